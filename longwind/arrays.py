@@ -1,0 +1,76 @@
+"""Small NumPy helpers for series in which gaps are normal."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+Array = NDArray[Any]
+
+
+def divide(top: Array, bottom: Array, otherwise: float = np.nan) -> Array:
+    """`top / bottom`, with `otherwise` where `bottom` is not positive."""
+    out = np.full(np.broadcast_shapes(np.shape(top), np.shape(bottom)), otherwise)
+    return np.divide(top, bottom, out=out, where=bottom > 0)
+
+
+def zero_gaps(values: Array) -> Array:
+    return np.where(np.isnan(values), 0.0, values)
+
+
+def shifted(values: Array, steps: int) -> Array:
+    """The values moved `steps` later, with NaN where nothing moves in."""
+    out = np.full_like(values, np.nan)
+    kept = len(values) - abs(steps)
+    if kept > 0:
+        out[max(steps, 0) :][:kept] = values[max(-steps, 0) :][:kept]
+    return out
+
+
+def moving_mean(values: Array, width: int) -> Array:
+    """Centred mean of the valid values in each window of `width` (odd) samples."""
+    valid = ~np.isnan(values)
+
+    def window_sums(series: Array) -> Array:
+        total = np.cumsum(np.pad(series, (width // 2 + 1, width // 2)))
+        return total[width:] - total[:-width]
+
+    return divide(window_sums(np.where(valid, values, 0.0)), window_sums(valid))
+
+
+def group_means(values: Array, groups: Array, size: int = 0, min_count: float = 1) -> Array:
+    """Mean of the valid values in each integer group; NaN for a group with too few."""
+    valid = ~np.isnan(values)
+    counts = np.bincount(groups, valid, size)
+    return divide(np.bincount(groups, np.where(valid, values, 0.0), size), counts * (counts >= min_count))
+
+
+def correlation(first: Array, second: Array) -> float:
+    """Pearson's r over the pairs that are both valid; 0 where it is undefined."""
+    both = ~np.isnan(first + second)
+    if not both.all():
+        first, second = first[both], second[both]
+    if len(first) < 3:
+        return 0.0
+    first, second = first - first.mean(), second - second.mean()
+    scale = np.sqrt((first @ first) * (second @ second))
+    return float(first @ second / scale) if scale > 1e-12 else 0.0
+
+
+def weighted_mean(rows: Array, weights: Array) -> Array:
+    """Weighted mean down the first axis, over whichever rows are valid in each column."""
+    valid = ~np.isnan(rows)
+    return divide(weights @ np.where(valid, rows, 0.0), weights @ valid)
+
+
+def patterns(valid: Array) -> list[tuple[Array, Array]]:
+    """Group the columns of a boolean matrix by pattern: (rows that are true, columns), commonest first."""
+    codes = np.zeros(valid.shape[1], dtype=np.int64)
+    for number, row in enumerate(valid, 1):
+        codes = 2 * codes + row
+        if number % 32 == 0:
+            codes = np.unique(codes, return_inverse=True)[1]
+    order = np.argsort(codes, kind="stable")
+    groups = np.split(order, np.flatnonzero(np.diff(codes[order])) + 1) if len(order) else []
+    found = [(np.flatnonzero(valid[:, columns[0]]), columns) for columns in groups]
+    return sorted((item for item in found if len(item[0])), key=lambda item: -len(item[1]))

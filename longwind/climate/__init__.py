@@ -1,0 +1,1 @@
+"""The wind climate: distributions of speed and direction."""

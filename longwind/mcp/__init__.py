@@ -1,0 +1,1 @@
+"""Measure-correlate-predict: screen the references, fit each sector, combine, state the uncertainty."""

@@ -1,0 +1,14 @@
+"""Quantile mapping."""
+
+import numpy as np
+
+from longwind.arrays import Array, group_means
+from longwind.mcp.methods.base import Curve
+
+
+class QuantileMap(Curve):
+    """Each reference speed becomes the target speed of the same rank. Ties share their ranks' mean."""
+
+    def curve(self, x: Array, y: Array, grid: Array) -> Array:
+        values, rank = np.unique(np.sort(x), return_inverse=True)
+        return np.interp(grid, values, group_means(np.sort(y), rank))

@@ -1,0 +1,60 @@
+"""Steps and trends in a monthly series."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from longwind.arrays import Array, group_means
+
+MIN_SIDE_MONTHS = 9
+
+
+@dataclass(frozen=True)
+class Change:
+    month: int  # the first month after a step; 0 for a trend
+    size: float  # after minus before; for a trend, the change from start to end
+    score: float  # size over its standard error, allowing for persistence
+    explained: float  # sum of squares
+
+
+def anomalies(monthly: Array) -> Array:
+    """The series less the mean of each calendar month."""
+    calendar = np.arange(len(monthly)) % 12
+    return monthly - group_means(monthly, calendar, 12)[calendar]
+
+
+def _standard_error(residual: Array) -> float:
+    total = max(float(residual @ residual), 1e-18)
+    persistence = np.clip(residual[1:] @ residual[:-1] / total, 0.0, 0.9)
+    return float(np.sqrt(total / (len(residual) - 2) * (1 + persistence) / (1 - persistence)))
+
+
+def best_step(series: Array) -> Change | None:
+    """The single step that explains most, as in the standard normal homogeneity test."""
+    months = np.flatnonzero(~np.isnan(series))
+    count = len(months)
+    if count < 4 * MIN_SIDE_MONTHS:
+        return None
+    values = series[months] - series[months].mean()
+    before = np.arange(MIN_SIDE_MONTHS, count - MIN_SIDE_MONTHS + 1)
+    leverage = before * (count - before) / count
+    sizes = -np.cumsum(values)[before - 1] / leverage
+    best = int(np.argmax(sizes**2 * leverage))
+    after = np.arange(count) >= before[best]
+    error = _standard_error(values - sizes[best] * (after - after.mean())) / np.sqrt(leverage[best])
+    explained = float(sizes[best] ** 2 * leverage[best])
+    return Change(int(months[before[best]]), float(sizes[best]), float(abs(sizes[best]) / error), explained)
+
+
+def trend(series: Array) -> Change:
+    months = np.flatnonzero(~np.isnan(series))
+    time = (months - months.mean()) / np.ptp(months)
+    values = series[months] - series[months].mean()
+    size = float(time @ values / (time @ time))
+    error = _standard_error(values - size * time) / np.sqrt(time @ time)
+    return Change(0, size, float(abs(size) / error), size**2 * float(time @ time))
+
+
+def median_of(rows: Array) -> Array:
+    """Median down the first axis, over the valid rows; NaN where there are none."""
+    return np.ma.median(np.ma.masked_invalid(rows), axis=0).filled(np.nan)

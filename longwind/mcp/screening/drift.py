@@ -1,0 +1,139 @@
+"""Steps, trends and slow wander in the speed of a reference, judged against the others."""
+
+from itertools import combinations
+
+import numpy as np
+
+from longwind.arrays import Array, moving_mean
+from longwind.mcp.grid import HourGrid, Wind
+from longwind.mcp.reference import Reference
+from longwind.mcp.screening.breaks import Change, anomalies, best_step, median_of, trend
+
+MIN_STEP = 0.07
+MIN_TREND = 0.09  # from the start of the record to its end
+MIN_LONE_STEP = 0.12  # with no neighbour, the climate's own swings must be ruled out
+MIN_SCORE = 5.0
+FAULTY_TRUST = 0.1
+
+
+def correct_drift(references: list[Reference], grid: HourGrid, hours: Array, warnings: list[str]) -> None:
+    """Shorten a reference that steps, trust one that trends less, and measure how each wanders."""
+    levels = np.array([_level(grid, reference.wind.speed) for reference in references])
+    if len(references) == 1:
+        step = best_step(levels[0])
+        if step and abs(step.size) > MIN_LONE_STEP and step.score > MIN_SCORE:
+            _shorten(references[0], [], step, grid, hours, warnings)
+        return
+    for number, reference in enumerate(references):
+        reference.drift_pct = (100 * _against_others(levels, number)).tolist()
+    suspects = list(range(len(references)))
+    # The worst goes first, since its fault also shows, diluted, in the others' comparisons.
+    while faults := [(fault, n) for n in suspects if (fault := _fault(levels, n))]:
+        fault, number = max(faults, key=lambda item: abs(item[0].size))
+        suspects.remove(number)
+        reference = references[number]
+        if fault.month:
+            others = [other for other in references if other is not reference]
+            _shorten(reference, others, fault, grid, hours, warnings)
+            levels[number] = _level(grid, reference.wind.speed)
+        else:
+            _distrust(reference, fault, np.count_nonzero(~np.isnan(levels[number])), warnings)
+        if reference.trust < 1:
+            levels[number] = np.nan
+    _measure_wander(references, grid)
+    if len(references) == 2 and len(suspects) == 2 and (fault := _change(levels[0] - levels[1])):
+        warnings.append(
+            f"References '{references[0].name}' and '{references[1].name}' drift {100 * abs(fault.size):.0f}% "
+            "apart, and it is unclear which is at fault. A third reference would settle it."
+        )
+
+
+def _level(grid: HourGrid, speed: Array) -> Array:
+    return anomalies(np.log(np.maximum(grid.monthly_means(speed), 0.05)))
+
+
+def _against_others(levels: Array, number: int) -> Array:
+    # Records of different spans have different baselines, so each pair is centred on its own overlap.
+    pairs = [anomalies(levels[number] - other) for other in np.delete(levels, number, axis=0)]
+    return median_of(np.array(pairs))
+
+
+def _change(series: Array) -> Change | None:
+    step = best_step(series)
+    if step is None:
+        return None
+    slope = trend(series)
+    change, least = (step, MIN_STEP) if step.explained >= slope.explained else (slope, MIN_TREND)
+    return change if abs(change.size) > least and change.score > MIN_SCORE else None
+
+
+def _fault(levels: Array, number: int) -> Change | None:
+    difference = _against_others(levels, number)
+    change = _change(difference)
+    if change is None:
+        return None
+    # The change must show in the reference's own record more than in its neighbours'.
+    own = np.where(np.isnan(difference), np.nan, levels[number])
+    if change.month:
+        own_size = float(np.nanmean(own[change.month :]) - np.nanmean(own[: change.month]))
+    else:
+        own_size = trend(own).size
+    judges = np.count_nonzero(np.any(~np.isnan(levels), axis=1)) - 1
+    return change if own_size / change.size > (0.3 if judges > 1 else 0.65) else None
+
+
+def _distrust(reference: Reference, change: Change, months: int, warnings: list[str]) -> None:
+    reference.trend_pct_per_decade = 100 * change.size * 120 / months
+    reference.trust = FAULTY_TRUST
+    warnings.append(
+        f"Reference '{reference.name}' trends by {reference.trend_pct_per_decade:+.0f}% a decade against "
+        "the others, so it was given less weight."
+    )
+
+
+def _shorten(
+    reference: Reference, others: list[Reference], step: Change, grid: HourGrid, hours: Array, warnings: list[str]
+) -> None:
+    months, edges = grid.month_edges
+    date = str(np.datetime64(int(months[step.month]), "M"))
+    size_pct = 100 * float(np.expm1(step.size))
+    reference.step = {"month": date, "size_pct": size_pct}
+    found = f"Reference '{reference.name}' steps by {size_pct:+.0f}% around {date}"
+    paired = hours[~np.isnan(reference.wind.speed[hours])]
+    share_after = float(np.mean(paired >= edges[step.month]))
+    if 0.25 < share_after < 0.75:
+        reference.trust = FAULTY_TRUST
+        cure = "it was given less weight" if others else "the result may be biased: add another reference"
+        warnings.append(f"{found}, in the middle of the campaign, so {cure}.")
+        return
+    after = share_after >= 0.75
+    reference.sound_months = (step.month, len(months)) if after else (0, step.month)
+    unsound = (np.arange(grid.size) >= edges[step.month]) != after
+    # Hours that no other reference has stay in the series, but outside the long-term window.
+    unsound &= np.any([~np.isnan(other.wind.speed) for other in others], axis=0)
+    wind = reference.wind
+    reference.wind = Wind(np.where(unsound, np.nan, wind.speed), np.where(unsound, np.nan, wind.direction))
+    warnings.append(f"{found}, so only its part {'from' if after else 'before'} then counts.")
+
+
+def _measure_wander(references: list[Reference], grid: HourGrid) -> None:
+    """Share out the variance of each pair's yearly difference (the three-cornered hat)."""
+    levels = [_level(grid, reference.wind.speed) for reference in references]
+    count = len(references)
+    variance = np.full((count, count), np.nan)
+    for first, second in combinations(range(count), 2):
+        difference = anomalies(levels[first] - levels[second])
+        valid = ~np.isnan(difference)
+        if valid.sum() >= 24:
+            variance[first, second] = variance[second, first] = np.var(moving_mean(difference, 13)[valid])
+    if np.isnan(variance).all():
+        return
+    typical = float(np.nanmedian(variance))
+    variance = np.where(np.isnan(variance), typical, variance)
+    np.fill_diagonal(variance, 0.0)
+    own = variance.sum(1) / 2
+    if count > 2:
+        own = (variance.sum(1) - variance.sum() / 2 / (count - 1)) / (count - 2)
+    for reference, share in zip(references, own, strict=True):
+        # A few years cannot show that a station never drifts, hence the pull towards the typical value.
+        reference.wander = float(np.sqrt(0.75 * max(share, 0.0) + 0.25 * typical / 2))

@@ -15,3 +15,7 @@ def suggestion(word: str, choices: Iterable[str]) -> str:
     if close:
         return f"Did you mean '{close[0]}'?"
     return f"Choose from: {', '.join(known[:30])}{', ...' if len(known) > 30 else ''}."
+
+
+class SettingNeeded(LongwindError):
+    """The data may be sound, but only the user can say how to read it or where it is."""

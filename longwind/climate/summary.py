@@ -1,0 +1,79 @@
+"""The long-term wind climate as an xarray dataset."""
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from longwind.angles import Sectors
+from longwind.arrays import Array, divide, group_means
+from longwind.climate.weibull import energy_matching, maximum_likelihood
+from longwind.timeseries import seasonal_weights
+
+_ATTRIBUTES = {
+    "mean_speed": {"standard_name": "wind_speed", "units": "m s-1", "cell_methods": "time: mean"},
+    "weibull_k": {"long_name": "Weibull shape, by maximum likelihood", "units": "1"},
+    "weibull_c": {"long_name": "Weibull scale, by maximum likelihood", "units": "m s-1"},
+    "frequency": {"long_name": "share of time by sector and speed bin", "units": "1"},
+    "sector_frequency": {"long_name": "share of time by sector", "units": "1"},
+    "sector_mean_speed": {"long_name": "mean speed by sector", "units": "m s-1"},
+    "sector_weibull_k": {"long_name": "Weibull shape by sector, matching the energy", "units": "1"},
+    "sector_weibull_c": {"long_name": "Weibull scale by sector, matching the energy", "units": "m s-1"},
+    "monthly_mean_speed": {"long_name": "mean speed by calendar month", "units": "m s-1"},
+    "sector": {"standard_name": "wind_from_direction", "long_name": "centre of the sector", "units": "degree"},
+    "sector_width": {"long_name": "width of the sector", "units": "degree"},
+    "speed_bin": {"long_name": "centre of the speed bin, which is 1 m/s wide", "units": "m s-1"},
+    "month": {"long_name": "calendar month", "units": "1"},
+}
+
+
+def frequency_table(speed: Array, direction: Array, weights: Array, sectors: Sectors) -> Array:
+    """Share of time by sector and 1 m/s bin, from valid speeds.
+
+    Hours without a direction are spread like the others of their speed, so that they neither vanish
+    from the mean nor pile up in the north.
+    """
+    bins = speed.astype(int)
+    size = max(int(bins.max()) + 1, 30)
+    cells = (sectors.index(direction).astype(int) + 1) * size + bins
+    undirected, *directed = np.bincount(cells, weights, (len(sectors) + 1) * size).reshape(-1, size)
+    table = np.array(directed)
+    rose = table.sum(axis=1) / table.sum() if table.any() else sectors.widths / 360
+    shares = divide(table, table.sum(axis=0))
+    return table + undirected * np.where(np.isnan(shares), rose[:, None], shares)
+
+
+def wind_climate(series: pd.DataFrame, sectors: Sectors, height_m: float | None = None) -> xr.Dataset:
+    """Mean, Weibull fits and rose of an hourly series, with each calendar month weighted by its length."""
+    series = series[series["speed"].notna()]
+    speed, direction = series["speed"].to_numpy(), series["direction"].to_numpy()
+    weights, sector = seasonal_weights(series["speed"]), sectors.index(direction)
+    frequency = frequency_table(speed, direction, weights, sectors)
+    inside = [np.flatnonzero(sector == number) for number in range(len(sectors))]
+    fits = [energy_matching(speed[rows], weights[rows]) for rows in inside]
+    means = [np.average(speed[rows], weights=weights[rows]) if len(rows) else np.nan for rows in inside]
+    overall = maximum_likelihood(speed, weights)
+    climate = xr.Dataset(
+        {
+            "mean_speed": float(weights @ speed),
+            "weibull_k": overall.k,
+            "weibull_c": overall.c,
+            "frequency": (("sector", "speed_bin"), frequency),
+            "sector_frequency": ("sector", frequency.sum(axis=1)),
+            "sector_mean_speed": ("sector", means),
+            "sector_weibull_k": ("sector", [fit.k for fit in fits]),
+            "sector_weibull_c": ("sector", [fit.c for fit in fits]),
+            "monthly_mean_speed": ("month", group_means(speed, series.index.month.to_numpy() - 1, 12)),
+        },
+        coords={
+            "sector": sectors.centres,
+            "sector_width": ("sector", sectors.widths),
+            "speed_bin": np.arange(frequency.shape[1]) + 0.5,
+            "month": np.arange(1, 13, dtype=np.int32),
+        },
+        attrs={"Conventions": "CF-1.8", "title": "Long-term wind climate", "source": "Longwind"},
+    )
+    for name, attributes in _ATTRIBUTES.items():
+        climate[name].attrs = attributes
+    if height_m:
+        climate.coords["height"] = ((), height_m, {"standard_name": "height", "units": "m", "positive": "up"})
+    return climate

@@ -1,0 +1,87 @@
+"""An analyst's list of periods to exclude: a CSV, or a Windographer flagging log."""
+
+import re
+
+import numpy as np
+import pandas as pd
+
+from longwind.errors import LongwindError, SettingNeeded, suggestion
+from longwind.quality.flags import Flag, Flags
+from longwind.sources.files import SourceFile
+from longwind.sources.names import tidy
+from longwind.sources.record import Channel, Record
+from longwind.sources.sheet import Sheet
+from longwind.sources.stamps import Stamps, settle_order
+from longwind.sources.zones import parse_zone
+
+_SENSOR = ("sensor", "data column", "channel", "column")
+_START = ("start", "start time", "from", "date_from", "begin")
+_STOP = ("stop", "end time", "end", "to", "date_to", "stop time")
+
+
+def read_log(file: SourceFile, record: Record, day_first: bool | None = None) -> pd.DataFrame:
+    """Columns sensor, start, stop (excluded) and line. Stamps without a zone are on the logger's clock."""
+    sheet = Sheet.find(
+        file,
+        lambda names: all(set(names) & set(each) for each in (_SENSOR, _START, _STOP)),
+        "the columns Sensor, Start and Stop",
+        whole=True,
+    )
+    log = pd.DataFrame({"sensor": sheet.text(sheet.require(*_SENSOR)), "line": sheet.lines})
+    texts = [sheet.text(sheet.require(*names)) for names in (_START, _STOP)]
+    stamps = Stamps.parse(texts[0] + texts[1])
+    try:
+        order = settle_order([stamps], file.name, None)
+    except SettingNeeded:
+        order = settle_order([stamps], file.name, day_first)
+    times = []
+    for row, (text, seconds, offset) in enumerate(zip(texts[0] + texts[1], stamps.seconds[order], stamps.offsets, strict=True)):
+        if not text:  # an open end
+            times.append(record.frame.index[0] if row < len(log) else record.frame.index[-1] + pd.Timedelta(days=1))
+        elif np.isnan(seconds):
+            raise LongwindError(f"{file.name}, line {sheet.lines[row % len(log)]}: '{text}' is not a date. Write it like the others.")
+        else:
+            times.append(_instant(seconds, offset, record, early=row < len(log)))
+    log["start"], log["stop"] = times[: len(log)], times[len(log) :]
+    for entry in log[log["stop"] < log["start"]].itertuples():
+        if texts[1][entry.Index] and texts[0][entry.Index]:
+            raise LongwindError(f"{file.name}, line {entry.line}: the period stops before it starts. Swap or mend the dates.")
+    return log
+
+
+def _instant(seconds: float, offset: float, record: Record, early: bool) -> pd.Timestamp:
+    stamp = pd.Timestamp(seconds, unit="s")
+    if not np.isnan(offset):
+        return (stamp - pd.Timedelta(seconds=offset)).tz_localize("UTC")
+    zone = [name for since, name in record.clock if since is None or pd.Timestamp(since) <= stamp][-1]
+    return stamp.tz_localize(parse_zone(zone), ambiguous=early, nonexistent="shift_forward").tz_convert("UTC")
+
+
+def matching(record: Record, sensor: str) -> list[Channel]:
+    """'All', a quantity such as 'speed', a column's name, or the start of several: 'Spd', 'Spd80m*'."""
+    wanted = tidy(sensor).rstrip("*")
+    if wanted == "all" or sensor == "*":
+        return record.channels
+    exact = [channel for channel in record.channels if tidy(channel.name) == wanted and "*" not in sensor]
+    # 'Ch1' must not take in 'Ch12'.
+    start = re.compile(re.escape(wanted) + (r"(?!\d)" if wanted[-1:].isdigit() else ""))
+    return exact or [c for c in record.channels if wanted and (start.match(tidy(c.name)) or c.quantity == wanted)]
+
+
+def flag_log(flags: Flags, log: pd.DataFrame, name: str) -> list[str]:
+    """Flag the log's periods, and return warnings. A sensor that the file does not have is refused."""
+    record, index = flags.record, flags.record.frame.index
+    # The log speaks of the rows by the stamps that the file gave them.
+    written = index + pd.Timedelta(seconds=record.stamp_shift_s)
+    for entry in log.itertuples():
+        channels = matching(record, entry.sensor)
+        if not channels and not any(entry.sensor and tidy(each).startswith(tidy(entry.sensor)) for each in record.unused):
+            raise LongwindError(
+                f"{name}, line {entry.line}: the target has no sensor '{entry.sensor}'. "
+                + suggestion(entry.sensor, [channel.name for channel in record.channels])
+            )
+        first, last = written.searchsorted([entry.start, entry.stop])
+        for channel in channels:
+            flags.add(channel, np.arange(first, last + (entry.start == entry.stop and entry.start in written)), Flag.LOG)
+    outside = log[(log["stop"] < written[0]) | (log["start"] > written[-1])]
+    return [f"{name}: {len(outside)} entries lie outside the campaign (line {outside['line'].iloc[0]} first)."] if len(outside) else []

@@ -1,0 +1,30 @@
+"""Tower shadow: of two anemometers at one height, the one in the mast's lee reads low."""
+
+import numpy as np
+
+from longwind.angles import Sectors, turn
+from longwind.arrays import Array, divide, group_means
+from longwind.quality.flags import Flag, Flags
+from longwind.quality.sensors import twins
+
+BINS = Sectors.of(72)
+MIN_DEFICIT = 0.04
+MIN_BIN_ROWS = 20
+LEE_HALF_WIDTH_DEG = 15.0
+
+
+def flag_tower_shadow(flags: Flags, direction: Array) -> None:
+    """Flag the directions in which a cup reads below its twin, and the lee of a boom whose bearing is known."""
+    bins = BINS.index(direction)
+    for channel in flags.record.of("speed"):
+        for twin in twins(flags.record, channel)[:1]:
+            own, other = flags.clean(channel), flags.clean(twin)
+            rows = (bins >= 0) & (np.fmax(own, other) > 4)
+            ratio = group_means(divide(own, other)[rows], bins[rows], len(BINS), MIN_BIN_ROWS)
+            if not np.isnan(ratio).all():
+                shadowed = ratio < np.nanmedian(ratio) * (1 - MIN_DEFICIT)
+                flags.add(channel, shadowed[bins] & (bins >= 0), Flag.TOWER_SHADOW)
+            # Equal bearings are a logger's defaults, or booms that share one lee and so leave no choice.
+            if channel.boom_deg is not None and twin.boom_deg not in (None, channel.boom_deg):
+                lee = np.abs(turn(direction, np.array(channel.boom_deg + 180))) <= LEE_HALF_WIDTH_DEG
+                flags.add(channel, lee, Flag.TOWER_SHADOW)

@@ -1,0 +1,88 @@
+"""Wind shear: from the measured heights to the hub."""
+
+import math
+from dataclasses import dataclass
+from typing import Any, Literal
+
+import numpy as np
+
+from longwind.angles import Sectors
+from longwind.arrays import Array, group_means
+
+Law = Literal["power", "log"]
+SECTORS = Sectors.of(12)
+PERIODS = 8  # of three hours
+PRIOR_ROWS = 30  # a cell with this many rows counts as much as the overall profile
+CALIBRATION_SIGMA = 0.01
+ASSUMED_EXPONENT, ASSUMED_SIGMA = 1 / 7, 0.08
+
+
+@dataclass(frozen=True)
+class Shear:
+    """`power`: `U ~ z^alpha`. `log`: `U ~ ln(z / z0)`. Both are fitted to mean speeds, which keeps the mean."""
+
+    law: Law
+    heights_m: Array
+    mean_profile: Array
+    profiles: Array  # sector (the last for a missing direction) by period by height
+
+    @classmethod
+    def fit(cls, heights_m: Array, speeds: Array, direction: Array, hour: Array, law: Law = "power") -> "Shear":
+        """From one row of speeds for each height, over the times at which all are valid."""
+        rows = ~np.isnan(speeds).any(axis=0)
+        cell, size = _cell(direction, hour)[rows], (len(SECTORS) + 1) * PERIODS
+        overall = speeds[:, rows].mean(axis=1)
+        means = np.nan_to_num([group_means(row[rows], cell, size) for row in speeds]).T
+        counts = np.bincount(cell, minlength=size)[:, None]
+        profiles = (counts * means + PRIOR_ROWS * overall) / (counts + PRIOR_ROWS)
+        return cls(law, heights_m, overall, profiles.reshape(-1, PERIODS, len(heights_m)))
+
+    def _exponents(self, profiles: Array) -> Array:
+        return _slope(np.log(self.heights_m), np.log(np.maximum(profiles, 1e-6)))
+
+    @property
+    def exponent(self) -> float:
+        return float(self._exponents(self.mean_profile))
+
+    @property
+    def roughness_m(self) -> float | None:
+        logs = np.log(self.heights_m)
+        slope = _slope(logs, self.mean_profile)
+        return math.exp(logs.mean() - self.mean_profile.mean() / slope) if slope > 0.05 else None
+
+    def factor(self, from_m: float, to_m: float, direction: Array, hour: Array) -> Array:
+        """What to multiply each speed by."""
+        if self.law == "power":
+            factors = (to_m / from_m) ** self._exponents(self.profiles)
+        else:
+            logs = np.log(self.heights_m)
+            slope, middle = _slope(logs, self.profiles), self.profiles.mean(axis=-1)
+            at = [np.maximum(middle + slope * (math.log(z) - logs.mean()), 1e-6) for z in (from_m, to_m)]
+            factors = at[1] / at[0]
+        return factors.ravel()[_cell(direction, hour)]
+
+    @property
+    def exponent_sigma(self) -> float:
+        """From the cups' calibration, the profile's own bend, and 0.04 for what it may do beyond the data."""
+        logs = np.log(self.heights_m)
+        calibration = CALIBRATION_SIGMA / math.sqrt(np.sum((logs - logs.mean()) ** 2))
+        bend = np.ptp(np.diff(np.log(self.mean_profile)) / np.diff(logs)) / 2
+        return math.hypot(calibration, bend, 0.04)
+
+    def facts(self) -> dict[str, Any]:
+        by_sector, by_period = self.profiles[:-1].mean(axis=1), self.profiles[:-1].mean(axis=0)
+        return {
+            "heights_m": self.heights_m.tolist(),
+            "mean_speeds_ms": self.mean_profile.tolist(),
+            "roughness_m": self.roughness_m,
+            "exponent_by_sector": self._exponents(by_sector).tolist(),
+            "exponent_by_period": self._exponents(by_period).tolist(),
+        }
+
+
+def _cell(direction: Array, hour: Array) -> Array:
+    return SECTORS.index(direction).astype(int) % (len(SECTORS) + 1) * PERIODS + hour * PERIODS // 24
+
+
+def _slope(x: Array, y: Array) -> Array:
+    return y @ (x - x.mean()) / np.sum((x - x.mean()) ** 2)

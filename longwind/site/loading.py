@@ -1,0 +1,91 @@
+"""Read a site file, and say in plain words what is wrong with a bad one."""
+
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any, get_args
+
+import yaml
+from pydantic import BaseModel, ValidationError
+
+from longwind.errors import LongwindError, suggestion
+from longwind.site.model import Site
+from longwind.sources.files import SourceFile, read_bytes
+
+MAX_VALUES = 20_000
+Where = tuple[str | int, ...]
+
+
+def load_site(path: str | Path) -> Site:
+    path = Path(path)
+    if not path.is_file():
+        raise LongwindError(f"{path} is not a file. Give a site file; `longwind init` writes one.")
+    lines: dict[Where, int] = {}
+    try:
+        root = yaml.compose(SourceFile(str(path), read_bytes(path)).text, yaml.BaseLoader)
+        data = _plain(root, (), lines, path) if root else None
+    except (yaml.YAMLError, RecursionError) as error:
+        mark = getattr(error, "problem_mark", None)
+        where = f"{path}, line {mark.line + 1}" if mark else str(path)
+        raise LongwindError(
+            f"{where}: this is not valid YAML ({getattr(error, 'problem', None) or error}). Indent with spaces, "
+            "and put text with a colon, a star or a backslash in single quotes."
+        ) from None
+    if not isinstance(data, dict):
+        raise LongwindError(f"{path} holds no settings. It needs name, target and references; `longwind init` writes them.")
+    try:
+        return Site.model_validate(data)
+    except ValidationError as error:
+        faults = error.errors()
+        # A misspelt key also shows as a missing one; the misspelling is the cause.
+        typos = {fault["loc"][:-1] for fault in faults if fault["type"] == "extra_forbidden"}
+        faults = [fault for fault in faults if fault["type"] != "missing" or fault["loc"][:-1] not in typos]
+        raise LongwindError("\n".join(_explain(fault, path, lines) for fault in faults[:6])) from None
+
+
+def _plain(node: yaml.Node, where: Where, lines: dict[Where, int], path: Path) -> Any:
+    """Dicts, lists and text. The model converts the text, so YAML cannot read 'no' as false or '+01:00' as 60."""
+    lines.setdefault(where, node.start_mark.line + 1)
+    if len(lines) > MAX_VALUES:
+        raise LongwindError(f"{path} holds over {MAX_VALUES} values. Check that it is a site file.")
+    if isinstance(node, yaml.ScalarNode):
+        return None if node.style is None and node.value.lower() in ("", "~", "null") else node.value.strip()
+    if isinstance(node, yaml.SequenceNode):
+        return [_plain(item, (*where, number), lines, path) for number, item in enumerate(node.value)]
+    values: dict[str, Any] = {}
+    for key_node, value in node.value:
+        key = str(key_node.value).strip().lower()
+        if key in values:
+            raise LongwindError(f"{path}, line {key_node.start_mark.line + 1}: '{key}' is set twice. Keep one.")
+        lines[*where, key] = key_node.start_mark.line + 1
+        values[key] = _plain(value, (*where, key), lines, path)
+    inherited = values.pop("<<") if isinstance(values.get("<<"), dict) else {}
+    return inherited | {key: value for key, value in values.items() if value is not None}
+
+
+def _explain(fault: Any, path: Path, lines: dict[Where, int]) -> str:
+    where = tuple(part for part in fault["loc"] if not str(part).startswith("<"))
+    line = next(lines[where[:depth]] for depth in range(len(where), -1, -1) if where[:depth] in lines)
+    field = "".join(f"[{part}]" if isinstance(part, int) else f".{part}" for part in where).lstrip(".")
+    if fault["type"] == "extra_forbidden":
+        cause = f"unknown key. {suggestion(str(where[-1]), _keys(where[:-1]))}"
+    elif fault["type"] == "missing":
+        cause = "this key is required. Add it."
+    elif fault["type"] == "value_error":
+        cause = str(fault["ctx"]["error"])
+    else:
+        cause = f"{fault['msg'].split(' or instance of')[0]}, not {str(fault['input'])[:60]!r}."
+    return f"{path}, line {line}: {field}: {cause}" if field else f"{path}: {cause}"
+
+
+def _keys(where: Where) -> list[str]:
+    models: list[type[BaseModel]] = [Site]
+    for key in (part for part in where if isinstance(part, str)):
+        models = [inner for model in models if key in model.model_fields for inner in _models(model.model_fields[key].annotation)]
+    return [name for model in models for name, field in model.model_fields.items() if not field.exclude]
+
+
+def _models(annotation: Any) -> Iterator[type[BaseModel]]:
+    if isinstance(annotation, type) and issubclass(annotation, BaseModel):
+        yield annotation
+    for inner in get_args(annotation):
+        yield from _models(inner)

@@ -1,0 +1,154 @@
+"""Everything that a site file can say. docs/site-file.md describes it."""
+
+from datetime import date
+from typing import Annotated, Any, Self
+from urllib.parse import urlsplit
+
+from pydantic import Discriminator, Field, Tag, field_validator, model_validator
+
+from longwind.energy.settings import FarmSettings
+from longwind.errors import suggestion
+from longwind.geo import Position
+from longwind.mcp.methods import METHODS
+from longwind.mcp.settings import AUTO, DirectionModel, Settings, Weighting
+from longwind.model import Model
+from longwind.quality.settings import QualitySettings, ShearSettings
+from longwind.sources.options import Height, Latitude, Longitude, Lowered, ReadOptions
+
+Name = Annotated[str, Field(min_length=1, max_length=120)]
+Elevation = Annotated[float, Field(ge=-500, le=6000)]
+MethodName = Annotated[str, Lowered]
+SectorChoice = Annotated[
+    Annotated[int, Tag("<count>"), Field(ge=1, le=360)] | Annotated[list[float], Tag("<edges>")],
+    Discriminator(lambda value: "<edges>" if isinstance(value, list) else "<count>"),
+]
+
+
+class Target(ReadOptions):
+    path: str
+    latitude: Latitude
+    longitude: Longitude
+    elevation_m: Elevation | None = None
+    data_model: str | None = Field(None, description="An IEA Task 43 JSON file")
+    cleaning_log: str | None = None
+    stale_after_days: int | None = Field(None, ge=1, description="Warn when the newest data is older")
+
+    @property
+    def position(self) -> Position:
+        return Position(self.latitude, self.longitude, self.elevation_m)
+
+
+class ReferenceSpec(ReadOptions):
+    name: Name
+    path: str | None = None
+    service: Annotated[str | None, Lowered] = None
+    url: str | None = Field(None, description="A mirror of the service")
+    start: date | None = Field(None, description="For a service, by default the last 20 calendar years")
+    end: date | None = None
+    elevation_m: Elevation | None = None
+    height_m: Height | None = Field(None, description="Which level to use; by default the nearest to the hub")
+    method: MethodName | None = Field(None, description="Used instead of the site's method")
+    stale_after_days: int | None = Field(None, ge=1)
+
+    @model_validator(mode="after")
+    def _one_origin(self) -> Self:
+        if (self.path is None) == (self.service is None):
+            raise ValueError("give either a path or a service")
+        if (self.latitude is None) != (self.longitude is None):
+            raise ValueError("give both latitude and longitude, or neither")
+        if self.start and self.end and self.end < self.start:
+            raise ValueError("end lies before start")
+        for_files = set(ReadOptions.model_fields) - {"station", "latitude", "longitude"}
+        idle = {"url"} if self.path else for_files
+        if unused := sorted(idle & set(self.model_dump(exclude_defaults=True))):
+            raise ValueError(f"{unused[0]} has no effect with a {'path' if self.path else 'service'}; remove it")
+        address = urlsplit(self.url or "https://service")
+        if address.scheme not in ("http", "https") or not address.hostname or address.username or address.query:
+            raise ValueError("url must be a plain http or https address, without a login or a key")
+        return self
+
+
+class Thresholds(Model):
+    """Of the data contracts."""
+
+    max_invalid_pct: float = Field(10, ge=0, le=100, description="Impossible values that a channel may hold")
+    min_coverage_pct: float = Field(30, ge=0, le=100, description="Of a record's own span; less is critical")
+    warn_coverage_pct: float = Field(90, ge=0, le=100)
+    min_overlap_days: float = Field(30, ge=3, description="Concurrent data; less is critical")
+    warn_overlap_days: float = Field(330, ge=0)
+    min_correlation: float = Field(0.3, ge=-1, le=1, description="Of hourly speeds; less is critical")
+    warn_correlation: float = Field(0.7, ge=-1, le=1)
+    min_mean_speed_ms: float = Field(1, ge=0)
+    max_mean_speed_ms: float = Field(16, gt=0, description="More suggests a wrong unit")
+
+
+class StudySettings(Model):
+    methods: list[MethodName] = Field([AUTO, *METHODS], min_length=1)
+    sectors: list[Annotated[int, Field(ge=1, le=360)]] = Field([1, 4, 8, 12, 16, 32], min_length=1)
+
+    @field_validator("methods")
+    @classmethod
+    def _known(cls, names: list[str]) -> list[str]:
+        for name in names:
+            if name not in (AUTO, *METHODS):
+                raise ValueError(f"unknown method '{name}'. {suggestion(name, [AUTO, *METHODS])}")
+        return list(dict.fromkeys(names))
+
+
+class Site(Model):
+    name: Name
+    target: Target
+    references: list[ReferenceSpec] = Field(min_length=1, max_length=30)
+    method: MethodName = AUTO
+    method_options: dict[str, dict[str, Any]] = {}
+    sectors: SectorChoice = 12
+    seed: int = Field(0, ge=0)
+    weights: Annotated[Weighting, Lowered] = "learned"
+    direction: Annotated[DirectionModel, Lowered] = "native"
+    restore_spread: bool = False
+    screen: bool = True
+    height_m: Height | None = Field(None, description="Of the wind climate, where there is no farm")
+    quality: QualitySettings = QualitySettings()
+    shear: ShearSettings = ShearSettings()
+    contracts: Thresholds = Thresholds()
+    farm: FarmSettings | None = None
+    study: StudySettings = StudySettings()
+    alert_p50_change_pct: float = Field(2.0, gt=0, description="A larger move between versions raises an event")
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        names = [reference.name for reference in self.references]
+        if repeated := [name for name in names if names.count(name) > 1]:
+            raise ValueError(f"two references are named '{repeated[0]}'; give each its own name")
+        own = [reference.method for reference in self.references]
+        if self.method == AUTO and any(own) and not all(own):
+            raise ValueError("'auto' cannot be mixed with other methods; name one for the site or for every reference")
+        if self.farm and self.height_m:
+            raise ValueError("height_m has no effect with a farm, whose hub height is used; remove it")
+        if self.farm and self.farm.wake_decay and self.farm.wake_model in ("turbopark", "none"):
+            raise ValueError(f"farm.wake_decay has no effect with the wake model '{self.farm.wake_model}'; remove it")
+        if self.target.nodes == "surrounding":
+            raise ValueError("the target is one place; set its nodes to nearest or interpolate")
+        self.mcp_settings({reference.name: reference for reference in self.references}, {}, complete=True)
+        return self
+
+    @property
+    def hub_height_m(self) -> float | None:
+        return self.farm.hub_height_m if self.farm else self.height_m
+
+    def mcp_settings(self, specs: dict[str, ReferenceSpec], positions: dict[str, Position], complete: bool = False) -> Settings:
+        """For the references in use. Options of a method that left with a dropped reference are set aside."""
+        methods = {name: spec.method or self.method for name, spec in specs.items()}
+        in_use = Settings(method=methods if any(spec.method for spec in specs.values()) else self.method)
+        return Settings(
+            method=in_use.method,
+            sectors=self.sectors,
+            seed=self.seed,
+            weights=self.weights,
+            direction=self.direction,
+            restore_spread=self.restore_spread,
+            screen=self.screen,
+            options={name: each for name, each in self.method_options.items() if complete or name in in_use.methods},
+            target_position=self.target.position,
+            positions=positions,
+        )

@@ -1,0 +1,143 @@
+"""Find a source's files, unpack them and decode their text."""
+
+import codecs
+import glob
+import gzip
+import io
+import time
+import zipfile
+import zlib
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+
+from longwind.errors import LongwindError, SettingNeeded
+from longwind.sources.limits import MAX_FILE_BYTES, MAX_FILES, MAX_PACKING_RATIO
+
+_MARKS = [(codecs.BOM_UTF32_LE, "utf-32"), (codecs.BOM_UTF32_BE, "utf-32"), (codecs.BOM_UTF8, "utf-8-sig")]
+_MARKS += [(codecs.BOM_UTF16_LE, "utf-16"), (codecs.BOM_UTF16_BE, "utf-16")]
+_HEAD_BYTES = 65536
+
+
+@dataclass
+class SourceFile:
+    name: str
+    data: bytes
+    encoding: str | None = None
+
+    @cached_property
+    def text(self) -> str:
+        """The whole file, with Unix line ends."""
+        text = self._decode(self.data)
+        if "\r" in text:
+            text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+        return text.replace("\0", "").replace("\ufeff", "").replace("\x1a", "")
+
+    @cached_property
+    def head(self) -> str:
+        """The start of the file in lower case, for recognition."""
+        return self._decode(self.data[:_HEAD_BYTES], lenient=True).lstrip("\ufeff").lower()
+
+    def _decode(self, data: bytes, lenient: bool = False) -> str:
+        marked = next((name for mark, name in _MARKS if data.startswith(mark)), None)
+        sample = data[:400]
+        if not marked and max(sample[0::2].count(0), sample[1::2].count(0)) > 0.4 * len(sample):
+            marked = "utf-16-le" if sample[1::2].count(0) > sample[0::2].count(0) else "utf-16-be"
+        encoding = marked or self.encoding
+        try:
+            return data.decode(encoding or "utf-8", errors="replace" if lenient else "strict")
+        except UnicodeDecodeError as error:
+            if encoding:
+                raise LongwindError(
+                    f"{self.name}: byte {error.start} is not valid {encoding}. Export the file again, "
+                    "or set the right encoding."
+                ) from None
+        # Digits and dates are the same in every legacy code page; only names could come out wrong.
+        return data.decode("cp1252", errors="replace")
+
+
+def find_files(pattern: str | Path, folder: Path | None = None) -> list[Path]:
+    """The files that a path, a folder or a glob names, relative to `folder`, in order of name."""
+    folder = folder or Path()
+    path = folder / Path(pattern).expanduser()
+    if not path.exists() and "\\" in str(pattern):
+        return find_files(str(pattern).replace("\\", "/"), folder)
+    matches = [path]
+    if not path.exists():
+        matches = [folder / name for name in glob.glob(str(pattern), root_dir=folder, recursive=True)]  # noqa: PTH207
+    found = [each for each in matches if each.is_file()]
+    for inner in (each for each in matches if each.is_dir()):
+        found += [each for each in inner.rglob("*") if each.is_file() and not _hidden(each.relative_to(inner))]
+    if not found:
+        cause = "holds no files" if path.is_dir() else "does not exist"
+        raise SettingNeeded(f"{path} {cause}. Check the path; in a site file it is relative to that file.")
+    if len(found) > MAX_FILES:
+        raise LongwindError(f"{path} holds {len(found)} files, over the limit of {MAX_FILES}. Narrow the path.")
+    return sorted(set(found))
+
+
+def _hidden(path: Path) -> bool:
+    return any(part.startswith((".", "~$", "__MACOSX")) for part in path.parts)
+
+
+def read_bytes(path: Path) -> bytes:
+    """The file as it was at one moment, even if a logger or a copy is writing to it."""
+    try:
+        for _ in range(5):
+            before = path.stat()
+            if before.st_size > MAX_FILE_BYTES:
+                raise _too_large(str(path))
+            data, after = path.read_bytes(), path.stat()
+            if (before.st_mtime_ns, before.st_size) == (after.st_mtime_ns, len(data)):
+                return data
+            time.sleep(0.2)
+    except OSError as error:
+        raise SettingNeeded(f"{path} cannot be read: {error.strerror}. Check the path and its permissions.") from None
+    raise LongwindError(f"{path} keeps changing while it is read. Run again when it is complete.")
+
+
+def unpack(file: SourceFile, depth: int = 0) -> Iterator[SourceFile]:
+    """The file itself, or what is in it if it is gzip or zip."""
+    is_gzip, is_zip = file.data.startswith(b"\x1f\x8b"), file.data.startswith((b"PK\x03\x04", b"PK\x05\x06"))
+    if not (is_gzip or is_zip):
+        yield file
+        return
+    if depth >= 2:
+        raise LongwindError(f"{file.name} is an archive inside two others. Unpack it first.")
+    allowance = min(MAX_FILE_BYTES, max(MAX_PACKING_RATIO * len(file.data), 2**24))
+    try:
+        if is_gzip:
+            data = _gunzip(file, allowance)
+            yield from unpack(SourceFile(file.name, data, file.encoding), depth + 1)
+            return
+        with zipfile.ZipFile(io.BytesIO(file.data)) as archive:
+            members = [each for each in archive.infolist() if not each.is_dir()]
+            if len(members) > MAX_FILES or sum(each.file_size for each in members) > allowance:
+                raise _too_large(file.name)
+            if "xl/workbook.xml" in archive.namelist():
+                yield file
+                return
+            for member in sorted(members, key=lambda each: each.filename):
+                if not _hidden(Path(member.filename)):
+                    inner = SourceFile(f"{file.name}/{member.filename}", archive.read(member), file.encoding)
+                    yield from unpack(inner, depth + 1)
+    except (OSError, EOFError, RuntimeError, zipfile.BadZipFile, zlib.error) as error:
+        raise LongwindError(f"{file.name} cannot be unpacked ({error}). Fetch it again, without a password.") from None
+
+
+def _gunzip(file: SourceFile, allowance: int) -> bytes:
+    with gzip.GzipFile(fileobj=io.BytesIO(file.data)) as stream:
+        # Measured before it is kept, since a gzip file does not reliably state its size.
+        while stream.read(2**22):
+            if stream.tell() > allowance:
+                raise _too_large(file.name)
+        stream.rewind()
+        return stream.read()
+
+
+def _too_large(name: str) -> LongwindError:
+    return LongwindError(
+        f"{name} is over the size limit: {MAX_FILE_BYTES // 2**30} GiB, unpacked too, and at most "
+        f"{MAX_PACKING_RATIO} times its packed size. Split it, or cut it down to the site and the wind."
+    )

@@ -1,0 +1,68 @@
+"""Excel workbooks: the sheet is read as the text table that it shows."""
+
+import csv
+import io
+from datetime import datetime, timedelta
+from typing import Any
+
+from longwind.errors import LongwindError, SettingNeeded, suggestion
+from longwind.sources.files import SourceFile
+from longwind.sources.limits import MAX_COLUMNS
+from longwind.sources.options import ReadOptions
+from longwind.sources.record import Table
+from longwind.sources.registry import Source, source_for
+from longwind.sources.sheet import NoTable
+
+_OLD_FORMAT = b"\xd0\xcf\x11\xe0"
+
+
+class Excel(Source):
+    name = "excel"
+
+    def recognises(self, file: SourceFile) -> bool:
+        return file.data.startswith((b"PK\x03\x04", _OLD_FORMAT))  # other zip files are unpacked before this
+
+    def read(self, file: SourceFile, options: ReadOptions) -> Table:
+        sheets = worksheets(file)
+        if options.sheet and options.sheet not in sheets:
+            raise SettingNeeded(f"{file.name} has no sheet '{options.sheet}'. {suggestion(options.sheet, sheets)}")
+        tables = {}
+        for title, text in sheets.items():
+            if options.sheet in (None, title):
+                try:
+                    tables[title] = source_for(text).read(text, options)
+                except NoTable:
+                    continue
+        tables = {title: table for title, table in tables.items() if table.columns} or tables
+        if len(tables) > 1:
+            raise SettingNeeded(f"{file.name} has data on the sheets {', '.join(tables)}. Set sheet to one of them.")
+        if not tables:
+            raise NoTable(f"{file.name} has no sheet with dates and values under a header. Check the workbook.")
+        return next(iter(tables.values()))
+
+
+def worksheets(file: SourceFile) -> dict[str, SourceFile]:
+    """Each sheet as tab-separated text, by title."""
+    import openpyxl
+
+    if file.data.startswith(_OLD_FORMAT):
+        raise LongwindError(f"{file.name} is in Excel's old .xls format. Save it as .xlsx or CSV.")
+    sheets = {}
+    try:
+        for sheet in openpyxl.load_workbook(io.BytesIO(file.data), read_only=True, data_only=True).worksheets:
+            sheet.reset_dimensions()  # the stated ones are often wrong
+            rows = [[_shown(cell) for cell in row[: MAX_COLUMNS + 1]] for row in sheet.iter_rows(values_only=True)]
+            width = max(map(len, rows), default=0)
+            text = io.StringIO()
+            csv.writer(text, delimiter="\t", lineterminator="\n").writerows(row + [""] * (width - len(row)) for row in rows)
+            sheets[sheet.title] = SourceFile(f"{file.name}, sheet {sheet.title}", text.getvalue().encode())
+    except Exception as error:  # openpyxl has no error class of its own for a damaged file
+        raise LongwindError(f"{file.name} is a damaged workbook ({error!r}). Save it again.") from None
+    return sheets
+
+
+def _shown(cell: Any) -> str:
+    if isinstance(cell, datetime):
+        rounded = (cell + timedelta(seconds=0.5)).replace(microsecond=0)  # Excel stores 00:10 as 00:09:59.997
+        return rounded.isoformat(" ").removesuffix(" 00:00:00")
+    return "" if cell is None else " ".join(str(cell).split())

@@ -1,0 +1,66 @@
+"""Parquet tables."""
+
+import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
+import pyarrow.parquet as pq
+
+from longwind.errors import LongwindError
+from longwind.sources.files import SourceFile
+from longwind.sources.formats.delimited import identify, one_station
+from longwind.sources.layout import read_stamps, time_columns
+from longwind.sources.limits import MAX_COLUMNS, MAX_FILE_BYTES
+from longwind.sources.numbers import parse_numbers
+from longwind.sources.options import ReadOptions
+from longwind.sources.record import Column, Table
+from longwind.sources.registry import Source
+from longwind.sources.sheet import NoTable, Sheet
+from longwind.sources.zones import stated_zone
+
+
+class Parquet(Source):
+    name = "parquet"
+
+    def recognises(self, file: SourceFile) -> bool:
+        return file.data.startswith(b"PAR1")
+
+    def read(self, file: SourceFile, options: ReadOptions) -> Table:
+        data = _load(file)
+        names = data.column_names
+        if not len(data):
+            raise NoTable(f"{file.name} has no rows. Export it again.")
+        sheet = Sheet(file.name, [], names, [], [each.combine_chunks() for each in data.columns], pd.RangeIndex(1, len(data) + 1).to_numpy())
+        if (column := sheet.position("station")) is not None:
+            sheet.cells[column] = pc.cast(sheet.cells[column], pa.string())
+            one_station(sheet, options, "station")
+        timed = next((n for n, field in enumerate(data.schema) if pa.types.is_timestamp(field.type)), None)
+        if timed is not None:
+            stamps, used = pd.DatetimeIndex(sheet.cells[timed].to_pandas()), [timed]
+        elif times := time_columns(names, [str(cells[0].as_py()) for cells in sheet.cells]):
+            for number in times.used:
+                sheet.cells[number] = pc.cast(sheet.cells[number], pa.string())
+            stamps, used = read_stamps(sheet, times), times.used
+        else:
+            raise NoTable(f"{file.name} has no column of dates and times. Save it with its time index.")
+        table = Table(stamps, [], timezone=stated_zone(names[used[0]]))
+        for number, name in enumerate(names):
+            found = None if number in used else identify(name, None, options)
+            if found is None:
+                table.other_columns.append(name)
+                continue
+            values, unreadable = parse_numbers(sheet.cells[number], None)
+            if len(unreadable):
+                raise LongwindError(f"{file.name}, row {unreadable[0] + 1}: column '{name}' holds text. Save it as numbers.")
+            table.columns.append(Column(found[0], values, found[1]))
+        return table
+
+
+def _load(file: SourceFile) -> pa.Table:
+    try:
+        parquet = pq.ParquetFile(pa.BufferReader(file.data))
+        facts = parquet.metadata
+        if facts.num_columns > MAX_COLUMNS or 8 * facts.num_columns * facts.num_rows > MAX_FILE_BYTES:
+            raise LongwindError(f"{file.name} has {facts.num_rows} rows of {facts.num_columns} columns, over the size limit. Cut it down.")
+        return parquet.read()
+    except (pa.ArrowException, OSError) as error:
+        raise LongwindError(f"{file.name} is damaged Parquet ({error}). Export it again.") from None

@@ -1,0 +1,36 @@
+"""ZephIR and ZX LiDAR ten-minute CSV."""
+
+import re
+
+import numpy as np
+
+from longwind.sources.files import SourceFile
+from longwind.sources.formats.delimited import position, series_table
+from longwind.sources.layout import find_series
+from longwind.sources.options import ReadOptions
+from longwind.sources.record import Channel, Column, Table
+from longwind.sources.registry import Source
+
+
+class Zephir(Source):
+    name = "zephir"
+
+    def recognises(self, file: SourceFile) -> bool:
+        return "horizontal wind speed (m/s) at" in file.head
+
+    def read(self, file: SourceFile, options: ReadOptions) -> Table:
+        sheet, times = find_series(file)
+        table = series_table(sheet, times, options)
+        table.day_first = True
+        if (gps := sheet.position("gps")) is not None:
+            fixes = (position(*cell.split()) for cell in sheet.text(gps) if len(cell.split()) == 2)
+            table.position = next(filter(None, fixes), None)
+        # The unit counts packets instead of stating an availability: compare with a clear interval's count.
+        for number, name in enumerate(sheet.header):
+            if match := re.fullmatch(r"packets in average at (\d+) ?m", name, re.I):
+                packets = sheet.numbers(number)
+                packets = np.where(packets >= 9998, np.nan, packets)
+                if np.any(packets > 0):
+                    share = np.minimum(100 * packets / np.percentile(packets[packets > 0], 75), 100)
+                    table.columns.append(Column(Channel(f"Availability at {match[1]}m", "availability", float(match[1])), share))
+        return table

@@ -1,0 +1,79 @@
+"""HTTP with timeouts, back-off and each service's rate limit."""
+
+import logging
+import re
+import threading
+import time
+from collections.abc import Mapping
+from typing import Any
+
+import httpx
+
+from longwind.errors import LongwindError
+
+ATTEMPTS = 4
+BACKOFF_SECONDS = 2.0
+MAX_WAIT_SECONDS = 120.0
+MAX_REPLY_BYTES = 512 * 1024**2
+TIMEOUT = httpx.Timeout(120.0, connect=15.0)
+_SECRET = re.compile(r"(apikey=)[^&\s\"']+", re.I)
+
+_lock = threading.Lock()
+_next_turn: dict[str, float] = {}
+
+
+class ServiceError(LongwindError):
+    """The service is down, or refuses the request."""
+
+
+def _redact(record: logging.LogRecord) -> bool:
+    record.msg, record.args = _SECRET.sub(r"\1***", record.getMessage()), ()
+    return True
+
+
+logging.getLogger("httpx").addFilter(_redact)  # it logs every address in full
+
+
+def _wait_for_turn(host: str, pause_s: float) -> None:
+    with _lock:
+        turn = max(time.monotonic(), _next_turn.get(host, 0.0))
+        _next_turn[host] = turn + pause_s
+    time.sleep(max(0.0, turn - time.monotonic()))
+
+
+def get(url: str, params: Mapping[str, Any] | None = None, *, pause_s: float, missing_ok: bool = False) -> bytes | None:
+    """The body, or None for a 404 if `missing_ok`. The host's next request waits `pause_s`."""
+    host = httpx.URL(url).netloc.decode()
+    secret = str((params or {}).get("apikey") or "\0")
+    for attempt in range(ATTEMPTS):
+        _wait_for_turn(host, pause_s)
+        wait = BACKOFF_SECONDS * 2**attempt
+        try:
+            with httpx.stream("GET", url, params=params, timeout=TIMEOUT, follow_redirects=True) as reply:
+                body = _body(reply, host)
+        except httpx.HTTPError as error:
+            fault = type(error).__name__
+        else:
+            if reply.is_success:
+                return body
+            if reply.status_code == 404 and missing_ok:
+                return None
+            words = " ".join(body.decode(errors="replace").replace(secret, "***").split())[:200]
+            fault = f"status {reply.status_code}: {words}"
+            if reply.status_code not in (408, 429) and reply.status_code < 500:
+                raise ServiceError(f"{host} refused the request ({fault}). Check the position, station and key.")
+            asked = reply.headers.get("retry-after", "")
+            wait = max(wait, float(asked)) if asked.isdigit() else wait
+        if wait > MAX_WAIT_SECONDS or attempt == ATTEMPTS - 1:
+            break
+        time.sleep(wait)
+    raise ServiceError(f"{host} is not answering ({fault}). Run again later; what was fetched is kept.")
+
+
+def _body(reply: httpx.Response, host: str) -> bytes:
+    body = bytearray()
+    for part in reply.iter_bytes():
+        body += part
+        if len(body) > MAX_REPLY_BYTES:
+            raise ServiceError(f"{host} sent more than {MAX_REPLY_BYTES // 2**20} MiB. Check the service's address.")
+    return bytes(body)

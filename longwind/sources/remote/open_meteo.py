@@ -1,0 +1,37 @@
+"""ERA5 at 100 m through the Open-Meteo archive."""
+
+from datetime import date
+
+from longwind.sources.files import SourceFile
+from longwind.sources.remote.client import get
+from longwind.sources.remote.service import Request, Service
+
+FREE_URL = "https://archive-api.open-meteo.com"
+CUSTOMER_URL = "https://customer-archive-api.open-meteo.com"
+SECONDS_PER_DAY_OF_DATA = 60 / 600 / 14  # 600 calls a minute, where two weeks count as one call
+
+
+class OpenMeteoService(Service):
+    first_day = date(1940, 1, 1)
+    provisional_days = 100  # final ERA5 replaces the preliminary release after about three months
+    stale_after_days = 21
+    key_variable = "OPEN_METEO_API_KEY"
+
+    def download(self, request: Request, first: date, last: date) -> list[SourceFile]:
+        params = {
+            "latitude": request.latitude,
+            "longitude": (request.longitude + 180) % 360 - 180,
+            "start_date": first.isoformat(),
+            "end_date": last.isoformat(),
+            "hourly": "wind_speed_100m,wind_direction_100m,temperature_2m,surface_pressure",
+            "models": "era5",
+            "wind_speed_unit": "ms",
+            "cell_selection": "nearest",
+            "timezone": "GMT",
+        } | ({"apikey": request.key} if request.key else {})
+        url = request.url or (CUSTOMER_URL if request.key else FREE_URL)
+        body = get(f"{url}/v1/archive", params, pause_s=max(14, (last - first).days + 1) * SECONDS_PER_DAY_OF_DATA)
+        return [SourceFile(f"Open-Meteo {first}", body or b"")]
+
+    def notes(self, request: Request) -> list[str]:
+        return [] if request.key else [f"Open-Meteo's free tier forbids commercial use. Set {self.key_variable} for it."]

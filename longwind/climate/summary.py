@@ -39,7 +39,15 @@ def frequency_table(speed: Array, direction: Array, weights: Array, sectors: Sec
     table = np.array(directed)
     rose = table.sum(axis=1) / table.sum() if table.any() else sectors.widths / 360
     shares = divide(table, table.sum(axis=0))
-    return table + undirected * np.where(np.isnan(shares), rose[:, None], shares)
+    table = table + undirected * np.where(np.isnan(shares), rose[:, None], shares)
+    # Readers take a bin's centre for its speed. Rounded speeds (whole knots) sit off centre, so a little
+    # of each bin moves to its neighbour until the table has the series' mean.
+    excess = table.sum(axis=0) @ (np.arange(size) + 0.5) - weights @ speed
+    source, sink = (table[:, 1:], table[:, :-1]) if excess > 0 else (table[:, :-1], table[:, 1:])
+    moved = source * min(abs(excess) / max(source.sum(), 1e-12), 1.0)
+    source -= moved
+    sink += moved
+    return table
 
 
 def wind_climate(series: pd.DataFrame, sectors: Sectors, height_m: float | None = None) -> xr.Dataset:

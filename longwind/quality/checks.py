@@ -3,7 +3,7 @@
 import numpy as np
 
 from longwind.angles import turn
-from longwind.arrays import Array, group_means, shifted
+from longwind.arrays import Array, group_means, moving_mean, shifted
 from longwind.quality.flags import Flag, Flags
 from longwind.quality.sensors import deviation, height_gap, neighbours
 from longwind.sources.record import PHYSICAL_RANGE, Channel
@@ -61,7 +61,7 @@ def flag_stuck(flags: Flags, per_hour: float) -> None:
 
 
 def flag_icing(flags: Flags, per_hour: float) -> None:
-    """In freezing, humid air, a vane that stops swinging in wind. Cups ice up with it, but only slow down."""
+    """In freezing, humid air, a vane or a cup that stops in wind. The others then carry ice too, and read low."""
     record = flags.record
     if not record.of("temperature"):
         return
@@ -69,18 +69,19 @@ def flag_icing(flags: Flags, per_hour: float) -> None:
     for hygrometer in record.of("humidity")[:1]:
         cold &= ~(flags.clean(hygrometer) < HUMID_PCT)
     wind = np.fmax.reduce([flags.clean(each) for each in record.of("speed")])
-    iced = np.zeros(len(cold), dtype=bool)
+    stops = [(cup, flags.raw(cup) < CALM_MS / 2, WINDY_MS) for cup in record.of("speed")]
     for vane in record.of("direction"):
         if spread := deviation(record, vane):
-            still = (flags.raw(spread) < STILL_VANE_DEG) & (wind > 1.5) & ~np.isnan(flags.raw(vane))
-            # A vane that stays still for a week on end is broken, and says nothing about ice.
-            broken = lasting(still | flags.has(vane, Flag.STUCK), 168 * per_hour)
-            iced |= lasting(still & cold & ~broken, max(2 * per_hour, 3))
+            stops.append((vane, flags.raw(spread) < STILL_VANE_DEG, WINDY_MS / 2))
+    iced = np.zeros(len(cold), dtype=bool)
+    for channel, stopped, least_wind in stops:
+        # A sensor that stands still for a week on end is broken, and says nothing about ice.
+        broken = lasting(stopped | flags.has(channel, Flag.STUCK), 168 * per_hour)
+        iced |= lasting(stopped & cold & (wind > least_wind) & ~broken, max(per_hour, 3))
+    # Ice builds up before it stops a sensor, and lingers after.
+    iced = cold & (moving_mean(1.0 * iced, 2 * round(per_hour) + 1) > 0)
     for channel in record.of("speed") + record.of("direction"):
         flags.add(channel, iced, Flag.ICING)
-    for cup in record.of("speed"):
-        stopped = cold & (flags.raw(cup) < CALM_MS) & (wind > WINDY_MS + 1) & ~flags.has(cup, Flag.STUCK)
-        flags.add(cup, lasting(stopped, max(per_hour / 2, 2)), Flag.ICING)
 
 
 def flag_availability(flags: Flags, least_pct: float) -> None:

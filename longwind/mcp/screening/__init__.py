@@ -11,6 +11,7 @@ from longwind.mcp.screening.clock import correct_clock
 from longwind.mcp.screening.drift import correct_drift
 from longwind.mcp.screening.vane import correct_vane_offsets, correct_vane_steps
 
+DEAD_HOURS = 72
 USELESS_R = 0.2
 WEAK_R = 0.6
 DUPLICATE_R = 0.9995
@@ -26,6 +27,7 @@ def screen(
 
     for reference in kept():
         if enabled:
+            _remove_dead_spells(reference, hours, warnings)
             correct_clock(reference, grid, hours, target.speed, warnings)
         reference.r = correlation(reference.wind.speed[hours], target.speed)
     if enabled:
@@ -41,6 +43,20 @@ def screen(
             f"The best reference correlates weakly with the target (hourly r = {best:.2f}). "
             "A closer or higher reference would make the result surer."
         )
+
+
+def _remove_dead_spells(reference: Reference, hours: Array, warnings: list[str]) -> None:
+    speed = reference.wind.speed
+    # Any long spell covers a whole block, and looking at blocks first spares most records the search.
+    blocks = speed[: len(speed) // 36 * 36].reshape(-1, 36)
+    suspects = blocks[blocks[:, 0] == blocks[:, -1]]
+    if not (suspects == suspects[:, :1]).all(axis=1).any():
+        return
+    run = np.cumsum(np.diff(speed, prepend=np.nan) != 0)
+    dead = np.bincount(run)[run] >= DEAD_HOURS
+    if dead.any() and dead[hours].mean() < 0.9:
+        reference.wind = Wind(np.where(dead, np.nan, speed), np.where(dead, np.nan, reference.wind.direction))
+        warnings.append(f"Reference '{reference.name}': {dead.sum()} hours in which its speed stuck for days were left out.")
 
 
 def _drop_useless(references: list[Reference]) -> None:

@@ -11,7 +11,9 @@ MAX_LAG_HOURS = 14
 WEATHER_LAG_HOURS = 3  # up to here a lag can be the weather's own travel time
 MIN_GAIN = 0.002
 DAYLIGHT_ZONES = ("Europe/Berlin", "America/New_York", "Australia/Sydney")
-MIN_SEASON_HOURS = 1400
+MIN_SEASON_DAYS = 50
+MIN_JUMP_SCORE = 4.0
+PARTS = 12
 
 
 def correct_clock(reference: Reference, grid: HourGrid, hours: Array, target: Array, warnings: list[str]) -> None:
@@ -62,38 +64,40 @@ def _summer_time(index: pd.DatetimeIndex, zone: str) -> Array:
 def _daylight_saving(
     measured: Array, around: Array, reach: int, lag: int, grid: HourGrid, first: int
 ) -> tuple[str, int, int] | None:
-    """The zone, winter lag and summer lag, where the lag jumps by an hour at that zone's switching dates."""
-    size = len(measured)
-    # Changes over three hours peak far more sharply at the true lag than the speeds themselves.
-    change, reference_change = measured[3:] - measured[:-3], around[3:] - around[:-3]
+    """The zone, winter lag and summer lag, where the lag differs by an hour between the seasons."""
     lags = np.arange(max(lag - 3, -reach), min(lag + 3, reach) + 1)
-    lagged = np.array([zero_gaps(reference_change)[reach - each :][: size - 3] for each in lags])
-    products = lagged * zero_gaps(change)
-    month = (grid.month_edges[0] % 12)[np.searchsorted(grid.month_edges[1], first + np.arange(0, size - 3, 24), "right") - 1]
-    daily = np.add.reduceat(products, np.arange(0, size - 3, 24), axis=1)
-    summer, winter = (month >= 3) & (month <= 9), (month >= 10) | (month <= 1)
-    if min(summer.sum(), winter.sum()) * 24 < MIN_SEASON_HOURS:
+    days = (len(measured) - 3) // 24
+    months, edges = grid.month_edges
+    month = months[np.searchsorted(edges, first + 24 * np.arange(days), "right") - 1] % 12 + 1
+    summer, winter = (month >= 4) & (month <= 10), (month >= 11) | (month <= 2)
+    if min(summer.sum(), winter.sum()) < MIN_SEASON_DAYS:
         return None
-    jump = _peak(daily[:, summer].sum(1), lags) - _peak(daily[:, winter].sum(1), lags)
-    if not 0.65 < abs(jump) < 1.5:
+    # Changes over three hours peak far more sharply at the true lag than the speeds themselves. Their
+    # daily cycle is removed, since the seasons move that too.
+    change = zero_gaps(measured[3:] - measured[:-3])[: 24 * days].reshape(days, 24)
+    for season in (summer, winter):
+        change[season] -= change[season].mean(axis=0)
+    theirs = zero_gaps(around[3:] - around[:-3])
+    daily = np.array([np.einsum("ij,ij->i", theirs[reach - n :][: 24 * days].reshape(days, 24), change) for n in lags])
+
+    def jump(rows: Array) -> float:
+        return _peak(daily @ (summer & rows), lags) - _peak(daily @ (winter & rows), lags)
+
+    size = jump(summer | winter)
+    if not 0.65 < abs(size) < 1.5:
         return None
-    # The seasons also shift the daily cycle, gradually. A clock jumps, and does so in every part of the data.
-    thirds = np.arange(len(month)) // 5 % 3
-    for part in range(3):
-        inside = thirds == part
-        part_jump = _peak(daily[:, summer & inside].sum(1), lags) - _peak(daily[:, winter & inside].sum(1), lags)
-        if not abs(part_jump - np.sign(jump)) < 0.55:
-            return None
-    index = grid.index[first : first + size]
-    candidates = []
-    for zone in DAYLIGHT_ZONES:
-        in_summer = _summer_time(index, zone)
-        for winter_lag in lags[1:-1]:
-            for summer_lag in (winter_lag - 1, winter_lag + 1):
-                moved = around[np.arange(size) + reach - np.where(in_summer, summer_lag, winter_lag)]
-                candidates.append((correlation(moved, measured), zone, int(winter_lag), int(summer_lag)))
-    r, *found = max(candidates)
-    return (found[0], found[1], found[2]) if r > correlation(around[reach - lag :][:size], measured) else None  # type: ignore[return-value]
+    part = np.arange(days) // 3 % PARTS
+    error = np.std([jump(part != n) for n in range(PARTS)]) * np.sqrt(PARTS - 1)  # the jackknife's
+    if not abs(size) > MIN_JUMP_SCORE * error:
+        return None
+
+    def fit(zone: str, winter_lag: int, summer_lag: int) -> float:
+        return correlation(around[np.arange(len(measured)) + reach - np.where(dates[zone], summer_lag, winter_lag)], measured)
+
+    dates = {zone: _summer_time(grid.index[first : first + len(measured)], zone) for zone in DAYLIGHT_ZONES}
+    candidates = [(zone, int(n), int(n + step)) for zone in dates for n in lags[1:-1] for step in (-1, 1)]
+    best = max(candidates, key=lambda candidate: fit(*candidate))
+    return best if fit(*best) > fit(best[0], lag, lag) else None
 
 
 def _peak(scores: Array, lags: Array) -> float:

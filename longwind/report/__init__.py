@@ -1,0 +1,1 @@
+"""What people read and load: plots, HTML reports and export files."""

@@ -1,0 +1,58 @@
+"""A report as data (figures, notes and sections), and its rendering as one self-contained HTML file."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+from jinja2 import Environment, StrictUndefined, Template
+
+
+@dataclass(frozen=True)
+class Image:
+    address: str
+    caption: str
+
+
+@dataclass(frozen=True)
+class Table:
+    headings: list[str]
+    rows: list[list[str]]
+    numeric: list[bool]
+
+    @classmethod
+    def of(cls, rows: Iterable[Mapping[str, Any]], **columns: str) -> "Table":
+        """Each column is given as `key="Heading"`, or as `key="Heading|format"` for numbers."""
+        specs = {key: spec.partition("|") for key, spec in columns.items()}
+
+        def shown(value: Any, spec: str) -> str:
+            return "" if value is None or value != value else format(value, f"z{spec}" if spec[:1] in (".", ",") else spec)
+
+        cells = [[shown(row.get(key), spec[2]) for key, spec in specs.items()] for row in rows]
+        return cls([spec[0] for spec in specs.values()], cells, [bool(spec[2]) for spec in specs.values()])
+
+
+@dataclass(frozen=True)
+class Section:
+    title: str
+    blocks: list[str | Image | Table]
+
+
+@dataclass(frozen=True)
+class Page:
+    title: str
+    subtitle: str
+    figures: list[tuple[str, str, str]]  # label, value, remark
+    notes: dict[str, list[str]]  # short lists on the first screen, by heading
+    sections: list[Section] = field(default_factory=list)
+
+    def html(self) -> bytes:
+        return _template().render(page=self).encode()
+
+
+@cache
+def _template() -> Template:
+    environment = Environment(autoescape=True, undefined=StrictUndefined, trim_blocks=True, lstrip_blocks=True)
+    environment.tests |= {"image": lambda block: isinstance(block, Image)}
+    return environment.from_string((Path(__file__).parent / "page.html").read_text(encoding="utf-8"))

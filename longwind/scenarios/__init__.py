@@ -1,0 +1,1 @@
+"""A few representative days with probabilities, for stochastic planning (Salehi Borujeni et al. 2021)."""

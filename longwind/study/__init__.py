@@ -1,0 +1,1 @@
+"""Compare the methods on held-out blocks of one site's own campaign."""

@@ -101,7 +101,7 @@ class Network:
     def _evidence_decay(self, curvature: Array, decay: float, weights: Array, error: float, n: int) -> float:
         eigenvalues = np.maximum(np.linalg.eigvalsh(curvature), 0)
         gamma = self.effective_parameters_ = float(np.sum(eigenvalues / (eigenvalues + decay)))
-        ratio = gamma / max(weights @ weights, 1e-12) * error / max(n - gamma, 1.0)
+        ratio = gamma / max(float(weights @ weights), 1e-12) * error / max(n - gamma, 1.0)
         return float(np.clip(ratio, 1e-9, 1e6))
 
 

@@ -21,7 +21,9 @@ MAST_DECIMALS = {
     **{f"Spd{height}m{boom}": 2 for height in (80, 60, 40) for boom in "NS"},
     **{f"Spd80m{boom}Std": 2 for boom in "NS"},
     **{f"Dir{height}mS{statistic}": 1 for height in (78, 58, 38) for statistic in ("", "Std")},
-    **{"T2m": 1, "RH2m": 0, "P2m": 0},
+    "T2m": 1,
+    "RH2m": 0,
+    "P2m": 0,
 }
 NODE_DECIMALS = {"WS50m_m/s": 2, "WD50m_deg": 0, "T2M_degC": 1, "PS_hPa": 1}
 
@@ -30,7 +32,14 @@ def pack(frame: pd.DataFrame, decimals: dict[str, int], name: str) -> None:
     columns = {frame.index.name: pa.array(frame.index.as_unit("s").asi8)}
     columns |= {key: pa.array((frame[key] * 10**places).round().astype("Int32")) for key, places in decimals.items()}
     table = pa.table(columns, metadata={key: str(places) for key, places in decimals.items()})
-    pq.write_table(table, OUT / name, compression="zstd", compression_level=19, use_dictionary=False, column_encoding="DELTA_BINARY_PACKED")
+    pq.write_table(
+        table,
+        OUT / name,
+        compression="zstd",
+        compression_level=19,
+        use_dictionary=False,
+        column_encoding="DELTA_BINARY_PACKED",
+    )
 
 
 def main(wheel: str) -> None:

@@ -1,8 +1,7 @@
 """Why a figure moved between two versions."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from itertools import permutations
-from typing import Any
 
 from longwind.assessment.inputs import Inputs
 from longwind.assessment.steps import headline
@@ -19,22 +18,24 @@ class Side:
     figures: Figures  # as published
 
 
-def attribute(before: Side, after: Side, changed: set[str]) -> dict[str, dict[str, float]]:
+def attribute(before: Side, after: Side) -> dict[str, dict[str, float]]:
     """For each figure, the change that each cause made; the four add up to the total.
 
     Today's code recomputes both versions, and the inputs are then swapped one cause at a time. What a
     recomputation differs from the published figure by is due to the code. Causes interact a little,
     and the later one gets the interaction.
     """
-    known: dict[frozenset[str], Figures] = {}
+    known: dict[tuple[str, ...], Figures] = {}
 
     def figures(swapped: tuple[str, ...]) -> Figures:
-        key = frozenset(swapped) & changed
+        key = tuple(sorted(swapped))
         if key not in known:
             known[key] = headline(_blend(before.inputs, after.inputs, key))
         return known[key]
 
-    names = [name for name in ("long_term_mean_ms", "p50_mwh", "p90_mwh") if name in before.figures and name in after.figures]
+    names = [
+        name for name in ("long_term_mean_ms", "p50_mwh", "p90_mwh") if name in before.figures and name in after.figures
+    ]
     refusal = None
     # A new campaign may not overlap the old references, in which case another order is needed.
     for order in permutations(CAUSES):
@@ -51,7 +52,7 @@ def attribute(before: Side, after: Side, changed: set[str]) -> dict[str, dict[st
     raise LongwindError(f"The two versions' inputs cannot be mixed, so the change has no parts: {refusal}")
 
 
-def _blend(old: Inputs, new: Inputs, swapped: frozenset[str]) -> Inputs:
+def _blend(old: Inputs, new: Inputs, swapped: tuple[str, ...]) -> Inputs:
     target, references, settings = (new if cause in swapped else old for cause in CAUSES)
     chosen = {spec.name: spec for spec in settings.site.references}
     site: Site = settings.site.model_copy(
@@ -60,5 +61,10 @@ def _blend(old: Inputs, new: Inputs, swapped: frozenset[str]) -> Inputs:
             "references": [chosen.get(spec.name, spec) for spec in references.site.references],
         }
     )
-    log: dict[str, Any] = {name: target.files[name] for name in [target.site.target.cleaning_log] if name}
-    return replace(references, site=site, target=target.target, files=settings.files | log)
+    log = {name: target.files[name] for name in [target.site.target.cleaning_log] if name}
+    # A reference that the same data lost or regained did so through the contracts' thresholds, a setting.
+    same_data = old.references.keys() == new.references.keys() and all(
+        record.frame.equals(new.references[name].frame) for name, record in old.references.items()
+    )
+    judge = references if not same_data else settings if old.site != new.site else target
+    return Inputs(site, target.target, references.references, settings.files | log, judge.excluded)

@@ -66,7 +66,9 @@ def read_source(spec: Target | ReferenceSpec, folder: Path, files: dict[str, byt
     if model:
         model.apply(record, spec.timezone)
     if isinstance(spec, ReferenceSpec) and (spec.start or spec.end):
-        record.frame = record.frame.loc[spec.start and str(spec.start) : spec.end and str(spec.end)]  # type: ignore[misc]
+        record.frame = record.frame.loc[spec.start and str(spec.start) : spec.end and str(spec.end)]
         if record.frame.empty:
-            raise SettingNeeded(f"{spec.path} has no rows between the start and end of '{spec.name}'. Mend those dates.")
+            raise SettingNeeded(
+                f"{spec.path} has no rows between the start and end of '{spec.name}'. Mend those dates."
+            )
     return record

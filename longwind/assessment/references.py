@@ -45,10 +45,14 @@ def _series(name: str, spec: ReferenceSpec, record: Record, node: str | None, hu
         cups = [channel for channel in counts if abs((channel.height_m or 0) - spec.height_m) < 1]
         if not cups:
             heights = ", ".join(f"{channel.height_m:g}" for channel in counts if channel.height_m)
-            raise SettingNeeded(f"The reference '{name}' has speeds at {heights} m, not {spec.height_m:g} m. Mend its height_m.")
+            raise SettingNeeded(
+                f"The reference '{name}' has speeds at {heights} m, not {spec.height_m:g} m. Mend its height_m."
+            )
     cup = min(cups, key=lambda channel: abs((channel.height_m or 0) - (hub_m or USUAL_HUB_M)))
     vanes = [vane for vane in neighbours(record, cup, "direction") if record.frame[vane.name].count()]
-    wind = pd.DataFrame({"speed": record.frame[cup.name], "direction": record.frame[vanes[0].name] if vanes else np.nan})
+    wind = pd.DataFrame(
+        {"speed": record.frame[cup.name], "direction": record.frame[vanes[0].name] if vanes else np.nan}
+    )
     position = record.position
     if node:
         position = Position(*map(float, node.split(",")))

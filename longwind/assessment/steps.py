@@ -50,7 +50,9 @@ def power_table(farm: Farm, settings: FarmSettings, campaign: Campaign) -> Power
     """The series is at the farm's hub height; a turbine with another hub gets the mean shear between the two."""
     factors = farm.speed_up * (farm.hub_height_m / settings.hub_height_m) ** campaign.shear["exponent"]
     turbulence = campaign.turbulence["mean_pct"] / 100 if campaign.turbulence else DEFAULT_TURBULENCE
-    return PowerTable.build(farm, settings.wake_model, decay=settings.wake_decay, turbulence=turbulence, factors=factors)
+    return PowerTable.build(
+        farm, settings.wake_model, decay=settings.wake_decay, turbulence=turbulence, factors=factors
+    )
 
 
 def density_of(inputs: Inputs, campaign: Campaign, result: LongTermResult) -> tuple[Array, str]:
@@ -70,10 +72,14 @@ def yield_of(inputs: Inputs, settings: FarmSettings, campaign: Campaign, result:
     farm, series = build_farm(settings, inputs.site.target.position, inputs.open), result.long_term_series
     density, origin = density_of(inputs, campaign, result)
     shear = campaign.shear
-    wind = WindUncertainty(100 * result.uncertainty, shear["uncertainty_pct"], shear["origin"], annual_means(series["speed"]))
+    wind = WindUncertainty(
+        100 * result.uncertainty, shear["uncertainty_pct"], shear["origin"], annual_means(series["speed"])
+    )
     sectors = Sectors.of(inputs.site.sectors)
     with single_threaded():
-        production = produce(power_table(farm, settings, campaign), series, density, wind, sectors, settings.losses, settings.uncertainty)
+        production = produce(
+            power_table(farm, settings, campaign), series, density, wind, sectors, settings.losses, settings.uncertainty
+        )
     warnings = list(farm.notes)
     if far := np.count_nonzero(farm.distance_m > FAR_FROM_MAST_M):
         warnings.append(

@@ -26,7 +26,7 @@ class Assessment:
 
 def summarise(assessment: Assessment, warnings: list[str]) -> dict[str, Any]:
     """The figures of an assessment. `warnings` are those of ingestion and the contracts."""
-    campaign, result, climate, energy = assessment.campaign, assessment.result, assessment.climate, assessment.energy
+    campaign, result, climate, energy = (assessment.campaign, assessment.result, assessment.climate, assessment.energy)
     measured = campaign.hourly["speed"].dropna()
     heights = {each.name: each.height_m for each in assessment.references}
     references = [
@@ -38,7 +38,9 @@ def summarise(assessment: Assessment, warnings: list[str]) -> dict[str, Any]:
         for name, reason in assessment.inputs.excluded.items()
     ]
     summary = {
-        "warnings": list(dict.fromkeys([*warnings, *campaign.warnings, *result.warnings, *(energy.warnings if energy else [])])),
+        "warnings": list(
+            dict.fromkeys([*warnings, *campaign.warnings, *result.warnings, *(energy.warnings if energy else [])])
+        ),
         "wind": {
             "height_m": campaign.height_m,
             "measured_mean_ms": measured.mean(),
@@ -48,7 +50,9 @@ def summarise(assessment: Assessment, warnings: list[str]) -> dict[str, Any]:
             "weibull_c_ms": float(climate["weibull_c"]),
             "long_term_start": result.window[0],
             "long_term_end": result.window[1],
-            "annual_means_ms": {f"{start:%Y-%m}": mean for start, mean in annual_means(result.long_term_series["speed"]).items()},
+            "annual_means_ms": {
+                f"{start:%Y-%m}": mean for start, mean in annual_means(result.long_term_series["speed"]).items()
+            },
         },
         "campaign": {
             "start": measured.index[0].isoformat(),
@@ -60,7 +64,9 @@ def summarise(assessment: Assessment, warnings: list[str]) -> dict[str, Any]:
             "flags": campaign.flags.counts(),
             "shear": campaign.shear,
             "turbulence": campaign.turbulence,
-            "advice": [{"more_months": int(months), "uncertainty_pct": 100 * sigma} for months, sigma in result.advice.items()],
+            "advice": [
+                {"more_months": int(months), "uncertainty_pct": 100 * sigma} for months, sigma in result.advice.items()
+            ],
         },
         "references": references,
         "method": {

@@ -90,6 +90,8 @@ def compare_histograms(
         both = [(target_place, here[month]) for month in early] + [(reference_place, there[month]) for month in early]
         network = HistogramNetwork(bayesian=bayesian, seed=seed).fit(both)
         score("on site", name, {month: network.predict(target_place, here[month]) for month in late})
-        network = HistogramNetwork(bayesian=bayesian, seed=seed).fit([(reference_place, there[month]) for month in months])
+        network = HistogramNetwork(bayesian=bayesian, seed=seed).fit(
+            [(reference_place, there[month]) for month in months]
+        )
         score("extrapolated", name, {month: network.predict(target_place, there[month]) for month in months[3:]})
     return sorted(rows, key=lambda row: row["experiment"], reverse=True)

@@ -20,7 +20,9 @@ def write_demo(folder: Path) -> Path:
     contents |= {name: (HERE / name).read_bytes() for name in TEXTS}
     present = [name for name in contents if (folder / name).exists()]
     # An earlier demo may have been edited, and is run as it is. Anything else is the user's own.
-    if "DATA-LICENSE.txt" not in present and (own := [name for name in present if (folder / name).read_bytes() != contents[name]]):
+    if "DATA-LICENSE.txt" not in present and (
+        own := [name for name in present if (folder / name).read_bytes() != contents[name]]
+    ):
         raise LongwindError(f"{folder / own[0]} exists and is not the demo's. Choose an empty folder.")
     folder.mkdir(parents=True, exist_ok=True)
     for name in (name for name in contents if name not in present):

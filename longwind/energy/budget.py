@@ -33,7 +33,13 @@ class WindUncertainty:
 
 
 def budget(
-    wind: WindUncertainty, farm: Farm, assumed: Assumptions, sensitivity: float, wake_loss_pct: float, other_loss_pct: float, years: int
+    wind: WindUncertainty,
+    farm: Farm,
+    assumed: Assumptions,
+    sensitivity: float,
+    wake_loss_pct: float,
+    other_loss_pct: float,
+    years: int,
 ) -> list[dict[str, Any]]:
     """The lines for the mean yield of `years` future years. They are independent, and add in quadrature."""
     variability, origin = wind.variability
@@ -46,19 +52,40 @@ def budget(
         ("measurement", assumed.measurement_pct, "assumed", "calibration, mounting and sensor class"),
         ("long-term correction", wind.correction_pct, "computed", "held-out error and the references' drift"),
         ("reference period", variability / math.sqrt(past), origin, f"{variability:.1f}% a year over {past} years"),
-        ("shear", wind.shear_pct, "computed" if wind.shear_origin == "measured" else "assumed", "from the measured height to the hub"),
-        ("spatial variation", spatial, "assumed", f"no flow model; turbines average {distance_km:.1f} km from the mast"),
+        (
+            "shear",
+            wind.shear_pct,
+            "computed" if wind.shear_origin == "measured" else "assumed",
+            "from the measured height to the hub",
+        ),
+        (
+            "spatial variation",
+            spatial,
+            "assumed",
+            f"no flow model; turbines average {distance_km:.1f} km from the mast",
+        ),
         ("future variability", variability / math.sqrt(years), origin, f"{variability:.1f}% a year over {years} years"),
         ("future climate", assumed.climate_pct, "assumed", "the future's mean against the past's"),
     ]
     of_energy = [
-        ("wakes", assumed.wake_share_pct * wake_loss_pct / max(100 - wake_loss_pct, 1), f"{assumed.wake_share_pct:g}% of the wake loss"),
+        (
+            "wakes",
+            assumed.wake_share_pct * wake_loss_pct / max(100 - wake_loss_pct, 1),
+            f"{assumed.wake_share_pct:g}% of the wake loss",
+        ),
         ("power curve", curve, "derived from published ratings" if derived else "the manufacturer's curve"),
-        ("losses", assumed.losses_share_pct * other_loss_pct / (100 - other_loss_pct), f"{assumed.losses_share_pct:g}% of the other losses"),
+        (
+            "losses",
+            assumed.losses_share_pct * other_loss_pct / (100 - other_loss_pct),
+            f"{assumed.losses_share_pct:g}% of the other losses",
+        ),
     ]
     lines = [(name, pct, pct * abs(sensitivity), kind, basis) for name, pct, kind, basis in of_speed]
     keys = ("name", "speed_pct", "energy_pct", "origin", "basis")
-    return [dict(zip(keys, line, strict=True)) for line in [*lines, *((name, None, pct, "assumed", basis) for name, pct, basis in of_energy)]]
+    return [
+        dict(zip(keys, line, strict=True))
+        for line in [*lines, *((name, None, pct, "assumed", basis) for name, pct, basis in of_energy)]
+    ]
 
 
 def total_pct(lines: list[dict[str, Any]]) -> float:

@@ -17,7 +17,10 @@ from longwind.sources.sheet import Sheet
 
 Opener = Callable[[str], SourceFile]
 MAX_DISTANCE_M = 100_000.0
-_X, _Y = ("x_m", "x", "x (m)", "x [m]", "easting", "easting_m"), ("y_m", "y", "y (m)", "y [m]", "northing", "northing_m")
+_X, _Y = (
+    ("x_m", "x", "x (m)", "x [m]", "easting", "easting_m"),
+    ("y_m", "y", "y (m)", "y [m]", "northing", "northing_m"),
+)
 _LATITUDE, _LONGITUDE = ("latitude", "lat"), ("longitude", "lon", "long", "lng")
 _OPTIONAL = {
     "name": ("name", "id", "label"),
@@ -50,7 +53,14 @@ class Farm:
 
     def first(self, count: int) -> "Farm":
         part = slice(count)
-        return Farm(self.names[part], self.x_m[part], self.y_m[part], self.turbines[part], self.hub_height_m[part], self.speed_up[part])
+        return Farm(
+            self.names[part],
+            self.x_m[part],
+            self.y_m[part],
+            self.turbines[part],
+            self.hub_height_m[part],
+            self.speed_up[part],
+        )
 
     @property
     def rated_kw(self) -> float:
@@ -77,14 +87,19 @@ def build_farm(settings: FarmSettings, mast: Position, open_file: Opener) -> Far
         try:
             file = open_file(name)
         except SettingNeeded:
-            raise SettingNeeded(f"The turbine '{name}' is neither built in nor a file. {suggestion(name, BUILT_IN)}") from None
+            raise SettingNeeded(
+                f"The turbine '{name}' is neither built in nor a file. {suggestion(name, BUILT_IN)}"
+            ) from None
         return read_turbine(file, settings.rotor_diameter_m)
 
     main, layout = turbine(settings.turbine), settings.layout
     if settings.rotor_diameter_m not in (None, main.diameter_m):
         raise LongwindError(f"farm.rotor_diameter_m contradicts the {main.diameter_m:g} m of {main.name}. Remove it.")
     if isinstance(layout, Grid):
-        farm, where = Farm.uniform(main, *grid_positions(layout, main.diameter_m), settings.hub_height_m), "farm.layout"
+        farm, where = (
+            Farm.uniform(main, *grid_positions(layout, main.diameter_m), settings.hub_height_m),
+            "farm.layout",
+        )
     else:
         layout = LayoutFile(path=layout) if isinstance(layout, str) else layout
         farm, where = _read_layout(open_file(layout.path), layout, settings, mast, turbine), layout.path
@@ -92,7 +107,9 @@ def build_farm(settings: FarmSettings, mast: Position, open_file: Opener) -> Far
     return farm
 
 
-def _read_layout(file: SourceFile, layout: LayoutFile, settings: FarmSettings, mast: Position, turbine: Callable[[str], Turbine]) -> Farm:
+def _read_layout(
+    file: SourceFile, layout: LayoutFile, settings: FarmSettings, mast: Position, turbine: Callable[[str], Turbine]
+) -> Farm:
     def placed(names: list[str]) -> bool:
         return any(set(names) & set(x) and set(names) & set(y) for x, y in ((_X, _Y), (_LONGITUDE, _LATITUDE)))
 
@@ -100,7 +117,9 @@ def _read_layout(file: SourceFile, layout: LayoutFile, settings: FarmSettings, m
     if not len(sheet.lines):
         raise LongwindError(f"{file.name} lists no turbines. Add a row for each.")
     if sheet.position(*_LATITUDE) is not None:
-        places = zip(*(sheet.numbers(sheet.require(*names), strict=True) for names in (_LATITUDE, _LONGITUDE)), strict=True)
+        places = zip(
+            *(sheet.numbers(sheet.require(*names), strict=True) for names in (_LATITUDE, _LONGITUDE)), strict=True
+        )
         x, y = np.array([mast.offset_m(Position(*place)) for place in places]).T
     else:
         x, y = (sheet.numbers(sheet.require(*names), strict=True) for names in (_X, _Y))
@@ -116,7 +135,9 @@ def _read_layout(file: SourceFile, layout: LayoutFile, settings: FarmSettings, m
             column = sheet.require(*_OPTIONAL[key])
             values[given] = sheet.numbers(column)[given]
             if np.isnan(values).any():
-                raise LongwindError(f"{file.name}, line {sheet.lines[np.isnan(values)][0]}: {key} is not a number. Mend or empty it.")
+                raise LongwindError(
+                    f"{file.name}, line {sheet.lines[np.isnan(values)][0]}: {key} is not a number. Mend or empty it."
+                )
         return values
 
     known = {sheet.position(*names) for names in (_X, _Y, _LATITUDE, _LONGITUDE, *_OPTIONAL.values())}
@@ -138,8 +159,11 @@ def _check(farm: Farm, where: str) -> None:
     radius = np.array([turbine.diameter_m / 2 for turbine in farm.turbines])
     apart = np.hypot(farm.x_m[:, None] - farm.x_m, farm.y_m[:, None] - farm.y_m) + np.diag(np.full(len(farm), np.inf))
     faults = {
-        "is over 100 km from the mast. Check latitude and longitude; for map coordinates, set mast_x_m and mast_y_m": farm.distance_m > MAX_DISTANCE_M,
-        "would touch another's rotor. Remove a repeated row, and check that positions are in metres": (apart < radius[:, None] + radius - 1e-6).any(axis=1),
+        "is over 100 km from the mast. Check latitude and longitude; for map coordinates, set mast_x_m and mast_y_m": farm.distance_m
+        > MAX_DISTANCE_M,
+        "would touch another's rotor. Remove a repeated row, and check that positions are in metres": (
+            apart < radius[:, None] + radius - 1e-6
+        ).any(axis=1),
         "would touch the ground. Check its hub height": farm.hub_height_m <= radius,
         "has a speed_up outside 0.5 to 2. Give a ratio, such as 1.03": (farm.speed_up < 0.5) | (farm.speed_up > 2),
     }

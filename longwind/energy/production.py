@@ -36,7 +36,13 @@ def kept_share(losses: Losses) -> float:
 
 
 def produce(
-    table: PowerTable, series: pd.DataFrame, density: Array, wind: WindUncertainty, sectors: Sectors, losses: Losses, assumed: Assumptions
+    table: PowerTable,
+    series: pd.DataFrame,
+    density: Array,
+    wind: WindUncertainty,
+    sectors: Sectors,
+    losses: Losses,
+    assumed: Assumptions,
 ) -> Production:
     """The yield of a series that covers the long-term window, with a density for each of its hours."""
     power = hourly_power(table, series, density, losses)
@@ -50,7 +56,9 @@ def produce(
     sensitivity = float((faster - slower) * MWH_PER_KW_YEAR / max(net, 1e-9) / (2 * SENSITIVITY_STEP))
     wake_loss_pct = float(100 * (1 - waked / gross)) if gross > 0 else 0.0
     other_loss_pct = 100 * (1 - kept_share(losses))
-    budgets = {n: budget(wind, table.farm, assumed, sensitivity, wake_loss_pct, other_loss_pct, n) for n in HORIZONS_YEARS}
+    budgets = {
+        n: budget(wind, table.farm, assumed, sensitivity, wake_loss_pct, other_loss_pct, n) for n in HORIZONS_YEARS
+    }
     exceedance = [
         {"years": years, "uncertainty_pct": total_pct(lines)}
         | {f"p{level}_mwh": exceeded(float(net), total_pct(lines), level) for level in LEVELS}
@@ -85,7 +93,9 @@ def _waterfall(gross: float, wake_loss_pct: float, losses: Losses) -> list[dict[
     return steps
 
 
-def _by_turbine(table: PowerTable, hours: pd.DataFrame, density: Array, weights: Array, kept: float) -> list[dict[str, Any]]:
+def _by_turbine(
+    table: PowerTable, hours: pd.DataFrame, density: Array, weights: Array, kept: float
+) -> list[dict[str, Any]]:
     farm = table.farm
     speed = normalised_speed(hours["speed"].to_numpy(), density, table.cut_out_ms)
     gross, waked = (kw * MWH_PER_KW_YEAR for kw in table.by_turbine(speed, hours["direction"].to_numpy(), weights))
@@ -116,6 +126,8 @@ def _breakdowns(net_kw: pd.Series, direction: Array, sectors: Sectors) -> dict[s
             for centre, mwh in zip(sectors.centres, by_sector + undirected * shares, strict=True)
         ],
         "by_month": [{"month": number, "net_mwh": float(mwh)} for number, mwh in enumerate(monthly, 1)],
-        "by_year": [{"from": f"{start:%Y-%m}", "net_mwh": kw * MWH_PER_KW_YEAR} for start, kw in annual_means(net_kw).items()],
+        "by_year": [
+            {"from": f"{start:%Y-%m}", "net_mwh": kw * MWH_PER_KW_YEAR} for start, kw in annual_means(net_kw).items()
+        ],
         "month_hour_kw": group_means(values, month * 24 + index.hour.to_numpy(), 288).reshape(12, 24).tolist(),
     }

@@ -23,7 +23,13 @@ class PowerTable:
 
     @classmethod
     def build(
-        cls, farm: Farm, model: str = "jensen", *, decay: float | None = None, turbulence: float = DEFAULT_TURBULENCE, factors: Array | None = None
+        cls,
+        farm: Farm,
+        model: str = "jensen",
+        *,
+        decay: float | None = None,
+        turbulence: float = DEFAULT_TURBULENCE,
+        factors: Array | None = None,
     ) -> "PowerTable":
         factors = farm.speed_up if factors is None else factors
         speeds = _speed_nodes(farm, factors)
@@ -39,14 +45,20 @@ class PowerTable:
 
     @property
     def cut_out_ms(self) -> float:
-        return min(turbine.speed_ms[-1] / factor for turbine, factor in zip(self.farm.turbines, self.factors, strict=True))
+        return min(
+            turbine.speed_ms[-1] / factor for turbine, factor in zip(self.farm.turbines, self.factors, strict=True)
+        )
 
     def turbine_gross_kw(self, speed: Array) -> Array:
-        return np.array([turbine.power(speed * factor) for turbine, factor in zip(self.farm.turbines, self.factors, strict=True)])
+        return np.array(
+            [turbine.power(speed * factor) for turbine, factor in zip(self.farm.turbines, self.factors, strict=True)]
+        )
 
     def gross_kw(self, speed: Array) -> Array:
         kinds = list(zip(self.farm.turbines, self.factors, strict=True))
-        return sum((kinds.count(kind) * kind[0].power(speed * kind[1]) for kind in dict.fromkeys(kinds)), np.zeros(len(speed)))
+        return sum(
+            (kinds.count(kind) * kind[0].power(speed * kind[1]) for kind in dict.fromkeys(kinds)), np.zeros(len(speed))
+        )
 
     def power(self, speed: Array, direction: Array) -> tuple[Array, Array]:
         """The farm's gross and wake-reduced power in kW. An hour without a direction takes the rose's mean loss."""
@@ -54,11 +66,18 @@ class PowerTable:
         loss = self._with_mean_direction(self.loss_kw.sum(axis=0), direction)
         lost = (loss.ravel()[cells] * shares).sum(axis=0)
         gross = self.gross_kw(speed)
-        return gross, gross * (1 - np.minimum(divide(lost, np.interp(speed, self.speeds, self.gross_kw(self.speeds)), 0.0), 1))
+        return gross, gross * (
+            1 - np.minimum(divide(lost, np.interp(speed, self.speeds, self.gross_kw(self.speeds)), 0.0), 1)
+        )
 
     def by_turbine(self, speed: Array, direction: Array, weights: Array) -> tuple[Array, Array]:
         """Each turbine's weighted mean gross and wake-reduced power in kW, over valid speeds."""
-        gross = np.array([turbine.power(speed * factor) @ weights for turbine, factor in zip(self.farm.turbines, self.factors, strict=True)])
+        gross = np.array(
+            [
+                turbine.power(speed * factor) @ weights
+                for turbine, factor in zip(self.farm.turbines, self.factors, strict=True)
+            ]
+        )
         cells, shares = self._cells(speed, direction)
         time = np.bincount(cells.ravel(), (shares * weights).ravel(), (len(DIRECTIONS) + 1) * len(self.speeds))
         lost = self._with_mean_direction(self.loss_kw, direction).reshape(len(self.farm), -1) @ time
@@ -85,9 +104,13 @@ def _speed_nodes(farm: Farm, factors: Array) -> Array:
     """Half a metre per second apart while power climbs, wider above, and on both sides of cut-in and cut-out."""
     pairs = list(zip(farm.turbines, factors, strict=True))
     ends = np.array([turbine.speed_ms[[0, -1]] / factor for turbine, factor in pairs])
-    rated = max(turbine.speed_ms[np.argmax(turbine.power_kw >= 0.99 * turbine.rated_kw)] / factor for turbine, factor in pairs)
+    rated = max(
+        turbine.speed_ms[np.argmax(turbine.power_kw >= 0.99 * turbine.rated_kw)] / factor for turbine, factor in pairs
+    )
     start, stop = ends.min(), ends.max()
     bend = min(rated + 4, stop)
     jumps = np.unique([ends.min(axis=0), ends.max(axis=0)])
-    nodes = np.r_[np.arange(start + 0.25, bend, 0.5), np.arange(bend, stop, 2.0), np.maximum(jumps - 1e-4, 0), jumps + 1e-4]
+    nodes = np.r_[
+        np.arange(start + 0.25, bend, 0.5), np.arange(bend, stop, 2.0), np.maximum(jumps - 1e-4, 0), jumps + 1e-4
+    ]
     return np.unique(nodes)

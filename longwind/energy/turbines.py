@@ -90,7 +90,9 @@ def _wtg(file: SourceFile) -> tuple[str, float, Array]:
         if "<!entity" in file.text.lower():
             raise ValueError("it declares entities")
         root = ElementTree.fromstring(re.sub(r"<\?xml[^>]*>", "", file.text).strip())
-        table = min(root.iter("PerformanceTable"), key=lambda each: abs(float(each.attrib["AirDensity"]) - STANDARD_DENSITY))
+        table = min(
+            root.iter("PerformanceTable"), key=lambda each: abs(float(each.attrib["AirDensity"]) - STANDARD_DENSITY)
+        )
         keys = ("WindSpeed", "PowerOutput", "ThrustCoEfficient")
         curves = np.array([[float(point.attrib[key]) for key in keys] for point in table.iter("DataPoint")]).T
         for strategy in table.iter("StartStopStrategy"):
@@ -103,7 +105,11 @@ def _wtg(file: SourceFile) -> tuple[str, float, Array]:
 
 
 def _csv(file: SourceFile, diameter_m: float | None) -> tuple[float, Array]:
-    patterns = (r"speed|^(ws|v|wind)(?![a-z])", r"power(?!.?coef)|^p(?![a-z])|^[km]?w$", r"thrust.?coef|^thrust$|(?<![a-z])c_?t(?![a-z])")
+    patterns = (
+        r"speed|^(ws|v|wind)(?![a-z])",
+        r"power(?!.?coef)|^p(?![a-z])|^[km]?w$",
+        r"thrust.?coef|^thrust$|(?<![a-z])c_?t(?![a-z])",
+    )
 
     def columns(names: list[str]) -> list[int | None]:
         return [next((n for n, name in enumerate(names) if re.search(each, name)), None) for each in patterns]
@@ -117,5 +123,7 @@ def _csv(file: SourceFile, diameter_m: float | None) -> tuple[float, Array]:
     stated = sheet.fact(r"diameter\D*(\d+(?:[.,]\d+)?)")
     diameter_m = diameter_m or (float(stated.replace(",", ".")) if stated else None)
     if not diameter_m:
-        raise SettingNeeded(f"{file.name} gives no rotor diameter. Set farm.rotor_diameter_m, or add a first line '# diameter_m: 100'.")
+        raise SettingNeeded(
+            f"{file.name} gives no rotor diameter. Set farm.rotor_diameter_m, or add a first line '# diameter_m: 100'."
+        )
     return diameter_m, np.array([speed, power * {"k": 1, "m": 1000, "": 0.001}[unit[1] if unit else "k"], thrust])

@@ -39,7 +39,9 @@ class FrandsenDeficit(WakeDeficitModel, WakeRadiusTopHat):
     def wake_radius(self, D_src_il: Array, dw_ijlk: Array, ct_ilk: Array, **_: Any) -> Array:
         return D_src_il[:, None, :, None] / 2 * np.sqrt(self._area_ratio(D_src_il, dw_ijlk, ct_ilk))
 
-    def calc_deficit(self, WS_ilk: Array, D_src_il: Array, dw_ijlk: Array, cw_ijlk: Array, ct_ilk: Array, **_: Any) -> Array:
+    def calc_deficit(
+        self, WS_ilk: Array, D_src_il: Array, dw_ijlk: Array, cw_ijlk: Array, ct_ilk: Array, **_: Any
+    ) -> Array:
         loading = 2 * np.minimum(ct_ilk, MAX_THRUST)[:, None] / self._area_ratio(D_src_il, dw_ijlk, ct_ilk)
         inside = (dw_ijlk > 1e-10) & (cw_ijlk < self.wake_radius(D_src_il, dw_ijlk, ct_ilk))
         return WS_ilk[:, None] * (1 - np.sqrt(np.maximum(1 - loading, 0))) / 2 * inside
@@ -54,13 +56,22 @@ def _pywake_turbine(turbine: Turbine, hub_height_m: float) -> WindTurbine:
 
 
 def simulate(
-    farm: Farm, factors: Array, model: str, decay: float | None, turbulence: float, direction: Array, speed: Array, time: bool = False
+    farm: Farm,
+    factors: Array,
+    model: str,
+    decay: float | None,
+    turbulence: float,
+    direction: Array,
+    speed: Array,
+    time: bool = False,
 ) -> Array:
     """Power in kW by turbine, direction and speed; or, with `time`, by turbine and hour."""
     kinds = list(zip(farm.turbines, farm.hub_height_m, strict=True))
     distinct = list(dict.fromkeys(kinds))
     turbines = WindTurbines.from_WindTurbine_lst([_pywake_turbine(*kind) for kind in distinct])
-    site = XRSite(xr.Dataset({"Speedup": ("i", factors), "P": 1.0, "TI": turbulence}, coords={"i": np.arange(len(farm))}))
+    site = XRSite(
+        xr.Dataset({"Speedup": ("i", factors), "P": 1.0, "TI": turbulence}, coords={"i": np.arange(len(farm))})
+    )
     decay = decay or DEFAULT_DECAY
     if model == "jensen":
         flow = Jensen_1983(site, turbines, k=decay, ct2a=ct2a_mom1d)

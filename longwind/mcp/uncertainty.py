@@ -67,7 +67,8 @@ class Evidence:
         years = max(weeks / WEEKS_PER_YEAR, 1.0) ** -0.25
         return {
             "scatter": PERSISTENCE * self.weekly_error / float(np.sqrt(weeks)),
-            "drift": years * float(np.sqrt((SITE_DRIFT * self.weekly_error) ** 2 + (REFERENCE_DRIFT * self.wander) ** 2 + FLOOR**2)),
+            "drift": years
+            * float(np.sqrt((SITE_DRIFT * self.weekly_error) ** 2 + (REFERENCE_DRIFT * self.wander) ** 2 + FLOOR**2)),
             "unseen seasons": UNSEEN_SEASONS * unseen * self.weekly_error,
             "disagreeing references": self.disagreement * float(np.sqrt(shorter)),
             "weak correlation": abs(self.correction) * self.unexplained * 0.5 * shorter,
@@ -87,7 +88,7 @@ def gather_evidence(problem: Problem, combination: Combination, mean_speed: floa
     scale = max(mean_speed, 1e-9)
     return Evidence(
         weekly_error=weekly_error(problem, combination.held.speed),
-        weeks=min(np.count_nonzero(np.bincount(problem.hours // WEEK_HOURS)), len(problem.hours) / 48),
+        weeks=min(float(np.count_nonzero(np.bincount(problem.hours // WEEK_HOURS))), len(problem.hours) / 48),
         seasons=season_coverage(problem),
         wander=float(np.sqrt(combination.weights @ [each.wander**2 for each in problem.references])),
         disagreement=_disagreement(combination.estimates[:, problem.window_hours], combination.weights) / scale,

@@ -45,7 +45,9 @@ def reference_weights(problem: Problem, held: Array, rows: Array | slice = slice
     if problem.settings.weights == "distance":
         weights = _by_position(problem)
     elif problem.settings.weights == "learned" and count > 1:
-        weights = EQUAL_SHARE * weights + (1 - EQUAL_SHARE) * stacking_weights(held[:, rows], problem.target.speed[rows])
+        weights = EQUAL_SHARE * weights + (1 - EQUAL_SHARE) * stacking_weights(
+            held[:, rows], problem.target.speed[rows]
+        )
     # No weight is quite zero, so that a reference still answers the hours that only it has.
     weights = np.maximum(weights, 1e-12) * [reference.trust for reference in problem.references]
     return weights / weights.sum()

@@ -67,7 +67,9 @@ def prepare_campaign(
             filled = " and filled from its neighbours" if flags.has(channel, Flag.FILLED).any() else ""
             warnings.append(f"{share:.0%} of the sensor '{channel.name}' was flagged as faulty{filled}.")
         elif impossible := flags.has(channel, Flag.RANGE | Flag.SPIKE).sum():
-            warnings.append(f"The sensor '{channel.name}' has {impossible} impossible values or spikes, which were flagged.")
+            warnings.append(
+                f"The sensor '{channel.name}' has {impossible} impossible values or spikes, which were flagged."
+            )
     filled_pct = 100 * float(np.isnan(base.measured)[~np.isnan(base.speed)].mean())
     return Campaign(hourly, height_m, flags, facts, turbulence(flags, base.channels), filled_pct, warnings)
 
@@ -89,31 +91,45 @@ def automatic_flags(record: Record, quality: QualitySettings) -> Flags:
 def _usable(levels: list[Level], height_m: float | None) -> list[Level]:
     """The levels with a height and with at least half the data of the fullest."""
     if not levels:
-        raise LongwindError("The target has no valid speed left after cleaning. Check its sensors, units and cleaning log.")
+        raise LongwindError(
+            "The target has no valid speed left after cleaning. Check its sensors, units and cleaning log."
+        )
     placed = [level for level in levels if level.height_m]
     if not placed and (height_m or len(levels) > 1):
         names = ", ".join(f"'{level.channels[0].name}'" for level in levels)
-        raise SettingNeeded(f"The height of the target's speed ({names}) is unknown. List it under target.channels with its height_m.")
+        raise SettingNeeded(
+            f"The height of the target's speed ({names}) is unknown. List it under target.channels with its height_m."
+        )
     counts = [np.count_nonzero(~np.isnan(level.measured)) for level in placed or levels]
     return [level for level, count in zip(placed or levels, counts, strict=True) if count >= max(counts) / 2]
 
 
 def _lift(
-    nearest: list[Level], height_m: float | None, direction: Array, hour: Array, settings: ShearSettings, warnings: list[str]
+    nearest: list[Level],
+    height_m: float | None,
+    direction: Array,
+    hour: Array,
+    settings: ShearSettings,
+    warnings: list[str],
 ) -> tuple[Array | float, dict[str, Any]]:
     """The factor from the nearest level to `height_m`, and the facts about the shear."""
     from_m, to_m = nearest[0].height_m or 1.0, height_m or 1.0
     used = sorted(nearest[:SHEAR_LEVELS], key=lambda level: level.height_m or 0)
-    heights, speeds = np.array([level.height_m or 1.0 for level in used]), np.array([level.measured for level in used])
+    heights, speeds = (
+        np.array([level.height_m or 1.0 for level in used]),
+        np.array([level.measured for level in used]),
+    )
     facts: dict[str, Any] = {"from_height_m": nearest[0].height_m}
     measurable = heights[-1] / heights[0] >= MIN_SHEAR_SPAN and np.sum(~np.isnan(speeds.sum(axis=0))) >= MIN_SHEAR_ROWS
     factor: Array | float
     if measurable and settings.exponent is None:
         shear = Shear.fit(heights, speeds, direction, hour, settings.law)
-        exponent, sigma, factor = shear.exponent, shear.exponent_sigma, shear.factor(from_m, to_m, direction, hour)
+        exponent, sigma, factor = (shear.exponent, shear.exponent_sigma, shear.factor(from_m, to_m, direction, hour))
         facts |= {"origin": "measured", "law": settings.law, **shear.facts()}
         if not -0.05 < exponent < 0.5 and from_m != to_m:
-            warnings.append(f"The measured shear exponent is {exponent:.2f}, which is unusual. Check the sensors' heights.")
+            warnings.append(
+                f"The measured shear exponent is {exponent:.2f}, which is unusual. Check the sensors' heights."
+            )
     else:
         exponent = ASSUMED_EXPONENT if settings.exponent is None else settings.exponent
         sigma, factor = ASSUMED_SIGMA, (to_m / from_m) ** exponent

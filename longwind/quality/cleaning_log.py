@@ -35,17 +35,23 @@ def read_log(file: SourceFile, record: Record, day_first: bool | None = None) ->
     except SettingNeeded:
         order = settle_order([stamps], file.name, day_first)
     times = []
-    for row, (text, seconds, offset) in enumerate(zip(texts[0] + texts[1], stamps.seconds[order], stamps.offsets, strict=True)):
+    for row, (text, seconds, offset) in enumerate(
+        zip(texts[0] + texts[1], stamps.seconds[order], stamps.offsets, strict=True)
+    ):
         if not text:  # an open end
             times.append(record.frame.index[0] if row < len(log) else record.frame.index[-1] + pd.Timedelta(days=1))
         elif np.isnan(seconds):
-            raise LongwindError(f"{file.name}, line {sheet.lines[row % len(log)]}: '{text}' is not a date. Write it like the others.")
+            raise LongwindError(
+                f"{file.name}, line {sheet.lines[row % len(log)]}: '{text}' is not a date. Write it like the others."
+            )
         else:
             times.append(_instant(seconds, offset, record, early=row < len(log)))
     log["start"], log["stop"] = times[: len(log)], times[len(log) :]
     for entry in log[log["stop"] < log["start"]].itertuples():
         if texts[1][entry.Index] and texts[0][entry.Index]:
-            raise LongwindError(f"{file.name}, line {entry.line}: the period stops before it starts. Swap or mend the dates.")
+            raise LongwindError(
+                f"{file.name}, line {entry.line}: the period stops before it starts. Swap or mend the dates."
+            )
     return log
 
 
@@ -75,13 +81,21 @@ def flag_log(flags: Flags, log: pd.DataFrame, name: str) -> list[str]:
     written = index + pd.Timedelta(seconds=record.stamp_shift_s)
     for entry in log.itertuples():
         channels = matching(record, entry.sensor)
-        if not channels and not any(entry.sensor and tidy(each).startswith(tidy(entry.sensor)) for each in record.unused):
+        if not channels and not any(
+            entry.sensor and tidy(each).startswith(tidy(entry.sensor)) for each in record.unused
+        ):
             raise LongwindError(
                 f"{name}, line {entry.line}: the target has no sensor '{entry.sensor}'. "
                 + suggestion(entry.sensor, [channel.name for channel in record.channels])
             )
         first, last = written.searchsorted([entry.start, entry.stop])
         for channel in channels:
-            flags.add(channel, np.arange(first, last + (entry.start == entry.stop and entry.start in written)), Flag.LOG)
+            flags.add(
+                channel, np.arange(first, last + (entry.start == entry.stop and entry.start in written)), Flag.LOG
+            )
     outside = log[(log["stop"] < written[0]) | (log["start"] > written[-1])]
-    return [f"{name}: {len(outside)} entries lie outside the campaign (line {outside['line'].iloc[0]} first)."] if len(outside) else []
+    return (
+        [f"{name}: {len(outside)} entries lie outside the campaign (line {outside['line'].iloc[0]} first)."]
+        if len(outside)
+        else []
+    )

@@ -59,7 +59,11 @@ def long_term_density(
 ) -> tuple[Array, str]:
     """Density for each hour, and where it came from."""
     reference = next((each for each in references if each is not None), None)
-    if site is not None and reference is not None and len(shared := site.index.intersection(reference.index)) >= MIN_HOURS:
+    if (
+        site is not None
+        and reference is not None
+        and len(shared := site.index.intersection(reference.index)) >= MIN_HOURS
+    ):
         series = reference * (site[shared].mean() / reference[shared].mean())
         origin = "the site's sensors, extended by a reference"
     elif site is not None:

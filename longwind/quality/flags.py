@@ -54,6 +54,8 @@ class Flags:
         table = []
         for channel in self.record.of("speed") + self.record.of("direction"):
             present = ~np.isnan(self.raw(channel))
-            counts = {flag.label: int(np.sum(self.has(channel, flag) & (present | (flag is Flag.FILLED)))) for flag in Flag}
+            counts = {
+                flag.label: int(np.sum(self.has(channel, flag) & (present | (flag is Flag.FILLED)))) for flag in Flag
+            }
             table.append({"channel": channel.name, "values": int(present.sum()), **counts})
         return table

@@ -74,7 +74,7 @@ def _filled(flags: Flags, cup: Channel, clean: dict[Channel, Array], sector: Arr
             continue
         own, theirs = clean[cup][both], clean[donor][both]
         means = [group_means(each, sector[both], len(FILL_SECTORS) + 1, MIN_SECTOR_ROWS) for each in (own, theirs)]
-        ratio = divide(*means)
+        ratio = divide(means[0], means[1])
         speed[gaps] = clean[donor][gaps] * np.where(np.isnan(ratio), own.mean() / theirs.mean(), ratio)[sector[gaps]]
         flags.add(cup, gaps, Flag.FILLED)
     return speed

@@ -15,7 +15,11 @@ MIN_BIN_ROWS = 10
 
 def turbulence(flags: Flags, cups: list[Channel]) -> dict[str, Any] | None:
     """The mean above 4 m/s; and by whole m/s, the mean and the representative value (mean + 1.28 sd)."""
-    pairs = [(flags.clean(cup, FAULTS | Flag.TOWER_SHADOW), flags.clean(spread)) for cup in cups if (spread := deviation(flags.record, cup))]
+    pairs = [
+        (flags.clean(cup, FAULTS | Flag.TOWER_SHADOW), flags.clean(spread))
+        for cup in cups
+        if (spread := deviation(flags.record, cup))
+    ]
     if not pairs:
         return None
     speed, spread_ms = np.hstack(pairs)

@@ -37,13 +37,33 @@ def assessment_page(assessment: Assessment, summary: Summary, manifest: dict[str
 def _figures(summary: Summary) -> list[tuple[str, str, str]]:
     wind, energy = summary["wind"], summary["energy"]
     height = f" at {wind['height_m']:g} m" if wind["height_m"] else ""
-    speed = (f"Long-term wind{height}", f"{wind['long_term_mean_ms']:.2f} m/s", f"±{wind['uncertainty_pct']:.1f}%; measured {wind['measured_mean_ms']:.2f} m/s")
+    speed = (
+        f"Long-term wind{height}",
+        f"{wind['long_term_mean_ms']:.2f} m/s",
+        f"±{wind['uncertainty_pct']:.1f}%; measured {wind['measured_mean_ms']:.2f} m/s",
+    )
     if not energy:
-        return [speed, ("Weibull shape k", f"{wind['weibull_k']:.2f}", ""), ("Weibull scale c", f"{wind['weibull_c_ms']:.2f} m/s", "")]
+        return [
+            speed,
+            ("Weibull shape k", f"{wind['weibull_k']:.2f}", ""),
+            ("Weibull scale c", f"{wind['weibull_c_ms']:.2f} m/s", ""),
+        ]
     return [
-        ("P50 net energy", f"{energy['p50_mwh'] / 1000:,.1f} GWh", f"a year, from {energy['rated_mw']:g} MW; capacity factor {energy['capacity_factor_pct']:.1f}%"),
-        ("P90 net energy", f"{energy['p90_mwh'] / 1000:,.1f} GWh", f"a year; 9 chances in 10 that the {energy['years']}-year mean is higher"),
-        ("Uncertainty of energy", f"±{energy['uncertainty_pct']:.1f}%", "one standard deviation; no terrain flow model is applied"),
+        (
+            "P50 net energy",
+            f"{energy['p50_mwh'] / 1000:,.1f} GWh",
+            f"a year, from {energy['rated_mw']:g} MW; capacity factor {energy['capacity_factor_pct']:.1f}%",
+        ),
+        (
+            "P90 net energy",
+            f"{energy['p90_mwh'] / 1000:,.1f} GWh",
+            f"a year; 9 chances in 10 that the {energy['years']}-year mean is higher",
+        ),
+        (
+            "Uncertainty of energy",
+            f"±{energy['uncertainty_pct']:.1f}%",
+            "one standard deviation; no terrain flow model is applied",
+        ),
         speed,
     ]
 
@@ -63,10 +83,14 @@ def _data(assessment: Assessment, campaign: Summary) -> Section:
     return Section(
         "Coverage and flags",
         [
-            f"The campaign runs from {campaign['start'][:10]} to {campaign['end'][:10]}, with {campaign['valid_hours']:,} valid "
-            f"hours ({campaign['coverage_pct']:.1f}%), of which {campaign['concurrent_hours']:,} overlap a reference. "
-            f"{campaign['filled_pct']:.1f}% of the speeds were filled from another height. Flags never alter a raw value.",
-            Image(wind_plots.coverage(assessment.campaign.flags), "Each sensor by day, coloured where over a tenth of the day is flagged."),
+            f"The campaign runs from {campaign['start'][:10]} to {campaign['end'][:10]}, with "
+            f"{campaign['valid_hours']:,} valid hours ({campaign['coverage_pct']:.1f}%), of which "
+            f"{campaign['concurrent_hours']:,} overlap a reference. {campaign['filled_pct']:.1f}% of the speeds were "
+            "filled from another height. Flags never alter a raw value.",
+            Image(
+                wind_plots.coverage(assessment.campaign.flags),
+                "Each sensor by day, coloured where over a tenth of the day is flagged.",
+            ),
             Table.of(campaign["flags"], channel="Rows of sensor", **reasons),
         ],
     )
@@ -74,11 +98,14 @@ def _data(assessment: Assessment, campaign: Summary) -> Section:
 
 def _contracts(results: list[Summary]) -> Section:
     failed = [each for each in results if not each["passed"]]
-    subjects = pd.DataFrame(results).groupby("subject", sort=False)["passed"].agg(checks="size", passed="sum").reset_index()
+    subjects = (
+        pd.DataFrame(results).groupby("subject", sort=False)["passed"].agg(checks="size", passed="sum").reset_index()
+    )
     return Section(
         "Data contracts",
         [
-            f"{len(results) - len(failed)} of {len(results)} expectations were met. A critical failure drops a reference, or stops the run.",
+            f"{len(results) - len(failed)} of {len(results)} expectations were met. A critical failure drops a "
+            "reference, or stops the run.",
             Table.of(failed, subject="Failed for", severity="Severity", check="Expectation", observed="Found"),
             Table.of(subjects.to_dict("records"), subject="Subject", checks="Expectations|d", passed="Met|d"),
         ],
@@ -87,32 +114,57 @@ def _contracts(results: list[Summary]) -> Section:
 
 def _shear(campaign: Summary, height_m: float | None) -> Section:
     shear, turbulence = campaign["shear"], campaign["turbulence"]
-    blocks: list[str | Image | Table] = ["The wind is given at the height where it was measured, so no shear was applied."]
+    blocks: list[str | Image | Table] = [
+        "The wind is given at the height where it was measured, so no shear was applied."
+    ]
     if height_m != shear["from_height_m"]:
         blocks = [
-            f"Speeds were taken from {shear['from_height_m']:g} m to {height_m:g} m by the {shear['law']} law, with {shear['origin']} "
-            f"shear (exponent {shear['exponent']:.3f}). That adds {shear['uncertainty_pct']:.1f}% of uncertainty to the speed."
+            f"Speeds were taken from {shear['from_height_m']:g} m to {height_m:g} m by the {shear['law']} law, with "
+            f"{shear['origin']} shear (exponent {shear['exponent']:.3f}). That adds {shear['uncertainty_pct']:.1f}% "
+            "of uncertainty to the speed."
         ]
     if shear["origin"] == "measured" and height_m:
-        blocks.append(Image(wind_plots.shear(shear, height_m), "The mean profile, and the shear by direction and time of day."))
+        blocks.append(
+            Image(wind_plots.shear(shear, height_m), "The mean profile, and the shear by direction and time of day.")
+        )
     if turbulence:
         blocks.append(f"The mean turbulence intensity above 4 m/s is {turbulence['mean_pct']:.1f}%.")
         rows = [row for row in turbulence["by_speed"] if row["speed_ms"] % 5 == 0]
-        blocks.append(Table.of(rows, speed_ms="Speed (m/s)|d", mean_pct="Mean turbulence (%)|.1f", representative_pct="Representative (%)|.1f"))
+        blocks.append(
+            Table.of(
+                rows,
+                speed_ms="Speed (m/s)|d",
+                mean_pct="Mean turbulence (%)|.1f",
+                representative_pct="Representative (%)|.1f",
+            )
+        )
     return Section("Shear and turbulence", blocks)
 
 
 def _references(assessment: Assessment, rows: list[Summary]) -> Section:
-    columns = {"name": "Reference", "height_m": "Height (m)|g", "r2": "r²|.3f", "lag_hours": "Shift (h)|+d", "vane_offset_deg": "Vane turned (°)|.0f"}
+    columns = {
+        "name": "Reference",
+        "height_m": "Height (m)|g",
+        "r2": "r²|.3f",
+        "lag_hours": "Shift (h)|+d",
+        "vane_offset_deg": "Vane turned (°)|.0f",
+    }
     columns |= {"wander_pct": "Yearly wander (%)|.1f", "weight": "Weight|.0%"}
-    blocks: list[str | Image | Table] = [Table.of(rows, **columns, **({"dropped": "Dropped because"} if any(row["dropped"] for row in rows) else {}))]
+    blocks: list[str | Image | Table] = [
+        Table.of(rows, **columns, **({"dropped": "Dropped because"} if any(row["dropped"] for row in rows) else {}))
+    ]
     winds = {each.name: each.wind for each in assessment.references}
     first_month = assessment.result.series.index[0].normalize().replace(day=1)
     for facts in (each for each in assessment.result.references if not each["dropped"]):
         speed = winds[facts["name"]][["speed"]]
         theirs = to_hourly(speed.where((speed >= 0) & (speed <= 75)), min_coverage=0.0)["speed"]
         address = wind_plots.reference(facts, theirs, assessment.campaign.hourly["speed"], first_month)
-        blocks.append(Image(address, f"{facts['name']} (weight {facts['weight']:.0%}): scatter against the site, clock shift, and drift."))
+        blocks.append(
+            Image(
+                address,
+                f"{facts['name']} (weight {facts['weight']:.0%}): scatter against the site, clock shift, and drift.",
+            )
+        )
     return Section("References", blocks)
 
 
@@ -123,11 +175,26 @@ def _method(summary: Summary) -> Section:
         f"Why this method: {method['name']}",
         [
             *method["explanation"],
-            Table.of(method["components"], name="Component", weight="Weight|.0%", held_out_rmse_ms="Held-out hourly error (m/s)|.3f"),
-            Table.of(method["fallbacks"], reference="Fell back to all directions", sector="Sector|d", hours="Campaign hours|d"),
-            f"The correction leaves {summary['wind']['uncertainty_pct']:.2f}% of uncertainty in the mean speed. More months on site would lower it.",
+            Table.of(
+                method["components"],
+                name="Component",
+                weight="Weight|.0%",
+                held_out_rmse_ms="Held-out hourly error (m/s)|.3f",
+            ),
+            Table.of(
+                method["fallbacks"],
+                reference="Fell back to all directions",
+                sector="Sector|d",
+                hours="Campaign hours|d",
+            ),
+            f"The correction leaves {summary['wind']['uncertainty_pct']:.2f}% of uncertainty in the mean speed. More "
+            "months on site would lower it.",
             Table.of(parts, cause="Cause", pct="Uncertainty (%)|.2f"),
-            Table.of(summary["campaign"]["advice"], more_months="More months on site|d", uncertainty_pct="Uncertainty then (%)|.2f"),
+            Table.of(
+                summary["campaign"]["advice"],
+                more_months="More months on site|d",
+                uncertainty_pct="Uncertainty then (%)|.2f",
+            ),
         ],
     )
 
@@ -136,14 +203,22 @@ def _climate(assessment: Assessment, wind: Summary) -> Section:
     result, hourly, climate = assessment.result, assessment.campaign.hourly, assessment.climate
     sectors = Sectors.of(assessment.inputs.site.sectors)
     annual = annual_means(result.long_term_series["speed"])
-    by_sector = climate[[name for name in climate.data_vars if str(name).startswith("sector_")]].to_dataframe().reset_index()
+    by_sector = (
+        climate[[name for name in climate.data_vars if str(name).startswith("sector_")]].to_dataframe().reset_index()
+    )
     return Section(
         "The long-term wind",
         [
-            f"The long term runs from {wind['long_term_start'][:10]} to {wind['long_term_end'][:10]}. The campaign's mean of "
-            f"{wind['measured_mean_ms']:.2f} m/s becomes {wind['long_term_mean_ms']:.2f} m/s.",
-            Image(wind_plots.years(result.series["speed"], hourly["speed"], annual, result.mean_speed), "The campaign among the long-term years."),
-            Image(wind_plots.roses(wind_climate(hourly, sectors), climate, sectors), "Where the wind comes from and how hard it blows, measured and predicted."),
+            f"The long term runs from {wind['long_term_start'][:10]} to {wind['long_term_end'][:10]}. The campaign's "
+            f"mean of {wind['measured_mean_ms']:.2f} m/s becomes {wind['long_term_mean_ms']:.2f} m/s.",
+            Image(
+                wind_plots.years(result.series["speed"], hourly["speed"], annual, result.mean_speed),
+                "The campaign among the long-term years.",
+            ),
+            Image(
+                wind_plots.roses(wind_climate(hourly, sectors), climate, sectors),
+                "Where the wind comes from and how hard it blows, measured and predicted.",
+            ),
             Table.of(
                 by_sector.to_dict("records"),
                 sector="Sector (°)|g",

@@ -17,9 +17,20 @@ from matplotlib.figure import Figure
 P = ParamSpec("P")
 
 # The Okabe-Ito palette, which stays distinct with every common kind of colour blindness.
-BLUE, ORANGE, GREEN, RED, SKY, PURPLE, YELLOW, GREY = "#0072B2", "#E69F00", "#009E73", "#D55E00", "#56B4E9", "#CC79A7", "#F0E442", "#666666"
+BLUE, ORANGE, GREEN, RED, SKY, PURPLE, YELLOW, GREY = (
+    "#0072B2",
+    "#E69F00",
+    "#009E73",
+    "#D55E00",
+    "#56B4E9",
+    "#CC79A7",
+    "#F0E442",
+    "#666666",
+)
 _STYLE = {
-    "axes.prop_cycle": cycler(color=[BLUE, ORANGE, GREEN, RED, SKY, PURPLE], linestyle=["-", "--", "-.", ":", "-", "--"]),
+    "axes.prop_cycle": cycler(
+        color=[BLUE, ORANGE, GREEN, RED, SKY, PURPLE], linestyle=["-", "--", "-.", ":", "-", "--"]
+    ),
     "axes.spines.top": False,
     "axes.spines.right": False,
     "axes.axisbelow": True,

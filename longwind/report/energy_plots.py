@@ -17,7 +17,9 @@ def layout(turbines: list[dict[str, Any]]) -> Figure:
     table, canvas = pd.DataFrame(turbines), figure(4.2)
     axes = canvas.subplots()
     few = len(table) <= 30
-    dots = axes.scatter(table["x_m"], table["y_m"], 160 if few else 50, table["wake_loss_pct"], cmap="cividis_r", edgecolors=GREY)
+    dots = axes.scatter(
+        table["x_m"], table["y_m"], 160 if few else 50, table["wake_loss_pct"], cmap="cividis_r", edgecolors=GREY
+    )
     axes.plot(0, 0, "^", color=RED, markersize=6, markeredgecolor="white", label="mast")
     for turbine in turbines if few else []:
         label = f"{short(turbine['name'], 12)}: {turbine['wake_loss_pct']:.1f}%"
@@ -67,7 +69,9 @@ def timing(energy: dict[str, Any]) -> Figure:
     sectors = pd.DataFrame(energy["by_sector"])
     by_sector.bar(sectors["sector_deg"], sectors["net_mwh"] / 1000, min(300 / len(sectors), 25))
     by_sector.set(xlabel="Wind direction (degrees)", ylabel="Net energy (GWh a year)", xticks=range(0, 360, 90))
-    image = by_hour.imshow(np.array(energy["month_hour_kw"], dtype=float) / 1000, aspect="auto", cmap="cividis", interpolation="none")
+    image = by_hour.imshow(
+        np.array(energy["month_hour_kw"], dtype=float) / 1000, aspect="auto", cmap="cividis", interpolation="none"
+    )
     by_hour.set(xlabel="Hour (UTC)", yticks=range(12), yticklabels=MONTHS, xticks=range(0, 24, 3))
     canvas.colorbar(image, label="Mean net power (MW)")
     return canvas

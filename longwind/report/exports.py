@@ -43,7 +43,9 @@ def export_files(assessment: Assessment, summary: dict[str, Any]) -> dict[str, b
 
 
 def parquet(frame: pd.DataFrame) -> bytes:
-    return frame.rename_axis("time").to_parquet(compression="zstd", use_dictionary=list(frame.columns), column_encoding={"time": "DELTA_BINARY_PACKED"})
+    return frame.rename_axis("time").to_parquet(
+        compression="zstd", use_dictionary=list(frame.columns), column_encoding={"time": "DELTA_BINARY_PACKED"}
+    )
 
 
 def hourly_csv(hourly: pd.DataFrame) -> bytes:
@@ -91,11 +93,21 @@ def workbook(summary: dict[str, Any], climate: xr.Dataset) -> bytes:
         "summary": [{"figure": key, "value": value} for key, value in flattened(head)],
         "warnings": [{"warning": each} for each in summary["warnings"]],
         "references": [dict(flattened(each)) for each in summary["references"]],
-        "sectors": climate.drop_dims(["speed_bin", "month"]).to_dataframe().filter(like="sector_").reset_index().to_dict("records"),
+        "sectors": climate.drop_dims(["speed_bin", "month"])
+        .to_dataframe()
+        .filter(like="sector_")
+        .reset_index()
+        .to_dict("records"),
         "flags": summary["campaign"]["flags"],
         "contracts": summary["contracts"],
-        **{key: energy.get(key, []) for key in ("waterfall", "budget", "exceedance", "turbines", "by_sector", "by_month", "by_year")},
-        "month_hour_kw": [{"month": n} | {f"{hour:02d} UTC": kw for hour, kw in enumerate(row)} for n, row in enumerate(energy.get("month_hour_kw", []), 1)],
+        **{
+            key: energy.get(key, [])
+            for key in ("waterfall", "budget", "exceedance", "turbines", "by_sector", "by_month", "by_year")
+        },
+        "month_hour_kw": [
+            {"month": n} | {f"{hour:02d} UTC": kw for hour, kw in enumerate(row)}
+            for n, row in enumerate(energy.get("month_hour_kw", []), 1)
+        ],
     }
     data = io.BytesIO()
     with xlsxwriter.Workbook(data, {"in_memory": True}) as book:

@@ -27,7 +27,11 @@ class Table:
         specs = {key: spec.partition("|") for key, spec in columns.items()}
 
         def shown(value: Any, spec: str) -> str:
-            return "" if value is None or value != value else format(value, f"z{spec}" if spec[:1] in (".", ",") else spec)
+            return (
+                ""
+                if value is None or value != value
+                else format(value, f"z{spec}" if spec[:1] in (".", ",") and spec[-1] != "d" else spec)
+            )
 
         cells = [[shown(row.get(key), spec[2]) for key, spec in specs.items()] for row in rows]
         return cls([spec[0] for spec in specs.values()], cells, [bool(spec[2]) for spec in specs.values()])

@@ -28,16 +28,22 @@ def provenance_section(manifest: dict[str, Any]) -> Section:
     groups: dict[str, list[str]] = {}
     for key, value in flattened(manifest["settings"]):
         group, _, name = key.rpartition(".")
-        groups.setdefault(group or "site", []).append(f"{name}: {', '.join(map(str, value)) if isinstance(value, list) else value}")
+        groups.setdefault(group or "site", []).append(
+            f"{name}: {', '.join(map(str, value)) if isinstance(value, list) else value}"
+        )
     files = [{"name": name, "sha": sha} for name, sha in manifest["checksums"].items()]
     packages = ", ".join(f"{name} {version}" for name, version in manifest["packages"].items())
     return Section(
         "Assumptions and provenance",
         [
             "These are all the settings, defaults included. Times are UTC, and a year has 8,766 hours.",
-            Table.of([{"group": group, "values": "; ".join(values)} for group, values in groups.items()], group="Part", values="Settings"),
+            Table.of(
+                [{"group": group, "values": "; ".join(values)} for group, values in groups.items()],
+                group="Part",
+                values="Settings",
+            ),
             Table.of(files[:MAX_FILES_SHOWN], name="Input", sha="SHA-256"),
-            f"manifest.json, beside this report, lists all {len(files)} inputs. `longwind verify --recompute` checks them and "
-            f"computes this version again from the store. Code {manifest['keys']['code'][:12]}; {packages}.",
+            f"manifest.json, beside this report, lists all {len(files)} inputs. `longwind verify --recompute` checks "
+            f"them and computes this version again from the store. Code {manifest['keys']['code'][:12]}; {packages}.",
         ],
     )

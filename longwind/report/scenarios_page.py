@@ -25,7 +25,9 @@ def scenario_plot(scenarios: list[dict[str, Any]], zone: str) -> Figure:
             speed.plot(day["speed_ms"], **style)
             power.plot(day["power_kw"], **style, label=f"{day['scenario']}: {day['probability']:.1%}")
         for axes, label in ((speed, "Speed (m/s)"), (power, "Net power (kW)")):
-            axes.set(xlabel=f"Hour ({zone})", ylabel=label, xticks=range(0, 24, 3), title="" if season == "all" else season)
+            axes.set(
+                xlabel=f"Hour ({zone})", ylabel=label, xticks=range(0, 24, 3), title="" if season == "all" else season
+            )
         if len(days) <= MAX_LABELLED:
             power.legend(title="Scenario: probability", loc="center left", bbox_to_anchor=(1, 0.5))
     return canvas
@@ -38,7 +40,15 @@ def comparison_table(rows: list[dict[str, Any]]) -> Table:
 
 def scenario_table(scenarios: list[dict[str, Any]]) -> Table:
     rows = [each | {"speed": np.mean(each["speed_ms"]), "energy": sum(each["power_kw"])} for each in scenarios]
-    return Table.of(rows, scenario="Scenario|d", season="Season", date="Day", probability="Probability|.4f", speed="Mean speed (m/s)|.1f", energy="Energy (kWh)|,.0f")
+    return Table.of(
+        rows,
+        scenario="Scenario|d",
+        season="Season",
+        date="Day",
+        probability="Probability|.4f",
+        speed="Mean speed (m/s)|.1f",
+        energy="Energy (kWh)|,.0f",
+    )
 
 
 def scenarios_page(summary: dict[str, Any], address: str, manifest: dict[str, Any]) -> Page:
@@ -48,12 +58,27 @@ def scenarios_page(summary: dict[str, Any], address: str, manifest: dict[str, An
         ("Their mean energy", f"{summary['scenario_daily_kwh'] / 1000:,.1f} MWh", f"a day, for {summary['plant']}"),
         ("Long-term mean energy", f"{summary['long_term_daily_kwh'] / 1000:,.1f} MWh", "a day"),
     ]
-    sections = [Section("The scenarios", [Image(address, "Real days of the long-term series. A thicker line is a likelier day."), scenario_table(scenarios)])]
+    sections = [
+        Section(
+            "The scenarios",
+            [
+                Image(address, "Real days of the long-term series. A thicker line is a likelier day."),
+                scenario_table(scenarios),
+            ],
+        )
+    ]
     if summary["comparison"]:
         words = (
-            "Scored on held-out days of the campaign, in shares of one turbine's rating. Lower distances are better. The "
-            "paper's distance favours scenarios that huddle in the middle; the Kantorovich distance is the true cost of moving them onto the real days."
+            "Scored on held-out days of the campaign, in shares of one turbine's rating. Lower distances are "
+            "better. The paper's distance favours scenarios that huddle in the middle; the Kantorovich distance is "
+            "the true cost of moving them onto the real days."
         )
         sections.append(Section("Against other generators", [words, comparison_table(summary["comparison"])]))
     notes = {"What to keep in mind": summary["warnings"] or ["No fault was found."]}
-    return Page(f"{summary['site']}: daily scenarios", subtitle(manifest), figures, notes, [*sections, provenance_section(manifest)])
+    return Page(
+        f"{summary['site']}: daily scenarios",
+        subtitle(manifest),
+        figures,
+        notes,
+        [*sections, provenance_section(manifest)],
+    )

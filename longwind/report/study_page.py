@@ -21,7 +21,12 @@ Rows = list[dict[str, Any]]
 @plot
 def _league(rows: Rows) -> Figure:
     table, canvas = pd.DataFrame(rows)[::-1], figure(1.0 + 0.2 * len(rows))
-    labels = {"block_mean_error_pct": "Error of mean (%)", "block_energy_error_pct": "Error of energy (%)", "distribution_ms": "Distribution distance (m/s)", "rmse_ms": "Hourly RMSE (m/s)"}
+    labels = {
+        "block_mean_error_pct": "Error of mean (%)",
+        "block_energy_error_pct": "Error of energy (%)",
+        "distribution_ms": "Distribution distance (m/s)",
+        "rmse_ms": "Hourly RMSE (m/s)",
+    }
     for axes, (key, label) in zip(canvas.subplots(1, 4, sharey=True), labels.items(), strict=True):
         axes.barh(table["method"], table[key])
         axes.set_xlabel(label)
@@ -58,7 +63,9 @@ def _joint_density(speed: Array, direction: Array) -> Figure:
     density = KernelDensity().fit(speed, direction).pdf(speeds.ravel(), directions.ravel()).reshape(speeds.shape)
     canvas = figure()
     axes = canvas.subplots()
-    canvas.colorbar(axes.contourf(directions, speeds, 3000 * density, 10, cmap="cividis"), label="Share of time (% per m/s and 30°)")
+    canvas.colorbar(
+        axes.contourf(directions, speeds, 3000 * density, 10, cmap="cividis"), label="Share of time (% per m/s and 30°)"
+    )
     axes.set(xlabel="Wind direction (degrees)", ylabel="Speed (m/s)", xticks=range(0, 361, 90))
     return canvas
 
@@ -95,7 +102,15 @@ def study_page(problem: Problem, study: dict[str, Any], manifest: dict[str, Any]
 
 def _methods(study: dict[str, Any]) -> list[Section]:
     ratios = {f"{key}_ratio": f"Ratio of {key}|.3f" for key in ("mean", "variance", "k", "c")}
-    errors = {"mse": "MSE|.2f", "mae_ms": "MAE (m/s)|.2f", "mape_pct": "MAPE (%)|.1f", "agreement": "Agreement|.3f", "r": "R|.3f", "kullback_leibler": "KL|.4f", "l_m": "L_m|.3f"}
+    errors = {
+        "mse": "MSE|.2f",
+        "mae_ms": "MAE (m/s)|.2f",
+        "mape_pct": "MAPE (%)|.1f",
+        "agreement": "Agreement|.3f",
+        "r": "R|.3f",
+        "kullback_leibler": "KL|.4f",
+        "l_m": "L_m|.3f",
+    }
     power = pd.DataFrame(study["farm_power"])
     power["cell"] = [f"{row.mae_of_rated_pct:.1f} / {row.energy_error_pct:+.1f}" for row in power.itertuples()]
     by_size = power.pivot_table("cell", "method", "turbines", "first", sort=False).rename(columns=str).reset_index()
@@ -105,34 +120,53 @@ def _methods(study: dict[str, Any]) -> list[Section]:
             [
                 Image(_league(study["league"]), "Held-out errors, best method first. Shorter is better."),
                 league_table(study["league"]),
-                "The papers' own measures follow. Ratios are predicted over measured; MAPE divides by at least 1 m/s; KL is the Kullback-Leibler divergence; L_m is the cross-recurrence distance.",
+                "The papers' own measures follow. Ratios are predicted over measured; MAPE divides by at least 1 "
+                "m/s; KL is the Kullback-Leibler divergence; L_m is the cross-recurrence distance.",
                 Table.of(study["league"], method="Method", **ratios, **errors),
             ],
         ),
         Section(
             "Spread and power density",
             [
-                "A regression's series is too smooth, and so carries too little power. `restore_spread: true` gives it back.",
-                Table.of(study["spread_restoration"], method="Method", without_pct="Power density error (%)|+.1f", with_pct="With the spread restored (%)|+.1f"),
+                "A regression's series is too smooth, and so carries too little power. `restore_spread: true` gives "
+                "it back.",
+                Table.of(
+                    study["spread_restoration"],
+                    method="Method",
+                    without_pct="Power density error (%)|+.1f",
+                    with_pct="With the spread restored (%)|+.1f",
+                ),
             ],
         ),
         Section(
             "Farm power",
             [
                 f"Mean absolute error of hourly power in % of the rating / error of energy in %, for {study['farm']}.",
-                Table.of(by_size.to_dict("records"), method="Method", **{size: f"{size} turbine(s)|s" for size in by_size.columns[1:]}),
+                Table.of(
+                    by_size.to_dict("records"),
+                    method="Method",
+                    **{size: f"{size} turbine(s)|s" for size in by_size.columns[1:]},
+                ),
             ],
         ),
     ]
 
 
 def _choices(study: dict[str, Any]) -> list[Section]:
-    assignments = [row | {"methods": ", ".join(f"{name}: {method}" for name, method in row["methods"].items())} for row in study["assignments"]]
+    assignments = [
+        row | {"methods": ", ".join(f"{name}: {method}" for name, method in row["methods"].items())}
+        for row in study["assignments"]
+    ]
     errors = {"block_mean_error_pct": "Error of a block's mean (%)", "rmse_ms": "Hourly RMSE (m/s)"}
     lengths: list[str | Image | Table] = ["The campaign is too short to be cut further."]
     if study["campaign_length"]:
         labels = {"mean_error_pct": "Error of the mean (%)", "rmse_ms": "Hourly RMSE (m/s)"}
-        lengths = [Image(_curves(study["campaign_length"], "months", "Months of training", labels), "Trained on a part of the campaign from four starts, and tested on the rest.")]
+        lengths = [
+            Image(
+                _curves(study["campaign_length"], "months", "Months of training", labels),
+                "Trained on a part of the campaign from four starts, and tested on the rest.",
+            )
+        ]
     return [
         Section(
             "One reference or a hybrid",
@@ -152,13 +186,33 @@ def _choices(study: dict[str, Any]) -> list[Section]:
         Section(
             "A method for each reference",
             [
-                "The assignment with the least hourly RMSE. It is chosen on the hours that score it, so its lead is flattered. To use it, set `method` under each reference.",
-                Table.of(assignments, among="Among", combinations="Combinations|,d", search="By", methods="Best", rmse_ms="RMSE (m/s)|.3f", best_single_method_rmse_ms="One method for all|.3f"),
+                "The assignment with the least hourly RMSE. It is chosen on the hours that score it, so its lead is "
+                "flattered. To use it, set `method` under each reference.",
+                Table.of(
+                    assignments,
+                    among="Among",
+                    combinations="Combinations|,d",
+                    search="By",
+                    methods="Best",
+                    rmse_ms="RMSE (m/s)|.3f",
+                    best_single_method_rmse_ms="One method for all|.3f",
+                ),
             ],
         ),
         Section("Campaign length", lengths),
-        Section("Number of sectors", [Image(_curves(study["sectors"], "sectors", "Sectors", errors), "Held-out error against the number of direction sectors.")]),
-        Section("Direction models", [Table.of(study["direction_models"], model="Model", direction_deg="Mean error above 3 m/s (°)|.1f")]),
+        Section(
+            "Number of sectors",
+            [
+                Image(
+                    _curves(study["sectors"], "sectors", "Sectors", errors),
+                    "Held-out error against the number of direction sectors.",
+                )
+            ],
+        ),
+        Section(
+            "Direction models",
+            [Table.of(study["direction_models"], model="Model", direction_deg="Mean error above 3 m/s (°)|.1f")],
+        ),
     ]
 
 
@@ -167,17 +221,42 @@ def _data(problem: Problem, study: dict[str, Any]) -> list[Section]:
     series = {"site": on_grid(problem, target.speed)} | {each.name: each.wind.speed for each in problem.references}
     scales = {f"{scale}_r": f"{scale.capitalize()} r|.3f" for scale in ("hourly", "daily", "monthly")}
     shapes: list[str | Image | Table] = [
-        Table.of(study["distributions"], model="Model of the campaign's speeds", histogram_rmse="Histogram RMSE|.4f", power_density_error_pct="Power density error (%)|+.1f"),
-        Table.of(study["histogram_networks"], experiment="Monthly histograms", model="Model", histogram_rmse="RMSE on unseen months|.4f"),
+        Table.of(
+            study["distributions"],
+            model="Model of the campaign's speeds",
+            histogram_rmse="Histogram RMSE|.4f",
+            power_density_error_pct="Power density error (%)|+.1f",
+        ),
+        Table.of(
+            study["histogram_networks"],
+            experiment="Monthly histograms",
+            model="Model",
+            histogram_rmse="RMSE on unseen months|.4f",
+        ),
     ]
     if np.count_nonzero(~np.isnan(target.direction)) > 100:
-        shapes.append(Image(_joint_density(target.speed, target.direction), "The kernel model of the campaign's speed and direction."))
+        shapes.append(
+            Image(
+                _joint_density(target.speed, target.direction),
+                "The kernel model of the campaign's speed and direction.",
+            )
+        )
     return [
         Section(
             "The references",
             [
-                Table.of(study["diagnostics"], reference="Reference", **scales, delay_hours="Delay (h)|d", dimension="Dimension|d", l_m="L_m (0 is alike)|.3f"),
-                Image(_spectra(series), "Power spectra. A good reference has the site's peaks, such as the one at 24 hours."),
+                Table.of(
+                    study["diagnostics"],
+                    reference="Reference",
+                    **scales,
+                    delay_hours="Delay (h)|d",
+                    dimension="Dimension|d",
+                    l_m="L_m (0 is alike)|.3f",
+                ),
+                Image(
+                    _spectra(series),
+                    "Power spectra. A good reference has the site's peaks, such as the one at 24 hours.",
+                ),
             ],
         ),
         Section("Distributions", shapes),

@@ -44,7 +44,9 @@ def coverage(flags: Flags) -> Figure:
     start = date2num(index[0].normalize())
     colours = ListedColormap([colour for colour, _ in _STATES.values()])
     extent = (start, start + len(rows), len(channels) - 0.5, -0.5)
-    axes.imshow(states, aspect="auto", cmap=colours, vmin=-0.5, vmax=len(_STATES) - 0.5, extent=extent, interpolation="none")
+    axes.imshow(
+        states, aspect="auto", cmap=colours, vmin=-0.5, vmax=len(_STATES) - 0.5, extent=extent, interpolation="none"
+    )
     axes.hlines(np.arange(len(channels)) + 0.5, *extent[:2], color="white", linewidth=2)
     axes.set_yticks(range(len(channels)), [short(channel.name, 40) for channel in channels])
     axes.set_xlabel("Date (UTC)")
@@ -82,16 +84,29 @@ def reference(facts: dict[str, Any], theirs: pd.Series, measured: pd.Series, fir
     both = ~np.isnan(x + y)
     counts, across, up = np.histogram2d(x[both], y[both], 40)
     extent = (across[0], across[-1], up[0], up[-1])
-    image = scatter.imshow(counts.T, origin="lower", aspect="auto", extent=extent, norm=LogNorm(1, max(counts.max(), 2)), cmap="cividis_r", interpolation="none")
+    image = scatter.imshow(
+        counts.T,
+        origin="lower",
+        aspect="auto",
+        extent=extent,
+        norm=LogNorm(1, max(counts.max(), 2)),
+        cmap="cividis_r",
+        interpolation="none",
+    )
     canvas.colorbar(image, ax=scatter, label="Hours", format="%d")
     scatter.set(xlabel="Reference speed (m/s)", ylabel="Site speed (m/s)", title=f"r² = {facts['r2']:.2f}")
     lags.plot(range(-14, 15), [correlation(shifted(around, lag), y) for lag in range(-14, 15)])
     lags.axvline(facts["lag_hours"], color=RED, linestyle=":")
-    lags.set(xlabel="Shift of the reference (h)", ylabel="Correlation r", title=f"Shift used: {facts['lag_hours']:+d} h")
+    lags.set(
+        xlabel="Shift of the reference (h)", ylabel="Correlation r", title=f"Shift used: {facts['lag_hours']:+d} h"
+    )
     series = np.array(facts["drift_pct"], dtype=float)
     if np.isnan(series).all():
         monthly = theirs.resample("MS").mean()
-        series, first_month = 100 * (monthly / monthly.groupby(monthly.index.month).transform("mean") - 1).to_numpy(), monthly.index[0]
+        series, first_month = (
+            100 * (monthly / monthly.groupby(monthly.index.month).transform("mean") - 1).to_numpy(),
+            monthly.index[0],
+        )
         drift.set_title("Against its own average")
     else:
         drift.set_title("Drift against the other references")
@@ -115,7 +130,14 @@ def years(series: pd.Series, measured: pd.Series, annual: pd.Series, mean: float
     middle = pd.Timedelta(days=15)
     axes.plot(monthly.index + middle, monthly, color=SKY, linewidth=0.8, label="predicted, by month")
     if len(annual):
-        axes.hlines(annual, annual.index, annual.index + pd.Timedelta(days=365), color=BLUE, linewidth=2.5, label="predicted, by year")
+        axes.hlines(
+            annual,
+            annual.index,
+            annual.index + pd.Timedelta(days=365),
+            color=BLUE,
+            linewidth=2.5,
+            label="predicted, by year",
+        )
     axes.plot(own.index + middle, own, "o", color=RED, markersize=3.5, label="measured, by month")
     axes.axhline(mean, color="black", linestyle="--", linewidth=1, label=f"long-term mean, {mean:.2f} m/s")
     axes.set(xlabel="Year", ylabel="Mean speed (m/s)")
@@ -139,13 +161,37 @@ def roses(measured: xr.Dataset, predicted: xr.Dataset, sectors: Sectors) -> Figu
     canvas = figure(3.0)
     cells = canvas.add_gridspec(1, 3, width_ratios=[1, 1, 1.5])
     top = max(float(each["sector_frequency"].max()) for each in (measured, predicted))
-    for cell, climate, title, colour in ((cells[0], measured, "Campaign", ORANGE), (cells[1], predicted, "Long term", BLUE)):
-        _rose(canvas.add_subplot(cell, polar=True), climate["sector_frequency"].values, sectors, f"{title}: share of time", colour, top)
+    for cell, climate, title, colour in (
+        (cells[0], measured, "Campaign", ORANGE),
+        (cells[1], predicted, "Long term", BLUE),
+    ):
+        _rose(
+            canvas.add_subplot(cell, polar=True),
+            climate["sector_frequency"].values,
+            sectors,
+            f"{title}: share of time",
+            colour,
+            top,
+        )
     axes = canvas.add_subplot(cells[2])
-    axes.bar(measured["speed_bin"], 100 * measured["frequency"].sum("sector"), 0.9, color=ORANGE, label="campaign, measured")
-    axes.step(predicted["speed_bin"], 100 * predicted["frequency"].sum("sector"), where="mid", color=BLUE, label="long term, predicted")
+    axes.bar(
+        measured["speed_bin"], 100 * measured["frequency"].sum("sector"), 0.9, color=ORANGE, label="campaign, measured"
+    )
+    axes.step(
+        predicted["speed_bin"],
+        100 * predicted["frequency"].sum("sector"),
+        where="mid",
+        color=BLUE,
+        label="long term, predicted",
+    )
     fit, edges = Weibull(float(predicted["weibull_k"]), float(predicted["weibull_c"])), np.arange(0, 30, 0.25)
-    axes.plot(edges[1:] - 0.125, 400 * np.diff(fit.cdf(edges)), ":", color="black", label=f"Weibull k {fit.k:.2f}, c {fit.c:.2f} m/s")
+    axes.plot(
+        edges[1:] - 0.125,
+        400 * np.diff(fit.cdf(edges)),
+        ":",
+        color="black",
+        label=f"Weibull k {fit.k:.2f}, c {fit.c:.2f} m/s",
+    )
     axes.set(xlabel="Speed (m/s)", ylabel="Share of time (% per m/s)", xlim=(0, 28))
     axes.margins(y=0.35)
     axes.legend(loc="upper right", borderpad=0)

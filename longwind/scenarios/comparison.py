@@ -32,7 +32,9 @@ def paper_distance(scenarios: Array, probabilities: Array, days: Array) -> float
 def kantorovich_distance(scenarios: Array, probabilities: Array, days: Array) -> float:
     """The least cost of moving the scenarios' probability onto the equally likely days."""
     count, size = len(scenarios), len(days)
-    sums = sparse.vstack([sparse.kron(sparse.eye(count), np.ones((1, size))), sparse.kron(np.ones((1, count)), sparse.eye(size))])
+    sums = sparse.vstack(
+        [sparse.kron(sparse.eye(count), np.ones((1, size))), sparse.kron(np.ones((1, count)), sparse.eye(size))]
+    )
     masses = np.r_[probabilities / probabilities.sum() * size, np.ones(size)]
     # The last sum follows from the others, and rounding could make it contradict them.
     return float(linprog(cdist(scenarios, days).ravel(), A_eq=sums.tocsr()[:-1], b_eq=masses[:-1]).fun / size)
@@ -45,7 +47,13 @@ def hold_out_weeks(campaign: pd.DataFrame) -> tuple[pd.DataFrame, pd.DataFrame]:
 
 
 def compare_generators(
-    train: pd.DataFrame, test: pd.DataFrame, references: Mapping[str, pd.DataFrame], settings: Settings, turbine: Turbine, zone: str, count: int = 10
+    train: pd.DataFrame,
+    test: pd.DataFrame,
+    references: Mapping[str, pd.DataFrame],
+    settings: Settings,
+    turbine: Turbine,
+    zone: str,
+    count: int = 10,
 ) -> list[dict[str, Any]]:
     """One row for each generator, and a last one for the test days. Power is in shares of one turbine's rating."""
 
@@ -81,4 +89,7 @@ def compare_generators(
                 "kantorovich_distance": kantorovich_distance(days_kw, probabilities, truth),
             }
         )
-    return [*rows, {"generator": "held-out days", "kind": "measured", "mean": float(truth.mean()), "variance": float(truth.var())}]
+    return [
+        *rows,
+        {"generator": "held-out days", "kind": "measured", "mean": float(truth.mean()), "variance": float(truth.var())},
+    ]

@@ -31,7 +31,9 @@ def fast_forward(days: Array, count: int, probabilities: Array | None = None) ->
     goes to the chosen day nearest to it.
     """
     if not 1 <= count <= len(days):
-        raise LongwindError(f"{count} scenarios were asked for, from {len(days)} complete days. Ask for 1 to {len(days)}.")
+        raise LongwindError(
+            f"{count} scenarios were asked for, from {len(days)} complete days. Ask for 1 to {len(days)}."
+        )
     if len(days) > MAX_DAYS:
         raise LongwindError(f"{len(days)} days are over the limit of {MAX_DAYS}. Set a later start on the references.")
     weights = np.full(len(days), 1 / len(days)) if probabilities is None else probabilities
@@ -61,7 +63,9 @@ def keep_mean(probabilities: Array, energies: Array, mean: float) -> Array:
     if np.allclose(energies, mean):
         return probabilities
     if not energies.min() < mean < energies.max():
-        raise LongwindError("All the scenarios lie on one side of the mean energy, so no probabilities keep it. Ask for more.")
+        raise LongwindError(
+            "All the scenarios lie on one side of the mean energy, so no probabilities keep it. Ask for more."
+        )
     excess = (energies - mean) / np.ptp(energies)
 
     def tilted(strength: float) -> Array:

@@ -29,8 +29,12 @@ def arima(days: Array, count: int, rng: np.random.Generator) -> Array:
 
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")  # it warns about its own starting values
-        fit = ARIMA(_normal_scores(days.ravel()), order=(2, 0, 1), trend="n").fit(method="innovations_mle", low_memory=True)
-    scores = arma_generate_sample(fit.polynomial_ar, fit.polynomial_ma, 24 * count, distrvs=rng.standard_normal, burnin=500)
+        fit = ARIMA(_normal_scores(days.ravel()), order=(2, 0, 1), trend="n").fit(
+            method="innovations_mle", low_memory=True
+        )
+    scores = arma_generate_sample(
+        fit.polynomial_ar, fit.polynomial_ma, 24 * count, distrvs=rng.standard_normal, burnin=500
+    )
     return np.quantile(days, norm.cdf(scores / scores.std())).reshape(count, 24)
 
 

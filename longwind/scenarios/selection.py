@@ -12,7 +12,13 @@ from longwind.timeseries import seasonal_weights
 
 
 def daily_scenarios(
-    speed: pd.Series, power_kw: pd.Series, zone: str, count: int = 10, *, by_season: bool = False, keep_energy: bool = False
+    speed: pd.Series,
+    power_kw: pd.Series,
+    zone: str,
+    count: int = 10,
+    *,
+    by_season: bool = False,
+    keep_energy: bool = False,
 ) -> dict[str, Any]:
     """`count` real days (of each season, if asked), chosen by their power. All probabilities sum to 1."""
     powers = complete_days(power_kw, zone)

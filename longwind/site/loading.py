@@ -31,7 +31,9 @@ def load_site(path: str | Path) -> Site:
             "and put text with a colon, a star or a backslash in single quotes."
         ) from None
     if not isinstance(data, dict):
-        raise LongwindError(f"{path} holds no settings. It needs name, target and references; `longwind init` writes them.")
+        raise LongwindError(
+            f"{path} holds no settings. It needs name, target and references; `longwind init` writes them."
+        )
     try:
         return Site.model_validate(data)
     except ValidationError as error:
@@ -80,7 +82,12 @@ def _explain(fault: Any, path: Path, lines: dict[Where, int]) -> str:
 def _keys(where: Where) -> list[str]:
     models: list[type[BaseModel]] = [Site]
     for key in (part for part in where if isinstance(part, str)):
-        models = [inner for model in models if key in model.model_fields for inner in _models(model.model_fields[key].annotation)]
+        models = [
+            inner
+            for model in models
+            if key in model.model_fields
+            for inner in _models(model.model_fields[key].annotation)
+        ]
     return [name for model in models for name, field in model.model_fields.items() if not field.exclude]
 
 

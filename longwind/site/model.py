@@ -136,7 +136,9 @@ class Site(Model):
     def hub_height_m(self) -> float | None:
         return self.farm.hub_height_m if self.farm else self.height_m
 
-    def mcp_settings(self, specs: dict[str, ReferenceSpec], positions: dict[str, Position], complete: bool = False) -> Settings:
+    def mcp_settings(
+        self, specs: dict[str, ReferenceSpec], positions: dict[str, Position], complete: bool = False
+    ) -> Settings:
         """For the references in use. Options of a method that left with a dropped reference are set aside."""
         methods = {name: spec.method or self.method for name, spec in specs.items()}
         in_use = Settings(method=methods if any(spec.method for spec in specs.values()) else self.method)

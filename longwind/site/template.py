@@ -47,9 +47,15 @@ def write_site(
         lines += [] if position.elevation_m is None else [f"  elevation_m: {position.elevation_m:g}"]
         plain = plain.model_copy(update={"latitude": position.latitude, "longitude": position.longitude})
     else:
-        lines += ["  latitude:                # required: degrees north", "  longitude:               # required: degrees east"]
+        lines += [
+            "  latitude:                # required: degrees north",
+            "  longitude:               # required: degrees east",
+        ]
         todo.append("target.latitude and target.longitude (or give --at)")
-    lines += [*_clock(record, options, "  ", "target", todo), "  # cleaning_log: log.csv  # Sensor, Start, Stop, Reason"]
+    lines += [
+        *_clock(record, options, "  ", "target", todo),
+        "  # cleaning_log: log.csv  # Sensor, Start, Stop, Reason",
+    ]
     lines.append("  channels:                # as detected; remove a line to leave that sensor out")
     for channel in record.of("speed") + record.of("direction"):
         if channel.sensor is not None or record.format == "delimited":
@@ -62,7 +68,10 @@ def write_site(
         record = read(reference, plain)
         label = re.sub(r"[*?\[\]]", "", Path(reference).stem)[:100] or "reference"
         names.append(label if label not in names else f"{label}-{len(names) + 1}")
-        lines += [f"  - name: {_quoted(names[-1])}", f"    path: {_relative(reference, folder)}    # read as {record.format}"]
+        lines += [
+            f"  - name: {_quoted(names[-1])}",
+            f"    path: {_relative(reference, folder)}    # read as {record.format}",
+        ]
         lines += _clock(record, options, "    ", f"the reference {names[-1]}", todo)
     if not references:
         lines.append("  - {name: merra-2, service: nasa_power}    # fetched for the target's position")
@@ -82,7 +91,9 @@ def _clock(record: Record, options: ReadOptions, indent: str, label: str, todo: 
 
 
 def _quoted(text: str) -> str:
-    return text if re.fullmatch(r"[\w./+-]*\w", text) and text.lower() != "null" else json.dumps(text, ensure_ascii=False)
+    return (
+        text if re.fullmatch(r"[\w./+-]*\w", text) and text.lower() != "null" else json.dumps(text, ensure_ascii=False)
+    )
 
 
 def _relative(path: str, folder: Path) -> str:

@@ -56,7 +56,9 @@ def assemble(tables: list[tuple[str, Table]], options: ReadOptions, label: str) 
 def _clock(table: Table, stamps: Stamps, options: ReadOptions) -> list[tuple[str | None, str]]:
     offsets = stamps.offsets[~np.isnan(stamps.offsets)]
     written = f"UTC{offsets[0] / 3600:+g}" if len(offsets) else "UTC"
-    changes = sorted((change.since.replace(tzinfo=None).isoformat(), change.timezone) for change in options.clock_changes)
+    changes = sorted(
+        (change.since.replace(tzinfo=None).isoformat(), change.timezone) for change in options.clock_changes
+    )
     return [(None, table.timezone or options.timezone or written), *changes]
 
 
@@ -105,10 +107,14 @@ def _apply_declared(record: Record, declared: list[ChannelSpec], label: str, oth
             raise SettingNeeded(f"{label} has no column '{spec.column}'. {suggestion(spec.column, names)}")
         channel = found[tidy(spec.column)]
         boom = channel.boom_deg if spec.boom_deg is None else spec.boom_deg
-        chosen.append(replace(channel, quantity=spec.quantity, height_m=spec.height_m or channel.height_m, boom_deg=boom))
+        chosen.append(
+            replace(channel, quantity=spec.quantity, height_m=spec.height_m or channel.height_m, boom_deg=boom)
+        )
         if spec.offset_deg:
             values = record.frame[channel.name].to_numpy()
-            record.frame[channel.name] = np.where((values >= 0) & (values <= 360), wrap(values + spec.offset_deg), values)
+            record.frame[channel.name] = np.where(
+                (values >= 0) & (values <= 360), wrap(values + spec.offset_deg), values
+            )
     replaced = {spec.quantity for spec in declared}
     names = [channel.name for channel in chosen]
     record.channels = chosen + [c for c in record.channels if c.quantity not in replaced and c.name not in names]
@@ -148,4 +154,6 @@ def _check(record: Record, label: str, others: list[str]) -> None:
     if not len(index):
         raise LongwindError(f"{label} has no row with a usable time. Export it again.")
     if index[-1].year - index[0].year > MAX_SPAN_YEARS:
-        raise LongwindError(f"{label} runs from {index[0]} to {index[-1]}, over {MAX_SPAN_YEARS} years. Mend the wrong date.")
+        raise LongwindError(
+            f"{label} runs from {index[0]} to {index[-1]}, over {MAX_SPAN_YEARS} years. Mend the wrong date."
+        )

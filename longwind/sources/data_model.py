@@ -38,7 +38,9 @@ class DataModel:
             self.loggers = sorted(self.location.get("logger_main_config") or [], key=lambda each: each["date_from"])
             self.columns = list(self._columns())
         except (KeyError, TypeError, json.JSONDecodeError) as error:
-            raise LongwindError(f"{file.name} is not an IEA Task 43 data model ({error!r}). Check it against the schema.") from None
+            raise LongwindError(
+                f"{file.name} is not an IEA Task 43 data model ({error!r}). Check it against the schema."
+            ) from None
 
     def _columns(self) -> Any:
         for point in self.location.get("measurement_point") or []:
@@ -60,9 +62,15 @@ class DataModel:
     def options(self, given: Options) -> Options:
         """The options, with whatever they leave open filled from the model."""
         found: dict[str, Any] = {"hints": list({spec.column: spec for spec, *_ in self.columns}.values())}
-        zones = [(each["date_from"], each["offset_from_utc_hrs"]) for each in self.loggers if each.get("offset_from_utc_hrs") is not None]
+        zones = [
+            (each["date_from"], each["offset_from_utc_hrs"])
+            for each in self.loggers
+            if each.get("offset_from_utc_hrs") is not None
+        ]
         if zones and not given.timezone:
-            changes = [ClockChange(since=datetime.fromisoformat(since), timezone=f"UTC{hours:+g}") for since, hours in zones]
+            changes = [
+                ClockChange(since=datetime.fromisoformat(since), timezone=f"UTC{hours:+g}") for since, hours in zones
+            ]
             found |= {"timezone": changes[0].timezone, "clock_changes": given.clock_changes or changes[1:]}
         ends = {each.get("timestamp_is_end_of_period") for each in self.loggers} - {None}
         if len(ends) > 1 and not given.stamp:

@@ -14,14 +14,19 @@ def describe(record: Record) -> dict[str, Any]:
     index, notes = record.frame.index, list(record.notes)
     known = index.tz is not None
     if not known:
-        notes.append(f"The time zone is unknown: give it with --timezone. On its own clock it runs from {index[0]} to {index[-1]}.")
+        notes.append(
+            f"The time zone is unknown: give it with --timezone. On its own clock it runs from {index[0]} to "
+            f"{index[-1]}."
+        )
     channels = []
     for channel in record.channels:
         values = record.frame[channel.name].dropna().to_numpy()
         low, high = PHYSICAL_RANGE[channel.quantity]
         valid = values[(values >= low) & (values <= high)]
         if len(valid) < len(values):
-            notes.append(f"{channel.name}: {len(values) - len(valid)} values outside {low:g} to {high:g} are not counted.")
+            notes.append(
+                f"{channel.name}: {len(values) - len(valid)} values outside {low:g} to {high:g} are not counted."
+            )
         mean = None
         if len(valid):
             mean = mean_turn(valid)[0] % 360 if channel.quantity == "direction" else float(np.mean(valid))

@@ -17,7 +17,13 @@ from longwind.sources.sheet import DELIMITERS, NoTable, Sheet, first_lines, spli
 from longwind.sources.stamps import from_serial_numbers, looks_like_date
 
 _TIME_NAME = re.compile(r"time|date|datum|valid|zeit|fecha|^data$|stamp|epoch|yyyymmdd|^ts$|^dt$|^utc$")
-_PARTS = [r"#?yy(yy)?|year|yr|jahr", r"mm|mo|mon|month|monat", r"dd|dy|day|tag", r"hh|hr|hour|stunde", r"mm|mi|mn|min|minute"]
+_PARTS = [
+    r"#?yy(yy)?|year|yr|jahr",
+    r"mm|mo|mon|month|monat",
+    r"dd|dy|day|tag",
+    r"hh|hr|hour|stunde",
+    r"mm|mi|mn|min|minute",
+]
 _CLOCK = re.compile(r"\d{1,2}(:\d\d.{0,16}|\s?[ap]m)", re.I)
 _NUMBER = re.compile(r"[+-]?\d+([.,]\d+)?")
 _LABELLED = re.compile(r"\W*[a-z][^,;|\t\d]*[:=]", re.I)  # a fact above the table, such as 'Created: 2020-01-31'
@@ -42,17 +48,21 @@ def time_columns(header: list[str], row: list[str]) -> TimeColumns | None:
         number
         for number, name in enumerate(names)
         if ((number < 12 or _TIME_NAME.search(name)) and looks_like_date(row[number]))
-        or (_TIME_NAME.search(name) and re.fullmatch(r"\d{5}([.,]\d+)?|\d{8}([T _]?\d\d.{0,12})?|\d{9,14}", row[number]))
+        or (
+            _TIME_NAME.search(name) and re.fullmatch(r"\d{5}([.,]\d+)?|\d{8}([T _]?\d\d.{0,12})?|\d{9,14}", row[number])
+        )
     ]
     if dated:
         date = next((number for number in dated if "utc" in names[number]), dated[0])
-        if ":" in row[date] or len(row[date]) > 8 and row[date].isdigit():
+        if ":" in row[date] or (len(row[date]) > 8 and row[date].isdigit()):
             return TimeColumns(date)
         clocks = (n for n, name in enumerate(names) if n != date and _is_clock(name, row[n]))
         return TimeColumns(date, next(clocks, None))
     parts: list[int] = []
     for pattern in _PARTS:
-        found = (n for n, name in enumerate(names) if n not in parts and re.fullmatch(pattern, name) and row[n].isdigit())
+        found = (
+            n for n, name in enumerate(names) if n not in parts and re.fullmatch(pattern, name) and row[n].isdigit()
+        )
         if (number := next(found, None)) is None:
             break
         parts.append(number)

@@ -22,7 +22,11 @@ _WORDS: list[tuple[Quantity, str]] = [
     ("temperature", r"temp(?!o\b|s\b)|^(?:t|ta|tmp|tair)(?![a-z])"),
     ("pressure", r"press|baro|^(?:p|ps|sp|bp|pres)(?![a-z])"),
 ]
-_BY_UNIT: list[tuple[Quantity, dict]] = [("speed", SPEED_UNITS), ("temperature", TEMPERATURE_UNITS), ("pressure", PRESSURE_UNITS)]
+_BY_UNIT: list[tuple[Quantity, dict]] = [
+    ("speed", SPEED_UNITS),
+    ("temperature", TEMPERATURE_UNITS),
+    ("pressure", PRESSURE_UNITS),
+]
 _HEIGHT = re.compile(r"(\d+(?:[.,]\d+)?)[ _]?(m(?!/s|ph|ps|bar|in)|ft|feet)")
 _BARE_HEIGHT = re.compile(r"(?<!\d)(?<!ch)(\d{2,3}(?:\.\d+)?)(?!\d| ?min)")
 

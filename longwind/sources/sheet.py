@@ -55,16 +55,22 @@ class Sheet:
     notes: list[str] = field(default_factory=list)
 
     @classmethod
-    def cut(cls, file: SourceFile, delimiter: str, header_line: int | None, data_line: int, whole: bool = False) -> "Sheet":
+    def cut(
+        cls, file: SourceFile, delimiter: str, header_line: int | None, data_line: int, whole: bool = False
+    ) -> "Sheet":
         """The table whose names and first row are on the given lines, counted from 0.
 
         A damaged line is skipped with a note, unless the table is of use only `whole`.
         """
-        *above, body = file.text.split("\n", data_line) if file.text.count("\n") >= data_line else [*file.text.split("\n"), ""]
+        *above, body = (
+            file.text.split("\n", data_line) if file.text.count("\n") >= data_line else [*file.text.split("\n"), ""]
+        )
         first_row = split(body[: body.find("\n")] if "\n" in body else body, delimiter)
         header = [""] * len(first_row) if header_line is None else split(above[header_line].lstrip("# "), delimiter)
         if len(header) > MAX_COLUMNS:
-            raise LongwindError(f"{file.name} has {len(header)} columns, over the limit of {MAX_COLUMNS}. Export fewer.")
+            raise LongwindError(
+                f"{file.name} has {len(header)} columns, over the limit of {MAX_COLUMNS}. Export fewer."
+            )
         top = data_line if header_line is None else header_line
         below = [split(line, delimiter) for line in above[top + 1 :] if line.strip()]
         sheet = cls(file.name, above[:top], header, below, [], np.empty(0, dtype=int))
@@ -73,7 +79,9 @@ class Sheet:
         return sheet
 
     @classmethod
-    def find(cls, file: SourceFile, is_header: Callable[[list[str]], bool], wanted: str, whole: bool = False) -> "Sheet":
+    def find(
+        cls, file: SourceFile, is_header: Callable[[list[str]], bool], wanted: str, whole: bool = False
+    ) -> "Sheet":
         """The table under the first line whose lower-case cells pass `is_header`."""
         for number, line in enumerate(first_lines(file)):
             for delimiter in DELIMITERS:
@@ -105,7 +113,9 @@ class Sheet:
     def _fill_ragged(self, body: str, delimiter: str, start: int, whole: bool) -> None:
         width = len(self.header)
         named = max((number for number, name in enumerate(self.header, 1) if name), default=width)
-        numbered = [(n, split(line, delimiter)) for n, line in enumerate(body.split("\n"), start + 1) if line[:1] != "#"]
+        numbered = [
+            (n, split(line, delimiter)) for n, line in enumerate(body.split("\n"), start + 1) if line[:1] != "#"
+        ]
         rows = [(number, row) for number, row in numbered if any(row) and row != self.header]
         short = [number for number, row in rows if len(row) < named]
         long = [number for number, row in rows if any(row[width:])]
@@ -117,7 +127,9 @@ class Sheet:
                 "Export again with one header for all columns, and quote numbers that hold the separator."
             )
         if damaged:
-            self.notes.append(f"{self.name}: {len(damaged)} incomplete or overlong lines were skipped (line {min(damaged)} first).")
+            self.notes.append(
+                f"{self.name}: {len(damaged)} incomplete or overlong lines were skipped (line {min(damaged)} first)."
+            )
         rows = [(number, row) for number, row in rows if number not in damaged]
         self.lines = np.array([number for number, _ in rows], dtype=int)
         self.cells = [pa.array([row[n] if n < len(row) else "" for _, row in rows], pa.string()) for n in range(width)]

@@ -151,7 +151,9 @@ def settle_order(files: list[Stamps], where: str, day_first: bool | None, habit:
     if day_first is not None:
         chosen = 1 if day_first else 2
         if read[chosen] < read[1:].max():
-            raise SettingNeeded(f"{where}: the dates contradict day_first: {str(day_first).lower()}. Correct or remove it.")
+            raise SettingNeeded(
+                f"{where}: the dates contradict day_first: {str(day_first).lower()}. Correct or remove it."
+            )
         return chosen if read[chosen] == read.max() else 0
     orders = [order for order in range(3) if read[order] == read.max()]
     if all(np.array_equal(seconds[orders[0]], seconds[order], equal_nan=True) for order in orders):

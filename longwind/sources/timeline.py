@@ -32,7 +32,9 @@ def instants(
         notes.append(f"{place(bad[0])} is not a date; {len(bad)} such rows were skipped.")
     if not (index.min().year >= FIRST_YEAR and index.max().year <= LAST_YEAR):
         row = int(np.flatnonzero((index.year < FIRST_YEAR) | (index.year > LAST_YEAR))[0])
-        raise LongwindError(f"{place(row)} lies outside the years {FIRST_YEAR} to {LAST_YEAR}. Mend or remove that row.")
+        raise LongwindError(
+            f"{place(row)} lies outside the years {FIRST_YEAR} to {LAST_YEAR}. Mend or remove that row."
+        )
     if index.tz is not None:
         return index
     zone = table.timezone or options.timezone

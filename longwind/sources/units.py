@@ -28,7 +28,9 @@ _TEMPERATURE = {
 
 
 def _by_spelling(table: dict) -> dict[str, tuple[float, float]]:
-    return {name: key if isinstance(key, tuple) else (key, 0.0) for key, names in table.items() for name in names.split()}
+    return {
+        name: key if isinstance(key, tuple) else (key, 0.0) for key, names in table.items() for name in names.split()
+    }
 
 
 SPEED_UNITS, ANGLE_UNITS = _by_spelling(_SPEED), _by_spelling(_ANGLE)

@@ -51,7 +51,9 @@ def league(problem: Problem, held: Mapping[str, Wind], turbine: PowerTable) -> R
         {
             "method": method,
             "block_mean_error_pct": _block_error_pct(problem, wind.speed, measured.speed),
-            "block_energy_error_pct": _block_error_pct(problem, turbine.gross_kw(wind.speed), turbine.gross_kw(measured.speed)),
+            "block_energy_error_pct": _block_error_pct(
+                problem, turbine.gross_kw(wind.speed), turbine.gross_kw(measured.speed)
+            ),
             "distribution_ms": np.nanmean(np.abs(np.sort(wind.speed) - np.sort(measured.speed))),
             "direction_deg": direction_error(wind.direction, measured.direction, measured.speed),
             **speed_metrics(wind.speed, measured.speed),
@@ -88,7 +90,13 @@ def assignments(problem: Problem, trials: Mapping[str, Trial]) -> Rows:
     pools = {"Zhang's four methods": [name for name in ZHANG_METHODS if name in trials], "all methods": list(trials)}
     return [
         {"among": label}
-        | best_assignment({name: trials[name].held for name in pool}, names, trials[pool[0]].weights, problem.target.speed, problem.settings.seed)
+        | best_assignment(
+            {name: trials[name].held for name in pool},
+            names,
+            trials[pool[0]].weights,
+            problem.target.speed,
+            problem.settings.seed,
+        )
         for label, pool in pools.items()
         if pool
     ]
@@ -99,7 +107,11 @@ def spread_restoration(problem: Problem, trials: Mapping[str, Trial]) -> Rows:
         return 100 * (power_density(speed) / power_density(problem.target.speed) - 1)
 
     return [
-        {"method": method, "without_pct": error_pct(trial.speed()), "with_pct": error_pct(trial.speed(restore_spread=True))}
+        {
+            "method": method,
+            "without_pct": error_pct(trial.speed()),
+            "with_pct": error_pct(trial.speed(restore_spread=True)),
+        }
         for method, trial in trials.items()
     ]
 
@@ -113,10 +125,19 @@ def direction_models(problem: Problem) -> Rows:
 
 
 def by_sectors(problem: Problem, counts: Sequence[int]) -> Rows:
-    trials = {(method, count): Trial(variant(problem, method, sectors=count)).speed() for method in QUICK_METHODS for count in counts}
+    trials = {
+        (method, count): Trial(variant(problem, method, sectors=count)).speed()
+        for method in QUICK_METHODS
+        for count in counts
+    }
     measured = problem.target.speed
     return [
-        {"method": method, "sectors": count, "rmse_ms": _rmse(speed, measured), "block_mean_error_pct": _block_error_pct(problem, speed, measured)}
+        {
+            "method": method,
+            "sectors": count,
+            "rmse_ms": _rmse(speed, measured),
+            "block_mean_error_pct": _block_error_pct(problem, speed, measured),
+        }
         for (method, count), speed in trials.items()
     ]
 
@@ -128,10 +149,20 @@ def by_campaign_length(problem: Problem) -> Rows:
         starts = np.linspace(0, count - months * 730, 4).astype(int)
         parts = [(np.arange(count) >= start) & (np.arange(count) < start + months * 730) for start in starts]
         for method in ("auto", *QUICK_METHODS):
-            pairs = [(predict_rest(variant(problem, method), train).speed[~train], problem.target.speed[~train]) for train in parts]
+            pairs = [
+                (predict_rest(variant(problem, method), train).speed[~train], problem.target.speed[~train])
+                for train in parts
+            ]
             scores = [speed_metrics(*pair) for pair in pairs if not np.isnan(pair[0]).all()]
             error = np.mean([abs(each["mean_ratio"] - 1) for each in scores])
-            rows.append({"method": method, "months": months, "mean_error_pct": 100 * error, "rmse_ms": np.mean([each["rmse_ms"] for each in scores])})
+            rows.append(
+                {
+                    "method": method,
+                    "months": months,
+                    "mean_error_pct": 100 * error,
+                    "rmse_ms": np.mean([each["rmse_ms"] for each in scores]),
+                }
+            )
     return rows
 
 
@@ -154,7 +185,11 @@ def reference_diagnostics(problem: Problem) -> Rows:
         rows.append(
             {"reference": reference.name}
             | correlation_by_scale(pd.Series(target, index), pd.Series(speed, index))
-            | {"delay_hours": delay, "dimension": dimension, "l_m": recurrence_distance(target, speed, delay, dimension)}
+            | {
+                "delay_hours": delay,
+                "dimension": dimension,
+                "l_m": recurrence_distance(target, speed, delay, dimension),
+            }
         )
     return rows
 
@@ -165,7 +200,10 @@ def distributions(problem: Problem) -> Rows:
     edges = np.arange(speed.max() + 6)
     fine = np.arange(0.05, edges[-1], 0.1)
     kernel = KernelDensity().fit(speed)
-    fits = {"Weibull, maximum likelihood": maximum_likelihood(speed), "Weibull, energy matching": energy_matching(speed)}
+    fits = {
+        "Weibull, maximum likelihood": maximum_likelihood(speed),
+        "Weibull, energy matching": energy_matching(speed),
+    }
     shares = {name: fit.cdf(fine + 0.05) - fit.cdf(np.maximum(fine - 0.05, 0)) for name, fit in fits.items()}
     shares["kernel density"] = 0.1 * kernel.pdf(fine)
     measured = np.histogram(speed, edges)[0] / len(speed)
@@ -180,7 +218,7 @@ def distributions(problem: Problem) -> Rows:
 
 
 def histogram_networks(problem: Problem) -> Rows:
-    best, settings, index = max(problem.references, key=lambda each: each.r), problem.settings, problem.grid.index
+    best, settings, index = (max(problem.references, key=lambda each: each.r), problem.settings, problem.grid.index)
     here = settings.target_position or Position(0, 0)
-    target, reference = pd.Series(on_grid(problem, problem.target.speed), index), pd.Series(best.wind.speed, index)
+    target, reference = (pd.Series(on_grid(problem, problem.target.speed), index), pd.Series(best.wind.speed, index))
     return list(compare_histograms(target, reference, here, settings.positions.get(best.name, here), settings.seed))

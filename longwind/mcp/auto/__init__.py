@@ -58,7 +58,12 @@ def combine_auto(problem: Problem, predictions: Predictions) -> Combination:
     ]
     components = _components(problem, teams)
     return Combination(
-        Wind(speed, direction), Wind(held.speed, held_direction), agreed.weights, agreed.estimates, components, explanation
+        Wind(speed, direction),
+        Wind(held.speed, held_direction),
+        agreed.weights,
+        agreed.estimates,
+        components,
+        explanation,
     )
 
 
@@ -80,7 +85,9 @@ def _levelled(problem: Problem, speed: Array, ratio: float) -> Array:
     return speed * np.maximum(1 + outside * (ratio - 1) / share, 0.0)
 
 
-def _directions(problem: Problem, predictions: Predictions, weights: Array, series: Wind, held: Wind) -> tuple[Array, Array]:
+def _directions(
+    problem: Problem, predictions: Predictions, weights: Array, series: Wind, held: Wind
+) -> tuple[Array, Array]:
     if problem.settings.direction != "native" or np.isnan(series.direction).all():
         parts = [predictions["linear", reference.name] for reference in problem.references]
         return hybrid_direction(problem, parts, weights)

@@ -54,7 +54,7 @@ def shrinkage(problem: Problem, speed: Array, weekly_error: float) -> float:
     if np.count_nonzero(~np.isnan(monthly)) < 3 * months:
         return 1.0  # too few such spans to tell
     spans = moving_mean(monthly, min(months, 12) - 1 | 1)[~np.isnan(monthly)]
-    signal = float(np.var(spans) / max(np.mean(spans), 1e-9) ** 2)
+    signal = float(np.var(spans) / max(float(np.mean(spans)), 1e-9) ** 2)
     return signal / max(signal + (NOISE_SHARE * weekly_error) ** 2, 1e-18)
 
 

@@ -23,7 +23,7 @@ def fit_ridge(features: Array, outputs: Array, fold: Array, penalties: tuple[flo
     folds = [fold == number for number in np.unique(fold)]
     parts = [(x[:, rows], outputs[:, rows]) for rows in folds]
     sums = [(part @ part.T, part @ measured.T) for part, measured in parts]
-    gram, moment = sum(each[0] for each in sums), sum(each[1] for each in sums)
+    gram, moment = (np.sum(each, axis=0) for each in zip(*sums, strict=True))
     shrunk = np.diag(np.append(np.ones(len(features)), 0.0))
 
     def solve(gram: Array, moment: Array, penalty: float) -> Array:

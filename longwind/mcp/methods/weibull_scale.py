@@ -24,7 +24,7 @@ class WeibullScale(Method):
         key = ("weibull", len(context.long_term_rows), int(context.long_term_rows[0]))
         if key not in context.memo:
             context.memo[key] = maximum_likelihood(context.record.speed[context.long_term_rows])
-        long, short, site = context.memo[key], maximum_likelihood(reference.speed), maximum_likelihood(target.speed)
+        long, short, site = (context.memo[key], maximum_likelihood(reference.speed), maximum_likelihood(target.speed))
         self.reference_, self.site_ = long, Weibull(site.k / short.k * long.k, site.c / short.c * long.c)
         if np.isnan(self.site_.k):  # constant speeds: all that is left is their ratio
             ratio = target.speed.mean() / max(reference.speed.mean(), 1e-9)

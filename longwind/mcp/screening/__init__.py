@@ -56,7 +56,9 @@ def _remove_dead_spells(reference: Reference, hours: Array, warnings: list[str])
     dead = np.bincount(run)[run] >= DEAD_HOURS
     if dead.any() and dead[hours].mean() < 0.9:
         reference.wind = Wind(np.where(dead, np.nan, speed), np.where(dead, np.nan, reference.wind.direction))
-        warnings.append(f"Reference '{reference.name}': {dead.sum()} hours in which its speed stuck for days were left out.")
+        warnings.append(
+            f"Reference '{reference.name}': {dead.sum()} hours in which its speed stuck for days were left out."
+        )
 
 
 def _drop_useless(references: list[Reference]) -> None:

@@ -92,7 +92,9 @@ def _daylight_saving(
         return None
 
     def fit(zone: str, winter_lag: int, summer_lag: int) -> float:
-        return correlation(around[np.arange(len(measured)) + reach - np.where(dates[zone], summer_lag, winter_lag)], measured)
+        return correlation(
+            around[np.arange(len(measured)) + reach - np.where(dates[zone], summer_lag, winter_lag)], measured
+        )
 
     dates = {zone: _summer_time(grid.index[first : first + len(measured)], zone) for zone in DAYLIGHT_ZONES}
     candidates = [(zone, int(n), int(n + step)) for zone in dates for n in lags[1:-1] for step in (-1, 1)]

@@ -37,7 +37,7 @@ def correct_drift(references: list[Reference], grid: HourGrid, hours: Array, war
             _shorten(reference, others, fault, grid, hours, warnings)
             levels[number] = _level(grid, reference.wind.speed)
         else:
-            _distrust(reference, fault, np.count_nonzero(~np.isnan(levels[number])), warnings)
+            _distrust(reference, fault, int(np.sum(~np.isnan(levels[number]))), warnings)
         if reference.trust < 1:
             levels[number] = np.nan
     _measure_wander(references, grid)

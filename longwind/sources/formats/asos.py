@@ -38,4 +38,6 @@ class IowaAsos(Source):
             same = [f"{found[1]}:{found[2]}" in stamp for stamp, found in pairs if found]
             zone = "UTC" if same and np.mean(same) > 0.95 else None
         place = first_position(sheet, "lat", "lon", "elevation")
-        return Table(read_stamps(sheet, times), columns, zone, reports=True, position=place, lines=sheet.lines, notes=sheet.notes)
+        return Table(
+            read_stamps(sheet, times), columns, zone, reports=True, position=place, lines=sheet.lines, notes=sheet.notes
+        )

@@ -107,7 +107,9 @@ def one_station(sheet: Sheet, options: ReadOptions, *names: str) -> None:
         raise SettingNeeded(f"{sheet.name} holds the stations {', '.join(present[:10])}. Set station to one of them.")
 
 
-def station_wind(speed: Array, direction: Array, unit: str | None = None, height_m: float | None = 10.0) -> list[Column]:
+def station_wind(
+    speed: Array, direction: Array, unit: str | None = None, height_m: float | None = 10.0
+) -> list[Column]:
     """A station's wind, in which a calm has no direction."""
     return [
         Column(Channel("speed", "speed", height_m), speed, unit),

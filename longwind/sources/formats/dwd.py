@@ -19,6 +19,9 @@ class Dwd(Source):
     def read(self, file: SourceFile, options: ReadOptions) -> Table:
         sheet, times = find_series(file)
         one_station(sheet, options, "stations_id")
-        speed, direction = sheet.numbers(sheet.require("f", "ff", "ff_10")), sheet.numbers(sheet.require("d", "dd", "dd_10"))
+        speed, direction = (
+            sheet.numbers(sheet.require("f", "ff", "ff_10")),
+            sheet.numbers(sheet.require("d", "dd", "dd_10")),
+        )
         columns = station_wind(speed, np.where(direction == 0, np.nan, direction), height_m=None)
         return Table(read_stamps(sheet, times), columns, "UTC", "end", lines=sheet.lines, notes=sheet.notes)

@@ -54,7 +54,9 @@ def worksheets(file: SourceFile) -> dict[str, SourceFile]:
             rows = [[_shown(cell) for cell in row[: MAX_COLUMNS + 1]] for row in sheet.iter_rows(values_only=True)]
             width = max(map(len, rows), default=0)
             text = io.StringIO()
-            csv.writer(text, delimiter="\t", lineterminator="\n").writerows(row + [""] * (width - len(row)) for row in rows)
+            csv.writer(text, delimiter="\t", lineterminator="\n").writerows(
+                row + [""] * (width - len(row)) for row in rows
+            )
             sheets[sheet.title] = SourceFile(f"{file.name}, sheet {sheet.title}", text.getvalue().encode())
     except Exception as error:  # openpyxl has no error class of its own for a damaged file
         raise LongwindError(f"{file.name} is a damaged workbook ({error!r}). Save it again.") from None

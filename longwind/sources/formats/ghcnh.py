@@ -30,4 +30,12 @@ class Ghcnh(Source):
         if (number := sheet.position("station_level_pressure")) is not None:
             columns.append(Column(Channel("pressure", "pressure", 2.0), sheet.numbers(number), "hPa"))
         place = first_position(sheet, "latitude", "longitude", "elevation")
-        return Table(read_stamps(sheet, times), columns, "UTC", reports=True, position=place, lines=sheet.lines, notes=sheet.notes)
+        return Table(
+            read_stamps(sheet, times),
+            columns,
+            "UTC",
+            reports=True,
+            position=place,
+            lines=sheet.lines,
+            notes=sheet.notes,
+        )

@@ -31,7 +31,15 @@ class IsdCsv(Source):
                 wind[0, row] = np.nan if match[3] == "9999" or match[4] in ERRONEOUS else int(match[3]) / 10
                 wind[1, row] = np.nan if match[2] in ERRONEOUS else int(match[1])
         place = first_position(sheet, "latitude", "longitude", "elevation")
-        return Table(read_stamps(sheet, times), station_wind(*wind), "UTC", reports=True, position=place, lines=sheet.lines, notes=sheet.notes)
+        return Table(
+            read_stamps(sheet, times),
+            station_wind(*wind),
+            "UTC",
+            reports=True,
+            position=place,
+            lines=sheet.lines,
+            notes=sheet.notes,
+        )
 
 
 class IsdLite(Source):

@@ -26,10 +26,14 @@ def document(file: SourceFile, service: str) -> Iterator[Any]:
     except LongwindError:
         raise
     except (KeyError, IndexError, TypeError, ValueError, AttributeError, StopIteration) as error:
-        raise LongwindError(f"{file.name} is not a complete hourly {service} reply ({error!r}). Fetch it again.") from None
+        raise LongwindError(
+            f"{file.name} is not a complete hourly {service} reply ({error!r}). Fetch it again."
+        ) from None
 
 
-def named_series(stamps: Any, series: Mapping[str, Sequence[Any]], units: Mapping[str, str], options: ReadOptions) -> Table:
+def named_series(
+    stamps: Any, series: Mapping[str, Sequence[Any]], units: Mapping[str, str], options: ReadOptions
+) -> Table:
     table = Table(stamps, [])
     for name, values in series.items():
         if found := identify(name, units.get(name), options):

@@ -19,12 +19,15 @@ class NasaPower(Source):
         if is_json(file):
             with document(file, "NASA POWER") as reply:
                 series, header = reply["properties"]["parameter"], reply["header"]
-                keys, fill = sorted({key for values in series.values() for key in values}), header["fill_value"]
-                values = {name: [None if each.get(key) == fill else each.get(key) for key in keys] for name, each in series.items()}
+                keys, fill = (sorted({key for values in series.values() for key in values}), header["fill_value"])
+                values = {
+                    name: [None if each.get(key) == fill else each.get(key) for key in keys]
+                    for name, each in series.items()
+                }
                 units = {name: facts["units"] for name, facts in reply.get("parameters", {}).items()}
                 table = named_series(keys, values, units, options)
                 longitude, latitude, *elevation = reply["geometry"]["coordinates"]
-                table.position, standard = position(latitude, longitude, *elevation), header.get("time_standard")
+                table.position, standard = (position(latitude, longitude, *elevation), header.get("time_standard"))
         else:
             sheet, times = find_series(file)
             table = series_table(sheet, times, options)

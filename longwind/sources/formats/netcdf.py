@@ -45,7 +45,9 @@ class NetCdf(Source):
 def _axis(data: Any, file: str, *names: str) -> str:
     found = next((each for name in names for each in data.variables if str(each).lower() == name), None)
     if found is None or data[found].ndim > 1:
-        raise LongwindError(f"{file} has no one-dimensional '{names[0]}' coordinate. Export a regular grid or one point.")
+        raise LongwindError(
+            f"{file} has no one-dimensional '{names[0]}' coordinate. Export a regular grid or one point."
+        )
     return str(found)
 
 
@@ -63,13 +65,16 @@ def _table(data: Any, file: str, options: ReadOptions) -> Table:
     if options.latitude is None or options.longitude is None:
         here = Position(lats[len(lats) // 2], lons[len(lons) // 2])
         if len(lats) * len(lons) > 1:
-            table.notes.append(f"No position was given, so the node at {here.latitude:g},{here.longitude:g} is shown. Choose with --at.")
+            table.notes.append(
+                f"No position was given, so the node at {here.latitude:g},{here.longitude:g} is shown. Choose with "
+                "--at."
+            )
     rows = _neighbours(lats - here.latitude, options.nodes)
     columns = _neighbours((lons - here.longitude + 180) % 360 - 180, options.nodes)
     if not rows or not columns:
         raise SettingNeeded(
-            f"{file} covers latitudes {lats.min():g} to {lats.max():g} and longitudes {lons.min():g} to {lons.max():g}, "
-            f"not {here.latitude:g},{here.longitude:g}. Check the position, latitude first."
+            f"{file} covers latitudes {lats.min():g} to {lats.max():g} and longitudes {lons.min():g} to "
+            f"{lons.max():g}, not {here.latitude:g},{here.longitude:g}. Check the position, latitude first."
         )
     nodes = [(i, j, share_i * share_j) for i, share_i in rows for j, share_j in columns]
     table.position = here if len(nodes) > 1 else Position(lats[nodes[0][0]], (lons[nodes[0][1]] + 180) % 360 - 180)
@@ -113,5 +118,7 @@ def _at_node(variable: Any, time_dims: tuple[str, ...], node: dict[str, int], fi
             point = point.fillna(layers.isel(expver=number, drop=True))
     extra = [name for name in point.dims if name not in time_dims and point.sizes[name] > 1]
     if extra:
-        raise LongwindError(f"{file}: '{variable.name}' also varies along '{extra[0]}'. Export a single level or member.")
+        raise LongwindError(
+            f"{file}: '{variable.name}' also varies along '{extra[0]}'. Export a single level or member."
+        )
     return np.asarray(point.values, dtype=float).ravel()

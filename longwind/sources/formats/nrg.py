@@ -45,7 +45,9 @@ class Nrg(Source):
         table = series_table(sheet, times, options, channel)
         if offset := sheet.fact(r"^time zone:\W*?([+-]?\d[\d:.]*)"):
             table.timezone = table.timezone or f"UTC{offset if offset[0] in '+-' else '+' + offset}"
-        table.position = position(*(sheet.fact(rf"^{key}:[\s,;]*(-?[\d.,]*\d)") for key in ("latitude", "longitude", "elevation")))
+        table.position = position(
+            *(sheet.fact(rf"^{key}:[\s,;]*(-?[\d.,]*\d)") for key in ("latitude", "longitude", "elevation"))
+        )
         return table
 
 

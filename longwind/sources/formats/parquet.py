@@ -29,7 +29,14 @@ class Parquet(Source):
         names = data.column_names
         if not len(data):
             raise NoTable(f"{file.name} has no rows. Export it again.")
-        sheet = Sheet(file.name, [], names, [], [each.combine_chunks() for each in data.columns], pd.RangeIndex(1, len(data) + 1).to_numpy())
+        sheet = Sheet(
+            file.name,
+            [],
+            names,
+            [],
+            [each.combine_chunks() for each in data.columns],
+            pd.RangeIndex(1, len(data) + 1).to_numpy(),
+        )
         if (column := sheet.position("station")) is not None:
             sheet.cells[column] = pc.cast(sheet.cells[column], pa.string())
             one_station(sheet, options, "station")
@@ -50,7 +57,9 @@ class Parquet(Source):
                 continue
             values, unreadable = parse_numbers(sheet.cells[number], None)
             if len(unreadable):
-                raise LongwindError(f"{file.name}, row {unreadable[0] + 1}: column '{name}' holds text. Save it as numbers.")
+                raise LongwindError(
+                    f"{file.name}, row {unreadable[0] + 1}: column '{name}' holds text. Save it as numbers."
+                )
             table.columns.append(Column(found[0], values, found[1]))
         return table
 
@@ -60,7 +69,10 @@ def _load(file: SourceFile) -> pa.Table:
         parquet = pq.ParquetFile(pa.BufferReader(file.data))
         facts = parquet.metadata
         if facts.num_columns > MAX_COLUMNS or 8 * facts.num_columns * facts.num_rows > MAX_FILE_BYTES:
-            raise LongwindError(f"{file.name} has {facts.num_rows} rows of {facts.num_columns} columns, over the size limit. Cut it down.")
+            raise LongwindError(
+                f"{file.name} has {facts.num_rows} rows of {facts.num_columns} columns, over the size limit. Cut it "
+                "down."
+            )
         return parquet.read()
     except (pa.ArrowException, OSError) as error:
         raise LongwindError(f"{file.name} is damaged Parquet ({error}). Export it again.") from None

@@ -45,6 +45,8 @@ class WindCube(Source):
 def _position(text: str) -> Position | None:
     parts = [re.search(f"{_ANGLE}([{sides}])", text) for sides in ("NS", "EW")]
     degrees = [
-        (float(m[1]) + float(m[2] or 0) / 60 + float(m[3] or 0) / 3600) * (-1 if m[4] in "SW" else 1) for m in parts if m
+        (float(m[1]) + float(m[2] or 0) / 60 + float(m[3] or 0) / 3600) * (-1 if m[4] in "SW" else 1)
+        for m in parts
+        if m
     ]
     return Position(degrees[0], degrees[1]) if len(degrees) == 2 and any(degrees) else None

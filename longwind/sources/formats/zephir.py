@@ -32,5 +32,7 @@ class Zephir(Source):
                 packets = np.where(packets >= 9998, np.nan, packets)
                 if np.any(packets > 0):
                     share = np.minimum(100 * packets / np.percentile(packets[packets > 0], 75), 100)
-                    table.columns.append(Column(Channel(f"Availability at {match[1]}m", "availability", float(match[1])), share))
+                    table.columns.append(
+                        Column(Channel(f"Availability at {match[1]}m", "availability", float(match[1])), share)
+                    )
         return table

@@ -22,14 +22,18 @@ class EarthdataService(Service):
         try:
             import earthaccess
         except ImportError:
-            raise SettingNeeded("The service 'earthdata' needs its extra. Install with: pip install '.[earthdata]'") from None
+            raise SettingNeeded(
+                "The service 'earthdata' needs its extra. Install with: pip install '.[earthdata]'"
+            ) from None
         import xarray as xr
 
         files = []
         try:
             earthaccess.login(strategy="environment")
             # Searched for, never built from the date: reprocessed months have other file names.
-            granules = earthaccess.search_data(short_name="M2T1NXSLV", version="5.12.4", temporal=(f"{first}", f"{last}T23:59:59"))
+            granules = earthaccess.search_data(
+                short_name="M2T1NXSLV", version="5.12.4", temporal=(f"{first}", f"{last}T23:59:59")
+            )
             for number, stream in enumerate(earthaccess.open(granules) if granules else []):
                 with xr.open_dataset(stream, engine="h5netcdf") as day:
                     longitude = (request.longitude + 180) % 360 - 180

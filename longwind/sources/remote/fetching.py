@@ -68,7 +68,9 @@ def fetch(service: Service, request: Request, chunks: Chunks, start: date, end: 
     return Record(frame, list(channels.values()), records[-1].format, records[-1].position, files, notes)
 
 
-def _refresh(service: Service, request: Request, old: Chunk | None, first: date, last: date, today: date) -> Chunk | None:
+def _refresh(
+    service: Service, request: Request, old: Chunk | None, first: date, last: date, today: date
+) -> Chunk | None:
     """The chunk with its unsettled days fetched again; None if the reply holds no wind."""
     since = old.settled if old else first
     files = service.download(request, since, last)

@@ -23,8 +23,12 @@ class IowaAsosService(Service):
             "tz": "UTC",
             "format": "onlycomma",
             "report_type": 3,  # special reports come with bad weather, and would bias the hour
-            **{"year1": first.year, "month1": first.month, "day1": first.day},
-            **{"year2": end.year, "month2": end.month, "day2": end.day},
+            "year1": first.year,
+            "month1": first.month,
+            "day1": first.day,
+            "year2": end.year,
+            "month2": end.month,
+            "day2": end.day,
         }
         body = get(f"{request.url or URL}/cgi-bin/request/asos.py", params, pause_s=1.0)
         return [SourceFile(f"Iowa Mesonet {first}", body or b"")]

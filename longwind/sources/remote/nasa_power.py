@@ -29,4 +29,6 @@ class NasaPowerService(Service):
         return [SourceFile(f"NASA POWER {first}", body or b"")]
 
     def notes(self, request: Request) -> list[str]:
-        return [f"NASA POWER's last {self.provisional_days} days are provisional, and are fetched again until they settle."]
+        return [
+            f"NASA POWER's last {self.provisional_days} days are provisional, and are fetched again until they settle."
+        ]

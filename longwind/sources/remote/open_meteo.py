@@ -34,4 +34,6 @@ class OpenMeteoService(Service):
         return [SourceFile(f"Open-Meteo {first}", body or b"")]
 
     def notes(self, request: Request) -> list[str]:
-        return [] if request.key else [f"Open-Meteo's free tier forbids commercial use. Set {self.key_variable} for it."]
+        return (
+            [] if request.key else [f"Open-Meteo's free tier forbids commercial use. Set {self.key_variable} for it."]
+        )

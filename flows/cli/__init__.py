@@ -1,0 +1,35 @@
+"""The `longwind` command. Each command imports what it needs, so the light ones never load Prefect."""
+
+import sys
+
+from cyclopts import App, Parameter
+
+import longwind
+from flows.cli import files, runs, versions
+from flows.cli.output import refuse
+
+app = App(
+    name="longwind",
+    version=longwind.__version__,
+    help="Long-term wind and energy assessment by measure-correlate-predict.",
+    default_parameter=Parameter(negative=()),
+)
+for _command in (
+    *(runs.demo, files.init, files.inspect, runs.run, runs.ingest, runs.study, runs.scenarios, runs.serve),
+    *(versions.history, versions.diff, versions.verify, versions.export, versions.prune),
+):
+    app.command(_command)
+
+
+def main() -> None:
+    try:
+        app()
+    except longwind.LongwindError as refusal:
+        refuse(str(refusal))
+    except OSError as error:
+        refuse(
+            f"{error.filename or 'A file or connection'}: {error.strerror or error}. Check the path, permissions and "
+            "free space."
+        )
+    except KeyboardInterrupt:
+        sys.exit(130)

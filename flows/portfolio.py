@@ -1,0 +1,34 @@
+"""Find the sites of a portfolio."""
+
+import os
+import re
+from pathlib import Path
+
+from longwind.errors import LongwindError
+from longwind.sources.files import SourceFile
+
+_SITE_KEY = re.compile(r"^[\"']?(target|references)[\"']?\s*:", re.M)
+
+
+def find_sites(paths: list[str]) -> list[str]:
+    """The files given, and below each folder every `site.yaml` and other YAML file with a target or references."""
+    found: list[Path] = []
+    for path in (Path(each).absolute() for each in paths):
+        if not path.is_dir():
+            found.append(path)
+        for folder, inner, files in os.walk(path):
+            is_store = "format.json" in files and "objects" in inner
+            inner[:] = [] if is_store else sorted(name for name in inner if not name.startswith("."))
+            found += [Path(folder, name) for name in sorted(files) if _is_site(Path(folder, name))]
+    if not found:
+        raise LongwindError(f"{', '.join(paths)} holds no site file. `longwind init` or `longwind demo` writes one.")
+    return list(dict.fromkeys(map(str, found)))
+
+
+def _is_site(path: Path) -> bool:
+    if path.suffix.lower() not in (".yaml", ".yml") or path.name.startswith("."):
+        return False
+    try:
+        return path.stem.lower() == "site" or bool(_SITE_KEY.search(SourceFile(path.name, path.read_bytes()).head))
+    except OSError:
+        return True  # so that it fails in the portfolio table, instead of vanishing from it

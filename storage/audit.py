@@ -1,0 +1,87 @@
+"""Questions about published versions, answered from the store alone."""
+
+import math
+from typing import Any
+
+from longwind.assessment.attribution import CAUSES, Side, attribute
+from longwind.assessment.steps import headline
+from longwind.errors import LongwindError
+from longwind.report.provenance import flattened
+from storage.manifest import load_inputs
+from storage.store import Damaged, Store
+from storage.versions import KINDS, Version, Versions
+
+SAME_WITHIN = 1e-9
+
+
+def verify(store: Store, site: str, only: str | None = None, recompute: bool = False) -> dict[str, Any]:
+    """Check every version's files and inputs; with `recompute`, also compute each assessment's figures again."""
+    checked, faults = 0, []
+    sound: set[str] = set()
+    for kind in KINDS[:1] if only else KINDS:
+        versions = Versions(store, site, kind)
+        for number in [versions.find(only).number] if only else versions.numbers():
+            checked += 1
+            try:
+                version = versions.entry(number)
+            except Damaged as damage:
+                faults.append(str(damage))
+                continue
+            found = versions.faults(version, sound)
+            faults += found or (_recomputation_faults(versions, version) if recompute and kind == "assessment" else [])
+    if not checked:
+        raise LongwindError(
+            f"{store.address()} holds no version of '{site}'. Run it first, or choose the store with --store."
+        )
+    return {
+        "site": site,
+        "ok": not faults,
+        "versions": checked,
+        "recomputed": recompute,
+        "faults": list(dict.fromkeys(faults)),
+    }
+
+
+def _recomputation_faults(versions: Versions, version: Version) -> list[str]:
+    again = headline(load_inputs(versions.store, versions.manifest(version)))
+    return [
+        f"Version {version.version} published {name} = {version.figures[name]:.6f}, and today's code computes "
+        f"{value:.6f}. Its manifest lists the package versions that made it."
+        for name, value in again.items()
+        if not math.isclose(value, version.figures[name], rel_tol=SAME_WITHIN)
+    ]
+
+
+def diff(store: Store, site: str, old: str | None = None, new: str | None = None) -> dict[str, Any]:
+    """Why the figures moved between two assessments, by default the last two."""
+    versions = Versions(store, site)
+    everything = versions.all()
+    if len(everything) < 2 and not new:
+        raise LongwindError(
+            f"'{site}' has {len(everything)} version(s) in {store.address()}, and a diff needs two. Run it again "
+            "after a change."
+        )
+    pair = versions.find(old) if old else everything[-2], versions.find(new) if new else everything[-1]
+    manifests = [versions.manifest(version) for version in pair]
+    before, after = (
+        Side(load_inputs(store, manifest), version.figures) for manifest, version in zip(manifests, pair, strict=True)
+    )
+    changed = [cause for cause in (*CAUSES, "code") if pair[0].keys[cause] != pair[1].keys[cause]]
+    parts = attribute(before, after)
+    was, now = (dict(flattened(manifest["settings"])) for manifest in manifests)
+    return {
+        "site": site,
+        "from": pair[0].version,
+        "to": pair[1].version,
+        "changed": changed,
+        "changed_settings": {key: [was.get(key), now.get(key)] for key in was | now if was.get(key) != now.get(key)},
+        "figures": {
+            name: {
+                "before": before.figures[name],
+                "after": after.figures[name],
+                "total": after.figures[name] - before.figures[name],
+                "parts": each,
+            }
+            for name, each in parts.items()
+        },
+    }

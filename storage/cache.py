@@ -1,0 +1,49 @@
+"""The last result of each of a site's steps, under a key of its content, settings and code."""
+
+import io
+import json
+import zipfile
+from collections.abc import Mapping
+
+import pandas as pd
+
+from longwind.jsonable import to_json
+from longwind.mcp.result import LongTermResult
+from storage.store import Store, sha256, slug
+
+
+class Cache:
+    """One slot for each step, so it never grows. A damaged or outdated slot is simply a miss."""
+
+    def __init__(self, store: Store, site: str) -> None:
+        self.store, self.folder = store, f"sites/{slug(site)}/cache"
+
+    def get(self, step: str, key: str) -> dict[str, bytes] | None:
+        seal, _, body = (self.store.read(f"{self.folder}/{slug(step)}") or b"").partition(b"\n")
+        if seal != _seal(key, body):
+            return None
+        with zipfile.ZipFile(io.BytesIO(body)) as archive:
+            return {name: archive.read(name) for name in archive.namelist()}
+
+    def put(self, step: str, key: str, parts: Mapping[str, bytes]) -> None:
+        body = io.BytesIO()
+        with zipfile.ZipFile(body, "w") as archive:
+            for name, data in parts.items():
+                archive.writestr(name, data)
+        self.store.write(f"{self.folder}/{slug(step)}", _seal(key, body.getvalue()) + b"\n" + body.getvalue())
+
+    def get_result(self, key: str) -> LongTermResult | None:
+        parts = self.get("long-term", key)
+        if parts is None:
+            return None
+        facts = json.loads(parts["facts"])
+        tables = {name: pd.read_parquet(io.BytesIO(parts[name])) for name in ("series", "held_out")}
+        return LongTermResult(**tables, **facts | {"window": tuple(facts["window"])})
+
+    def put_result(self, key: str, result: LongTermResult) -> None:
+        tables = {"series": result.series.to_parquet(), "held_out": result.held_out.to_parquet()}
+        self.put("long-term", key, tables | {"facts": to_json(result.facts()).encode()})
+
+
+def _seal(key: str, body: bytes) -> bytes:
+    return sha256(key.encode() + body).encode()

@@ -1,0 +1,75 @@
+"""A version's manifest: all that it was computed from, so that it can be computed again."""
+
+from collections.abc import Iterator
+from datetime import UTC, datetime
+from secrets import token_hex
+from typing import Any
+
+from longwind.assessment.inputs import Inputs
+from longwind.jsonable import digest
+from longwind.site.model import Site
+from storage.code_version import code_version, package_versions
+from storage.ingestion import Ingested
+from storage.records import load_record, record_objects
+from storage.store import FORMAT, Store, sha256
+
+Manifest = dict[str, Any]
+
+
+def draft_manifest(
+    store: Store,
+    kind: str,
+    site: Site,
+    target: Ingested,
+    references: dict[str, Ingested],
+    files: dict[str, bytes],
+    options: dict[str, Any],
+) -> Manifest:
+    """The manifest of a version that is yet to be computed. Equal `keys` mean equal results."""
+    now = datetime.now(UTC)
+    sums = {name: sha256(data) for name, data in files.items()}
+    log = site.target.cleaning_log or ""
+    settings = site.model_dump(mode="json", exclude=set() if kind == "study" else {"study"})
+    return {
+        "format": FORMAT,
+        "kind": kind,
+        "site": site.name,
+        "version": f"{now:%Y%m%dT%H%M%SZ}-{token_hex(3)}",
+        "created": now.isoformat(timespec="seconds"),
+        "seed": site.seed,
+        "keys": {
+            "site_data": digest(target.content, sums.get(log)),
+            "reference_data": digest({name: each.content for name, each in references.items()}),
+            "settings": digest(settings, options, {name: each for name, each in sums.items() if name != log}),
+            "code": code_version(),
+        },
+        "settings": settings,
+        "options": options,
+        "inputs": {
+            "target": target.record,
+            "references": {name: each.record for name, each in references.items() if each.record},
+            "files": {name: store.put(data, ".bin") for name, data in files.items()},
+            "excluded": {name: each.failure for name, each in references.items() if each.failure},
+        },
+        "checksums": {name: each for source in (target, *references.values()) for name, each in source.files.items()}
+        | sums,
+        "packages": package_versions(),
+    }
+
+
+def load_inputs(store: Store, manifest: Manifest) -> Inputs:
+    inputs = manifest["inputs"]
+    return Inputs(
+        Site.model_validate(manifest["settings"]),
+        load_record(store, inputs["target"]),
+        {name: load_record(store, record) for name, record in inputs["references"].items()},
+        {name: store.get(each) for name, each in inputs["files"].items()},
+        dict(inputs["excluded"]),
+    )
+
+
+def input_objects(store: Store, manifest: Manifest) -> Iterator[str]:
+    inputs = manifest["inputs"]
+    yield from inputs["files"].values()
+    for record in (inputs["target"], *inputs["references"].values()):
+        yield from record_objects(store, record)

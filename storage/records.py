@@ -1,0 +1,89 @@
+"""Ingested records as Parquet: one object for each calendar year, so that a growing record adds little."""
+
+import json
+from dataclasses import asdict
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+import pyarrow.parquet as pq
+
+from longwind.geo import Position
+from longwind.jsonable import digest, to_json
+from longwind.sources.record import Channel, Record
+from storage.store import Store
+
+
+def arrow_schema(channels: list[Channel]) -> pa.Schema:
+    """`time` in UTC, then a double for each channel, with its quantity and height as field metadata."""
+    fields = [
+        pa.field(
+            channel.name,
+            pa.float64(),
+            metadata={key: str(value) for key, value in asdict(channel).items() if value is not None},
+        )
+        for channel in channels
+    ]
+    return pa.schema([pa.field("time", pa.timestamp("us", "UTC"), nullable=False), *fields])
+
+
+def save_record(store: Store, record: Record) -> str:
+    """Returns the name of the record's index, which lists its years and its sources' checksums."""
+    schema, frame = arrow_schema(record.channels), record.frame
+    columns = [
+        pa.array(frame.index),
+        *(pa.array(frame[name].to_numpy(), from_pandas=True) for name in schema.names[1:]),
+    ]
+    table = pa.table(columns, schema=schema)
+    years = frame.index.year.to_numpy()
+    chunks = []
+    for start, count in zip(*np.unique(years, return_index=True, return_counts=True)[1:], strict=True):
+        sink = pa.BufferOutputStream()
+        encodings = {"time": "DELTA_BINARY_PACKED"}
+        pq.write_table(
+            table.slice(start, count),
+            sink,
+            compression="zstd",
+            use_dictionary=schema.names[1:],
+            column_encoding=encodings,
+        )
+        chunks.append(store.put(sink.getvalue().to_pybytes(), ".parquet"))
+    content = {
+        "chunks": chunks,
+        "channels": [asdict(channel) for channel in record.channels],
+        "position": record.position and asdict(record.position),
+        "unused": record.unused,
+        "clock": record.clock,
+        "stamp_shift_s": record.stamp_shift_s,
+    }
+    about = {"format": record.format, "files": record.files, "notes": record.notes, "start": frame.index[0].isoformat()}
+    newest = frame[[channel.name for channel in record.of("speed")]].last_valid_index() or frame.index[-1]
+    return store.put(
+        to_json(content | about | {"end": newest.isoformat(), "content": digest(content)}).encode(), ".json"
+    )
+
+
+def record_index(store: Store, name: str) -> dict[str, Any]:
+    return json.loads(store.get(name))
+
+
+def record_objects(store: Store, name: str) -> list[str]:
+    return [name, *record_index(store, name)["chunks"]]
+
+
+def load_record(store: Store, name: str) -> Record:
+    index = record_index(store, name)
+    table = pa.concat_tables(pq.ParquetFile(pa.BufferReader(store.get(chunk))).read() for chunk in index["chunks"])
+    frame: pd.DataFrame = table.to_pandas().set_index("time")
+    return Record(
+        frame,
+        [Channel(**channel) for channel in index["channels"]],
+        index["format"],
+        index["position"] and Position(**index["position"]),
+        index["files"],
+        index["notes"],
+        index["unused"],
+        [tuple(change) for change in index["clock"]],
+        index["stamp_shift_s"],
+    )

@@ -1,0 +1,211 @@
+"""Files that are whole or absent, and objects that are named by their content."""
+
+import hashlib
+import json
+import os
+import re
+import secrets
+import time
+import unicodedata
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+
+import fsspec
+from fsspec.implementations.local import LocalFileSystem
+
+from longwind.errors import LongwindError
+
+FORMAT = 1
+
+
+class StoreError(LongwindError):
+    """The store cannot be read or written."""
+
+
+class Damaged(StoreError):
+    """A stored file is missing, or does not match its checksum."""
+
+
+def sha256(data: bytes) -> str:
+    return hashlib.sha256(data).hexdigest()
+
+
+def slug(name: str) -> str:
+    """A user's name as a folder name that is safe everywhere. Different names never share one."""
+    letters = unicodedata.normalize("NFKD", name).encode("ascii", "ignore").decode().lower()
+    plain = re.sub(r"[^a-z0-9]+", "-", letters)[:40].strip("-")
+    if plain == name and not re.fullmatch(r"con|prn|aux|nul|(com|lpt)\d", plain):
+        return plain
+    return f"{plain or 'site'}--{sha256(name.encode())[:8]}"
+
+
+class Store:
+    def __init__(self, location: str | Path) -> None:
+        location = str(location)
+        if re.match(r"\w+://[^/]*@", location):
+            raise StoreError(
+                "The store's address holds a login. Remove it, and put the credentials in the environment."
+            )
+        try:
+            # Other processes write here too, so a remembered listing would lie.
+            self.fs, root = fsspec.core.url_to_fs(
+                location, **({"use_listings_cache": False} if "://" in location else {})
+            )
+        except (ImportError, ValueError) as error:
+            raise StoreError(
+                f"The store {location} cannot be opened ({error}). For S3, install the extra: pip install '.[s3]'"
+            ) from None
+        self.local = isinstance(self.fs, LocalFileSystem)
+        self.root = root.rstrip("/")
+        self._marked = self._check_format()
+
+    @classmethod
+    def for_site(cls, site_file: str | Path, location: str | None = None) -> "Store":
+        return cls(location or Path(site_file).absolute().parent / "store")
+
+    def _check_format(self) -> bool:
+        marker = self.read("format.json")
+        if marker is None:
+            return False
+        try:
+            found = int(json.loads(marker)["format"])
+        except (ValueError, KeyError, TypeError):
+            raise StoreError(
+                f'{self.address("format.json")} is damaged. Restore it; it held {{"format": N}}.'
+            ) from None
+        if found > FORMAT:
+            raise StoreError(
+                f"The store {self.address()} has format {found}, which is newer than this Longwind's format "
+                f"{FORMAT}. Upgrade Longwind."
+            )
+        return True
+
+    def address(self, name: str = "") -> str:
+        """Where a user finds the file: a path or a URL."""
+        path = f"{self.root}/{name}".rstrip("/")
+        return str(Path(path)) if self.local else self.fs.unstrip_protocol(path)
+
+    @contextmanager
+    def _io(self, action: str) -> Iterator[None]:
+        try:
+            yield
+        except (LongwindError, FileExistsError):
+            raise
+        except Exception as error:  # each remote file system raises its own classes
+            if self.local and not isinstance(error, OSError):
+                raise
+            raise StoreError(
+                f"The store {self.address()} cannot be {action}: {getattr(error, 'strerror', None) or error}. "
+                "Published versions are unharmed. Check its free space, permissions and credentials, and run again."
+            ) from None
+
+    def read(self, name: str) -> bytes | None:
+        with self._io("read"):
+            try:
+                return self.fs.cat_file(f"{self.root}/{name}")
+            except FileNotFoundError:
+                return None
+
+    def names(self, folder: str) -> list[str]:
+        with self._io("read"):
+            try:
+                return sorted(
+                    path.rstrip("/").rpartition("/")[2] for path in self.fs.ls(f"{self.root}/{folder}", detail=False)
+                )
+            except FileNotFoundError:
+                return []
+
+    def files(self, folder: str) -> dict[str, tuple[int, float]]:
+        """Every file below a folder, with its size in bytes and its age in hours."""
+        with self._io("read"):
+            found = self.fs.find(f"{self.root}/{folder}", detail=True)
+            changed = {
+                path: facts.get("mtime") or (facts.get("LastModified") or self.fs.modified(path)).timestamp()
+                for path, facts in found.items()
+            }
+        return {
+            path[len(self.root) + 1 :]: (facts["size"], (time.time() - changed[path]) / 3600)
+            for path, facts in found.items()
+        }
+
+    def write(self, name: str, data: bytes, *, exclusive: bool = False) -> None:
+        """All or nothing. With `exclusive`, raise FileExistsError instead of replacing a file."""
+        if not self._marked:
+            self._marked = True
+            try:
+                self.write("format.json", json.dumps({"format": FORMAT}).encode() + b"\n")
+            except StoreError:
+                self._marked = False
+                raise
+        with self._io("written"):
+            if self.local:
+                self._write_local(Path(self.root, name), data, exclusive)
+            else:  # an object store's upload is atomic, and can be conditional
+                self.fs.pipe_file(f"{self.root}/{name}", data, mode="create" if exclusive else "overwrite")
+
+    def _write_local(self, path: Path, data: bytes, exclusive: bool) -> None:
+        partial = Path(self.root, "tmp", secrets.token_hex(8))
+        try:
+            for folder in (partial.parent, path.parent):
+                folder.mkdir(parents=True, exist_ok=True)
+        except FileExistsError as error:
+            raise NotADirectoryError(f"{error.filename} is a file") from None
+        try:
+            with partial.open("wb") as stream:
+                stream.write(data)
+                stream.flush()
+                os.fsync(stream.fileno())
+            if exclusive:
+                try:
+                    path.hardlink_to(partial)
+                    return
+                except OSError:
+                    if path.exists():
+                        raise FileExistsError(path) from None
+                    # No hard links on this file system, so the check above has to do.
+            partial.replace(path)
+        finally:
+            partial.unlink(missing_ok=True)
+
+    def share(self, source: str, name: str) -> bool:
+        """Give a local file a second name without a copy; False where that cannot be done."""
+        if self.local:
+            with suppress(OSError):
+                Path(self.root, name).parent.mkdir(parents=True, exist_ok=True)
+                Path(self.root, name).hardlink_to(Path(self.root, source))
+                return True
+        return False
+
+    def rename(self, source: str, name: str) -> None:
+        """Of a local folder, atomically."""
+        with self._io("written"):
+            Path(self.root, name).parent.mkdir(parents=True, exist_ok=True)
+            Path(self.root, source).rename(Path(self.root, name))
+
+    def remove(self, name: str) -> None:
+        with self._io("written"), suppress(FileNotFoundError):
+            self.fs.rm(f"{self.root}/{name}", recursive=True)
+
+    def put(self, data: bytes, suffix: str) -> str:
+        """Keep the data once, however often it is put; a damaged copy is replaced. Returns the object's name."""
+        name = sha256(data) + suffix
+        if self.read(object_path(name)) != data:
+            self.write(object_path(name), data)
+        return name
+
+    def get(self, name: str) -> bytes:
+        return self.checked(object_path(name), name.partition(".")[0])
+
+    def checked(self, name: str, checksum: str) -> bytes:
+        data = self.read(name)
+        if data is None or sha256(data) != checksum:
+            raise Damaged(
+                f"{self.address(name)} {'is missing' if data is None else 'does not match its checksum'}. Restore it "
+                "from a backup."
+            )
+        return data
+
+
+def object_path(name: str) -> str:
+    return f"objects/{name[:2]}/{name}"

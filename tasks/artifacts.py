@@ -1,0 +1,70 @@
+"""What an operator reads in the Prefect UI."""
+
+import re
+
+from prefect.artifacts import create_image_artifact, create_markdown_artifact
+
+from data_contracts.outcome import Outcome
+from longwind.report.page import Image, Page, Table
+from storage.store import slug
+
+KEY_SECTIONS = (
+    "References",
+    "The long-term wind",
+    "From gross to net",
+    "From P50 to P90",
+    "League table",
+    "The scenarios",
+    "Against other generators",
+)
+
+
+def text(words: str) -> str:
+    """Markdown that shows the words as they are: each character that could be markup becomes an entity."""
+    return re.sub(
+        r"[\\`*_\[\]<>&|#~!$@:]|(?<=www)\.", lambda match: f"&#{ord(match.group())};", " ".join(words.split())
+    )
+
+
+def markdown_table(table: Table) -> str:
+    rule = ["---:" if numeric else "---" for numeric in table.numeric]
+    rows = [list(map(text, table.headings)), rule, *(list(map(text, row)) for row in table.rows)]
+    return "\n".join(f"| {' | '.join(row)} |" for row in rows)
+
+
+def _key(site: str, *words: str) -> str:
+    return re.sub(r"[^a-z0-9-]+", "-", "-".join([slug(site), *words]).lower())
+
+
+def show_page(site: str, kind: str, page: Page, path: str) -> None:
+    """The report's first screen, and the tables and plots of its key sections."""
+    parts = [
+        f"# {text(page.title)}",
+        markdown_table(Table(["Figure", "Value", "Remark"], [list(each) for each in page.figures], [False] * 3)),
+    ]
+    parts += [
+        f"### {heading}\n" + "\n".join(f"- {text(line)}" for line in lines) for heading, lines in page.notes.items()
+    ]
+    create_markdown_artifact(
+        "\n\n".join([*parts, f"The report is in {text(path)}"]), _key(site, kind, "headline"), "The headline"
+    )
+    tables = []
+    for section in (each for each in page.sections if each.title in KEY_SECTIONS):
+        tables += [
+            f"## {section.title}",
+            *(markdown_table(block) for block in section.blocks if isinstance(block, Table)),
+        ]
+        images = [block for block in section.blocks if isinstance(block, Image) and section.title != "References"]
+        for number, image in enumerate(images, 1):
+            create_image_artifact(image.address, _key(site, section.title, str(number)), text(image.caption))
+    create_markdown_artifact("\n\n".join(tables), _key(site, kind, "tables"), "The main tables")
+
+
+def show_failures(site: str, outcomes: list[Outcome]) -> None:
+    if failed := [vars(each) for each in outcomes if not each.passed]:
+        table = Table.of(failed, subject="Subject", severity="Severity", check="Expectation", observed="Found")
+        create_markdown_artifact(
+            f"# Failed expectations\n\n{markdown_table(table)}",
+            _key(site, "failed-expectations"),
+            "Failed expectations",
+        )

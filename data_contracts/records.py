@@ -52,6 +52,7 @@ def _table(wind: pd.DataFrame) -> pd.DataFrame:
 
 def _wind_suite(limits: Thresholds) -> list[Any]:
     mostly = 1 - limits.max_invalid_pct / 100
+    usual = f"{limits.min_mean_speed_ms:g} to {limits.max_mean_speed_ms:g}"
     suite = [
         gxe.ExpectColumnValuesToBeIncreasing(column="seconds", strictly=True, description="unique, ordered times"),
         *(
@@ -62,7 +63,7 @@ def _wind_suite(limits: Thresholds) -> list[Any]:
             column="possible_speed",
             min_value=limits.min_mean_speed_ms,
             max_value=limits.max_mean_speed_ms,
-            description=f"a mean speed of {limits.min_mean_speed_ms:g} to {limits.max_mean_speed_ms:g} m/s (check the unit)",
+            description=f"a mean speed of {usual} m/s (check the unit)",
         ),
         gxe.ExpectColumnStdevToBeBetween(
             column="possible_speed", min_value=0.1, description="a speed that varies (a deviation over 0.1 m/s)"

@@ -3,6 +3,7 @@
 It stops when its standard input closes, which also happens if its parent is killed outright.
 """
 
+import gc
 import os
 import sys
 import threading
@@ -10,6 +11,7 @@ import time
 
 
 def main(host: str, port: str, mode: str) -> None:
+    gc.set_threshold(100_000)  # a faster start
     stop = threading.Event()
 
     def watch_parent() -> None:

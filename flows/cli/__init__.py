@@ -1,5 +1,6 @@
 """The `longwind` command. Each command imports what it needs, so the light ones never load Prefect."""
 
+import gc
 import sys
 
 from cyclopts import App, Parameter
@@ -22,6 +23,7 @@ for _command in (
 
 
 def main() -> None:
+    gc.set_threshold(100_000)  # with the default, a quarter of the start-up goes to needless collections
     try:
         app()
     except longwind.LongwindError as refusal:

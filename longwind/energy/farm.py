@@ -158,15 +158,19 @@ def _check(farm: Farm, where: str) -> None:
         raise LongwindError(f"{where} has {len(farm)} turbines, over the limit of {MAX_TURBINES}. Split the farm.")
     radius = np.array([turbine.diameter_m / 2 for turbine in farm.turbines])
     apart = np.hypot(farm.x_m[:, None] - farm.x_m, farm.y_m[:, None] - farm.y_m) + np.diag(np.full(len(farm), np.inf))
-    faults = {
-        "is over 100 km from the mast. Check latitude and longitude; for map coordinates, set mast_x_m and mast_y_m": farm.distance_m
-        > MAX_DISTANCE_M,
-        "would touch another's rotor. Remove a repeated row, and check that positions are in metres": (
-            apart < radius[:, None] + radius - 1e-6
-        ).any(axis=1),
-        "would touch the ground. Check its hub height": farm.hub_height_m <= radius,
-        "has a speed_up outside 0.5 to 2. Give a ratio, such as 1.03": (farm.speed_up < 0.5) | (farm.speed_up > 2),
-    }
-    for fault, turbines in faults.items():
+    faults = [
+        (
+            farm.distance_m > MAX_DISTANCE_M,
+            "is over 100 km from the mast. Check latitude and longitude; for map coordinates, set mast_x_m and "
+            "mast_y_m",
+        ),
+        (
+            (apart < radius[:, None] + radius - 1e-6).any(axis=1),
+            "would touch another's rotor. Remove a repeated row, and check that positions are in metres",
+        ),
+        (farm.hub_height_m <= radius, "would touch the ground. Check its hub height"),
+        ((farm.speed_up < 0.5) | (farm.speed_up > 2), "has a speed_up outside 0.5 to 2. Give a ratio, such as 1.03"),
+    ]
+    for turbines, fault in faults:
         if turbines.any():
             raise LongwindError(f"{where}: the turbine '{farm.names[int(turbines.argmax())]}' {fault}.")

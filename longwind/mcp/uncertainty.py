@@ -79,7 +79,7 @@ class Evidence:
 def gather_evidence(problem: Problem, combination: Combination, mean_speed: float) -> Evidence:
     known = ~np.isnan(combination.held.speed)
     held, measured = combination.held.speed[known], problem.target.speed[known]
-    mean_held, mean_measured, var_held, var_measured, covariance = moments(held, measured)
+    _, mean_measured, var_held, var_measured, covariance = moments(held, measured)
     r_squared = covariance**2 / max(var_held * var_measured, 1e-18)
 
     fitted = combination.series.speed[problem.hours].mean()

@@ -9,7 +9,7 @@ MAX_FILES_SHOWN = 20
 
 
 def subtitle(manifest: dict[str, Any]) -> str:
-    return f"Version {manifest['version']}, made by Longwind {manifest['packages']['longwind']} on {manifest['created'][:10]}"
+    return f"Version {manifest['version']}, made by Longwind {manifest['packages']['longwind']}"
 
 
 def flattened(value: Any, key: str = "") -> Iterator[tuple[str, Any]]:
@@ -43,7 +43,7 @@ def provenance_section(manifest: dict[str, Any]) -> Section:
                 values="Settings",
             ),
             Table.of(files[:MAX_FILES_SHOWN], name="Input", sha="SHA-256"),
-            f"manifest.json, beside this report, lists all {len(files)} inputs. `longwind verify --recompute` checks "
+            f"manifest.json, beside this report, lists all {len(files)} inputs. 'longwind verify --recompute' checks "
             f"them and computes this version again from the store. Code {manifest['keys']['code'][:12]}; {packages}.",
         ],
     )

@@ -93,7 +93,7 @@ def study_page(problem: Problem, study: dict[str, Any], manifest: dict[str, Any]
     ]
     reading = [
         "Every figure comes from blocks of the campaign that the fit did not see. Close ranks are within chance.",
-        "A campaign cannot show how a reference drifts over the years, which `auto` is built to resist.",
+        "A campaign cannot show how a reference drifts over the years, which 'auto' is built to resist.",
     ]
     notes = {"What is wrong with the data": study["warnings"] or ["No fault was found."], "How to read this": reading}
     sections = [*_methods(study), *_choices(study), *_data(problem, study), provenance_section(manifest)]
@@ -128,7 +128,7 @@ def _methods(study: dict[str, Any]) -> list[Section]:
         Section(
             "Spread and power density",
             [
-                "A regression's series is too smooth, and so carries too little power. `restore_spread: true` gives "
+                "A regression's series is too smooth, and so carries too little power. 'restore_spread: true' gives "
                 "it back.",
                 Table.of(
                     study["spread_restoration"],
@@ -187,7 +187,7 @@ def _choices(study: dict[str, Any]) -> list[Section]:
             "A method for each reference",
             [
                 "The assignment with the least hourly RMSE. It is chosen on the hours that score it, so its lead is "
-                "flattered. To use it, set `method` under each reference.",
+                "flattered. To use it, set 'method' under each reference.",
                 Table.of(
                     assignments,
                     among="Among",

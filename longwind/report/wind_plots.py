@@ -151,14 +151,15 @@ def _rose(axes: Any, shares: Array, sectors: Sectors, title: str, colour: str, t
     axes.set_theta_direction(-1)
     axes.bar(np.radians(sectors.centres), 100 * shares, 0.9 * np.radians(sectors.widths), color=colour)
     axes.set_xticks(np.radians([0, 90, 180, 270]), list("NESW"))
-    axes.set(title=title, ylim=(0, 105 * top))
+    axes.set(xlabel=title, ylim=(0, 105 * top))
+    axes.tick_params(axis="x", pad=-2)
     axes.locator_params(axis="y", nbins=3)
     axes.yaxis.set_major_formatter("{x:g}%")
 
 
 @plot
 def roses(measured: xr.Dataset, predicted: xr.Dataset, sectors: Sectors) -> Figure:
-    canvas = figure(3.0)
+    canvas = figure(3.3)
     cells = canvas.add_gridspec(1, 3, width_ratios=[1, 1, 1.5])
     top = max(float(each["sector_frequency"].max()) for each in (measured, predicted))
     for cell, climate, title, colour in (
@@ -169,7 +170,7 @@ def roses(measured: xr.Dataset, predicted: xr.Dataset, sectors: Sectors) -> Figu
             canvas.add_subplot(cell, polar=True),
             climate["sector_frequency"].values,
             sectors,
-            f"{title}: share of time",
+            f"{title}, % of time",
             colour,
             top,
         )

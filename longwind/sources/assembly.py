@@ -33,7 +33,8 @@ def assemble(tables: list[tuple[str, Table]], options: ReadOptions, label: str) 
                 moved = replace(column.channel, name=f"{channel.name} ({column.channel.height_m} m)")
                 channel = channels.setdefault(tidy(moved.name), moved)
             values[channel.name] = standardised(column, name, options.missing_values)
-        frame = pd.DataFrame(values, index=index)[index.notna()]
+        frame = pd.DataFrame(values, index=index, copy=False)
+        frame = frame[index.notna()] if index.hasnans else frame
         frames.setdefault(options.stamp or table.stamp or "start", []).append(_apart(frame) if table.reports else frame)
     if len({frame.index.tz is None for group in frames.values() for frame in group}) > 1:
         raise SettingNeeded(f"{label}: only some of the files state their time zone. Set timezone for the rest.")

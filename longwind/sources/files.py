@@ -27,12 +27,18 @@ class SourceFile:
     encoding: str | None = None
 
     @cached_property
+    def utf8(self) -> bytes:
+        """The whole file as UTF-8 with Unix line ends. A plain file is not copied."""
+        data = self.data
+        if not data.isascii() or b"\0" in data:
+            data = self._decode(data).replace("\0", "").replace("\ufeff", "").encode(errors="replace")
+        if b"\r" in data:
+            data = data.replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n").replace(b"\r", b"\n")
+        return data.replace(b"\x1a", b"")
+
+    @property
     def text(self) -> str:
-        """The whole file, with Unix line ends."""
-        text = self._decode(self.data)
-        if "\r" in text:
-            text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
-        return text.replace("\0", "").replace("\ufeff", "").replace("\x1a", "")
+        return self.utf8.decode()
 
     @cached_property
     def head(self) -> str:

@@ -12,7 +12,7 @@ import pyarrow.compute as pc
 
 from longwind.sources.files import SourceFile
 from longwind.sources.names import detect, tidy
-from longwind.sources.numbers import parse_numbers
+from longwind.sources.numbers import parse_numbers, whole
 from longwind.sources.sheet import DELIMITERS, NoTable, Sheet, first_lines, split
 from longwind.sources.stamps import from_serial_numbers, looks_like_date
 
@@ -130,9 +130,9 @@ def read_stamps(sheet: Sheet, times: TimeColumns) -> Any:
     if times.date is None:
         parts = [parse_numbers(sheet.cells[column], None)[0] for column in times.parts]
         return from_parts(*parts)
-    dates = pc.utf8_trim_whitespace(sheet.cells[times.date])
+    dates = pc.utf8_trim_whitespace(whole(sheet.cells[times.date]))
     if times.clock is not None:
-        clocks = pc.utf8_trim_whitespace(sheet.cells[times.clock])
+        clocks = pc.utf8_trim_whitespace(whole(sheet.cells[times.clock]))
         hours_only = pc.all(pc.match_substring_regex(clocks, r"^\d{1,2}$")).as_py()
         if hours_only:
             clocks = pc.binary_join_element_wise(clocks, "00", ":")

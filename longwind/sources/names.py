@@ -5,7 +5,8 @@ import re
 from longwind.sources.record import Channel, Quantity
 from longwind.sources.units import ANGLE_UNITS, PRESSURE_UNITS, SPEED_UNITS, TEMPERATURE_UNITS, is_unit, spelling
 
-_STD = r"std\.?\s*dev\.?|standard.?deviation|stdev|std|sigma|dispersion|(?<![a-z])sd(?![a-z])|(?<=\dm[nsew])sd$|(?<=\dm)sd$"
+_STD = r"std\.?\s*dev\.?|standard.?deviation|stdev|std|sigma|dispersion"
+_STD += r"|(?<![a-z])sd(?![a-z])|(?<=\dm[nsew])sd$|(?<=\dm)sd$"
 _MEAN = r"avg|average|mean|wvt|wvc"
 _UNWANTED = re.compile(
     r"max|(?<!\d)(?<!\d )min|gust|peak|vert|z-wind|\bmet\b|flag|qual|code|status|count|packets|cnr|spect|soil|dew"

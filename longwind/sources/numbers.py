@@ -14,6 +14,10 @@ COMPASS = ["n", "nne", "ne", "ene", "e", "ese", "se", "sse", "s", "ssw", "sw", "
 _GROUPED = {mark: re.compile(rf"[+-]?[1-9]\d{{0,2}}(?:\{mark}\d{{3}})+") for mark in ".,"}
 
 
+def whole(cells: pa.Array | pa.ChunkedArray) -> pa.Array:
+    return cells.combine_chunks() if isinstance(cells, pa.ChunkedArray) else cells
+
+
 def decimal_mark(cells: list[str]) -> str | None:
     """The mark that the cells prove to be the decimal one: one that cannot be grouping thousands."""
     proven = {
@@ -48,7 +52,7 @@ def parse_numbers(cells: pa.Array, decimal: str | None, compass: bool = False) -
             return pc.cast(cells, pa.float64()).to_numpy(zero_copy_only=False), np.empty(0, dtype=int)
         except pa.ArrowInvalid:
             pass
-    coded = pc.dictionary_encode(pc.fill_null(cells, ""))
+    coded = pc.dictionary_encode(pc.fill_null(whole(cells), ""))
     words = coded.dictionary.to_pylist()
     parsed = [parse_number(word, decimal) for word in words]
     if compass:

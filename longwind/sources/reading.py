@@ -46,7 +46,7 @@ def read_files(files: Iterable[SourceFile], options: ReadOptions, label: str) ->
         if Path(file.name).name.startswith("Metadaten_"):  # the station history in DWD's archives
             continue
         try:
-            if not file.data.strip():
+            if not file.data or file.data.isspace():
                 raise NoTable(f"{file.name} is empty. Fetch or export it again.")
             source = source_for(file, options.format)
             table = source.read(file, options)

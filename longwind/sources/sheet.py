@@ -5,11 +5,12 @@ import io
 import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cached_property, reduce
 from itertools import islice
 
 import numpy as np
 import pyarrow as pa
+import pyarrow.compute as pc
 import pyarrow.csv as arrow_csv
 
 from longwind.arrays import Array
@@ -40,8 +41,8 @@ def split(line: str, delimiter: str) -> list[str]:
     return [cell.strip().strip('"') for cell in cells]
 
 
-def first_lines(file: SourceFile) -> list[str]:
-    return [line.rstrip("\n") for line in islice(io.StringIO(file.text[: 2**22]), MAX_PREAMBLE_LINES)]
+def first_lines(file: SourceFile, count: int = MAX_PREAMBLE_LINES) -> list[str]:
+    return [line.decode().rstrip("\n") for line in islice(io.BytesIO(file.utf8), count)]
 
 
 @dataclass
@@ -50,7 +51,7 @@ class Sheet:
     preamble: list[str]
     header: list[str]
     subheaders: list[list[str]]  # rows of units or statistics under the names
-    cells: list[pa.Array]
+    cells: list[pa.Array | pa.ChunkedArray]
     lines: Array
     notes: list[str] = field(default_factory=list)
 
@@ -62,10 +63,9 @@ class Sheet:
 
         A damaged line is skipped with a note, unless the table is of use only `whole`.
         """
-        *above, body = (
-            file.text.split("\n", data_line) if file.text.count("\n") >= data_line else [*file.text.split("\n"), ""]
-        )
-        first_row = split(body[: body.find("\n")] if "\n" in body else body, delimiter)
+        above = first_lines(file, data_line + 1)
+        first_row = split(above.pop() if len(above) > data_line else "", delimiter)
+        offset = sum(len(line.encode()) + 1 for line in above)
         header = [""] * len(first_row) if header_line is None else split(above[header_line].lstrip("# "), delimiter)
         if len(header) > MAX_COLUMNS:
             raise LongwindError(
@@ -74,8 +74,8 @@ class Sheet:
         top = data_line if header_line is None else header_line
         below = [split(line, delimiter) for line in above[top + 1 :] if line.strip()]
         sheet = cls(file.name, above[:top], header, below, [], np.empty(0, dtype=int))
-        if not sheet._fill_regular(body, delimiter, data_line, len(first_row)):
-            sheet._fill_ragged(body, delimiter, data_line, whole)
+        if len(first_row) != len(header) or not sheet._fill_regular(file.utf8, offset, delimiter, data_line):
+            sheet._fill_ragged(file.utf8[offset:].decode(), delimiter, data_line, whole)
         return sheet
 
     @classmethod
@@ -89,25 +89,27 @@ class Sheet:
                     return cls.cut(file, delimiter, number, number + 1, whole)
         raise NoTable(f"{file.name}: no header line was found. It needs {wanted}.")
 
-    def _fill_regular(self, body: str, delimiter: str, start: int, width: int) -> bool:
-        """The fast way, for a file whose every line is as wide as its header."""
-        body = body.rstrip("\n") + "\n"
-        if delimiter == " " or width != len(self.header) or body.startswith("#") or f'{delimiter} "' in body[:5000]:
+    def _fill_regular(self, data: bytes, offset: int, delimiter: str, start: int) -> bool:
+        """The fast way, for a file whose every line from `offset` on is as wide as its header."""
+        if delimiter == " " or f'{delimiter} "'.encode() in data[offset : offset + 5000]:
             return False
-        names = [str(number) for number in range(width)]
+        names = [str(number) for number in range(len(self.header))]
         try:
             table = arrow_csv.read_csv(
-                pa.BufferReader(body.encode()),
+                pa.BufferReader(pa.py_buffer(data)[offset:]),
                 arrow_csv.ReadOptions(column_names=names, block_size=2**22),
-                arrow_csv.ParseOptions(delimiter=delimiter),
+                arrow_csv.ParseOptions(delimiter=delimiter, ignore_empty_lines=False),
                 arrow_csv.ConvertOptions(column_types=dict.fromkeys(names, pa.string()), strings_can_be_null=True),
             )
         except pa.ArrowInvalid:
             return False
-        if len(table) != body.count("\n") or "\n#" in body or f"\n{delimiter * (width - 1)}\n" in f"\n{body}":
-            return False
-        self.cells = [column.combine_chunks() for column in table.columns]
-        self.lines = start + 1 + np.arange(len(table))
+        self.cells, self.lines = table.columns, start + 1 + np.arange(len(table))
+        first = pc.utf8_trim_whitespace(table[0])
+        idle = pc.or_(pc.starts_with(first, "#"), pc.equal(first, self.header[0])).fill_null(False)
+        if first.null_count:
+            idle = pc.or_(idle, reduce(pc.and_, map(pc.is_null, self.cells)))
+        if pc.any(idle).as_py():  # comments, repeated headers and empty rows
+            self.keep(~idle.to_numpy())
         return True
 
     def _fill_ragged(self, body: str, delimiter: str, start: int, whole: bool) -> None:
@@ -137,8 +139,10 @@ class Sheet:
     @cached_property
     def decimal(self) -> str | None:
         step = len(self.lines) // 40 + 1
-        rows = pa.array(range(0, len(self.lines), step), pa.int64())
-        return decimal_mark([cell for column in self.cells[:80] for cell in column.take(rows).to_pylist() if cell])
+        rows = range(0, len(self.lines), step)
+        return decimal_mark(
+            [cell for column in self.cells[:80] for cell in (column[row].as_py() for row in rows) if cell]
+        )
 
     def position(self, *names: str) -> int | None:
         """The first column with one of these lower-case names."""
@@ -161,7 +165,8 @@ class Sheet:
             unreadable = np.flatnonzero(np.isnan(values))
         if len(unreadable):
             cell = (self.cells[column][unreadable[0]].as_py() or "")[:40]
-            fault = f"{self.name}, line {self.lines[unreadable[0]]}: '{cell}' in column '{self.header[column]}' is not a number"
+            place = f"{self.name}, line {self.lines[unreadable[0]]}"
+            fault = f"{place}: '{cell}' in column '{self.header[column]}' is not a number"
             if strict or len(unreadable) > max(2, BAD_SHARE * len(values)):
                 raise LongwindError(f"{fault} ({len(unreadable)} such cells). Put plain numbers there.")
             self.notes.append(f"{fault}; {len(unreadable)} such cells count as missing.")

@@ -70,7 +70,8 @@ def standardised(column: Column, where: str, missing: Sequence[float] = ()) -> A
     values = values.copy()
     values[suspects[np.isin(values[suspects].round(3), codes) | (np.abs(values[suspects]) > 1e9)]] = np.nan
     scale, offset = conversion or _from_size(quantity, values)
-    values = values * scale + offset
+    values *= scale
+    values += offset
     return np.where(values == 360, 0.0, values) if quantity == "direction" else values
 
 

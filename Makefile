@@ -1,0 +1,41 @@
+PYTHON ?= python3
+BIN := .venv/bin
+INSTALL := -m pip install --quiet --disable-pip-version-check
+
+.PHONY: demo test test-all lint peers
+
+demo: .venv/ready
+	$(BIN)/longwind demo
+
+test: .venv/ready-dev
+	$(BIN)/pytest -n auto --maxprocesses 4 --dist loadfile -m "not slow"
+
+test-all: .venv/ready-dev
+	$(BIN)/pytest -n auto --maxprocesses 4 --dist loadfile
+
+lint: .venv/ready-dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+
+# Each peer has its own environment, because brightwind needs pandas 2.
+peers: .venv/ready
+	$(PYTHON) -m venv .venv-brightwind
+	.venv-brightwind/bin/python $(INSTALL) brightwind==2.7.0 "pandas<3" pyarrow
+	$(PYTHON) -m venv .venv-windkit
+	.venv-windkit/bin/python $(INSTALL) windkit==2.2.0 pyarrow scikit-learn
+
+$(BIN)/python:
+	@$(PYTHON) -c 'import sys; sys.version_info >= (3, 11) or sys.exit("Python 3.11 or newer is needed: make PYTHON=python3.11")'
+	$(PYTHON) -m venv .venv
+
+.venv/ready: pyproject.toml constraints.txt | $(BIN)/python
+	@echo "Installing Longwind into .venv, which takes a few minutes the first time"
+	$(BIN)/python $(INSTALL) -c constraints.txt -e .
+	@touch $@
+
+.venv/ready-dev: pyproject.toml constraints.txt | $(BIN)/python
+	@echo "Installing Longwind and its test tools into .venv, which takes a few minutes the first time"
+	$(BIN)/python $(INSTALL) -c constraints.txt -e ".[dev]"
+	@touch $@ .venv/ready

@@ -30,13 +30,28 @@ def _drifts(reference: Reference, _: Reference | None = None) -> bool:
 
 
 FAULTS: dict[str, tuple[Plant, Found]] = {
-    "Clock 5 hours ahead": (lambda wind, _: wind.shift(freq="5h"), lambda now, was: abs(now.lag_hours - was.lag_hours + 5) <= 1),
-    "Clock 12 hours behind": (lambda wind, _: wind.shift(freq="-12h"), lambda now, was: abs(now.lag_hours - was.lag_hours - 12) <= 1),
+    "Clock 5 hours ahead": (
+        lambda wind, _: wind.shift(freq="5h"),
+        lambda now, was: abs(now.lag_hours - was.lag_hours + 5) <= 1,
+    ),
+    "Clock 12 hours behind": (
+        lambda wind, _: wind.shift(freq="-12h"),
+        lambda now, was: abs(now.lag_hours - was.lag_hours - 12) <= 1,
+    ),
     "Daylight saving": (_summer_time, lambda now, _: bool(now.daylight_saving)),
-    "Vane 40 degrees off": (lambda wind, _: wind.assign(direction=(wind["direction"] + 40) % 360), lambda now, was: abs(now.vane_offset_deg - was.vane_offset_deg + 40) < 20),
+    "Vane 40 degrees off": (
+        lambda wind, _: wind.assign(direction=(wind["direction"] + 40) % 360),
+        lambda now, was: abs(now.vane_offset_deg - was.vane_offset_deg + 40) < 20,
+    ),
     "Step of 15%": (_step, _drifts),
-    "Trend of 20% over the record": (lambda wind, _: wind.assign(speed=wind["speed"] * np.linspace(1.1, 0.9, len(wind))), _drifts),
-    "Shuffled, so useless": (lambda wind, _: wind.sample(frac=1, random_state=0).set_axis(wind.index), lambda now, _: bool(now.dropped)),
+    "Trend of 20% over the record": (
+        lambda wind, _: wind.assign(speed=wind["speed"] * np.linspace(1.1, 0.9, len(wind))),
+        _drifts,
+    ),
+    "Shuffled, so useless": (
+        lambda wind, _: wind.sample(frac=1, random_state=0).set_axis(wind.index),
+        lambda now, _: bool(now.dropped),
+    ),
 }
 ALARMS: dict[str, Callable[[Reference], bool]] = {
     "Clock, over 3 hours": lambda each: abs(each.lag_hours) > 3,
@@ -56,7 +71,9 @@ def main() -> None:
     score, found, alarms = backtest(), [], []
     for case in score.cases(score.DATA, 12):
         clean, name = screened(case.campaign, case.references), next(iter(case.references))
-        alarms += [{"group": case.group} | {alarm: rang(each) for alarm, rang in ALARMS.items()} for each in clean.values()]
+        alarms += [
+            {"group": case.group} | {alarm: rang(each) for alarm, rang in ALARMS.items()} for each in clean.values()
+        ]
         row = {"group": case.group}
         for fault, (plant, is_found) in FAULTS.items():
             spoiled = case.references | {name: plant(case.references[name], case.campaign)}

@@ -28,7 +28,7 @@ def screen(
     for reference in kept():
         if enabled:
             _remove_dead_spells(reference, hours, warnings)
-            correct_clock(reference, grid, hours, target.speed, warnings)
+            correct_clock(reference, grid, hours, target, warnings)
         reference.r = correlation(reference.wind.speed[hours], target.speed)
     if enabled:
         _drop_useless(kept())

@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 
+from longwind.angles import unit_vector
 from longwind.arrays import Array, correlation, zero_gaps
 from longwind.mcp.grid import HourGrid, Wind
 from longwind.mcp.reference import Reference
@@ -16,17 +17,15 @@ MIN_JUMP_SCORE = 4.0
 PARTS = 12
 
 
-def correct_clock(reference: Reference, grid: HourGrid, hours: Array, target: Array, warnings: list[str]) -> None:
+def correct_clock(reference: Reference, grid: HourGrid, hours: Array, target: Wind, warnings: list[str]) -> None:
     """Move the reference onto the target's clock, by the lag at which they correlate best."""
     reach = MAX_LAG_HOURS + 2
     first, last = int(hours[0]), int(hours[-1]) + 1
-    measured = np.full(last - first, np.nan)
-    measured[hours - first] = target
-    low, high = max(first - reach, 0), min(last + reach, grid.size)
-    around = np.full(last - first + 2 * reach, np.nan)
-    around[low - first + reach : high - first + reach] = reference.wind.speed[low:high]
+    measured = Wind.empty(last - first)
+    measured.speed[hours - first], measured.direction[hours - first] = target.speed, target.direction
+    around = HourGrid(first - reach, last - first + 2 * reach).place(0, reference.wind)
 
-    lag = _best_lag(measured, around, reach)
+    lag = _best_lag(measured.speed, around.speed, reach)
     lags: int | Array = lag
     if seasonal := _daylight_saving(measured, around, reach, lag, grid, first):
         reference.daylight_saving, lag, summer_lag = seasonal
@@ -62,23 +61,26 @@ def _summer_time(index: pd.DatetimeIndex, zone: str) -> Array:
 
 
 def _daylight_saving(
-    measured: Array, around: Array, reach: int, lag: int, grid: HourGrid, first: int
+    measured: Wind, around: Wind, reach: int, lag: int, grid: HourGrid, first: int
 ) -> tuple[str, int, int] | None:
     """The zone, winter lag and summer lag, where the lag differs by an hour between the seasons."""
     lags = np.arange(max(lag - 3, -reach), min(lag + 3, reach) + 1)
-    days = (len(measured) - 3) // 24
+    count = len(measured.speed)
+    days = (count - 3) // 24
     months, edges = grid.month_edges
     month = months[np.searchsorted(edges, first + 24 * np.arange(days), "right") - 1] % 12 + 1
     summer, winter = (month >= 4) & (month <= 10), (month >= 11) | (month <= 2)
     if min(summer.sum(), winter.sum()) < MIN_SEASON_DAYS:
         return None
-    # Changes over three hours peak far more sharply at the true lag than the speeds themselves. Their
-    # daily cycle is removed, since the seasons move that too.
-    change = zero_gaps(measured[3:] - measured[:-3])[: 24 * days].reshape(days, 24)
-    for season in (summer, winter):
-        change[season] -= change[season].mean(axis=0)
-    theirs = zero_gaps(around[3:] - around[:-3])
-    daily = np.array([np.einsum("ij,ij->i", theirs[reach - n :][: 24 * days].reshape(days, 24), change) for n in lags])
+    # Changes over three hours peak far more sharply at the true lag than the wind itself. Their daily
+    # cycle is removed, since the seasons move that too.
+    daily = np.zeros((len(lags), days))
+    for ours, theirs in zip(_changes(measured), _changes(around), strict=True):
+        change = ours[: 24 * days].reshape(days, 24)
+        for season in (summer, winter):
+            change[season] -= change[season].mean(axis=0)
+        products = np.array([np.vecdot(theirs[reach - n :][: 24 * days].reshape(days, 24), change) for n in lags])
+        daily += (products * np.sign(products.sum()).conj()).real  # whatever the angle between the vanes
 
     def jump(rows: Array) -> float:
         return _peak(daily @ (summer & rows), lags) - _peak(daily @ (winter & rows), lags)
@@ -92,14 +94,22 @@ def _daylight_saving(
         return None
 
     def fit(zone: str, winter_lag: int, summer_lag: int) -> float:
-        return correlation(
-            around[np.arange(len(measured)) + reach - np.where(dates[zone], summer_lag, winter_lag)], measured
-        )
+        rows = np.arange(count) + reach - np.where(dates[zone], summer_lag, winter_lag)
+        return correlation(around.speed[rows], measured.speed)
 
-    dates = {zone: _summer_time(grid.index[first : first + len(measured)], zone) for zone in DAYLIGHT_ZONES}
+    dates = {zone: _summer_time(grid.index[first : first + count], zone) for zone in DAYLIGHT_ZONES}
     candidates = [(zone, int(n), int(n + step)) for zone in dates for n in lags[1:-1] for step in (-1, 1)]
     best = max(candidates, key=lambda candidate: fit(*candidate))
     return best if fit(*best) > fit(best[0], lag, lag) else None
+
+
+def _changes(wind: Wind) -> list[Array]:
+    """Of the speed, and of the vector. A clock moves both alike, which the seasons' weather does not."""
+    east, north = unit_vector(wind.direction.astype(np.float32))
+    return [
+        np.where(np.isnan(change := each[3:] - each[:-3]), 0, change)
+        for each in (wind.speed, wind.speed * (north + 1j * east))
+    ]
 
 
 def _peak(scores: Array, lags: Array) -> float:

@@ -1,0 +1,61 @@
+import subprocess
+import sys
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from longwind import long_term
+from longwind.mcp.metrics import power_density
+from tests.weather import region
+
+
+@pytest.mark.parametrize("count", [1, 4])
+def test_mean_energy_and_hours_are_right_at_once(count):
+    site, references = region(6, count, noise=0.4)
+    auto, ratio = (long_term(site.loc["2013"], references, method) for method in ("auto", "variance_ratio"))
+    assert auto.mean_speed == pytest.approx(site["speed"].mean(), rel=0.012)
+    assert power_density(auto.series["speed"]) == pytest.approx(power_density(site["speed"]), rel=0.05)
+    assert (auto.series["speed"] - site["speed"]).std() < (ratio.series["speed"] - site["speed"]).std()
+    assert sum(auto.weights.values()) == pytest.approx(1)
+    assert sum(each["weight"] for each in auto.components) == pytest.approx(1)
+
+
+def test_four_nearly_identical_nodes_count_as_little_more_than_one():
+    site, references = region(6, noise=0.4)
+    rng, node = np.random.default_rng(0), references["a"]
+    nodes = {name: node.assign(speed=node["speed"] * rng.normal(1, 0.03, len(node))) for name in "wxyz"}
+    one, four = (long_term(site.loc["2013"], each) for each in (references, nodes))
+    assert four.mean_speed == pytest.approx(one.mean_speed, rel=0.005)
+    assert four.uncertainty > 0.85 * one.uncertainty
+
+
+@pytest.mark.parametrize("method", ["auto", "linear", "variance_ratio"])
+def test_uncertainty_grows_with_a_short_campaign_weak_correlation_and_disagreement(method):
+    site, references = region(6, 3)
+    weak_site, weak = region(6, 3, noise=0.8)
+    base = long_term(site.loc["2015"], references, method).uncertainty
+    assert long_term(site.loc["2015-06":"2015-08"], references, method).uncertainty > 1.4 * base
+    assert long_term(weak_site.loc["2015"], weak, method).uncertainty > 1.4 * base
+    references["a"]["speed"] *= np.linspace(1.07, 1, len(site))
+    assert long_term(site.loc["2015"], references, method).uncertainty > 1.2 * base
+
+
+def test_advice_foretells_the_uncertainty_of_a_longer_campaign():
+    site, references = region(6, 2, noise=0.4)
+    short = long_term(site.loc["2014-01":"2014-06"], references)
+    assert short.uncertainty > short.advice["3"] > short.advice["6"] > short.advice["12"] > 0
+    assert short.advice["6"] == pytest.approx(long_term(site.loc["2014"], references).uncertainty, rel=0.3)
+
+
+@pytest.mark.slow
+def test_auto_beats_the_best_peer_on_every_row_of_the_backtest(shared, tmp_path):
+    script = shared / "backtest" / "score.py"
+    subprocess.run([sys.executable, "-B", script, "--out", tmp_path / "cases.csv"], check=True)
+    cases = pd.read_csv(tmp_path / "cases.csv")
+    best = pd.read_csv(script.with_name("peers.csv")).query("months == 12").min()
+    for column in ("mean_error", "energy_error"):
+        assert 100 * cases[column].abs().mean() < best[f"{column}_pct"]
+    for column in ("distribution_ms", "rmse_ms", "direction_deg"):
+        assert cases[column].mean() < best[column]
+    assert 0.72 <= (cases["mean_error"].abs() < 1.2816 * cases["sigma"]).mean() <= 0.88

@@ -4,6 +4,7 @@ BLOCK is a saved notification block, such as `slack-webhook/wind-team`.
 """
 
 import sys
+from contextlib import suppress
 from datetime import timedelta
 
 from prefect.automations import Automation
@@ -17,6 +18,8 @@ EVENTS = {"longwind.contract.failed", "longwind.source.stale", "longwind.p50.mov
 
 def create_alerts(block: str) -> None:
     document = Block.load(block)._block_document_id  # type: ignore[union-attr]
+    with suppress(ValueError):  # none yet
+        Automation.read(name=NAME).delete()  # type: ignore[union-attr]
     Automation(
         name=NAME,
         trigger=EventTrigger(expect=EVENTS, posture=Posture.Reactive, threshold=1, within=timedelta(0)),

@@ -143,10 +143,10 @@ def prefect_api() -> Iterator[None]:
         try:
             yield
         finally:
-            _wait_until_recorded()
+            wait_until_recorded()
 
 
-def _wait_until_recorded() -> None:
+def wait_until_recorded() -> None:
     from prefect import get_client
     from prefect.events.worker import EventsWorker
     from prefect.logging.handlers import APILogWorker

@@ -52,3 +52,13 @@ def page():
         browser = playwright.chromium.launch(executable_path=chromium, args=quiet)
         yield browser.new_page(viewport={"width": 1280, "height": 900})
         browser.close()
+
+
+@pytest.fixture(scope="session")
+def prefect_server():
+    """A real server with its UI. Flows in this process, and commands that it starts, use it."""
+    from flows.server import own_server, wait_until_recorded
+
+    with own_server(temporary=False) as address:
+        yield address
+        wait_until_recorded()

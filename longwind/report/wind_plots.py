@@ -9,6 +9,7 @@ from matplotlib.colors import ListedColormap, LogNorm
 from matplotlib.dates import date2num
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
+from matplotlib.ticker import MaxNLocator
 
 from longwind.angles import Sectors
 from longwind.arrays import Array, correlation, moving_mean, shifted
@@ -153,7 +154,7 @@ def _rose(axes: Any, shares: Array, sectors: Sectors, title: str, colour: str, t
     axes.set_xticks(np.radians([0, 90, 180, 270]), list("NESW"))
     axes.set(xlabel=title, ylim=(0, 105 * top))
     axes.tick_params(axis="x", pad=-2)
-    axes.locator_params(axis="y", nbins=3)
+    axes.yaxis.set_major_locator(MaxNLocator(3, prune="lower"))
     axes.yaxis.set_major_formatter("{x:g}%")
 
 

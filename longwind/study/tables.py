@@ -46,14 +46,13 @@ def league(problem: Problem, held: Mapping[str, Wind], turbine: PowerTable) -> R
     """Ranked by mean, energy and distribution together; hourly error alone would reward a flat series."""
     measured = problem.target
     hourly = on_grid(problem, measured.speed)
-    embedding = shared_embedding(hourly, hourly)
+    embedding, power = shared_embedding(hourly, hourly), turbine.gross_kw(measured.speed)
     table = pd.DataFrame(
         {
             "method": method,
             "block_mean_error_pct": _block_error_pct(problem, wind.speed, measured.speed),
-            "block_energy_error_pct": _block_error_pct(
-                problem, turbine.gross_kw(wind.speed), turbine.gross_kw(measured.speed)
-            ),
+            "block_energy_error_pct": _block_error_pct(problem, turbine.gross_kw(wind.speed), power),
+            "energy_bias_pct": 100 * np.nanmean(turbine.gross_kw(wind.speed) - power) / max(power.mean(), 1e-9),
             "distribution_ms": np.nanmean(np.abs(np.sort(wind.speed) - np.sort(measured.speed))),
             "direction_deg": direction_error(wind.direction, measured.direction, measured.speed),
             **speed_metrics(wind.speed, measured.speed),
@@ -61,7 +60,8 @@ def league(problem: Problem, held: Mapping[str, Wind], turbine: PowerTable) -> R
         }
         for method, wind in held.items()
     )
-    places = table[["block_mean_error_pct", "block_energy_error_pct", "distribution_ms"]].rank().sum(axis=1)
+    errors = table[["block_mean_error_pct", "block_energy_error_pct", "energy_bias_pct", "distribution_ms"]]
+    places = errors.abs().rank().sum(axis=1)
     table = table.loc[places.sort_values(kind="stable").index]
     return [{"rank": rank, **row} for rank, row in enumerate(table.to_dict("records"), 1)]
 

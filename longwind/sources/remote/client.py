@@ -58,7 +58,8 @@ def get(url: str, params: Mapping[str, Any] | None = None, *, pause_s: float, mi
                 return body
             if reply.status_code == 404 and missing_ok:
                 return None
-            words = " ".join(body.decode(errors="replace").replace(secret, "***").split())[:200]
+            text = _SECRET.sub(r"\1***", body.decode(errors="replace").replace(secret, "***"))  # it may echo the key
+            words = " ".join(text.split())[:200]
             fault = f"status {reply.status_code}: {words}"
             if reply.status_code not in (408, 429) and reply.status_code < 500:
                 raise ServiceError(f"{host} refused the request ({fault}). Check the position, station and key.")

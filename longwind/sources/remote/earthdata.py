@@ -36,8 +36,11 @@ class EarthdataService(Service):
             )
             for number, stream in enumerate(earthaccess.open(granules) if granules else []):
                 with xr.open_dataset(stream, engine="h5netcdf") as day:
-                    longitude = (request.longitude + 180) % 360 - 180
-                    point = day[VARIABLES].sel(lat=[request.latitude], lon=[longitude], method="nearest").load()
+                    point = (
+                        day[VARIABLES]
+                        .sel(lat=[request.latitude], lon=[request.signed_longitude], method="nearest")
+                        .load()
+                    )
                 with NETCDF_LOCK:
                     data = bytes(point.drop_encoding().to_netcdf(engine="netcdf4"))
                 files.append(SourceFile(f"MERRA-2 {first} granule {number + 1}", data))

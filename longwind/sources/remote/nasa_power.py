@@ -19,7 +19,7 @@ class NasaPowerService(Service):
             "parameters": "WS50M,WD50M,T2M,PS",
             "community": "RE",
             "latitude": request.latitude,
-            "longitude": (request.longitude + 180) % 360 - 180,
+            "longitude": request.signed_longitude,
             "start": f"{first:%Y%m%d}",
             "end": f"{last:%Y%m%d}",
             "format": "JSON",

@@ -20,7 +20,7 @@ class OpenMeteoService(Service):
     def download(self, request: Request, first: date, last: date) -> list[SourceFile]:
         params = {
             "latitude": request.latitude,
-            "longitude": (request.longitude + 180) % 360 - 180,
+            "longitude": request.signed_longitude,
             "start_date": first.isoformat(),
             "end_date": last.isoformat(),
             "hourly": "wind_speed_100m,wind_direction_100m,temperature_2m,surface_pressure",

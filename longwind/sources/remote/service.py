@@ -16,6 +16,11 @@ class Request:
     url: str | None = None  # a mirror, in place of the service's own address
     key: str | None = field(default=None, repr=False)
 
+    @property
+    def signed_longitude(self) -> float:
+        """From -180 to 180, as the services want it."""
+        return round((self.longitude + 180) % 360 - 180, 6)
+
 
 class Service(ABC):
     first_day: ClassVar[date]

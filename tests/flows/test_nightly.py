@@ -1,0 +1,55 @@
+import subprocess
+import sys
+
+import pytest
+
+from flows.nightly import PortfolioFailure, nightly
+from tests.running import artifacts, ask, background, eventually, free_port, kill, runs_named
+from tests.weather import edit_site, write_site
+
+pytestmark = pytest.mark.usefixtures("prefect_server")
+
+
+def test_one_failing_site_does_not_stop_the_others(tmp_path, prefect_server):
+    edit_site(write_site(tmp_path / "broken", farm=None), metod="linear")
+    write_site(tmp_path / "sound", name="*sound* | <b>", farm=None)
+    with pytest.raises(PortfolioFailure, match="(?s)1 of 2.*metod") as failure:
+        nightly([str(tmp_path)])
+    assert [row["state"] for row in failure.value.rows] == ["failed", "published"]
+    run = runs_named(prefect_server, "nightly portfolio")[-1]
+    table = artifacts(prefect_server, run)["portfolio"]
+    assert run["state_type"] == "FAILED" and "metod" in table and "sound" in table and "<b>" not in table
+
+    write_site(tmp_path / "broken", farm=None)
+    assert [row["state"] for row in ask("run", tmp_path)["sites"]] == ["published", "unchanged"]
+
+
+@pytest.mark.slow
+def test_dask_gives_the_same_numbers_though_a_worker_is_killed(tmp_path):
+    sites = [write_site(tmp_path / f"site-{n}", method="linear_residuals", seed=n) for n in range(4)]
+    address = f"tcp://127.0.0.1:{free_port()}"
+    dask = [sys.executable, "-m", "dask"]
+    local = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
+    worker = [*dask, "worker", address, *local, "--nthreads", 1, "--no-nanny"]
+    with (
+        background([*dask, "scheduler", *local, "--port", address.rpartition(":")[2]]),
+        background(worker) as doomed,
+        background(worker),
+        background(
+            [sys.executable, "-m", "flows.cli", "run", tmp_path, "--dask", address], stdout=subprocess.PIPE
+        ) as run,
+    ):
+        eventually(lambda: sum(each.with_name("store").exists() for each in sites) >= 2)  # both are at work
+        kill(doomed)
+        assert run.wait(300) == 0
+    on_threads = nightly([str(tmp_path)], str(tmp_path / ".threads"))["sites"]
+    for site, row in zip(sites, on_threads, strict=True):
+        assert [each["p90_mwh"] for each in ask("history", site)["versions"]] == [row["energy"]["p90_mwh"]]
+
+
+@pytest.mark.slow
+def test_a_local_dask_cluster_reports_a_failing_site(tmp_path):
+    write_site(tmp_path / "sound", farm=None)
+    write_site(tmp_path / "unsound", farm=None, contracts={"min_correlation": 0.999})
+    with pytest.raises(PortfolioFailure, match="(?s)1 of 2.*correlation"):
+        nightly([str(tmp_path)], dask="local")

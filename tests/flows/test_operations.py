@@ -1,0 +1,159 @@
+"""The server, its UI, the schedule and a work pool, as real processes."""
+
+import os
+import shutil
+import signal
+import subprocess
+import sys
+import tempfile
+from contextlib import contextmanager
+from pathlib import Path
+
+import httpx
+import psutil
+import pytest
+from playwright.sync_api import expect
+
+from tests.running import (
+    LONGWIND,
+    api,
+    ask,
+    background,
+    command,
+    eventually,
+    free_port,
+    runs_named,
+    task_names,
+    without_server,
+)
+from tests.weather import write_site
+
+PREFECT = [sys.executable, "-m", "prefect"]
+FLOWS = {"nightly", "assess", "ingest", "study", "scenarios"}
+
+
+def completed(address, name):
+    return [run for run in runs_named(address, name) if run["state_type"] == "COMPLETED"]
+
+
+def test_an_operator_sees_an_earlier_run_starts_one_and_the_schedule_fires(tmp_path, page):
+    environment, site = without_server(tmp_path / "home"), write_site(tmp_path / "sites" / "hill")
+    done = command("run", site, env=environment)
+    assert "P50" in done.stdout and len((done.stdout + done.stderr).splitlines()) < 25, done.stderr
+
+    address = f"http://127.0.0.1:{(port := free_port())}"
+    with background(
+        [*LONGWIND, "serve", tmp_path / "sites", "--port", port, "--cron", "* * * * *"], env=environment
+    ) as serve:
+        deployed = eventually(lambda: len(found := api(address, "deployments/filter")) == 5 and found)
+        assert {each["name"] for each in deployed} == FLOWS
+        assert {
+            each.laddr.ip
+            for child in [serve, *serve.children()]
+            for each in child.net_connections()
+            if each.status == "LISTEN"
+        } == {"127.0.0.1"}
+
+        earlier = completed(address, "assess hill")[0]
+        names = task_names(address, earlier, "show results")
+        assert {"ingest a", "validate target", "combine references", "energy yield"} <= set(names)
+        page.goto(f"{address}/runs/flow-run/{earlier['id']}?tab=Task+Runs")
+        expect(page.get_by_text("fit variance_ratio").first).to_be_visible(timeout=30_000)
+        page.goto(f"{address}/artifacts/key/hill-assessment-headline")
+        expect(page.get_by_text("P90").first).to_be_visible(timeout=30_000)
+
+        ingest = next(each["id"] for each in deployed if each["name"] == "ingest")
+        page.goto(f"{address}/deployments/deployment/{ingest}/run")
+        expect(page.get_by_text("The path of the site's YAML file")).to_be_visible(timeout=30_000)
+        page.get_by_role("button", name="Submit").click()
+        eventually(lambda: completed(address, "ingest hill"))
+
+        assert eventually(lambda: completed(address, "nightly portfolio"), 180)[0]["auto_scheduled"]
+        started = serve.children(recursive=True)
+        serve.send_signal(signal.SIGINT)
+        assert serve.wait(60) == 0
+        assert not [each for each in psutil.wait_procs(started, 5)[1] if each.status() != psutil.STATUS_ZOMBIE]
+
+
+@pytest.mark.slow
+def test_with_authentication_set_the_server_demands_it(tmp_path):
+    write_site(tmp_path / "hill")
+    environment = without_server(tmp_path / "home") | {"PREFECT_SERVER_API_AUTH_STRING": "operator:gale"}
+    url = f"http://127.0.0.1:{(port := free_port())}/api/deployments/count"
+    with background([*LONGWIND, "serve", tmp_path, "--port", port], env=environment):
+        eventually(lambda: httpx.post(url, auth=("operator", "gale")).json() == 5)
+        assert httpx.post(url).status_code == 401
+
+
+@pytest.mark.slow
+def test_serve_uses_a_configured_server_and_leaves_it_running(tmp_path, prefect_server):
+    write_site(tmp_path / "hill")
+    with background([*LONGWIND, "serve", tmp_path]) as serve:
+        eventually(lambda: api(prefect_server, "deployments/count") == 5)
+        assert not serve.children()
+        serve.terminate()
+        serve.wait(60)
+    assert api(prefect_server, "deployments/count") == 5
+
+
+@contextmanager
+def sqlite():
+    yield {}
+
+
+@contextmanager
+def postgresql():
+    found = [shutil.which("initdb"), *Path("/usr/lib/postgresql").glob("*/bin/initdb")]
+    if not any(found):
+        pytest.skip("PostgreSQL is not installed")
+    initdb, port = Path(next(filter(None, found))), free_port()
+    user = "postgres" if os.geteuid() == 0 else None  # it refuses to run as root
+    with tempfile.TemporaryDirectory() as folder:
+        if user:
+            shutil.chown(folder, user)
+        subprocess.run([initdb, "-D", folder, "-U", "prefect", "-A", "trust"], check=True, user=user, cwd=folder)
+        with background(
+            [initdb.with_name("postgres"), "-D", folder, "-p", port, "-k", folder, "-h", "127.0.0.1"],
+            user=user,
+            cwd=folder,
+        ):
+            yield {"PREFECT_SERVER_DATABASE_CONNECTION_URL": f"postgresql+asyncpg://prefect@127.0.0.1:{port}/postgres"}
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("database", [sqlite, postgresql])
+def test_prefect_yaml_deploys_and_a_worker_completes_the_runs(tmp_path, database, request):
+    site, address = write_site(tmp_path / "sites" / "hill"), f"http://127.0.0.1:{(port := free_port())}"
+    with database() as connection:
+        environment = (
+            os.environ
+            | connection
+            | {
+                "PREFECT_HOME": str(tmp_path / "home"),
+                "PREFECT_API_URL": f"{address}/api",
+                "LONGWIND_SITES": str(tmp_path / "sites"),
+            }
+        )
+
+        def prefect(*arguments):
+            subprocess.run(
+                [*PREFECT, "--no-prompt", *arguments],
+                env=environment,
+                cwd=request.config.rootpath,
+                check=True,
+                timeout=300,
+            )
+
+        with background(
+            [*PREFECT, "server", "start", "--host", "127.0.0.1", "--port", port, "--no-ui"], env=environment
+        ):
+            eventually(lambda: httpx.get(f"{address}/api/health").is_success)
+            prefect("work-pool", "create", "longwind", "--type", "process")
+            prefect("deploy", "--all")
+            assert {each["name"] for each in api(address, "deployments/filter")} == FLOWS
+            with background([*PREFECT, "worker", "start", "--pool", "longwind"], env=environment, cwd=tmp_path):
+                prefect("deployment", "run", "assess/assess", "--param", f"site_file={site}", "--watch")
+                prefect("deployment", "run", "nightly/nightly", "--watch")
+            assert len(completed(address, "assess hill")) == 2
+    assert (tmp_path / "home" / "prefect.db").exists() == (database is sqlite)
+    assert len(ask("history", site)["versions"]) == 1

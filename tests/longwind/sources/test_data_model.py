@@ -1,0 +1,34 @@
+import json
+
+import pandas as pd
+
+from longwind.assessment.inputs import read_source
+from longwind.site.model import Target
+
+
+def point(name, height, boom, start, end):
+    column = {"column_name": "CH1", "statistic_type_id": "avg"}
+    return {
+        "name": name,
+        "measurement_type_id": "wind_speed",
+        "height_m": height,
+        "mounting_arrangement": [{"boom_orientation_deg": boom}],
+        "logger_measurement_config": [{"date_from": start, "date_to": end, "column_name": [column]}],
+    }
+
+
+def test_heights_booms_clocks_and_a_rewired_column_come_from_the_iea_model(tmp_path):
+    first, second = "2020-01-01T00:00:00", "2020-01-02T00:00:00"
+    location = {
+        "logger_main_config": [
+            {"date_from": first, "offset_from_utc_hrs": 1},
+            {"date_from": second, "offset_from_utc_hrs": 0},
+        ],
+        "measurement_point": [point("top", 80, 315, first, second), point("low", 40, 135, second, None)],
+    }
+    (tmp_path / "mast.csv").write_text("time,CH1\n2020-01-01 10:00,7\n2020-01-02 10:00,5\n")
+    target = Target(path="mast.csv", latitude=0, longitude=0, data_model="model.json")
+    record = read_source(target, tmp_path, {"model.json": json.dumps({"measurement_location": [location]}).encode()})
+    assert [(each.height_m, each.boom_deg) for each in record.channels] == [(80, 315), (40, 135)]
+    assert list(record.frame.index) == list(pd.to_datetime(["2020-01-01 09:00Z", "2020-01-02 10:00Z"]))
+    assert record.frame.fillna(0).to_numpy().tolist() == [[7, 0], [0, 5]]

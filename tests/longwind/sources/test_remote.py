@@ -1,0 +1,123 @@
+import io
+import logging
+import sys
+from datetime import date
+from types import SimpleNamespace
+
+import httpx
+import numpy as np
+import pandas as pd
+import pytest
+import xarray as xr
+
+from longwind import LongwindError
+from longwind.sources.remote import Request, client, service_named
+from longwind.sources.remote.fetching import fetch
+from storage.ingestion import StoredChunks
+from storage.store import Store
+from tests.services import serving
+from tests.weather import region
+
+WHOLE = region(2)[1]["a"]
+WIND = WHOLE.loc["2010-12-01":"2011-01-31"]
+
+
+@pytest.fixture
+def server(monkeypatch):
+    monkeypatch.setattr(client, "BACKOFF_SECONDS", 0.01)
+    with serving(WHOLE.copy()) as running:
+        yield running
+
+
+@pytest.fixture
+def get(server, tmp_path):
+    def run(service, end=date(2011, 1, 31), today=date(2013, 1, 1), start=date(2010, 12, 1), station="EIDW", key=None):
+        request = Request(53.3, -6.2, station, server.url, key)
+        return fetch(
+            service_named(service), request, StoredChunks(Store(tmp_path), service, request), start, end, today
+        )
+
+    return run
+
+
+@pytest.mark.parametrize("service", ["nasa_power", "open_meteo", "iem_asos", "ghcnh"])
+def test_each_service_is_fetched_by_year_and_only_once(server, get, service):
+    for _ in range(2):
+        record = get(service)
+        assert list(record.frame.index) == list(WIND.index)
+        np.testing.assert_allclose(record.frame, WIND)
+        assert len(server.requests) == 2
+
+
+def test_only_new_and_provisional_days_are_asked_for_again(server, get):
+    get("open_meteo", date(2011, 1, 20), today=date(2011, 4, 20))
+    server.wind["speed"] += 1
+    speed = get("open_meteo").frame.iloc[:, 0]
+    assert [each["start_date"] for each in server.requests[2:]] == ["2011-01-10"]  # 100 days before April 20
+    np.testing.assert_allclose(speed - WIND["speed"], WIND.index >= "2011-01-10")
+
+
+@pytest.mark.parametrize("service", ["nasa_power", "open_meteo"])
+def test_a_null_reply_is_never_cached_as_final(server, get, service):
+    server.wind.loc["2010"] = server.wind.loc["2011-01-15"] = np.nan
+    assert len(get(service).frame) == 30 * 24
+    server.wind = WHOLE
+    np.testing.assert_allclose(get(service).frame, WIND)
+
+
+def test_errors_and_timeouts_are_retried_and_retry_after_is_obeyed(server, get, monkeypatch):
+    monkeypatch.setattr(client, "TIMEOUT", httpx.Timeout(5, read=0.8))
+    server.faults = [429, 503, "hang"]
+    assert len(get("open_meteo").frame) == len(WIND)
+    assert server.requests[1]["at"] - server.requests[0]["at"] >= 1
+
+
+def test_the_rate_limit_is_kept(server, get):
+    get("iem_asos")
+    assert server.requests[1]["at"] - server.requests[0]["at"] > 0.7
+
+
+def test_an_outage_leaves_the_stored_data_with_a_note_and_the_next_run_resumes(server, get):
+    server.faults = [None, *[503] * client.ATTEMPTS]
+    partial = get("open_meteo")
+    assert partial.frame.index[0].year == 2011 and "stored data was used" in partial.notes[-1]
+    server.requests.clear()
+    assert len(get("open_meteo").frame) == len(WIND) and len(server.requests) == 1
+
+
+@pytest.mark.parametrize("service", ["iem_asos", "ghcnh"])
+def test_an_unknown_station_is_refused(get, service):
+    with pytest.raises(LongwindError, match="Check the station"):
+        get(service, station="NOWHERE")
+
+
+def test_a_key_is_sent_but_reaches_no_message_log_or_store(server, get, caplog, tmp_path):
+    caplog.set_level(logging.INFO, "httpx")
+    server.faults = [400]
+    with pytest.raises(LongwindError, match="refused") as refusal:
+        get("open_meteo", key="s3cret+/key")
+    get("open_meteo", key="s3cret+/key")
+    assert server.requests[0]["apikey"] == "s3cret+/key"
+    assert "apikey" in caplog.text and "s3cret" not in caplog.text + str(refusal.value)
+    assert not any(b"s3cret" in path.read_bytes() for path in tmp_path.rglob("*.json"))
+
+
+def test_earthdata_takes_the_nearest_node_of_the_granules_that_a_search_finds(get, monkeypatch):
+    """With a stand-in for earthaccess, whose addresses cannot be pointed at loopback."""
+
+    def granule(day):
+        coords = {"time": pd.date_range(f"{day} 00:30", periods=24, freq="h"), "lat": [53.0, 53.5], "lon": [-6.25]}
+        values = {"U50M": [[1.0], [6.0]], "V50M": 0.0, "T2M": 280.0, "PS": 1e5}
+        data = xr.Dataset(
+            {name: (list(coords), np.broadcast_to(each, (24, 2, 1))) for name, each in values.items()}, coords
+        )
+        return io.BytesIO(data.to_netcdf(engine="netcdf4"))
+
+    stand_in = SimpleNamespace(
+        login=lambda strategy: None,
+        search_data=lambda temporal, **_: pd.date_range(*temporal).date.tolist(),
+        open=lambda days: map(granule, days),
+    )
+    monkeypatch.setitem(sys.modules, "earthaccess", stand_in)
+    speed = get("earthdata", start=date(2011, 1, 30)).frame["speed_50m"]
+    assert list(speed) == [6] * 48 and speed.index[0] == pd.Timestamp("2011-01-30", tz="UTC")

@@ -1,0 +1,111 @@
+"""An HTTP server on loopback that answers as the data services document."""
+
+import json
+import re
+import threading
+import time
+from contextlib import contextmanager
+from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
+from urllib.parse import parse_qs, urlsplit
+
+import pandas as pd
+
+
+def _hours(first, last):
+    return pd.date_range(first, pd.Timestamp(last) + pd.Timedelta(hours=23), freq="h", tz="UTC")
+
+
+def _power(wind, query):
+    shift = 0 if query.get("time-standard") == "UTC" else 5
+    part = wind.reindex(_hours(query["start"], query["end"])).fillna(-999.0).shift(shift, "h")
+    keys = part.index.strftime("%Y%m%d%H")
+    series = {
+        name: dict(zip(keys, part[column], strict=True))
+        for name, column in (("WS50M", "speed"), ("WD50M", "direction"))
+    }
+    return {
+        "geometry": {"coordinates": [float(query["longitude"]), float(query["latitude"]), 40.0]},
+        "properties": {"parameter": series},
+        "header": {"fill_value": -999.0, "time_standard": query.get("time-standard", "LST")},
+        "parameters": {"WS50M": {"units": "m/s"}, "WD50M": {"units": "Degrees"}},
+    }
+
+
+def _open_meteo(wind, query):
+    unit, factor = ("m/s", 1) if query.get("wind_speed_unit") == "ms" else ("km/h", 3.6)
+    part = wind.reindex(_hours(query["start_date"], query["end_date"])) * [factor, 1]
+    speed, direction = part.astype(object).where(part.notna(), None).to_numpy().T.tolist()
+    times = list(part.index.strftime("%Y-%m-%dT%H:%M"))
+    return {
+        "latitude": 53.25,
+        "longitude": -6.25,
+        "utc_offset_seconds": 0,
+        "hourly_units": {"time": "iso8601", "wind_speed_100m": unit, "wind_direction_100m": "°"},
+        "hourly": {"time": times, "wind_speed_100m": speed, "wind_direction_100m": direction},
+    }
+
+
+def _asos(wind, query):
+    first, end = (
+        pd.Timestamp(*(int(query[f"{part}{n}"]) for part in ("year", "month", "day")), tz="UTC") for n in "12"
+    )
+    part = wind[(wind.index >= first) & (wind.index < end) & (query["station"] == "EIDW")]
+    rows = (
+        f"EIDW,{at:%Y-%m-%d %H:%M},{speed * 3600 / 1852},{direction}\n" for at, speed, direction in part.itertuples()
+    )
+    return "station,valid,sknt,drct\n" + "".join(rows).replace("nan", "M")
+
+
+def _ghcnh(wind, path):
+    station, year = re.search(r"GHCNh_(\w+)_(\d{4})\.psv", path).groups()
+    part = wind[(wind.index.year == int(year)) & (station == "EIDW")].dropna()
+    rows = "".join(f"EIDW|{at:%Y-%m-%dT%H:%M:%S}|{direction}|{speed}|N\n" for at, speed, direction in part.itertuples())
+    return rows and "STATION|DATE|wind_direction|wind_speed|wind_speed_Measurement_Code\n" + rows
+
+
+class _Handler(BaseHTTPRequestHandler):
+    def do_GET(self):
+        server, address = self.server, urlsplit(self.path)
+        query = {key: values[0] for key, values in parse_qs(address.query).items()}
+        server.requests.append(query | {"at": time.monotonic()})
+        fault = server.faults.pop(0) if server.faults else None
+        if fault == "hang":
+            time.sleep(1)
+            return
+        routes = {"/api/temporal/hourly/point": _power, "/v1/archive": _open_meteo, "/cgi-bin/request/asos.py": _asos}
+        if fault:
+            reply = {"error": True, "reason": f"Cannot answer {self.path[-80:]}"}
+        else:
+            reply = (
+                routes[address.path](server.wind, query)
+                if address.path in routes
+                else _ghcnh(server.wind, address.path)
+            )
+        body = (reply if isinstance(reply, str) else json.dumps(reply)).encode()
+        self.send_response(fault or (200 if body else 404))
+        if fault == 429:
+            self.send_header("Retry-After", "1")
+        self.send_header("Content-Length", str(len(body)))
+        self.end_headers()
+        self.wfile.write(body)
+
+    def do_POST(self):
+        self.server.posts.append(json.loads(self.rfile.read(int(self.headers["Content-Length"]))))
+        self.send_response(204)
+        self.end_headers()
+
+    def log_message(self, *_):
+        pass
+
+
+@contextmanager
+def serving(wind=None):
+    """`faults` holds a status, "hang" or None for each coming request; `requests` and `posts` record what came."""
+    with ThreadingHTTPServer(("127.0.0.1", 0), _Handler) as server:
+        server.wind, server.faults, server.requests, server.posts = wind, [], [], []
+        server.url = f"http://127.0.0.1:{server.server_port}"
+        threading.Thread(target=server.serve_forever, args=(0.02,), daemon=True).start()
+        try:
+            yield server
+        finally:
+            server.shutdown()

@@ -19,7 +19,7 @@ EVENTS = {"longwind.contract.failed", "longwind.source.stale", "longwind.p50.mov
 def create_alerts(block: str) -> None:
     document = Block.load(block)._block_document_id  # type: ignore[union-attr]
     with suppress(ValueError):  # none yet
-        Automation.read(name=NAME).delete()  # type: ignore[union-attr]
+        Automation.read(name=NAME).delete()  # type: ignore[attr-defined]
     Automation(
         name=NAME,
         trigger=EventTrigger(expect=EVENTS, posture=Posture.Reactive, threshold=1, within=timedelta(0)),

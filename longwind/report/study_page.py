@@ -77,6 +77,7 @@ def league_table(rows: Rows) -> Table:
         method="Method",
         block_mean_error_pct="Mean (%)|.2f",
         block_energy_error_pct="Energy (%)|.2f",
+        energy_bias_pct="Energy bias (%)|+.2f",
         distribution_ms="Distribution (m/s)|.3f",
         rmse_ms="RMSE (m/s)|.3f",
         direction_deg="Direction (°)|.1f",
@@ -93,6 +94,7 @@ def study_page(problem: Problem, study: dict[str, Any], manifest: dict[str, Any]
     ]
     reading = [
         "Every figure comes from blocks of the campaign that the fit did not see. Close ranks are within chance.",
+        "The rank counts the errors of a block's mean and energy, the energy bias and the distribution alike.",
         "A campaign cannot show how a reference drifts over the years, which 'auto' is built to resist.",
     ]
     notes = {"What is wrong with the data": study["warnings"] or ["No fault was found."], "How to read this": reading}

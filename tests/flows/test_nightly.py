@@ -13,7 +13,7 @@ pytestmark = pytest.mark.usefixtures("prefect_server")
 def test_one_failing_site_does_not_stop_the_others(tmp_path, prefect_server):
     edit_site(write_site(tmp_path / "broken", farm=None), metod="linear")
     write_site(tmp_path / "sound", name="*sound* | <b>", farm=None)
-    with pytest.raises(PortfolioFailure, match="(?s)1 of 2.*metod") as failure:
+    with pytest.raises(PortfolioFailure, match=r"(?s)1 of 2.*metod") as failure:
         nightly([str(tmp_path)])
     assert [row["state"] for row in failure.value.rows] == ["failed", "published"]
     run = runs_named(prefect_server, "nightly portfolio")[-1]
@@ -51,5 +51,5 @@ def test_dask_gives_the_same_numbers_though_a_worker_is_killed(tmp_path):
 def test_a_local_dask_cluster_reports_a_failing_site(tmp_path):
     write_site(tmp_path / "sound", farm=None)
     write_site(tmp_path / "unsound", farm=None, contracts={"min_correlation": 0.999})
-    with pytest.raises(PortfolioFailure, match="(?s)1 of 2.*correlation"):
+    with pytest.raises(PortfolioFailure, match=r"(?s)1 of 2.*correlation"):
         nightly([str(tmp_path)], dask="local")

@@ -59,7 +59,8 @@ def test_an_operator_sees_an_earlier_run_starts_one_and_the_schedule_fires(tmp_p
         assert {"ingest a", "validate target", "combine references", "energy yield"} <= set(names)
         page.goto(f"{address}/runs/flow-run/{earlier['id']}?tab=Task+Runs")
         expect(page.get_by_text("fit variance_ratio").first).to_be_visible(timeout=30_000)
-        page.goto(f"{address}/artifacts/key/hill-assessment-headline")
+        headline = api(address, "artifacts/filter", artifacts={"key": {"any_": ["hill-assessment-headline"]}})[-1]
+        page.goto(f"{address}/artifacts/artifact/{headline['id']}")
         expect(page.get_by_text("P90").first).to_be_visible(timeout=30_000)
 
         ingest = next(each["id"] for each in deployed if each["name"] == "ingest")

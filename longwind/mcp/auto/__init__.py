@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from longwind.arrays import Array, moving_mean, weighted_mean
+from longwind.arrays import Array, divide, moving_mean, weighted_mean
 from longwind.mcp.auto.features import NEARBY_HOURS, clock_features, reference_features
 from longwind.mcp.auto.joint import JOINT, TeamFit, fit_team, form_teams
 from longwind.mcp.auto.level import consensus, shrinkage
@@ -15,6 +15,8 @@ from longwind.mcp.spread import restore_spread
 from longwind.mcp.uncertainty import season_coverage, weekly_error
 
 WHOLE_YEAR = 0.85  # of the weeks of the year
+CONSENSUS_SHARE = 0.75  # of the level, once every season is measured
+YEAR_HOURS = 8767
 
 
 def combine_auto(problem: Problem, predictions: Predictions) -> Combination:
@@ -34,16 +36,16 @@ def combine_auto(problem: Problem, predictions: Predictions) -> Combination:
             held.speed[team.rows[own]] = restore_spread(team.held_speed[own], team.scatter, rng)
             held.direction[team.rows[own]] = team.held_direction[own]
 
-    agreed = consensus(problem, features)
+    agreed = consensus(problem, features, predictions)
     # With every season measured, drift is the main error, and the consensus resists it. With few, it is
     # the unseen seasons, which the joint fit carries over better.
-    share = 0.25 + 0.5 * seasons
+    share = CONSENSUS_SHARE * seasons
     joint_mean = problem.long_term_mean(series.speed)
     consensus_mean = problem.long_term_mean(agreed.speed)
     level = share * consensus_mean + (1 - share) * joint_mean
-    kept = shrinkage(problem, agreed.speed, weekly_error(problem, held.speed))
+    kept = shrinkage(problem, agreed.speed, weekly_error(problem, held.speed), seasons)
     level -= (1 - kept) * (level - _campaign_mean(problem, seasons))
-    speed = _levelled(problem, series.speed, max(level, 0.0) / max(joint_mean, 1e-12))
+    speed = _levelled(problem, _year_by_year(problem, series.speed, agreed.speed, share), max(level, 0.0))
 
     direction, held_direction = _directions(problem, predictions, agreed.weights, series, held)
     explanation = [
@@ -75,14 +77,22 @@ def _campaign_mean(problem: Problem, seasons: float) -> float:
     return problem.grid.balanced_mean(measured, slice(None))
 
 
-def _levelled(problem: Problem, speed: Array, ratio: float) -> Array:
-    """Scale the long-term mean by `ratio`, sparing the campaign's hours, whose level was measured."""
+def _year_by_year(problem: Problem, speed: Array, agreed: Array, share: float) -> Array:
+    """Let each year's level follow the consensus by its share, so that no single year carries a reference's drift."""
+    ratio = np.nan_to_num(divide(moving_mean(agreed, YEAR_HOURS), moving_mean(speed, YEAR_HOURS)), nan=1.0)
+    ratio[problem.hours] = 1.0
+    return speed * np.maximum(1 + share * (ratio - 1), 0.0)
+
+
+def _levelled(problem: Problem, speed: Array, level: float) -> Array:
+    """Scale the long-term mean to `level`, sparing the campaign's hours, whose level was measured."""
     outside = np.ones(len(speed))
     outside[problem.hours] = 0.0
-    share = problem.long_term_mean(speed * outside) / max(problem.long_term_mean(speed), 1e-12)
+    mean = max(problem.long_term_mean(speed), 1e-12)
+    share = problem.long_term_mean(speed * outside) / mean
     if share < 0.5:
-        return speed * ratio
-    return speed * np.maximum(1 + outside * (ratio - 1) / share, 0.0)
+        return speed * level / mean
+    return speed * np.maximum(1 + outside * (level / mean - 1) / share, 0.0)
 
 
 def _directions(

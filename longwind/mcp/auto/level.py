@@ -11,12 +11,13 @@ import numpy as np
 from longwind.arrays import Array, correlation, moving_mean, weighted_mean
 from longwind.mcp.auto.features import CORE
 from longwind.mcp.auto.ridge import fit_ridge
+from longwind.mcp.combination import Predictions
 from longwind.mcp.problem import Problem
 
 DAY_HOURS = 25
 PENALTY = 2e-3
 OUTLIER_SHARE = 0.03  # an estimate this far from the consensus starts to lose weight
-NOISE_SHARE = 0.2  # of the weekly error: the part that lasts as long as a campaign
+NOISE_SHARE = 0.15  # of the weekly error: the part that lasts as long as a year's campaign
 
 
 @dataclass(frozen=True)
@@ -26,13 +27,15 @@ class Consensus:
     speed: Array
 
 
-def consensus(problem: Problem, features: list[Array]) -> Consensus:
-    estimates = np.array([_alone(problem, each) for each in features])
+def consensus(problem: Problem, features: list[Array], sector_fits: Predictions) -> Consensus:
+    # The daily fit follows a reference's slow changes, true or not; the hourly fit damps them. Each is half right.
+    hourly = [sector_fits["linear", reference.name].speed for reference in problem.references]
+    estimates = (np.array([_daily_fit(problem, each) for each in features]) + np.array(hourly)) / 2
     fit = np.array([correlation(row[problem.hours], problem.target.speed) for row in estimates])
     wander = np.array([reference.wander for reference in problem.references])
     trust = np.array([reference.trust for reference in problem.references])
     overlap = np.mean(~np.isnan(estimates[:, problem.hours]), axis=1)
-    prior = trust * overlap / np.sqrt(np.maximum(1 - fit**2, 0.01)) / np.hypot(wander, 0.005)
+    prior = trust * overlap / np.sqrt(np.maximum(1 - fit**2, 0.01)) / (wander**2 + 0.005**2)
     weights = prior
     daily = estimates[:, ::5]
     for _ in range(5):
@@ -43,7 +46,7 @@ def consensus(problem: Problem, features: list[Array]) -> Consensus:
     return Consensus(estimates, weights, weighted_mean(estimates, weights))
 
 
-def shrinkage(problem: Problem, speed: Array, weekly_error: float) -> float:
+def shrinkage(problem: Problem, speed: Array, weekly_error: float, seasons: float) -> float:
     """The share of the correction to keep: signal over signal plus noise.
 
     The signal is how much the wind varies between spans as long as the campaign. Where that is small
@@ -55,7 +58,7 @@ def shrinkage(problem: Problem, speed: Array, weekly_error: float) -> float:
         return 1.0  # too few such spans to tell
     spans = moving_mean(monthly, min(months, 12) - 1 | 1)[~np.isnan(monthly)]
     signal = float(np.var(spans) / max(float(np.mean(spans)), 1e-9) ** 2)
-    return signal / max(signal + (NOISE_SHARE * weekly_error) ** 2, 1e-18)
+    return signal / max(signal + (NOISE_SHARE * weekly_error) ** 2 / seasons, 1e-18)
 
 
 def _mean(values: Array) -> float:
@@ -63,7 +66,7 @@ def _mean(values: Array) -> float:
     return float(valid.mean()) if len(valid) else 0.0
 
 
-def _alone(problem: Problem, features: Array) -> Array:
+def _daily_fit(problem: Problem, features: Array) -> Array:
     """Regression on daily means. Hourly noise flattens a slope, and the long term turns on slow changes."""
     rows = np.flatnonzero(~np.isnan(features[0, problem.hours]))
     hours = problem.hours[rows]

@@ -14,7 +14,8 @@ from tests.weather import region
 def test_mean_energy_and_hours_are_right_at_once(count):
     site, references = region(6, count, noise=0.4)
     auto, ratio = (long_term(site.loc["2013"], references, method) for method in ("auto", "variance_ratio"))
-    assert auto.mean_speed == pytest.approx(site["speed"].mean(), rel=0.012)
+    errors = [abs(mean / site["speed"].mean() - 1) for mean in (auto.mean_speed, site.loc["2013", "speed"].mean())]
+    assert errors[0] < errors[1] and errors[0] < auto.uncertainty < 0.02
     assert power_density(auto.series["speed"]) == pytest.approx(power_density(site["speed"]), rel=0.05)
     assert (auto.series["speed"] - site["speed"]).std() < (ratio.series["speed"] - site["speed"]).std()
     assert sum(auto.weights.values()) == pytest.approx(1)

@@ -16,7 +16,8 @@ def test_mean_energy_and_hours_are_right_at_once(count):
     auto, ratio = (long_term(site.loc["2013"], references, method) for method in ("auto", "variance_ratio"))
     errors = [abs(mean / site["speed"].mean() - 1) for mean in (auto.mean_speed, site.loc["2013", "speed"].mean())]
     assert errors[0] < errors[1] and errors[0] < auto.uncertainty < 0.02
-    assert power_density(auto.series["speed"]) == pytest.approx(power_density(site["speed"]), rel=0.05)
+    shapes = [power_density(speed / speed.mean()) for speed in (auto.series["speed"], site["speed"])]
+    assert shapes[0] == pytest.approx(shapes[1], rel=0.02)
     assert (auto.series["speed"] - site["speed"]).std() < (ratio.series["speed"] - site["speed"]).std()
     assert sum(auto.weights.values()) == pytest.approx(1)
     assert sum(each["weight"] for each in auto.components) == pytest.approx(1)

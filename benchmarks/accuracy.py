@@ -1,0 +1,76 @@
+"""`auto` on the backtest, by group and with each group left out: `python -m benchmarks.accuracy BACKTEST`."""
+
+from itertools import product
+from statistics import NormalDist
+from typing import Any
+from unittest.mock import patch
+
+import numpy as np
+import pandas as pd
+from matplotlib.figure import Figure
+
+from benchmarks.common import ROOT, backtest, print_table
+from longwind.mcp import auto
+from longwind.mcp.auto import level
+from longwind.mcp.pipeline import conclude
+from longwind.mcp.problem import prepare
+from longwind.mcp.sectorwise import fit_sector, plan
+from longwind.mcp.settings import Settings
+
+CHOICES = list(product((0.5, 0.75, 1.0), (0.0, 0.15, 0.3)))  # the consensus's share, and the noise share
+
+
+def by_group(score: Any, cases: pd.DataFrame) -> pd.DataFrame:
+    groups = {group: score.summarise(part) for group, part in cases.groupby("group")}
+    return pd.DataFrame(groups | {"all": score.summarise(cases)})
+
+
+def plot_calibration(campaigns: dict[int, pd.DataFrame]) -> None:
+    figure = Figure(figsize=(5.2, 4.4), layout="constrained")
+    axes, stated = figure.subplots(), np.arange(0, 100, 5)
+    sigmas = np.array([NormalDist().inv_cdf(0.5 + each / 200) for each in stated])
+    axes.plot([0, 100], [0, 100], color="grey", linewidth=1, label="A true uncertainty")
+    for (months, cases), style in zip(campaigns.items(), ("o-", "s--"), strict=True):
+        inside = (cases["mean_error"].abs() / cases["sigma"]).to_numpy()[:, None] <= sigmas
+        axes.plot(stated, 100 * inside.mean(axis=0), style, markersize=4, label=f"{months}-month campaigns")
+    axes.set(xlabel="Stated probability of the interval (%)", ylabel="Cases with the true mean inside it (%)")
+    axes.legend(frameon=False)
+    figure.savefig(ROOT / "docs" / "calibration.png", dpi=110)
+
+
+def with_every_choice(score: Any) -> pd.DataFrame:
+    rows = []
+    for case in score.cases(score.DATA, 12):
+        problem = prepare(case.campaign, case.references, Settings())
+        fits = [fit_sector(problem, job) for job in plan(problem)]
+        for number, (share, noise) in enumerate(CHOICES):
+            with patch.object(auto, "CONSENSUS_SHARE", share), patch.object(level, "NOISE_SHARE", noise):
+                result = conclude(problem, fits)
+            rows.append(score.score(case, result.series, result.uncertainty) | {"choice": number, "seconds": np.nan})
+    return pd.DataFrame(rows)
+
+
+def leave_one_group_out(score: Any, cases: pd.DataFrame) -> pd.DataFrame:
+    """Each group scored with the two constants, and the scale of sigma, that suit the other groups best."""
+    parts = []
+    for group in cases["group"].unique():
+        others = cases[cases["group"] != group]
+        choice = others["mean_error"].abs().groupby(others["choice"]).mean().idxmin()
+        scale = (others["mean_error"].abs() / others["sigma"])[others["choice"] == choice].quantile(0.8) / score.Z90
+        print(f"Without {group}: shares {CHOICES[choice]}, sigma times {scale:.2f}")
+        own = cases[(cases["group"] == group) & (cases["choice"] == choice)]
+        parts.append(own.assign(sigma=own["sigma"] * scale))
+    return pd.concat(parts)
+
+
+def main() -> None:
+    score = backtest()
+    campaigns = {months: score.run(score.product("auto"), months=months) for months in (12, 3)}
+    for months, cases in campaigns.items():
+        print_table(by_group(score, cases).rename_axis(f"{months} months"))
+    plot_calibration(campaigns)
+    print_table(by_group(score, leave_one_group_out(score, with_every_choice(score))).rename_axis("Left out"))
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,42 @@
+"""The methods that the peers also have, on the same pairs: `python -m benchmarks.agreement`."""
+
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from benchmarks.common import demo_folder, one_year_and_twenty, peer, print_table
+from longwind import long_term
+
+SECTORS = {"brightwind": 1, "windkit": 12}  # as each peer fits by default; SpeedSort always has twelve
+
+
+def compare(folder: Path, name: str, year: pd.DataFrame, nodes: dict[str, pd.DataFrame]) -> pd.DataFrame:
+    peer(name, "predictions", folder)
+    rows = {}
+    for label, theirs in pd.read_parquet(folder / f"{name}.parquet").tz_localize("UTC").items():
+        method = label.split()[0]
+        ours = long_term(
+            year,
+            {node: nodes[node] for node in (("ne", "sw") if method == "multilinear" else ("ne",))},
+            method,
+            12 if method == "speedsort" else SECTORS[name],
+            screen=False,
+            options={"linear": {"through_origin": True}} if "origin" in label else None,
+        ).series["speed"]
+        both = pd.DataFrame({"ours": ours, "theirs": theirs.clip(lower=0)}).dropna()
+        rows[f"{label} / {name}"] = {
+            "mean, %": 100 * (both["ours"].mean() / both["theirs"].mean() - 1),
+            "hourly RMS, m/s": np.sqrt(((both["ours"] - both["theirs"]) ** 2).mean()),
+        }
+    return pd.DataFrame(rows).T
+
+
+def main() -> None:
+    with demo_folder() as folder:
+        year, nodes = one_year_and_twenty(folder)
+        print_table(pd.concat(compare(folder, name, year, nodes) for name in SECTORS), 4)
+
+
+if __name__ == "__main__":
+    main()

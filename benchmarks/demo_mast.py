@@ -1,0 +1,61 @@
+"""The demo mast's flags, shear and long-term mean: `python -m benchmarks.demo_mast`."""
+
+from dataclasses import replace
+
+import pandas as pd
+
+from benchmarks.common import UTC, cleaning_log, demo_folder, demo_wind, peer, print_table
+from longwind import long_term
+from longwind.quality.campaign import prepare_campaign
+from longwind.quality.flags import FAULTS, Flag
+from longwind.quality.settings import QualitySettings, ShearSettings
+from longwind.sources import Record, SourceFile, read
+
+
+def flags_against_log(mast: Record, log: SourceFile) -> None:
+    automatic = prepare_campaign(mast, 80)
+    logged = prepare_campaign(mast, 80, QualitySettings(checks=["tower_shadow"]), log=log)
+    rows = {}
+    for channel in mast.of("speed") + mast.of("direction"):
+        found, listed = automatic.flags.has(channel, FAULTS), logged.flags.has(channel, Flag.LOG)
+        rows[channel.name] = {"logged": listed.sum(), "found": (found & listed).sum(), "more": (found & ~listed).sum()}
+    print_table(pd.DataFrame(rows).T)
+    change = automatic.hourly["speed"].mean() / logged.hourly["speed"].mean() - 1
+    print(f"{len(mast.frame):,} rows; the 80 m mean without the log moves by {change:+.2%}\n")
+
+
+def shear_against_80_m(mast: Record, log: SourceFile) -> None:
+    measured = prepare_campaign(mast, 80, log=log).hourly["speed"]
+    channels = [each for each in mast.channels if (each.quantity, each.height_m) != ("speed", 80)]
+    low = replace(mast, channels=channels, unused=[each.name for each in mast.channels if each not in channels])
+    for law in ("power", "log"):
+        lifted = prepare_campaign(low, 80, shear=ShearSettings(law=law), log=log)
+        error = (lifted.hourly["speed"] - measured).dropna()
+        print(
+            f"{law} law from 40 and 60 m: mean {error.mean() / measured.mean():+.2%}, hourly RMSE "
+            f"{(error**2).mean() ** 0.5:.2f} m/s, stated uncertainty {lifted.shear['uncertainty_pct']:.2f}%"
+        )
+
+
+def main() -> None:
+    with demo_folder() as folder:
+        mast = read(folder / "mast.csv", UTC)
+        flags_against_log(mast, cleaning_log(folder))
+        shear_against_80_m(mast, cleaning_log(folder))
+        campaign, nodes = demo_wind(folder)
+        north = prepare_campaign(
+            replace(mast, channels=[each for each in mast.channels if each.name != "Spd80mS"], unused=["Spd80mS"]),
+            80,
+            log=cleaning_log(folder),
+        ).hourly
+        means = {
+            label: {node: long_term(wind, {node: nodes[node]}, "speedsort").mean_speed for node in nodes}
+            for label, wind in (("speedsort, north boom", north), ("speedsort, both booms", campaign))
+        }
+        means["brightwind"] = dict(zip(nodes, peer("brightwind", "demo", folder).values(), strict=True))
+        print_table(pd.DataFrame(means).T, 3)
+        print(f"auto, all four nodes: {long_term(campaign, nodes).mean_speed:.3f} m/s")
+
+
+if __name__ == "__main__":
+    main()

@@ -6,6 +6,7 @@ import threading
 import time
 from contextlib import contextmanager
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
+from secrets import token_hex
 from urllib.parse import parse_qs, urlsplit
 
 import pandas as pd
@@ -109,3 +110,28 @@ def serving(wind=None):
             yield server
         finally:
             server.shutdown()
+
+
+@contextmanager
+def s3_bucket(monkeypatch):
+    """The address of a new bucket on an S3 server on loopback, with the environment set as a user would."""
+    import s3fs
+    from moto.server import ThreadedMotoServer
+
+    server = ThreadedMotoServer("127.0.0.1", 0, verbose=False)
+    server.start()
+    settings = {
+        "ENDPOINT_URL": f"http://127.0.0.1:{server.get_host_and_port()[1]}",
+        "ACCESS_KEY_ID": "test",
+        "SECRET_ACCESS_KEY": "test",
+        "DEFAULT_REGION": "us-east-1",
+        "EC2_METADATA_DISABLED": "true",
+    }
+    for name, value in settings.items():
+        monkeypatch.setenv(f"AWS_{name}", value)
+    s3fs.S3FileSystem.clear_instance_cache()
+    s3fs.S3FileSystem().mkdir(bucket := f"wind-{token_hex(4)}")
+    try:
+        yield f"s3://{bucket}/store"
+    finally:
+        server.stop()

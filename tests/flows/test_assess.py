@@ -12,7 +12,7 @@ from longwind import long_term
 from storage.store import Store
 from storage.versions import Versions
 from tests.running import artifacts, ask, events, eventually, runs_named, task_names
-from tests.services import serving
+from tests.services import s3_bucket, serving
 from tests.weather import edit_site, region, write_csv, write_site
 
 pytestmark = pytest.mark.usefixtures("prefect_server")
@@ -139,6 +139,15 @@ def test_a_service_that_is_down_or_stale_is_reported_and_its_key_stays_secret(tm
     assert "stored data was used" in " ".join(second["warnings"])
     assert "2012-12-31" in events(prefect_server, "longwind.source.stale", "remote")[0]["payload"]["message"]
     assert not any(b"hush-hush" in path.read_bytes() for path in tmp_path.rglob("*") if path.is_file())
+
+
+def test_a_store_on_s3_gives_the_same_numbers(tmp_path, monkeypatch):
+    site = write_site(tmp_path, farm=None)
+    with s3_bucket(monkeypatch) as bucket:
+        first, again = (assess(str(site), bucket) for _ in range(2))
+        assert first["path"].startswith(bucket) and first["published"] and not again["published"]
+        assert ask("verify", site, "--store", bucket, "--recompute")["ok"]
+    assert first["wind"] == assess(str(site))["wind"]
 
 
 def test_init_then_run_needs_no_editing(tmp_path):

@@ -1,0 +1,87 @@
+from concurrent.futures import ThreadPoolExecutor
+
+import pytest
+
+from longwind.site.model import Site
+from longwind.sources import Channel, Record
+from storage import audit
+from storage.ingestion import Ingested
+from storage.manifest import draft_manifest, load_inputs
+from storage.pruning import prune
+from storage.records import save_record
+from storage.store import Damaged, StoreError
+from storage.versions import Versions
+from tests.weather import region
+
+PLAIN = {"target": {"path": "m", "latitude": 0, "longitude": 0}, "references": [{"name": "a", "path": "a"}]}
+
+
+def drafted(store, name, level):
+    wind = region(1)[0][["speed"]].iloc[:48] * level
+    record = save_record(store, Record(wind, [Channel("speed", "speed", 80)], "test"))
+    source = Ingested(record, content=record)
+    return draft_manifest(store, "assessment", Site(name=name, **PLAIN), source, {"a": source}, {}, {})
+
+
+def publish(store, name="hill", level=1):
+    files = {"summary.json": b'{"level": %d}' % level, "same.txt": b"every night"}
+    return Versions(store, name).publish(drafted(store, name, level), files, {"long_term_mean_ms": level})
+
+
+def test_only_a_change_is_published(store):
+    outcomes = [publish(store, level=level) for level in (1, 1, 2, 1)]
+    assert [(version.number, new) for version, new in outcomes] == [(1, True), (1, False), (2, True), (3, True)]
+    assert len(store.names("sites/hill/assessment")) == 4  # three versions and their log
+
+
+def test_racing_runs_never_share_a_number(store):
+    with ThreadPoolExecutor(4) as pool:
+        numbers = [version.number for version, _ in pool.map(lambda level: publish(store, level=level), range(1, 9))]
+    assert sorted(numbers) == list(range(1, 9)) and audit.verify(store, "hill")["ok"]
+
+
+@pytest.mark.parametrize("last", ["same.txt", "manifest.json", "000002.json"])
+def test_a_publication_that_is_cut_short_is_not_seen(store, monkeypatch, last):
+    first, write = publish(store)[0], store.write
+
+    def failing(name, *data, **how):
+        if name.endswith(last):
+            raise StoreError("the line dropped")
+        write(name, *data, **how)
+
+    with monkeypatch.context() as broken, pytest.raises(StoreError):
+        broken.setattr(store, "write", failing)
+        broken.setattr(store, "share", lambda *_: False)
+        publish(store, level=2)
+    assert Versions(store, "hill").all() == [first]
+    assert publish(store, level=2)[0].number == 2 and audit.verify(store, "hill")["ok"]
+
+
+@pytest.mark.parametrize("file", ["summary.json", "manifest.json"])
+def test_verify_names_a_changed_file(store, file):
+    version = publish(store)[0]
+    store.write(Versions(store, "hill").path(version.version, file), b"{}")
+    found = audit.verify(store, "hill")
+    assert not found["ok"] and f"{version.version}/{file}" in found["faults"][0]
+
+
+def test_pruning_spares_what_any_site_still_needs(store):
+    for name, level in (("hill", 1), ("hill", 2), ("hill", 3), ("dale", 1)):
+        publish(store, name, level)
+    before = len(store.files("objects"))
+    assert prune(store, "hill", keep=2)["removed_versions"] == 1 and len(store.files("objects")) == before
+    assert prune(store, "hill", keep=1, grace_hours=0)["removed_versions"] == 1
+    assert len(store.files("objects")) == before - 2  # the second level's index and its one year
+    for name in ("hill", "dale"):
+        versions = Versions(store, name)
+        assert len(load_inputs(store, versions.manifest(versions.latest())).target.frame) == 48
+
+
+def test_pruning_stops_at_a_manifest_that_it_cannot_read(store):
+    version = publish(store, "dale", 5)[0]
+    publish(store)
+    store.write(Versions(store, "dale").path(version.version, "manifest.json"), b"{}")
+    before = set(store.files("objects"))
+    with pytest.raises(Damaged):
+        prune(store, "hill", keep=1, grace_hours=0)
+    assert set(store.files("objects")) == before

@@ -32,7 +32,7 @@ class Versions:
         self.store, self.site, self.folder = store, site, f"sites/{folder or slug(site)}/{kind}"
 
     def numbers(self) -> list[int]:
-        return [int(name[:-5]) for name in self.store.names(f"{self.folder}/log") if name[:-5].isdigit()]
+        return [int(name[:-5]) for name in self.store.names(f"{self.folder}/log") if name[:-5].isdecimal()]
 
     def log_path(self, number: int) -> str:
         return f"{self.folder}/log/{number:06d}.json"

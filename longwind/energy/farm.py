@@ -111,7 +111,8 @@ def _read_layout(
     file: SourceFile, layout: LayoutFile, settings: FarmSettings, mast: Position, turbine: Callable[[str], Turbine]
 ) -> Farm:
     def placed(names: list[str]) -> bool:
-        return any(set(names) & set(x) and set(names) & set(y) for x, y in ((_X, _Y), (_LONGITUDE, _LATITUDE)))
+        spelt = {*names, *(name.replace(" ", "_") for name in names)}
+        return any(spelt & set(x) and spelt & set(y) for x, y in ((_X, _Y), (_LONGITUDE, _LATITUDE)))
 
     sheet = Sheet.find(file, placed, "the columns x_m and y_m, or latitude and longitude", whole=True)
     if not len(sheet.lines):
@@ -140,6 +141,9 @@ def _read_layout(
                 )
         return values
 
+    for line, name in zip(sheet.lines, words("name"), strict=True):
+        if name.lower().rstrip("s:") in ("total", "sum", "mean", "average"):
+            raise LongwindError(f"{file.name}, line {line}: '{name}' is a summary, not a turbine. Remove the row.")
     known = {sheet.position(*names) for names in (_X, _Y, _LATITUDE, _LONGITUDE, *_OPTIONAL.values())}
     ignored = [name for number, name in enumerate(sheet.header) if name and number not in known]
     return Farm(

@@ -117,6 +117,7 @@ def _csv(file: SourceFile, diameter_m: float | None) -> tuple[float, Array]:
     wanted = "the columns speed_ms, power_kw and thrust_coefficient"
     sheet = Sheet.find(file, lambda names: len(set(columns(names)) - {None}) == 3, wanted, whole=True)
     numbers = [number or 0 for number in columns([tidy(name) for name in sheet.header])]
+    sheet.take_units()
     speed, power, thrust = (sheet.numbers(number, strict=True) for number in numbers)
     speed = standardised(Column(Channel("speed", "speed"), speed, split_unit(sheet.header[numbers[0]])[1]), file.name)
     unit = re.search(r"(?<![a-z])([km]?)w(?![a-z])", tidy(sheet.header[numbers[1]]))

@@ -11,7 +11,7 @@ from longwind.sources.files import SourceFile
 from longwind.sources.names import tidy
 from longwind.sources.record import Channel, Record
 from longwind.sources.sheet import Sheet
-from longwind.sources.stamps import Stamps, settle_order
+from longwind.sources.stamps import Stamps, from_serial_numbers, settle_order
 from longwind.sources.zones import parse_zone
 
 _SENSOR = ("sensor", "data column", "channel", "column")
@@ -29,6 +29,7 @@ def read_log(file: SourceFile, record: Record, day_first: bool | None = None) ->
     )
     log = pd.DataFrame({"sensor": sheet.text(sheet.require(*_SENSOR)), "line": sheet.lines})
     texts = [sheet.text(sheet.require(*names)) for names in (_START, _STOP)]
+    texts = [list(map(_written, column)) for column in texts]
     stamps = Stamps.parse(texts[0] + texts[1])
     try:
         order = settle_order([stamps], file.name, None)
@@ -55,6 +56,13 @@ def read_log(file: SourceFile, record: Record, day_first: bool | None = None) ->
     return log
 
 
+def _written(cell: str) -> str:
+    """A spreadsheet's day number as a date; any other cell as it is."""
+    is_serial = re.fullmatch(r"\d{5}([.,]\d+)?", cell)
+    dates = from_serial_numbers(np.array([float(cell.replace(",", "."))])) if is_serial else None
+    return cell if dates is None else str(dates[0])
+
+
 def _instant(seconds: float, offset: float, record: Record, early: bool) -> pd.Timestamp:
     stamp = pd.Timestamp(seconds, unit="s")
     if not np.isnan(offset):
@@ -70,7 +78,7 @@ def matching(record: Record, sensor: str) -> list[Channel]:
         return record.channels
     exact = [channel for channel in record.channels if tidy(channel.name) == wanted and "*" not in sensor]
     # 'Ch1' must not take in 'Ch12'.
-    start = re.compile(re.escape(wanted) + (r"(?!\d)" if wanted[-1:].isdigit() else ""))
+    start = re.compile(re.escape(wanted) + (r"(?!\d)" if wanted[-1:].isdecimal() else ""))
     return exact or [c for c in record.channels if wanted and (start.match(tidy(c.name)) or c.quantity == wanted)]
 
 

@@ -1,5 +1,6 @@
 """Read a site file, and say in plain words what is wrong with a bad one."""
 
+import re
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any, get_args
@@ -21,7 +22,7 @@ def load_site(path: str | Path) -> Site:
         raise LongwindError(f"{path} is not a file. Give a site file; `longwind init` writes one.")
     lines: dict[Where, int] = {}
     try:
-        root = yaml.compose(SourceFile(str(path), read_bytes(path)).text, yaml.BaseLoader)
+        root = yaml.compose(_text(path), yaml.BaseLoader)
         data = _plain(root, (), lines, path) if root else None
     except (yaml.YAMLError, RecursionError) as error:
         mark = getattr(error, "problem_mark", None)
@@ -42,6 +43,17 @@ def load_site(path: str | Path) -> Site:
         typos = {fault["loc"][:-1] for fault in faults if fault["type"] == "extra_forbidden"}
         faults = [fault for fault in faults if fault["type"] != "missing" or fault["loc"][:-1] not in typos]
         raise LongwindError("\n".join(_explain(fault, path, lines) for fault in faults[:6])) from None
+
+
+def _text(path: Path) -> str:
+    """Western accents are read from their legacy code page. Whole words in one cannot be told apart."""
+    data = read_bytes(path)
+    if b"\0" not in data:
+        for number, line in enumerate(data.splitlines(), 1):
+            setting = re.split(rb"(?:^|\s)#", line)[0]
+            if re.search(rb"[\x80-\xff]{3}", setting) and "\ufffd" in setting.decode(errors="replace"):
+                raise LongwindError(f"{path}, line {number}: the text is in an unknown code page. Save it as UTF-8.")
+    return SourceFile(str(path), data).text.replace("\N{NO-BREAK SPACE}", " ")
 
 
 def _plain(node: yaml.Node, where: Where, lines: dict[Where, int], path: Path) -> Any:

@@ -19,6 +19,12 @@ _MARKS = [(codecs.BOM_UTF32_LE, "utf-32"), (codecs.BOM_UTF32_BE, "utf-32"), (cod
 _MARKS += [(codecs.BOM_UTF16_LE, "utf-16"), (codecs.BOM_UTF16_BE, "utf-16")]
 _HEAD_BYTES = 65536
 
+# Digits and dates are the same in every legacy code page; only names could come out wrong.
+codecs.register_error(
+    "longwind-legacy",
+    lambda fault: (fault.object[fault.start : fault.end].decode("cp1252", "replace"), fault.end),  # type: ignore[attr-defined]
+)
+
 
 @dataclass
 class SourceFile:
@@ -50,17 +56,16 @@ class SourceFile:
         sample = data[:400]
         if not marked and max(sample[0::2].count(0), sample[1::2].count(0)) > 0.4 * len(sample):
             marked = "utf-16-le" if sample[1::2].count(0) > sample[0::2].count(0) else "utf-16-be"
-        encoding = marked or self.encoding
+        encoding = marked or self.encoding or "utf-8"
+        if encoding.startswith("utf-8"):
+            return data.decode(encoding, "longwind-legacy")
         try:
-            return data.decode(encoding or "utf-8", errors="replace" if lenient else "strict")
+            return data.decode(encoding, "replace" if lenient else "strict")
         except UnicodeDecodeError as error:
-            if encoding:
-                raise LongwindError(
-                    f"{self.name}: byte {error.start} is not valid {encoding}. Export the file again, "
-                    "or set the right encoding."
-                ) from None
-        # Digits and dates are the same in every legacy code page; only names could come out wrong.
-        return data.decode("cp1252", errors="replace")
+            raise LongwindError(
+                f"{self.name}: byte {error.start} is not valid {encoding}. Export the file again, "
+                "or set the right encoding."
+            ) from None
 
 
 def find_files(pattern: str | Path, folder: Path | None = None) -> list[Path]:

@@ -53,15 +53,16 @@ def time_columns(header: list[str], row: list[str]) -> TimeColumns | None:
         )
     ]
     if dated:
-        date = next((number for number in dated if "utc" in names[number]), dated[0])
-        if ":" in row[date] or (len(row[date]) > 8 and row[date].isdigit()):
+        # A written date comes before a count of seconds, which a logger may start from an epoch of its own.
+        date = min(dated, key=lambda number: (not looks_like_date(row[number]), "utc" not in names[number]))
+        if ":" in row[date] or (len(row[date]) > 8 and row[date].isdecimal()):
             return TimeColumns(date)
         clocks = (n for n, name in enumerate(names) if n != date and _is_clock(name, row[n]))
         return TimeColumns(date, next(clocks, None))
     parts: list[int] = []
     for pattern in _PARTS:
         found = (
-            n for n, name in enumerate(names) if n not in parts and re.fullmatch(pattern, name) and row[n].isdigit()
+            n for n, name in enumerate(names) if n not in parts and re.fullmatch(pattern, name) and row[n].isdecimal()
         )
         if (number := next(found, None)) is None:
             break

@@ -1,6 +1,7 @@
 """Numbers as people and spreadsheets write them."""
 
 import re
+import unicodedata
 
 import numpy as np
 import pyarrow as pa
@@ -31,7 +32,9 @@ def decimal_mark(cells: list[str]) -> str | None:
 
 def parse_number(cell: str, decimal: str | None = None) -> float | None:
     """NaN for a missing value, None for text that is no number."""
-    text = re.sub(r"[\s'\u2019\u200b°%]", "", cell.lower()).replace("\N{MINUS SIGN}", "-")
+    text = re.sub(r"[\s'\u2019\u200b°%]", "", unicodedata.normalize("NFKC", cell).lower()).replace(
+        "\N{MINUS SIGN}", "-"
+    )
     if text in MISSING_WORDS or set(text) <= set("/*"):
         return np.nan
     if "," in text and "." in text:

@@ -41,6 +41,10 @@ def split(line: str, delimiter: str) -> list[str]:
     return [cell.strip().strip('"') for cell in cells]
 
 
+def _spaced(name: str) -> str:
+    return tidy(name.replace("_", " "))
+
+
 def first_lines(file: SourceFile, count: int = MAX_PREAMBLE_LINES) -> list[str]:
     return [line.decode().rstrip("\n") for line in islice(io.BytesIO(file.utf8), count)]
 
@@ -145,9 +149,9 @@ class Sheet:
         )
 
     def position(self, *names: str) -> int | None:
-        """The first column with one of these lower-case names."""
-        known = [tidy(name) for name in self.header]
-        return next((known.index(name) for name in names if name in known), None)
+        """The first column with one of these names, in any letter case and with spaces or underscores."""
+        known = [_spaced(name) for name in self.header]
+        return next((known.index(name) for name in map(_spaced, names) if name in known), None)
 
     def require(self, *names: str) -> int:
         position = self.position(*names)
@@ -176,6 +180,13 @@ class Sheet:
         mask = np.asarray(rows, dtype=bool)
         self.cells = [column.filter(pa.array(mask)) for column in self.cells]
         self.lines = self.lines[mask]
+
+    def take_units(self) -> None:
+        """Move a first row without digits into the header, as its units."""
+        row = [(column[0].as_py() or "").strip(" -") for column in self.cells] if len(self.lines) else []
+        if any(row) and not re.search(r"\d", "".join(row)):
+            self.header = [f"{name} ({unit})" if unit else name for name, unit in zip(self.header, row, strict=True)]
+            self.keep(np.arange(len(self.lines)) > 0)
 
     def fact(self, pattern: str) -> str | None:
         """The first group of a pattern, sought in the lines above the header without regard to case."""

@@ -46,16 +46,16 @@ def _days(text: str) -> tuple[float, ...]:
     if len(parts) != 3:
         return (np.nan,) * 3
     days = [_day(**dict(zip(order, parts, strict=True))) for order in ORDERS]
-    if any(not part.isdigit() for part in parts) and not np.isnan(days[1]):
+    if any(not part.isdecimal() for part in parts) and not np.isnan(days[1]):
         days[0] = np.nan  # 05-Jan-16 is never written year first
     valid = {day for day in days if not np.isnan(day)}
-    plain = len(parts[0]) == 4 or any(not part.isdigit() for part in parts)
+    plain = len(parts[0]) == 4 or any(not part.isdecimal() for part in parts)
     return (valid.pop(),) * 3 if plain and len(valid) == 1 else tuple(days)
 
 
 def _day(y: str, m: str, d: str) -> float:
-    month = int(m) if m.isdigit() else _MONTH_BY_PREFIX.get(m[:4]) or _MONTH_BY_PREFIX.get(m[:3], 0)
-    if not (y.isdigit() and d.isdigit() and len(y) in (2, 4) and len(d) <= 2):
+    month = int(m) if m.isdecimal() else _MONTH_BY_PREFIX.get(m[:4]) or _MONTH_BY_PREFIX.get(m[:3], 0)
+    if not (y.isdecimal() and d.isdecimal() and len(y) in (2, 4) and len(d) <= 2):
         return np.nan
     year = int(y) + (0 if len(y) == 4 else 1900 if int(y) >= 60 else 2000)
     try:
@@ -87,7 +87,7 @@ def _clock(text: str) -> tuple[float, float]:
 def looks_like_date(text: str) -> bool:
     """Whether a cell holds a date with separators, with or without a time."""
     match = re.match(_SPLIT, text.strip()) if 6 <= len(text) <= 60 else None
-    return bool(match and not match["day"].isdigit() and not np.isnan(_days(match["day"])).all())
+    return bool(match and not match["day"].isdecimal() and not np.isnan(_days(match["day"])).all())
 
 
 @dataclass

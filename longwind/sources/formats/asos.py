@@ -19,7 +19,7 @@ class IowaAsos(Source):
     name = "iem_asos"
 
     def recognises(self, file: SourceFile) -> bool:
-        return bool(re.search(r"station\W+valid\b.*\b(sknt|sped)\b", file.head[:3000]))
+        return bool(re.search(r"^(?=.*\bstation\b)(?=.*\bvalid\b).*\b(sknt|sped)\b", file.head[:3000], re.M))
 
     def read(self, file: SourceFile, options: ReadOptions) -> Table:
         sheet, times = find_series(file)

@@ -53,7 +53,7 @@ def series_table(sheet: Sheet, times: TimeColumns, options: ReadOptions, detecto
     for number, name in enumerate(sheet.header):
         if not name or number in times.used:
             continue
-        found = identify(name, units[number] if number < len(units) and units[number] else None, options, detector)
+        found = identify(name, units[number].strip("-") or None if number < len(units) else None, options, detector)
         if found is None:
             others.append(name)
             continue

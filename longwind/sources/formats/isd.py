@@ -20,7 +20,7 @@ class IsdCsv(Source):
     name = "noaa_isd_csv"
 
     def recognises(self, file: SourceFile) -> bool:
-        return bool(re.search(r"\bwnd\b", file.head[:3000])) and "report_type" in file.head[:3000]
+        return all(re.search(each, file.head[:3000]) for each in (r"\bwnd\b", "report[ _]type"))
 
     def read(self, file: SourceFile, options: ReadOptions) -> Table:
         sheet, times = find_series(file)

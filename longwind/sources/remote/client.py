@@ -64,7 +64,7 @@ def get(url: str, params: Mapping[str, Any] | None = None, *, pause_s: float, mi
             if reply.status_code not in (408, 429) and reply.status_code < 500:
                 raise ServiceError(f"{host} refused the request ({fault}). Check the position, station and key.")
             asked = reply.headers.get("retry-after", "")
-            wait = max(wait, float(asked)) if asked.isdigit() else wait
+            wait = max(wait, float(asked)) if asked.isdecimal() else wait
         if wait > MAX_WAIT_SECONDS or attempt == ATTEMPTS - 1:
             break
         time.sleep(wait)

@@ -68,3 +68,15 @@ def test_a_layout_in_degrees():
 def test_an_impossible_farm_is_refused(layout, curve, words):
     with pytest.raises(LongwindError, match=words):
         farm(layout, curve)
+
+
+def test_a_row_of_units_under_a_curves_names_is_obeyed():
+    text = "# diameter_m: 90\nspeed,power,ct\nm/s,MW,-\n3,0,0.8\n8,0.9,0.8\n13,2,0.4\n"
+    assert read_turbine(SourceFile("curve.csv", text.encode())).rated_kw == 2000
+
+
+def test_a_layout_takes_spaces_for_underscores_and_refuses_a_total():
+    text = "Name,X M,Y M,Hub Height M\nA,0,0,90\nB,400,0,95\n"
+    assert list(farm(text).hub_height_m) == [90, 95]
+    with pytest.raises(LongwindError, match="line 4: 'Total' is a summary"):
+        farm(text + "Total,400,900,185\n")

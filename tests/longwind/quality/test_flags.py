@@ -114,3 +114,8 @@ def test_without_its_log_the_demos_dead_sensors_are_found_and_its_mean_holds(dem
     assert alone.hourly["speed"].mean() == pytest.approx(logged.hourly["speed"].mean(), rel=0.003)
     for channel in (each for each in record.channels if each.name in ("Spd80mS", "Dir78mS", "Dir58mS")):
         assert alone.flags.has(channel, FAULTS)[logged.flags.has(channel, Flag.LOG)].mean() > 0.95
+
+
+def test_a_cleaning_log_in_a_spreadsheets_day_numbers():
+    log = SourceFile("log", b"Sensor,Start,Stop\nvane,43831.25,43831.2916666667\n")  # 2020-01-01, 06:00 to 07:00
+    assert flagged(prepare_campaign(mast(), log=log), "vane", Flag.LOG) == list(range(36, 42))

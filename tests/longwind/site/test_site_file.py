@@ -65,3 +65,10 @@ def test_the_example_farms_are_valid(path):
         companion_files(site.model_copy(update={"target": site.target.model_copy(update={"cleaning_log": None})}), ROOT)
         == {}
     )
+
+
+@pytest.mark.parametrize(("name", "encoding"), [("Ветер", "cp1251"), ("风电场", "gbk")])
+def test_a_name_in_an_unknown_code_page_is_refused_but_a_comment_is_not(tmp_path, name, encoding):
+    with pytest.raises(LongwindError, match=r"line 1.*UTF-8"):
+        load(tmp_path, SITE.replace("hill", name), encoding)
+    assert load(tmp_path, f"# {name}\n{SITE}", encoding).name == "hill"

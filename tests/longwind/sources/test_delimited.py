@@ -182,3 +182,14 @@ def test_refusals_name_the_cause(content, words):
 def test_column_names(name, expected):
     found = detect(name)
     assert (found and (found[0].quantity, found[0].height_m)) == expected
+
+
+def test_a_written_date_wins_over_a_loggers_own_count_of_seconds():
+    counted = WIND.reset_index(names="Time and Date")
+    counted.insert(0, "Timestamp (s)", 547516800 + 3600 * np.arange(len(WIND)))
+    assert load(counted.to_csv(index=False)).frame.index[0] == pd.Timestamp("2021-02-03", tz="UTC")
+
+
+def test_a_stray_byte_or_a_raised_digit_above_the_table_changes_nothing():
+    title = "\ufeffSüd ".encode() + b"\xe9\n" + "a,b\n1 ³² 2020,x\n".encode()
+    pd.testing.assert_frame_equal(load(title + CLEAN.encode()).frame, load(CLEAN).frame)

@@ -34,7 +34,7 @@ def step(name: str, run_name: str | None = None) -> Callable[[Callable[..., Any]
             finally:
                 _note_run()
 
-        return task(noted, name=name, task_run_name=run_name or name, cache_policy=NO_CACHE, persist_result=False)
+        return task(name=name, task_run_name=run_name or name, cache_policy=NO_CACHE, persist_result=False)(noted)
 
     return decorate
 

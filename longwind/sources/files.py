@@ -11,6 +11,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
+from typing import Any
 
 from longwind.errors import LongwindError, SettingNeeded
 from longwind.sources.limits import MAX_FILE_BYTES, MAX_FILES, MAX_PACKING_RATIO
@@ -19,11 +20,13 @@ _MARKS = [(codecs.BOM_UTF32_LE, "utf-32"), (codecs.BOM_UTF32_BE, "utf-32"), (cod
 _MARKS += [(codecs.BOM_UTF16_LE, "utf-16"), (codecs.BOM_UTF16_BE, "utf-16")]
 _HEAD_BYTES = 65536
 
-# Digits and dates are the same in every legacy code page; only names could come out wrong.
-codecs.register_error(
-    "longwind-legacy",
-    lambda fault: (fault.object[fault.start : fault.end].decode("cp1252", "replace"), fault.end),  # type: ignore[attr-defined]
-)
+
+def _from_legacy(fault: Any) -> tuple[str, int]:
+    """Digits and dates are the same in every legacy code page; only names could come out wrong."""
+    return fault.object[fault.start : fault.end].decode("cp1252", "replace"), fault.end
+
+
+codecs.register_error("longwind-legacy", _from_legacy)
 
 
 @dataclass

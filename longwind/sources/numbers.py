@@ -32,9 +32,8 @@ def decimal_mark(cells: list[str]) -> str | None:
 
 def parse_number(cell: str, decimal: str | None = None) -> float | None:
     """NaN for a missing value, None for text that is no number."""
-    text = re.sub(r"[\s'\u2019\u200b°%]", "", unicodedata.normalize("NFKC", cell).lower()).replace(
-        "\N{MINUS SIGN}", "-"
-    )
+    plain = unicodedata.normalize("NFKC", cell).lower().replace("\N{MINUS SIGN}", "-")
+    text = re.sub(r"[\s'\u2019\u200b°%]", "", plain)
     if text in MISSING_WORDS or set(text) <= set("/*"):
         return np.nan
     if "," in text and "." in text:

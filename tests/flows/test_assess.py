@@ -1,4 +1,5 @@
 import json
+import shutil
 from pathlib import Path
 
 import numpy as np
@@ -11,6 +12,7 @@ from flows.automation import create_alerts
 from longwind import long_term
 from storage.store import Store
 from storage.versions import Versions
+from tests.conftest import ROOT
 from tests.running import artifacts, ask, events, eventually, runs_named, task_names
 from tests.services import s3_bucket, serving
 from tests.weather import edit_site, region, write_csv, write_site
@@ -167,6 +169,14 @@ def test_init_then_run_needs_no_editing(tmp_path):
     summary = ask("run", made["path"])
     assert summary["wind"]["long_term_mean_ms"] == pytest.approx(region(3, 2)[0]["speed"].mean(), rel=0.02)
     assert summary == json.loads(Path(summary["path"], "summary.json").read_text())
+
+
+@pytest.mark.parametrize(("name", "turbines", "rated_mw"), [("nine-turbines", 9, 13.5), ("fifty-turbines", 50, 250)])
+def test_the_papers_farms_run(tmp_path, demo, name, turbines, rated_mw):
+    shutil.copytree(demo, tmp_path / "demo")
+    shutil.copytree(ROOT / "examples", tmp_path / "examples")
+    energy = assess(str(tmp_path / "examples" / f"{name}.yaml"))["energy"]
+    assert (len(energy["turbines"]), energy["rated_mw"]) == (turbines, rated_mw) and 2 < energy["wake_loss_pct"] < 20
 
 
 def test_a_study_publishes_its_tables(tmp_path):

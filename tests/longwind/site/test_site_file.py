@@ -1,7 +1,6 @@
 import pytest
 
 from longwind import LongwindError
-from longwind.assessment.inputs import companion_files
 from longwind.site import load_site
 from longwind.site.model import Site
 from tests.conftest import ROOT
@@ -55,16 +54,6 @@ def test_the_reference_page_names_every_key():
     schema, text = Site.model_json_schema(), (ROOT / "docs" / "site-file.md").read_text()
     keys = {key for model in (schema, *schema["$defs"].values()) for key in model.get("properties", {})}
     assert {key for key in keys if f"`{key}`" not in text} == set()
-
-
-@pytest.mark.parametrize("path", sorted((ROOT / "examples").glob("*.yaml")), ids=lambda path: path.stem)
-def test_the_example_farms_are_valid(path):
-    site = load_site(path)
-    assert site.farm.layout.rows * site.farm.layout.columns in (9, 50)
-    assert (
-        companion_files(site.model_copy(update={"target": site.target.model_copy(update={"cleaning_log": None})}), ROOT)
-        == {}
-    )
 
 
 @pytest.mark.parametrize(("name", "encoding"), [("Ветер", "cp1251"), ("风电场", "gbk")])

@@ -1,5 +1,6 @@
 """What an operator reads in the Prefect UI."""
 
+import html
 import re
 
 from prefect.artifacts import create_image_artifact, create_markdown_artifact
@@ -20,10 +21,9 @@ KEY_SECTIONS = (
 
 
 def text(words: str) -> str:
-    """Markdown that shows the words as they are: each character that could be markup becomes an entity."""
-    return re.sub(
-        r"[\\`*_\[\]<>&|#~!$@:]|(?<=www)\.", lambda match: f"&#{ord(match.group())};", " ".join(words.split())
-    )
+    """Markdown that shows the words as they are. The UI knows named entities, but shows numeric ones raw."""
+    inert = html.escape(" ".join(words.split()), quote=False)
+    return re.sub(r"[\\`*_\[\]|#~@]|:(?=//)|(?<=www)\.", r"\\\g<0>", inert)
 
 
 def markdown_table(table: Table) -> str:

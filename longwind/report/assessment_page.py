@@ -72,7 +72,8 @@ def _changes(summary: Summary) -> list[str]:
     change = summary["change"]
     if not change:
         return ["This is the first version."]
-    lines = [f"Since {change['previous_version']}, new: {', '.join(change['causes']).replace('_', ' ') or 'nothing'}."]
+    causes = ", ".join(change["causes"]).replace("_", " ") or "nothing"
+    lines = [f"New since version {change['previous_version']}: {causes}."]
     lines[0] += " 'longwind diff' says how much each one moved the result."
     moves = {"The long-term mean": change["long_term_mean_pct"], "P50": change["p50_pct"]}
     return [" ".join(f"{name} moved by {pct:+.2f}%." for name, pct in moves.items() if pct is not None), *lines]

@@ -26,10 +26,11 @@ from tests.running import (
     task_names,
     without_server,
 )
-from tests.weather import write_site
+from tests.weather import edit_site, write_site
 
 PREFECT = [sys.executable, "-m", "prefect"]
 FLOWS = {"nightly", "assess", "ingest", "study", "scenarios"}
+MARKUP = "<b>b</b> & *c* | [d](e) f_g_"
 
 
 def completed(address, name):
@@ -38,6 +39,7 @@ def completed(address, name):
 
 def test_an_operator_sees_an_earlier_run_starts_one_and_the_schedule_fires(tmp_path, page):
     environment, site = without_server(tmp_path / "home"), write_site(tmp_path / "sites" / "hill")
+    edit_site(site, references=[{"name": "a", "path": "a.csv"}, {"name": MARKUP, "path": "b.csv"}])
     done = command("run", site, env=environment)
     assert "P50" in done.stdout and len((done.stdout + done.stderr).splitlines()) < 25, done.stderr
 
@@ -57,11 +59,16 @@ def test_an_operator_sees_an_earlier_run_starts_one_and_the_schedule_fires(tmp_p
         earlier = completed(address, "assess hill")[0]
         names = task_names(address, earlier, "show results")
         assert {"ingest a", "validate target", "combine references", "energy yield"} <= set(names)
-        page.goto(f"{address}/runs/flow-run/{earlier['id']}?tab=Task+Runs")
-        expect(page.get_by_text("fit variance_ratio").first).to_be_visible(timeout=30_000)
+        page.goto(f"{address}/runs/flow-run/{earlier['id']}")
+        page.get_by_text("Task Runs", exact=True).locator("visible=true").last.click(timeout=30_000)
+        expect(page.get_by_role("link", name="fit variance_ratio").first).to_be_visible(timeout=30_000)
         headline = api(address, "artifacts/filter", artifacts={"key": {"any_": ["hill-assessment-headline"]}})[-1]
         page.goto(f"{address}/artifacts/artifact/{headline['id']}")
-        expect(page.get_by_text("P90").first).to_be_visible(timeout=30_000)
+        expect(page.get_by_text("hill: long-term wind and energy")).to_be_visible(timeout=30_000)
+        expect(page.get_by_text("P90 net energy")).to_be_visible()
+        tables = api(address, "artifacts/filter", artifacts={"key": {"any_": ["hill-assessment-tables"]}})[-1]
+        page.goto(f"{address}/artifacts/artifact/{tables['id']}")
+        expect(page.get_by_role("cell", name=MARKUP, exact=True)).to_be_visible(timeout=30_000)
 
         ingest = next(each["id"] for each in deployed if each["name"] == "ingest")
         page.goto(f"{address}/deployments/deployment/{ingest}/run")

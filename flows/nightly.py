@@ -55,9 +55,8 @@ def _failed(name: str, site_file: str, error: BaseException | str) -> Row:
 
 @step("assess site", "site {name}")
 def assess_site(name: str, site_file: str, store: str | None) -> Row:
-    try:
-        summary = assess(site_file, store)
-    finally:
+    summary = assess(site_file, store)
+    if summary["published"]:  # collecting takes longer than all the rest of an unchanged site
         gc.collect()
     kept = {key: summary[key] for key in ("site", "version", "path", "published", "warnings", "wind")}
     energy = summary["energy"] and {

@@ -4,7 +4,7 @@ import math
 from typing import Any
 
 from longwind.assessment.attribution import CAUSES, Side, attribute
-from longwind.assessment.steps import headline
+from longwind.assessment.figures import recomputed
 from longwind.errors import LongwindError
 from longwind.report.provenance import flattened
 from storage.manifest import load_inputs
@@ -15,7 +15,7 @@ SAME_WITHIN = 1e-9
 
 
 def verify(store: Store, site: str, only: str | None = None, recompute: bool = False) -> dict[str, Any]:
-    """Check every version's files and inputs; with `recompute`, also compute each assessment's figures again."""
+    """Check every version's files and inputs; with `recompute`, also compute each one's key figures again."""
     checked, faults = 0, []
     sound: set[str] = set()
     for kind in KINDS[:1] if only else KINDS:
@@ -28,7 +28,7 @@ def verify(store: Store, site: str, only: str | None = None, recompute: bool = F
                 faults.append(str(damage))
                 continue
             found = versions.faults(version, sound)
-            faults += found or (_recomputation_faults(versions, version) if recompute and kind == "assessment" else [])
+            faults += found or (_recomputation_faults(versions, version) if recompute else [])
     if not checked:
         raise LongwindError(
             f"{store.address()} holds no version of '{site}'. Run it first, or choose the store with --store."
@@ -43,7 +43,8 @@ def verify(store: Store, site: str, only: str | None = None, recompute: bool = F
 
 
 def _recomputation_faults(versions: Versions, version: Version) -> list[str]:
-    again = headline(load_inputs(versions.store, versions.manifest(version)))
+    manifest = versions.manifest(version)
+    again = recomputed(manifest["kind"], load_inputs(versions.store, manifest), manifest["options"])
     return [
         f"Version {version.version} published {name} = {version.figures[name]:.6f}, and today's code computes "
         f"{value:.6f}. Its manifest lists the package versions that made it."

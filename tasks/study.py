@@ -2,10 +2,10 @@
 
 from typing import Any
 
+from longwind.assessment.figures import study_figures
 from longwind.assessment.steps import power_table
 from longwind.energy.farm import build_farm
 from longwind.energy.settings import FarmSettings, Grid
-from longwind.mcp.grid import Wind
 from longwind.mcp.settings import AUTO
 from longwind.report.study_page import study_page
 from longwind.study import tables
@@ -29,7 +29,7 @@ def hold_out(work: Workspace, method: str, problem: str, fits: list[str]) -> Non
         work.kept["held"][method] = nested(work.kept.pop(problem))
         return
     trial = work.kept["trials"][method] = Trial(work.kept.pop(problem), [work.kept.pop(key) for key in fits])
-    work.kept["held"][method] = Wind(trial.speed(), trial.direction())
+    work.kept["held"][method] = trial.wind()
 
 
 @step("compare methods")
@@ -77,4 +77,5 @@ def publish_study(work: Workspace) -> Summary:
         work,
         {"warnings": warnings, "blocks": blocks, "block_days": len(problem.hours) / 24 / blocks} | work.kept["tables"],
     )
-    return publish(work, summary, study_page(problem, summary, work.manifest), {}, {})
+    figures = study_figures(problem, work.kept["held"])
+    return publish(work, summary, study_page(problem, summary, work.manifest), {}, figures)

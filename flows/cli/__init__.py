@@ -1,6 +1,7 @@
 """The `longwind` command. Each command imports what it needs, so the light ones never load Prefect."""
 
 import gc
+import os
 import sys
 
 from cyclopts import App, Parameter
@@ -28,6 +29,9 @@ def main() -> None:
         app()
     except longwind.LongwindError as refusal:
         refuse(str(refusal))
+    except BrokenPipeError:  # the reader, such as `head`, has had enough
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        sys.exit(141)
     except OSError as error:
         refuse(
             f"{error.filename or 'A file or connection'}: {error.strerror or error}. Check the path, permissions and "

@@ -100,7 +100,7 @@ def verify(
     Args:
         site: The site file.
         version: One assessment's number or name. By default, every version.
-        recompute: Also compute each assessment again from the store, and compare its figures.
+        recompute: Also compute each version again from the store, and compare its key figures.
     """
     from storage import audit
 

@@ -85,3 +85,10 @@ class Trial:
         if model:
             problem = replace(problem, settings=replace(problem.settings, direction=model))  # type: ignore[arg-type]
         return hybrid_direction(problem, self.parts, self.weights)[1]
+
+    def wind(self) -> Wind:
+        return Wind(self.speed(), self.direction())
+
+
+def held_out(problem: Problem) -> Wind:
+    return nested(problem) if problem.settings.is_auto else Trial(problem).wind()

@@ -185,6 +185,8 @@ def test_a_study_publishes_its_tables(tmp_path):
     league = {row["method"]: row for row in summary["league"]}
     assert league["linear"]["rmse_ms"] < league["variance_ratio"]["rmse_ms"]
     assert Path(summary["path"], "report.html").is_file() and not ask("study", site)["published"]
+    assert ask("history", site)["studies"][0]["linear_rmse_ms"] == pytest.approx(league["linear"]["rmse_ms"])
+    assert ask("verify", site, "--recompute")["ok"]
 
 
 def test_scenarios_publish_a_table_that_keeps_the_energy(tmp_path):
@@ -194,3 +196,4 @@ def test_scenarios_publish_a_table_that_keeps_the_energy(tmp_path):
     assert len(table) == 5 * 24 and sum(each["probability"] for each in summary["scenarios"]) == pytest.approx(1)
     yearly_mwh = 365.25 * (table["probability"] * table["power_kw"]).sum() / 1000
     assert yearly_mwh == pytest.approx(assess(str(site))["energy"]["p50_mwh"], rel=0.005)
+    assert ask("verify", site, "--recompute")["versions"] == 2

@@ -9,7 +9,7 @@ from storage.ingestion import Ingested
 from storage.manifest import draft_manifest, load_inputs
 from storage.pruning import prune
 from storage.records import save_record
-from storage.store import Damaged, StoreError
+from storage.store import Damaged, Store, StoreError
 from storage.versions import Versions
 from tests.weather import region
 
@@ -85,3 +85,9 @@ def test_pruning_stops_at_a_manifest_that_it_cannot_read(store):
     with pytest.raises(Damaged):
         prune(store, "hill", keep=1, grace_hours=0)
     assert set(store.files("objects")) == before
+
+
+def test_a_figure_that_does_not_recompute_is_a_fault(tmp_path, monkeypatch):
+    publish(store := Store(tmp_path))
+    monkeypatch.setattr(audit, "recomputed", lambda *_: {"long_term_mean_ms": 1.001})
+    assert "1.001000" in audit.verify(store, "hill", recompute=True)["faults"][0]

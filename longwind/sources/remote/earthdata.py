@@ -1,6 +1,8 @@
 """MERRA-2 (M2T1NXSLV) from NASA Earthdata, which needs a login and the `earthdata` extra."""
 
+import os
 from datetime import date
+from typing import ClassVar
 
 from longwind.errors import SettingNeeded
 from longwind.sources.files import SourceFile
@@ -16,7 +18,7 @@ class EarthdataService(Service):
     provisional_days = 0  # a month is published once, a few weeks after it ends
     stale_after_days = 90
     chunk = "M"
-    key_variable = "EARTHDATA_TOKEN"
+    key_variable: ClassVar[str] = "EARTHDATA_TOKEN"
 
     def download(self, request: Request, first: date, last: date) -> list[SourceFile]:
         try:
@@ -27,6 +29,8 @@ class EarthdataService(Service):
             ) from None
         import xarray as xr
 
+        if request.key:  # from a Prefect secret; earthaccess takes a token only from the environment
+            os.environ[self.key_variable] = request.key
         files = []
         try:
             earthaccess.login(strategy="environment")

@@ -1,5 +1,6 @@
 import io
 import logging
+import os
 import sys
 from datetime import date
 from types import SimpleNamespace
@@ -113,11 +114,14 @@ def test_earthdata_takes_the_nearest_node_of_the_granules_that_a_search_finds(ge
         )
         return io.BytesIO(data.to_netcdf(engine="netcdf4"))
 
+    tokens = []
+    monkeypatch.setenv("EARTHDATA_TOKEN", "")
     stand_in = SimpleNamespace(
-        login=lambda strategy: None,
+        login=lambda strategy: tokens.append(os.environ["EARTHDATA_TOKEN"]),
         search_data=lambda temporal, **_: pd.date_range(*temporal).date.tolist(),
         open=lambda days: map(granule, days),
     )
     monkeypatch.setitem(sys.modules, "earthaccess", stand_in)
-    speed = get("earthdata", start=date(2011, 1, 30)).frame["speed_50m"]
+    speed = get("earthdata", start=date(2011, 1, 30), key="t0ken").frame["speed_50m"]
+    assert tokens == ["t0ken"]
     assert list(speed) == [6] * 48 and speed.index[0] == pd.Timestamp("2011-01-30", tz="UTC")

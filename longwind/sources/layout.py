@@ -53,12 +53,13 @@ def time_columns(header: list[str], row: list[str]) -> TimeColumns | None:
         )
     ]
     if dated:
-        # A written date comes before a count of seconds, which a logger may start from an epoch of its own.
-        date = min(dated, key=lambda number: (not looks_like_date(row[number]), "utc" not in names[number]))
+        # A written time comes before a count of seconds, which a logger may start from an epoch of its own.
+        clocks = [n for n, name in enumerate(names) if _is_clock(name, row[n])]
+        written = [n for n in dated if looks_like_date(row[n]) and (":" in row[n] or clocks)]
+        date = next((number for number in dated if "utc" in names[number]), (written or dated)[0])
         if ":" in row[date] or (len(row[date]) > 8 and row[date].isdecimal()):
             return TimeColumns(date)
-        clocks = (n for n, name in enumerate(names) if n != date and _is_clock(name, row[n]))
-        return TimeColumns(date, next(clocks, None))
+        return TimeColumns(date, next((number for number in clocks if number != date), None))
     parts: list[int] = []
     for pattern in _PARTS:
         found = (

@@ -1,7 +1,6 @@
 """Numbers as people and spreadsheets write them."""
 
 import re
-import unicodedata
 
 import numpy as np
 import pyarrow as pa
@@ -12,6 +11,8 @@ from longwind.arrays import Array
 MISSING_WORDS = {"", "nan", "na", "n/a", "#n/a", "#na", "null", "none", "m", "mm", "missing", "inf", "-inf", "nd"}
 MISSING_WORDS |= {"-", "--", "---", "?", "*", ".", "\N{EN DASH}", "\N{EM DASH}", "vrb", "#value!", "#div/0!", "<na>"}
 COMPASS = ["n", "nne", "ne", "ene", "e", "ese", "se", "sse", "s", "ssw", "sw", "wsw", "w", "wnw", "nw", "nnw"]
+# Full-width forms and the minus sign. Unicode's own normalisation would also turn a raised mark into a digit.
+_PLAIN = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)} | {ord("\N{MINUS SIGN}"): ord("-")}
 _GROUPED = {mark: re.compile(rf"[+-]?[1-9]\d{{0,2}}(?:\{mark}\d{{3}})+") for mark in ".,"}
 
 
@@ -32,8 +33,7 @@ def decimal_mark(cells: list[str]) -> str | None:
 
 def parse_number(cell: str, decimal: str | None = None) -> float | None:
     """NaN for a missing value, None for text that is no number."""
-    plain = unicodedata.normalize("NFKC", cell).lower().replace("\N{MINUS SIGN}", "-")
-    text = re.sub(r"[\s'\u2019\u200b°%]", "", plain)
+    text = re.sub(r"[\s'\u2019\u200b°%]", "", cell.translate(_PLAIN).lower())
     if text in MISSING_WORDS or set(text) <= set("/*"):
         return np.nan
     if "," in text and "." in text:

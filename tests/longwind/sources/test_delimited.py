@@ -193,3 +193,13 @@ def test_a_written_date_wins_over_a_loggers_own_count_of_seconds():
 def test_a_stray_byte_or_a_raised_digit_above_the_table_changes_nothing():
     title = "\ufeffSüd ".encode() + b"\xe9\n" + "a,b\n1 ³² 2020,x\n".encode()
     pd.testing.assert_frame_equal(load(title + CLEAN.encode()).frame, load(CLEAN).frame)
+
+
+def test_a_count_of_seconds_wins_over_a_date_without_a_time():
+    counted = WIND.assign(Epoch=WIND.index.as_unit("s").asi8, Date=WIND.index.strftime("%Y-%m-%d"))
+    assert_clean(load(counted.to_csv(index=False)))
+
+
+def test_full_width_digits_are_numbers_but_a_footnote_mark_is_not():
+    record = load("time,speed\n2020-01-01 00:00,\uff17\uff0e\uff12\n2020-01-01 01:00,7.2¹\n2020-01-01 02:00,5\n")
+    np.testing.assert_array_equal(record.frame["speed"], [7.2, np.nan, 5])

@@ -2,11 +2,11 @@
 
 from pathlib import Path
 
-import numpy as np
 import pandas as pd
 
 from benchmarks.common import demo_folder, one_year_and_twenty, peer, print_table
 from longwind import long_term
+from longwind.mcp.metrics import rmse
 
 SECTORS = {"brightwind": 1, "windkit": 12}  # as each peer fits by default; SpeedSort always has twelve
 
@@ -27,7 +27,7 @@ def compare(folder: Path, name: str, year: pd.DataFrame, nodes: dict[str, pd.Dat
         both = pd.DataFrame({"ours": ours, "theirs": theirs.clip(lower=0)}).dropna()
         rows[f"{label} / {name}"] = {
             "mean, %": 100 * (both["ours"].mean() / both["theirs"].mean() - 1),
-            "hourly RMS, m/s": np.sqrt(((both["ours"] - both["theirs"]) ** 2).mean()),
+            "hourly RMS, m/s": rmse(both["ours"], both["theirs"]),
         }
     return pd.DataFrame(rows).T
 

@@ -7,19 +7,17 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from benchmarks.common import backtest, print_table
+from benchmarks.common import EVERY, backtest, fifty_turbines, print_table
 from longwind import long_term
 from longwind.climate.histogram_network import compare_histograms
-from longwind.energy.farm import Farm, grid_positions
-from longwind.energy.settings import Grid
 from longwind.energy.table import PowerTable
 from longwind.energy.turbines import BUILT_IN
 from longwind.geo import Position
-from longwind.mcp.metrics import power_density, power_metrics
+from longwind.mcp.metrics import power_density, power_metrics, rmse
 from longwind.mcp.settings import Settings
 from longwind.scenarios.comparison import compare_generators
+from longwind.scenarios.days import local_zone
 
-EVERY = 8
 Rows = list[dict[str, Any]]
 
 
@@ -38,7 +36,7 @@ def _hidden(case: Any, references: dict[str, pd.DataFrame], method: str, **setti
 
 
 def _rmse(case: Any, wind: pd.DataFrame) -> float:
-    return float(np.sqrt(((wind["speed"] - case.hidden["speed"]) ** 2).mean()))
+    return rmse(wind["speed"], case.hidden["speed"])
 
 
 def _best_reference(case: Any) -> dict[str, pd.DataFrame]:
@@ -51,9 +49,9 @@ def zhang(case: Any) -> Rows:
     if len(case.references) == 1:
         return []
     places = {"target_position": _site(case), "positions": {name: _stations()[name] for name in case.references}}
+    weights = long_term(case.campaign, case.references, "linear", weights="distance", **places).weights
     rows = []
     for method in ("linear", "variance_ratio", "weibull_scale", "ann", "svr"):
-        weights = long_term(case.campaign, case.references, "linear", weights="distance", **places).weights
         singles = {name: _hidden(case, {name: wind}, method) for name, wind in case.references.items()}
         errors = [_rmse(case, each) for each in singles.values()]
         hybrid = _rmse(case, sum(weights[name] * each for name, each in singles.items()))
@@ -69,9 +67,7 @@ def zhang(case: Any) -> Rows:
 
 @cache
 def _mifsud_farm() -> PowerTable:
-    turbine = BUILT_IN["repower-5m"]
-    layout = grid_positions(Grid(rows=5, columns=10, facing_deg=315), turbine.diameter_m)
-    return PowerTable.build(Farm.uniform(turbine, *layout, 100))
+    return PowerTable.build(fifty_turbines())
 
 
 def mifsud(case: Any) -> Rows:
@@ -104,7 +100,7 @@ def aghbalou(case: Any) -> Rows:
 
 
 def salehi(case: Any) -> Rows:
-    zone = f"UTC{round(_site(case).longitude / 15):+d}"
+    zone = local_zone(None, _site(case).longitude)
     turbine = BUILT_IN["ge-2.5xl"]
     rows = compare_generators(case.campaign, case.hidden, _best_reference(case), Settings(), turbine, zone)
     table = pd.DataFrame(rows).set_index("generator")

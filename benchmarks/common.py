@@ -16,11 +16,15 @@ import pandas as pd
 import psutil
 
 from longwind.demo import write_demo
+from longwind.energy.farm import Farm, grid_positions
+from longwind.energy.settings import Grid
+from longwind.energy.turbines import BUILT_IN
 from longwind.quality.campaign import prepare_campaign
 from longwind.sources import ReadOptions, SourceFile, read
 
 ROOT = Path(__file__).parent.parent
 UTC = ReadOptions(timezone="UTC")
+EVERY = 8  # slow work runs on every eighth case of the backtest
 NODES = ("ne", "nw", "se", "sw")
 LONGWIND = [sys.executable, "-m", "flows.cli"]
 
@@ -55,6 +59,12 @@ def one_year_and_twenty(folder: Path) -> tuple[pd.DataFrame, dict[str, pd.DataFr
     for name, frame in (("target", year), ("reference", nodes["ne"]), ("other", nodes["sw"])):
         frame.to_parquet(folder / f"{name}.parquet")
     return year, nodes
+
+
+def fifty_turbines() -> Farm:
+    """The farm of Mifsud et al. (2019)."""
+    turbine = BUILT_IN["repower-5m"]
+    return Farm.uniform(turbine, *grid_positions(Grid(rows=5, columns=10, facing_deg=315), turbine.diameter_m), 100)
 
 
 def peer(name: str, task: str, folder: Path) -> dict[str, Any]:

@@ -2,11 +2,10 @@
 
 import pandas as pd
 
-from benchmarks.common import backtest, print_table
+from benchmarks.common import EVERY, backtest, print_table
 from longwind.mcp.methods import METHODS
 
 SLOW = ("ann", "ann_bayes", "ann_joint", "svr", "tree", "rbf_ga")
-EVERY = 8  # the slow methods run on every eighth case
 
 
 def main() -> None:

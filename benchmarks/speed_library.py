@@ -10,10 +10,17 @@ import numpy as np
 import pandas as pd
 from scipy.spatial.distance import cdist
 
-from benchmarks.common import UTC, demo_folder, measured_process, one_year_and_twenty, peer, ratio, seconds
+from benchmarks.common import (
+    UTC,
+    demo_folder,
+    fifty_turbines,
+    measured_process,
+    one_year_and_twenty,
+    peer,
+    ratio,
+    seconds,
+)
 from longwind import long_term
-from longwind.energy.farm import Farm, grid_positions
-from longwind.energy.settings import Grid
 from longwind.energy.table import PowerTable
 from longwind.energy.turbines import BUILT_IN
 from longwind.energy.wakes import simulate
@@ -60,8 +67,7 @@ def reading(folder: Path) -> None:
 
 
 def farm_power(wind: pd.DataFrame) -> None:
-    turbine = BUILT_IN["repower-5m"]
-    farm = Farm.uniform(turbine, *grid_positions(Grid(rows=5, columns=10, facing_deg=315), turbine.diameter_m), 100)
+    farm = fifty_turbines()
     speed, direction = wind.dropna().to_numpy().T
     totals = {}
 

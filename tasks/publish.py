@@ -3,6 +3,7 @@
 from dataclasses import asdict
 from typing import Any
 
+from longwind.assessment.figures import assessment_figures
 from longwind.jsonable import plain, to_json
 from longwind.report.page import Page
 from storage.versions import REPORT, SUMMARY, Version, Versions
@@ -42,8 +43,7 @@ def publish_assessment(work: Workspace, summary_key: str) -> Summary:
     from longwind.report.exports import export_files
 
     body, assessment = work.kept[summary_key], work.kept["assessment"]
-    figures = {"long_term_mean_ms": body["wind"]["long_term_mean_ms"]}
-    figures |= {key: body["energy"][key] for key in ("p50_mwh", "p90_mwh") if body["energy"]}
+    figures = assessment_figures(body["wind"]["long_term_mean_ms"], body["energy"])
     change = _change(_versions(work).latest(), work.manifest["keys"], figures)
     summary = headed(work, body | {"change": change})
     summary = publish(

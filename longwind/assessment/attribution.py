@@ -3,13 +3,12 @@
 from dataclasses import dataclass
 from itertools import permutations
 
+from longwind.assessment.figures import Figures, recomputed
 from longwind.assessment.inputs import Inputs
-from longwind.assessment.steps import headline
 from longwind.errors import LongwindError
 from longwind.site.model import Site
 
 CAUSES = ("site_data", "reference_data", "settings")
-Figures = dict[str, float]
 
 
 @dataclass(frozen=True)
@@ -30,7 +29,7 @@ def attribute(before: Side, after: Side) -> dict[str, dict[str, float]]:
     def figures(swapped: tuple[str, ...]) -> Figures:
         key = tuple(sorted(swapped))
         if key not in known:
-            known[key] = headline(_blend(before.inputs, after.inputs, key))
+            known[key] = recomputed("assessment", _blend(before.inputs, after.inputs, key), {})
         return known[key]
 
     names = [

@@ -1,15 +1,14 @@
-"""The key figures of each kind of version, and their computation afresh from its inputs alone."""
+"""The key figures of each kind of version, and their computation afresh, without Prefect or the contracts."""
 
 from collections.abc import Mapping
 from typing import Any
 
-import numpy as np
-
 from longwind.assessment.inputs import Inputs
 from longwind.assessment.plant import choose_days, plant_power
 from longwind.assessment.references import reference_series
-from longwind.assessment.steps import campaign_of, headline, mcp_arguments
+from longwind.assessment.steps import campaign_of, mcp_arguments, yield_of
 from longwind.mcp.grid import Wind
+from longwind.mcp.metrics import rmse
 from longwind.mcp.pipeline import correct
 from longwind.mcp.problem import Problem, prepare
 from longwind.study.trials import campaign_only, held_out, variant
@@ -18,11 +17,12 @@ from longwind.threads import single_threaded
 Figures = dict[str, float]
 
 
+def assessment_figures(mean_ms: float, energy: Mapping[str, Any] | None) -> Figures:
+    return {"long_term_mean_ms": mean_ms} | {key: energy[key] for key in ("p50_mwh", "p90_mwh") if energy}
+
+
 def study_figures(problem: Problem, held: Mapping[str, Wind]) -> Figures:
-    return {
-        f"{method}_rmse_ms": float(np.sqrt(np.nanmean((wind.speed - problem.target.speed) ** 2)))
-        for method, wind in held.items()
-    }
+    return {f"{method}_rmse_ms": rmse(wind.speed, problem.target.speed) for method, wind in held.items()}
 
 
 def scenario_figures(chosen: Mapping[str, Any]) -> Figures:
@@ -30,15 +30,15 @@ def scenario_figures(chosen: Mapping[str, Any]) -> Figures:
 
 
 def recomputed(kind: str, inputs: Inputs, options: Mapping[str, Any]) -> Figures:
-    if kind == "assessment":
-        return headline(inputs)
-    campaign = campaign_of(inputs)
+    site, campaign = inputs.site, campaign_of(inputs)
     arguments = (campaign.hourly, *mcp_arguments(inputs, reference_series(inputs)))
-    with single_threaded():
-        if kind == "study":
+    if kind == "study":
+        with single_threaded():
             problem = campaign_only(prepare(*arguments))
-            methods = inputs.site.study.methods
-            return study_figures(problem, {method: held_out(variant(problem, method)) for method in methods})
-        result = correct(*arguments)
-    power_kw = plant_power(inputs, campaign, result, options["one_turbine"])[1]
-    return scenario_figures(choose_days(result, power_kw, options))
+            return study_figures(problem, {method: held_out(variant(problem, method)) for method in site.study.methods})
+    result = correct(*arguments)
+    if kind == "scenarios":
+        power_kw = plant_power(inputs, campaign, result, options["one_turbine"])[1]
+        return scenario_figures(choose_days(result, power_kw, options))
+    energy = yield_of(inputs, site.farm, campaign, result).production.figures if site.farm else None
+    return assessment_figures(result.mean_speed, energy)

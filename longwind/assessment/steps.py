@@ -15,7 +15,6 @@ from longwind.energy.farm import Farm, build_farm
 from longwind.energy.production import Production, produce
 from longwind.energy.settings import FarmSettings
 from longwind.energy.table import DEFAULT_TURBULENCE, PowerTable
-from longwind.mcp.pipeline import correct
 from longwind.mcp.result import LongTermResult
 from longwind.mcp.settings import Settings
 from longwind.quality.campaign import Campaign, automatic_flags, prepare_campaign
@@ -94,14 +93,3 @@ def yield_of(inputs: Inputs, settings: FarmSettings, campaign: Campaign, result:
     if origin == "assumed":
         warnings.append("Air density is unknown, so sea level's was assumed. Set target.elevation_m.")
     return Yield(production, {"wake_model": settings.wake_model, "air_density_origin": origin}, warnings)
-
-
-def headline(inputs: Inputs) -> dict[str, float]:
-    """The long-term mean and, with a farm, the yield: computed afresh, without Prefect or the contracts."""
-    campaign = campaign_of(inputs)
-    result = correct(campaign.hourly, *mcp_arguments(inputs, reference_series(inputs)))
-    figures = {"long_term_mean_ms": result.mean_speed}
-    if inputs.site.farm:
-        energy = yield_of(inputs, inputs.site.farm, campaign, result).production.figures
-        figures |= {key: energy[key] for key in ("p50_mwh", "p90_mwh")}
-    return figures

@@ -13,7 +13,7 @@ from longwind.energy.turbines import BUILT_IN, Turbine, built_in, read_turbine
 from longwind.errors import LongwindError, SettingNeeded, suggestion
 from longwind.geo import Position
 from longwind.sources.files import SourceFile
-from longwind.sources.sheet import Sheet
+from longwind.sources.sheet import Sheet, spaced
 
 Opener = Callable[[str], SourceFile]
 MAX_DISTANCE_M = 100_000.0
@@ -25,8 +25,8 @@ _LATITUDE, _LONGITUDE = ("latitude", "lat"), ("longitude", "lon", "long", "lng")
 _OPTIONAL = {
     "name": ("name", "id", "label"),
     "turbine": ("turbine", "type", "model"),
-    "hub_height_m": ("hub_height_m", "hub_height", "hub height", "hub height (m)"),
-    "speed_up": ("speed_up", "speedup", "speed-up", "speed up"),
+    "hub_height_m": ("hub_height_m", "hub_height", "hub height (m)"),
+    "speed_up": ("speed_up", "speedup", "speed-up"),
 }
 
 
@@ -111,8 +111,8 @@ def _read_layout(
     file: SourceFile, layout: LayoutFile, settings: FarmSettings, mast: Position, turbine: Callable[[str], Turbine]
 ) -> Farm:
     def placed(names: list[str]) -> bool:
-        spelt = {*names, *(name.replace(" ", "_") for name in names)}
-        return any(spelt & set(x) and spelt & set(y) for x, y in ((_X, _Y), (_LONGITUDE, _LATITUDE)))
+        present, pairs = set(map(spaced, names)), ((_X, _Y), (_LONGITUDE, _LATITUDE))
+        return any(all(present.intersection(map(spaced, axis)) for axis in pair) for pair in pairs)
 
     sheet = Sheet.find(file, placed, "the columns x_m and y_m, or latitude and longitude", whole=True)
     if not len(sheet.lines):

@@ -17,6 +17,11 @@ def _valid_pairs(predicted: Array, measured: Array) -> tuple[Array, Array]:
     return predicted[both], measured[both]
 
 
+def rmse(predicted: Array, measured: Array) -> float:
+    """Over the pairs that are valid."""
+    return float(np.sqrt(np.nanmean((predicted - measured) ** 2)))
+
+
 def power_density(speed: Array, density: float = STANDARD_DENSITY) -> float:
     """Mean power in the wind, in W/m2."""
     return float(0.5 * density * np.nanmean(speed**3))
@@ -39,7 +44,7 @@ def speed_metrics(predicted: Array, measured: Array) -> dict[str, float]:
         "variance_ratio": float(predicted.var() / measured.var()),
         "k_ratio": theirs.k / truth.k,
         "c_ratio": theirs.c / truth.c,
-        "rmse_ms": float(np.sqrt(np.mean(error**2))),
+        "rmse_ms": rmse(predicted, measured),
         "mse": float(np.mean(error**2)),
         "mae_ms": float(np.mean(np.abs(error))),
         "mape_pct": float(100 * np.mean(np.abs(error) / np.maximum(measured, MAPE_FLOOR_MS))),

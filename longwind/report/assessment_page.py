@@ -73,10 +73,12 @@ def _changes(summary: Summary) -> list[str]:
     if not change:
         return ["This is the first version."]
     causes = ", ".join(change["causes"]).replace("_", " ") or "nothing"
-    lines = [f"New since version {change['previous_version']}: {causes}."]
-    lines[0] += " 'longwind diff' says how much each one moved the result."
+    news = f"New since version {change['previous_version']}: {causes}."
     moves = {"The long-term mean": change["long_term_mean_pct"], "P50": change["p50_pct"]}
-    return [" ".join(f"{name} moved by {pct:+.2f}%." for name, pct in moves.items() if pct is not None), *lines]
+    return [
+        " ".join(f"{name} moved by {pct:+.2f}%." for name, pct in moves.items() if pct is not None),
+        f"{news} 'longwind diff' says how much each one moved the result.",
+    ]
 
 
 def _data(assessment: Assessment, campaign: Summary) -> Section:

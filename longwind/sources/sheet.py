@@ -41,7 +41,8 @@ def split(line: str, delimiter: str) -> list[str]:
     return [cell.strip().strip('"') for cell in cells]
 
 
-def _spaced(name: str) -> str:
+def spaced(name: str) -> str:
+    """A column's name as it is compared: letter case and underscores aside."""
     return tidy(name.replace("_", " "))
 
 
@@ -150,8 +151,8 @@ class Sheet:
 
     def position(self, *names: str) -> int | None:
         """The first column with one of these names, in any letter case and with spaces or underscores."""
-        known = [_spaced(name) for name in self.header]
-        return next((known.index(name) for name in map(_spaced, names) if name in known), None)
+        known = [spaced(name) for name in self.header]
+        return next((known.index(name) for name in map(spaced, names) if name in known), None)
 
     def require(self, *names: str) -> int:
         position = self.position(*names)

@@ -14,7 +14,7 @@ from longwind.energy.table import PowerTable
 from longwind.geo import Position
 from longwind.mcp.diagnostics import correlation_by_scale, recurrence_distance, shared_embedding
 from longwind.mcp.grid import Wind
-from longwind.mcp.metrics import direction_error, power_density, power_metrics, speed_metrics
+from longwind.mcp.metrics import direction_error, power_density, power_metrics, rmse, speed_metrics
 from longwind.mcp.problem import Problem
 from longwind.mcp.settings import DirectionModel
 from longwind.study.assignment import best_assignment
@@ -24,10 +24,6 @@ Rows = list[dict[str, Any]]
 ZHANG_METHODS = ("linear", "variance_ratio", "ann", "svr")
 QUICK_METHODS = ("linear", "variance_ratio")
 CAMPAIGN_MONTHS = (1, 2, 3, 6, 9, 12, 18, 24)
-
-
-def _rmse(predicted: Array, measured: Array) -> float:
-    return float(np.sqrt(np.nanmean((predicted - measured) ** 2)))
 
 
 def _block_error_pct(problem: Problem, predicted: Array, measured: Array) -> float:
@@ -69,8 +65,8 @@ def league(problem: Problem, held: Mapping[str, Wind], turbine: PowerTable) -> R
 def single_against_hybrid(problem: Problem, trials: Mapping[str, Trial]) -> Rows:
     rows = []
     for method, trial in trials.items():
-        singles = [_rmse(row, problem.target.speed) for row in trial.held]
-        averaged = _rmse(weighted_mean(trial.held, trial.weights), problem.target.speed)
+        singles = [rmse(row, problem.target.speed) for row in trial.held]
+        averaged = rmse(weighted_mean(trial.held, trial.weights), problem.target.speed)
         rows.append(
             {
                 "method": method,
@@ -78,7 +74,7 @@ def single_against_hybrid(problem: Problem, trials: Mapping[str, Trial]) -> Rows
                 "best_single_rmse_ms": min(singles),
                 "mean_single_rmse_ms": float(np.mean(singles)),
                 "hybrid_rmse_ms": averaged,
-                "hybrid_with_variance_rmse_ms": _rmse(trial.speed(), problem.target.speed),
+                "hybrid_with_variance_rmse_ms": rmse(trial.speed(), problem.target.speed),
                 "gain_pct": 100 * (1 - averaged / np.mean(singles)),
             }
         )
@@ -135,7 +131,7 @@ def by_sectors(problem: Problem, counts: Sequence[int]) -> Rows:
         {
             "method": method,
             "sectors": count,
-            "rmse_ms": _rmse(speed, measured),
+            "rmse_ms": rmse(speed, measured),
             "block_mean_error_pct": _block_error_pct(problem, speed, measured),
         }
         for (method, count), speed in trials.items()
@@ -210,7 +206,7 @@ def distributions(problem: Problem) -> Rows:
     return [
         {
             "model": name,
-            "histogram_rmse": _rmse(np.histogram(fine, edges, weights=share)[0], measured),
+            "histogram_rmse": rmse(np.histogram(fine, edges, weights=share)[0], measured),
             "power_density_error_pct": 100 * (divide(share @ fine**3, np.mean(speed**3)) - 1),
         }
         for name, share in shares.items()

@@ -48,12 +48,13 @@ def identify(
 def series_table(sheet: Sheet, times: TimeColumns, options: ReadOptions, detector: Detector = detect) -> Table:
     units = max(sheet.subheaders, key=lambda row: sum(map(is_unit, row)), default=[])
     units = units if any(map(is_unit, units)) else []
+    stated_units = {number: unit.strip("-") or None for number, unit in enumerate(units)}
     columns: dict[str, Column] = {}
     others = []
     for number, name in enumerate(sheet.header):
         if not name or number in times.used:
             continue
-        found = identify(name, units[number].strip("-") or None if number < len(units) else None, options, detector)
+        found = identify(name, stated_units.get(number), options, detector)
         if found is None:
             others.append(name)
             continue

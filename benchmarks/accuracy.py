@@ -10,11 +10,11 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from benchmarks.common import ROOT, backtest, print_table
-from longwind.mcp import auto
-from longwind.mcp.auto import level
+from longwind.mcp.aligning.problem import prepare
+from longwind.mcp.combining import auto
+from longwind.mcp.combining.auto import level
+from longwind.mcp.fitting.sectorwise import fit_sector, plan
 from longwind.mcp.pipeline import conclude
-from longwind.mcp.problem import prepare
-from longwind.mcp.sectorwise import fit_sector, plan
 from longwind.mcp.settings import Settings
 
 CHOICES = list(product((0.5, 0.75, 1.0), (0.0, 0.15, 0.3)))  # the consensus's share, and the noise share

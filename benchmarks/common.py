@@ -19,8 +19,10 @@ from longwind.demo import write_demo
 from longwind.energy.farm import Farm, grid_positions
 from longwind.energy.settings import Grid
 from longwind.energy.turbines import BUILT_IN
-from longwind.quality.campaign import prepare_campaign
-from longwind.sources import ReadOptions, SourceFile, read
+from longwind.quality.campaign import Campaign, lift_campaign
+from longwind.quality.cleaning import clean_record
+from longwind.quality.settings import QualitySettings, ShearSettings
+from longwind.sources import ReadOptions, Record, SourceFile, read
 
 ROOT = Path(__file__).parent.parent
 UTC = ReadOptions(timezone="UTC")
@@ -37,6 +39,21 @@ def demo_folder() -> Iterator[Path]:
 
 def cleaning_log(folder: Path) -> SourceFile:
     return SourceFile("log", (folder / "cleaning_log.csv").read_bytes())
+
+
+def prepare_campaign(
+    record: Record,
+    height_m: float | None = None,
+    quality: QualitySettings | None = None,
+    shear: ShearSettings | None = None,
+    log: SourceFile | None = None,
+    day_first: bool | None = None,
+) -> Campaign:
+    """A record cleaned and lifted, without a site."""
+    quality = quality or QualitySettings()
+    return lift_campaign(
+        clean_record(record, height_m, quality, log, day_first), height_m, quality, shear or ShearSettings()
+    )
 
 
 def demo_wind(folder: Path) -> tuple[pd.DataFrame, dict[str, pd.DataFrame]]:

@@ -4,9 +4,8 @@ from dataclasses import replace
 
 import pandas as pd
 
-from benchmarks.common import UTC, cleaning_log, demo_folder, demo_wind, peer, print_table
+from benchmarks.common import UTC, cleaning_log, demo_folder, demo_wind, peer, prepare_campaign, print_table
 from longwind import long_term
-from longwind.quality.campaign import prepare_campaign
 from longwind.quality.flags import FAULTS, Flag
 from longwind.quality.settings import QualitySettings, ShearSettings
 from longwind.sources import Record, SourceFile, read
@@ -33,7 +32,7 @@ def shear_against_80_m(mast: Record, log: SourceFile) -> None:
         error = (lifted.hourly["speed"] - measured).dropna()
         print(
             f"{law} law from 40 and 60 m: mean {error.mean() / measured.mean():+.2%}, hourly RMSE "
-            f"{(error**2).mean() ** 0.5:.2f} m/s, stated uncertainty {lifted.shear['uncertainty_pct']:.2f}%"
+            f"{(error**2).mean() ** 0.5:.2f} m/s, stated uncertainty {lifted.shear.uncertainty_pct:.2f}%"
         )
 
 

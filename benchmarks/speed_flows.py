@@ -6,6 +6,7 @@ import sys
 from functools import partial
 from pathlib import Path
 
+import longwind
 from benchmarks.common import LONGWIND, demo_folder, measured_process, one_year_and_twenty, peer, ratio, seconds
 
 
@@ -42,6 +43,8 @@ def main() -> None:
                 script,
                 0.5,
             )
+            in_a_notebook = seconds(partial(longwind.assess, demo / "site.yaml"), 3)
+            ratio("A warm `longwind.assess` of the demo / the same script", in_a_notebook, script, 0.06)
             run = partial(nightly, [str(demo)])
             run(str(demo.parent / "warm-up"))
             first = seconds(run)

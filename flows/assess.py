@@ -2,11 +2,10 @@
 
 from typing import Any
 
-from flows.stages import begin, long_term, site_flow
-from tasks import assess as steps
-from tasks import publish, validate
-from tasks.step import say
-from tasks.workspace import Workspace
+from flows.stages import ingest_sources, publish_version, site_flow, site_tasks, unchanged
+from longwind.assessment import pipeline
+from tasks.ingest import load_inputs, look_for_changes
+from tasks.reports import report_assessment
 
 
 @site_flow("assess")
@@ -17,14 +16,12 @@ def assess(site_file: str, store: str | None = None) -> dict[str, Any]:
         site_file: The path of the site's YAML file, on the machine that runs the flow.
         store: A folder or a URL such as s3://bucket/wind. By default, store/ beside the site file.
     """
-    with Workspace(site_file, store) as work:
-        if unchanged := begin(work, "assessment"):
-            return unchanged
-        result = long_term(work)
-        say(f"{work.site.name}: computing the climate and the energy")
-        summary = steps.summary(work, result, steps.climate(work, result), steps.energy(work, result))
-        validate.validate_outputs(work, summary)
-        say(f"{work.site.name}: writing the report")
-        published = publish.publish_assessment(work, summary)
-        publish.show_results(work, published)
-        return published
+    with site_tasks(site_file, store) as run:
+        target, references = ingest_sources(run)  # sources -> Parquet
+        draft = run(look_for_changes)(run.opened, "assessment", target, references, {})
+        if draft.unchanged:
+            return unchanged(run, draft.unchanged)
+        inputs = run(load_inputs)(draft)
+        assessment = pipeline.assess(inputs, run)  # contracts -> clean -> screen -> fit -> combine -> climate -> energy
+        run.say("writing the report")
+        return publish_version(run, draft, run(report_assessment, "write the report")(draft, assessment))

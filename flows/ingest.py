@@ -2,10 +2,11 @@
 
 from typing import Any
 
-from flows.stages import check_and_clean, ingest_all, site_flow
-from tasks.artifacts import show_failures
-from tasks.ingest import unchanged_summary
-from tasks.workspace import Workspace
+from flows.stages import ingest_sources, site_flow, site_tasks
+from longwind.assessment import pipeline
+from longwind.findings import alarms
+from tasks.ingest import load_inputs, look_for_changes
+from tasks.publish import show_contracts
 
 
 @site_flow("ingest")
@@ -16,11 +17,12 @@ def ingest(site_file: str, store: str | None = None) -> dict[str, Any]:
         site_file: The path of the site's YAML file, on the machine that runs the flow.
         store: A folder or a URL such as s3://bucket/wind. By default, store/ beside the site file.
     """
-    with Workspace(site_file, store) as work:
-        target, references = ingest_all(work)
-        unchanged_summary(work, "assessment", target, references, {})
-        check_and_clean(work)
-        show_failures(work.site.name, work.outcomes)
-        sources = [("target", target), *references.items()]
+    with site_tasks(site_file, store) as run:
+        site = run.opened.site
+        target, references = ingest_sources(run)
+        draft = run(look_for_changes)(run.opened, "assessment", target, references, {})
+        prepared = pipeline.prepare(run(load_inputs)(draft), run)
+        show_contracts(site.name, prepared.outcomes)
+        sources = zip(["target", *(spec.name for spec in site.references)], [target, *references], strict=True)
         spans = [{"name": name, "start": each.start, "end": each.end, "record": each.record} for name, each in sources]
-        return {"site": work.site.name, "sources": spans, "warnings": work.warnings}
+        return {"site": site.name, "sources": spans, "warnings": alarms(draft.findings + prepared.findings)}

@@ -11,11 +11,11 @@ from prefect.artifacts import create_markdown_artifact
 
 from flows.assess import assess
 from flows.portfolio import find_sites
-from longwind.errors import LongwindError
+from longwind.errors import LongwindError, PassingFault
 from longwind.report.page import Table
 from longwind.site import load_site
 from tasks.artifacts import markdown_table
-from tasks.step import say, step
+from tasks.step import as_task, say, task_of
 
 Row = dict[str, Any]
 
@@ -53,9 +53,11 @@ def _failed(name: str, site_file: str, error: BaseException | str) -> Row:
     return {"site": name, "site_file": site_file, "state": "failed", "error": words}
 
 
-@step("assess site", "site {name}")
-def assess_site(name: str, site_file: str, store: str | None) -> Row:
-    summary = assess(site_file, store)
+def assess_site(site_file: str, store: str | None) -> Row:
+    try:
+        summary = assess(site_file, store)
+    except PassingFault as fault:  # its own task has had every retry
+        raise LongwindError(str(fault)) from None
     if summary["published"]:  # collecting takes longer than all the rest of an unchanged site
         gc.collect()
     kept = {key: summary[key] for key in ("site", "version", "path", "published", "warnings", "wind")}
@@ -89,9 +91,12 @@ def nightly(sites: list[str], store: str | None = None, dask: str | None = None)
             rows[site_file] = _failed(
                 name, site_file, f"{owner} has the same name and store. Give each site its own name."
             )
-    work = [{"name": name, "site_file": site_file, "store": store} for (_, name), site_file in owners.items()]
-    for job, outcome in zip(work, _on_dask(work, dask) if dask else _here(work), strict=True):
-        name, site_file = str(job["name"]), str(job["site_file"])
+    work = [
+        {"label": f"site {name}", "site_file": site_file, "store": store} for (_, name), site_file in owners.items()
+    ]
+    for ((_, name), site_file), outcome in zip(
+        owners.items(), _on_dask(work, dask) if dask else _here(work), strict=True
+    ):
         rows[site_file] = _failed(name, site_file, outcome) if isinstance(outcome, BaseException) else outcome
         say(f"{name}: {rows[site_file]['state']}")
     ordered = [rows[site_file] for site_file in files]
@@ -107,7 +112,7 @@ def _here(work: list[Row]) -> Iterator[Row | BaseException]:
     """One site after another, so that memory does not grow with the portfolio."""
     for job in work:
         try:
-            yield assess_site(**job)
+            yield as_task(assess_site, job["label"])(job["site_file"], job["store"])
         except Exception as error:
             yield error
 
@@ -119,7 +124,7 @@ def _on_dask(work: list[Row], address: str) -> Iterator[Row | BaseException]:
         raise LongwindError("Dask needs its extra. Install with: pip install '.[dask]'") from None
     local = {"host": "127.0.0.1", "dashboard_address": None, "threads_per_worker": 1}
     with DaskTaskRunner(cluster_kwargs=local) if address == "local" else DaskTaskRunner(address=address) as runner:
-        for future in [runner.submit(assess_site, job) for job in work]:
+        for future in [runner.submit(task_of(assess_site), job) for job in work]:
             try:
                 yield future.result()
             except Exception as error:

@@ -2,22 +2,23 @@
 
 from pathlib import Path
 
+from longwind.assessment.ingesting import require_overlap
 from longwind.assessment.inputs import companion_files
 from longwind.site import load_site
 from longwind.sources.files import find_files
 from longwind.sources.remote import service_named
-from storage.ingestion import ingest_reference, ingest_target, require_overlap
+from storage.ingestion import ingest_reference, ingest_target
 from storage.store import Store
 
 
 def preflight(site_file: Path, location: str | None) -> None:
     """Raise for a wrong key, a missing or unreadable file, or no overlap. The flow reuses what is ingested here."""
-    site, folder = load_site(site_file), site_file.absolute().parent
+    site = load_site(site_file)
     for path in filter(None, [site.target.path, *(spec.path for spec in site.references)]):
-        find_files(path, folder)
+        find_files(path, site.folder)
     services = [service_named(spec.service) for spec in site.references if spec.service]
-    files, store = companion_files(site, folder), Store.for_site(site_file, location)
-    target = ingest_target(store, site, folder, files)
-    references = {spec.name: ingest_reference(store, site, spec, folder) for spec in site.references if spec.path}
+    files, store = companion_files(site, site.folder), Store.for_site(site_file, location)
+    target = ingest_target(store, site, files)
+    references = {spec.name: ingest_reference(store, site, spec) for spec in site.references if spec.path}
     if not services:
         require_overlap(target, references)

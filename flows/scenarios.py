@@ -1,14 +1,14 @@
 """Reduce one site's long-term series to a few days, and publish them."""
 
+from dataclasses import asdict
 from typing import Any
 
-from flows.stages import begin, long_term, site_flow
+from flows.stages import ingest_sources, publish_version, site_flow, site_tasks, unchanged
+from longwind.assessment.daily import ScenarioOptions, choose_scenarios, compare_generators
 from longwind.scenarios.days import local_zone
-from longwind.sources.zones import parse_zone
-from tasks import publish
-from tasks import scenarios as steps
-from tasks.step import say
-from tasks.workspace import Workspace
+from longwind.time.zones import parse_zone
+from tasks.ingest import load_inputs, look_for_changes
+from tasks.reports import report_scenarios
 
 
 @site_flow("scenarios")
@@ -34,18 +34,19 @@ def scenarios(
         compare: Also score statistical generators and MCP methods on held-out days.
         timezone: The zone of the local day. By default the target's, or else solar time.
     """
-    with Workspace(site_file, store) as work:
-        zone = timezone or local_zone(work.site.target.timezone, work.site.target.longitude)
+    with site_tasks(site_file, store) as run:
+        target = run.opened.site.target
+        zone = timezone or local_zone(target.timezone, target.longitude)
         parse_zone(zone)
-        options = {"count": count, "by_season": by_season, "keep_energy": keep_energy, "one_turbine": one_turbine}
-        if unchanged := begin(work, "scenarios", options | {"compare": compare, "timezone": zone}):
-            return unchanged
-        result = long_term(work)
-        say(f"{work.site.name}: choosing the days")
-        chosen = steps.select_days(work, result, steps.plant_power(work, result, one_turbine))
+        options = ScenarioOptions(count, by_season, keep_energy, one_turbine, compare, zone)
+        draft = run(look_for_changes)(run.opened, "scenarios", *ingest_sources(run), asdict(options))
+        if draft.unchanged:
+            return unchanged(run, draft.unchanged)
+        inputs = run(load_inputs)(draft)
+        chosen = choose_scenarios(inputs, options, run)
+        prepared, scores = chosen.prepared, None
         if compare:
-            say(f"{work.site.name}: comparing the generators")
-            steps.compare(work)
-        published = steps.publish_scenarios(work, result, chosen)
-        publish.show_results(work, published)
-        return published
+            run.say("comparing the generators")
+            scores = run(compare_generators)(inputs, prepared.campaign, prepared.admitted, chosen.plant, options)
+        report = run(report_scenarios, "write the report")(draft, prepared, chosen.plant, chosen.days, scores)
+        return publish_version(run, draft, report)

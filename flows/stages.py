@@ -1,7 +1,8 @@
-"""The runs of tasks that several flows share."""
+"""What every flow over one site does before and after the pipeline."""
 
 import os
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -10,11 +11,14 @@ from prefect.runtime import flow_run
 from prefect.task_runners import ThreadPoolTaskRunner
 
 from longwind.errors import LongwindError
+from longwind.rules.outcome import ContractFailure
 from longwind.site import load_site
 from storage.ingestion import Ingested
-from tasks import correlate, ingest, validate
-from tasks.step import say
-from tasks.workspace import Workspace
+from tasks.ingest import Draft, ingest_reference, ingest_target, read_site
+from tasks.publish import publish, show_contracts, show_results
+from tasks.reports import Report
+from tasks.runner import Tasks
+from tasks.step import as_task
 
 THREADS = min(4, os.cpu_count() or 1)
 
@@ -33,40 +37,30 @@ def site_flow(name: str) -> Callable[[Callable[..., Any]], Any]:
     return flow(name=name, flow_run_name=run_name, task_runner=runner, persist_result=False)
 
 
-def ingest_all(work: Workspace) -> tuple[Ingested, dict[str, Ingested]]:
-    say(f"{work.site.name}: reading the target and {len(work.site.references)} reference(s)")
-    return ingest.ingest_target(work), {
-        spec.name: ingest.ingest_reference(work, spec.name) for spec in work.site.references
-    }
+@contextmanager
+def site_tasks(site_file: str, store: str | None) -> Iterator[Tasks]:
+    """A runner for the site. A contract that stops the run is shown in the UI and announced."""
+    opened = as_task(read_site)(site_file, store)
+    try:
+        yield Tasks(opened)
+    except ContractFailure as failure:
+        show_contracts(opened.site.name, failure.outcomes)
+        raise
 
 
-def begin(work: Workspace, kind: str, options: dict[str, Any] | None = None) -> dict[str, Any] | None:
-    """Ingest, and return the last summary if nothing has changed. Otherwise validate and clean."""
-    if summary := ingest.unchanged_summary(work, kind, *ingest_all(work), options or {}):
-        say(f"{work.site.name}: nothing has changed since version {summary['version']}")
-        return summary
-    check_and_clean(work)
-    return None
+def ingest_sources(run: Tasks) -> tuple[Ingested, list[Ingested]]:
+    specs = run.opened.site.references
+    run.say(f"reading the target and {len(specs)} reference(s)")
+    target = run(ingest_target)(run.opened)
+    return target, [run(ingest_reference, f"ingest {spec.name}")(run.opened, spec) for spec in specs]
 
 
-def check_and_clean(work: Workspace) -> None:
-    say(f"{work.site.name}: checking the contracts and cleaning")
-    validate.validate_target(work)
-    correlate.clean(work)
-    for reference in list(work.references):
-        validate.validate_reference(work, reference.name)
+def unchanged(run: Tasks, summary: dict[str, Any]) -> dict[str, Any]:
+    run.say(f"nothing has changed since version {summary['version']}")
+    return summary
 
 
-def fit_all(work: Workspace, problem: str) -> list[str]:
-    """One task for each method and sector."""
-    futures = [correlate.fit_sector.submit(work, problem, job) for job in correlate.plan_fits(work, problem)]
-    return [future.result() for future in futures]
-
-
-def long_term(work: Workspace) -> str:
-    if result := correlate.reuse_fits(work):
-        say(f"{work.site.name}: the fits are unchanged")
-        return result
-    say(f"{work.site.name}: screening the references and fitting each sector")
-    problem = correlate.screen_references(work)
-    return correlate.combine(work, problem, fit_all(work, problem))
+def publish_version(run: Tasks, draft: Draft, report: Report) -> dict[str, Any]:
+    published = run(publish)(draft, report)
+    run(show_results)(run.opened, draft.manifest["kind"], report, published)
+    return published.summary

@@ -1,21 +1,37 @@
 """Long-term wind resource assessment by measure-correlate-predict."""
 
+from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 from longwind.errors import LongwindError
 
 if TYPE_CHECKING:
+    from longwind.assessment.notebook import assess
+    from longwind.assessment.result import Assessment
     from longwind.mcp.pipeline import long_term
     from longwind.mcp.result import LongTermResult
+    from longwind.site import Site
+    from longwind.sources.frames import read
 
 __version__ = "0.1.0"
-__all__ = ["LongTermResult", "LongwindError", "long_term"]
+__all__ = ["Assessment", "LongTermResult", "LongwindError", "Site", "assess", "long_term", "read"]
+
+# Loaded on first use, so that light commands start without the numerical stack.
+_HOMES = {
+    "Assessment": "assessment.result",
+    "LongTermResult": "mcp.result",
+    "Site": "site",
+    "assess": "assessment.notebook",
+    "long_term": "mcp.pipeline",
+    "read": "sources.frames",
+}
 
 
 def __getattr__(name: str) -> Any:
-    # Loaded on first use, so that light commands start without the numerical stack.
-    if name in {"long_term", "LongTermResult"}:
-        from longwind.mcp import pipeline
+    if name not in _HOMES:
+        raise AttributeError(f"module 'longwind' has no attribute {name!r}")
+    return getattr(import_module(f"longwind.{_HOMES[name]}"), name)
 
-        return getattr(pipeline, name)
-    raise AttributeError(f"module 'longwind' has no attribute {name!r}")
+
+def __dir__() -> list[str]:
+    return [*globals(), *_HOMES]

@@ -19,3 +19,7 @@ def suggestion(word: str, choices: Iterable[str]) -> str:
 
 class SettingNeeded(LongwindError):
     """The data may be sound, but only the user can say how to read it or where it is."""
+
+
+class PassingFault(LongwindError):
+    """A service or a remote store failed in a way that another attempt may not."""

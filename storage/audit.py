@@ -6,7 +6,7 @@ from typing import Any
 from longwind.assessment.attribution import CAUSES, Side, attribute
 from longwind.assessment.figures import recomputed
 from longwind.errors import LongwindError
-from longwind.report.provenance import flattened
+from longwind.schema.jsonable import flattened
 from storage.manifest import load_inputs
 from storage.store import Damaged, Store
 from storage.versions import KINDS, Version, Versions
@@ -44,7 +44,11 @@ def verify(store: Store, site: str, only: str | None = None, recompute: bool = F
 
 def _recomputation_faults(versions: Versions, version: Version) -> list[str]:
     manifest = versions.manifest(version)
-    again = recomputed(manifest["kind"], load_inputs(versions.store, manifest), manifest["options"])
+    inputs = load_inputs(versions.store, manifest)
+    try:
+        again = recomputed(manifest["kind"], inputs, manifest["options"])
+    except LongwindError as refusal:
+        return [f"Today's code refuses the inputs of version {version.version}: {refusal}"]
     return [
         f"Version {version.version} published {name} = {version.figures[name]:.6f}, and today's code computes "
         f"{value:.6f}. Its manifest lists the package versions that made it."

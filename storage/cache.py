@@ -7,8 +7,9 @@ from collections.abc import Mapping
 
 import pandas as pd
 
-from longwind.jsonable import to_json
+from longwind.findings import Finding
 from longwind.mcp.result import LongTermResult
+from longwind.schema.jsonable import to_json
 from storage.store import Store, sha256, slug
 
 
@@ -38,7 +39,8 @@ class Cache:
             return None
         facts = json.loads(parts["facts"])
         tables = {name: pd.read_parquet(io.BytesIO(parts[name])) for name in ("series", "held_out")}
-        return LongTermResult(**tables, **facts | {"window": tuple(facts["window"])})
+        typed = {"window": tuple(facts["window"]), "findings": tuple(map(Finding.from_json, facts["findings"]))}
+        return LongTermResult(**tables, **facts | typed)
 
     def put_result(self, key: str, result: LongTermResult) -> None:
         tables = {"series": result.series.to_parquet(), "held_out": result.held_out.to_parquet()}

@@ -2,39 +2,32 @@
 
 import json
 from dataclasses import dataclass, field
-from datetime import UTC, date, datetime
-from pathlib import Path
+from datetime import date
 
-from longwind.assessment.inputs import located, read_source
-from longwind.errors import LongwindError, SettingNeeded
-from longwind.jsonable import digest
+from longwind.assessment.ingesting import Arrival, fetch_source, located, read_source, request_for, source_findings
+from longwind.errors import LongwindError, PassingFault
+from longwind.schema.jsonable import digest
 from longwind.site.model import ReferenceSpec, Site, Target
 from longwind.sources.files import find_files, read_bytes
 from longwind.sources.options import ReadOptions
 from longwind.sources.reading import file_label
-from longwind.sources.remote import Request, service_named
-from longwind.sources.remote.fetching import Chunk, fetch
+from longwind.sources.remote import Request
+from longwind.sources.remote.fetching import Chunk
 from storage.cache import Cache
 from storage.code_version import code_version
 from storage.records import load_record, record_index, record_objects, save_record
 from storage.store import Damaged, Store, StoreError, sha256
 
-DEFAULT_YEARS = 20
 _READ_KEYS = {*ReadOptions.model_fields, "path", "start", "end"}
 
 
 @dataclass(frozen=True)
-class Ingested:
-    """A small reference to a record in the store; or, for a reference that failed, the reason."""
+class Ingested(Arrival):
+    """A small reference to a record in the store."""
 
     record: str | None = None
     content: str = ""  # the same for the same data, however the files spell it
-    start: str = ""
-    end: str = ""
     files: dict[str, str] = field(default_factory=dict)
-    notes: list[str] = field(default_factory=list)
-    stale: str | None = None
-    failure: str | None = None
 
 
 class StoredChunks:
@@ -56,30 +49,30 @@ class StoredChunks:
         self.store.write(f"{self.folder}/{label}.json", json.dumps(entry).encode())
 
 
-def ingest_target(store: Store, site: Site, folder: Path, files: dict[str, bytes]) -> Ingested:
-    name = _ingest_files(store, site, "target", site.target, folder, files)
-    return _describe(store, name, "The target", site.target.stale_after_days)
+def ingest_target(store: Store, site: Site, files: dict[str, bytes]) -> Ingested:
+    return _describe(store, _ingest_files(store, site, "target", site.target, files), site.target)
 
 
-def ingest_reference(store: Store, site: Site, spec: ReferenceSpec, folder: Path, key: str | None = None) -> Ingested:
-    """A reference whose data is bad or out of reach is reported, not raised, since another may do."""
-    spec, limit = located(spec, site), spec.stale_after_days
+def ingest_reference(
+    store: Store, site: Site, spec: ReferenceSpec, key: str | None = None, last_try: bool = True
+) -> Ingested:
+    """Unless this is the caller's last try, a service's passing fault is raised."""
+    spec = located(spec, site)
     try:
         if spec.service:
-            name = _ingest_service(store, spec, spec.service, key)
-            limit = limit or (None if spec.end else service_named(spec.service).stale_after_days)
+            request = request_for(spec, key)
+            name = save_record(store, fetch_source(spec, request, StoredChunks(store, spec.service, request), last_try))
         else:
-            name = _ingest_files(store, site, f"reference {spec.name}", spec, folder, {})
-    except (SettingNeeded, StoreError):
-        raise
+            name = _ingest_files(store, site, f"reference {spec.name}", spec, {})
     except LongwindError as error:
-        return Ingested(failure=str(error))
-    return _describe(store, name, f"Reference '{spec.name}'", limit)
+        if isinstance(error, StoreError) or (isinstance(error, PassingFault) and not last_try):
+            raise
+        return Ingested.failed(spec.name, error)
+    return _describe(store, name, spec)
 
 
-def _ingest_files(
-    store: Store, site: Site, step: str, spec: Target | ReferenceSpec, folder: Path, files: dict[str, bytes]
-) -> str:
+def _ingest_files(store: Store, site: Site, step: str, spec: Target | ReferenceSpec, files: dict[str, bytes]) -> str:
+    folder = site.folder
     model = files[spec.data_model] if isinstance(spec, Target) and spec.data_model else b""
 
     def key(checksums: dict[str, str]) -> str:
@@ -103,41 +96,7 @@ def _intact(store: Store, record: str) -> bool:
         return False
 
 
-def _ingest_service(store: Store, spec: ReferenceSpec, service: str, key: str | None) -> str:
-    today = datetime.now(UTC).date()
-    end = spec.end or today
-    request = Request(spec.latitude or 0.0, spec.longitude or 0.0, spec.station, spec.url and spec.url.rstrip("/"), key)
-    start = spec.start or date(end.year - DEFAULT_YEARS, 1, 1)
-    return save_record(
-        store, fetch(service_named(service), request, StoredChunks(store, service, request), start, end, today)
-    )
-
-
-def _describe(store: Store, name: str, label: str, stale_after_days: int | None) -> Ingested:
+def _describe(store: Store, name: str, spec: Target | ReferenceSpec) -> Ingested:
     index = record_index(store, name)
-    age = (datetime.now(UTC) - datetime.fromisoformat(index["end"])).days
-    stale = None
-    if stale_after_days and age > stale_after_days:
-        stale = (
-            f"{label} has gone stale: its newest data is from {index['end'][:10]}, over {stale_after_days} days ago."
-        )
-    notes = [f"{label}: {note}" for note in index["notes"]]
-    return Ingested(name, index["content"], index["start"], index["end"], index["files"], notes, stale)
-
-
-def require_overlap(target: Ingested, references: dict[str, Ingested]) -> None:
-    """Refuse a site none of whose references could be read, or reaches the campaign."""
-    if not any(each.record and each.start <= target.end and each.end >= target.start for each in references.values()):
-        spans = [
-            f"'{name}': {each.failure or f'{each.start[:10]} to {each.end[:10]}'}" for name, each in references.items()
-        ]
-        raise LongwindError(
-            "\n".join(
-                [
-                    f"No usable reference overlaps the target, which runs from {target.start[:10]} to "
-                    f"{target.end[:10]}.",
-                    *spans,
-                    "Mend these, or add a reference that covers the campaign.",
-                ]
-            )
-        )
+    findings = source_findings(spec, index["notes"], index["end"])
+    return Ingested(name, index["content"], index["files"], start=index["start"], end=index["end"], findings=findings)

@@ -6,7 +6,7 @@ from secrets import token_hex
 from typing import Any
 
 from longwind.assessment.inputs import Inputs
-from longwind.jsonable import digest
+from longwind.schema.jsonable import digest
 from longwind.site.model import Site
 from storage.code_version import code_version, package_versions
 from storage.ingestion import Ingested
@@ -58,13 +58,16 @@ def draft_manifest(
 
 
 def load_inputs(store: Store, manifest: Manifest) -> Inputs:
+    """References that failed a contract are loaded too, since the pipeline judges them again."""
     inputs = manifest["inputs"]
+    site = Site.model_validate(manifest["settings"])
+    unread = {spec.name for spec in site.references} - set(inputs["references"])
     return Inputs(
-        Site.model_validate(manifest["settings"]),
+        site,
         load_record(store, inputs["target"]),
         {name: load_record(store, record) for name, record in inputs["references"].items()},
         {name: store.get(each) for name, each in inputs["files"].items()},
-        dict(inputs["excluded"]),
+        {name: why for name, why in inputs["excluded"].items() if name in unread},
     )
 
 

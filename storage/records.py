@@ -10,7 +10,7 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 
 from longwind.geo import Position
-from longwind.jsonable import digest, to_json
+from longwind.schema.jsonable import digest, to_json
 from longwind.sources.record import Channel, Record
 from storage.store import Store
 
@@ -57,11 +57,10 @@ def save_record(store: Store, record: Record) -> str:
         "clock": record.clock,
         "stamp_shift_s": record.stamp_shift_s,
     }
-    about = {"format": record.format, "files": record.files, "notes": record.notes, "start": frame.index[0].isoformat()}
-    newest = frame[[channel.name for channel in record.of("speed")]].last_valid_index() or frame.index[-1]
-    return store.put(
-        to_json(content | about | {"end": newest.isoformat(), "content": digest(content)}).encode(), ".json"
-    )
+    start, end = record.span
+    about = {"format": record.format, "files": record.files, "notes": record.notes, "units": record.units}
+    index = content | about | {"start": start, "end": end, "content": digest(content)}
+    return store.put(to_json(index).encode(), ".json")
 
 
 def record_index(store: Store, name: str) -> dict[str, Any]:
@@ -86,4 +85,5 @@ def load_record(store: Store, name: str) -> Record:
         index["unused"],
         [tuple(change) for change in index["clock"]],
         index["stamp_shift_s"],
+        index.get("units", {}),  # 0.1.0 did not keep them
     )

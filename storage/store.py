@@ -14,13 +14,17 @@ from pathlib import Path
 import fsspec
 from fsspec.implementations.local import LocalFileSystem
 
-from longwind.errors import LongwindError
+from longwind.errors import LongwindError, PassingFault
 
 FORMAT = 1
 
 
 class StoreError(LongwindError):
     """The store cannot be read or written."""
+
+
+class Unreachable(StoreError, PassingFault):
+    """A remote store failed, and may answer later."""
 
 
 class Damaged(StoreError):
@@ -95,7 +99,8 @@ class Store:
         except Exception as error:  # each remote file system raises its own classes
             if self.local and not isinstance(error, OSError):
                 raise
-            raise StoreError(
+            lasting = self.local or isinstance(error, PermissionError | FileNotFoundError)
+            raise (StoreError if lasting else Unreachable)(
                 f"The store {self.address()} cannot be {action}: {getattr(error, 'strerror', None) or error}. "
                 "Published versions are unharmed. Check its free space, permissions and credentials, and run again."
             ) from None

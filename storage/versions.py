@@ -7,7 +7,7 @@ from dataclasses import asdict, dataclass
 from typing import Any
 
 from longwind.errors import LongwindError
-from longwind.jsonable import to_json
+from longwind.schema.jsonable import to_json
 from storage.manifest import Manifest, input_objects
 from storage.store import Damaged, Store, StoreError, sha256, slug
 

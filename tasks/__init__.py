@@ -1,4 +1,4 @@
-"""Thin Prefect tasks: each loads, calls the library, keeps the result and returns a small reference."""
+"""Prefect tasks: the runner that makes one of each library step, and the steps that touch the store and the UI."""
 
 import os
 

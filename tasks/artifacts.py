@@ -2,11 +2,12 @@
 
 import html
 import re
+from collections.abc import Iterable
 
 from prefect.artifacts import create_image_artifact, create_markdown_artifact
 
-from data_contracts.outcome import Outcome
 from longwind.report.page import Image, Page, Table
+from longwind.rules.outcome import Outcome
 from storage.store import slug
 
 KEY_SECTIONS = (
@@ -56,12 +57,12 @@ def show_page(site: str, kind: str, page: Page, path: str) -> None:
         ]
         images = [block for block in section.blocks if isinstance(block, Image) and section.title != "References"]
         for number, image in enumerate(images, 1):
-            create_image_artifact(image.address, _key(site, section.title, str(number)), text(image.caption))
+            create_image_artifact(image.drawing.address, _key(site, section.title, str(number)), text(image.caption))
     create_markdown_artifact("\n\n".join(tables), _key(site, kind, "tables"), "The main tables")
 
 
-def show_failures(site: str, outcomes: list[Outcome]) -> None:
-    if failed := [vars(each) for each in outcomes if not each.passed]:
+def show_failures(site: str, outcomes: Iterable[Outcome]) -> None:
+    if failed := [each for each in outcomes if not each.passed]:
         table = Table.of(failed, subject="Subject", severity="Severity", check="Expectation", observed="Found")
         create_markdown_artifact(
             f"# Failed expectations\n\n{markdown_table(table)}",

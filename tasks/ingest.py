@@ -1,62 +1,82 @@
-"""Sources into the store."""
+"""The steps that bring a site's sources into the store, and out of it as the pipeline's inputs."""
 
-import os
+from dataclasses import dataclass, replace
 from typing import Any
 
 from prefect.blocks.system import Secret
 
+from longwind.assessment.ingesting import environment_key, require_overlap
+from longwind.assessment.inputs import Inputs, companion_files
+from longwind.findings import Finding, alarms
+from longwind.site import Site, load_site
 from longwind.site.model import ReferenceSpec
 from longwind.sources.remote import service_named
-from storage import ingestion
+from storage import ingestion, manifest
 from storage.ingestion import Ingested
-from storage.manifest import draft_manifest
+from storage.manifest import Manifest
+from storage.store import Store
 from storage.versions import Versions
-from tasks.step import announce, step
-from tasks.workspace import Workspace
+from tasks.step import announce, is_last_try
 
 
-@step("ingest target")
-def ingest_target(work: Workspace) -> Ingested:
-    return _reported(work, ingestion.ingest_target(work.store, work.site, work.folder, work.files))
+@dataclass(frozen=True)
+class OpenSite:
+    """The site file and its small files as they were when the run began, and its store."""
+
+    site: Site
+    files: dict[str, bytes]
+    store: Store
 
 
-@step("ingest reference", "ingest {name}")
-def ingest_reference(work: Workspace, name: str) -> Ingested:
-    spec = next(each for each in work.site.references if each.name == name)
-    return _reported(work, ingestion.ingest_reference(work.store, work.site, spec, work.folder, _key(spec)))
+@dataclass(frozen=True)
+class Draft:
+    """A version that is yet to be computed."""
+
+    versions: Versions
+    manifest: Manifest
+    findings: tuple[Finding, ...]  # of tonight's reading and fetching
+    unchanged: dict[str, Any] | None  # the newest version's summary, if nothing that it was made from has changed
 
 
-@step("look for changes")
-def unchanged_summary(
-    work: Workspace, kind: str, target: Ingested, references: dict[str, Ingested], options: dict[str, Any]
-) -> dict[str, Any] | None:
-    """The newest version's summary, if nothing that it was made from has changed."""
-    ingestion.require_overlap(target, references)
-    for source in (target, *references.values()):
-        work.warnings += [*source.notes, *([source.stale] if source.stale else [])]
-    work.warnings += [
-        f"Reference '{name}' was dropped: {each.failure}" for name, each in references.items() if each.failure
-    ]
-    work.manifest = draft_manifest(work.store, kind, work.site, target, references, work.files, options)
-    versions = Versions(work.store, work.site.name, kind)
-    current = versions.current(work.manifest["keys"])
-    if current is None:
-        return None
-    summary = versions.summary(current, published=False)
-    return summary | {"warnings": list(dict.fromkeys(work.warnings + summary["warnings"]))}
+def read_site(site_file: str, store: str | None) -> OpenSite:
+    site = load_site(site_file)
+    return OpenSite(site, companion_files(site, site.folder), Store.for_site(site_file, store))
 
 
-def _reported(work: Workspace, source: Ingested) -> Ingested:
-    if source.stale:
-        announce("source.stale", work.site.name, message=source.stale)
-    return source
+def ingest_target(opened: OpenSite) -> Ingested:
+    return ingestion.ingest_target(opened.store, opened.site, opened.files)
+
+
+def ingest_reference(opened: OpenSite, spec: ReferenceSpec) -> Ingested:
+    return ingestion.ingest_reference(opened.store, opened.site, spec, _key(spec), is_last_try())
+
+
+def look_for_changes(
+    opened: OpenSite, kind: str, target: Ingested, references: list[Ingested], options: dict[str, Any]
+) -> Draft:
+    site, store = opened.site, opened.store
+    named = dict(zip((spec.name for spec in site.references), references, strict=True))
+    for finding in (each for source in (target, *references) for each in source.findings):
+        if finding.code == "source-stale":
+            announce("source.stale", site.name, message=finding.message)
+    findings = require_overlap(target, named)
+    drafted = manifest.draft_manifest(store, kind, site, target, named, opened.files, options)
+    versions, summary = Versions(store, site.name, kind), None
+    if current := versions.current(drafted["keys"]):
+        summary = versions.summary(current, published=False)
+        summary["warnings"] = list(dict.fromkeys(alarms(findings) + summary["warnings"]))
+    return Draft(versions, drafted, findings, summary)
+
+
+def load_inputs(draft: Draft) -> Inputs:
+    return replace(manifest.load_inputs(draft.versions.store, draft.manifest), findings=draft.findings)
 
 
 def _key(spec: ReferenceSpec) -> str | None:
     """From the service's environment variable, or from the Prefect secret of that name in lower case with dashes."""
     variable = service_named(spec.service).key_variable if spec.service else None
-    if variable is None or os.environ.get(variable):
-        return variable and os.environ[variable]
+    if variable is None or environment_key(spec):
+        return environment_key(spec)
     try:
         secret: Any = Secret.load(variable.lower().replace("_", "-"))
     except ValueError:

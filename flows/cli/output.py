@@ -9,7 +9,7 @@ from rich import box
 from rich.console import Console
 from rich.table import Table as RichTable
 
-from longwind.jsonable import to_json
+from longwind.schema.jsonable import to_json
 
 Json = Annotated[bool, Parameter(name="--json", help="Print one JSON object, and nothing else, on standard output.")]
 StoreOption = Annotated[str | None, Parameter(help="A folder or URL. By default, store/ beside the site file.")]

@@ -46,9 +46,8 @@ def history(site: Path, *, plot: Path | None = None, store: StoreOption = None, 
     plot = (plot or (None if json else site.with_name("history.svg"))) if lists["versions"] else None
     if plot:
         from longwind.report import energy_plots
-        from longwind.report.canvas import image_bytes
 
-        plot.write_bytes(image_bytes(energy_plots.history(lists["versions"])))
+        plot.write_bytes(energy_plots.history(lists["versions"]).svg)
     if json:
         print_json({"site": name, **lists, "plot": plot and str(plot)})
         return

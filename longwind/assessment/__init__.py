@@ -1,1 +1,1 @@
-"""A whole site, from its records to its summary. The flow runs these same steps as tasks."""
+"""A whole site, from its records to its summary. `pipeline` holds the order of the steps."""

@@ -61,9 +61,4 @@ def _blend(old: Inputs, new: Inputs, swapped: tuple[str, ...]) -> Inputs:
         }
     )
     log = {name: target.files[name] for name in [target.site.target.cleaning_log] if name}
-    # A reference that the same data lost or regained did so through the contracts' thresholds, a setting.
-    same_data = old.references.keys() == new.references.keys() and all(
-        record.frame.equals(new.references[name].frame) for name, record in old.references.items()
-    )
-    judge = references if not same_data else settings if old.site != new.site else target
-    return Inputs(site, target.target, references.references, settings.files | log, judge.excluded)
+    return Inputs(site, target.target, references.references, settings.files | log, references.unread)

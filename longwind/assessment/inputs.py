@@ -5,9 +5,9 @@ from pathlib import Path
 
 from longwind.energy.farm import build_farm
 from longwind.errors import SettingNeeded
-from longwind.site.model import ReferenceSpec, Site, Target
-from longwind.sources import Record, SourceFile, read
-from longwind.sources.data_model import DataModel
+from longwind.findings import Finding
+from longwind.site.model import Site
+from longwind.sources import Record, SourceFile
 from longwind.sources.files import find_files, read_bytes
 
 
@@ -17,7 +17,8 @@ class Inputs:
     target: Record
     references: dict[str, Record]
     files: dict[str, bytes]  # the cleaning log, turbines and layout, by their path in the site file
-    excluded: dict[str, str] = field(default_factory=dict)  # references that failed a contract, and why
+    unread: dict[str, str] = field(default_factory=dict)  # references that could not be read, and why
+    findings: tuple[Finding, ...] = ()  # of reading and fetching
 
     def open(self, name: str) -> SourceFile:
         if name not in self.files:
@@ -41,34 +42,3 @@ def companion_files(site: Site, folder: Path) -> dict[str, bytes]:
     if site.farm:
         build_farm(site.farm, site.target.position, open_file)
     return files
-
-
-def located(spec: ReferenceSpec, site: Site) -> ReferenceSpec:
-    """Grids and services are asked for the target's position, unless the reference has its own."""
-    if spec.latitude is not None:
-        return spec
-    return spec.model_copy(update={"latitude": site.target.latitude, "longitude": site.target.longitude})
-
-
-def read_source(spec: Target | ReferenceSpec, folder: Path, files: dict[str, bytes]) -> Record:
-    """A source's files as a record in UTC, between its start and end."""
-    model = None
-    if isinstance(spec, Target) and spec.data_model:
-        model = DataModel(SourceFile(spec.data_model, files[spec.data_model]))
-        spec = model.options(spec)
-    record = read(str(spec.path), spec, folder=folder)
-    if record.frame.index.tz is None:
-        owner = "target" if isinstance(spec, Target) else f"the reference '{spec.name}'"
-        raise SettingNeeded(
-            f"{spec.path} does not say its time zone, and Longwind never assumes one. "
-            f"Set timezone under {owner}: UTC, an offset such as UTC+1, or a name such as Europe/Oslo."
-        )
-    if model:
-        model.apply(record, spec.timezone)
-    if isinstance(spec, ReferenceSpec) and (spec.start or spec.end):
-        record.frame = record.frame.loc[spec.start and str(spec.start) : spec.end and str(spec.end)]
-        if record.frame.empty:
-            raise SettingNeeded(
-                f"{spec.path} has no rows between the start and end of '{spec.name}'. Mend those dates."
-            )
-    return record

@@ -25,17 +25,28 @@ class ReferenceSeries:
     position: Position | None
 
 
-def reference_series(inputs: Inputs) -> list[ReferenceSeries]:
-    """Every reference that was read and has not been excluded."""
+@dataclass(frozen=True)
+class References:
+    series: tuple[ReferenceSeries, ...]
+
+    @property
+    def names(self) -> list[str]:
+        return [each.name for each in self.series]
+
+    def __getitem__(self, name: str) -> ReferenceSeries:
+        return self.series[self.names.index(name)]
+
+
+def select_references(inputs: Inputs) -> References:
+    """The level and vane to use of every reference that was read."""
     found = []
     for spec in (each for each in inputs.site.references if each.name in inputs.references):
         whole = inputs.references[spec.name]
         for node in dict.fromkeys(channel.node for channel in whole.channels):
             record = replace(whole, channels=[channel for channel in whole.channels if channel.node == node])
             name = f"{spec.name} {node}" if node else spec.name
-            if name not in inputs.excluded:
-                found.append(_series(name, spec, record, node, inputs.site.hub_height_m))
-    return found
+            found.append(_series(name, spec, record, node, inputs.site.hub_height_m))
+    return References(tuple(found))
 
 
 def _series(name: str, spec: ReferenceSpec, record: Record, node: str | None, hub_m: float | None) -> ReferenceSeries:

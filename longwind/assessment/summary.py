@@ -1,81 +1,131 @@
-"""A finished assessment and its `summary.json`."""
+"""An assessment's figures: the model of `summary.json`."""
 
-from dataclasses import dataclass
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, fields
 from typing import Any
 
-import xarray as xr
-
-from longwind.assessment.inputs import Inputs
-from longwind.assessment.references import ReferenceSeries
-from longwind.assessment.steps import Yield
-from longwind.jsonable import plain
-from longwind.mcp.result import LongTermResult
-from longwind.quality.campaign import Campaign
-from longwind.timeseries import annual_means
+from longwind.energy.figures import Energy
+from longwind.quality.shear import ShearSummary
+from longwind.quality.turbulence import Turbulence
+from longwind.rules.outcome import Outcome
+from longwind.schema.jsonable import plain
 
 
 @dataclass(frozen=True)
-class Assessment:
-    inputs: Inputs
-    campaign: Campaign
-    references: list[ReferenceSeries]
-    result: LongTermResult
-    climate: xr.Dataset
-    energy: Yield | None
+class WindSummary:
+    height_m: float | None
+    measured_mean_ms: float
+    long_term_mean_ms: float
+    uncertainty_pct: float  # that the long-term correction leaves
+    weibull_k: float
+    weibull_c_ms: float
+    long_term_start: str
+    long_term_end: str
+    annual_means_ms: dict[str, float]  # by the month in which each year starts
 
 
-def summarise(assessment: Assessment, warnings: list[str]) -> dict[str, Any]:
-    """The figures of an assessment. `warnings` are those of ingestion and the contracts."""
-    campaign, result, climate, energy = (assessment.campaign, assessment.result, assessment.climate, assessment.energy)
-    measured = campaign.hourly["speed"].dropna()
-    heights = {each.name: each.height_m for each in assessment.references}
-    references = [
-        {key: value for key, value in each.items() if key != "drift_pct"} | {"height_m": heights.get(each["name"])}
-        for each in result.references
-    ]
-    references += [
-        {"name": name, "r2": None, "lag_hours": None, "weight": 0.0, "dropped": reason}
-        for name, reason in assessment.inputs.excluded.items()
-    ]
-    summary = {
-        "warnings": list(
-            dict.fromkeys([*warnings, *campaign.warnings, *result.warnings, *(energy.warnings if energy else [])])
-        ),
-        "wind": {
-            "height_m": campaign.height_m,
-            "measured_mean_ms": measured.mean(),
-            "long_term_mean_ms": result.mean_speed,
-            "uncertainty_pct": 100 * result.uncertainty,
-            "weibull_k": float(climate["weibull_k"]),
-            "weibull_c_ms": float(climate["weibull_c"]),
-            "long_term_start": result.window[0],
-            "long_term_end": result.window[1],
-            "annual_means_ms": {
-                f"{start:%Y-%m}": mean for start, mean in annual_means(result.long_term_series["speed"]).items()
-            },
-        },
-        "campaign": {
-            "start": measured.index[0].isoformat(),
-            "end": measured.index[-1].isoformat(),
-            "valid_hours": len(measured),
-            "concurrent_hours": len(result.held_out),
-            "coverage_pct": 100 * len(measured) / len(campaign.hourly),
-            "filled_pct": campaign.filled_pct,
-            "flags": campaign.flags.counts(),
-            "shear": campaign.shear,
-            "turbulence": campaign.turbulence,
-            "advice": [
-                {"more_months": int(months), "uncertainty_pct": 100 * sigma} for months, sigma in result.advice.items()
-            ],
-        },
-        "references": references,
-        "method": {
-            "name": result.method,
-            "explanation": result.explanation,
-            "components": result.components,
-            "fallbacks": result.fallbacks,
-            "uncertainty_parts_pct": {name: 100 * part for name, part in result.uncertainty_parts.items()},
-        },
-        "energy": energy and energy.production.figures | energy.facts,
-    }
-    return plain(summary)
+@dataclass(frozen=True)
+class Advice:
+    more_months: int
+    uncertainty_pct: float
+
+
+@dataclass(frozen=True)
+class CampaignSummary:
+    start: str
+    end: str
+    valid_hours: int
+    concurrent_hours: int
+    coverage_pct: float
+    filled_pct: float
+    flags: tuple[dict[str, str | int], ...]  # a row for each sensor, a count for each flag
+    shear: ShearSummary
+    turbulence: Turbulence | None
+    advice: tuple[Advice, ...]
+
+
+@dataclass(frozen=True)
+class ReferenceSummary:
+    """One that never reached screening has only its name and the reason."""
+
+    name: str
+    r2: float | None = None
+    lag_hours: int | None = None
+    weight: float = 0.0
+    height_m: float | None = None
+    daylight_saving: str | None = None
+    vane_offset_deg: float | None = None
+    step: dict[str, str | float] | None = None
+    trend_pct_per_decade: float | None = None
+    trust: float | None = None
+    wander_pct: float | None = None
+    dropped: str | None = None
+
+
+@dataclass(frozen=True)
+class Component:
+    name: str
+    weight: float
+    held_out_rmse_ms: float
+
+
+@dataclass(frozen=True)
+class Fallback:
+    reference: str
+    sector: int
+    hours: int
+
+
+@dataclass(frozen=True)
+class MethodSummary:
+    name: str
+    explanation: tuple[str, ...]
+    components: tuple[Component, ...]
+    fallbacks: tuple[Fallback, ...]
+    uncertainty_parts_pct: dict[str, float]
+
+
+@dataclass(frozen=True)
+class Change:
+    previous_version: str
+    causes: tuple[str, ...]
+    long_term_mean_pct: float | None
+    p50_pct: float | None
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Summary(Mapping[str, Any]):
+    """Attributes are typed. Indexing gives plain JSON values, so `summary["energy"]` is as in the file."""
+
+    site: str
+    version: str | None = None  # these three, and `change`, are set when it is published
+    path: str | None = None
+    published: bool = False
+    warnings: tuple[str, ...]
+    wind: WindSummary
+    campaign: CampaignSummary
+    references: tuple[ReferenceSummary, ...]
+    method: MethodSummary
+    energy: Energy | None
+    change: Change | None = None
+    contracts: tuple[Outcome, ...]
+
+    def __getitem__(self, key: str) -> Any:
+        if key not in list(self):
+            raise KeyError(key)
+        return plain(getattr(self, key))
+
+    def __iter__(self) -> Iterator[str]:
+        return (each.name for each in fields(self))
+
+    def __len__(self) -> int:
+        return len(fields(self))
+
+    def __repr__(self) -> str:
+        return f"<Summary of {self.site!r}: {', '.join(self)}>"
+
+    @property
+    def key_figures(self) -> dict[str, float]:
+        """Those that a version's log entry holds, and that `diff` and `verify` compute again."""
+        energy = {"p50_mwh": self.energy.p50_mwh, "p90_mwh": self.energy.p90_mwh} if self.energy else {}
+        return {"long_term_mean_ms": self.wind.long_term_mean_ms} | energy

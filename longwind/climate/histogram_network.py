@@ -7,11 +7,11 @@ from typing import Self
 import numpy as np
 import pandas as pd
 
-from longwind.arrays import Array
 from longwind.climate.weibull import maximum_likelihood
 from longwind.errors import LongwindError
 from longwind.geo import Position
-from longwind.network import Network
+from longwind.numerics.arrays import Array
+from longwind.numerics.network import Network
 
 EDGES = np.arange(24.0)  # 23 bins of 1 m/s
 MIN_MONTH_HOURS = 360

@@ -6,9 +6,9 @@ from typing import Self
 import numpy as np
 from scipy.special import logsumexp
 
-from longwind.angles import turn
-from longwind.arrays import Array
 from longwind.errors import LongwindError
+from longwind.geo.angles import turn
+from longwind.numerics.arrays import Array
 
 MAX_POINTS = 10_000
 TUNING_POINTS = 1200

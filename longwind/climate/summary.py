@@ -4,10 +4,10 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from longwind.angles import Sectors
-from longwind.arrays import Array, divide, group_means
 from longwind.climate.weibull import energy_matching, maximum_likelihood
-from longwind.timeseries import seasonal_weights
+from longwind.geo.angles import Sectors
+from longwind.numerics.arrays import Array, divide, group_means
+from longwind.time.series import seasonal_weights
 
 _ATTRIBUTES = {
     "mean_speed": {"standard_name": "wind_speed", "units": "m s-1", "cell_methods": "time: mean"},

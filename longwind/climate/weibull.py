@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.optimize import brentq
 
-from longwind.arrays import Array
+from longwind.numerics.arrays import Array
 
 SHAPE_LIMITS = (0.2, 50.0)
 

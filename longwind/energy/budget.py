@@ -1,13 +1,14 @@
 """The uncertainty budget, and the yields that are exceeded with a given probability."""
 
 import math
+from collections.abc import Iterable
 from dataclasses import dataclass
 from statistics import NormalDist
-from typing import Any
 
 import pandas as pd
 
 from longwind.energy.farm import Farm
+from longwind.energy.figures import BudgetLine
 from longwind.energy.settings import Assumptions
 
 HORIZONS_YEARS = (1, 10, 20)
@@ -40,7 +41,7 @@ def budget(
     wake_loss_pct: float,
     other_loss_pct: float,
     years: int,
-) -> list[dict[str, Any]]:
+) -> tuple[BudgetLine, ...]:
     """The lines for the mean yield of `years` future years. They are independent, and add in quadrature."""
     variability, origin = wind.variability
     past = max(len(wind.annual_means), 1)
@@ -80,16 +81,14 @@ def budget(
             f"{assumed.losses_share_pct:g}% of the other losses",
         ),
     ]
-    lines = [(name, pct, pct * abs(sensitivity), kind, basis) for name, pct, kind, basis in of_speed]
-    keys = ("name", "speed_pct", "energy_pct", "origin", "basis")
-    return [
-        dict(zip(keys, line, strict=True))
-        for line in [*lines, *((name, None, pct, "assumed", basis) for name, pct, basis in of_energy)]
-    ]
+    return (
+        *(BudgetLine(name, pct, pct * abs(sensitivity), kind, basis) for name, pct, kind, basis in of_speed),
+        *(BudgetLine(name, None, pct, "assumed", basis) for name, pct, basis in of_energy),
+    )
 
 
-def total_pct(lines: list[dict[str, Any]]) -> float:
-    return math.hypot(*(line["energy_pct"] for line in lines))
+def total_pct(lines: Iterable[BudgetLine]) -> float:
+    return math.hypot(*(line.energy_pct for line in lines))
 
 
 def exceeded(p50: float, sigma_pct: float, probability_pct: float) -> float:

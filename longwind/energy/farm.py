@@ -6,14 +6,15 @@ from functools import cache
 
 import numpy as np
 
-from longwind.angles import unit_vector
-from longwind.arrays import Array
 from longwind.energy.settings import MAX_TURBINES, FarmSettings, Grid, LayoutFile
 from longwind.energy.turbines import BUILT_IN, Turbine, built_in, read_turbine
 from longwind.errors import LongwindError, SettingNeeded, suggestion
+from longwind.findings import Finding
 from longwind.geo import Position
+from longwind.geo.angles import unit_vector
+from longwind.numerics.arrays import Array
 from longwind.sources.files import SourceFile
-from longwind.sources.sheet import Sheet, spaced
+from longwind.sources.tables.sheet import Sheet, spaced
 
 Opener = Callable[[str], SourceFile]
 MAX_DISTANCE_M = 100_000.0
@@ -40,7 +41,7 @@ class Farm:
     turbines: list[Turbine]
     hub_height_m: Array
     speed_up: Array  # each one's free wind over the mast's at the same height
-    notes: tuple[str, ...] = ()
+    findings: tuple[Finding, ...] = ()
 
     def __len__(self) -> int:
         return len(self.names)
@@ -153,7 +154,9 @@ def _read_layout(
         [turbine(name or settings.turbine) for name in words("turbine")],
         numbers("hub_height_m", settings.hub_height_m),
         numbers("speed_up", 1.0),
-        (f"{file.name}: the columns {', '.join(ignored)} are not used.",) if ignored else (),
+        (Finding("layout-note", f"{file.name}: the columns {', '.join(ignored)} are not used.", file.name),)
+        if ignored
+        else (),
     )
 
 

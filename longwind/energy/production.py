@@ -1,18 +1,19 @@
 """A farm's yield from an hourly wind series."""
 
-from dataclasses import dataclass
-from typing import Any
+from dataclasses import asdict, dataclass
 
 import numpy as np
 import pandas as pd
 
-from longwind.angles import Sectors
-from longwind.arrays import Array, group_means
 from longwind.energy.budget import HORIZONS_YEARS, LEVELS, WindUncertainty, budget, exceeded, total_pct
+from longwind.energy.figures import Energy, Exceedance, LossStep, MonthYield, SectorYield, TurbineYield, YearYield
 from longwind.energy.settings import Assumptions, Losses
 from longwind.energy.table import PowerTable
 from longwind.energy.turbines import normalised_speed
-from longwind.timeseries import HOURS_PER_YEAR, MONTH_DAYS, annual_means, seasonal_weights
+from longwind.geo.angles import Sectors
+from longwind.numerics.arrays import Array, group_means
+from longwind.quality.density import Density
+from longwind.time.series import HOURS_PER_YEAR, MONTH_DAYS, annual_means, seasonal_weights
 
 MWH_PER_KW_YEAR = HOURS_PER_YEAR / 1000
 SENSITIVITY_STEP = 0.02
@@ -21,7 +22,7 @@ SENSITIVITY_STEP = 0.02
 @dataclass(frozen=True)
 class Production:
     power: pd.DataFrame  # hourly gross_kw, after_wakes_kw and net_kw
-    figures: dict[str, Any]  # per year; the "energy" part of a summary
+    figures: Energy
 
 
 def hourly_power(table: PowerTable, series: pd.DataFrame, density: Array | float, losses: Losses) -> pd.DataFrame:
@@ -38,16 +39,16 @@ def kept_share(losses: Losses) -> float:
 def produce(
     table: PowerTable,
     series: pd.DataFrame,
-    density: Array,
+    density: Density,
     wind: WindUncertainty,
     sectors: Sectors,
     losses: Losses,
     assumed: Assumptions,
 ) -> Production:
     """The yield of a series that covers the long-term window, with a density for each of its hours."""
-    power = hourly_power(table, series, density, losses)
+    power = hourly_power(table, series, density.kgm3, losses)
     valid = series["speed"].notna().to_numpy()
-    hours, rho, weights = series[valid], density[valid], seasonal_weights(series["speed"])[valid]
+    hours, rho, weights = series[valid], density.kgm3[valid], seasonal_weights(series["speed"])[valid]
     gross, waked, net = weights @ power[valid].to_numpy() * MWH_PER_KW_YEAR
     slower, faster = (
         weights @ hourly_power(table, hours.assign(speed=hours["speed"] * (1 + step)), rho, losses)["net_kw"].to_numpy()
@@ -59,43 +60,51 @@ def produce(
     budgets = {
         n: budget(wind, table.farm, assumed, sensitivity, wake_loss_pct, other_loss_pct, n) for n in HORIZONS_YEARS
     }
-    exceedance = [
-        {"years": years, "uncertainty_pct": total_pct(lines)}
-        | {f"p{level}_mwh": exceeded(float(net), total_pct(lines), level) for level in LEVELS}
+    exceedance = tuple(
+        Exceedance(years, total_pct(lines), *(exceeded(float(net), total_pct(lines), level) for level in LEVELS))
         for years, lines in budgets.items()
-    ]
-    figures = {
-        "gross_mwh": float(gross),
-        "wake_loss_pct": wake_loss_pct,
-        "other_loss_pct": other_loss_pct,
-        "net_mwh": float(net),
-        **exceedance[-1],
-        "capacity_factor_pct": float(100 * net / (table.farm.rated_kw * MWH_PER_KW_YEAR)),
-        "farm_efficiency_pct": 100 - wake_loss_pct,
-        "rated_mw": table.farm.rated_kw / 1000,
-        "sensitivity": sensitivity,
-        "air_density_kgm3": float(weights @ rho),
-        "waterfall": _waterfall(float(gross), wake_loss_pct, losses),
-        "budget": budgets[HORIZONS_YEARS[-1]],
-        "exceedance": exceedance,
-        "turbines": _by_turbine(table, hours, rho, weights, kept_share(losses)),
-        **_breakdowns(power["net_kw"], series["direction"].to_numpy(), sectors),
-    }
+    )
+    net_kw = power["net_kw"]
+    month = net_kw.index.month.to_numpy() - 1
+    monthly_mwh = group_means(net_kw.to_numpy(), month, 12) * MONTH_DAYS * 24 / 1000
+    month_hour_kw = group_means(net_kw.to_numpy(), month * 24 + net_kw.index.hour.to_numpy(), 288).reshape(12, 24)
+    figures = Energy(
+        **asdict(exceedance[-1]),
+        gross_mwh=float(gross),
+        wake_loss_pct=wake_loss_pct,
+        other_loss_pct=other_loss_pct,
+        net_mwh=float(net),
+        capacity_factor_pct=float(100 * net / (table.farm.rated_kw * MWH_PER_KW_YEAR)),
+        farm_efficiency_pct=100 - wake_loss_pct,
+        rated_mw=table.farm.rated_kw / 1000,
+        sensitivity=sensitivity,
+        air_density_kgm3=float(weights @ rho),
+        air_density_origin=density.origin,
+        wake_model=table.model,
+        waterfall=_waterfall(float(gross), wake_loss_pct, losses),
+        budget=budgets[HORIZONS_YEARS[-1]],
+        exceedance=exceedance,
+        turbines=_by_turbine(table, hours, rho, weights, kept_share(losses)),
+        by_sector=_by_sector(net_kw, series["direction"].to_numpy(), sectors),
+        by_month=tuple(MonthYield(number, float(mwh)) for number, mwh in enumerate(monthly_mwh, 1)),
+        by_year=tuple(YearYield(f"{start:%Y-%m}", kw * MWH_PER_KW_YEAR) for start, kw in annual_means(net_kw).items()),
+        month_hour_kw=tuple(map(tuple, month_hour_kw.tolist())),
+    )
     return Production(power, figures)
 
 
-def _waterfall(gross: float, wake_loss_pct: float, losses: Losses) -> list[dict[str, Any]]:
+def _waterfall(gross: float, wake_loss_pct: float, losses: Losses) -> tuple[LossStep, ...]:
     steps, left = [], gross
     for name, pct in {"wakes": wake_loss_pct, **losses.model_dump()}.items():
         lost = left * pct / 100
         left -= lost
-        steps.append({"name": name.removesuffix("_pct"), "loss_pct": pct, "loss_mwh": lost, "remaining_mwh": left})
-    return steps
+        steps.append(LossStep(name.removesuffix("_pct"), pct, lost, left))
+    return tuple(steps)
 
 
 def _by_turbine(
     table: PowerTable, hours: pd.DataFrame, density: Array, weights: Array, kept: float
-) -> list[dict[str, Any]]:
+) -> tuple[TurbineYield, ...]:
     farm = table.farm
     speed = normalised_speed(hours["speed"].to_numpy(), density, table.cut_out_ms)
     gross, waked = (kw * MWH_PER_KW_YEAR for kw in table.by_turbine(speed, hours["direction"].to_numpy(), weights))
@@ -110,24 +119,13 @@ def _by_turbine(
         "wake_loss_pct": 100 * (gross - waked) / np.maximum(gross, 1e-9),
         "net_mwh": waked * kept,
     }
-    return pd.DataFrame(columns).to_dict("records")
+    return tuple(TurbineYield(**row) for row in pd.DataFrame(columns).to_dict("records"))
 
 
-def _breakdowns(net_kw: pd.Series, direction: Array, sectors: Sectors) -> dict[str, Any]:
-    index, values = net_kw.index, net_kw.to_numpy()
-    month = index.month.to_numpy() - 1
-    energy = np.nan_to_num(values) * seasonal_weights(net_kw) * MWH_PER_KW_YEAR
+def _by_sector(net_kw: pd.Series, direction: Array, sectors: Sectors) -> tuple[SectorYield, ...]:
+    """Hours without a direction are shared out like the others."""
+    energy = np.nan_to_num(net_kw.to_numpy()) * seasonal_weights(net_kw) * MWH_PER_KW_YEAR
     undirected, *by_sector = np.bincount(sectors.index(direction) + 1, energy, len(sectors) + 1)
     shares = np.array(by_sector) / sum(by_sector) if sum(by_sector) > 0 else sectors.widths / 360
-    monthly = group_means(values, month, 12) * MONTH_DAYS * 24 / 1000
-    return {
-        "by_sector": [
-            {"sector_deg": float(centre), "net_mwh": float(mwh)}
-            for centre, mwh in zip(sectors.centres, by_sector + undirected * shares, strict=True)
-        ],
-        "by_month": [{"month": number, "net_mwh": float(mwh)} for number, mwh in enumerate(monthly, 1)],
-        "by_year": [
-            {"from": f"{start:%Y-%m}", "net_mwh": kw * MWH_PER_KW_YEAR} for start, kw in annual_means(net_kw).items()
-        ],
-        "month_hour_kw": group_means(values, month * 24 + index.hour.to_numpy(), 288).reshape(12, 24).tolist(),
-    }
+    totals = by_sector + undirected * shares
+    return tuple(SectorYield(float(centre), float(mwh)) for centre, mwh in zip(sectors.centres, totals, strict=True))

@@ -4,7 +4,7 @@ from typing import Annotated, Any, Literal
 
 from pydantic import Discriminator, Field, Tag
 
-from longwind.model import Model
+from longwind.schema.model import Model
 from longwind.sources.options import Height, Lowered
 
 Percent = Annotated[float, Field(ge=0, lt=100)]

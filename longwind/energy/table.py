@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from longwind.arrays import Array, divide
 from longwind.energy.farm import Farm
+from longwind.numerics.arrays import Array, divide
 
 DIRECTIONS = np.arange(360.0)
 CELLS_PER_CALL = 600_000  # turbines x directions x speeds; bounds PyWake's memory
@@ -20,6 +20,7 @@ class PowerTable:
     factors: Array  # each turbine's free speed over the series' speed
     speeds: Array
     loss_kw: Array  # turbine by direction by speed
+    model: str
 
     @classmethod
     def build(
@@ -33,7 +34,7 @@ class PowerTable:
     ) -> "PowerTable":
         factors = farm.speed_up if factors is None else factors
         speeds = _speed_nodes(farm, factors)
-        table = cls(farm, factors, speeds, np.zeros((len(farm), len(DIRECTIONS), len(speeds))))
+        table = cls(farm, factors, speeds, np.zeros((len(farm), len(DIRECTIONS), len(speeds))), model)
         if model != "none" and len(farm) > 1:
             from longwind.energy.wakes import simulate
 

@@ -6,14 +6,14 @@ from xml.etree import ElementTree
 
 import numpy as np
 
-from longwind.arrays import Array
 from longwind.errors import LongwindError, SettingNeeded
+from longwind.numerics.arrays import Array
 from longwind.quality.density import STANDARD_DENSITY
+from longwind.sources.channels.names import split_unit, tidy
+from longwind.sources.channels.units import standardised
 from longwind.sources.files import SourceFile
-from longwind.sources.names import split_unit, tidy
 from longwind.sources.record import Channel, Column
-from longwind.sources.sheet import Sheet
-from longwind.sources.units import standardised
+from longwind.sources.tables.sheet import Sheet
 
 PARTIAL_LOAD_THRUST = 0.8
 

@@ -16,9 +16,9 @@ from py_wake.wind_farm_models.engineering_models import PropagateDownwind
 from py_wake.wind_turbines import WindTurbine, WindTurbines
 from py_wake.wind_turbines.power_ct_functions import PowerCtTabular
 
-from longwind.arrays import Array
 from longwind.energy.farm import Farm
 from longwind.energy.turbines import Turbine
+from longwind.numerics.arrays import Array
 
 DEFAULT_DECAY = 0.075
 MAX_THRUST = 0.96  # momentum theory breaks down above this

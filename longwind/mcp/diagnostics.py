@@ -5,8 +5,8 @@ import pandas as pd
 from scipy.signal import welch
 from scipy.spatial.distance import cdist
 
-from longwind.arrays import Array, correlation, zero_gaps
-from longwind.mcp.embedding import choose_embedding, embed
+from longwind.numerics.arrays import Array, correlation, zero_gaps
+from longwind.numerics.embedding import choose_embedding, embed
 
 
 def correlation_by_scale(target: pd.Series, reference: pd.Series) -> dict[str, float]:

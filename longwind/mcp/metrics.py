@@ -3,9 +3,9 @@
 import numpy as np
 from scipy.stats import entropy
 
-from longwind.angles import turn
-from longwind.arrays import Array, correlation
 from longwind.climate.weibull import maximum_likelihood
+from longwind.geo.angles import turn
+from longwind.numerics.arrays import Array, correlation
 from longwind.quality.density import STANDARD_DENSITY
 
 MAPE_FLOOR_MS = 1.0  # a calm would otherwise make the percentage infinite

@@ -7,16 +7,18 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from longwind.findings import Finding, alarms
 from longwind.geo import Position
-from longwind.mcp.auto import combine_auto
-from longwind.mcp.combination import Combination, combine_named
-from longwind.mcp.problem import Problem, prepare
-from longwind.mcp.reference import Reference
+from longwind.mcp.aligning.problem import Problem, prepare
+from longwind.mcp.aligning.reference import Reference
+from longwind.mcp.combining.auto import combine_auto
+from longwind.mcp.combining.combination import Combination, combine_named
+from longwind.mcp.combining.weights import weight_findings
+from longwind.mcp.fitting.sectorwise import MIN_SECTOR_HOURS, SectorFit, assemble, fit_sector, plan
 from longwind.mcp.result import LongTermResult
-from longwind.mcp.sectorwise import MIN_SECTOR_HOURS, SectorFit, assemble, fit_sector, plan
 from longwind.mcp.settings import DirectionModel, Settings, Weighting
 from longwind.mcp.uncertainty import gather_evidence, total
-from longwind.threads import single_threaded
+from longwind.numerics.threads import single_threaded
 
 Place = Position | tuple[float, ...]
 
@@ -86,6 +88,7 @@ def conclude(problem: Problem, fits: Sequence[SectorFit]) -> LongTermResult:
     series, held = combination.series, combination.held
     series.direction[~(series.speed > 0)] = np.nan
     fallbacks = _fallbacks(fits)
+    findings = (*problem.findings, *weight_findings(problem), *_undirected(problem), *_thin_sectors(fallbacks))
     index, window = problem.grid.index, problem.window_hours
     held_out = {
         "measured_speed": problem.target.speed,
@@ -107,7 +110,8 @@ def conclude(problem: Problem, fits: Sequence[SectorFit]) -> LongTermResult:
         components=combination.components,
         explanation=combination.explanation,
         fallbacks=fallbacks,
-        warnings=[*problem.warnings, *_direction_warnings(problem), *_fallback_warnings(fallbacks)],
+        warnings=alarms(findings),
+        findings=findings,
     )
 
 
@@ -130,18 +134,24 @@ def _fallbacks(fits: Iterable[SectorFit]) -> list[dict[str, Any]]:
     return [{"reference": name, "sector": sector, "hours": hours} for name, sector, hours in thin]
 
 
-def _fallback_warnings(fallbacks: list[dict[str, Any]]) -> list[str]:
+def _thin_sectors(fallbacks: list[dict[str, Any]]) -> list[Finding]:
     sectors: dict[str, list[str]] = {}
     for fallback in fallbacks:
         sectors.setdefault(fallback["reference"], []).append(str(fallback["sector"]))
     return [
-        f"Reference '{name}' has under {MIN_SECTOR_HOURS} usable campaign hours in sector {', '.join(numbers)}; "
-        "the fit over all directions is the fallback there."
+        Finding(
+            "sector-fallback",
+            f"Reference '{name}' has under {MIN_SECTOR_HOURS} usable campaign hours in sector {', '.join(numbers)}; "
+            "the fit over all directions is the fallback there.",
+            name,
+        )
         for name, numbers in sectors.items()
     ]
 
 
-def _direction_warnings(problem: Problem) -> list[str]:
+def _undirected(problem: Problem) -> list[Finding]:
     if np.isnan(problem.target.direction).mean() < 0.99:
         return []
-    return ["The target has no directions, so the references' directions stand in for the site's."]
+    return [
+        Finding("no-direction", "The target has no directions, so the references' directions stand in for the site's.")
+    ]

@@ -5,6 +5,8 @@ from typing import Any
 
 import pandas as pd
 
+from longwind.findings import Finding
+
 
 @dataclass(frozen=True)
 class LongTermResult:
@@ -21,6 +23,7 @@ class LongTermResult:
     explanation: list[str] = field(default_factory=list)
     fallbacks: list[dict[str, Any]] = field(default_factory=list)  # sectors too thin for their own fit
     warnings: list[str] = field(default_factory=list)
+    findings: tuple[Finding, ...] = ()  # the warnings, each with its code, dates and effect
 
     @property
     def weights(self) -> dict[str, float]:

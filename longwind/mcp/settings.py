@@ -4,9 +4,9 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, Literal, get_args
 
-from longwind.angles import Sectors
 from longwind.errors import LongwindError, suggestion
 from longwind.geo import Position
+from longwind.geo.angles import Sectors
 from longwind.mcp.methods import METHODS, make_method
 
 AUTO = "auto"

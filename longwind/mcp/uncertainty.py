@@ -9,10 +9,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from longwind.arrays import Array, group_means
-from longwind.mcp.combination import Combination
+from longwind.mcp.aligning.problem import Problem
+from longwind.mcp.combining.combination import Combination
 from longwind.mcp.methods.base import moments
-from longwind.mcp.problem import Problem
+from longwind.numerics.arrays import Array, group_means
 
 WEEK_HOURS = 168
 WEEKS_PER_YEAR = 52.18

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from longwind.angles import turn
-from longwind.arrays import Array, group_means, moving_mean, shifted
+from longwind.geo.angles import turn
+from longwind.numerics.arrays import Array, group_means, moving_mean, shifted
 from longwind.quality.flags import Flag, Flags
 from longwind.quality.sensors import deviation, height_gap, neighbours
 from longwind.sources.record import PHYSICAL_RANGE, Channel

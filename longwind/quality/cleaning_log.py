@@ -6,13 +6,14 @@ import numpy as np
 import pandas as pd
 
 from longwind.errors import LongwindError, SettingNeeded, suggestion
+from longwind.findings import Finding
 from longwind.quality.flags import Flag, Flags
+from longwind.sources.channels.names import tidy
 from longwind.sources.files import SourceFile
-from longwind.sources.names import tidy
 from longwind.sources.record import Channel, Record
-from longwind.sources.sheet import Sheet
-from longwind.sources.stamps import Stamps, from_serial_numbers, settle_order
-from longwind.sources.zones import parse_zone
+from longwind.sources.tables.sheet import Sheet
+from longwind.time.stamps import Stamps, from_serial_numbers, settle_order
+from longwind.time.zones import parse_zone
 
 _SENSOR = ("sensor", "data column", "channel", "column")
 _START = ("start", "start time", "from", "date_from", "begin")
@@ -82,8 +83,8 @@ def matching(record: Record, sensor: str) -> list[Channel]:
     return exact or [c for c in record.channels if wanted and (start.match(tidy(c.name)) or c.quantity == wanted)]
 
 
-def flag_log(flags: Flags, log: pd.DataFrame, name: str) -> list[str]:
-    """Flag the log's periods, and return warnings. A sensor that the file does not have is refused."""
+def flag_log(flags: Flags, log: pd.DataFrame, name: str) -> list[Finding]:
+    """Flag the log's periods. A sensor that the file does not have is refused."""
     record, index = flags.record, flags.record.frame.index
     # The log speaks of the rows by the stamps that the file gave them.
     written = index + pd.Timedelta(seconds=record.stamp_shift_s)
@@ -102,8 +103,7 @@ def flag_log(flags: Flags, log: pd.DataFrame, name: str) -> list[str]:
                 channel, np.arange(first, last + (entry.start == entry.stop and entry.start in written)), Flag.LOG
             )
     outside = log[(log["stop"] < written[0]) | (log["start"] > written[-1])]
-    return (
-        [f"{name}: {len(outside)} entries lie outside the campaign (line {outside['line'].iloc[0]} first)."]
-        if len(outside)
-        else []
-    )
+    if outside.empty:
+        return []
+    words = f"{name}: {len(outside)} entries lie outside the campaign (line {outside['line'].iloc[0]} first)."
+    return [Finding("log-outside", words, name)]

@@ -1,13 +1,14 @@
 """Air density at hub height, as in IEC 61400-12-1."""
 
 from collections.abc import Iterable
+from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 
-from longwind.arrays import Array, group_means
+from longwind.numerics.arrays import Array, group_means
 from longwind.quality.flags import Flags
-from longwind.timeseries import to_hourly
+from longwind.time.series import to_hourly
 
 STANDARD_DENSITY = 1.225
 DRY_AIR, VAPOUR = 287.05, 461.5  # gas constants, J/(kg K)
@@ -15,6 +16,12 @@ LAPSE_K_PER_M = 0.0065
 GRAVITY = 9.80665
 SENSOR_HEIGHT_M = 2.0
 MIN_HOURS = 500
+
+
+@dataclass(frozen=True)
+class Density:
+    kgm3: Array  # for each hour
+    origin: str
 
 
 def air_density(temperature_c: Array, pressure_hpa: Array, humidity_pct: Array | float = 0.0) -> Array:
@@ -56,8 +63,7 @@ def record_density(flags: Flags, height_m: float, elevation_m: float | None, on_
 
 def long_term_density(
     index: pd.DatetimeIndex, site: pd.Series | None, references: Iterable[pd.Series | None], altitude_m: float | None
-) -> tuple[Array, str]:
-    """Density for each hour, and where it came from."""
+) -> Density:
     reference = next((each for each in references if each is not None), None)
     if (
         site is not None
@@ -72,10 +78,10 @@ def long_term_density(
         series, origin = reference, "a reference's temperature"
     elif altitude_m is not None:
         value = air_density(np.array(15 - LAPSE_K_PER_M * altitude_m), np.array(standard_pressure_hpa(altitude_m)))
-        return np.full(len(index), value), "the standard atmosphere at the site's elevation"
+        return Density(np.full(len(index), value), "the standard atmosphere at the site's elevation")
     else:
-        return np.full(len(index), STANDARD_DENSITY), "assumed"
+        return Density(np.full(len(index), STANDARD_DENSITY), "assumed")
     monthly = group_means(series.to_numpy(), series.index.month.to_numpy() - 1, 12)
     usual = np.where(np.isnan(monthly), np.nanmean(monthly), monthly)[index.month.to_numpy() - 1]
     hourly = series.reindex(index).to_numpy()
-    return np.where(np.isnan(hourly), usual, hourly), origin
+    return Density(np.where(np.isnan(hourly), usual, hourly), origin)

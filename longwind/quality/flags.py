@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from longwind.arrays import Array
+from longwind.numerics.arrays import Array
 from longwind.sources.record import Channel, Record
 
 
@@ -45,6 +45,11 @@ class Flags:
 
     def clean(self, channel: Channel, without: Flag = FAULTS) -> Array:
         return np.where(self.has(channel, without), np.nan, self.raw(channel))
+
+    def seal(self) -> None:
+        """No later step may add to the flags."""
+        for bits in self.bits.values():
+            bits.flags.writeable = False
 
     def frame(self) -> pd.DataFrame:
         return pd.DataFrame(self.bits, index=self.record.frame.index)

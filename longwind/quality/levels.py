@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from longwind.angles import Sectors, mean_turn, turn, wrap
-from longwind.arrays import Array, correlation, divide, group_means, weighted_mean
+from longwind.geo.angles import Sectors, mean_turn, turn, wrap
+from longwind.numerics.arrays import Array, correlation, divide, group_means, weighted_mean
 from longwind.quality.flags import Flag, Flags
 from longwind.quality.sensors import neighbours, twins
 from longwind.sources.record import Channel

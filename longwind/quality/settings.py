@@ -4,9 +4,9 @@ from typing import Literal, get_args
 
 from pydantic import Field
 
-from longwind.model import Model
 from longwind.quality.shear import Law
-from longwind.timeseries import DEFAULT_COVERAGE
+from longwind.schema.model import Model
+from longwind.time.series import DEFAULT_COVERAGE
 
 Check = Literal["spike", "stuck", "icing", "tower_shadow", "profile", "availability"]
 

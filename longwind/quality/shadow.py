@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from longwind.angles import Sectors, turn
-from longwind.arrays import Array, divide, group_means
+from longwind.geo.angles import Sectors, turn
+from longwind.numerics.arrays import Array, divide, group_means
 from longwind.quality.flags import Flag, Flags
 from longwind.quality.sensors import twins
 

@@ -2,12 +2,12 @@
 
 import math
 from dataclasses import dataclass
-from typing import Any, Literal
+from typing import Literal
 
 import numpy as np
 
-from longwind.angles import Sectors
-from longwind.arrays import Array, group_means
+from longwind.geo.angles import Sectors
+from longwind.numerics.arrays import Array, group_means
 
 Law = Literal["power", "log"]
 SECTORS = Sectors.of(12)
@@ -15,6 +15,27 @@ PERIODS = 8  # of three hours
 PRIOR_ROWS = 30  # a cell with this many rows counts as much as the overall profile
 CALIBRATION_SIGMA = 0.01
 ASSUMED_EXPONENT, ASSUMED_SIGMA = 1 / 7, 0.08
+
+
+@dataclass(frozen=True)
+class ShearSummary:
+    """How the campaign was brought to its height. The profile is given only where it was measured."""
+
+    from_height_m: float | None
+    origin: Literal["measured", "assumed"]
+    law: Law
+    exponent: float
+    exponent_sigma: float
+    uncertainty_pct: float
+    heights_m: tuple[float, ...] = ()
+    mean_speeds_ms: tuple[float, ...] = ()
+    roughness_m: float | None = None
+    exponent_by_sector: tuple[float, ...] = ()
+    exponent_by_period: tuple[float, ...] = ()
+
+
+def lift_sigma_pct(exponent_sigma: float, from_m: float, to_m: float) -> float:
+    return 100 * exponent_sigma * abs(math.log(to_m / from_m))
 
 
 @dataclass(frozen=True)
@@ -69,15 +90,21 @@ class Shear:
         bend = np.ptp(np.diff(np.log(self.mean_profile)) / np.diff(logs)) / 2
         return math.hypot(calibration, bend, 0.04)
 
-    def facts(self) -> dict[str, Any]:
+    def summary(self, from_m: float, to_m: float) -> ShearSummary:
         by_sector, by_period = self.profiles[:-1].mean(axis=1), self.profiles[:-1].mean(axis=0)
-        return {
-            "heights_m": self.heights_m.tolist(),
-            "mean_speeds_ms": self.mean_profile.tolist(),
-            "roughness_m": self.roughness_m,
-            "exponent_by_sector": self._exponents(by_sector).tolist(),
-            "exponent_by_period": self._exponents(by_period).tolist(),
-        }
+        return ShearSummary(
+            from_height_m=from_m,
+            origin="measured",
+            law=self.law,
+            exponent=self.exponent,
+            exponent_sigma=self.exponent_sigma,
+            uncertainty_pct=lift_sigma_pct(self.exponent_sigma, from_m, to_m),
+            heights_m=tuple(self.heights_m.tolist()),
+            mean_speeds_ms=tuple(self.mean_profile.tolist()),
+            roughness_m=self.roughness_m,
+            exponent_by_sector=tuple(self._exponents(by_sector).tolist()),
+            exponent_by_period=tuple(self._exponents(by_period).tolist()),
+        )
 
 
 def _cell(direction: Array, hour: Array) -> Array:

@@ -1,10 +1,10 @@
 """Turbulence intensity: the standard deviation of speed over its mean."""
 
-from typing import Any
+from dataclasses import dataclass
 
 import numpy as np
 
-from longwind.arrays import group_means
+from longwind.numerics.arrays import group_means
 from longwind.quality.flags import FAULTS, Flag, Flags
 from longwind.quality.sensors import deviation
 from longwind.sources.record import Channel
@@ -13,7 +13,20 @@ MIN_SPEED_MS = 4.0
 MIN_BIN_ROWS = 10
 
 
-def turbulence(flags: Flags, cups: list[Channel]) -> dict[str, Any] | None:
+@dataclass(frozen=True)
+class TurbulenceBin:
+    speed_ms: int
+    mean_pct: float
+    representative_pct: float
+
+
+@dataclass(frozen=True)
+class Turbulence:
+    mean_pct: float
+    by_speed: tuple[TurbulenceBin, ...]
+
+
+def turbulence(flags: Flags, cups: list[Channel]) -> Turbulence | None:
     """The mean above 4 m/s; and by whole m/s, the mean and the representative value (mean + 1.28 sd)."""
     pairs = [
         (flags.clean(cup, FAULTS | Flag.TOWER_SHADOW), flags.clean(spread))
@@ -29,8 +42,6 @@ def turbulence(flags: Flags, cups: list[Channel]) -> dict[str, Any] | None:
     intensity, bins = 100 * spread_ms[rows] / speed[rows], np.rint(speed[rows]).astype(int)
     mean = group_means(intensity, bins, min_count=MIN_BIN_ROWS)
     representative = mean + 1.28 * np.sqrt(group_means((intensity - mean[bins]) ** 2, bins))
-    table = [
-        {"speed_ms": int(n), "mean_pct": float(mean[n]), "representative_pct": float(representative[n])}
-        for n in np.flatnonzero(~np.isnan(mean))
-    ]
-    return {"mean_pct": float(intensity.mean()), "by_speed": table}
+    bins_seen = np.flatnonzero(~np.isnan(mean))
+    table = tuple(TurbulenceBin(int(n), float(mean[n]), float(representative[n])) for n in bins_seen)
+    return Turbulence(float(intensity.mean()), table)

@@ -1,106 +1,71 @@
 """The report of an assessment: its first screen, the data and the wind."""
 
-from typing import Any
-
 import pandas as pd
 
-from longwind.angles import Sectors
-from longwind.assessment.summary import Assessment
+from longwind.assessment.result import Assessment
+from longwind.assessment.summary import CampaignSummary, ReferenceSummary, Summary, WindSummary
+from longwind.assessment.tables import headline, sector_table
 from longwind.climate.summary import wind_climate
+from longwind.geo.angles import Sectors
 from longwind.report import wind_plots
 from longwind.report.energy_sections import energy_sections
 from longwind.report.page import Image, Page, Section, Table
-from longwind.report.provenance import provenance_section, subtitle
-from longwind.timeseries import annual_means, to_hourly
+from longwind.report.provenance import Provenance
+from longwind.rules.outcome import Outcome
+from longwind.time.series import annual_means, to_hourly
 
-Summary = dict[str, Any]
 
-
-def assessment_page(assessment: Assessment, summary: Summary, manifest: dict[str, Any]) -> Page:
+def assessment_page(assessment: Assessment, provenance: Provenance) -> Page:
+    summary = assessment.summary
     sections = [
-        _data(assessment, summary["campaign"]),
-        _contracts(summary["contracts"]),
-        _shear(summary["campaign"], summary["wind"]["height_m"]),
-        _references(assessment, summary["references"]),
+        _data(assessment, summary.campaign),
+        _contracts(summary.contracts),
+        _shear(summary.campaign, summary.wind.height_m),
+        _references(assessment, summary.references),
         _method(summary),
-        _climate(assessment, summary["wind"]),
-        *(energy_sections(summary["energy"]) if summary["energy"] else []),
-        provenance_section(manifest),
+        _climate(assessment, summary.wind),
+        *(energy_sections(summary.energy) if summary.energy else []),
+        provenance.section(),
     ]
     notes = {
-        "What is wrong with the data, and what to keep in mind": summary["warnings"] or ["No fault was found."],
-        "What changed since the last version": _changes(summary),
-    }
-    return Page(f"{summary['site']}: long-term wind and energy", subtitle(manifest), _figures(summary), notes, sections)
-
-
-def _figures(summary: Summary) -> list[tuple[str, str, str]]:
-    wind, energy = summary["wind"], summary["energy"]
-    height = f" at {wind['height_m']:g} m" if wind["height_m"] else ""
-    speed = (
-        f"Long-term wind{height}",
-        f"{wind['long_term_mean_ms']:.2f} m/s",
-        f"±{wind['uncertainty_pct']:.1f}%; measured {wind['measured_mean_ms']:.2f} m/s",
-    )
-    if not energy:
-        return [
-            speed,
-            ("Weibull shape k", f"{wind['weibull_k']:.2f}", ""),
-            ("Weibull scale c", f"{wind['weibull_c_ms']:.2f} m/s", ""),
-        ]
-    return [
-        (
-            "P50 net energy",
-            f"{energy['p50_mwh'] / 1000:,.1f} GWh",
-            f"a year, from {energy['rated_mw']:g} MW; capacity factor {energy['capacity_factor_pct']:.1f}%",
-        ),
-        (
-            "P90 net energy",
-            f"{energy['p90_mwh'] / 1000:,.1f} GWh",
-            f"a year; 9 chances in 10 that the {energy['years']}-year mean is higher",
-        ),
-        (
-            "Uncertainty of energy",
-            f"±{energy['uncertainty_pct']:.1f}%",
-            "one standard deviation; no terrain flow model is applied",
-        ),
-        speed,
-    ]
+        "What is wrong with the data, and what to keep in mind": list(summary.warnings) or ["No fault was found."],
+    } | ({"What changed since the last version": _changes(summary)} if summary.version else {})
+    return Page(f"{summary.site}: long-term wind and energy", provenance.subtitle, headline(summary), notes, sections)
 
 
 def _changes(summary: Summary) -> list[str]:
-    change = summary["change"]
+    change = summary.change
     if not change:
         return ["This is the first version."]
-    causes = ", ".join(change["causes"]).replace("_", " ") or "nothing"
-    news = f"New since version {change['previous_version']}: {causes}."
-    moves = {"The long-term mean": change["long_term_mean_pct"], "P50": change["p50_pct"]}
+    causes = ", ".join(change.causes).replace("_", " ") or "nothing"
+    news = f"New since version {change.previous_version}: {causes}."
+    moves = {"The long-term mean": change.long_term_mean_pct, "P50": change.p50_pct}
     return [
         " ".join(f"{name} moved by {pct:+.2f}%." for name, pct in moves.items() if pct is not None),
         f"{news} 'longwind diff' says how much each one moved the result.",
     ]
 
 
-def _data(assessment: Assessment, campaign: Summary) -> Section:
-    reasons = {key: f"{key.replace('_', ' ').capitalize()}|,d" for key in campaign["flags"][0] if key != "channel"}
+def _data(assessment: Assessment, campaign: CampaignSummary) -> Section:
+    reasons = {key: f"{key.replace('_', ' ').capitalize()}|,d" for key in campaign.flags[0] if key != "channel"}
     return Section(
         "Coverage and flags",
         [
-            f"The campaign runs from {campaign['start'][:10]} to {campaign['end'][:10]}, with "
-            f"{campaign['valid_hours']:,} valid hours ({campaign['coverage_pct']:.1f}%), of which "
-            f"{campaign['concurrent_hours']:,} overlap a reference. {campaign['filled_pct']:.1f}% of the speeds were "
+            f"The campaign runs from {campaign.start[:10]} to {campaign.end[:10]}, with "
+            f"{campaign.valid_hours:,} valid hours ({campaign.coverage_pct:.1f}%), of which "
+            f"{campaign.concurrent_hours:,} overlap a reference. {campaign.filled_pct:.1f}% of the speeds were "
             "filled from another height. Flags never alter a raw value.",
             Image(
                 wind_plots.coverage(assessment.campaign.flags),
                 "Each sensor by day, coloured where over a tenth of the day is flagged.",
             ),
-            Table.of(campaign["flags"], channel="Rows of sensor", **reasons),
+            Table.of(campaign.flags, channel="Rows of sensor", **reasons),
         ],
     )
 
 
-def _contracts(results: list[Summary]) -> Section:
-    failed = [each for each in results if not each["passed"]]
+def _contracts(results: tuple[Outcome, ...]) -> Section:
+    failed = [each for each in results if not each.passed]
     subjects = (
         pd.DataFrame(results).groupby("subject", sort=False)["passed"].agg(checks="size", passed="sum").reset_index()
     )
@@ -115,24 +80,24 @@ def _contracts(results: list[Summary]) -> Section:
     )
 
 
-def _shear(campaign: Summary, height_m: float | None) -> Section:
-    shear, turbulence = campaign["shear"], campaign["turbulence"]
+def _shear(campaign: CampaignSummary, height_m: float | None) -> Section:
+    shear, turbulence = campaign.shear, campaign.turbulence
     blocks: list[str | Image | Table] = [
         "The wind is given at the height where it was measured, so no shear was applied."
     ]
-    if height_m != shear["from_height_m"]:
+    if height_m != shear.from_height_m:
         blocks = [
-            f"Speeds were taken from {shear['from_height_m']:g} m to {height_m:g} m by the {shear['law']} law, with "
-            f"{shear['origin']} shear (exponent {shear['exponent']:.3f}). That adds {shear['uncertainty_pct']:.1f}% "
+            f"Speeds were taken from {shear.from_height_m:g} m to {height_m:g} m by the {shear.law} law, with "
+            f"{shear.origin} shear (exponent {shear.exponent:.3f}). That adds {shear.uncertainty_pct:.1f}% "
             "of uncertainty to the speed."
         ]
-    if shear["origin"] == "measured" and height_m:
+    if shear.origin == "measured" and height_m:
         blocks.append(
             Image(wind_plots.shear(shear, height_m), "The mean profile, and the shear by direction and time of day.")
         )
     if turbulence:
-        blocks.append(f"The mean turbulence intensity above 4 m/s is {turbulence['mean_pct']:.1f}%.")
-        rows = [row for row in turbulence["by_speed"] if row["speed_ms"] % 5 == 0]
+        blocks.append(f"The mean turbulence intensity above 4 m/s is {turbulence.mean_pct:.1f}%.")
+        rows = [row for row in turbulence.by_speed if row.speed_ms % 5 == 0]
         blocks.append(
             Table.of(
                 rows,
@@ -144,7 +109,7 @@ def _shear(campaign: Summary, height_m: float | None) -> Section:
     return Section("Shear and turbulence", blocks)
 
 
-def _references(assessment: Assessment, rows: list[Summary]) -> Section:
+def _references(assessment: Assessment, rows: tuple[ReferenceSummary, ...]) -> Section:
     columns = {
         "name": "Reference",
         "height_m": "Height (m)|g",
@@ -154,47 +119,48 @@ def _references(assessment: Assessment, rows: list[Summary]) -> Section:
     }
     columns |= {"wander_pct": "Yearly wander (%)|.1f", "weight": "Weight|.0%"}
     blocks: list[str | Image | Table] = [
-        Table.of(rows, **columns, **({"dropped": "Dropped because"} if any(row["dropped"] for row in rows) else {}))
+        Table.of(rows, **columns, **({"dropped": "Dropped because"} if any(row.dropped for row in rows) else {}))
     ]
-    winds = {each.name: each.wind for each in assessment.references}
-    first_month = assessment.result.series.index[0].normalize().replace(day=1)
-    for facts in (each for each in assessment.result.references if not each["dropped"]):
+    winds = {each.name: each.wind for each in assessment.admitted.references}
+    first_month = assessment.long_term.series.index[0].normalize().replace(day=1)
+    for facts in (each for each in assessment.long_term.references if not each["dropped"]):
         speed = winds[facts["name"]][["speed"]]
         theirs = to_hourly(speed.where((speed >= 0) & (speed <= 75)), min_coverage=0.0)["speed"]
-        address = wind_plots.reference(facts, theirs, assessment.campaign.hourly["speed"], first_month)
+        drawing = wind_plots.reference(facts, theirs, assessment.campaign.hourly["speed"], first_month)
         blocks.append(
             Image(
-                address,
+                drawing,
                 f"{facts['name']} (weight {facts['weight']:.0%}): scatter against the site, clock shift, and drift.",
+                facts["name"],
             )
         )
     return Section("References", blocks)
 
 
 def _method(summary: Summary) -> Section:
-    method = summary["method"]
-    parts = [{"cause": name, "pct": pct} for name, pct in method["uncertainty_parts_pct"].items()]
+    method = summary.method
+    parts = [{"cause": name, "pct": pct} for name, pct in method.uncertainty_parts_pct.items()]
     return Section(
-        f"Why this method: {method['name']}",
+        f"Why this method: {method.name}",
         [
-            *method["explanation"],
+            *method.explanation,
             Table.of(
-                method["components"],
+                method.components,
                 name="Component",
                 weight="Weight|.0%",
                 held_out_rmse_ms="Held-out hourly error (m/s)|.3f",
             ),
             Table.of(
-                method["fallbacks"],
+                method.fallbacks,
                 reference="Fell back to all directions",
                 sector="Sector|d",
                 hours="Campaign hours|d",
             ),
-            f"The correction leaves {summary['wind']['uncertainty_pct']:.2f}% of uncertainty in the mean speed. More "
+            f"The correction leaves {summary.wind.uncertainty_pct:.2f}% of uncertainty in the mean speed. More "
             "months on site would lower it.",
             Table.of(parts, cause="Cause", pct="Uncertainty (%)|.2f"),
             Table.of(
-                summary["campaign"]["advice"],
+                summary.campaign.advice,
                 more_months="More months on site|d",
                 uncertainty_pct="Uncertainty then (%)|.2f",
             ),
@@ -202,18 +168,15 @@ def _method(summary: Summary) -> Section:
     )
 
 
-def _climate(assessment: Assessment, wind: Summary) -> Section:
-    result, hourly, climate = assessment.result, assessment.campaign.hourly, assessment.climate
+def _climate(assessment: Assessment, wind: WindSummary) -> Section:
+    result, hourly, climate = assessment.long_term, assessment.campaign.hourly, assessment.climate
     sectors = Sectors.of(assessment.inputs.site.sectors)
     annual = annual_means(result.long_term_series["speed"])
-    by_sector = (
-        climate[[name for name in climate.data_vars if str(name).startswith("sector_")]].to_dataframe().reset_index()
-    )
     return Section(
         "The long-term wind",
         [
-            f"The long term runs from {wind['long_term_start'][:10]} to {wind['long_term_end'][:10]}. The campaign's "
-            f"mean of {wind['measured_mean_ms']:.2f} m/s becomes {wind['long_term_mean_ms']:.2f} m/s.",
+            f"The long term runs from {wind.long_term_start[:10]} to {wind.long_term_end[:10]}. The campaign's "
+            f"mean of {wind.measured_mean_ms:.2f} m/s becomes {wind.long_term_mean_ms:.2f} m/s.",
             Image(
                 wind_plots.years(result.series["speed"], hourly["speed"], annual, result.mean_speed),
                 "The campaign among the long-term years.",
@@ -223,7 +186,7 @@ def _climate(assessment: Assessment, wind: Summary) -> Section:
                 "Where the wind comes from and how hard it blows, measured and predicted.",
             ),
             Table.of(
-                by_sector.to_dict("records"),
+                sector_table(climate).to_dict("records"),
                 sector="Sector (°)|g",
                 sector_frequency="Share of time|.1%",
                 sector_mean_speed="Mean (m/s)|.2f",

@@ -4,8 +4,9 @@ import base64
 import io
 import threading
 import warnings
-from collections.abc import Callable
-from functools import wraps
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from functools import cached_property, partial, wraps
 from typing import ParamSpec
 
 import matplotlib
@@ -47,18 +48,41 @@ _STYLE = {
 _lock = threading.Lock()  # Matplotlib's settings are global
 
 
-def plot(draw: Callable[P, Figure]) -> Callable[P, str]:
-    """Turn a function that draws a figure into one that returns it as an SVG `data:` address."""
+@contextmanager
+def _styled() -> Iterator[None]:
+    with _lock, matplotlib.rc_context(_STYLE), warnings.catch_warnings():  # type: ignore[arg-type]
+        warnings.filterwarnings("ignore", "Glyph")  # the browser draws the text, with its own fonts
+        yield
 
+
+class Drawing:
+    """A plot that is drawn when it is needed."""
+
+    def __init__(self, name: str, draw: Callable[[], Figure]) -> None:
+        self.name, self._draw = name, draw
+
+    def figure(self) -> Figure:
+        with _styled():
+            return self._draw()
+
+    @cached_property
+    def svg(self) -> bytes:
+        image = io.BytesIO()
+        with _styled():
+            self._draw().savefig(image, format="svg", metadata={"Date": None, "Creator": None})
+        return image.getvalue()
+
+    @property
+    def address(self) -> str:
+        return "data:image/svg+xml;base64," + base64.b64encode(self.svg).decode()
+
+
+def plot(draw: Callable[P, Figure]) -> Callable[P, Drawing]:
     @wraps(draw)
-    def rendered(*args: P.args, **kwargs: P.kwargs) -> str:
-        svg = io.BytesIO()
-        with _lock, matplotlib.rc_context(_STYLE), warnings.catch_warnings():  # type: ignore[arg-type]
-            warnings.filterwarnings("ignore", "Glyph")  # the browser draws the text, with its own fonts
-            draw(*args, **kwargs).savefig(svg, format="svg", metadata={"Date": None, "Creator": None})
-        return "data:image/svg+xml;base64," + base64.b64encode(svg.getvalue()).decode()
+    def deferred(*args: P.args, **kwargs: P.kwargs) -> Drawing:
+        return Drawing(draw.__name__.strip("_"), partial(draw, *args, **kwargs))
 
-    return rendered
+    return deferred
 
 
 def figure(height: float = 3.0) -> Figure:
@@ -75,7 +99,3 @@ def short(name: str, most: int = 26) -> str:
     name = "".join(each if each.isprintable() else " " for each in name)
     name = name if len(name) <= most else name[: most - 3] + "..."
     return f" {name}" if name.startswith("_") else name
-
-
-def image_bytes(address: str) -> bytes:
-    return base64.b64decode(address.partition(",")[2])

@@ -7,13 +7,14 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from longwind.energy.budget import exceeded
+from longwind.energy.figures import Energy, TurbineYield
 from longwind.report.canvas import BLUE, GREY, ORANGE, RED, date_axis, figure, plot, short
 
 MONTHS = ["Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec"]
 
 
 @plot
-def layout(turbines: list[dict[str, Any]]) -> Figure:
+def layout(turbines: tuple[TurbineYield, ...]) -> Figure:
     table, canvas = pd.DataFrame(turbines), figure(4.2)
     axes = canvas.subplots()
     few = len(table) <= 30
@@ -21,9 +22,9 @@ def layout(turbines: list[dict[str, Any]]) -> Figure:
         table["x_m"], table["y_m"], 160 if few else 50, table["wake_loss_pct"], cmap="cividis_r", edgecolors=GREY
     )
     axes.plot(0, 0, "^", color=RED, markersize=6, markeredgecolor="white", label="mast")
-    for turbine in turbines if few else []:
-        label = f"{short(turbine['name'], 12)}: {turbine['wake_loss_pct']:.1f}%"
-        axes.annotate(label, (turbine["x_m"], turbine["y_m"]), (0, 9), textcoords="offset points", ha="center")
+    for turbine in turbines if few else ():
+        label = f"{short(turbine.name, 12)}: {turbine.wake_loss_pct:.1f}%"
+        axes.annotate(label, (turbine.x_m, turbine.y_m), (0, 9), textcoords="offset points", ha="center")
     axes.set(xlabel="East of the mast (m)", ylabel="North of the mast (m)")
     axes.set_aspect("equal", "datalim")
     axes.margins(0.12)
@@ -33,27 +34,27 @@ def layout(turbines: list[dict[str, Any]]) -> Figure:
 
 
 @plot
-def waterfall(energy: dict[str, Any]) -> Figure:
-    canvas, steps = figure(), energy["waterfall"]
+def waterfall(energy: Energy) -> Figure:
+    canvas, steps = figure(), energy.waterfall
     axes = canvas.subplots()
-    lost, left = ([step[each] / 1000 for step in steps] for each in ("loss_mwh", "remaining_mwh"))
-    axes.bar_label(axes.bar("gross", energy["gross_mwh"] / 1000, color=BLUE), fmt="%.1f", padding=2)
-    bars = axes.bar([step["name"] for step in steps], lost, bottom=left, color=ORANGE)
-    axes.bar_label(bars, [f"{step['loss_pct']:.1f}%" for step in steps], padding=2)
-    axes.bar_label(axes.bar("net (P50)", energy["p50_mwh"] / 1000, color=BLUE), fmt="%.1f", padding=2)
-    axes.set(ylabel="Energy (GWh a year)", ylim=(0, 1.12 * max(energy["gross_mwh"], 1) / 1000))
+    lost, left = ([getattr(step, each) / 1000 for step in steps] for each in ("loss_mwh", "remaining_mwh"))
+    axes.bar_label(axes.bar("gross", energy.gross_mwh / 1000, color=BLUE), fmt="%.1f", padding=2)
+    bars = axes.bar([step.name for step in steps], lost, bottom=left, color=ORANGE)
+    axes.bar_label(bars, [f"{step.loss_pct:.1f}%" for step in steps], padding=2)
+    axes.bar_label(axes.bar("net (P50)", energy.p50_mwh / 1000, color=BLUE), fmt="%.1f", padding=2)
+    axes.set(ylabel="Energy (GWh a year)", ylim=(0, 1.12 * max(energy.gross_mwh, 1) / 1000))
     return canvas
 
 
 @plot
-def exceedance(energy: dict[str, Any]) -> Figure:
+def exceedance(energy: Energy) -> Figure:
     canvas, chances = figure(), np.linspace(1, 99, 99)
     axes = canvas.subplots()
-    for row in reversed(energy["exceedance"]):
-        yields = [exceeded(row["p50_mwh"], row["uncertainty_pct"], chance) / 1000 for chance in chances]
-        axes.plot(yields, chances, label="any one year" if row["years"] == 1 else f"mean of {row['years']} years")
+    for row in reversed(energy.exceedance):
+        yields = [exceeded(row.p50_mwh, row.uncertainty_pct, chance) / 1000 for chance in chances]
+        axes.plot(yields, chances, label="any one year" if row.years == 1 else f"mean of {row.years} years")
     for level in (50, 75, 90):
-        gwh = energy[f"p{level}_mwh"] / 1000
+        gwh = getattr(energy, f"p{level}_mwh") / 1000
         axes.plot(gwh, level, "o", color=BLUE)
         axes.annotate(f"P{level}: {gwh:.1f} GWh", (gwh, level), (9, 2), textcoords="offset points")
     axes.set(xlabel="Net energy (GWh a year)", ylabel="Chance of exceeding it (%)")
@@ -63,14 +64,14 @@ def exceedance(energy: dict[str, Any]) -> Figure:
 
 
 @plot
-def timing(energy: dict[str, Any]) -> Figure:
+def timing(energy: Energy) -> Figure:
     canvas = figure(3.0)
     by_sector, by_hour = canvas.subplots(1, 2, width_ratios=[1, 1.6])
-    sectors = pd.DataFrame(energy["by_sector"])
+    sectors = pd.DataFrame(energy.by_sector)
     by_sector.bar(sectors["sector_deg"], sectors["net_mwh"] / 1000, min(300 / len(sectors), 25))
     by_sector.set(xlabel="Wind direction (degrees)", ylabel="Net energy (GWh a year)", xticks=range(0, 360, 90))
     image = by_hour.imshow(
-        np.array(energy["month_hour_kw"], dtype=float) / 1000, aspect="auto", cmap="cividis", interpolation="none"
+        np.array(energy.month_hour_kw, dtype=float) / 1000, aspect="auto", cmap="cividis", interpolation="none"
     )
     by_hour.set(xlabel="Hour (UTC)", yticks=range(12), yticklabels=MONTHS, xticks=range(0, 24, 3))
     canvas.colorbar(image, label="Mean net power (MW)")

@@ -14,16 +14,15 @@ import pyarrow.csv as arrow_csv
 import xarray as xr
 import xlsxwriter
 
-from longwind.angles import Sectors
-from longwind.assessment.summary import Assessment
+from longwind.assessment.result import Assessment
 from longwind.climate.summary import wind_climate
-from longwind.geo import Position
-from longwind.report.provenance import flattened
-from longwind.threads import NETCDF_LOCK
+from longwind.geo import Position, signed_longitude
+from longwind.geo.angles import Sectors
+from longwind.numerics.threads import NETCDF_LOCK
 
 
-def export_files(assessment: Assessment, summary: dict[str, Any]) -> dict[str, bytes]:
-    site, result, climate = assessment.inputs.site, assessment.result, assessment.climate
+def export_files(assessment: Assessment) -> dict[str, bytes]:
+    site, result, climate = assessment.inputs.site, assessment.long_term, assessment.climate
     # A .tab file can only hold equal sectors.
     even = climate if isinstance(site.sectors, int) else wind_climate(result.long_term_series, Sectors.of(12))
     files = {
@@ -32,11 +31,10 @@ def export_files(assessment: Assessment, summary: dict[str, Any]) -> dict[str, b
         "flags.parquet": parquet(assessment.campaign.flags.frame()),
         "climate.nc": netcdf(climate, site.name, site.target.position),
         "climate.tab": wasp_tab(even, site.name, site.target.position, assessment.campaign.height_m),
-        "tables.xlsx": workbook(summary, climate),
+        "tables.xlsx": workbook(assessment.tables),
     }
     hourly = result.long_term_series.rename(columns={"speed": "speed_ms", "direction": "direction_deg"})
-    if assessment.energy:
-        power = assessment.energy.production.power
+    if (power := assessment.power) is not None:
         files["farm_power.parquet"] = parquet(power.astype("float32"))
         hourly = hourly.join(power[["gross_kw", "net_kw"]])
     return files | {"hourly.csv.gz": gzip.compress(hourly_csv(hourly), 4, mtime=0)}
@@ -77,7 +75,7 @@ def wasp_tab(climate: xr.Dataset, name: str, position: Position, height_m: float
     per_mille = 1000 * shares / np.where(totals > 0, totals, 1)[:, None]
     lines = [
         " ".join(f"{name}: long-term wind climate by Longwind".split()),
-        f"{position.latitude:.5f} {(position.longitude + 180) % 360 - 180:.5f} {height_m or 0:.1f}",
+        f"{position.latitude:.5f} {signed_longitude(position.longitude):.5f} {height_m or 0:.1f}",
         f"{len(totals)} 1.0 0.0",
         " " * 5 + "".join(f" {100 * total:8.4f}" for total in totals),
         *(f"{edge:5.1f}" + "".join(f" {value:8.3f}" for value in row) for edge, row in enumerate(per_mille.T, 1)),
@@ -85,36 +83,12 @@ def wasp_tab(climate: xr.Dataset, name: str, position: Position, height_m: float
     return "\r\n".join([*lines, ""]).encode("ascii", "replace")
 
 
-def workbook(summary: dict[str, Any], climate: xr.Dataset) -> bytes:
-    energy = summary["energy"] or {}
-    scalars = {key: value for key, value in energy.items() if not isinstance(value, list)}
-    head = {key: summary[key] for key in ("site", "version", "wind")} | {"energy": scalars}
-    sheets = {
-        "summary": [{"figure": key, "value": value} for key, value in flattened(head)],
-        "warnings": [{"warning": each} for each in summary["warnings"]],
-        "references": [dict(flattened(each)) for each in summary["references"]],
-        "sectors": climate.drop_dims(["speed_bin", "month"])
-        .to_dataframe()
-        .filter(like="sector_")
-        .reset_index()
-        .to_dict("records"),
-        "flags": summary["campaign"]["flags"],
-        "contracts": summary["contracts"],
-        **{
-            key: energy.get(key, [])
-            for key in ("waterfall", "budget", "exceedance", "turbines", "by_sector", "by_month", "by_year")
-        },
-        "month_hour_kw": [
-            {"month": n} | {f"{hour:02d} UTC": kw for hour, kw in enumerate(row)}
-            for n, row in enumerate(energy.get("month_hour_kw", []), 1)
-        ],
-    }
+def workbook(tables: dict[str, pd.DataFrame]) -> bytes:
     data = io.BytesIO()
     with xlsxwriter.Workbook(data, {"in_memory": True}) as book:
         bold = book.add_format({"bold": True})
-        for title, rows in sheets.items():
-            if rows:
-                _write_sheet(book.add_worksheet(title), pd.DataFrame(rows), bold)
+        for title, table in tables.items():
+            _write_sheet(book.add_worksheet(title), table, bold)
     return data.getvalue()
 
 

@@ -1,18 +1,28 @@
 """A report as data (figures, notes and sections), and its rendering as one self-contained HTML file."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from functools import cache
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from jinja2 import Environment, StrictUndefined, Template
+
+from longwind.schema.jsonable import plain
+
+if TYPE_CHECKING:
+    from longwind.report.canvas import Drawing
 
 
 @dataclass(frozen=True)
 class Image:
-    address: str
+    drawing: "Drawing"
     caption: str
+    subject: str = ""  # tells apart several plots of one kind
+
+    @property
+    def name(self) -> str:
+        return f"{self.drawing.name} {self.subject}".strip()
 
 
 @dataclass(frozen=True)
@@ -22,8 +32,8 @@ class Table:
     numeric: list[bool]
 
     @classmethod
-    def of(cls, rows: Iterable[Mapping[str, Any]], **columns: str) -> "Table":
-        """Each column is given as `key="Heading"`, or as `key="Heading|format"` for numbers."""
+    def of(cls, rows: Iterable[Any], **columns: str) -> "Table":
+        """From dicts or dataclasses. A column is `key="Heading"`, or `key="Heading|format"` for numbers."""
         specs = {key: spec.partition("|") for key, spec in columns.items()}
 
         def shown(value: Any, spec: str) -> str:
@@ -33,7 +43,7 @@ class Table:
                 else format(value, f"z{spec}" if spec[:1] in (".", ",") and spec[-1] != "d" else spec)
             )
 
-        cells = [[shown(row.get(key), spec[2]) for key, spec in specs.items()] for row in rows]
+        cells = [[shown(row.get(key), spec[2]) for key, spec in specs.items()] for row in map(plain, rows)]
         return cls([spec[0] for spec in specs.values()], cells, [bool(spec[2]) for spec in specs.values()])
 
 
@@ -50,6 +60,10 @@ class Page:
     figures: list[tuple[str, str, str]]  # label, value, remark
     notes: dict[str, list[str]]  # short lists on the first screen, by heading
     sections: list[Section] = field(default_factory=list)
+
+    @property
+    def images(self) -> list[Image]:
+        return [block for section in self.sections for block in section.blocks if isinstance(block, Image)]
 
     def html(self) -> bytes:
         return _template().render(page=self).encode()

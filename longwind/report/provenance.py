@@ -1,49 +1,58 @@
-"""What a version was made from, for every kind of report."""
+"""What a result was made from, for every kind of report."""
 
-from collections.abc import Iterator
-from typing import Any
+from dataclasses import dataclass
+from hashlib import sha256
+from typing import Any, Self
 
+import longwind
+from longwind.assessment.inputs import Inputs
 from longwind.report.page import Section, Table
+from longwind.schema.jsonable import flattened
 
 MAX_FILES_SHOWN = 20
 
 
-def subtitle(manifest: dict[str, Any]) -> str:
-    return f"Version {manifest['version']}, made by Longwind {manifest['packages']['longwind']}"
+@dataclass(frozen=True)
+class Provenance:
+    subtitle: str
+    settings: dict[str, Any]
+    checksums: dict[str, str]
+    audit: str  # how a reader can check the result
 
-
-def flattened(value: Any, key: str = "") -> Iterator[tuple[str, Any]]:
-    """Nested settings as dotted names and values, without the empty ones."""
-    if isinstance(value, dict):
-        for name, each in value.items():
-            yield from flattened(each, f"{key}.{name}" if key else name)
-    elif isinstance(value, list) and value and isinstance(value[0], dict):
-        for number, each in enumerate(value):
-            yield from flattened(each, f"{key}[{each.get('name', number)}]")
-    elif value not in (None, []):
-        yield key, value
-
-
-def provenance_section(manifest: dict[str, Any]) -> Section:
-    groups: dict[str, list[str]] = {}
-    for key, value in flattened(manifest["settings"]):
-        group, _, name = key.rpartition(".")
-        groups.setdefault(group or "site", []).append(
-            f"{name}: {', '.join(map(str, value)) if isinstance(value, list) else value}"
+    @classmethod
+    def published(cls, manifest: dict[str, Any]) -> Self:
+        packages = ", ".join(f"{name} {version}" for name, version in manifest["packages"].items())
+        audit = (
+            f"manifest.json, beside this report, lists all {len(manifest['checksums'])} inputs. 'longwind verify "
+            "--recompute' checks them and computes this version again from the store. "
+            f"Code {manifest['keys']['code'][:12]}; {packages}."
         )
-    files = [{"name": name, "sha": sha} for name, sha in manifest["checksums"].items()]
-    packages = ", ".join(f"{name} {version}" for name, version in manifest["packages"].items())
-    return Section(
-        "Assumptions and provenance",
-        [
-            "These are all the settings, defaults included. Times are UTC, and a year has 8,766 hours.",
-            Table.of(
-                [{"group": group, "values": "; ".join(values)} for group, values in groups.items()],
-                group="Part",
-                values="Settings",
-            ),
-            Table.of(files[:MAX_FILES_SHOWN], name="Input", sha="SHA-256"),
-            f"manifest.json, beside this report, lists all {len(files)} inputs. 'longwind verify --recompute' checks "
-            f"them and computes this version again from the store. Code {manifest['keys']['code'][:12]}; {packages}.",
-        ],
-    )
+        subtitle = f"Version {manifest['version']}, made by Longwind {manifest['packages']['longwind']}"
+        return cls(subtitle, manifest["settings"], manifest["checksums"], audit)
+
+    @classmethod
+    def unpublished(cls, inputs: Inputs) -> Self:
+        records = (inputs.target, *inputs.references.values())
+        checksums = {name: checksum for record in records for name, checksum in record.files.items()}
+        checksums |= {name: sha256(data).hexdigest() for name, data in inputs.files.items()}
+        subtitle = f"Not a published version; made by Longwind {longwind.__version__}"
+        audit = "No store holds these inputs. 'longwind run' publishes a version that can be audited."
+        return cls(subtitle, inputs.site.model_dump(mode="json", exclude={"study"}), checksums, audit)
+
+    def section(self) -> Section:
+        groups: dict[str, list[str]] = {}
+        for key, value in flattened(self.settings):
+            group, _, name = key.rpartition(".")
+            shown = ", ".join(map(str, value)) if isinstance(value, list) else value
+            groups.setdefault(group or "site", []).append(f"{name}: {shown}")
+        settings = [{"group": group, "values": "; ".join(values)} for group, values in groups.items()]
+        files = [{"name": name, "sha": sha} for name, sha in self.checksums.items()]
+        return Section(
+            "Assumptions and provenance",
+            [
+                "These are all the settings, defaults included. Times are UTC, and a year has 8,766 hours.",
+                Table.of(settings, group="Part", values="Settings"),
+                Table.of(files[:MAX_FILES_SHOWN], name="Input", sha="SHA-256"),
+                self.audit,
+            ],
+        )

@@ -6,9 +6,9 @@ import numpy as np
 from matplotlib import colormaps
 from matplotlib.figure import Figure
 
-from longwind.report.canvas import figure, plot
+from longwind.report.canvas import Drawing, figure, plot
 from longwind.report.page import Image, Page, Section, Table
-from longwind.report.provenance import provenance_section, subtitle
+from longwind.report.provenance import Provenance
 
 MAX_LABELLED = 12
 
@@ -51,7 +51,7 @@ def scenario_table(scenarios: list[dict[str, Any]]) -> Table:
     )
 
 
-def scenarios_page(summary: dict[str, Any], address: str, manifest: dict[str, Any]) -> Page:
+def scenarios_page(summary: dict[str, Any], drawing: Drawing, provenance: Provenance) -> Page:
     scenarios = summary["scenarios"]
     figures = [
         ("Scenarios", str(len(scenarios)), f"from {summary['days']:,} complete days"),
@@ -62,7 +62,7 @@ def scenarios_page(summary: dict[str, Any], address: str, manifest: dict[str, An
         Section(
             "The scenarios",
             [
-                Image(address, "Real days of the long-term series. A thicker line is a likelier day."),
+                Image(drawing, "Real days of the long-term series. A thicker line is a likelier day."),
                 scenario_table(scenarios),
             ],
         )
@@ -77,8 +77,8 @@ def scenarios_page(summary: dict[str, Any], address: str, manifest: dict[str, An
     notes = {"What to keep in mind": summary["warnings"] or ["No fault was found."]}
     return Page(
         f"{summary['site']}: daily scenarios",
-        subtitle(manifest),
+        provenance.subtitle,
         figures,
         notes,
-        [*sections, provenance_section(manifest)],
+        [*sections, provenance.section()],
     )

@@ -6,13 +6,13 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
-from longwind.arrays import Array
 from longwind.climate.kernel import KernelDensity
+from longwind.mcp.aligning.problem import Problem
 from longwind.mcp.diagnostics import power_spectrum
-from longwind.mcp.problem import Problem
+from longwind.numerics.arrays import Array
 from longwind.report.canvas import figure, plot, short
 from longwind.report.page import Image, Page, Section, Table
-from longwind.report.provenance import provenance_section, subtitle
+from longwind.report.provenance import Provenance
 from longwind.study.tables import on_grid
 
 Rows = list[dict[str, Any]]
@@ -84,7 +84,7 @@ def league_table(rows: Rows) -> Table:
     )
 
 
-def study_page(problem: Problem, study: dict[str, Any], manifest: dict[str, Any]) -> Page:
+def study_page(problem: Problem, study: dict[str, Any], provenance: Provenance) -> Page:
     best = study["league"][0]
     figures = [
         ("Best method here", best["method"], "by mean, energy and distribution together"),
@@ -98,8 +98,8 @@ def study_page(problem: Problem, study: dict[str, Any], manifest: dict[str, Any]
         "A campaign cannot show how a reference drifts over the years, which 'auto' is built to resist.",
     ]
     notes = {"What is wrong with the data": study["warnings"] or ["No fault was found."], "How to read this": reading}
-    sections = [*_methods(study), *_choices(study), *_data(problem, study), provenance_section(manifest)]
-    return Page(f"{study['site']}: comparison of methods", subtitle(manifest), figures, notes, sections)
+    sections = [*_methods(study), *_choices(study), *_data(problem, study), provenance.section()]
+    return Page(f"{study['site']}: comparison of methods", provenance.subtitle, figures, notes, sections)
 
 
 def _methods(study: dict[str, Any]) -> list[Section]:

@@ -11,10 +11,11 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 from matplotlib.ticker import MaxNLocator
 
-from longwind.angles import Sectors
-from longwind.arrays import Array, correlation, moving_mean, shifted
 from longwind.climate.weibull import Weibull
+from longwind.geo.angles import Sectors
+from longwind.numerics.arrays import Array, correlation, moving_mean, shifted
 from longwind.quality.flags import Flag, Flags
+from longwind.quality.shear import ShearSummary
 from longwind.report.canvas import BLUE, GREEN, GREY, ORANGE, PURPLE, RED, SKY, date_axis, figure, plot, short
 
 _STATES = {
@@ -58,19 +59,19 @@ def coverage(flags: Flags) -> Figure:
 
 
 @plot
-def shear(facts: dict[str, Any], height_m: float) -> Figure:
+def shear(facts: ShearSummary, height_m: float) -> Figure:
     canvas = figure(2.8)
     profile, by_sector, by_hour = canvas.subplots(1, 3)
-    heights, speeds = np.array(facts["heights_m"]), np.array(facts["mean_speeds_ms"])
+    heights, speeds = np.array(facts.heights_m), np.array(facts.mean_speeds_ms)
     line = np.linspace(0.8 * min(heights[0], height_m), 1.1 * max(heights[-1], height_m))
     middle = np.exp(np.log([speeds, heights]).mean(axis=1))
-    profile.plot(middle[0] * (line / middle[1]) ** facts["exponent"], line, label=f"exponent {facts['exponent']:.3f}")
+    profile.plot(middle[0] * (line / middle[1]) ** facts.exponent, line, label=f"exponent {facts.exponent:.3f}")
     profile.plot(speeds, heights, "o", label="measured")
     profile.set(xlabel="Mean speed (m/s)", ylabel="Height (m)")
     profile.legend()
-    by_sector.bar(np.arange(12) * 30, facts["exponent_by_sector"], 24)
+    by_sector.bar(np.arange(12) * 30, facts.exponent_by_sector, 24)
     by_sector.set(xlabel="Wind direction (degrees)", ylabel="Shear exponent", xticks=range(0, 360, 90))
-    by_hour.bar(np.arange(8) * 3 + 1.5, facts["exponent_by_period"], 2.4)
+    by_hour.bar(np.arange(8) * 3 + 1.5, facts.exponent_by_period, 2.4)
     by_hour.set(xlabel="Hour (UTC)", ylabel="Shear exponent", xticks=range(0, 25, 6))
     return canvas
 

@@ -10,11 +10,11 @@ from scipy import sparse
 from scipy.optimize import linprog
 from scipy.spatial.distance import cdist
 
-from longwind.arrays import Array
 from longwind.energy.turbines import Turbine
 from longwind.errors import LongwindError
 from longwind.mcp.pipeline import correct
 from longwind.mcp.settings import Settings
+from longwind.numerics.arrays import Array
 from longwind.scenarios.days import complete_days
 from longwind.scenarios.reduction import fast_forward
 from longwind.scenarios.rivals import GENERATORS, fuzzy_c_means

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from longwind.sources.zones import parse_zone
+from longwind.time.zones import parse_zone, solar_zone
 
 SEASONS = ("DJF", "MAM", "JJA", "SON")  # named by their months, which holds in both hemispheres
 
@@ -12,7 +12,7 @@ def local_zone(stated: str | None, longitude: float) -> str:
     """The site's own zone if it has one other than UTC, or else the whole hour nearest to solar time."""
     if stated and parse_zone(stated).utcoffset(None) != pd.Timedelta(0):
         return stated
-    return f"UTC{round(((longitude + 180) % 360 - 180) / 15):+d}"
+    return solar_zone(longitude)
 
 
 def complete_days(hourly: pd.Series, zone: str) -> pd.DataFrame:

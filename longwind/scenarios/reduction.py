@@ -4,8 +4,8 @@ import numpy as np
 from scipy.optimize import brentq
 from scipy.special import softmax
 
-from longwind.arrays import Array
 from longwind.errors import LongwindError
+from longwind.numerics.arrays import Array
 
 BLOCK = 256
 MAX_DAYS = 22_000  # sixty years; the distances then take 1.9 GB

@@ -7,8 +7,8 @@ import numpy as np
 from scipy.spatial.distance import cdist
 from scipy.stats import norm, rankdata
 
-from longwind.arrays import Array
 from longwind.climate.weibull import maximum_likelihood
+from longwind.numerics.arrays import Array
 
 Generator = Callable[[Array, int, np.random.Generator], Array]  # days of speeds in, days of speeds out
 

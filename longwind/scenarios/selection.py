@@ -8,7 +8,7 @@ import pandas as pd
 from longwind.errors import LongwindError
 from longwind.scenarios.days import SEASONS, complete_days, season_of
 from longwind.scenarios.reduction import fast_forward, keep_mean
-from longwind.timeseries import seasonal_weights
+from longwind.time.series import seasonal_weights
 
 
 def daily_scenarios(

@@ -1,19 +1,17 @@
 """Read a site file, and say in plain words what is wrong with a bad one."""
 
 import re
-from collections.abc import Iterator
 from pathlib import Path
-from typing import Any, get_args
+from typing import Any
 
 import yaml
-from pydantic import BaseModel, ValidationError
 
-from longwind.errors import LongwindError, suggestion
+from longwind.errors import LongwindError
+from longwind.schema.validation import Where, validated
 from longwind.site.model import Site
 from longwind.sources.files import SourceFile, read_bytes
 
 MAX_VALUES = 20_000
-Where = tuple[str | int, ...]
 
 
 def load_site(path: str | Path) -> Site:
@@ -35,14 +33,7 @@ def load_site(path: str | Path) -> Site:
         raise LongwindError(
             f"{path} holds no settings. It needs name, target and references; `longwind init` writes them."
         )
-    try:
-        return Site.model_validate(data)
-    except ValidationError as error:
-        faults = error.errors()
-        # A misspelt key also shows as a missing one; the misspelling is the cause.
-        typos = {fault["loc"][:-1] for fault in faults if fault["type"] == "extra_forbidden"}
-        faults = [fault for fault in faults if fault["type"] != "missing" or fault["loc"][:-1] not in typos]
-        raise LongwindError("\n".join(_explain(fault, path, lines) for fault in faults[:6])) from None
+    return validated(Site, data, str(path), lines).beside(path)
 
 
 def _text(path: Path) -> str:
@@ -74,37 +65,3 @@ def _plain(node: yaml.Node, where: Where, lines: dict[Where, int], path: Path) -
         values[key] = _plain(value, (*where, key), lines, path)
     inherited = values.pop("<<") if isinstance(values.get("<<"), dict) else {}
     return inherited | {key: value for key, value in values.items() if value is not None}
-
-
-def _explain(fault: Any, path: Path, lines: dict[Where, int]) -> str:
-    where = tuple(part for part in fault["loc"] if not str(part).startswith("<"))
-    line = next(lines[where[:depth]] for depth in range(len(where), -1, -1) if where[:depth] in lines)
-    field = "".join(f"[{part}]" if isinstance(part, int) else f".{part}" for part in where).lstrip(".")
-    if fault["type"] == "extra_forbidden":
-        cause = f"unknown key. {suggestion(str(where[-1]), _keys(where[:-1]))}"
-    elif fault["type"] == "missing":
-        cause = "this key is required. Add it."
-    elif fault["type"] == "value_error":
-        cause = str(fault["ctx"]["error"])
-    else:
-        cause = f"{fault['msg'].split(' or instance of')[0]}, not {str(fault['input'])[:60]!r}."
-    return f"{path}, line {line}: {field}: {cause}" if field else f"{path}: {cause}"
-
-
-def _keys(where: Where) -> list[str]:
-    models: list[type[BaseModel]] = [Site]
-    for key in (part for part in where if isinstance(part, str)):
-        models = [
-            inner
-            for model in models
-            if key in model.model_fields
-            for inner in _models(model.model_fields[key].annotation)
-        ]
-    return [name for model in models for name, field in model.model_fields.items() if not field.exclude]
-
-
-def _models(annotation: Any) -> Iterator[type[BaseModel]]:
-    if isinstance(annotation, type) and issubclass(annotation, BaseModel):
-        yield annotation
-    for inner in get_args(annotation):
-        yield from _models(inner)

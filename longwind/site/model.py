@@ -1,18 +1,20 @@
 """Everything that a site file can say. docs/site-file.md describes it."""
 
+from dataclasses import dataclass, field
 from datetime import date
+from pathlib import Path
 from typing import Annotated, Any, Self
 from urllib.parse import urlsplit
 
-from pydantic import Discriminator, Field, Tag, field_validator, model_validator
+from pydantic import Discriminator, Field, PrivateAttr, Tag, field_validator, model_validator
 
 from longwind.energy.settings import FarmSettings
 from longwind.errors import suggestion
 from longwind.geo import Position
 from longwind.mcp.methods import METHODS
 from longwind.mcp.settings import AUTO, DirectionModel, Settings, Weighting
-from longwind.model import Model
 from longwind.quality.settings import QualitySettings, ShearSettings
+from longwind.schema.model import Model
 from longwind.sources.options import Height, Latitude, Longitude, Lowered, ReadOptions
 
 Name = Annotated[str, Field(min_length=1, max_length=120)]
@@ -95,6 +97,11 @@ class StudySettings(Model):
         return list(dict.fromkeys(names))
 
 
+@dataclass(frozen=True)
+class _Origin:
+    folder: Path = field(default=Path(), compare=False)  # equal settings are one site, wherever the file lies
+
+
 class Site(Model):
     name: Name
     target: Target
@@ -114,6 +121,7 @@ class Site(Model):
     farm: FarmSettings | None = None
     study: StudySettings = StudySettings()
     alert_p50_change_pct: float = Field(2.0, gt=0, description="A larger move between versions raises an event")
+    _origin: _Origin = PrivateAttr(_Origin())
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
@@ -131,6 +139,16 @@ class Site(Model):
             raise ValueError("the target is one place; set its nodes to nearest or interpolate")
         self.mcp_settings({reference.name: reference for reference in self.references}, {}, complete=True)
         return self
+
+    def beside(self, site_file: Path) -> Self:
+        site = self.model_copy()
+        site._origin = _Origin(site_file.absolute().parent)
+        return site
+
+    @property
+    def folder(self) -> Path:
+        """What its relative paths start from."""
+        return self._origin.folder
 
     @property
     def hub_height_m(self) -> float | None:

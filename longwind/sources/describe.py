@@ -4,9 +4,9 @@ from typing import Any
 
 import numpy as np
 
-from longwind.angles import mean_turn
+from longwind.geo.angles import mean_turn
 from longwind.sources.record import PHYSICAL_RANGE, Record
-from longwind.timeseries import time_step
+from longwind.time.series import time_step
 
 
 def describe(record: Record) -> dict[str, Any]:

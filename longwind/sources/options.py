@@ -7,9 +7,9 @@ from typing import Annotated, Literal
 from pydantic import AfterValidator, BeforeValidator, Field
 from pydantic.json_schema import SkipJsonSchema
 
-from longwind.model import Model
+from longwind.schema.model import Model
 from longwind.sources.record import Quantity, Stamp
-from longwind.sources.zones import parse_zone
+from longwind.time.zones import parse_zone
 
 
 def _zone(name: str) -> str:

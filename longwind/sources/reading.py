@@ -6,12 +6,12 @@ from collections.abc import Iterable
 from pathlib import Path
 
 from longwind.errors import LongwindError
-from longwind.sources.assembly import assemble
+from longwind.sources.assembling.records import assemble
 from longwind.sources.files import SourceFile, find_files, read_bytes, unpack
 from longwind.sources.options import ReadOptions
 from longwind.sources.record import Record, Table
 from longwind.sources.registry import source_for
-from longwind.sources.sheet import NoTable
+from longwind.sources.tables.sheet import NoTable
 
 
 def read(path: str | Path, options: ReadOptions | None = None, *, folder: Path | None = None) -> Record:

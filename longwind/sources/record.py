@@ -5,8 +5,8 @@ from typing import Any, Literal
 
 import pandas as pd
 
-from longwind.arrays import Array
 from longwind.geo import Position
+from longwind.numerics.arrays import Array
 
 Quantity = Literal[
     "speed", "direction", "speed_std", "direction_std", "u", "v", "temperature", "pressure", "humidity", "availability"
@@ -73,6 +73,17 @@ class Record:
     # How the files tell the time, which is how a cleaning log refers to their rows:
     clock: list[tuple[str | None, str]] = field(default_factory=lambda: [(None, "UTC")])  # (since, zone)
     stamp_shift_s: float = 0.0  # from an interval's start to its stamp
+    units: dict[str, str] = field(default_factory=dict)  # by channel, where a file or the user stated one
 
     def of(self, quantity: Quantity) -> list[Channel]:
         return [channel for channel in self.channels if channel.quantity == quantity]
+
+    @property
+    def span(self) -> tuple[str, str]:
+        """From the first row to the newest speed."""
+        newest = self.frame[[channel.name for channel in self.of("speed")]].last_valid_index() or self.frame.index[-1]
+        return self.frame.index[0].isoformat(), newest.isoformat()
+
+    def __repr__(self) -> str:
+        span = f", {self.frame.index[0]} to {self.frame.index[-1]}" if len(self.frame) else ""
+        return f"<Record ({self.format}): {len(self.frame):,} rows of {len(self.channels)} channels{span}>"

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from longwind.arrays import Array, weighted_mean
+from longwind.numerics.arrays import Array, weighted_mean
 
 MAX_ENUMERATED = 5000
 RESTARTS = 20

@@ -6,17 +6,17 @@ from typing import Any, get_args
 import numpy as np
 import pandas as pd
 
-from longwind.arrays import Array, divide, group_means, weighted_mean
 from longwind.climate.histogram_network import compare_histograms
 from longwind.climate.kernel import KernelDensity
 from longwind.climate.weibull import energy_matching, maximum_likelihood
 from longwind.energy.table import PowerTable
 from longwind.geo import Position
+from longwind.mcp.aligning.grid import Wind
+from longwind.mcp.aligning.problem import Problem
 from longwind.mcp.diagnostics import correlation_by_scale, recurrence_distance, shared_embedding
-from longwind.mcp.grid import Wind
 from longwind.mcp.metrics import direction_error, power_density, power_metrics, rmse, speed_metrics
-from longwind.mcp.problem import Problem
 from longwind.mcp.settings import DirectionModel
+from longwind.numerics.arrays import Array, divide, group_means, weighted_mean
 from longwind.study.assignment import best_assignment
 from longwind.study.trials import Trial, predict_rest, variant
 

@@ -6,15 +6,15 @@ from typing import Any
 
 import numpy as np
 
-from longwind.arrays import Array
-from longwind.mcp.auto import combine_auto
-from longwind.mcp.combination import combine_named, hybrid_direction
-from longwind.mcp.grid import HourGrid, Wind
-from longwind.mcp.hybrid import combine_speeds, with_spread
-from longwind.mcp.problem import FOLDS, MIN_PAIRS, Problem
-from longwind.mcp.sectorwise import Prediction, SectorFit, assemble, fit_sector, plan
+from longwind.mcp.aligning.grid import HourGrid, Wind
+from longwind.mcp.aligning.problem import FOLDS, MIN_PAIRS, Problem
+from longwind.mcp.combining.auto import combine_auto
+from longwind.mcp.combining.combination import combine_named, hybrid_direction
+from longwind.mcp.combining.hybrid import combine_speeds, with_spread
+from longwind.mcp.combining.weights import reference_weights
+from longwind.mcp.fitting.sectorwise import Prediction, SectorFit, assemble, fit_sector, plan
 from longwind.mcp.settings import AUTO
-from longwind.mcp.weights import reference_weights
+from longwind.numerics.arrays import Array
 
 
 def campaign_only(problem: Problem) -> Problem:
@@ -32,7 +32,7 @@ def variant(problem: Problem, method: str, **changes: Any) -> Problem:
     options = {name: each for name, each in settings.options.items() if name == method}
     fixed = {"weights": "learned"} if method == AUTO else {}
     changes = {"restore_spread": False, **fixed, **changes}
-    return replace(problem, settings=replace(settings, method=method, options=options, **changes), warnings=[], memo={})
+    return replace(problem, settings=replace(settings, method=method, options=options, **changes), memo={})
 
 
 def predict_rest(problem: Problem, train: Array) -> Wind:
@@ -88,7 +88,3 @@ class Trial:
 
     def wind(self) -> Wind:
         return Wind(self.speed(), self.direction())
-
-
-def held_out(problem: Problem) -> Wind:
-    return nested(problem) if problem.settings.is_auto else Trial(problem).wind()

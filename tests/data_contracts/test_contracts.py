@@ -1,13 +1,18 @@
+import json
+import subprocess
+import sys
 from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import pandas as pd
 import pytest
 
-from data_contracts.outcome import critical
-from data_contracts.outputs import check_outputs
-from data_contracts.pair import check_pair
-from data_contracts.records import check_reference, check_target
+from data_contracts.gate import validate
+from longwind.rules.outcome import critical
+from longwind.rules.outputs import result_contract, series_contract
+from longwind.rules.pair import pair_contract
+from longwind.rules.records import reference_contract, target_contract
+from longwind.rules.rule import evaluate
 from longwind.site.model import Thresholds
 from longwind.sources import Channel, Record
 from tests.weather import region
@@ -17,6 +22,29 @@ WIND, LIMITS = REFERENCES["a"], Thresholds()
 FIGURES = {"long_term_mean_ms": 7.5, "measured_mean_ms": 7.4, "uncertainty_pct": 1.5, "weibull_k": 2.0}
 ENERGY = {"gross_mwh": 100, "p50_mwh": 90, "p75_mwh": 85, "p90_mwh": 80, "p99_mwh": 70}
 ENERGY |= {"capacity_factor_pct": 35, "wake_loss_pct": 5}
+
+
+def judged(contract):
+    """By Great Expectations, which the library's own evaluation must match to the letter."""
+    outcomes = validate(contract)
+    assert evaluate(contract) == outcomes
+    return outcomes
+
+
+def check_target(*arguments):
+    return judged(target_contract(*arguments))
+
+
+def check_reference(*arguments):
+    return judged(reference_contract(*arguments))
+
+
+def check_pair(*arguments):
+    return judged(pair_contract(*arguments))
+
+
+def check_outputs(series, summary):
+    return judged(series_contract(series)) + judged(result_contract(summary))
 
 
 def failed(outcomes):
@@ -91,3 +119,8 @@ def test_suites_on_threads_keep_their_own_counts():
     with ThreadPoolExecutor(4) as pool:
         found = pool.map(lambda n: failed(check_reference("a", with_speed(slice(n), 300), LIMITS)), range(1, 9))
     assert all(f"found {n} of" in words for n, words in enumerate(found, 1))
+
+
+def test_a_data_engineer_can_print_the_suites():
+    suites = json.loads(subprocess.check_output([sys.executable, "-m", "data_contracts"]))
+    assert "expect_column_mean_to_be_between" in {each["type"] for each in suites[0]["expectations"]}

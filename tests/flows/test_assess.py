@@ -6,10 +6,10 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from data_contracts.outcome import ContractFailure
 from flows.assess import assess
 from flows.automation import create_alerts
 from longwind import long_term
+from longwind.rules.outcome import ContractFailure
 from storage.store import Store
 from storage.versions import Versions
 from tests.conftest import ROOT

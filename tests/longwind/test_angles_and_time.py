@@ -5,9 +5,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from longwind import LongwindError
-from longwind.angles import NO_SECTOR, Sectors, from_components, turn, wrap
 from longwind.geo import Position
-from longwind.timeseries import seasonal_weights, time_step, to_hourly
+from longwind.geo.angles import NO_SECTOR, Sectors, from_components, turn, wrap
+from longwind.time.series import seasonal_weights, time_step, to_hourly
 
 
 def rows(freq, **columns):

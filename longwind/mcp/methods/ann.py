@@ -6,11 +6,11 @@ from typing import Annotated, Self
 import numpy as np
 from pydantic import Field
 
-from longwind.angles import bearing, unit_vector
-from longwind.arrays import Array, zero_gaps
-from longwind.mcp.grid import Wind
+from longwind.geo.angles import bearing, unit_vector
+from longwind.mcp.aligning.grid import Wind
 from longwind.mcp.methods.base import Curve, Method, Reach, Sample, blocks
-from longwind.network import Network
+from longwind.numerics.arrays import Array, zero_gaps
+from longwind.numerics.network import Network
 
 Hidden = Annotated[int, Field(ge=1, le=100)]
 JOINT_SIZES = range(5, 31, 5)

@@ -7,8 +7,8 @@ from typing import Any, Self
 
 import numpy as np
 
-from longwind.arrays import Array
-from longwind.mcp.grid import Wind
+from longwind.mcp.aligning.grid import Wind
+from longwind.numerics.arrays import Array
 
 
 @dataclass(frozen=True)

@@ -6,10 +6,10 @@ from typing import Annotated, Self
 import numpy as np
 from pydantic import Field
 
-from longwind.arrays import Array
-from longwind.mcp.grid import Wind
+from longwind.mcp.aligning.grid import Wind
+from longwind.mcp.combining.spread import Scatter
 from longwind.mcp.methods.base import Method, Reach, Sample
-from longwind.mcp.spread import Scatter
+from longwind.numerics.arrays import Array
 
 
 @dataclass(kw_only=True)

@@ -6,9 +6,9 @@ from typing import Self
 
 import numpy as np
 
-from longwind.arrays import Array
-from longwind.mcp.grid import Wind
+from longwind.mcp.aligning.grid import Wind
 from longwind.mcp.methods.base import Method, Sample, moments
+from longwind.numerics.arrays import Array
 
 
 @dataclass(kw_only=True)

@@ -6,10 +6,10 @@ from typing import Annotated, Self
 import numpy as np
 from pydantic import Field
 
-from longwind.angles import turn, wrap
-from longwind.arrays import Array, group_means
-from longwind.mcp.grid import Wind
+from longwind.geo.angles import turn, wrap
+from longwind.mcp.aligning.grid import Wind
 from longwind.mcp.methods.base import Method, Sample
+from longwind.numerics.arrays import Array, group_means
 
 MIN_BIN_HOURS = 10
 

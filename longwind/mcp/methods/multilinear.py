@@ -5,9 +5,9 @@ from typing import Self
 
 import numpy as np
 
-from longwind.arrays import Array, patterns
-from longwind.mcp.grid import Wind
+from longwind.mcp.aligning.grid import Wind
 from longwind.mcp.methods.base import Method, Sample
+from longwind.numerics.arrays import Array, patterns
 
 ROWS_PER_INPUT = 10
 

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from longwind.arrays import Array, group_means
 from longwind.mcp.methods.base import Curve
+from longwind.numerics.arrays import Array, group_means
 
 
 class QuantileMap(Curve):

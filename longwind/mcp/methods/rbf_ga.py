@@ -10,10 +10,10 @@ from pydantic import Field, PositiveFloat
 from scipy.cluster.vq import vq
 from scipy.spatial.distance import cdist
 
-from longwind.arrays import Array, divide
-from longwind.mcp.embedding import choose_embedding
-from longwind.mcp.grid import Wind
+from longwind.mcp.aligning.grid import Wind
 from longwind.mcp.methods.base import Method, Reach, Sample, blocks
+from longwind.numerics.arrays import Array, divide
+from longwind.numerics.embedding import choose_embedding
 
 POPULATION, GENERATIONS, MUTATION_RATE, FOLDS = 40, 10, 0.2, 5
 GENE_BITS = 4

@@ -10,8 +10,8 @@ from pydantic import Field, PositiveFloat
 from sklearn.svm import SVR
 from sklearn.tree import DecisionTreeRegressor
 
-from longwind.arrays import Array
 from longwind.mcp.methods.base import Curve, blocks
+from longwind.numerics.arrays import Array
 
 Choice = TypeVar("Choice")
 TUNING_ROWS = 500

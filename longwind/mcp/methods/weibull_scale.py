@@ -5,10 +5,10 @@ from typing import Self
 
 import numpy as np
 
-from longwind.arrays import Array
 from longwind.climate.weibull import Weibull, maximum_likelihood
-from longwind.mcp.grid import Wind
+from longwind.mcp.aligning.grid import Wind
 from longwind.mcp.methods.base import Method, Sample
+from longwind.numerics.arrays import Array
 
 
 @dataclass(kw_only=True)

@@ -1,15 +1,18 @@
 """Find and mend the faults of references before anything is fitted to them."""
 
+from collections.abc import Iterator
 from itertools import combinations
 
 import numpy as np
 
-from longwind.arrays import Array, correlation
-from longwind.mcp.grid import HourGrid, Wind
-from longwind.mcp.reference import Reference
+from longwind.findings import Finding
+from longwind.mcp.aligning.grid import HourGrid, Wind
+from longwind.mcp.aligning.reference import Reference
 from longwind.mcp.screening.clock import correct_clock
 from longwind.mcp.screening.drift import correct_drift
 from longwind.mcp.screening.vane import correct_vane_offsets, correct_vane_steps
+from longwind.mcp.settings import Settings
+from longwind.numerics.arrays import Array, correlation
 
 DEAD_HOURS = 72
 USELESS_R = 0.2
@@ -18,34 +21,41 @@ DUPLICATE_R = 0.9995
 
 
 def screen(
-    references: list[Reference], grid: HourGrid, hours: Array, target: Wind, warnings: list[str], *, enabled: bool
-) -> None:
-    """Correct or drop the references in place, and say so in `warnings`."""
+    references: list[Reference], grid: HourGrid, hours: Array, target: Wind, settings: Settings
+) -> list[Finding]:
+    """Correct or drop the references in place, and return what was found."""
 
     def kept() -> list[Reference]:
         return [reference for reference in references if not reference.dropped]
 
+    findings: list[Finding] = []
     for reference in kept():
-        if enabled:
-            _remove_dead_spells(reference, hours, warnings)
-            correct_clock(reference, grid, hours, target, warnings)
+        if settings.screen:
+            findings += _remove_dead_spells(reference, hours)
+            findings += correct_clock(reference, grid, hours, target)
         reference.r = correlation(reference.wind.speed[hours], target.speed)
-    if enabled:
+    if settings.screen:
         _drop_useless(kept())
         _drop_duplicates(kept())
-        correct_vane_steps(kept(), grid, hours, warnings)
-        correct_vane_offsets(kept(), hours, target, warnings)
-        correct_drift(kept(), grid, hours, warnings)
-    warnings += [f"Reference '{each.name}' was dropped: {each.dropped}." for each in references if each.dropped]
+        findings += correct_vane_steps(kept(), grid, hours)
+        findings += correct_vane_offsets(kept(), hours, target)
+        findings += correct_drift(kept(), grid, hours)
+    findings += [dropped_reference(each.name, each.dropped) for each in references if each.dropped]
     best = max(reference.r for reference in kept())
     if best < WEAK_R:
-        warnings.append(
+        words = (
             f"The best reference correlates weakly with the target (hourly r = {best:.2f}). "
             "A closer or higher reference would make the result surer."
         )
+        findings.append(Finding("weak-correlation", words))
+    return findings
 
 
-def _remove_dead_spells(reference: Reference, hours: Array, warnings: list[str]) -> None:
+def dropped_reference(name: str, reason: str) -> Finding:
+    return Finding("reference-dropped", f"Reference '{name}' was dropped: {reason}.", name)
+
+
+def _remove_dead_spells(reference: Reference, hours: Array) -> Iterator[Finding]:
     speed = reference.wind.speed
     # Any long spell covers a whole block, and looking at blocks first spares most records the search.
     blocks = speed[: len(speed) // 36 * 36].reshape(-1, 36)
@@ -56,8 +66,10 @@ def _remove_dead_spells(reference: Reference, hours: Array, warnings: list[str])
     dead = np.bincount(run)[run] >= DEAD_HOURS
     if dead.any() and dead[hours].mean() < 0.9:
         reference.wind = Wind(np.where(dead, np.nan, speed), np.where(dead, np.nan, reference.wind.direction))
-        warnings.append(
-            f"Reference '{reference.name}': {dead.sum()} hours in which its speed stuck for days were left out."
+        yield Finding(
+            "reference-stuck",
+            f"Reference '{reference.name}': {dead.sum()} hours in which its speed stuck for days were left out.",
+            reference.name,
         )
 
 

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from longwind.arrays import Array, group_means
+from longwind.numerics.arrays import Array, group_means
 
 MIN_SIDE_MONTHS = 9
 

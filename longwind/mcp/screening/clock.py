@@ -1,12 +1,15 @@
 """Clock offsets between a reference and the target, constant or following daylight saving."""
 
+from collections.abc import Iterator
+
 import numpy as np
 import pandas as pd
 
-from longwind.angles import unit_vector
-from longwind.arrays import Array, correlation, zero_gaps
-from longwind.mcp.grid import HourGrid, Wind
-from longwind.mcp.reference import Reference
+from longwind.findings import Finding
+from longwind.geo.angles import unit_vector
+from longwind.mcp.aligning.grid import HourGrid, Wind
+from longwind.mcp.aligning.reference import Reference
+from longwind.numerics.arrays import Array, correlation, zero_gaps
 
 MAX_LAG_HOURS = 14
 WEATHER_LAG_HOURS = 3  # up to here a lag can be the weather's own travel time
@@ -17,7 +20,7 @@ MIN_JUMP_SCORE = 4.0
 PARTS = 12
 
 
-def correct_clock(reference: Reference, grid: HourGrid, hours: Array, target: Wind, warnings: list[str]) -> None:
+def correct_clock(reference: Reference, grid: HourGrid, hours: Array, target: Wind) -> Iterator[Finding]:
     """Move the reference onto the target's clock, by the lag at which they correlate best."""
     reach = MAX_LAG_HOURS + 2
     first, last = int(hours[0]), int(hours[-1]) + 1
@@ -30,14 +33,18 @@ def correct_clock(reference: Reference, grid: HourGrid, hours: Array, target: Wi
     if seasonal := _daylight_saving(measured, around, reach, lag, grid, first):
         reference.daylight_saving, lag, summer_lag = seasonal
         lags = np.where(_summer_time(grid.index, reference.daylight_saving), summer_lag, lag)
-        warnings.append(
+        yield Finding(
+            "daylight-saving",
             f"Reference '{reference.name}' and the target differ by an hour more in summer: one clock "
-            f"follows daylight saving (as in {reference.daylight_saving}). Corrected; check both time zones."
+            f"follows daylight saving (as in {reference.daylight_saving}). Corrected; check both time zones.",
+            reference.name,
         )
     if abs(lag) > WEATHER_LAG_HOURS:
-        warnings.append(
+        yield Finding(
+            "reference-clock",
             f"Reference '{reference.name}' was moved by {lag:+d} hours to match the target's clock. "
-            "Check the time zone of both: hours of the day in the results follow the target."
+            "Check the time zone of both: hours of the day in the results follow the target.",
+            reference.name,
         )
     reference.lag_hours = lag
     if np.any(lags):

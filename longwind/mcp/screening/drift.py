@@ -1,13 +1,15 @@
 """Steps, trends and slow wander in the speed of a reference, judged against the others."""
 
+from collections.abc import Iterator
 from itertools import combinations
 
 import numpy as np
 
-from longwind.arrays import Array, moving_mean
-from longwind.mcp.grid import HourGrid, Wind
-from longwind.mcp.reference import Reference
+from longwind.findings import Finding
+from longwind.mcp.aligning.grid import HourGrid, Wind
+from longwind.mcp.aligning.reference import Reference
 from longwind.mcp.screening.breaks import Change, anomalies, best_step, median_of, trend
+from longwind.numerics.arrays import Array, moving_mean
 
 MIN_STEP = 0.07
 MIN_TREND = 0.09  # from the start of the record to its end
@@ -16,13 +18,13 @@ MIN_SCORE = 5.0
 FAULTY_TRUST = 0.1
 
 
-def correct_drift(references: list[Reference], grid: HourGrid, hours: Array, warnings: list[str]) -> None:
+def correct_drift(references: list[Reference], grid: HourGrid, hours: Array) -> Iterator[Finding]:
     """Shorten a reference that steps, trust one that trends less, and measure how each wanders."""
     levels = np.array([_level(grid, reference.wind.speed) for reference in references])
     if len(references) == 1:
         step = best_step(levels[0])
         if step and abs(step.size) > MIN_LONE_STEP and step.score > MIN_SCORE:
-            _shorten(references[0], [], step, grid, hours, warnings)
+            yield from _shorten(references[0], [], step, grid, hours)
         return
     for number, reference in enumerate(references):
         reference.drift_pct = (100 * _against_others(levels, number)).tolist()
@@ -34,17 +36,18 @@ def correct_drift(references: list[Reference], grid: HourGrid, hours: Array, war
         reference = references[number]
         if fault.month:
             others = [other for other in references if other is not reference]
-            _shorten(reference, others, fault, grid, hours, warnings)
+            yield from _shorten(reference, others, fault, grid, hours)
             levels[number] = _level(grid, reference.wind.speed)
         else:
-            _distrust(reference, fault, int(np.sum(~np.isnan(levels[number]))), warnings)
+            yield from _distrust(reference, fault, int(np.sum(~np.isnan(levels[number]))))
         if reference.trust < 1:
             levels[number] = np.nan
     _measure_wander(references, grid)
     if len(references) == 2 and len(suspects) == 2 and (fault := _change(levels[0] - levels[1])):
-        warnings.append(
+        yield Finding(
+            "references-diverge",
             f"References '{references[0].name}' and '{references[1].name}' drift {100 * abs(fault.size):.0f}% "
-            "apart, and it is unclear which is at fault. A third reference would settle it."
+            "apart, and it is unclear which is at fault. A third reference would settle it.",
         )
 
 
@@ -82,18 +85,20 @@ def _fault(levels: Array, number: int) -> Change | None:
     return change if own_size / change.size > (0.3 if judges > 1 else 0.65) else None
 
 
-def _distrust(reference: Reference, change: Change, months: int, warnings: list[str]) -> None:
+def _distrust(reference: Reference, change: Change, months: int) -> Iterator[Finding]:
     reference.trend_pct_per_decade = 100 * change.size * 120 / months
     reference.trust = FAULTY_TRUST
-    warnings.append(
+    yield Finding(
+        "reference-trend",
         f"Reference '{reference.name}' trends by {reference.trend_pct_per_decade:+.0f}% a decade against "
-        "the others, so it was given less weight."
+        "the others, so it was given less weight.",
+        reference.name,
     )
 
 
 def _shorten(
-    reference: Reference, others: list[Reference], step: Change, grid: HourGrid, hours: Array, warnings: list[str]
-) -> None:
+    reference: Reference, others: list[Reference], step: Change, grid: HourGrid, hours: Array
+) -> Iterator[Finding]:
     months, edges = grid.month_edges
     date = str(np.datetime64(int(months[step.month]), "M"))
     size_pct = 100 * float(np.expm1(step.size))
@@ -104,7 +109,7 @@ def _shorten(
     if 0.25 < share_after < 0.75:
         reference.trust = FAULTY_TRUST
         cure = "it was given less weight" if others else "the result may be biased: add another reference"
-        warnings.append(f"{found}, in the middle of the campaign, so {cure}.")
+        yield Finding("reference-step", f"{found}, in the middle of the campaign, so {cure}.", reference.name)
         return
     after = share_after >= 0.75
     reference.sound_months = (step.month, len(months)) if after else (0, step.month)
@@ -113,7 +118,9 @@ def _shorten(
     unsound &= np.any([~np.isnan(other.wind.speed) for other in others], axis=0)
     wind = reference.wind
     reference.wind = Wind(np.where(unsound, np.nan, wind.speed), np.where(unsound, np.nan, wind.direction))
-    warnings.append(f"{found}, so only its part {'from' if after else 'before'} then counts.")
+    yield Finding(
+        "reference-step", f"{found}, so only its part {'from' if after else 'before'} then counts.", reference.name
+    )
 
 
 def _measure_wander(references: list[Reference], grid: HourGrid) -> None:

@@ -1,12 +1,15 @@
 """Vanes that point the wrong way, all along or from some date."""
 
+from collections.abc import Iterator
+
 import numpy as np
 
-from longwind.angles import bearing, mean_turn, turn, unit_vector, wrap
-from longwind.arrays import Array
-from longwind.mcp.grid import HourGrid, Wind
-from longwind.mcp.reference import Reference
+from longwind.findings import Finding
+from longwind.geo.angles import bearing, mean_turn, turn, unit_vector, wrap
+from longwind.mcp.aligning.grid import HourGrid, Wind
+from longwind.mcp.aligning.reference import Reference
 from longwind.mcp.screening.breaks import best_step, median_of
+from longwind.numerics.arrays import Array
 
 MIN_OFFSET_DEG = 20.0  # height and roughness turn the wind by less than this
 MIN_CONCENTRATION = 0.7
@@ -15,7 +18,7 @@ MIN_SCORE = 8.0
 MIN_HOURS = 100
 
 
-def correct_vane_offsets(references: list[Reference], hours: Array, target: Wind, warnings: list[str]) -> None:
+def correct_vane_offsets(references: list[Reference], hours: Array, target: Wind) -> Iterator[Finding]:
     """Turn a reference whose directions differ from the target's by a large, steady angle."""
     windy = target.speed > target.speed.mean()
     for reference in references:
@@ -25,18 +28,21 @@ def correct_vane_offsets(references: list[Reference], hours: Array, target: Wind
         if enough and abs(offset) >= MIN_OFFSET_DEG and concentration >= MIN_CONCENTRATION:
             reference.vane_offset_deg = offset
             reference.wind = Wind(reference.wind.speed, wrap(reference.wind.direction + offset))
-            warnings.append(
-                f"Reference '{reference.name}' was turned by {offset:+.0f} degrees to match the target's vane."
+            yield Finding(
+                "reference-vane",
+                f"Reference '{reference.name}' was turned by {offset:+.0f} degrees to match the target's vane.",
+                reference.name,
             )
     offsets = [reference.vane_offset_deg for reference in references]
     if all(offsets) and mean_turn(np.array(offsets))[1] > 0.97:
-        warnings.append(
+        yield Finding(
+            "target-vane",
             "No reference agrees with the target's vane. Unless terrain turns the wind there, the vane is "
-            "misaligned, and so is the rose: set offset_deg on its channel."
+            "misaligned, and so is the rose: set offset_deg on its channel.",
         )
 
 
-def correct_vane_steps(references: list[Reference], grid: HourGrid, hours: Array, warnings: list[str]) -> None:
+def correct_vane_steps(references: list[Reference], grid: HourGrid, hours: Array) -> Iterator[Finding]:
     """Undo a turn that starts at some date, which takes at least two other references to pin down."""
     if len(references) < 3:
         return
@@ -66,4 +72,8 @@ def correct_vane_steps(references: list[Reference], grid: HourGrid, hours: Array
     correction = step.size * (1.0 * (after[hours].mean() > 0.5) - after)
     reference.wind = Wind(reference.wind.speed, wrap(reference.wind.direction + correction))
     date = np.datetime64(int(grid.month_edges[0][step.month]), "M")
-    warnings.append(f"The vane of reference '{reference.name}' turns by {step.size:+.0f} degrees in {date}. Corrected.")
+    yield Finding(
+        "reference-vane",
+        f"The vane of reference '{reference.name}' turns by {step.size:+.0f} degrees in {date}. Corrected.",
+        reference.name,
+    )

@@ -2,14 +2,15 @@
 
 import numpy as np
 
-from longwind.mcp.grid import HourGrid
-from longwind.mcp.reference import Reference
+from longwind.findings import Finding
+from longwind.mcp.aligning.grid import HourGrid
+from longwind.mcp.aligning.reference import Reference
 
 SHORT_YEARS = 10
 SLACK_HOURS = 14  # a month that lacks no more than a time zone's worth of hours is full
 
 
-def choose_window(grid: HourGrid, references: list[Reference], warnings: list[str]) -> slice:
+def choose_window(grid: HourGrid, references: list[Reference]) -> tuple[slice, list[Finding]]:
     """As many whole years as the sound data allows, ending at the last full month; in months of the grid."""
     calendar, edges = grid.month_edges
     covered = np.zeros(len(calendar), dtype=bool)
@@ -29,8 +30,9 @@ def choose_window(grid: HourGrid, references: list[Reference], warnings: list[st
     else:
         window = slice(int(covered.argmax()), len(covered) - int(covered[::-1].argmax()))
     held_years = covered[window].sum() / 12
+    shortcomings = []
     if held_years < SHORT_YEARS:
-        warnings.append(f"The references cover only {held_years:.1f} years; ten or more make a long term.")
+        shortcomings.append(f"The references cover only {held_years:.1f} years; ten or more make a long term.")
     if missing := 12 - len(set(calendar[window][covered[window]] % 12)):
-        warnings.append(f"The references never cover {missing} calendar months, so the mean is seasonally biased.")
-    return window
+        shortcomings.append(f"The references never cover {missing} calendar months, so the mean is seasonally biased.")
+    return window, [Finding("short-long-term", words) for words in shortcomings]

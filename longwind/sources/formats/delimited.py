@@ -6,19 +6,19 @@ from dataclasses import replace
 
 import numpy as np
 
-from longwind.arrays import Array
 from longwind.errors import LongwindError, SettingNeeded
 from longwind.geo import Position
+from longwind.numerics.arrays import Array
+from longwind.sources.channels.names import detect, split_unit, tidy
+from longwind.sources.channels.units import is_unit
 from longwind.sources.files import SourceFile
-from longwind.sources.layout import TimeColumns, find_series, read_stamps
-from longwind.sources.names import detect, split_unit, tidy
-from longwind.sources.numbers import parse_number
 from longwind.sources.options import ReadOptions
 from longwind.sources.record import Channel, Column, Stamp, Table
 from longwind.sources.registry import Source
-from longwind.sources.sheet import Sheet
-from longwind.sources.units import is_unit
-from longwind.sources.zones import stated_zone
+from longwind.sources.tables.layout import TimeColumns, find_series, read_stamps
+from longwind.sources.tables.numbers import parse_number
+from longwind.sources.tables.sheet import Sheet
+from longwind.time.zones import stated_zone
 
 Detector = Callable[[str, str | None], tuple[Channel, str | None] | None]
 

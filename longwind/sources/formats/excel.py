@@ -11,7 +11,7 @@ from longwind.sources.limits import MAX_COLUMNS
 from longwind.sources.options import ReadOptions
 from longwind.sources.record import Table
 from longwind.sources.registry import Source, source_for
-from longwind.sources.sheet import NoTable
+from longwind.sources.tables.sheet import NoTable
 
 _OLD_FORMAT = b"\xd0\xcf\x11\xe0"
 

@@ -4,10 +4,10 @@ import numpy as np
 
 from longwind.sources.files import SourceFile
 from longwind.sources.formats.delimited import first_position, one_station, station_wind
-from longwind.sources.layout import find_series, read_stamps
 from longwind.sources.options import ReadOptions
 from longwind.sources.record import Channel, Column, Table
 from longwind.sources.registry import Source
+from longwind.sources.tables.layout import find_series, read_stamps
 
 ERRONEOUS = ("3", "7")  # NOAA's own quality codes
 

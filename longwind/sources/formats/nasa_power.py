@@ -3,10 +3,11 @@
 from longwind.sources.files import SourceFile
 from longwind.sources.formats.delimited import position, series_table
 from longwind.sources.formats.json_series import document, is_json, named_series
-from longwind.sources.layout import find_series
 from longwind.sources.options import ReadOptions
 from longwind.sources.record import Table
 from longwind.sources.registry import Source
+from longwind.sources.tables.layout import find_series
+from longwind.time.zones import solar_zone
 
 
 class NasaPower(Source):
@@ -37,5 +38,5 @@ class NasaPower(Source):
             table.timezone = "UTC"
         elif str(standard).upper() == "LST" and table.position:
             # POWER's local solar time is the whole hour of the 15-degree band around the point.
-            table.timezone = f"UTC{round(((table.position.longitude + 180) % 360 - 180) / 15):+d}"
+            table.timezone = solar_zone(table.position.longitude)
         return table

@@ -7,16 +7,16 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from longwind.arrays import Array
 from longwind.errors import LongwindError, SettingNeeded
-from longwind.geo import Position
+from longwind.geo import Position, signed_longitude
+from longwind.numerics.arrays import Array
+from longwind.numerics.threads import NETCDF_LOCK
 from longwind.sources.files import SourceFile
 from longwind.sources.formats.delimited import identify
 from longwind.sources.limits import MAX_FILE_BYTES
 from longwind.sources.options import ReadOptions
 from longwind.sources.record import Column, Table
 from longwind.sources.registry import Source
-from longwind.threads import NETCDF_LOCK
 
 LONE_NODE_REACH_DEG = 1.0
 _NOT_THE_WIND = re.compile(r"[uvt](250|500|850)|[uv]\d+n|ts|t\d+mwet", re.I)  # pressure levels, neutral winds
@@ -70,14 +70,14 @@ def _table(data: Any, file: str, options: ReadOptions) -> Table:
                 "--at."
             )
     rows = _neighbours(lats - here.latitude, options.nodes)
-    columns = _neighbours((lons - here.longitude + 180) % 360 - 180, options.nodes)
+    columns = _neighbours(signed_longitude(lons - here.longitude), options.nodes)
     if not rows or not columns:
         raise SettingNeeded(
             f"{file} covers latitudes {lats.min():g} to {lats.max():g} and longitudes {lons.min():g} to "
             f"{lons.max():g}, not {here.latitude:g},{here.longitude:g}. Check the position, latitude first."
         )
     nodes = [(i, j, share_i * share_j) for i, share_i in rows for j, share_j in columns]
-    table.position = here if len(nodes) > 1 else Position(lats[nodes[0][0]], (lons[nodes[0][1]] + 180) % 360 - 180)
+    table.position = here if len(nodes) > 1 else Position(lats[nodes[0][0]], signed_longitude(lons[nodes[0][1]]))
     for name, variable in data.data_vars.items():
         found = identify(str(name), variable.attrs.get("units"), options)
         if found is None or _NOT_THE_WIND.fullmatch(str(name)) or not set(data[time].dims) <= set(variable.dims):
@@ -86,7 +86,7 @@ def _table(data: Any, file: str, options: ReadOptions) -> Table:
         series = [_at_node(variable, data[time].dims, {lat: i, lon: j}, file) for i, j, _ in nodes]
         if options.nodes == "surrounding":
             for (i, j, _), values in zip(nodes, series, strict=True):
-                node = f"{lats[i]:g},{(lons[j] + 180) % 360 - 180:g}"
+                node = f"{lats[i]:g},{signed_longitude(lons[j]):g}"
                 table.columns.append(Column(replace(found[0], name=f"{name} at {node}", node=node), values, found[1]))
         elif found[0].quantity == "direction":  # angles cannot be interpolated as numbers
             table.columns.append(Column(found[0], series[int(np.argmax([node[2] for node in nodes]))], found[1]))

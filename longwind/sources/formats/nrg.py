@@ -3,15 +3,15 @@
 import re
 from dataclasses import replace
 
+from longwind.sources.channels.names import detect
+from longwind.sources.channels.units import ANGLE_UNITS, spelling
 from longwind.sources.files import SourceFile
 from longwind.sources.formats.delimited import position, series_table
-from longwind.sources.layout import find_series
-from longwind.sources.names import detect
-from longwind.sources.numbers import parse_number
 from longwind.sources.options import ReadOptions
 from longwind.sources.record import Channel, Table
 from longwind.sources.registry import Source
-from longwind.sources.units import ANGLE_UNITS, spelling
+from longwind.sources.tables.layout import find_series
+from longwind.sources.tables.numbers import parse_number
 
 
 class Nrg(Source):

@@ -8,14 +8,14 @@ import pyarrow.parquet as pq
 from longwind.errors import LongwindError
 from longwind.sources.files import SourceFile
 from longwind.sources.formats.delimited import identify, one_station
-from longwind.sources.layout import read_stamps, time_columns
 from longwind.sources.limits import MAX_COLUMNS, MAX_FILE_BYTES
-from longwind.sources.numbers import parse_numbers
 from longwind.sources.options import ReadOptions
 from longwind.sources.record import Column, Table
 from longwind.sources.registry import Source
-from longwind.sources.sheet import NoTable, Sheet
-from longwind.sources.zones import stated_zone
+from longwind.sources.tables.layout import read_stamps, time_columns
+from longwind.sources.tables.numbers import parse_numbers
+from longwind.sources.tables.sheet import NoTable, Sheet
+from longwind.time.zones import stated_zone
 
 
 class Parquet(Source):

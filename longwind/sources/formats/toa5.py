@@ -4,10 +4,10 @@ import re
 
 from longwind.sources.files import SourceFile
 from longwind.sources.formats.delimited import series_table
-from longwind.sources.layout import find_series
 from longwind.sources.options import ReadOptions
 from longwind.sources.record import Table
 from longwind.sources.registry import Source
+from longwind.sources.tables.layout import find_series
 
 
 class Toa5(Source):

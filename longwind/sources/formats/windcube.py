@@ -4,13 +4,13 @@ import re
 
 from longwind.errors import LongwindError
 from longwind.geo import Position
+from longwind.sources.channels.names import detect
 from longwind.sources.files import SourceFile
 from longwind.sources.formats.delimited import series_table
-from longwind.sources.layout import find_series
-from longwind.sources.names import detect
 from longwind.sources.options import ReadOptions
 from longwind.sources.record import Channel, Quantity, Table
 from longwind.sources.registry import Source
+from longwind.sources.tables.layout import find_series
 
 # The first generation numbers its range gates, and lists their heights in the header.
 _GATED: dict[str, Quantity] = {"vhm": "speed", "dvh": "speed_std", "azim": "direction", "avail.": "availability"}

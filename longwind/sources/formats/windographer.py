@@ -2,11 +2,11 @@
 
 from longwind.sources.files import SourceFile
 from longwind.sources.formats.delimited import position, series_table
-from longwind.sources.layout import find_series
 from longwind.sources.options import ReadOptions
 from longwind.sources.record import Table
 from longwind.sources.registry import Source
-from longwind.sources.sheet import Sheet
+from longwind.sources.tables.layout import find_series
+from longwind.sources.tables.sheet import Sheet
 
 
 class Windographer(Source):

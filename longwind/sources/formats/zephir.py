@@ -6,10 +6,10 @@ import numpy as np
 
 from longwind.sources.files import SourceFile
 from longwind.sources.formats.delimited import position, series_table
-from longwind.sources.layout import find_series
 from longwind.sources.options import ReadOptions
 from longwind.sources.record import Channel, Column, Table
 from longwind.sources.registry import Source
+from longwind.sources.tables.layout import find_series
 
 
 class Zephir(Source):

@@ -9,7 +9,7 @@ from typing import Any
 
 import httpx
 
-from longwind.errors import LongwindError
+from longwind.errors import LongwindError, PassingFault
 
 ATTEMPTS = 4
 BACKOFF_SECONDS = 2.0
@@ -24,6 +24,10 @@ _next_turn: dict[str, float] = {}
 
 class ServiceError(LongwindError):
     """The service is down, or refuses the request."""
+
+
+class ServiceDown(ServiceError, PassingFault):
+    """It may answer later."""
 
 
 def _redact(record: logging.LogRecord) -> bool:
@@ -68,7 +72,7 @@ def get(url: str, params: Mapping[str, Any] | None = None, *, pause_s: float, mi
         if wait > MAX_WAIT_SECONDS or attempt == ATTEMPTS - 1:
             break
         time.sleep(wait)
-    raise ServiceError(f"{host} is not answering ({fault}). Run again later; what was fetched is kept.")
+    raise ServiceDown(f"{host} is not answering ({fault}). Run again later; what was fetched is kept.")
 
 
 def _body(reply: httpx.Response, host: str) -> bytes:

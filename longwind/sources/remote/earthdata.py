@@ -5,10 +5,10 @@ from datetime import date
 from typing import ClassVar
 
 from longwind.errors import SettingNeeded
+from longwind.numerics.threads import NETCDF_LOCK
 from longwind.sources.files import SourceFile
 from longwind.sources.remote.client import ServiceError
 from longwind.sources.remote.service import Request, Service
-from longwind.threads import NETCDF_LOCK
 
 VARIABLES = ["U50M", "V50M", "T2M", "PS"]
 

@@ -7,13 +7,13 @@ from typing import Protocol
 
 import pandas as pd
 
-from longwind.errors import LongwindError, SettingNeeded
+from longwind.errors import LongwindError, PassingFault, SettingNeeded
 from longwind.sources.options import ReadOptions
 from longwind.sources.reading import read_files
 from longwind.sources.record import Record
 from longwind.sources.remote.client import ServiceError
 from longwind.sources.remote.service import Request, Service
-from longwind.sources.sheet import NoTable
+from longwind.sources.tables.sheet import NoTable
 
 DAY = timedelta(days=1)
 
@@ -32,8 +32,23 @@ class Chunks(Protocol):
     def save(self, label: str, chunk: Chunk) -> None: ...
 
 
-def fetch(service: Service, request: Request, chunks: Chunks, start: date, end: date, today: date) -> Record:
-    """The record from `start` to `end`. If the service fails, what is stored is used, with a note."""
+class NoChunks:
+    """Nothing is kept, so everything is fetched."""
+
+    def load(self, label: str) -> Chunk | None:
+        return None
+
+    def save(self, label: str, chunk: Chunk) -> None:
+        pass
+
+
+def fetch(
+    service: Service, request: Request, chunks: Chunks, start: date, end: date, today: date, last_try: bool = True
+) -> Record:
+    """The record from `start` to `end`. If the service fails, what is stored is used, with a note.
+
+    Unless this is the caller's last try, a passing fault is raised instead.
+    """
     if service.by_station and not request.station:
         raise SettingNeeded("This service needs a station. Set station to its identifier.")
     start, end = max(start, service.first_day), min(end, today)
@@ -51,6 +66,8 @@ def fetch(service: Service, request: Request, chunks: Chunks, start: date, end: 
             except SettingNeeded:
                 raise
             except LongwindError as error:
+                if isinstance(error, PassingFault) and not last_try:
+                    raise
                 failure = error
         if chunk:
             records.insert(0, chunk.record)
@@ -65,7 +82,8 @@ def fetch(service: Service, request: Request, chunks: Chunks, start: date, end: 
         notes.append(f"The stored data was used, because the service failed: {failure}{gap}")
     channels = {channel.name: channel for record in records for channel in record.channels}
     files = {name: checksum for record in records for name, checksum in record.files.items()}
-    return Record(frame, list(channels.values()), records[-1].format, records[-1].position, files, notes)
+    newest = records[-1]
+    return Record(frame, list(channels.values()), newest.format, newest.position, files, notes, units=newest.units)
 
 
 def _refresh(

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from datetime import date
 from typing import ClassVar
 
+from longwind.geo import signed_longitude
 from longwind.sources.files import SourceFile
 
 
@@ -19,7 +20,7 @@ class Request:
     @property
     def signed_longitude(self) -> float:
         """From -180 to 180, as the services want it."""
-        return round((self.longitude + 180) % 360 - 180, 6)
+        return round(signed_longitude(self.longitude), 6)
 
 
 class Service(ABC):

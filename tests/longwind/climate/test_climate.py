@@ -4,12 +4,12 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy import stats
 
-from longwind.angles import Sectors
 from longwind.climate.histogram_network import EDGES, HistogramNetwork, compare_histograms
 from longwind.climate.kernel import KernelDensity
 from longwind.climate.summary import wind_climate
 from longwind.climate.weibull import energy_matching, maximum_likelihood
 from longwind.geo import Position
+from longwind.geo.angles import Sectors
 from tests.weather import region
 
 

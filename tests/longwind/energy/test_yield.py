@@ -3,14 +3,16 @@ import pandas as pd
 import pytest
 from scipy import integrate, stats
 
-from longwind.angles import Sectors
 from longwind.energy.budget import WindUncertainty
 from longwind.energy.farm import Farm
 from longwind.energy.production import produce
 from longwind.energy.settings import Assumptions, Losses
 from longwind.energy.table import PowerTable
 from longwind.energy.turbines import BUILT_IN
-from longwind.timeseries import annual_means
+from longwind.geo.angles import Sectors
+from longwind.quality.density import Density
+from longwind.schema.jsonable import plain
+from longwind.time.series import annual_means
 from tests.weather import region
 
 GE = BUILT_IN["ge-2.5xl"]
@@ -20,9 +22,8 @@ SERIES = region(6)[0]
 def figures(series=SERIES, count=2, density=1.225, sectors=12):
     table = PowerTable.build(Farm.uniform(GE, 500.0 * np.arange(count), np.zeros(count), 80))
     wind = WindUncertainty(2.0, 0.0, "measured", annual_means(series["speed"]))
-    return produce(
-        table, series, np.full(len(series), density), wind, Sectors.of(sectors), Losses(), Assumptions()
-    ).figures
+    air = Density(np.full(len(series), density), "test")
+    return plain(produce(table, series, air, wind, Sectors.of(sectors), Losses(), Assumptions()).figures)
 
 
 def test_gross_energy_is_the_integral_over_a_weibull():

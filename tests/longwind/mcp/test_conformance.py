@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 from longwind import long_term
-from longwind.angles import turn
+from longwind.geo.angles import turn
 from longwind.mcp.methods import METHODS
 from tests.weather import region
 

@@ -5,10 +5,10 @@ import pandas as pd
 import pytest
 
 from longwind import LongwindError, long_term
-from longwind.angles import turn
+from longwind.geo.angles import turn
+from longwind.mcp.combining.weights import zhang_weights
 from longwind.mcp.metrics import power_density
 from longwind.mcp.settings import DirectionModel
-from longwind.mcp.weights import zhang_weights
 from tests.weather import region
 
 

@@ -5,11 +5,11 @@ import pytest
 from scipy import stats
 
 from longwind import LongwindError
-from longwind.mcp.grid import Wind
+from longwind.mcp.aligning.grid import Wind
 from longwind.mcp.methods import make_method
 from longwind.mcp.methods.base import Sample
 from longwind.mcp.methods.rbf_ga import evolve
-from longwind.network import Network
+from longwind.numerics.network import Network
 
 RNG = np.random.default_rng(0)
 X = 7 * RNG.weibull(2, 4000)

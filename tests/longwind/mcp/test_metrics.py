@@ -3,8 +3,8 @@ import pandas as pd
 import pytest
 
 from longwind.mcp.diagnostics import correlation_by_scale, power_spectrum, recurrence_distance
-from longwind.mcp.embedding import choose_delay, false_neighbours
 from longwind.mcp.metrics import direction_error, power_metrics, speed_metrics
+from longwind.numerics.embedding import choose_delay, false_neighbours
 from tests.weather import region
 
 

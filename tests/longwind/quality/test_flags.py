@@ -2,9 +2,8 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from benchmarks.common import UTC, cleaning_log
+from benchmarks.common import UTC, cleaning_log, prepare_campaign
 from longwind import LongwindError
-from longwind.quality.campaign import prepare_campaign
 from longwind.quality.flags import FAULTS, Flag
 from longwind.quality.settings import QualitySettings
 from longwind.sources import Channel, Record, SourceFile, read

@@ -4,8 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from benchmarks.common import UTC, cleaning_log
-from longwind.quality.campaign import prepare_campaign
+from benchmarks.common import UTC, cleaning_log, prepare_campaign
 from longwind.quality.density import air_density, long_term_density, standard_pressure_hpa
 from longwind.quality.settings import ShearSettings
 from longwind.sources import Channel, Record, read
@@ -25,7 +24,7 @@ def mast(profile, heights=(40, 60)):
 def test_each_law_extends_its_own_profile_exactly(law, profile):
     campaign = prepare_campaign(mast(profile), 100, shear=ShearSettings(law=law))
     np.testing.assert_allclose(campaign.hourly["speed"], WIND["speed"] * profile(100))
-    assert campaign.shear["uncertainty_pct"] > prepare_campaign(mast(profile), 70).shear["uncertainty_pct"] > 0
+    assert campaign.shear.uncertainty_pct > prepare_campaign(mast(profile), 70).shear.uncertainty_pct > 0
 
 
 def test_shear_follows_sector_and_time_of_day():
@@ -37,7 +36,7 @@ def test_shear_follows_sector_and_time_of_day():
 
 def test_an_assumed_shear_is_declared():
     campaign = prepare_campaign(mast(lambda z: 1, [60]), 80)
-    assert campaign.shear["origin"] == "assumed" and "assumed" in campaign.warnings[0]
+    assert campaign.shear.origin == "assumed" and "assumed" in campaign.findings[0].message
 
 
 def test_the_demos_80_m_from_its_40_and_60_m_lies_within_two_stated_sigmas(demo):
@@ -45,7 +44,7 @@ def test_the_demos_80_m_from_its_40_and_60_m_lies_within_two_stated_sigmas(demo)
     low = replace(record, channels=[each for each in record.channels if each.height_m != 80], unused=["Spd80mS"])
     measured, lifted = (prepare_campaign(each, 80, log=cleaning_log(demo)) for each in (record, low))
     error = (lifted.hourly["speed"] - measured.hourly["speed"]).mean() / measured.hourly["speed"].mean()
-    assert 100 * abs(error) < 2 * lifted.shear["uncertainty_pct"] < 4
+    assert 100 * abs(error) < 2 * lifted.shear.uncertainty_pct < 4
 
 
 def test_turbulence_intensity():
@@ -53,18 +52,18 @@ def test_turbulence_intensity():
     record = Record(
         frame, [Channel("cup", "speed", 80, sensor="x"), Channel("spread", "speed_std", 80, sensor="x")], ""
     )
-    assert prepare_campaign(record).turbulence["mean_pct"] == pytest.approx(12)
+    assert prepare_campaign(record).turbulence.mean_pct == pytest.approx(12)
 
 
 def test_density_against_the_standard_atmosphere():
     assert air_density(15.0, 1013.25) == pytest.approx(1.225, abs=1e-4)
     assert air_density(20.0, 1013.25, 100) == pytest.approx(1.194, abs=1e-3)
     assert standard_pressure_hpa(1000) == pytest.approx(898.75, abs=0.05)
-    assert long_term_density(WIND.index, None, [], 1000)[0] == pytest.approx(1.1117, abs=2e-4)
+    assert long_term_density(WIND.index, None, [], 1000).kgm3 == pytest.approx(1.1117, abs=2e-4)
 
 
 def test_a_reference_extends_the_sites_density_at_the_sites_level():
     theirs = pd.Series(np.linspace(1.1, 1.3, len(WIND)), WIND.index)
     np.testing.assert_allclose(
-        long_term_density(WIND.index, 0.9 * theirs[:1000], [None, theirs], None)[0], 0.9 * theirs
+        long_term_density(WIND.index, 0.9 * theirs[:1000], [None, theirs], None).kgm3, 0.9 * theirs
     )

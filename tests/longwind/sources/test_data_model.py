@@ -2,7 +2,7 @@ import json
 
 import pandas as pd
 
-from longwind.assessment.inputs import read_source
+from longwind.assessment.ingesting import read_source
 from longwind.site.model import Target
 
 

@@ -1,0 +1,115 @@
+"""A site's daily scenarios: a few days that stand for its long-term power."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import pandas as pd
+
+from longwind.assessment import pipeline
+from longwind.assessment.inputs import Inputs
+from longwind.assessment.runner import Runner
+from longwind.assessment.steps.correlating import mcp_arguments
+from longwind.assessment.steps.validating import Admitted
+from longwind.assessment.steps.yielding import density_of, power_table
+from longwind.energy.farm import Farm, build_farm
+from longwind.energy.production import hourly_power
+from longwind.energy.settings import FarmSettings, Grid
+from longwind.findings import Finding
+from longwind.mcp.result import LongTermResult
+from longwind.quality.campaign import Campaign
+from longwind.scenarios import comparison
+from longwind.scenarios.selection import daily_scenarios
+
+DEFAULT_TURBINE = "ge-2.5xl"
+NOTABLE_ENERGY_ERROR = 0.01
+
+
+@dataclass(frozen=True)
+class ScenarioOptions:
+    """The `options` of a scenario version's manifest; the flow's docstring explains them."""
+
+    count: int
+    by_season: bool
+    keep_energy: bool
+    one_turbine: bool
+    compare: bool
+    timezone: str
+
+
+@dataclass(frozen=True)
+class Plant:
+    farm: Farm
+    net_kw: pd.Series
+    findings: tuple[Finding, ...]
+
+    @property
+    def label(self) -> str:
+        return f"the farm of {len(self.farm)} turbines" if len(self.farm) > 1 else f"one {self.farm.turbines[0].name}"
+
+
+@dataclass(frozen=True)
+class Days:
+    chosen: dict[str, Any]  # JSON, as `daily_scenarios` gives it
+    findings: tuple[Finding, ...]
+
+    @property
+    def key_figures(self) -> dict[str, float]:
+        return {key: self.chosen[key] for key in ("long_term_daily_kwh", "scenario_daily_kwh")}
+
+
+@dataclass(frozen=True)
+class Scores:
+    rows: list[dict[str, Any]]
+
+
+@dataclass(frozen=True)
+class Scenarios:
+    prepared: pipeline.Prepared
+    plant: Plant
+    days: Days
+
+
+def choose_scenarios(inputs: Inputs, options: ScenarioOptions, run: Runner) -> Scenarios:
+    prepared = pipeline.prepare(inputs, run)
+    result = pipeline.correlate(inputs, prepared, run)
+    run.say("choosing the days")
+    plant = run(plant_power, "hourly power")(inputs, prepared.campaign, prepared.admitted, result, options.one_turbine)
+    return Scenarios(prepared, plant, run(select_days)(result, plant, options))
+
+
+def plant_power(
+    inputs: Inputs, campaign: Campaign, admitted: Admitted, result: LongTermResult, one_turbine: bool
+) -> Plant:
+    """The site's farm, or one turbine."""
+    settings = inputs.site.farm or FarmSettings(turbine=DEFAULT_TURBINE, hub_height_m=100)
+    if one_turbine:
+        settings = settings.model_copy(update={"layout": Grid(rows=1, columns=1)})
+    farm = build_farm(settings, inputs.site.target.position, inputs.open)
+    density = density_of(inputs, campaign, admitted, result)
+    power = hourly_power(power_table(farm, settings, campaign), result.long_term_series, density.kgm3, settings.losses)
+    words = f"The site has no farm, so the power is that of one {DEFAULT_TURBINE} in the wind as it was measured."
+    return Plant(farm, power["net_kw"], () if inputs.site.farm else (Finding("no-farm", words),))
+
+
+def select_days(result: LongTermResult, plant: Plant, options: ScenarioOptions) -> Days:
+    chosen = daily_scenarios(
+        result.long_term_series["speed"],
+        plant.net_kw,
+        options.timezone,
+        options.count,
+        by_season=options.by_season,
+        keep_energy=options.keep_energy,
+    )
+    findings = result.findings + plant.findings
+    error = chosen["scenario_daily_kwh"] / max(chosen["long_term_daily_kwh"], 1e-9) - 1
+    if abs(error) > NOTABLE_ENERGY_ERROR:
+        words = f"The scenarios' mean energy is {error:+.1%} off the long term's. --keep-energy corrects that."
+        findings += (Finding("scenario-energy", words),)
+    return Days(chosen, findings)
+
+
+def compare_generators(
+    inputs: Inputs, campaign: Campaign, admitted: Admitted, plant: Plant, options: ScenarioOptions
+) -> Scores:
+    records = (*comparison.hold_out_weeks(campaign.hourly), *mcp_arguments(inputs, admitted))
+    return Scores(comparison.compare_generators(*records, plant.farm.turbines[0], options.timezone, options.count))

@@ -1,0 +1,42 @@
+"""How the pipeline's steps are carried out."""
+
+from collections.abc import Callable, Mapping
+from typing import Any, TypeVar
+
+from longwind.assessment.inputs import Inputs
+from longwind.assessment.steps.validating import Admitted
+from longwind.mcp.result import LongTermResult
+from longwind.quality.campaign import Campaign
+from longwind.rules.outcome import Outcome
+from longwind.rules.rule import Contract, evaluate
+
+Step = TypeVar("Step", bound=Callable[..., Any])
+Shared = TypeVar("Shared")
+Item = TypeVar("Item")
+Made = TypeVar("Made")
+
+
+class Runner:
+    """By plain calls. The flows' subclass makes each call a Prefect task."""
+
+    def __call__(self, step: Step, label: str | None = None) -> Step:
+        return step
+
+    def each(self, step: Callable[[Shared, Item], Made], shared: Shared, items: Mapping[str, Item]) -> list[Made]:
+        """The step for each labelled item, which may run side by side."""
+        return [step(shared, item) for item in items.values()]
+
+    def judge(self, contract: Contract) -> list[Outcome]:
+        return evaluate(contract)
+
+    def say(self, progress: str) -> None:
+        """Tell whoever is watching."""
+
+    def unless_known(
+        self, correlate: Callable[[], LongTermResult], inputs: Inputs, campaign: Campaign, admitted: Admitted
+    ) -> LongTermResult:
+        """The correction of this campaign, which a runner with a store may remember from an earlier run."""
+        return correlate()
+
+
+DIRECTLY = Runner()

@@ -1,0 +1,88 @@
+"""A farm's figures, for one year: the `energy` part of a summary."""
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class LossStep:
+    name: str
+    loss_pct: float  # of what the steps before it left
+    loss_mwh: float
+    remaining_mwh: float
+
+
+@dataclass(frozen=True)
+class BudgetLine:
+    name: str
+    speed_pct: float | None
+    energy_pct: float
+    origin: str  # computed or assumed
+    basis: str
+
+
+@dataclass(frozen=True)
+class Exceedance:
+    """For the mean of so many future years."""
+
+    years: int
+    uncertainty_pct: float
+    p50_mwh: float
+    p75_mwh: float
+    p90_mwh: float
+    p99_mwh: float
+
+
+@dataclass(frozen=True)
+class TurbineYield:
+    name: str
+    turbine: str
+    x_m: float
+    y_m: float
+    hub_height_m: float
+    mean_speed_ms: float
+    gross_mwh: float
+    wake_loss_pct: float
+    net_mwh: float
+
+
+@dataclass(frozen=True)
+class SectorYield:
+    sector_deg: float
+    net_mwh: float
+
+
+@dataclass(frozen=True)
+class MonthYield:
+    month: int
+    net_mwh: float
+
+
+@dataclass(frozen=True)
+class YearYield:
+    from_: str
+    net_mwh: float
+
+
+@dataclass(frozen=True)
+class Energy(Exceedance):
+    """The headline levels are those of the longest horizon."""
+
+    gross_mwh: float
+    wake_loss_pct: float
+    other_loss_pct: float
+    net_mwh: float
+    capacity_factor_pct: float
+    farm_efficiency_pct: float
+    rated_mw: float
+    sensitivity: float  # percent of energy for each percent of speed
+    air_density_kgm3: float
+    air_density_origin: str
+    wake_model: str
+    waterfall: tuple[LossStep, ...]
+    budget: tuple[BudgetLine, ...]
+    exceedance: tuple[Exceedance, ...]
+    turbines: tuple[TurbineYield, ...]
+    by_sector: tuple[SectorYield, ...]
+    by_month: tuple[MonthYield, ...]
+    by_year: tuple[YearYield, ...]
+    month_hour_kw: tuple[tuple[float, ...], ...]

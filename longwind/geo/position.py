@@ -1,0 +1,41 @@
+"""Positions on the globe."""
+
+import math
+from dataclasses import dataclass
+from typing import TypeVar
+
+from longwind.numerics.arrays import Array
+
+Degrees = TypeVar("Degrees", float, Array)
+
+EARTH_RADIUS_M = 6_371_000.0
+WGS84_RADIUS_M = 6_378_137.0
+WGS84_ECCENTRICITY_SQUARED = 0.00669438
+
+
+def signed_longitude(degrees: Degrees) -> Degrees:
+    """A longitude, or a difference of two, from -180 up to 180."""
+    return (degrees + 180) % 360 - 180
+
+
+@dataclass(frozen=True)
+class Position:
+    latitude: float
+    longitude: float
+    elevation_m: float | None = None
+
+    def distance_m(self, other: "Position") -> float:
+        """Great-circle distance, by the haversine formula."""
+        here, there = math.radians(self.latitude), math.radians(other.latitude)
+        across = math.sin(math.radians(other.longitude - self.longitude) / 2)
+        chord = math.sin((there - here) / 2) ** 2 + math.cos(here) * math.cos(there) * across**2
+        return 2 * EARTH_RADIUS_M * math.asin(min(1.0, math.sqrt(chord)))
+
+    def offset_m(self, other: "Position") -> tuple[float, float]:
+        """Metres east and north to a nearby position, on the local plane of the WGS 84 ellipsoid."""
+        middle = math.radians(self.latitude + other.latitude) / 2
+        flattening = 1 - WGS84_ECCENTRICITY_SQUARED * math.sin(middle) ** 2
+        parallel = WGS84_RADIUS_M * math.cos(middle) / math.sqrt(flattening)
+        meridian = WGS84_RADIUS_M * (1 - WGS84_ECCENTRICITY_SQUARED) / flattening**1.5
+        east = signed_longitude(other.longitude - self.longitude)
+        return parallel * math.radians(east), meridian * math.radians(other.latitude - self.latitude)

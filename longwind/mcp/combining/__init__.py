@@ -1,0 +1,1 @@
+"""Combine the fits of all references into one series."""

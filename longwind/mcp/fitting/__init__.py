@@ -1,0 +1,1 @@
+"""Fit each method in each sector, and the direction beside it."""

@@ -1,0 +1,1 @@
+"""Values as users write and read them: the base of every model, and strict JSON."""

@@ -1,0 +1,1 @@
+"""From the tables of a source's files to one record."""

@@ -1,0 +1,181 @@
+"""Dates and times in the spellings that files use."""
+
+import re
+from dataclasses import dataclass
+from datetime import date
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from longwind.errors import LongwindError, SettingNeeded
+from longwind.numerics.arrays import Array
+from longwind.time.zones import parse_zone
+
+_MONTHS = [
+    "jan ene gen",
+    "feb fev fév",
+    "mar mär mrz maa mrt",
+    "apr avr abr",
+    "may mai mei mag",
+    "jun juin giu",
+    "jul juil lug",
+    "aug aoû aou ago",
+    "sep set",
+    "oct okt ott out",
+    "nov",
+    "dec dez déc dic",
+]
+_MONTH_BY_PREFIX = {prefix: number for number, names in enumerate(_MONTHS, 1) for prefix in names.split()}
+_COMPACT = r"^((?:19|20)\d\d)(\d\d)(\d\d)[Tt _]?(\d\d)(\d\d)?(\d\d)?([Zz]|[+-]\d\d:?\d\d)?$"
+_SPLIT = r"^(?P<day>.*?)(?:(?:[Tt ,_]|at)+(?P<clock>\d{1,2}(?:[:h]\d\d|\.\d\d(?:\.\d\d)?$| ?[AaPp][Mm]$).*))?$"
+_CLOCK = re.compile(r"(\d{1,2})(?:[:.h](\d\d))?(?:[:.](\d\d(?:[.,]\d+)?))?\s*(?:([ap])\.?m\.?)?\s*(.*)", re.I)
+_WEEKDAY = re.compile(r"^(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,?\s+")
+_EXCEL_EPOCH_DAY = -25569
+ORDERS = ("ymd", "dmy", "mdy")
+
+
+def _days(text: str) -> tuple[float, ...]:
+    """Days since 1970 under each of ORDERS; NaN where the text is no such date."""
+    text = _WEEKDAY.sub("", text.strip().lower())
+    if re.fullmatch(r"(19|20)\d{6}", text):
+        text = f"{text[:4]}-{text[4:6]}-{text[6:]}"
+    parts = re.findall(r"\d+|[^\W\d_]+", re.sub(r"(?<=\d)(st|nd|rd|th)\b|\b(of|de)\b|[年月日]", " ", text))
+    if len(parts) != 3:
+        return (np.nan,) * 3
+    days = [_day(**dict(zip(order, parts, strict=True))) for order in ORDERS]
+    if any(not part.isdecimal() for part in parts) and not np.isnan(days[1]):
+        days[0] = np.nan  # 05-Jan-16 is never written year first
+    valid = {day for day in days if not np.isnan(day)}
+    plain = len(parts[0]) == 4 or any(not part.isdecimal() for part in parts)
+    return (valid.pop(),) * 3 if plain and len(valid) == 1 else tuple(days)
+
+
+def _day(y: str, m: str, d: str) -> float:
+    month = int(m) if m.isdecimal() else _MONTH_BY_PREFIX.get(m[:4]) or _MONTH_BY_PREFIX.get(m[:3], 0)
+    if not (y.isdecimal() and d.isdecimal() and len(y) in (2, 4) and len(d) <= 2):
+        return np.nan
+    year = int(y) + (0 if len(y) == 4 else 1900 if int(y) >= 60 else 2000)
+    try:
+        return float((date(year, month, int(d)) - date(1970, 1, 1)).days)
+    except (ValueError, OverflowError):
+        return np.nan
+
+
+def _clock(text: str) -> tuple[float, float]:
+    """Seconds after midnight, and the stated offset from UTC in seconds (NaN if none)."""
+    if not text:
+        return 0.0, np.nan
+    match = _CLOCK.fullmatch(text.strip())
+    if not match:
+        return np.nan, np.nan
+    hour, minute, second = int(match[1]), int(match[2] or 0), float((match[3] or "0").replace(",", "."))
+    if match[4]:
+        hour = hour % 12 + 12 * (match[4].lower() == "p")
+    seconds = hour * 3600 + minute * 60 + second
+    try:
+        offset = parse_zone(match[5]).utcoffset(None) if match[5] else None
+    except LongwindError:
+        offset = None
+    if seconds > 86400 or minute > 59 or (match[5] and offset is None):
+        return np.nan, np.nan
+    return seconds, np.nan if offset is None else offset.total_seconds()
+
+
+def looks_like_date(text: str) -> bool:
+    """Whether a cell holds a date with separators, with or without a time."""
+    match = re.match(_SPLIT, text.strip()) if 6 <= len(text) <= 60 else None
+    return bool(match and not match["day"].isdecimal() and not np.isnan(_days(match["day"])).all())
+
+
+@dataclass
+class Stamps:
+    """Rows of dates whose order of day and month may still be open."""
+
+    text: Any
+    seconds: Array  # one row for each of ORDERS, on the file's own clock
+    offsets: Array  # from UTC in seconds, NaN where the stamp states none
+
+    @classmethod
+    def parse(cls, stamps: Any) -> "Stamps":
+        """From a DatetimeIndex or from text."""
+        if isinstance(stamps, pd.DatetimeIndex):
+            local = stamps.as_unit("ms").tz_localize(None).asi8
+            offsets = (local - stamps.as_unit("ms").asi8) / 1000 if stamps.tz else np.full(len(stamps), np.nan)
+            whole = local / 1000
+            seconds = np.where(stamps.isna(), np.nan, np.rint(whole))
+            return cls(stamps, np.broadcast_to(seconds, (3, len(stamps))), offsets)
+        text = pc.utf8_trim_whitespace(pc.fill_null(pa.array(stamps, pa.string()), ""))
+        try:
+            pc.cast(text[:5], pa.timestamp("ms"))  # a failing cast is slow, so try a few rows first
+            return cls.parse(pd.DatetimeIndex(pc.cast(text, pa.timestamp("ms")).to_pandas()))
+        except pa.ArrowInvalid:
+            return cls._parse_text(text)
+
+    @classmethod
+    def _parse_text(cls, text: pa.Array) -> "Stamps":
+        spelled = pc.replace_substring_regex(text, _COMPACT, r"\1-\2-\3 \4:\5:\6#\7")
+        spelled = pc.replace_substring_regex(pc.replace_substring(spelled, "::#", ":00"), ":?#", "")
+        parts = pc.extract_regex(spelled, _SPLIT)
+        day, clock = (pc.dictionary_encode(pc.fill_null(pc.struct_field(parts, n), "")) for n in ("day", "clock"))
+        days = np.array([_days(each) for each in day.dictionary.to_pylist()]).reshape(-1, 3)
+        clocks = np.array([_clock(each) for each in clock.dictionary.to_pylist()]).reshape(-1, 2)
+        within, offsets = clocks[clock.indices.to_numpy()].T
+        return cls(text, np.rint(days[day.indices.to_numpy()].T * 86400 + within), offsets)
+
+    def index(self, order: int) -> pd.DatetimeIndex:
+        """Naive local stamps, or UTC if the stamps state their offset."""
+        stated = not np.isnan(self.offsets).all()
+        seconds = self.seconds[order] - (self.offsets if stated else 0)
+        whole = np.where(np.isnan(seconds), np.iinfo(np.int64).min, np.nan_to_num(seconds).astype(np.int64))
+        index = pd.DatetimeIndex(whole.astype("datetime64[s]")).as_unit("us")
+        return index.tz_localize("UTC") if stated else index
+
+
+def from_serial_numbers(numbers: Array) -> pd.DatetimeIndex | None:
+    """Unix seconds or milliseconds (UTC), or a spreadsheet's day numbers (no zone)."""
+    typical = np.nanmedian(numbers) if not np.isnan(numbers).all() else 0
+    if 2e4 < typical < 8e4:
+        return pd.DatetimeIndex(pd.to_datetime(np.rint((numbers + _EXCEL_EPOCH_DAY) * 86400), unit="s"))
+    if 3e8 < typical < 1.9e9 or 3e11 < typical < 1.9e12 - 1e9:
+        return pd.DatetimeIndex(pd.to_datetime(numbers, unit="s" if typical < 1e10 else "ms", utc=True))
+    return None
+
+
+def settle_order(files: list[Stamps], where: str, day_first: bool | None, habit: bool | None = None) -> int:
+    """Which of ORDERS all the files use: the one that reads most rows, then the one that runs on at midnight."""
+    seconds = np.hstack([each.seconds for each in files])
+    read = (~np.isnan(seconds)).sum(axis=1)
+    if day_first is not None:
+        chosen = 1 if day_first else 2
+        if read[chosen] < read[1:].max():
+            raise SettingNeeded(
+                f"{where}: the dates contradict day_first: {str(day_first).lower()}. Correct or remove it."
+            )
+        return chosen if read[chosen] == read.max() else 0
+    orders = [order for order in range(3) if read[order] == read.max()]
+    if all(np.array_equal(seconds[orders[0]], seconds[order], equal_nan=True) for order in orders):
+        return orders[0]
+    crossings = [_midnights(seconds[order]) for order in orders]
+    orders = [order for order, count in zip(orders, crossings, strict=True) if count == max(crossings)]
+    if len(orders) == 1:
+        return orders[0]
+    if habit is not None and (1 if habit else 2) in orders:
+        return 1 if habit else 2
+    raise ambiguous_dates(files, where)
+
+
+def ambiguous_dates(files: list[Stamps], where: str) -> SettingNeeded:
+    example = next((each.text[0] for each in files if len(each.text)), "")
+    return SettingNeeded(
+        f"{where}: dates such as '{example}' could be day-first or month-first, and no row settles it. "
+        "Set day_first to true or false (on the command line, --day-first or --no-day-first)."
+    )
+
+
+def _midnights(seconds: Array) -> int:
+    """How often the record runs from one day into the next without a break."""
+    ordered = np.unique(seconds[~np.isnan(seconds)])
+    return int(np.count_nonzero((np.diff(ordered // 86400) == 1) & (np.diff(ordered) <= 6 * 3600)))

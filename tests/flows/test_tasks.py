@@ -1,0 +1,98 @@
+"""What Prefect sees of the pipeline: its graph, its retries, and no tables."""
+
+import gc
+import weakref
+
+import pytest
+
+import longwind
+from flows.assess import assess
+from longwind.assessment.steps import measuring
+from storage import ingestion
+from storage.store import Store, Unreachable
+from tests.running import api, runs_named, task_names
+from tests.services import serving
+from tests.weather import region, write_csv, write_site
+
+pytestmark = pytest.mark.usefixtures("prefect_server")
+
+
+def test_the_call_gives_the_flows_summary_exactly(tmp_path):
+    site = write_site(tmp_path, count=3, method="auto")
+    write_csv(tmp_path / "b.csv", region(3, seed=9)[0], 50)
+    (tmp_path / "c.csv").write_text("nothing to see")
+    published = assess(str(site))
+    assert dict(longwind.assess(site).summary) == published | {"version": None, "path": None, "published": False}
+
+
+def test_every_task_but_the_first_has_its_real_upstream_edges(tmp_path, prefect_server):
+    assess(str(write_site(tmp_path / "graph")))
+    run = runs_named(prefect_server, "assess graph")[0]
+    task_names(prefect_server, run, "show results")
+    rows = api(prefect_server, "task_runs/filter", flow_runs={"id": {"any_": [run["id"]]}})
+    names = {row["id"]: row["name"] for row in rows}
+    upstream = {
+        row["name"]: {names[edge["id"]] for each in row["task_inputs"].values() for edge in each} for row in rows
+    }
+    fits = {name for name in upstream if name.startswith("fit ")}
+    assert [name for name, edges in upstream.items() if not edges] == ["read site"]
+    assert upstream["look for changes"] == {"read site", "ingest target", "ingest a", "ingest b"}
+    assert upstream["lift to hub height"] == {"load inputs", "clean"}
+    assert all(upstream[name] == {"screen references"} for name in fits) and len(fits) >= 4
+    assert upstream["combine references"] == fits | {"screen references"}
+    assert upstream["energy yield"] == {"load inputs", "lift to hub height", "admit references", "combine references"}
+    assert upstream["publish"] == {"look for changes", "write the report"}
+
+
+def test_a_finished_sites_tables_are_let_go(tmp_path, monkeypatch):
+    lift, campaigns = measuring.lift_campaign, []
+
+    def watched(*arguments):
+        campaigns.append(weakref.ref(campaign := lift(*arguments)))
+        return campaign
+
+    monkeypatch.setattr(measuring, "lift_campaign", watched)
+    for number in range(4):
+        assess(str(write_site(tmp_path / f"site-{number}", farm=None)))
+    gc.collect()
+    assert len(campaigns) == 4 and not any(each() for each in campaigns[1:-1])
+
+
+def test_a_stores_passing_fault_is_retried_and_a_refusal_is_not(tmp_path, monkeypatch):
+    write, faults = Store.write, [Unreachable("the line dropped")]
+
+    def flaky(store, name, *data, **how):
+        if name.endswith("report.html") and faults:
+            raise faults.pop()
+        write(store, name, *data, **how)
+
+    monkeypatch.setattr(Store, "write", flaky)
+    site = write_site(tmp_path, farm=None)
+    assert assess(str(site))["published"] and not faults
+
+    read, attempts = ingestion.read_source, []
+    monkeypatch.setattr(ingestion, "read_source", lambda *arguments: attempts.append(1) or read(*arguments))
+    site.with_name("mast.csv").write_text("nothing to see")
+    with pytest.raises(longwind.LongwindError, match="no rows of dates"):
+        assess(str(site))
+    assert len(attempts) == 1
+
+
+def test_a_service_that_comes_back_is_retried_through_prefect(tmp_path, prefect_server, monkeypatch):
+    monkeypatch.setattr("longwind.sources.remote.client.ATTEMPTS", 1)
+    monkeypatch.setattr("longwind.sources.remote.client._wait_for_turn", lambda *_: None)
+    with serving(region(3)[1]["a"]) as service:
+        service.faults.append(503)
+        reference = {
+            "name": "m",
+            "service": "nasa_power",
+            "url": service.url,
+            "start": "2010-01-01",
+            "end": "2012-12-31",
+        }
+        summary = assess(str(write_site(tmp_path / "flaky", references=[reference], farm=None)))
+    assert "failed" not in " ".join(summary["warnings"])
+    run = runs_named(prefect_server, "assess flaky")[0]
+    task_names(prefect_server, run, "show results")
+    named = {"flow_runs": {"id": {"any_": [run["id"]]}}, "task_runs": {"name": {"any_": ["ingest m"]}}}
+    assert api(prefect_server, "task_runs/filter", **named)[0]["run_count"] == 2

@@ -11,7 +11,7 @@ from benchmarks.common import EVERY, backtest, fifty_turbines, print_table
 from longwind import long_term
 from longwind.climate.histogram_network import compare_histograms
 from longwind.energy.table import PowerTable
-from longwind.energy.turbines import BUILT_IN
+from longwind.energy.turbines.catalogue import BUILT_IN
 from longwind.geo import Position
 from longwind.mcp.metrics import power_density, power_metrics, rmse
 from longwind.mcp.settings import Settings

@@ -18,9 +18,9 @@ import psutil
 from longwind.demo import write_demo
 from longwind.energy.farm import Farm, grid_positions
 from longwind.energy.settings import Grid
-from longwind.energy.turbines import BUILT_IN
+from longwind.energy.turbines.catalogue import BUILT_IN
 from longwind.quality.campaign import Campaign, lift_campaign
-from longwind.quality.cleaning import clean_record
+from longwind.quality.cleaning import Surroundings, clean_record
 from longwind.quality.settings import QualitySettings, ShearSettings
 from longwind.sources import ReadOptions, Record, SourceFile, read
 
@@ -52,7 +52,10 @@ def prepare_campaign(
     """A record cleaned and lifted, without a site."""
     quality = quality or QualitySettings()
     return lift_campaign(
-        clean_record(record, height_m, quality, log, day_first), height_m, quality, shear or ShearSettings()
+        clean_record(record, height_m, quality, Surroundings(log=log, day_first=day_first)),
+        height_m,
+        quality,
+        shear or ShearSettings(),
     )
 
 

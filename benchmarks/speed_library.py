@@ -22,7 +22,7 @@ from benchmarks.common import (
 )
 from longwind import long_term
 from longwind.energy.table import PowerTable
-from longwind.energy.turbines import BUILT_IN
+from longwind.energy.turbines.catalogue import BUILT_IN
 from longwind.energy.wakes import simulate
 from longwind.mcp.methods import METHODS
 from longwind.scenarios.reduction import fast_forward

@@ -6,6 +6,7 @@ from typing import Any
 import great_expectations as gx
 import great_expectations.expectations as gxe
 
+from longwind.rules.campaign import CAMPAIGN_RULES
 from longwind.rules.outputs import ENERGY_RULES, SERIES_RULES, WIND_RULES
 from longwind.rules.pair import pair_rules
 from longwind.rules.records import wind_rules
@@ -45,6 +46,7 @@ def every_suite(limits: Thresholds) -> list[Any]:
     gx.get_context(mode="ephemeral")  # a suite cannot be made without one
     rules = {
         "target and each reference": wind_rules(limits),
+        "cleaned campaign": CAMPAIGN_RULES,
         "each reference with the target": pair_rules(limits),
         "long-term series": SERIES_RULES,
         "result": WIND_RULES + ENERGY_RULES,

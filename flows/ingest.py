@@ -5,6 +5,7 @@ from typing import Any
 from flows.stages import ingest_sources, site_flow, site_tasks
 from longwind.assessment import pipeline
 from longwind.findings import alarms
+from longwind.findings.reviews import reviewed
 from tasks.ingest import load_inputs, look_for_changes
 from tasks.publish import show_contracts
 
@@ -25,4 +26,8 @@ def ingest(site_file: str, store: str | None = None) -> dict[str, Any]:
         show_contracts(site.name, prepared.outcomes)
         sources = zip(["target", *(spec.name for spec in site.references)], [target, *references], strict=True)
         spans = [{"name": name, "start": each.start, "end": each.end, "record": each.record} for name, each in sources]
-        return {"site": site.name, "sources": spans, "warnings": alarms(draft.findings + prepared.findings)}
+        return {
+            "site": site.name,
+            "sources": spans,
+            "warnings": alarms(reviewed(draft.findings + prepared.findings, site.accept)),
+        }

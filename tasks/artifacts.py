@@ -2,10 +2,11 @@
 
 import html
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 from prefect.artifacts import create_image_artifact, create_markdown_artifact
 
+from longwind.findings import Finding
 from longwind.report.page import Image, Page, Table
 from longwind.rules.outcome import Outcome
 from storage.store import slug
@@ -43,6 +44,7 @@ def show_page(site: str, kind: str, page: Page, path: str) -> None:
         f"# {text(page.title)}",
         markdown_table(Table(["Figure", "Value", "Remark"], [list(each) for each in page.figures], [False] * 3)),
     ]
+    parts += ["### Findings\n" + "\n".join(f"- {text(card.text)}" for card in page.cards)] if page.cards else []
     parts += [
         f"### {heading}\n" + "\n".join(f"- {text(line)}" for line in lines) for heading, lines in page.notes.items()
     ]
@@ -59,6 +61,15 @@ def show_page(site: str, kind: str, page: Page, path: str) -> None:
         for number, image in enumerate(images, 1):
             create_image_artifact(image.drawing.address, _key(site, section.title, str(number)), text(image.caption))
     create_markdown_artifact("\n\n".join(tables), _key(site, kind, "tables"), "The main tables")
+
+
+def show_findings(site: str, kind: str, findings: Sequence[Finding]) -> None:
+    from longwind.report.findings import findings_table
+
+    listed = markdown_table(findings_table(findings)) if findings else "No fault was found."
+    create_markdown_artifact(
+        f"# Findings\n\n{listed}", _key(site, kind, "findings"), "Every finding, the largest first"
+    )
 
 
 def show_failures(site: str, outcomes: Iterable[Outcome]) -> None:

@@ -8,6 +8,7 @@ from prefect.blocks.system import Secret
 from longwind.assessment.ingesting import environment_key, require_overlap
 from longwind.assessment.inputs import Inputs, companion_files
 from longwind.findings import Finding, alarms
+from longwind.findings.reviews import reviewed
 from longwind.site import Site, load_site
 from longwind.site.model import ReferenceSpec
 from longwind.sources.remote import service_named
@@ -56,10 +57,10 @@ def look_for_changes(
 ) -> Draft:
     site, store = opened.site, opened.store
     named = dict(zip((spec.name for spec in site.references), references, strict=True))
-    for finding in (each for source in (target, *references) for each in source.findings):
-        if finding.code == "source-stale":
+    for finding in reviewed((each for source in (target, *references) for each in source.findings), site.accept):
+        if finding.code == "source-stale" and finding.is_alarm:
             announce("source.stale", site.name, message=finding.message)
-    findings = require_overlap(target, named)
+    findings = reviewed(require_overlap(target, named), site.accept)
     drafted = manifest.draft_manifest(store, kind, site, target, named, opened.files, options)
     versions, summary = Versions(store, site.name, kind), None
     if current := versions.current(drafted["keys"]):

@@ -4,8 +4,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
+from longwind.findings import Finding
 from longwind.rules.outcome import Outcome, critical
-from tasks.artifacts import show_failures, show_page
+from tasks.artifacts import show_failures, show_findings, show_page
 from tasks.ingest import Draft, OpenSite
 from tasks.reports import Report
 from tasks.step import announce
@@ -25,6 +26,7 @@ def publish(draft: Draft, report: Report) -> Published:
 def show_results(opened: OpenSite, kind: str, report: Report, published: Published) -> None:
     site, summary = opened.site, published.summary
     show_page(site.name, kind, report.page, summary["path"])
+    show_findings(site.name, kind, [Finding.from_json(each) for each in summary["findings"]])
     show_contracts(site.name, report.outcomes)
     moved_pct = (summary.get("change") or {}).get("p50_pct") or 0
     if summary["published"] and abs(moved_pct) > site.alert_p50_change_pct:

@@ -9,7 +9,8 @@ from longwind.assessment.pipeline import Prepared
 from longwind.assessment.result import Assessment
 from longwind.assessment.studying import Comparison, Tabulated, Trials
 from longwind.assessment.summary import Change
-from longwind.findings import Finding, alarms
+from longwind.findings import Finding, alarms, importance
+from longwind.findings.reviews import Review, reviewed
 from longwind.report.page import Page
 from longwind.report.provenance import Provenance
 from longwind.rules.outcome import Outcome
@@ -72,8 +73,14 @@ def _head(draft: Draft) -> dict[str, Any]:
 
 
 def _summary(draft: Draft, prepared: Prepared, findings: Iterable[Finding], body: dict[str, Any]) -> dict[str, Any]:
-    warnings = alarms([*draft.findings, *prepared.findings, *findings])
-    return plain(_head(draft) | {"warnings": warnings} | body | {"contracts": prepared.outcomes})
+    reviews = [Review(**each) for each in draft.manifest["settings"]["accept"]]
+    found = reviewed([*draft.findings, *prepared.findings, *findings], reviews)
+    return plain(
+        _head(draft)
+        | {"warnings": alarms(found), "findings": sorted(found, key=importance)}
+        | body
+        | {"contracts": prepared.outcomes}
+    )
 
 
 def _files(summary: Any, page: Page) -> dict[str, bytes]:

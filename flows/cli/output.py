@@ -60,8 +60,8 @@ def print_assessment(summary: dict[str, Any]) -> None:
     height = f" at {wind['height_m']:g} m" if wind["height_m"] else ""
     tell(f"\n{summary['site']}")
     tell(
-        f"  Long-term wind{height}: {wind['long_term_mean_ms']:.2f} m/s +/- {wind['uncertainty_pct']:.1f}% (measured "
-        f"{wind['measured_mean_ms']:.2f})"
+        f"  Long-term wind{height}: {wind['long_term_mean_ms']:.2f} m/s +/- {wind['total_uncertainty_pct']:.1f}% "
+        f"(the correction's part {wind['uncertainty_pct']:.1f}%; measured {wind['measured_mean_ms']:.2f})"
     )
     if energy:
         tell(

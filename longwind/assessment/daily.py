@@ -10,8 +10,8 @@ from longwind.assessment.inputs import Inputs
 from longwind.assessment.runner import Runner
 from longwind.assessment.steps.correlating import mcp_arguments
 from longwind.assessment.steps.validating import Admitted
-from longwind.assessment.steps.yielding import density_of, power_table
-from longwind.energy.farm import Farm, build_farm
+from longwind.assessment.steps.yielding import farm_in_its_air, power_table
+from longwind.energy.farm import Farm
 from longwind.energy.production import hourly_power
 from longwind.energy.settings import FarmSettings, Grid
 from longwind.findings import Finding
@@ -84,11 +84,12 @@ def plant_power(
     settings = inputs.site.farm or FarmSettings(turbine=DEFAULT_TURBINE, hub_height_m=100)
     if one_turbine:
         settings = settings.model_copy(update={"layout": Grid(rows=1, columns=1)})
-    farm = build_farm(settings, inputs.site.target.position, inputs.open)
-    density = density_of(inputs, campaign, admitted, result)
+    farm, density = farm_in_its_air(inputs, settings, campaign, admitted, result)
     power = hourly_power(power_table(farm, settings, campaign), result.long_term_series, density.kgm3, settings.losses)
     words = f"The site has no farm, so the power is that of one {DEFAULT_TURBINE} in the wind as it was measured."
-    return Plant(farm, power["net_kw"], () if inputs.site.farm else (Finding("no-farm", words),))
+    return Plant(
+        farm, power["net_kw"], farm.findings + density.findings if inputs.site.farm else (Finding("no-farm", words),)
+    )
 
 
 def select_days(result: LongTermResult, plant: Plant, options: ScenarioOptions) -> Days:

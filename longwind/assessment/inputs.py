@@ -20,6 +20,12 @@ class Inputs:
     unread: dict[str, str] = field(default_factory=dict)  # references that could not be read, and why
     findings: tuple[Finding, ...] = ()  # of reading and fetching
 
+    @property
+    def elevation_m(self) -> float | None:
+        """The target's, from the site file or else from its own files. A logger's 0 is a default, not the sea."""
+        stated = self.site.target.elevation_m
+        return stated if stated is not None or not self.target.position else self.target.position.elevation_m or None
+
     def open(self, name: str) -> SourceFile:
         if name not in self.files:
             raise SettingNeeded(f"{name} is not among the inputs.")

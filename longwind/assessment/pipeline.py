@@ -13,6 +13,7 @@ from longwind.assessment.steps.validating import (
     Admitted,
     SoundTarget,
     admit_references,
+    validate_campaign,
     validate_reference,
     validate_target,
 )
@@ -58,8 +59,9 @@ def prepare(inputs: Inputs, run: Runner) -> Prepared:
     run.say("checking the contracts and cleaning")
     references = run(select_references)(inputs)
     target = run(validate_target)(inputs, run.judge)
-    cleaned = run(clean)(inputs, target)
+    cleaned = run(clean)(inputs, target, references)
     campaign = run(lift_to_hub_height)(inputs, cleaned)
+    target = run(validate_campaign)(target, campaign, run.judge)
     verdicts = [
         run(validate_reference, f"validate {name}")(inputs, references, name, campaign, run.judge)
         for name in references.names

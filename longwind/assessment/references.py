@@ -8,7 +8,9 @@ import pandas as pd
 from longwind.assessment.inputs import Inputs
 from longwind.errors import SettingNeeded
 from longwind.geo import Position
+from longwind.quality.atmosphere import LAPSE_K_PER_M
 from longwind.quality.sensors import neighbours
+from longwind.quality.witness import Candidate
 from longwind.site.model import ReferenceSpec
 from longwind.sources import Record
 
@@ -23,6 +25,20 @@ class ReferenceSeries:
     wind: pd.DataFrame
     height_m: float | None
     position: Position | None
+
+    @property
+    def elevation_m(self) -> float | None:
+        return self.position.elevation_m if self.position else self.spec.elevation_m
+
+    def as_witness(self, site_elevation_m: float | None) -> Candidate:
+        """With its temperature brought to the site's elevation, where both are known."""
+        columns = {
+            quantity: self.record.frame[channels[0].name] if (channels := self.record.of(quantity)) else np.nan
+            for quantity in ("temperature", "pressure")
+        }
+        if site_elevation_m is not None and self.elevation_m is not None:
+            columns["temperature"] = columns["temperature"] - LAPSE_K_PER_M * (site_elevation_m - self.elevation_m)
+        return Candidate(self.name, self.height_m, self.wind.assign(**columns))
 
 
 @dataclass(frozen=True)

@@ -5,6 +5,7 @@ from dataclasses import dataclass, fields
 from typing import Any
 
 from longwind.energy.figures import Energy
+from longwind.findings import Finding
 from longwind.quality.shear import ShearSummary
 from longwind.quality.turbulence import Turbulence
 from longwind.rules.outcome import Outcome
@@ -17,6 +18,7 @@ class WindSummary:
     measured_mean_ms: float
     long_term_mean_ms: float
     uncertainty_pct: float  # that the long-term correction leaves
+    total_uncertainty_pct: float  # with the measurement, the shear, the reference period and the findings
     weibull_k: float
     weibull_c_ms: float
     long_term_start: str
@@ -101,7 +103,8 @@ class Summary(Mapping[str, Any]):
     version: str | None = None  # these three, and `change`, are set when it is published
     path: str | None = None
     published: bool = False
-    warnings: tuple[str, ...]
+    warnings: tuple[str, ...]  # the messages of the findings that raise an alarm
+    findings: tuple[Finding, ...]  # those that matter first, the largest effect on top
     wind: WindSummary
     campaign: CampaignSummary
     references: tuple[ReferenceSummary, ...]

@@ -13,7 +13,10 @@ def headline(summary: Summary) -> list[tuple[str, str, str]]:
     """The figures that a reader sees first: label, value and remark."""
     wind, energy = summary.wind, summary.energy
     height = f" at {wind.height_m:g} m" if wind.height_m else ""
-    remark = f"±{wind.uncertainty_pct:.1f}%; measured {wind.measured_mean_ms:.2f} m/s"
+    remark = (
+        f"±{wind.total_uncertainty_pct:.1f}% in all, of which the correction {wind.uncertainty_pct:.1f}%; "
+        f"measured {wind.measured_mean_ms:.2f} m/s"
+    )
     speed = (f"Long-term wind{height}", f"{wind.long_term_mean_ms:.2f} m/s", remark)
     if not energy:
         shape, scale = f"{wind.weibull_k:.2f}", f"{wind.weibull_c_ms:.2f} m/s"
@@ -41,6 +44,7 @@ def summary_tables(summary: Summary, climate: xr.Dataset) -> dict[str, pd.DataFr
     tables = {
         "summary": [{"figure": key, "value": value} for key, value in flattened(head)],
         "warnings": [{"warning": each} for each in summary.warnings],
+        "findings": [{key: value for key, value in each.items() if key != "evidence"} for each in summary["findings"]],
         "references": [dict(flattened(each)) for each in summary["references"]],
         "sectors": sector_table(climate),
         "flags": summary.campaign.flags,

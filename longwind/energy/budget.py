@@ -10,6 +10,7 @@ import pandas as pd
 from longwind.energy.farm import Farm
 from longwind.energy.figures import BudgetLine
 from longwind.energy.settings import Assumptions
+from longwind.findings import Finding, doubt_pct
 
 HORIZONS_YEARS = (1, 10, 20)
 LEVELS = (50, 75, 90, 99)
@@ -25,12 +26,18 @@ class WindUncertainty:
     shear_pct: float
     shear_origin: str
     annual_means: pd.Series
+    findings: tuple[Finding, ...] = ()  # those that add a doubt
 
     @property
     def variability(self) -> tuple[float, str]:
         if len(self.annual_means) < MIN_VARIABILITY_YEARS:
             return ASSUMED_VARIABILITY_PCT, "assumed"
         return float(100 * self.annual_means.std() / self.annual_means.mean()), "computed"
+
+    def total_pct(self, measurement_pct: float) -> float:
+        """Of the long-term mean at the mast and the hubs' height: all but the farm's and the future's lines."""
+        period_pct = self.variability[0] / math.sqrt(max(len(self.annual_means), 1))
+        return math.hypot(measurement_pct, self.correction_pct, period_pct, self.shear_pct, doubt_pct(self.findings))
 
 
 def budget(
@@ -47,7 +54,7 @@ def budget(
     past = max(len(wind.annual_means), 1)
     distance_km = float(farm.distance_m.mean()) / 1000
     spatial = 1 + distance_km if assumed.spatial_pct is None else assumed.spatial_pct
-    derived = any(turbine.derived for turbine in farm.turbines)
+    derived = any(turbine.origin == "cubic" for turbine in farm.turbines)
     curve = (8.0 if derived else 3.0) if assumed.power_curve_pct is None else assumed.power_curve_pct
     of_speed = [
         ("measurement", assumed.measurement_pct, "assumed", "calibration, mounting and sensor class"),
@@ -84,7 +91,14 @@ def budget(
     return (
         *(BudgetLine(name, pct, pct * abs(sensitivity), kind, basis) for name, pct, kind, basis in of_speed),
         *(BudgetLine(name, None, pct, "assumed", basis) for name, pct, basis in of_energy),
+        *(_doubt_line(finding, sensitivity) for finding in wind.findings),
     )
+
+
+def _doubt_line(finding: Finding, sensitivity: float) -> BudgetLine:
+    energy_pct = math.hypot(finding.speed_doubt_pct * sensitivity, finding.energy_doubt_pct)
+    basis = f"a finding on {finding.channel}" if finding.channel else "a finding"
+    return BudgetLine(finding.code, finding.speed_doubt_pct or None, energy_pct, "computed", basis)
 
 
 def total_pct(lines: Iterable[BudgetLine]) -> float:

@@ -1,18 +1,22 @@
 """A farm: which turbine stands where."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
 
 import numpy as np
 
 from longwind.energy.settings import MAX_TURBINES, FarmSettings, Grid, LayoutFile
-from longwind.energy.turbines import BUILT_IN, Turbine, built_in, read_turbine
+from longwind.energy.turbines.catalogue import BUILT_IN, built_in
+from longwind.energy.turbines.reading import Choice, read_turbine_file
+from longwind.energy.turbines.turbine import Turbine
 from longwind.errors import LongwindError, SettingNeeded, suggestion
 from longwind.findings import Finding
+from longwind.findings.reviews import Mends
 from longwind.geo import Position
 from longwind.geo.angles import unit_vector
 from longwind.numerics.arrays import Array
+from longwind.quality.atmosphere import STANDARD_DENSITY
 from longwind.sources.files import SourceFile
 from longwind.sources.tables.sheet import Sheet, spaced
 
@@ -80,7 +84,13 @@ def grid_positions(grid: Grid, diameter_m: float) -> tuple[Array, Array]:
     return upwind * east + across * north, upwind * north - across * east
 
 
-def build_farm(settings: FarmSettings, mast: Position, open_file: Opener) -> Farm:
+def build_farm(
+    settings: FarmSettings,
+    mast: Position,
+    open_file: Opener,
+    density_kgm3: float = STANDARD_DENSITY,
+    mends: Mends | None = None,
+) -> Farm:
     @cache
     def turbine(name: str) -> Turbine:
         if known := built_in(name):
@@ -91,7 +101,16 @@ def build_farm(settings: FarmSettings, mast: Position, open_file: Opener) -> Far
             raise SettingNeeded(
                 f"The turbine '{name}' is neither built in nor a file. {suggestion(name, BUILT_IN)}"
             ) from None
-        return read_turbine(file, settings.rotor_diameter_m)
+        choice = Choice(settings.rotor_diameter_m, density_kgm3=density_kgm3, mends=mends or Mends())
+        if name == settings.turbine:
+            choice = replace(choice, mode=settings.turbine_mode, cut_out_ms=settings.cut_out_ms)
+        found = read_turbine_file(file, choice)
+        if np.isnan(found.diameter_m):
+            raise SettingNeeded(
+                f"{file.name} gives no rotor diameter. Set farm.rotor_diameter_m, or add a first line '# "
+                "diameter_m: 100'."
+            )
+        return found
 
     main, layout = turbine(settings.turbine), settings.layout
     if settings.rotor_diameter_m not in (None, main.diameter_m):
@@ -105,7 +124,8 @@ def build_farm(settings: FarmSettings, mast: Position, open_file: Opener) -> Far
         layout = LayoutFile(path=layout) if isinstance(layout, str) else layout
         farm, where = _read_layout(open_file(layout.path), layout, settings, mast, turbine), layout.path
     _check(farm, where)
-    return farm
+    of_curves = (finding for each in dict.fromkeys(farm.turbines) for finding in each.findings)
+    return replace(farm, findings=(*farm.findings, *of_curves))
 
 
 def _read_layout(

@@ -9,7 +9,7 @@ from longwind.energy.budget import HORIZONS_YEARS, LEVELS, WindUncertainty, budg
 from longwind.energy.figures import Energy, Exceedance, LossStep, MonthYield, SectorYield, TurbineYield, YearYield
 from longwind.energy.settings import Assumptions, Losses
 from longwind.energy.table import PowerTable
-from longwind.energy.turbines import normalised_speed
+from longwind.energy.turbines.turbine import normalised_speed
 from longwind.geo.angles import Sectors
 from longwind.numerics.arrays import Array, group_means
 from longwind.quality.density import Density

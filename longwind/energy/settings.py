@@ -57,6 +57,8 @@ class FarmSettings(Model):
     turbine: str = Field(description="A built-in name, or a .wtg or CSV file")
     hub_height_m: Height
     rotor_diameter_m: float | None = Field(None, gt=0, le=400, description="For a CSV curve")
+    turbine_mode: str | None = Field(None, description="Where its file has several")
+    cut_out_ms: float | None = Field(None, ge=10, le=40, description="Where its curve ends before that")
     layout: Annotated[
         Annotated[Grid, Tag("<grid>")] | Annotated[LayoutFile, Tag("<file>")] | Annotated[str, Tag("<path>")],
         Discriminator(_layout_kind),

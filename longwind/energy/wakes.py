@@ -17,7 +17,7 @@ from py_wake.wind_turbines import WindTurbine, WindTurbines
 from py_wake.wind_turbines.power_ct_functions import PowerCtTabular
 
 from longwind.energy.farm import Farm
-from longwind.energy.turbines import Turbine
+from longwind.energy.turbines.turbine import Turbine
 from longwind.numerics.arrays import Array
 
 DEFAULT_DECAY = 0.075

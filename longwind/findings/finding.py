@@ -7,6 +7,8 @@ from typing import Any
 
 from longwind.findings.catalogue import KINDS, Severity
 
+SERIOUS_DOUBT_PCT = 4.0  # of energy, which moves about twice as much as speed
+
 
 @dataclass(frozen=True)
 class Evidence:
@@ -39,6 +41,8 @@ class Finding:
     def __post_init__(self) -> None:
         for name in ("severity", "action", "cure"):
             object.__setattr__(self, name, getattr(self, name) or getattr(KINDS[self.code], name))
+        if self.severity == "warning" and max(2 * self.speed_doubt_pct, self.energy_doubt_pct) > SERIOUS_DOUBT_PCT:
+            object.__setattr__(self, "severity", "serious")
 
     @classmethod
     def from_json(cls, fields: dict[str, Any]) -> "Finding":
@@ -52,7 +56,8 @@ class Finding:
         return self.accepted is None and self.severity != "note"
 
     def unmended(self) -> "Finding":
-        return replace(self, action="Nothing: this mend is switched off in the site file.", effect_pct=None)
+        action = "That mend is switched off in the site file, so nothing was changed."
+        return replace(self, message=f"{self.message} {action}", action=action)
 
 
 def alarms(findings: Iterable[Finding]) -> list[str]:
@@ -63,3 +68,10 @@ def alarms(findings: Iterable[Finding]) -> list[str]:
 def doubt_pct(findings: Iterable[Finding]) -> float:
     """What the findings together add to the uncertainty of the mean speed."""
     return math.hypot(*(each.speed_doubt_pct for each in findings))
+
+
+def importance(finding: Finding) -> tuple[bool, float, bool]:
+    """Sorts alarms first, and among them the largest effect or doubt."""
+    effect_pct = finding.p50_effect_pct or finding.effect_pct or 0.0
+    size_pct = max(abs(effect_pct), math.hypot(2 * finding.speed_doubt_pct, finding.energy_doubt_pct))
+    return not finding.is_alarm, -size_pct, finding.severity != "serious"

@@ -6,7 +6,7 @@ from scipy.stats import entropy
 from longwind.climate.weibull import maximum_likelihood
 from longwind.geo.angles import turn
 from longwind.numerics.arrays import Array, correlation
-from longwind.quality.density import STANDARD_DENSITY
+from longwind.quality.atmosphere import STANDARD_DENSITY
 
 MAPE_FLOOR_MS = 1.0  # a calm would otherwise make the percentage infinite
 DIRECTION_FROM_MS = 3.0

@@ -13,8 +13,8 @@ from longwind.mcp.aligning.problem import Problem
 from longwind.mcp.combining.combination import Combination
 from longwind.mcp.methods.base import moments
 from longwind.numerics.arrays import Array, group_means
+from longwind.time.series import WEEK_HOURS
 
-WEEK_HOURS = 168
 WEEKS_PER_YEAR = 52.18
 PERSISTENCE = 1.5
 SITE_DRIFT = 0.1

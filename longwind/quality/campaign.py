@@ -12,17 +12,21 @@ from longwind.findings import Finding
 from longwind.numerics.arrays import Array
 from longwind.quality.cleaning import Cleaned
 from longwind.quality.flags import FAULTS, Flag, Flags
+from longwind.quality.inspection import Inspection
 from longwind.quality.levels import Level
 from longwind.quality.settings import QualitySettings, ShearSettings
 from longwind.quality.shear import ASSUMED_EXPONENT, ASSUMED_SIGMA, Shear, ShearSummary, lift_sigma_pct
 from longwind.quality.turbulence import Turbulence, turbulence
 from longwind.sources.record import Channel
-from longwind.time.series import to_hourly
+from longwind.time.series import HOUR, time_step, to_hourly
 
 SHEAR_LEVELS = 3
 MIN_SHEAR_SPAN = 1.15  # the top height over the lowest; closer than this, calibration error swamps the shear
 MIN_SHEAR_ROWS = 100
 NOTABLE_FAULT_SHARE = 0.05
+NOTABLE_FILLED_SHARE = 0.05
+MIN_CONTINUED_DAYS = 30  # of its own data, to know its ratio to the level below in every direction
+SEASONAL_EXPONENT_SIGMA = 0.04  # between the seasons in which that ratio was and was not seen
 
 
 @dataclass(frozen=True)
@@ -39,7 +43,7 @@ class Campaign:
 def lift_campaign(cleaned: Cleaned, height_m: float | None, quality: QualitySettings, shear: ShearSettings) -> Campaign:
     """Bring a cleaned target to `height_m` (by default its top measured height), and average it to hours."""
     flags, direction, index = cleaned.flags, cleaned.direction, cleaned.flags.record.frame.index
-    levels = _usable(cleaned.levels, height_m)
+    levels = _usable(cleaned.levels, height_m, float(HOUR / (time_step(index) or HOUR)))
     height_m = height_m or levels[-1].height_m
     nearest = sorted(levels, key=lambda level: abs(math.log((level.height_m or 1) / (height_m or 1))))
     base = nearest[0]
@@ -50,25 +54,35 @@ def lift_campaign(cleaned: Cleaned, height_m: float | None, quality: QualitySett
     hourly = to_hourly(rows, min_coverage=quality.min_hour_coverage_pct / 100)
     hourly["direction"] = hourly["direction"].where(hourly["speed"] > 0)
     in_use = [*base.channels, *([cleaned.vane] if cleaned.vane else [])]
-    findings = (*cleaned.findings, *_shear_findings(summary, height_m, shear), *_sensor_findings(flags, in_use))
+    findings = (
+        *cleaned.findings,
+        *_level_findings(cleaned, levels, base, height_m),
+        *shear_findings(summary, height_m, shear),
+        *_sensor_findings(flags, in_use),
+    )
     filled_pct = 100 * float(np.isnan(base.measured)[~np.isnan(base.speed)].mean())
     return Campaign(hourly, height_m, flags, summary, turbulence(flags, base.channels), filled_pct, findings)
 
 
 def _sensor_findings(flags: Flags, in_use: list[Channel]) -> Iterator[Finding]:
     for channel in in_use:
-        share = flags.has(channel, FAULTS).mean()
+        # Departures, outages and misnamed channels have findings of their own.
+        rows = flags.has(channel, FAULTS) & ~flags.has(channel, Flag.DEPARTS | Flag.OUTAGE | Flag.MISNAMED)
+        share = rows.mean()
         if share > NOTABLE_FAULT_SHARE:
             filled = " and filled from its neighbours" if flags.has(channel, Flag.FILLED).any() else ""
             words = f"{share:.0%} of the sensor '{channel.name}' was flagged as faulty{filled}."
-            yield Finding("sensor-faulty", words, channel.name)
+            view = Inspection(flags)
+            start, end = view.dates(rows)
+            shown = view.by_day({"flagged": 100 * view.daily(1.0 * rows)}, "Flagged (% of each day)")
+            yield Finding("sensor-faulty", words, channel.name, start, end, evidence=shown)
         elif impossible := flags.has(channel, Flag.RANGE | Flag.SPIKE).sum():
             words = f"The sensor '{channel.name}' has {impossible} impossible values or spikes, which were flagged."
             yield Finding("impossible-values", words, channel.name)
 
 
-def _usable(levels: list[Level], height_m: float | None) -> list[Level]:
-    """The levels with a height and with at least half the data of the fullest."""
+def _usable(levels: list[Level], height_m: float | None, per_hour: float) -> list[Level]:
+    """The levels with a height and with half the data of the fullest, or enough to be continued from it."""
     if not levels:
         raise LongwindError(
             "The target has no valid speed left after cleaning. Check its sensors, units and cleaning log."
@@ -79,8 +93,47 @@ def _usable(levels: list[Level], height_m: float | None) -> list[Level]:
         raise SettingNeeded(
             f"The height of the target's speed ({names}) is unknown. List it under target.channels with its height_m."
         )
-    counts = [np.count_nonzero(~np.isnan(level.measured)) for level in placed or levels]
-    return [level for level, count in zip(placed or levels, counts, strict=True) if count >= max(counts) / 2]
+    levels = placed or levels
+    measured, filled = (
+        [np.count_nonzero(~np.isnan(getattr(each, part))) for each in levels] for part in ("measured", "speed")
+    )
+    return [
+        level
+        for level, own, total in zip(levels, measured, filled, strict=True)
+        if own >= max(measured) / 2 or (own >= MIN_CONTINUED_DAYS * 24 * per_hour and total >= max(measured) / 2)
+    ]
+
+
+def _level_findings(cleaned: Cleaned, used: list[Level], base: Level, height_m: float | None) -> Iterator[Finding]:
+    view = Inspection(cleaned.flags)
+    filled = np.isnan(base.measured) & ~np.isnan(base.speed)
+    share = float(filled.sum() / np.count_nonzero(~np.isnan(base.speed)))
+    if share > NOTABLE_FILLED_SHARE and base.height_m:
+        start, end = view.dates(filled)
+        donor_m = min(
+            (each.height_m or 1.0 for each in cleaned.levels if each is not base),
+            key=lambda z: abs(z - (base.height_m or 0)),
+            default=base.height_m,
+        )
+        words = (
+            f"{share:.0%} of the speeds at {base.height_m:g} m, from {start} to {end}, were continued from "
+            "other levels."
+        )
+        doubt_pct = share * lift_sigma_pct(SEASONAL_EXPONENT_SIGMA, donor_m, base.height_m)
+        shown = view.by_day({"continued": 100 * view.daily(1.0 * filled)}, "Continued (% of each day)")
+        yield Finding(
+            "level-continued", words, base.channels[0].name, start, end, speed_doubt_pct=doubt_pct, evidence=shown
+        )
+    for level in cleaned.levels:
+        nearer = level.height_m and height_m and abs(level.height_m - height_m) < abs((base.height_m or 0) - height_m)
+        if (nearer or not level.height_m) and not any(level is each for each in used):
+            name, cause = level.channels[0].name, "has too little data" if level.height_m else "has no known height"
+            yield Finding(
+                "level-unused",
+                f"The speed '{name}' {cause}, and was not used.",
+                name,
+                severity=None if nearer else "note",
+            )
 
 
 def _lift(
@@ -101,11 +154,13 @@ def _lift(
     return (to_m / from_m) ** exponent, summary
 
 
-def _shear_findings(shear: ShearSummary, height_m: float | None, settings: ShearSettings) -> Iterator[Finding]:
+def shear_findings(shear: ShearSummary, height_m: float | None, settings: ShearSettings) -> Iterator[Finding]:
     from_m, to_m, exponent = shear.from_height_m or 1.0, height_m or 1.0, shear.exponent
-    if shear.origin == "measured" and not -0.05 < exponent < 0.5 and from_m != to_m:
+    if shear.origin == "measured" and (exponent < -0.05 or (exponent > 0.5 and from_m != to_m)):
         words = f"The measured shear exponent is {exponent:.2f}, which is unusual. Check the sensors' heights."
-        yield Finding("shear-unusual", words)
+        # If the heights are swapped, the speed at the top is off by the whole profile.
+        swapped_pct = 100 * (max(shear.mean_speeds_ms) / shear.mean_speeds_ms[-1] - 1)
+        yield Finding("shear-unusual", words, speed_doubt_pct=swapped_pct / math.sqrt(2))
     if shear.origin == "assumed" and settings.exponent is None and abs(to_m / from_m - 1) > 0.02:
         words = (
             f"Shear could not be measured, so an exponent of {exponent:.2f} was assumed from {from_m:g} m "

@@ -1,4 +1,4 @@
-"""Air density at hub height, as in IEC 61400-12-1."""
+"""Air density at hub height for every long-term hour, as in IEC 61400-12-1."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -6,82 +6,162 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from longwind.findings import Finding
 from longwind.numerics.arrays import Array, group_means
+from longwind.quality.atmosphere import (
+    DRY_AIR,
+    GRAVITY,
+    LAPSE_K_PER_M,
+    STANDARD_DENSITY,
+    air_density,
+    standard_altitude_m,
+    standard_pressure_hpa,
+)
 from longwind.quality.flags import Flags
+from longwind.sources.record import Quantity
 from longwind.time.series import to_hourly
 
-STANDARD_DENSITY = 1.225
-DRY_AIR, VAPOUR = 287.05, 461.5  # gas constants, J/(kg K)
-LAPSE_K_PER_M = 0.0065
-GRAVITY = 9.80665
 SENSOR_HEIGHT_M = 2.0
 MIN_HOURS = 500
+DEFAULT_HUMIDITY_PCT = 50.0  # the standard's
+# Of energy. A site is seldom 300 m from its reference's ground, and usually within 500 m of the sea.
+NEARBY_DOUBT_PCT, SEA_LEVEL_DOUBT_PCT = 1.5, 3.0
+STANDARD_TEMPERATURE_DOUBT_PCT = 2.0  # 8 K
 
 
 @dataclass(frozen=True)
 class Density:
     kgm3: Array  # for each hour
     origin: str
+    findings: tuple[Finding, ...] = ()
 
 
-def air_density(temperature_c: Array, pressure_hpa: Array, humidity_pct: Array | float = 0.0) -> Array:
-    """`rho = (p / R0 - phi p_w (1 / R0 - 1 / Rw)) / T` in kg/m3, with `p_w = 2.05e-5 exp(0.0631846 T)` Pa."""
-    kelvin = temperature_c + 273.15
-    vapour_pa = humidity_pct / 100 * 2.05e-5 * np.exp(0.0631846 * kelvin)
-    return (100 * pressure_hpa / DRY_AIR - vapour_pa * (1 / DRY_AIR - 1 / VAPOUR)) / kelvin
+@dataclass(frozen=True)
+class Weather:
+    """A record's hourly values, brought down to its own ground. None where it has too few."""
 
+    temperature: pd.Series | None = None
+    pressure: pd.Series | None = None
+    humidity: pd.Series | None = None
+    elevation_m: float | None = None
+    findings: tuple[Finding, ...] = ()
 
-def standard_pressure_hpa(altitude_m: float) -> float:
-    return float(1013.25 * (1 - LAPSE_K_PER_M * altitude_m / 288.15) ** (GRAVITY / DRY_AIR / LAPSE_K_PER_M))
+    @classmethod
+    def of(cls, flags: Flags, elevation_m: float | None, findings: Iterable[Finding] = ()) -> "Weather":
+        def fullest(quantity: Quantity) -> pd.Series | None:
+            channels = flags.record.of(quantity)
+            best = max(channels, key=lambda each: np.count_nonzero(~np.isnan(flags.clean(each))), default=None)
+            if best is None:
+                return None
+            values, height_m = flags.clean(best), best.height_m or SENSOR_HEIGHT_M
+            if quantity != "humidity":
+                values = (
+                    values + LAPSE_K_PER_M * height_m
+                    if quantity == "temperature"
+                    else values / _thinning(height_m, 10.0)
+                )
+            hourly = to_hourly(pd.DataFrame({quantity: values}, flags.record.frame.index), min_coverage=0.0)
+            return series if len(series := hourly[quantity].dropna()) >= MIN_HOURS else None
 
+        return cls(fullest("temperature"), fullest("pressure"), fullest("humidity"), elevation_m, tuple(findings))
 
-def record_density(flags: Flags, height_m: float, elevation_m: float | None, on_site: bool) -> pd.Series | None:
-    """Hourly density at a height above the site's ground, from a record that has a temperature."""
-
-    def fullest(quantity: str) -> tuple[Array, float] | None:
-        channels = [each for each in flags.record.channels if each.quantity == quantity]
-        best = max(channels, key=lambda each: np.count_nonzero(~np.isnan(flags.clean(each))), default=None)
-        if best is None or np.isnan(flags.clean(best)).all():
-            return None
-        return flags.clean(best), best.height_m or SENSOR_HEIGHT_M
-
-    temperature, pressure, humidity = map(fullest, ("temperature", "pressure", "humidity"))
-    if temperature is None:
-        return None
-    celsius = temperature[0] - LAPSE_K_PER_M * (height_m - temperature[1])
-    if pressure is not None and (on_site or elevation_m is None):
-        hpa = pressure[0] * np.exp(-GRAVITY * (height_m - pressure[1]) / (DRY_AIR * (celsius + 273.15)))
-    elif elevation_m is not None:  # another place's barometer stands at another altitude
-        hpa = np.full(len(celsius), standard_pressure_hpa(elevation_m + height_m))
-    else:
-        return None
-    moisture = 50.0 if humidity is None else np.nan_to_num(humidity[0], nan=50.0)  # the standard's default
-    frame = pd.DataFrame({"density": air_density(celsius, hpa, moisture)}, index=flags.record.frame.index)
-    hourly = to_hourly(frame, min_coverage=0.0)["density"].dropna()
-    return hourly if len(hourly) >= MIN_HOURS else None
+    @property
+    def ground_m(self) -> float | None:
+        """As stated, or else as its barometer implies."""
+        if self.elevation_m is not None or self.pressure is None:
+            return self.elevation_m
+        return standard_altitude_m(float(self.pressure.mean()))
 
 
 def long_term_density(
-    index: pd.DatetimeIndex, site: pd.Series | None, references: Iterable[pd.Series | None], altitude_m: float | None
+    index: pd.DatetimeIndex, height_m: float, site: Weather, references: Iterable[Weather]
 ) -> Density:
-    reference = next((each for each in references if each is not None), None)
-    if (
-        site is not None
-        and reference is not None
-        and len(shared := site.index.intersection(reference.index)) >= MIN_HOURS
-    ):
-        series = reference * (site[shared].mean() / reference[shared].mean())
-        origin = "the site's sensors, extended by a reference"
-    elif site is not None:
-        series, origin = site, "the site's sensors, by calendar month"
-    elif reference is not None:
-        series, origin = reference, "a reference's temperature"
-    elif altitude_m is not None:
-        value = air_density(np.array(15 - LAPSE_K_PER_M * altitude_m), np.array(standard_pressure_hpa(altitude_m)))
-        return Density(np.full(len(index), value), "the standard atmosphere at the site's elevation")
-    else:
-        return Density(np.full(len(index), STANDARD_DENSITY), "assumed")
+    """Temperature and pressure each come from the best source that has them. `references` is read lazily."""
+    reference = next((each for each in references if each.temperature is not None), Weather())
+    ground_m = site.ground_m
+    if site.temperature is None and reference.temperature is None and site.pressure is None:
+        return _standard(len(index), height_m, ground_m)
+    findings = list(reference.findings)
+
+    lapse = 0.0 if ground_m is None or reference.ground_m is None else LAPSE_K_PER_M * (ground_m - reference.ground_m)
+    theirs = None if reference.temperature is None else reference.temperature - lapse
+    celsius = _extended(index, site.temperature, theirs)
+    if celsius is None:
+        celsius = np.full(len(index), 15 - LAPSE_K_PER_M * (ground_m or 0))
+        words = "No thermometer is at hand, so air density takes the standard atmosphere's temperature."
+        findings.append(Finding("temperature-assumed", words, energy_doubt_pct=STANDARD_TEMPERATURE_DOUBT_PCT))
+
+    theirs = reference.pressure
+    if theirs is not None and ground_m is not None:  # another place's barometer tells only the weather's ups and downs
+        theirs = theirs * (standard_pressure_hpa(ground_m) / theirs.mean())
+    hpa = _extended(index, site.pressure, theirs)
+    if ground_m is None:
+        findings.append(_no_elevation(reference.ground_m))
+    if hpa is None:
+        hpa = np.full(len(index), standard_pressure_hpa((reference.ground_m or 0.0) if ground_m is None else ground_m))
+
+    humidity = (
+        _extended(index, site.humidity, None)
+        if site.humidity is not None
+        else _extended(index, None, reference.humidity)
+    )
+    at_hub = celsius - LAPSE_K_PER_M * height_m
+    kgm3 = air_density(
+        at_hub, hpa * _thinning(height_m, at_hub), DEFAULT_HUMIDITY_PCT if humidity is None else humidity
+    )
+    return Density(kgm3, _origin(site, reference), tuple(findings))
+
+
+def _thinning(height_m: float, celsius: Array | float) -> Array:
+    return np.exp(-GRAVITY * height_m / (DRY_AIR * (celsius + 273.15)))
+
+
+def _standard(hours: int, height_m: float, ground_m: float | None) -> Density:
+    if ground_m is None:
+        words = "Air density is unknown, so sea level's was assumed. Set target.elevation_m."
+        doubt_pct = float(np.hypot(SEA_LEVEL_DOUBT_PCT, STANDARD_TEMPERATURE_DOUBT_PCT))
+        return Density(
+            np.full(hours, STANDARD_DENSITY),
+            "assumed",
+            (Finding("density-assumed", words, energy_doubt_pct=doubt_pct),),
+        )
+    altitude_m = ground_m + height_m
+    value = air_density(np.array(15 - LAPSE_K_PER_M * altitude_m), np.array(standard_pressure_hpa(altitude_m)))
+    return Density(np.full(hours, value), "the standard atmosphere at the site's elevation")
+
+
+def _no_elevation(reference_m: float | None) -> Finding:
+    assumed = "sea level" if reference_m is None else f"the reference's, about {reference_m:,.0f} m"
+    words = (
+        f"The site has no barometer and no elevation, so for air density its elevation was taken as {assumed}. "
+        "Each 100 m is worth about 0.7% of energy. Set target.elevation_m."
+    )
+    return Finding(
+        "density-assumed", words, energy_doubt_pct=SEA_LEVEL_DOUBT_PCT if reference_m is None else NEARBY_DOUBT_PCT
+    )
+
+
+def _extended(index: pd.DatetimeIndex, site: pd.Series | None, reference: pd.Series | None) -> Array | None:
+    """The reference at the site's level, or else whichever there is; gaps take their calendar month's mean."""
+    series = reference if site is None else site
+    if site is not None and reference is not None and (offset := (site - reference).dropna()).size >= MIN_HOURS:
+        series = reference + offset.mean()
+    if series is None:
+        return None
     monthly = group_means(series.to_numpy(), series.index.month.to_numpy() - 1, 12)
-    usual = np.where(np.isnan(monthly), np.nanmean(monthly), monthly)[index.month.to_numpy() - 1]
     hourly = series.reindex(index).to_numpy()
-    return Density(np.where(np.isnan(hourly), usual, hourly), origin)
+    gaps = np.isnan(hourly)
+    if gaps.any():
+        hourly = np.where(
+            gaps, np.where(np.isnan(monthly), np.nanmean(monthly), monthly)[index.month.to_numpy() - 1], hourly
+        )
+    return hourly
+
+
+def _origin(site: Weather, reference: Weather) -> str:
+    if site.temperature is None:
+        temperature = "the standard" if reference.temperature is None else "a reference's"
+        return f"{temperature} temperature" + ("" if site.pressure is None else ", and the site's barometer")
+    return "the site's sensors, " + (
+        "by calendar month" if reference.temperature is None else "extended by a reference"
+    )

@@ -20,18 +20,23 @@ class Flag(IntFlag):
     AVAILABILITY = auto()
     LOG = auto()
     FILLED = auto()
+    DEPARTS = auto()
+    OUTAGE = auto()
+    MISNAMED = auto()
+    CORRECTED = auto()
 
     @property
     def label(self) -> str:
         return str(self.name).lower()
 
 
-FAULTS = ~(Flag.TOWER_SHADOW | Flag.FILLED)  # a shadowed sensor works; it is just not the one to use
+FAULTS = ~(Flag.TOWER_SHADOW | Flag.FILLED | Flag.CORRECTED)  # a shadowed sensor works; it is just not the best
 
 
 class Flags:
     def __init__(self, record: Record) -> None:
         self.record = record
+        self._values = {channel.name: record.frame[channel.name].to_numpy() for channel in record.channels}
         self.bits = {channel.name: np.zeros(len(record.frame), dtype=np.uint16) for channel in record.channels}
 
     def add(self, channel: Channel, rows: Array, flag: Flag) -> None:
@@ -40,11 +45,17 @@ class Flags:
     def has(self, channel: Channel, flag: Flag) -> Array:
         return self.bits[channel.name] & np.uint16(flag) != 0
 
-    def raw(self, channel: Channel) -> Array:
-        return self.record.frame[channel.name].to_numpy()
+    def correct(self, channel: Channel, values: Array) -> None:
+        """Let these stand for the channel's values from now on. The record keeps its own."""
+        self.add(channel, np.abs(values - self.values(channel)) > 1e-9, Flag.CORRECTED)
+        self._values[channel.name] = values
+
+    def values(self, channel: Channel) -> Array:
+        """As read or as corrected, whatever their flags."""
+        return self._values[channel.name]
 
     def clean(self, channel: Channel, without: Flag = FAULTS) -> Array:
-        return np.where(self.has(channel, without), np.nan, self.raw(channel))
+        return np.where(self.has(channel, without), np.nan, self.values(channel))
 
     def seal(self) -> None:
         """No later step may add to the flags."""
@@ -58,7 +69,7 @@ class Flags:
         """For each sensor of speed or direction, how many rows it has and how many carry each flag."""
         table = []
         for channel in self.record.of("speed") + self.record.of("direction"):
-            present = ~np.isnan(self.raw(channel))
+            present = ~np.isnan(self.values(channel))
             counts = {
                 flag.label: int(np.sum(self.has(channel, flag) & (present | (flag is Flag.FILLED)))) for flag in Flag
             }

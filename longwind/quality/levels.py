@@ -24,7 +24,9 @@ class Level:
     speed: Array  # with the gaps filled from other sensors
 
 
-def merged_direction(flags: Flags, height_m: float | None, fill: bool) -> tuple[Array, Channel | None]:
+def merged_direction(
+    flags: Flags, height_m: float | None, fill: bool, note_fills: bool = False
+) -> tuple[Array, Channel | None]:
     """The working vane nearest the height, continued by the others less their mean veer from it."""
     clean = {vane: flags.clean(vane) for vane in flags.record.of("direction")}
     counts = {vane: np.count_nonzero(~np.isnan(values)) for vane, values in clean.items()}
@@ -39,7 +41,7 @@ def merged_direction(flags: Flags, height_m: float | None, fill: bool) -> tuple[
         if concentration > 0.8 and np.count_nonzero(~np.isnan(turns)) >= MIN_FILL_ROWS:
             gaps = np.isnan(direction) & ~np.isnan(clean[donor])
             direction[gaps] = wrap(clean[donor][gaps] + veer)
-            flags.add(main, gaps, Flag.FILLED)
+            flags.add(main, gaps & note_fills, Flag.FILLED)
     return direction, main
 
 

@@ -9,6 +9,7 @@ from longwind.climate.summary import wind_climate
 from longwind.geo.angles import Sectors
 from longwind.report import wind_plots
 from longwind.report.energy_sections import energy_sections
+from longwind.report.findings import finding_cards, quiet_findings
 from longwind.report.page import Image, Page, Section, Table
 from longwind.report.provenance import Provenance
 from longwind.rules.outcome import Outcome
@@ -18,6 +19,7 @@ from longwind.time.series import annual_means, to_hourly
 def assessment_page(assessment: Assessment, provenance: Provenance) -> Page:
     summary = assessment.summary
     sections = [
+        *quiet_findings(summary.findings),
         _data(assessment, summary.campaign),
         _contracts(summary.contracts),
         _shear(summary.campaign, summary.wind.height_m),
@@ -27,10 +29,10 @@ def assessment_page(assessment: Assessment, provenance: Provenance) -> Page:
         *(energy_sections(summary.energy) if summary.energy else []),
         provenance.section(),
     ]
-    notes = {
-        "What is wrong with the data, and what to keep in mind": list(summary.warnings) or ["No fault was found."],
-    } | ({"What changed since the last version": _changes(summary)} if summary.version else {})
-    return Page(f"{summary.site}: long-term wind and energy", provenance.subtitle, headline(summary), notes, sections)
+    notes = {} if summary.warnings else {"What is wrong with the data": ["No fault was found."]}
+    notes |= {"What changed since the last version": _changes(summary)} if summary.version else {}
+    title = f"{summary.site}: long-term wind and energy"
+    return Page(title, provenance.subtitle, headline(summary), notes, sections, finding_cards(summary.findings))
 
 
 def _changes(summary: Summary) -> list[str]:
@@ -47,7 +49,11 @@ def _changes(summary: Summary) -> list[str]:
 
 
 def _data(assessment: Assessment, campaign: CampaignSummary) -> Section:
-    reasons = {key: f"{key.replace('_', ' ').capitalize()}|,d" for key in campaign.flags[0] if key != "channel"}
+    reasons = {
+        key: f"{key.replace('_', ' ').capitalize()}|,d"
+        for key in campaign.flags[0]
+        if key != "channel" and any(row[key] for row in campaign.flags)
+    }
     return Section(
         "Coverage and flags",
         [

@@ -48,6 +48,17 @@ class Table:
 
 
 @dataclass(frozen=True)
+class Card:
+    """A finding on the first screen."""
+
+    text: str
+    label: str
+    cure: str
+    serious: bool
+    image: Image | None
+
+
+@dataclass(frozen=True)
 class Section:
     title: str
     blocks: list[str | Image | Table]
@@ -60,10 +71,12 @@ class Page:
     figures: list[tuple[str, str, str]]  # label, value, remark
     notes: dict[str, list[str]]  # short lists on the first screen, by heading
     sections: list[Section] = field(default_factory=list)
+    cards: list[Card] = field(default_factory=list)
 
     @property
     def images(self) -> list[Image]:
-        return [block for section in self.sections for block in section.blocks if isinstance(block, Image)]
+        blocks = [*(card.image for card in self.cards), *(block for each in self.sections for block in each.blocks)]
+        return [block for block in blocks if isinstance(block, Image)]
 
     def html(self) -> bytes:
         return _template().render(page=self).encode()

@@ -23,9 +23,10 @@ _STATES = {
     "missing": ("#ffffff", Flag(0)),
     "low availability": (GREEN, Flag.AVAILABILITY),
     "range, spike or profile": (PURPLE, Flag.RANGE | Flag.SPIKE | Flag.PROFILE),
+    "departs or misnamed": (RED, Flag.DEPARTS | Flag.MISNAMED),
     "cleaning log": ("#333333", Flag.LOG),
     "icing": (BLUE, Flag.ICING),
-    "stuck or dead": (ORANGE, Flag.STUCK),
+    "stuck, dead or outage": (ORANGE, Flag.STUCK | Flag.OUTAGE),
 }
 
 
@@ -37,7 +38,7 @@ def coverage(flags: Flags) -> Figure:
     rows = np.bincount(day)
     states = []
     for channel in channels:
-        state = 1 * (np.bincount(day, ~np.isnan(flags.raw(channel))) < 0.5 * np.median(rows[rows > 0]))
+        state = 1 * (np.bincount(day, ~np.isnan(flags.values(channel))) < 0.5 * np.median(rows[rows > 0]))
         for number, (_, flag) in enumerate(_STATES.values()):
             state[np.bincount(day, flags.has(channel, flag)) > 0.1 * rows] = number
         states.append(state)

@@ -32,6 +32,7 @@ ENERGY_RULES = (
     _figure("order", 0, 0, "no step up from gross through P50 to P99"),
     _figure("capacity_factor_pct", 0, 100, "a capacity factor of {:g} to {:g}%"),
     _figure("capacity_factor_pct", 10, 65, "a capacity factor of {:g} to {:g}%", WARNING),
+    _figure("air_density_kgm3", 0.6, 1.5, "an air density of {:g} to {:g} kg/m3"),
     _figure("wake_loss_pct", 0, 30, "a wake loss of {:g} to {:g}%", WARNING),
 )
 
@@ -47,7 +48,7 @@ def result_contract(summary: Mapping[str, Any]) -> Contract:
     figures = {key: wind[key] for key in ("uncertainty_pct", "weibull_k")}
     figures["ratio"] = (wind["long_term_mean_ms"] or 0) / wind["measured_mean_ms"]
     if energy:
-        figures |= {key: energy[key] for key in ("capacity_factor_pct", "wake_loss_pct")}
+        figures |= {key: energy[key] for key in ("capacity_factor_pct", "wake_loss_pct", "air_density_kgm3")}
         ladder = [energy[f"{key}_mwh"] or 0 for key in ("gross", "p50", "p75", "p90", "p99")]
         figures["order"] = float(sum(high + 1e-6 < low for high, low in pairwise(ladder)))
     return Contract("The result", pd.DataFrame([figures], dtype=float), WIND_RULES + (ENERGY_RULES if energy else ()))

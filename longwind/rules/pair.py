@@ -8,6 +8,7 @@ from longwind.mcp.screening.clock import MAX_LAG_HOURS
 from longwind.numerics.arrays import correlation, shifted
 from longwind.rules.rule import Contract, Rule, at_least
 from longwind.site.model import Thresholds
+from longwind.time.series import HOUR, time_step
 
 
 def pair_contract(name: str, campaign: pd.DataFrame, reference: pd.DataFrame, limits: Thresholds) -> Contract:
@@ -17,7 +18,12 @@ def pair_contract(name: str, campaign: pd.DataFrame, reference: pd.DataFrame, li
     best = max(
         correlation(shifted(theirs, lag), measured.wind.speed) for lag in range(-MAX_LAG_HOURS, MAX_LAG_HOURS + 1)
     )
-    table = pd.DataFrame({"days": [np.count_nonzero(~np.isnan(theirs + measured.wind.speed)) / 24], "r": [best]})
+    step_hours = max(
+        1.0, (time_step(reference["speed"].dropna().index[-5000:]) or HOUR) / HOUR
+    )  # one report stands for them all
+    table = pd.DataFrame(
+        {"days": [np.count_nonzero(~np.isnan(theirs + measured.wind.speed)) * step_hours / 24], "r": [best]}
+    )
     return Contract(f"Reference '{name}' with the target", table, pair_rules(limits))
 
 

@@ -10,7 +10,7 @@ from scipy import sparse
 from scipy.optimize import linprog
 from scipy.spatial.distance import cdist
 
-from longwind.energy.turbines import Turbine
+from longwind.energy.turbines.turbine import Turbine
 from longwind.errors import LongwindError
 from longwind.mcp.pipeline import correct
 from longwind.mcp.settings import Settings

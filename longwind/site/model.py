@@ -10,6 +10,7 @@ from pydantic import Discriminator, Field, PrivateAttr, Tag, field_validator, mo
 
 from longwind.energy.settings import FarmSettings
 from longwind.errors import suggestion
+from longwind.findings.reviews import Mends, Review
 from longwind.geo import Position
 from longwind.mcp.methods import METHODS
 from longwind.mcp.settings import AUTO, DirectionModel, Settings, Weighting
@@ -120,6 +121,7 @@ class Site(Model):
     contracts: Thresholds = Thresholds()
     farm: FarmSettings | None = None
     study: StudySettings = StudySettings()
+    accept: list[Review] = Field([], max_length=200, description="Findings that were reviewed")
     alert_p50_change_pct: float = Field(2.0, gt=0, description="A larger move between versions raises an event")
     _origin: _Origin = PrivateAttr(_Origin())
 
@@ -171,4 +173,5 @@ class Site(Model):
             options={name: each for name, each in self.method_options.items() if complete or name in in_use.methods},
             target_position=self.target.position,
             positions=positions,
+            mends=Mends.of(self.accept),
         )

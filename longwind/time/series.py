@@ -10,6 +10,7 @@ from longwind.numerics.arrays import Array, divide, group_means
 
 HOUR = pd.Timedelta(hours=1)
 HOURS_PER_YEAR = 8766.0
+WEEK_HOURS = 168
 MONTH_DAYS = np.array([31, 28.25, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31])
 MAX_SPAN_YEARS = 150
 DEFAULT_COVERAGE = 0.8

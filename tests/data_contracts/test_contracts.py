@@ -21,7 +21,7 @@ SITE, REFERENCES = region(1)
 WIND, LIMITS = REFERENCES["a"], Thresholds()
 FIGURES = {"long_term_mean_ms": 7.5, "measured_mean_ms": 7.4, "uncertainty_pct": 1.5, "weibull_k": 2.0}
 ENERGY = {"gross_mwh": 100, "p50_mwh": 90, "p75_mwh": 85, "p90_mwh": 80, "p99_mwh": 70}
-ENERGY |= {"capacity_factor_pct": 35, "wake_loss_pct": 5}
+ENERGY |= {"capacity_factor_pct": 35, "wake_loss_pct": 5, "air_density_kgm3": 1.2}
 
 
 def judged(contract):
@@ -107,6 +107,7 @@ def test_a_pair_needs_overlap_and_correlation_but_not_the_right_clock():
         (SITE - [1, 0], {}, {}),
         (SITE, {"long_term_mean_ms": None}, {}),
         (SITE, {"uncertainty_pct": None}, {}),
+        (SITE, {}, {"air_density_kgm3": 0.12}),
         (SITE, {}, {"p50_mwh": 101}),
         (SITE, {}, {"capacity_factor_pct": None}),
     ],

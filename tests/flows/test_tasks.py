@@ -37,6 +37,7 @@ def test_every_task_but_the_first_has_its_real_upstream_edges(tmp_path, prefect_
     fits = {name for name in upstream if name.startswith("fit ")}
     assert [name for name, edges in upstream.items() if not edges] == ["read site"]
     assert upstream["look for changes"] == {"read site", "ingest target", "ingest a", "ingest b"}
+    assert upstream["clean"] == {"load inputs", "validate target", "select references"}
     assert upstream["lift to hub height"] == {"load inputs", "clean"}
     assert all(upstream[name] == {"screen references"} for name in fits) and len(fits) >= 4
     assert upstream["combine references"] == fits | {"screen references"}

@@ -1,15 +1,22 @@
 """From the target's record to its hourly campaign."""
 
 from longwind.assessment.inputs import Inputs
+from longwind.assessment.references import References
 from longwind.assessment.steps.validating import SoundTarget
 from longwind.quality.campaign import Campaign, lift_campaign
-from longwind.quality.cleaning import Cleaned, clean_record
+from longwind.quality.cleaning import Cleaned, Surroundings, clean_record
 
 
-def clean(inputs: Inputs, target: SoundTarget) -> Cleaned:
+def clean(inputs: Inputs, target: SoundTarget, references: References) -> Cleaned:
     site = inputs.site
-    log = inputs.open(site.target.cleaning_log) if site.target.cleaning_log else None
-    return clean_record(target.record, site.hub_height_m, site.quality, log, site.target.day_first)
+    around = Surroundings(
+        references=[each.as_witness(inputs.elevation_m) for each in references.series],
+        elevation_m=inputs.elevation_m,
+        reviews=site.accept,
+        log=inputs.open(site.target.cleaning_log) if site.target.cleaning_log else None,
+        day_first=site.target.day_first,
+    )
+    return clean_record(target.record, site.hub_height_m, site.quality, around)
 
 
 def lift_to_hub_height(inputs: Inputs, cleaned: Cleaned) -> Campaign:

@@ -3,12 +3,13 @@
 from dataclasses import fields, replace
 from typing import Any
 
+import numpy as np
 import xarray as xr
 
 from longwind.assessment.inputs import Inputs
 from longwind.assessment.result import Assessment
 from longwind.assessment.steps.validating import Admitted, SoundTarget, unmet
-from longwind.assessment.steps.yielding import Yield
+from longwind.assessment.steps.yielding import Yield, wind_uncertainty
 from longwind.assessment.summary import (
     Advice,
     CampaignSummary,
@@ -19,12 +20,13 @@ from longwind.assessment.summary import (
     Summary,
     WindSummary,
 )
-from longwind.findings import alarms
+from longwind.energy.settings import Assumptions
+from longwind.findings import Finding, alarms, importance
+from longwind.findings.reviews import idle_reviews, reviewed
 from longwind.mcp.result import LongTermResult
 from longwind.quality.campaign import Campaign
 from longwind.rules.outputs import result_contract, series_contract
 from longwind.rules.rule import Judge
-from longwind.time.series import annual_means
 
 
 def summarise(
@@ -40,8 +42,9 @@ def summarise(
     findings += energy.findings if energy else ()
     summary = Summary(
         site=inputs.site.name,
-        warnings=tuple(alarms(findings)),
-        wind=_wind(campaign, result, climate),
+        warnings=(),
+        findings=findings,
+        wind=_wind(inputs, campaign, result, climate),
         campaign=_campaign(campaign, result),
         references=_references(inputs, admitted, result),
         method=_method(result),
@@ -53,24 +56,41 @@ def summarise(
 
 
 def validate_outputs(assessment: Assessment, judge: Judge) -> Assessment:
+    """The last findings are its own, so this is where the site file's reviews are applied."""
     summary = assessment.summary
     outcomes = (*judge(series_contract(assessment.series)), *judge(result_contract(summary)))
-    warnings = summary.warnings + tuple(alarms(unmet(outcomes, "result")))
-    return replace(assessment, summary=replace(summary, warnings=warnings, contracts=summary.contracts + outcomes))
+    findings = tuple({each.message: each for each in summary.findings + unmet(outcomes, "result")}.values())
+    reviews = assessment.inputs.site.accept
+    findings = reviewed((*findings, *idle_reviews(findings, reviews)), reviews)
+    ranked = sorted((_with_p50_effect(each, summary) for each in findings), key=importance)
+    checked = replace(
+        summary, warnings=tuple(alarms(findings)), findings=tuple(ranked), contracts=summary.contracts + outcomes
+    )
+    return replace(assessment, summary=checked)
 
 
-def _wind(campaign: Campaign, result: LongTermResult, climate: xr.Dataset) -> WindSummary:
-    years = annual_means(result.long_term_series["speed"])
+def _with_p50_effect(finding: Finding, summary: Summary) -> Finding:
+    if summary.energy is None or finding.effect_pct is None:
+        return finding if summary.energy else replace(finding, p50_effect_pct=None)
+    return replace(finding, p50_effect_pct=finding.effect_pct * summary.energy.sensitivity)
+
+
+def _wind(inputs: Inputs, campaign: Campaign, result: LongTermResult, climate: xr.Dataset) -> WindSummary:
+    known = wind_uncertainty(
+        campaign, result, np.array([campaign.height_m or 1.0]), campaign.findings + result.findings
+    )
+    assumed = inputs.site.farm.uncertainty if inputs.site.farm else Assumptions()
     return WindSummary(
         height_m=campaign.height_m,
         measured_mean_ms=float(campaign.hourly["speed"].dropna().mean()),
         long_term_mean_ms=result.mean_speed,
         uncertainty_pct=100 * result.uncertainty,
+        total_uncertainty_pct=known.total_pct(assumed.measurement_pct),
         weibull_k=float(climate["weibull_k"]),
         weibull_c_ms=float(climate["weibull_c"]),
         long_term_start=result.window[0],
         long_term_end=result.window[1],
-        annual_means_ms={f"{start:%Y-%m}": mean for start, mean in years.items()},
+        annual_means_ms={f"{start:%Y-%m}": mean for start, mean in known.annual_means.items()},
     )
 
 

@@ -1,12 +1,13 @@
 """The gates before the fits."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from longwind.assessment.inputs import Inputs
 from longwind.assessment.references import References, ReferenceSeries
 from longwind.findings import Finding
 from longwind.quality.campaign import Campaign
+from longwind.rules.campaign import campaign_contract
 from longwind.rules.outcome import ContractFailure, Outcome, critical
 from longwind.rules.pair import pair_contract
 from longwind.rules.records import reference_contract, target_contract
@@ -38,6 +39,11 @@ class Admitted:
 def validate_target(inputs: Inputs, judge: Judge) -> SoundTarget:
     outcomes = judge(target_contract(inputs.target, inputs.site.contracts))
     return SoundTarget(inputs.target, tuple(outcomes), unmet(outcomes, "target"))
+
+
+def validate_campaign(target: SoundTarget, campaign: Campaign, judge: Judge) -> SoundTarget:
+    outcomes = tuple(judge(campaign_contract(campaign)))
+    return replace(target, outcomes=target.outcomes + outcomes, findings=target.findings + unmet(outcomes, "target"))
 
 
 def validate_reference(inputs: Inputs, references: References, name: str, campaign: Campaign, judge: Judge) -> Verdict:

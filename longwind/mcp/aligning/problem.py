@@ -93,12 +93,13 @@ def prepare(target: pd.DataFrame, references: Mapping[str, pd.DataFrame], settin
     findings = [finding for record in (campaign, *records.values()) for finding in record.findings]
     findings += [dropped_reference(name, "it has no rows") for name in references if name not in records]
     grid = _spanning_grid(records)
+    candidates = [Reference(name, grid.holding(record)) for name, record in records.items()]
     measured = grid.holding(campaign)
+    _require_overlap(candidates, measured)
+    measured, found = screen(candidates, grid, measured, settings)
+    findings += found
     hours = np.flatnonzero(~np.isnan(measured.speed))
     measured = measured[hours]
-    candidates = [Reference(name, grid.holding(record)) for name, record in records.items()]
-    _require_overlap(candidates, hours, measured)
-    findings += screen(candidates, grid, hours, measured, settings)
 
     kept = [reference for reference in candidates if not reference.dropped]
     paired = np.any([~np.isnan(reference.wind.speed[hours]) for reference in kept], axis=0)
@@ -123,7 +124,8 @@ def _spanning_grid(records: Mapping[str, HourlyWind]) -> HourGrid:
     return HourGrid(start, size)
 
 
-def _require_overlap(references: list[Reference], hours: Array, target: Wind) -> None:
+def _require_overlap(references: list[Reference], target: Wind) -> None:
+    hours = np.flatnonzero(~np.isnan(target.speed))
     for reference in references:
         speed = reference.wind.speed[hours]
         speed = speed[~np.isnan(speed)]
@@ -134,5 +136,5 @@ def _require_overlap(references: list[Reference], hours: Array, target: Wind) ->
     if all(reference.dropped for reference in references):
         reasons = "; ".join(f"'{reference.name}': {reference.dropped}" for reference in references)
         raise LongwindError(f"No reference overlaps the target usefully ({reasons}). Check dates and zones.")
-    if np.ptp(target.speed) == 0:
+    if np.ptp(target.speed[hours]) == 0:
         raise LongwindError("The target's speed never changes. Check that the right sensor is in use.")

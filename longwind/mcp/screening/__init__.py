@@ -1,6 +1,5 @@
-"""Find and mend the faults of references before anything is fitted to them."""
+"""Find and mend the faults of the references, and of the whole mast, before anything is fitted to them."""
 
-from collections.abc import Iterator
 from itertools import combinations
 
 import numpy as np
@@ -8,38 +7,53 @@ import numpy as np
 from longwind.findings import Finding
 from longwind.mcp.aligning.grid import HourGrid, Wind
 from longwind.mcp.aligning.reference import Reference
-from longwind.mcp.screening.clock import correct_clock
+from longwind.mcp.screening.clock import correct_clocks
+from longwind.mcp.screening.dead import remove_dead_spells
 from longwind.mcp.screening.drift import correct_drift
-from longwind.mcp.screening.vane import correct_vane_offsets, correct_vane_steps
+from longwind.mcp.screening.homogeneity import correct_own_changes
+from longwind.mcp.screening.sampling import fill_routine_gaps
+from longwind.mcp.screening.target.calibration import find_level_step
+from longwind.mcp.screening.target.changes import correct_clock_jump, correct_vane_turn
+from longwind.mcp.screening.target.gaps import find_selective_gaps
+from longwind.mcp.screening.vane import correct_vane_offsets, correct_vane_scales, correct_vane_steps
 from longwind.mcp.settings import Settings
-from longwind.numerics.arrays import Array, correlation
+from longwind.numerics.arrays import correlation
 
-DEAD_HOURS = 72
 USELESS_R = 0.2
 WEAK_R = 0.6
 DUPLICATE_R = 0.9995
 
 
-def screen(
-    references: list[Reference], grid: HourGrid, hours: Array, target: Wind, settings: Settings
-) -> list[Finding]:
-    """Correct or drop the references in place, and return what was found."""
+def screen(references: list[Reference], grid: HourGrid, target: Wind, settings: Settings) -> tuple[Wind, list[Finding]]:
+    """Correct or drop the references in place. Returns the target, which lies on the grid, and what was found."""
 
     def kept() -> list[Reference]:
         return [reference for reference in references if not reference.dropped]
 
     findings: list[Finding] = []
+    mends = settings.mends
+    if settings.screen:
+        for reference in kept():
+            findings += remove_dead_spells(reference, grid, target, mends)
+            findings += fill_routine_gaps(reference, grid, mends)
+        target, found = correct_clock_jump(kept(), grid, target, mends)
+        findings += found
+    hours = np.flatnonzero(~np.isnan(target.speed))
+    if settings.screen:
+        findings += correct_clocks(kept(), grid, hours, target[hours], mends)
     for reference in kept():
-        if settings.screen:
-            findings += _remove_dead_spells(reference, hours)
-            findings += correct_clock(reference, grid, hours, target)
-        reference.r = correlation(reference.wind.speed[hours], target.speed)
+        reference.r = correlation(reference.wind.speed[hours], target.speed[hours])
     if settings.screen:
         _drop_useless(kept())
         _drop_duplicates(kept())
-        findings += correct_vane_steps(kept(), grid, hours)
-        findings += correct_vane_offsets(kept(), hours, target)
-        findings += correct_drift(kept(), grid, hours)
+        findings += correct_vane_scales(kept(), hours, target[hours], mends)
+        findings += correct_vane_steps(kept(), grid, hours, mends)
+        target, found = correct_vane_turn(kept(), grid, target, mends)
+        findings += [*found, *correct_vane_offsets(kept(), hours, target[hours], mends)]
+        findings += correct_drift(kept(), grid, hours, mends)
+        findings += correct_own_changes(kept(), grid, hours, mends)
+        findings += find_level_step(kept(), grid, hours, target[hours])
+        findings += find_selective_gaps(kept(), grid, hours, target[hours])
     findings += [dropped_reference(each.name, each.dropped) for each in references if each.dropped]
     best = max(reference.r for reference in kept())
     if best < WEAK_R:
@@ -48,29 +62,11 @@ def screen(
             "A closer or higher reference would make the result surer."
         )
         findings.append(Finding("weak-correlation", words))
-    return findings
+    return target, findings
 
 
 def dropped_reference(name: str, reason: str) -> Finding:
     return Finding("reference-dropped", f"Reference '{name}' was dropped: {reason}.", name)
-
-
-def _remove_dead_spells(reference: Reference, hours: Array) -> Iterator[Finding]:
-    speed = reference.wind.speed
-    # Any long spell covers a whole block, and looking at blocks first spares most records the search.
-    blocks = speed[: len(speed) // 36 * 36].reshape(-1, 36)
-    suspects = blocks[blocks[:, 0] == blocks[:, -1]]
-    if not (suspects == suspects[:, :1]).all(axis=1).any():
-        return
-    run = np.cumsum(np.diff(speed, prepend=np.nan) != 0)
-    dead = np.bincount(run)[run] >= DEAD_HOURS
-    if dead.any() and dead[hours].mean() < 0.9:
-        reference.wind = Wind(np.where(dead, np.nan, speed), np.where(dead, np.nan, reference.wind.direction))
-        yield Finding(
-            "reference-stuck",
-            f"Reference '{reference.name}': {dead.sum()} hours in which its speed stuck for days were left out.",
-            reference.name,
-        )
 
 
 def _drop_useless(references: list[Reference]) -> None:

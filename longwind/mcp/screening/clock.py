@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from longwind.findings import Finding
+from longwind.findings.reviews import Mends
 from longwind.geo.angles import unit_vector
 from longwind.mcp.aligning.grid import HourGrid, Wind
 from longwind.mcp.aligning.reference import Reference
@@ -13,6 +14,7 @@ from longwind.numerics.arrays import Array, correlation, zero_gaps
 
 MAX_LAG_HOURS = 14
 WEATHER_LAG_HOURS = 3  # up to here a lag can be the weather's own travel time
+SAME_LAG_HOURS = 2
 MIN_GAIN = 0.002
 DAYLIGHT_ZONES = ("Europe/Berlin", "America/New_York", "Australia/Sydney")
 MIN_SEASON_DAYS = 50
@@ -20,35 +22,58 @@ MIN_JUMP_SCORE = 4.0
 PARTS = 12
 
 
-def correct_clock(reference: Reference, grid: HourGrid, hours: Array, target: Wind) -> Iterator[Finding]:
-    """Move the reference onto the target's clock, by the lag at which they correlate best."""
+def correct_clocks(
+    references: list[Reference], grid: HourGrid, hours: Array, target: Wind, mends: Mends
+) -> Iterator[Finding]:
+    """Move each reference onto the target's clock, by the lag at which they correlate best."""
+    clocks = [_clock(reference, grid, hours, target) for reference in references]
+    lags = np.array([lag for _, lag, _ in clocks])
+    usual = int(np.median(lags))
+    agreed = np.abs(lags - usual) <= SAME_LAG_HOURS
+    # The weather takes different times to reach each reference, but a clock is off from all of them alike.
+    target_is_off = abs(usual) >= WEATHER_LAG_HOURS and agreed.sum() > max(1, len(lags) / 2)
+    words = (
+        f"The target's clock is about {usual:+d} hours off from {agreed.sum()} references that agree with each other. "
+        "They were moved to match it; check the target's time zone, since hours of the day in the results follow it."
+    )
+    shared = Finding("target-clock", words, "target")
+    if target_is_off:
+        yield mends.reported(shared)
+    for reference, (zone, lag, summer_lag), agrees in zip(references, clocks, agreed, strict=True):
+        name, moved = reference.name, True
+        if target_is_off and agrees:
+            moved = mends.allow(shared)
+        elif abs(lag) > WEATHER_LAG_HOURS:
+            words = (
+                f"Reference '{name}' was moved by {lag:+d} hours to match the target's clock. "
+                "Check the time zone of both: hours of the day in the results follow the target."
+            )
+            moved = mends.allow(finding := Finding("reference-clock", words, name))
+            yield mends.reported(finding)
+        reference.lag_hours = lag if moved else 0
+        shifts: int | Array = reference.lag_hours
+        if zone:
+            words = (
+                f"Reference '{name}' and the target differ by an hour more in summer: one clock "
+                f"follows daylight saving (as in {zone}). Corrected; check both time zones."
+            )
+            if mends.allow(finding := Finding("daylight-saving", words, name)):
+                reference.daylight_saving = zone
+                shifts = reference.lag_hours + (summer_lag - lag) * _summer_time(grid.index, zone)
+            yield mends.reported(finding)
+        if np.any(shifts):
+            reference.wind = _moved(reference.wind, shifts)
+
+
+def _clock(reference: Reference, grid: HourGrid, hours: Array, target: Wind) -> tuple[str | None, int, int]:
+    """The zone whose daylight saving it follows, if any, and its lag in winter and in summer."""
     reach = MAX_LAG_HOURS + 2
     first, last = int(hours[0]), int(hours[-1]) + 1
     measured = Wind.empty(last - first)
     measured.speed[hours - first], measured.direction[hours - first] = target.speed, target.direction
     around = HourGrid(first - reach, last - first + 2 * reach).place(0, reference.wind)
-
     lag = _best_lag(measured.speed, around.speed, reach)
-    lags: int | Array = lag
-    if seasonal := _daylight_saving(measured, around, reach, lag, grid, first):
-        reference.daylight_saving, lag, summer_lag = seasonal
-        lags = np.where(_summer_time(grid.index, reference.daylight_saving), summer_lag, lag)
-        yield Finding(
-            "daylight-saving",
-            f"Reference '{reference.name}' and the target differ by an hour more in summer: one clock "
-            f"follows daylight saving (as in {reference.daylight_saving}). Corrected; check both time zones.",
-            reference.name,
-        )
-    if abs(lag) > WEATHER_LAG_HOURS:
-        yield Finding(
-            "reference-clock",
-            f"Reference '{reference.name}' was moved by {lag:+d} hours to match the target's clock. "
-            "Check the time zone of both: hours of the day in the results follow the target.",
-            reference.name,
-        )
-    reference.lag_hours = lag
-    if np.any(lags):
-        reference.wind = _moved(reference.wind, lags)
+    return _daylight_saving(measured, around, reach, lag, grid, first) or (None, lag, lag)
 
 
 def _best_lag(measured: Array, around: Array, reach: int) -> int:

@@ -1,11 +1,14 @@
 """Steps, trends and slow wander in the speed of a reference, judged against the others."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from itertools import combinations
 
 import numpy as np
 
-from longwind.findings import Finding
+from longwind.findings import Evidence, Finding
+from longwind.findings.evidence import evidence
+from longwind.findings.reviews import Mends
 from longwind.mcp.aligning.grid import HourGrid, Wind
 from longwind.mcp.aligning.reference import Reference
 from longwind.mcp.screening.breaks import Change, anomalies, best_step, median_of, trend
@@ -13,18 +16,14 @@ from longwind.numerics.arrays import Array, moving_mean
 
 MIN_STEP = 0.07
 MIN_TREND = 0.09  # from the start of the record to its end
-MIN_LONE_STEP = 0.12  # with no neighbour, the climate's own swings must be ruled out
 MIN_SCORE = 5.0
 FAULTY_TRUST = 0.1
 
 
-def correct_drift(references: list[Reference], grid: HourGrid, hours: Array) -> Iterator[Finding]:
+def correct_drift(references: list[Reference], grid: HourGrid, hours: Array, mends: Mends) -> Iterator[Finding]:
     """Shorten a reference that steps, trust one that trends less, and measure how each wanders."""
-    levels = np.array([_level(grid, reference.wind.speed) for reference in references])
+    levels = np.array([monthly_level(grid, reference.wind.speed) for reference in references])
     if len(references) == 1:
-        step = best_step(levels[0])
-        if step and abs(step.size) > MIN_LONE_STEP and step.score > MIN_SCORE:
-            yield from _shorten(references[0], [], step, grid, hours)
         return
     for number, reference in enumerate(references):
         reference.drift_pct = (100 * _against_others(levels, number)).tolist()
@@ -36,10 +35,12 @@ def correct_drift(references: list[Reference], grid: HourGrid, hours: Array) -> 
         reference = references[number]
         if fault.month:
             others = [other for other in references if other is not reference]
-            yield from _shorten(reference, others, fault, grid, hours)
-            levels[number] = _level(grid, reference.wind.speed)
+            yield from shorten(
+                reference, others, fault, _against_others(levels, number), grid, hours, mends, 1 / len(references)
+            )
+            levels[number] = monthly_level(grid, reference.wind.speed)
         else:
-            yield from _distrust(reference, fault, int(np.sum(~np.isnan(levels[number]))))
+            yield _distrust(reference, fault, _against_others(levels, number), grid, mends)
         if reference.trust < 1:
             levels[number] = np.nan
     _measure_wander(references, grid)
@@ -51,7 +52,7 @@ def correct_drift(references: list[Reference], grid: HourGrid, hours: Array) -> 
         )
 
 
-def _level(grid: HourGrid, speed: Array) -> Array:
+def monthly_level(grid: HourGrid, speed: Array) -> Array:
     return anomalies(np.log(np.maximum(grid.monthly_means(speed), 0.05)))
 
 
@@ -85,47 +86,74 @@ def _fault(levels: Array, number: int) -> Change | None:
     return change if own_size / change.size > (0.3 if judges > 1 else 0.65) else None
 
 
-def _distrust(reference: Reference, change: Change, months: int) -> Iterator[Finding]:
-    reference.trend_pct_per_decade = 100 * change.size * 120 / months
-    reference.trust = FAULTY_TRUST
-    yield Finding(
-        "reference-trend",
+def _drift_evidence(grid: HourGrid, level: Array) -> Evidence:
+    months = grid.month_edges[0].astype("datetime64[M]")
+    return evidence(months, {"yearly mean": 100 * moving_mean(level, 13)}, "Speed anomaly, yearly mean (%)")
+
+
+def _distrust(reference: Reference, change: Change, level: Array, grid: HourGrid, mends: Mends) -> Finding:
+    reference.trend_pct_per_decade = 100 * change.size * 120 / int(np.sum(~np.isnan(level)))
+    words = (
         f"Reference '{reference.name}' trends by {reference.trend_pct_per_decade:+.0f}% a decade against "
-        "the others, so it was given less weight.",
-        reference.name,
+        "the others, so it was given less weight."
     )
+    finding = Finding("reference-trend", words, reference.name, evidence=_drift_evidence(grid, level))
+    if mends.allow(finding):
+        reference.trust = FAULTY_TRUST
+    return mends.reported(finding)
 
 
-def _shorten(
-    reference: Reference, others: list[Reference], step: Change, grid: HourGrid, hours: Array
+def shorten(
+    reference: Reference,
+    others: list[Reference],
+    step: Change,
+    level: Array,
+    grid: HourGrid,
+    hours: Array,
+    mends: Mends,
+    share: float,
 ) -> Iterator[Finding]:
+    """Keep the campaign's side of a step. `others` do not share it, and `share` is this one's part of the result."""
     months, edges = grid.month_edges
     date = str(np.datetime64(int(months[step.month]), "M"))
     size_pct = 100 * float(np.expm1(step.size))
     reference.step = {"month": date, "size_pct": size_pct}
     found = f"Reference '{reference.name}' steps by {size_pct:+.0f}% around {date}"
+    finding = Finding("reference-step", found, reference.name, date, evidence=_drift_evidence(grid, level))
     paired = hours[~np.isnan(reference.wind.speed[hours])]
     share_after = float(np.mean(paired >= edges[step.month]))
     if 0.25 < share_after < 0.75:
-        reference.trust = FAULTY_TRUST
         cure = "it was given less weight" if others else "the result may be biased: add another reference"
-        yield Finding("reference-step", f"{found}, in the middle of the campaign, so {cure}.", reference.name)
+        doubt_pct = 0.0 if others else abs(size_pct) / 2 * share**0.5
+        words, action = f"{found}, in the middle of the campaign, so {cure}.", f"{cure.capitalize()}."
+        if mends.allow(finding := replace(finding, message=words, action=action, speed_doubt_pct=doubt_pct)):
+            reference.trust = FAULTY_TRUST
+        yield mends.reported(finding)
         return
     after = share_after >= 0.75
-    reference.sound_months = (step.month, len(months)) if after else (0, step.month)
+    known = ~np.isnan(level)
+    dropped = float(np.mean((np.flatnonzero(known) >= step.month) != after))
+    effect_pct = 100 * float(np.expm1(step.size * dropped * (1 if after else -1))) * share
+    words = f"{found}, so only its part {'from' if after else 'before'} then counts."
+    # With no other to compare, some of a step may be the climate, or the step may be part of a trend.
+    doubt_pct = 0.0 if others else abs(effect_pct) / 4 / share**0.5
+    moved = "" if others else f" That moved the mean by about {effect_pct:+.0f}%."
+    finding = replace(finding, message=words + moved, effect_pct=effect_pct, speed_doubt_pct=doubt_pct)
+    yield mends.reported(finding)
+    if not mends.allow(finding):
+        return
+    first, end = reference.sound_months or (0, len(months))
+    reference.sound_months = (step.month, end) if after else (first, step.month)
     unsound = (np.arange(grid.size) >= edges[step.month]) != after
     # Hours that no other reference has stay in the series, but outside the long-term window.
     unsound &= np.any([~np.isnan(other.wind.speed) for other in others], axis=0)
     wind = reference.wind
     reference.wind = Wind(np.where(unsound, np.nan, wind.speed), np.where(unsound, np.nan, wind.direction))
-    yield Finding(
-        "reference-step", f"{found}, so only its part {'from' if after else 'before'} then counts.", reference.name
-    )
 
 
 def _measure_wander(references: list[Reference], grid: HourGrid) -> None:
     """Share out the variance of each pair's yearly difference (the three-cornered hat)."""
-    levels = [_level(grid, reference.wind.speed) for reference in references]
+    levels = [monthly_level(grid, reference.wind.speed) for reference in references]
     count = len(references)
     variance = np.full((count, count), np.nan)
     for first, second in combinations(range(count), 2):

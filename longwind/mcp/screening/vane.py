@@ -5,7 +5,9 @@ from collections.abc import Iterator
 import numpy as np
 
 from longwind.findings import Finding
+from longwind.findings.reviews import Mends
 from longwind.geo.angles import bearing, mean_turn, turn, unit_vector, wrap
+from longwind.geo.compass import is_narrow, other_scale
 from longwind.mcp.aligning.grid import HourGrid, Wind
 from longwind.mcp.aligning.reference import Reference
 from longwind.mcp.screening.breaks import best_step, median_of
@@ -18,31 +20,47 @@ MIN_SCORE = 8.0
 MIN_HOURS = 100
 
 
-def correct_vane_offsets(references: list[Reference], hours: Array, target: Wind) -> Iterator[Finding]:
+def correct_vane_scales(references: list[Reference], hours: Array, target: Wind, mends: Mends) -> Iterator[Finding]:
+    """Directions in radians, in tens of degrees or as an index."""
+    for reference in (each for each in references if is_narrow(each.wind.direction[hours])):
+        name, wind = reference.name, reference.wind
+        scale = other_scale(wind.direction[hours], target.direction)
+        found = f"is {scale.name}, and was converted" if scale else "never leaves 0 to 37, and was left out"
+        finding = Finding("direction-scale", f"The direction of reference '{name}' {found}.", name)
+        if mends.allow(finding):
+            reference.wind = Wind(wind.speed, scale.degrees(wind.direction) if scale else wind.direction * np.nan)
+        yield mends.reported(finding)
+
+
+def correct_vane_offsets(references: list[Reference], hours: Array, target: Wind, mends: Mends) -> Iterator[Finding]:
     """Turn a reference whose directions differ from the target's by a large, steady angle."""
     windy = target.speed > target.speed.mean()
-    for reference in references:
+    offsets = np.zeros(len(references))
+    for number, reference in enumerate(references):
         turns = turn(reference.wind.direction[hours[windy]], target.direction[windy])
         offset, concentration = mean_turn(turns)
         enough = np.count_nonzero(~np.isnan(turns)) >= MIN_HOURS
         if enough and abs(offset) >= MIN_OFFSET_DEG and concentration >= MIN_CONCENTRATION:
+            offsets[number] = offset
+    usual, agreement = mean_turn(offsets)
+    target_is_off = offsets.all() and agreement > 0.97
+    for reference, offset in zip(references, offsets.tolist(), strict=True):
+        words = f"Reference '{reference.name}' was turned by {offset:+.0f} degrees to match the target's vane."
+        blameless = target_is_off and len(references) > 1
+        finding = Finding("reference-vane", words, reference.name, severity="note" if blameless else None)
+        if offset and mends.allow(finding):
             reference.vane_offset_deg = offset
             reference.wind = Wind(reference.wind.speed, wrap(reference.wind.direction + offset))
-            yield Finding(
-                "reference-vane",
-                f"Reference '{reference.name}' was turned by {offset:+.0f} degrees to match the target's vane.",
-                reference.name,
-            )
-    offsets = [reference.vane_offset_deg for reference in references]
-    if all(offsets) and mean_turn(np.array(offsets))[1] > 0.97:
-        yield Finding(
-            "target-vane",
+        yield from [mends.reported(finding)] if offset else []
+    if target_is_off:
+        words = (
             "No reference agrees with the target's vane. Unless terrain turns the wind there, the vane is "
-            "misaligned, and so is the rose: set offset_deg on its channel.",
+            f"misaligned by {usual:+.0f} degrees, and so is the rose: set offset_deg on its channel."
         )
+        yield Finding("target-vane", words, "target")
 
 
-def correct_vane_steps(references: list[Reference], grid: HourGrid, hours: Array) -> Iterator[Finding]:
+def correct_vane_steps(references: list[Reference], grid: HourGrid, hours: Array, mends: Mends) -> Iterator[Finding]:
     """Undo a turn that starts at some date, which takes at least two other references to pin down."""
     if len(references) < 3:
         return
@@ -70,10 +88,8 @@ def correct_vane_steps(references: list[Reference], grid: HourGrid, hours: Array
     after = grid.month >= step.month
     # The campaign's side is left as it is.
     correction = step.size * (1.0 * (after[hours].mean() > 0.5) - after)
-    reference.wind = Wind(reference.wind.speed, wrap(reference.wind.direction + correction))
-    date = np.datetime64(int(grid.month_edges[0][step.month]), "M")
-    yield Finding(
-        "reference-vane",
-        f"The vane of reference '{reference.name}' turns by {step.size:+.0f} degrees in {date}. Corrected.",
-        reference.name,
-    )
+    date = str(np.datetime64(int(grid.month_edges[0][step.month]), "M"))
+    words = f"The vane of reference '{reference.name}' turns by {step.size:+.0f} degrees in {date}. Corrected."
+    if mends.allow(finding := Finding("reference-vane", words, reference.name, date)):
+        reference.wind = Wind(reference.wind.speed, wrap(reference.wind.direction + correction))
+    yield mends.reported(finding)

@@ -33,7 +33,7 @@ def assemble(tables: list[tuple[str, Table]], options: ReadOptions, label: str) 
                 # The logger was rewired: the same column is another sensor now.
                 moved = replace(column.channel, name=f"{channel.name} ({column.channel.height_m} m)")
                 channel = channels.setdefault(tidy(moved.name), moved)
-            values[channel.name] = standardised(column, name, options.missing_values)
+            values[channel.name] = standardised(column, name, options.missing_values, notes)
             units |= {channel.name: column.unit} if column.unit and is_unit(column.unit) else {}
         frame = pd.DataFrame(values, index=index, copy=False)
         frame = frame[index.notna()] if index.hasnans else frame

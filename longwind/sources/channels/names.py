@@ -12,11 +12,12 @@ from longwind.sources.channels.units import (
 )
 from longwind.sources.record import Channel, Quantity
 
-_STD = r"std\.?\s*dev\.?|standard.?deviation|stdev|std|sigma|dispersion"
+_STD = r"std\.?\s*dev\.?|standard.?deviation|stdev|stdv|stde?|s.?dev|st.dev|deviation|sigma|dispersion"
 _STD += r"|(?<![a-z])sd(?![a-z])|(?<=\dm[nsew])sd$|(?<=\dm)sd$"
 _MEAN = r"avg|average|mean|wvt|wvc"
 _UNWANTED = re.compile(
-    r"max|(?<!\d)(?<!\d )min|gust|peak|vert|z-wind|\bmet\b|flag|qual|code|status|count|packets|cnr|spect|soil|dew"
+    r"max|(?<!\d)(?<!\d )min|gust|gst|rafale|b(?:ö|oe)e?n?(?![a-z])|peak|vert|z-wind|\bmet\b|flag|qual|code"
+    r"|status|count|packets|cnr|spect|soil|dew"
     r"|wave|sea.?level|msl|batt|logger|panel|\bint\b|upper temp|lower temp|\bpod\b|ice|source|report|shear|veer|rotor"
     r"|direct_|sensor$|apparent|vapou?r|(?<![a-z])(?:ti|qc)(?![a-z])"
 )

@@ -10,20 +10,32 @@ from longwind.numerics.arrays import Array
 from longwind.sources.record import Column
 
 _SPEED = {
-    1.0: "m/s ms-1 ms^-1 ms**-1 ms⁻¹ m/sec mps ms metres/second meters/second meterspersecond metrespersecond",
-    1852 / 3600: "kn kt kts knt knot knots",
-    1 / 3.6: "km/h kmh kph kmph km/hr kmh-1 km/u",
-    0.44704: "mph mp/h mi/h miles/hour milesperhour",
-    0.3048: "ft/s fps",
+    1.0: (
+        "m/s ms-1 ms^-1 m_s-1 m_s m/second metre/second meter/second metres/sec meters/sec ms⁻¹ m/sec mps ms "
+        "metres/second meters/second meterspersecond metrespersecond"
+    ),
+    1852 / 3600: "kn kt kts knts knt knot knots",
+    1 / 3.6: "km/h kmh kph kmph km/hr kmh-1 km/u km_h km/hour kilometers/hour kilometres/hour",
+    0.44704: "mph mp/h mi/h miles/hour mile/hour mi/hr milesperhour",
+    0.3048: "ft/s fps feet/second ft/sec",
     0.1: "0.1m/s dm/s",
     0.01: "cm/s",
 }
-_PRESSURE = {1.0: "hpa mb mbar millibar millibars", 0.01: "pa", 10.0: "kpa", 33.8639: "inhg", 1.33322: "mmhg"}
+_PRESSURE = {
+    1.0: "hpa mb mbar mbars millibar millibars hectopascal hectopascals",
+    0.01: "pa pascal pascals n/m2",
+    10.0: "kpa kilopascal kilopascals",
+    33.8639: 'inhg in_hg "hg incheshg inchesofmercury',
+    1.33322: "mmhg mm_hg torr millimetersofmercury millimetresofmercury",
+    68.9476: "psi psia",
+    1000.0: "bar",
+    1013.25: "atm",
+}
 _ANGLE = {1.0: "deg degs degree degrees ° º degt degtrue grad graden", 180 / np.pi: "rad radian radians"}
 _TEMPERATURE = {
-    (1.0, 0.0): "c °c ºc degc deg_c celsius celcius degreesc degreescelsius",
-    (1.0, -273.15): "k kelvin degk",
-    (5 / 9, -160 / 9): "f °f ºf degf deg_f fahrenheit",
+    (1.0, 0.0): "c ℃ degc celsius celcius centigrade degcelsius degcelcius degcentigrade",
+    (1.0, -273.15): "k kelvin kelvins degk degkelvin",
+    (5 / 9, -160 / 9): "f ℉ degf fahrenheit degfahrenheit",
 }
 
 
@@ -41,21 +53,24 @@ _UNITS = {
     "temperature": TEMPERATURE_UNITS,
     "pressure": PRESSURE_UNITS,
 }
+_PRESSURE_SIZES = ((2e4, "Pa"), (200, None), (40, "kPa"), (15.5, "inHg"), (7, "psi"), (0.4, "bar"))
 _CODES = [-99999, -9999.9, -9999, -7999, -6999, -1000, -999.99, -999.9, -999, -99.99, -99.9, -99]
 _CODES += [6999, 7999, 9998, 9999, 9999.9]
 _HIGH_CODES = [990, 999, 999.9, 999.99, 99999]  # these are real pressures
 
 
 def spelling(unit: str) -> str:
-    return re.sub(r"[\s\[\]()]", "", unit.lower())
+    """Without blanks and brackets, and with one word for degrees and one sign for 'per'."""
+    text = re.sub(r"[\s\[\]()·*]|\.(?!\d)", "", re.sub(r"(?<=[a-z])[ _]per[ _]", "/", unit.lower()))
+    return re.sub(r"^(?:degrees?|degs?|grad|[°º])_?(?=c|f|k)", "deg", text)
 
 
 def is_unit(text: str) -> bool:
     return any(spelling(text) in units for units in _UNITS.values()) or spelling(text) in {"%", "%rh"}
 
 
-def standardised(column: Column, where: str, missing: Sequence[float] = ()) -> Array:
-    """The values in Longwind's units, with NaN for missing-value codes."""
+def standardised(column: Column, where: str, missing: Sequence[float] = (), notes: list[str] | None = None) -> Array:
+    """The values in Longwind's units, with NaN for missing-value codes. A unit that was inferred goes into `notes`."""
     quantity, values = column.channel.quantity, column.values
     conversion = _UNITS.get(quantity, {}).get(spelling(column.unit or ""))
     if conversion is None and column.unit and quantity in ("speed", "u", "v"):
@@ -69,17 +84,25 @@ def standardised(column: Column, where: str, missing: Sequence[float] = ()) -> A
     suspects = np.flatnonzero((values < 0) | (values >= 99) | np.isin(values, missing))
     values = values.copy()
     values[suspects[np.isin(values[suspects].round(3), codes) | (np.abs(values[suspects]) > 1e9)]] = np.nan
-    scale, offset = conversion or _from_size(quantity, values)
+    if conversion is None and (inferred := _from_size(quantity, values)):
+        conversion = _UNITS[quantity][spelling(inferred)]
+        note = (
+            f"The {quantity} '{column.channel.name}' states no known unit. By its size it is in {inferred}, and was "
+            "converted."
+        )
+        if notes is not None and note not in notes:
+            notes.append(note)
+    scale, offset = conversion or (1.0, 0.0)
     values *= scale
     values += offset
     return np.where(values == 360, 0.0, values) if quantity == "direction" else values
 
 
-def _from_size(quantity: str, values: Array) -> tuple[float, float]:
-    """The units of pressure, and kelvin against Celsius, have ranges that do not overlap."""
-    if quantity not in ("temperature", "pressure") or np.isnan(values).all():
-        return 1.0, 0.0
-    typical = np.nanmedian(values)
+def _from_size(quantity: str, values: Array) -> str | None:
+    """Most units of pressure, and kelvin against Celsius, have ranges that do not overlap."""
+    if quantity not in ("temperature", "pressure") or not np.any(values > 0):
+        return None
+    typical = np.median(values[values > 0])  # an outage may be filled with zeros
     if quantity == "temperature":
-        return TEMPERATURE_UNITS["k" if typical > 150 else "c"]
-    return PRESSURE_UNITS["pa" if typical > 2e4 else "hpa" if typical > 200 else "kpa" if typical > 40 else "inhg"]
+        return "kelvin" if 200 < typical < 330 and np.mean(values[values > 0] > 200) > 0.98 else None
+    return next((unit for least, unit in _PRESSURE_SIZES if typical > least), None)

@@ -18,7 +18,7 @@ from longwind.numerics.arrays import Array
 from longwind.sources.channels.names import tidy
 from longwind.sources.files import SourceFile
 from longwind.sources.limits import MAX_COLUMNS, MAX_PREAMBLE_LINES
-from longwind.sources.tables.numbers import decimal_mark, parse_numbers
+from longwind.sources.tables.numbers import decimal_mark, parse_number, parse_numbers
 
 DELIMITERS = ("\t", ";", "|", ",", " ")  # the last stands for any run of blanks
 BAD_SHARE = 0.05
@@ -48,6 +48,16 @@ def spaced(name: str) -> str:
 
 def first_lines(file: SourceFile, count: int = MAX_PREAMBLE_LINES) -> list[str]:
     return [line.decode().rstrip("\n") for line in islice(io.BytesIO(file.utf8), count)]
+
+
+def _count_numbers(cells: list[str]) -> int:
+    return sum(value is not None and value == value for value in map(parse_number, cells))
+
+
+def _starts_numbers(rows: list[list[str]]) -> bool:
+    """At once, or under one row of units."""
+    is_units = bool(rows) and not _count_numbers(rows[0]) and all(len(cell) < 10 for cell in rows[0])
+    return any(_count_numbers(row) >= 2 for row in rows[: 1 + is_units])
 
 
 @dataclass
@@ -85,14 +95,35 @@ class Sheet:
 
     @classmethod
     def find(
-        cls, file: SourceFile, is_header: Callable[[list[str]], bool], wanted: str, whole: bool = False
+        cls,
+        file: SourceFile,
+        is_header: Callable[[list[str]], bool],
+        wanted: str,
+        whole: bool = False,
+        over_numbers: bool = False,
     ) -> "Sheet":
-        """The table under the first line whose lower-case cells pass `is_header`."""
-        for number, line in enumerate(first_lines(file)):
+        """The table under the first line whose lower-case cells pass `is_header`.
+
+        With `over_numbers`, a row of numbers must follow it or its units, which a title's words cannot fake.
+        """
+        lines = first_lines(file)
+        for number, line in enumerate(lines):
             for delimiter in DELIMITERS:
-                if is_header([tidy(cell) for cell in split(line.lstrip("# "), delimiter)]):
+                below = (split(each, delimiter) for each in lines[number + 1 : number + 8] if each.strip(' \t,;|"'))
+                if is_header([tidy(cell) for cell in split(line.lstrip("# "), delimiter)]) and (
+                    not over_numbers or _starts_numbers(list(islice(below, 2)))
+                ):
                     return cls.cut(file, delimiter, number, number + 1, whole)
         raise NoTable(f"{file.name}: no header line was found. It needs {wanted}.")
+
+    @classmethod
+    def headless(cls, file: SourceFile, wanted: str) -> "Sheet":
+        """A table without names, from the first line that has two numbers."""
+        for number, line in enumerate(first_lines(file)):
+            for delimiter in DELIMITERS if not line.startswith("#") else ():
+                if _count_numbers(split(line, delimiter)) >= 2:
+                    return cls.cut(file, delimiter, None, number, whole=True)
+        raise NoTable(f"{file.name}: no table was found. It needs {wanted}.")
 
     def _fill_regular(self, data: bytes, offset: int, delimiter: str, start: int) -> bool:
         """The fast way, for a file whose every line from `offset` on is as wide as its header."""
@@ -183,9 +214,9 @@ class Sheet:
         self.lines = self.lines[mask]
 
     def take_units(self) -> None:
-        """Move a first row without digits into the header, as its units."""
+        """Move a first row without numbers into the header, as its units."""
         row = [(column[0].as_py() or "").strip(" -") for column in self.cells] if len(self.lines) else []
-        if any(row) and not re.search(r"\d", "".join(row)):
+        if any(row) and not _count_numbers(row):
             self.header = [f"{name} ({unit})" if unit else name for name, unit in zip(self.header, row, strict=True)]
             self.keep(np.arange(len(self.lines)) > 0)
 

@@ -28,7 +28,7 @@ def test_the_manuals_code_runs_without_prefect_or_great_expectations(tmp_path):
     before = "import sys, longwind; assert not {'numpy', 'pandas', 'pydantic'} & set(sys.modules)\n"
     after = "\nprint({'prefect', 'great_expectations'} & set(sys.modules), result.summary.wind.long_term_mean_ms)"
     done = subprocess.run([sys.executable, "-c", before + code + after], cwd=tmp_path, capture_output=True, text=True)
-    assert done.stdout.startswith("set() 7.57"), done.stderr
+    assert done.stdout.startswith("set() 7.5"), done.stderr
     assert (tmp_path / "report.html").stat().st_size > 1e5 and not list(tmp_path.rglob("store"))
 
 

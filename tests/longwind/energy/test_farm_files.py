@@ -6,7 +6,7 @@ import pytest
 from longwind import LongwindError
 from longwind.energy.farm import build_farm
 from longwind.energy.settings import FarmSettings
-from longwind.energy.turbines import read_turbine
+from longwind.energy.turbines.reading import Choice, read_turbine_file
 from longwind.geo import Position
 from longwind.sources import SourceFile
 
@@ -24,7 +24,10 @@ def test_a_wtg_file_reads_as_pywake_reads_it():
     from py_wake.wind_turbines import WindTurbines
 
     path = Path(examples.__file__).with_name("NEG-Micon-2750.wtg")
-    ours, theirs = read_turbine(SourceFile(path.name, path.read_bytes())), WindTurbines.from_WAsP_wtg(str(path))
+    ours, theirs = (
+        read_turbine_file(SourceFile(path.name, path.read_bytes()), Choice()),
+        WindTurbines.from_WAsP_wtg(str(path)),
+    )
     speed = np.arange(4.5, 25)
     assert ours.diameter_m == theirs.diameter()
     np.testing.assert_allclose(1000 * ours.power(speed), theirs.power(speed), rtol=1e-6)
@@ -36,7 +39,7 @@ def test_a_wtg_file_reads_as_pywake_reads_it():
     [CURVE, "Rotor diameter: 90\nWind Speed [m/s];Power [MW];Ct\n25;2,0;0,1\n3;0;0,8\n8;0,9;0,8\n13;2,0;0,4\n26;0;0\n"],
 )
 def test_a_csv_curve_in_any_spelling(text):
-    turbine = read_turbine(SourceFile("curve.csv", text.encode()))
+    turbine = read_turbine_file(SourceFile("curve.csv", text.encode()), Choice())
     assert turbine.diameter_m == 90
     assert list(turbine.power(np.array([2, 5.5, 25, 25.5]))) == [0, 450, 2000, 0]
 
@@ -72,7 +75,7 @@ def test_an_impossible_farm_is_refused(layout, curve, words):
 
 def test_a_row_of_units_under_a_curves_names_is_obeyed():
     text = "# diameter_m: 90\nspeed,power,ct\nm/s,MW,-\n3,0,0.8\n8,0.9,0.8\n13,2,0.4\n"
-    assert read_turbine(SourceFile("curve.csv", text.encode())).rated_kw == 2000
+    assert read_turbine_file(SourceFile("curve.csv", text.encode()), Choice()).rated_kw == 2000
 
 
 def test_a_layout_takes_spaces_for_underscores_and_refuses_a_total():

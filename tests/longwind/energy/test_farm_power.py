@@ -8,7 +8,8 @@ from hypothesis import strategies as st
 from longwind.energy.farm import Farm, grid_positions
 from longwind.energy.settings import Grid
 from longwind.energy.table import PowerTable
-from longwind.energy.turbines import BUILT_IN, Turbine
+from longwind.energy.turbines.catalogue import BUILT_IN
+from longwind.energy.turbines.turbine import Turbine
 from longwind.energy.wakes import simulate
 from tests.weather import region
 

@@ -8,7 +8,7 @@ from longwind.energy.farm import Farm
 from longwind.energy.production import produce
 from longwind.energy.settings import Assumptions, Losses
 from longwind.energy.table import PowerTable
-from longwind.energy.turbines import BUILT_IN
+from longwind.energy.turbines.catalogue import BUILT_IN
 from longwind.geo.angles import Sectors
 from longwind.quality.density import Density
 from longwind.schema.jsonable import plain

@@ -5,7 +5,8 @@ import pandas as pd
 import pytest
 
 from benchmarks.common import UTC, cleaning_log, prepare_campaign
-from longwind.quality.density import air_density, long_term_density, standard_pressure_hpa
+from longwind.quality.atmosphere import air_density, standard_pressure_hpa
+from longwind.quality.density import Weather, long_term_density
 from longwind.quality.settings import ShearSettings
 from longwind.sources import Channel, Record, read
 from tests.weather import region
@@ -59,11 +60,17 @@ def test_density_against_the_standard_atmosphere():
     assert air_density(15.0, 1013.25) == pytest.approx(1.225, abs=1e-4)
     assert air_density(20.0, 1013.25, 100) == pytest.approx(1.194, abs=1e-3)
     assert standard_pressure_hpa(1000) == pytest.approx(898.75, abs=0.05)
-    assert long_term_density(WIND.index, None, [], 1000).kgm3 == pytest.approx(1.1117, abs=2e-4)
+    assert long_term_density(WIND.index, 100, Weather(elevation_m=900), []).kgm3 == pytest.approx(1.1117, abs=2e-4)
 
 
-def test_a_reference_extends_the_sites_density_at_the_sites_level():
-    theirs = pd.Series(np.linspace(1.1, 1.3, len(WIND)), WIND.index)
-    np.testing.assert_allclose(
-        long_term_density(WIND.index, 0.9 * theirs[:1000], [None, theirs], None).kgm3, 0.9 * theirs
-    )
+def test_a_reference_extends_the_sites_weather_at_the_sites_level():
+    celsius, hpa = (pd.Series(np.linspace(*ends, len(WIND)), WIND.index) for ends in ((0, 20), (990, 1010)))
+    site = Weather(celsius[:1000] - 3, hpa[:1000] * 0.95, pd.Series(0.0, WIND.index))
+    found = long_term_density(WIND.index, 0, site, [Weather(), Weather(celsius, hpa)])
+    np.testing.assert_allclose(found.kgm3, 95 * hpa / 287.05 / (celsius + 270.15), rtol=1e-3)
+
+
+def test_a_references_temperature_is_lapsed_to_the_sites_elevation():
+    valley = Weather(pd.Series(15 - 3.25, WIND.index), elevation_m=500)
+    found = long_term_density(WIND.index, 0, Weather(humidity=pd.Series(0.0, WIND.index), elevation_m=2500), [valley])
+    assert found.kgm3 == pytest.approx(0.9569, abs=5e-4)  # the standard atmosphere's at 2,500 m

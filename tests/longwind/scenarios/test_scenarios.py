@@ -9,7 +9,7 @@ from scipy.spatial.distance import cdist
 from scipy.stats import wasserstein_distance
 
 from longwind import LongwindError
-from longwind.energy.turbines import BUILT_IN
+from longwind.energy.turbines.catalogue import BUILT_IN
 from longwind.scenarios.comparison import kantorovich_distance, paper_distance
 from longwind.scenarios.days import complete_days
 from longwind.scenarios.reduction import fast_forward

@@ -1,18 +1,16 @@
-"""Automatic flags for faults of single sensors. docs/quality.md states each rule."""
+"""Flags for single rows."""
 
 import numpy as np
 
 from longwind.geo.angles import turn
-from longwind.numerics.arrays import Array, group_means, moving_mean, shifted
+from longwind.numerics.arrays import Array, group_means, shifted
 from longwind.quality.flags import Flag, Flags
-from longwind.quality.sensors import deviation, height_gap, neighbours
+from longwind.quality.sensors import height_gap, neighbours
 from longwind.sources.record import PHYSICAL_RANGE, Channel
 
 CALM_MS = 0.8  # a still cup reports its calibration offset, which is below this
 WINDY_MS = 3.0
-FREEZING_C = 2.0
-HUMID_PCT = 80.0
-STILL_VANE_DEG = 1.0
+FREEZING_C = 2.0  # at the thermometer, which is below the cups
 
 
 def runs(changes: Array) -> tuple[Array, Array]:
@@ -29,7 +27,7 @@ def lasting(condition: Array, rows: float) -> Array:
 def flag_range(flags: Flags) -> None:
     for channel in flags.record.channels:
         low, high = PHYSICAL_RANGE[channel.quantity]
-        flags.add(channel, (flags.raw(channel) < low) | (flags.raw(channel) > high), Flag.RANGE)
+        flags.add(channel, (flags.values(channel) < low) | (flags.values(channel) > high), Flag.RANGE)
 
 
 def flag_spikes(flags: Flags, per_hour: float) -> None:
@@ -46,7 +44,7 @@ def flag_stuck(flags: Flags, per_hour: float) -> None:
     """A value that repeats for longer than the wind ever holds still."""
     record = flags.record
     for channel in record.of("speed") + record.of("direction"):
-        values = flags.raw(channel)
+        values = flags.values(channel)
         run, length = runs(values != shifted(values, 1))
         steps = np.diff(np.unique(values[~np.isnan(values)]))
         coarse = len(steps) > 0 and np.median(steps) > (0.25 if channel.quantity == "speed" else 2.5)
@@ -60,33 +58,9 @@ def flag_stuck(flags: Flags, per_hour: float) -> None:
         flags.add(channel, stuck, Flag.STUCK)
 
 
-def flag_icing(flags: Flags, per_hour: float) -> None:
-    """In freezing, humid air, a vane or a cup that stops in wind. The others then carry ice too, and read low."""
-    record = flags.record
-    if not record.of("temperature"):
-        return
-    cold = np.fmin.reduce([flags.clean(each) for each in record.of("temperature")]) < FREEZING_C
-    for hygrometer in record.of("humidity")[:1]:
-        cold &= ~(flags.clean(hygrometer) < HUMID_PCT)
-    wind = np.fmax.reduce([flags.clean(each) for each in record.of("speed")])
-    stops = [(cup, flags.raw(cup) < CALM_MS / 2, WINDY_MS) for cup in record.of("speed")]
-    for vane in record.of("direction"):
-        if spread := deviation(record, vane):
-            stops.append((vane, flags.raw(spread) < STILL_VANE_DEG, WINDY_MS / 2))
-    iced = np.zeros(len(cold), dtype=bool)
-    for channel, stopped, least_wind in stops:
-        # A sensor that stands still for a week on end is broken, and says nothing about ice.
-        broken = lasting(stopped | flags.has(channel, Flag.STUCK), 168 * per_hour)
-        iced |= lasting(stopped & cold & (wind > least_wind) & ~broken, max(per_hour, 3))
-    # Ice builds up before it stops a sensor, and lingers after.
-    iced = cold & (moving_mean(1.0 * iced, 2 * round(per_hour) + 1) > 0)
-    for channel in record.of("speed") + record.of("direction"):
-        flags.add(channel, iced, Flag.ICING)
-
-
 def flag_availability(flags: Flags, least_pct: float) -> None:
     for figure in flags.record.of("availability"):
-        low = flags.raw(figure) < least_pct
+        low = flags.values(figure) < least_pct
         for channel in flags.record.channels:
             if channel.quantity != "availability" and figure.height_m in (None, channel.height_m):
                 flags.add(channel, low, Flag.AVAILABILITY)

@@ -1,0 +1,148 @@
+"""Turbines in delimited text: a column of speeds, and of power for each density or mode."""
+
+import re
+from dataclasses import dataclass
+
+import numpy as np
+
+from longwind.energy.turbines.curves import Curve, CurveFile
+from longwind.energy.turbines.turbine import is_real
+from longwind.errors import LongwindError, SettingNeeded
+from longwind.numerics.arrays import Array
+from longwind.quality.atmosphere import STANDARD_DENSITY
+from longwind.sources.channels.names import split_unit, tidy
+from longwind.sources.channels.units import standardised
+from longwind.sources.files import SourceFile
+from longwind.sources.record import Channel, Column
+from longwind.sources.tables.sheet import NoTable, Sheet
+
+_SPEED = re.compile(r"(?<!rotor)(?<!rotor.)(?<!tip.)speed|veloc|geschw|vitesse|^(ws|v|u|wind|m/s)(?![a-z])")
+_POWER = re.compile(r"power(?!.?co)|leistung|puissance|potencia|output|^(p|pel|pwr)(?![a-z])|^\W?[km]?w\W?$")
+_THRUST = re.compile(r"thrust.?co|^thrust(.\W?-\W?)?$|schub|(?<![a-z])c_?t(?![a-z])")
+_COEFFICIENT = re.compile(r"power.?co|(?<![a-z])c_?[pe](?![a-z])")
+_NOT_OUTPUT = re.compile(r"sound|noise|db|aero|mech|reactive|std|uncert|factor|density\W*w/m")
+_DENSITY = re.compile(r"(?<![\d.,])(0[.,][6-9]\d*|1[.,][0-4]\d*)(?![\d.,]| ?[km]w)")
+_UNIT = re.compile(r"(?<![a-z])(kw|mw|w|kilowatts?|megawatts?|watts?)(?![a-z])")
+_KW_PER_UNIT = {"k": 1.0, "m": 1000.0, "w": 0.001}
+_NUMBER = r"\W*(\d+(?:[.,]\d+)?)"
+WANTED = "a column of wind speed and one of power, such as speed_ms and power_kw"
+
+
+@dataclass(frozen=True)
+class _Label:
+    density_kgm3: float | None
+    mode: str  # what is left of a column's name
+
+
+def read_table(file: SourceFile, diameter_m: float | None, rated_kw: float | None) -> CurveFile:
+    sheet, notes = _sheet(file)
+    names = [tidy(name) for name in sheet.header]
+    speed_column = next(n for n, name in enumerate(names) if _SPEED.search(name))
+    powers = _power_columns(names)
+    thrusts = {n: _label(name, _THRUST) for n, name in enumerate(names) if _THRUST.search(name) and n not in powers}
+    sheet.keep(
+        [bool(speed or power) for speed, power in zip(sheet.text(speed_column), sheet.text(powers[0]), strict=True)]
+    )
+
+    unit = split_unit(sheet.header[speed_column].replace("_per_", "/"))[1]
+    speed = standardised(Column(Channel("speed", "speed"), sheet.numbers(speed_column, strict=True), unit), file.name)
+    stated_m = _fact(sheet, r"(?:diameter|durchmesser)(?:[ _(\[]*m\b)?")
+    density = _fact(sheet, r"(?:density|dichte|rho)(?:[ _(\[]*kg\W?m\W?[3³]?)?")
+    cut_out = _fact(sheet, r"cut.?out(?:.?wind)?(?:.?speed)?(?:[ _(\[]*m/?s)?")
+    curves = []
+    for column in powers:
+        label = _label(names[column], _POWER)
+        power = _in_kw(sheet, column, stated_m or diameter_m, rated_kw, notes)
+        matching = [n for n, each in thrusts.items() if each == label] or list(thrusts)
+        thrust = sheet.numbers(matching[0], strict=True) if matching else None
+        several = len({_label(names[each], _POWER).mode for each in powers}) > 1
+        mode = (label.mode or "standard") if several else None
+        curves.append(Curve(speed, power, thrust, label.density_kgm3 or density, mode, cut_out, sheet.lines))
+    if len({(each.mode, each.density_kgm3) for each in curves}) < len(curves):
+        raise LongwindError(
+            f"{file.name} has several columns of power that their names do not tell apart. Name each one's "
+            "density or mode."
+        )
+    coefficient = next((n for n, name in enumerate(names) if _COEFFICIENT.search(name)), None)
+    if not (stated_m or diameter_m) and coefficient is not None:
+        stated_m = _diameter_from(curves[0], sheet.numbers(coefficient))
+        notes += [f"Its rotor diameter of {stated_m:g} m follows from its power coefficients."] if stated_m else []
+    return CurveFile(file.name, curves, diameter_m or stated_m, tuple(dict.fromkeys(notes)))
+
+
+def _sheet(file: SourceFile) -> tuple[Sheet, list[str]]:
+    def is_header(cells: list[str]) -> bool:
+        names = [name for name in cells if name]
+        return len(names) > 1 and any(map(_SPEED.search, names)) and bool(_power_columns(names))
+
+    try:
+        sheet = Sheet.find(file, is_header, WANTED, whole=True, over_numbers=True)
+        sheet.take_units()
+        return sheet, []
+    except NoTable:
+        sheet = Sheet.headless(file, WANTED)
+        columns = [n for n in range(len(sheet.header)) if any(sheet.text(n))]
+        if len(columns) not in (2, 3):
+            raise NoTable(f"{file.name} has {len(columns)} columns and no header. It needs {WANTED}.") from None
+        meanings = ["speed", "power", "thrust coefficient"][: len(columns)]
+        for column, meaning in zip(columns, meanings, strict=True):
+            sheet.header[column] = meaning
+        return sheet, [f"It has no header, so its columns were taken as {', '.join(meanings)}."]
+
+
+def _power_columns(names: list[str]) -> list[int]:
+    """Named as power, or by nothing but a density."""
+    return [
+        number
+        for number, name in enumerate(names)
+        if not (_SPEED.search(name) and not _UNIT.search(name))
+        and not (_NOT_OUTPUT.search(name) or _COEFFICIENT.search(name) or _THRUST.search(name))
+        and (
+            _POWER.search(name)
+            or _UNIT.search(name)
+            or (number and _DENSITY.search(name) and not _label(name, _POWER).mode)
+        )
+    ]
+
+
+def _label(name: str, kind: re.Pattern[str]) -> _Label:
+    density = _DENSITY.search(name)
+    rest = _UNIT.sub(" ", kind.sub(" ", _DENSITY.sub(" ", name.replace("_", " "))))
+    rest = re.sub(r"kg\W?m\W*[3³]?|air|density|rho|efficient|curve|electrical|\bat\b", " ", rest)
+    return _Label(float(density[1].replace(",", ".")) if density else None, " ".join(re.findall(r"[^\W_]+", rest)))
+
+
+def _fact(sheet: Sheet, key: str) -> float | None:
+    stated = sheet.fact(key + _NUMBER)
+    return float(stated.replace(",", ".")) if stated else None
+
+
+def _in_kw(sheet: Sheet, column: int, diameter_m: float | None, rated_kw: float | None, notes: list[str]) -> Array:
+    name, power = tidy(sheet.header[column]), sheet.numbers(column, strict=True)
+    if unit := _UNIT.search(name):
+        return power * _KW_PER_UNIT[unit[1][0]]
+    peak = float(power.max(initial=0))
+    if 0.9 < peak < 1.1 or "%" in name:
+        if not rated_kw:
+            raise SettingNeeded(f"{sheet.name} gives power as a share of the rating. Set rated_kw, or name its unit.")
+        return power * rated_kw / (100 if "%" in name else 1)
+    fitting = [
+        scale
+        for scale in (1.0, 0.001, 1000.0)
+        if (is_real(peak * scale, diameter_m) if diameter_m else 30 < peak * scale < 30_000)
+    ]
+    if fitting and fitting[0] != 1:
+        notes.append(f"Its power states no unit. By its size it is in {'W' if fitting[0] < 1 else 'MW'}.")
+    return power * (fitting[0] if fitting else 1)
+
+
+def _diameter_from(curve: Curve, coefficient: Array) -> float | None:
+    rows = (coefficient > 0.2) & (coefficient < 0.6) & (curve.power_kw > 0) & (curve.speed_ms > 0)
+    if rows.sum() < 3:
+        return None
+    area = (
+        1000
+        * curve.power_kw[rows]
+        / (0.5 * (curve.density_kgm3 or STANDARD_DENSITY) * coefficient[rows] * curve.speed_ms[rows] ** 3)
+    )
+    return round(float(np.sqrt(4 * np.median(area) / np.pi)), 1)

@@ -1,0 +1,1 @@
+"""Faults of the whole mast, which only the references can show."""

@@ -1,0 +1,110 @@
+"""A step in the level of all the target's cups."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from longwind.findings import Finding
+from longwind.findings.evidence import evidence
+from longwind.geo.angles import unit_vector
+from longwind.mcp.aligning.grid import HourGrid, Wind
+from longwind.mcp.aligning.reference import Reference
+from longwind.numerics.arrays import Array, moving_mean, weighted_mean
+from longwind.time.series import WEEK_HOURS
+
+MIN_STEP = 0.05
+MIN_SCORE = 3.3  # the best of some forty dates passes this by chance in about one campaign in twenty
+MIN_SIDE_WEEKS = 9
+MAX_WEEKS = 520
+SAMPLE = slice(None, None, 2)  # neighbouring hours say much the same
+
+
+def find_level_step(references: list[Reference], grid: HourGrid, hours: Array, target: Wind) -> Iterator[Finding]:
+    """Nothing tells which side is right, so the step is named and left."""
+    recent = hours > hours[-1] - MAX_WEEKS * WEEK_HOURS
+    hours, target = hours[recent][SAMPLE], target[recent][SAMPLE]
+    week = (hours - hours[0]) // WEEK_HOURS
+    if week[-1] < 3 * MIN_SIDE_WEEKS:
+        return
+    witnesses = [each for each in references if each.trust == 1 and np.mean(np.isnan(each.wind.speed[hours])) < 0.5]
+    if not witnesses:
+        return
+    predictions = np.array([_predicted(each.wind, hours, grid.first, target) for each in witnesses])
+    weeks, ratio, weight = _weekly_ratio(weighted_mean(predictions, np.ones(len(witnesses))), target.speed, week)
+    if len(weeks) < 3 * MIN_SIDE_WEEKS:
+        return
+    first_after, size, score = _best_step(weeks, ratio, weight)
+    after = week >= first_after
+    shown_by = sum(_own_step(row, target.speed, after) / size > 0.4 for row in predictions)
+    if abs(size) < MIN_STEP or score < MIN_SCORE or shown_by <= len(witnesses) / 2:
+        return
+
+    date, step_pct = f"{grid.index[hours[after][0]]:%Y-%m-%d}", 100 * float(np.expm1(size))
+    against = f"{shown_by} references that agree with each other"
+    if len(witnesses) == 1:
+        against = f"'{witnesses[0].name}' (with one reference, either may have moved)"
+    share = float(after.mean())
+    dates = np.datetime64(grid.first + int(hours[0]), "h") + WEEK_HOURS * weeks
+    levels = np.where(weeks >= first_after, size * (1 - share), -size * share)
+    yield Finding(
+        "target-step",
+        f"The target's speed steps by {step_pct:+.0f}% around {date} against {against}. Check the cups' calibration "
+        "and the logger's settings at that date.",
+        "target",
+        date,
+        f"{grid.index[hours[-1]]:%Y-%m-%d}",
+        effect_pct=step_pct * share,
+        speed_doubt_pct=abs(step_pct) * float(np.hypot(share, 1 - share) / np.sqrt(2)),
+        evidence=evidence(dates, {"by week": 100 * ratio, "step": 100 * levels}, "Over the references (%)"),
+    )
+
+
+def _own_step(predicted: Array, measured: Array, after: Array) -> float:
+    known = ~np.isnan(predicted)
+    if min(np.sum(known & after), np.sum(known & ~after)) < WEEK_HOURS:
+        return 0.0
+    ratios = [measured[rows].sum() / max(predicted[rows].sum(), 1e-9) for rows in (known & ~after, known & after)]
+    return float(ratios[1] - ratios[0])
+
+
+def _predicted(wind: Wind, hours: Array, first_hour: int, target: Wind) -> Array:
+    """By both vanes' directions and the time of day, which take out most of what the terrain and the sun do."""
+    around = slice(max(hours[0] - 3, 0), hours[-1] + 4)
+    speed, smooth = wind.speed[hours], moving_mean(wind.speed[around], 7)[hours - around.start]
+    theirs, ours = (_unit(direction) for direction in (wind.direction[hours], target.direction))
+    waves = [speed * each for base in (theirs, ours) for each in np.cumprod([base] * 4, axis=0)]
+    waves += [speed * ours * theirs.conj(), np.exp(2j * np.pi * np.arange(24) / 24)[(first_hour + hours) % 24]]
+    rows = np.array([np.ones(len(hours)), speed, smooth, *np.real(waves), *np.imag(waves)])
+    known = ~np.isnan(speed)
+    train = rows if known.all() else rows[:, known]
+    gram = train @ train.T + 1e-3 * np.eye(len(rows))
+    return np.linalg.solve(gram, train @ target.speed[known]) @ rows
+
+
+def _unit(direction: Array) -> Array:
+    east, north = unit_vector(direction.astype(np.float32))
+    return np.nan_to_num(north + 1j * east)
+
+
+def _weekly_ratio(predicted: Array, measured: Array, week: Array) -> tuple[Array, Array, Array]:
+    """Each week's log ratio and its weight. Windy weeks weigh more, since stability bends the ratio less in them."""
+    known = ~np.isnan(predicted)
+    counts, theirs, ours = (np.bincount(week[known], part) for part in (None, predicted[known], measured[known]))
+    weeks = np.flatnonzero((counts > 0.3 * counts.max()) & (theirs > 0) & (ours > 0))
+    weight = theirs[weeks] ** 2 / counts[weeks]
+    return weeks, np.log(ours[weeks] / theirs[weeks]), weight / weight.mean()
+
+
+def _best_step(weeks: Array, ratio: Array, weight: Array) -> tuple[int, float, float]:
+    """Generalised least squares, in which a yearly cycle and month-long spells are noise of the weekly size."""
+    variance = max(float(np.mean(np.diff(ratio) ** 2 / (1 / weight[1:] + 1 / weight[:-1]))), 1e-8)
+    apart = weeks[:, None] - weeks
+    shapes = np.diag(1 / weight) + np.cos(2 * np.pi * apart / 52.18) + 0.25 * np.exp(-np.abs(apart) / 4)
+    starts = np.arange(MIN_SIDE_WEEKS, len(weeks) - MIN_SIDE_WEEKS + 1)
+    steps = 1.0 * (np.arange(len(weeks))[:, None] >= starts)
+    whitened = np.linalg.solve(variance * shapes + 1.0, steps)  # the 1 leaves the overall level free
+    information = np.sum(steps * whitened, axis=0)
+    sizes = ratio @ whitened / information
+    scores = np.abs(sizes) * np.sqrt(information)
+    best = int(scores.argmax())
+    return int(weeks[starts[best]]), float(sizes[best]), float(scores[best])

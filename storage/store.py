@@ -3,6 +3,7 @@
 import hashlib
 import json
 import os
+import random
 import re
 import secrets
 import time
@@ -17,6 +18,8 @@ from fsspec.implementations.local import LocalFileSystem
 from longwind.errors import LongwindError, PassingFault
 
 FORMAT = 1
+CONFLICT_ATTEMPTS = 8
+CONFLICT_PAUSE_SECONDS = 0.05
 
 
 class StoreError(LongwindError):
@@ -146,8 +149,23 @@ class Store:
         with self._io("written"):
             if self.local:
                 self._write_local(Path(self.root, name), data, exclusive)
-            else:  # an object store's upload is atomic, and can be conditional
+            else:
+                self._upload(name, data, exclusive)
+
+    def _upload(self, name: str, data: bytes, exclusive: bool) -> None:
+        """An object store's upload is atomic, and can be conditional."""
+        for attempt in range(CONFLICT_ATTEMPTS):
+            try:
                 self.fs.pipe_file(f"{self.root}/{name}", data, mode="create" if exclusive else "overwrite")
+                return
+            except FileExistsError:
+                if self.read(name) == data:  # the client sent it again after a lost reply, and met its own object
+                    return
+                raise
+            except OSError as error:
+                if not _is_conflict(error) or attempt == CONFLICT_ATTEMPTS - 1:
+                    raise
+            time.sleep(random.uniform(0, CONFLICT_PAUSE_SECONDS * 2**attempt))  # at random, so that one of two wins
 
     def _write_local(self, path: Path, data: bytes, exclusive: bool) -> None:
         partial = Path(self.root, "tmp", secrets.token_hex(8))
@@ -210,6 +228,12 @@ class Store:
                 "from a backup."
             )
         return data
+
+
+def _is_conflict(error: OSError) -> bool:
+    """S3's status 409: another write to the same key is under way."""
+    reply = getattr(error.__cause__, "response", None) or {}
+    return reply.get("ResponseMetadata", {}).get("HTTPStatusCode") == 409
 
 
 def object_path(name: str) -> str:

@@ -1,7 +1,7 @@
 """Published versions. One exists from the moment that its entry is in the site's log, and never changes."""
 
 import json
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from dataclasses import asdict, dataclass
 from typing import Any
@@ -13,6 +13,7 @@ from storage.store import Damaged, Store, StoreError, sha256, slug
 
 KINDS = ("assessment", "study", "scenarios")
 MANIFEST, SUMMARY, REPORT = "manifest.json", "summary.json", "report.html"
+RECENT = 3  # versions that other runs may add between two tries of one
 
 
 @dataclass(frozen=True)
@@ -106,6 +107,11 @@ class Versions:
         latest = self.latest()
         return latest if latest and latest.keys == keys and not self.faults(latest) else None
 
+    def _recent(self) -> Iterator[Version]:
+        for number in self.numbers()[-RECENT:]:
+            with suppress(Damaged):
+                yield self.entry(number)
+
     def publish(
         self, manifest: Manifest, files: Mapping[str, bytes], figures: dict[str, float]
     ) -> tuple[Version, bool]:
@@ -118,6 +124,8 @@ class Versions:
         # Locally, even an unlisted folder appears whole or not at all.
         staging = f"tmp/{name}" if store.local else self.path(name)
         previous = self.latest()
+        if own := next((each for each in self._recent() if each.version == name), None):
+            return own, True  # an earlier try of this run got as far as the log
         try:
             for file, data in {**files, MANIFEST: sealed}.items():
                 older = self.path(previous.version, file) if previous and store.local else None

@@ -17,12 +17,17 @@ settings.load_profile("seeded")
 
 def pytest_configure(config):
     """No test may reach the developer's own Prefect server, database or keys."""
-    for name in [name for name in os.environ if name.startswith(("PREFECT_", "AWS_", "LONGWIND_", "OPEN_METEO_"))]:
+    for name in [
+        name
+        for name in os.environ
+        if name.startswith(("PREFECT_", "AWS_", "LONGWIND_", "OPEN_METEO_", "CDSAPI_", "EARTHDATA_"))
+    ]:
         if name not in tasks.QUIET_ENVIRONMENT:
             del os.environ[name]
     home = tempfile.TemporaryDirectory(ignore_cleanup_errors=True)
     config.add_cleanup(home.cleanup)
     os.environ |= {"PREFECT_HOME": home.name, "PREFECT_LOGGING_HANDLERS_CONSOLE_LEVEL": "CRITICAL"}
+    os.environ["XDG_CACHE_HOME"] = home.name  # the services' budgets
     os.environ["NO_PROXY"] = "127.0.0.1,localhost"
 
 

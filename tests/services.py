@@ -1,14 +1,18 @@
 """An HTTP server on loopback that answers as the data services document."""
 
+import io
 import json
 import re
 import threading
 import time
+import zipfile
+from collections import Counter
 from contextlib import contextmanager
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from secrets import token_hex
 from urllib.parse import parse_qs, urlsplit
 
+import numpy as np
 import pandas as pd
 
 
@@ -64,36 +68,80 @@ def _ghcnh(wind, path):
     return rows and "STATION|DATE|wind_direction|wind_speed|wind_speed_Measurement_Code\n" + rows
 
 
+def _giovanni(wind, query):
+    first, last = query["time"].split("/")
+    part = wind.loc[first:last]
+    angle = np.radians(part["direction"])
+    values = {"U50M": -part["speed"] * np.sin(angle), "V50M": -part["speed"] * np.cos(angle), "T2M": 280.0, "PS": 1e5}
+    column = pd.Series(values[query["data"].removeprefix("M2T1NXSLV_5_12_4_")], part.index).fillna(999999986991104.0)
+    rows = "".join(f"{at:%Y-%m-%d %H}:30:00,{value}\n" for at, value in column.items())
+    return f"prod_name,M2T1NXSLV.5.12.4\nundef,1e+15\nlat,53.5\nlon,-6.25\n\nTimestamp (UTC),Data\n{rows}"
+
+
+def _cds(server, path):
+    """A job is running at its first poll, and done at its second."""
+    job = int(re.search(r"(?:jobs|download)/(\d+)", path)[1])
+    if path.endswith("/results"):
+        return {"asset": {"value": {"href": f"{server.url}/download/{job}"}}}
+    if "/jobs/" in path:
+        server.polls[job] += 1
+        return {"jobID": str(job), "status": "running" if server.polls[job] == 1 else "successful"}
+    part = server.wind.reindex(_hours(*server.posts[job]["inputs"]["date"][0].split("/")))
+    angle = np.radians(part["direction"])
+    table = pd.DataFrame({"u100": -part["speed"] * np.sin(angle), "v100": -part["speed"] * np.cos(angle)})
+    table = table.assign(t2m=280.0, sp=1e5, latitude=53.25, longitude=-6.25).tz_localize(None)
+    with zipfile.ZipFile(packed := io.BytesIO(), "w") as archive:
+        archive.writestr("era5.csv", table.to_csv(index_label="valid_time"))
+    return packed.getvalue()
+
+
 class _Handler(BaseHTTPRequestHandler):
     def do_GET(self):
         server, address = self.server, urlsplit(self.path)
         query = {key: values[0] for key, values in parse_qs(address.query).items()}
-        server.requests.append(query | {"at": time.monotonic()})
+        server.requests.append(query | {"at": time.monotonic(), "path": address.path, "headers": dict(self.headers)})
         fault = server.faults.pop(0) if server.faults else None
         if fault == "hang":
             time.sleep(1)
             return
-        routes = {"/api/temporal/hourly/point": _power, "/v1/archive": _open_meteo, "/cgi-bin/request/asos.py": _asos}
+        routes = {
+            "/api/temporal/hourly/point": _power,
+            "/v1/archive": _open_meteo,
+            "/cgi-bin/request/asos.py": _asos,
+            "/timeseries": _giovanni,
+        }
         if fault:
-            reply = {"error": True, "reason": f"Cannot answer {self.path[-80:]}"}
-        else:
             reply = (
-                routes[address.path](server.wind, query)
-                if address.path in routes
-                else _ghcnh(server.wind, address.path)
+                "Unexpected error while streaming data"
+                if fault == 200
+                else {"reason": f"Cannot answer {self.path[-80:]}"}
             )
-        body = (reply if isinstance(reply, str) else json.dumps(reply)).encode()
-        self.send_response(fault or (200 if body else 404))
-        if fault == 429:
+        elif address.path in routes:
+            reply = routes[address.path](server.wind, query)
+        elif address.path.endswith(".psv"):
+            reply = _ghcnh(server.wind, address.path)
+        else:
+            reply = _cds(server, address.path)
+        self._send(fault or (200 if reply else 404), reply)
+
+    def do_POST(self):
+        self.server.posts.append(json.loads(self.rfile.read(int(self.headers["Content-Length"]))))
+        if not self.path.endswith("/processes/reanalysis-era5-single-levels-timeseries/execution"):
+            self._send(204, "")
+        elif self.headers["PRIVATE-TOKEN"] == "t0ken":
+            self._send(201, {"jobID": str(len(self.server.posts) - 1), "status": "accepted"})
+        else:
+            self._send(401, {"title": f"unknown token {self.headers['PRIVATE-TOKEN']}"})
+
+    def _send(self, status, reply):
+        body = json.dumps(reply) if isinstance(reply, dict) else reply
+        body = body.encode() if isinstance(body, str) else body
+        self.send_response(status)
+        if status == 429:
             self.send_header("Retry-After", "1")
         self.send_header("Content-Length", str(len(body)))
         self.end_headers()
         self.wfile.write(body)
-
-    def do_POST(self):
-        self.server.posts.append(json.loads(self.rfile.read(int(self.headers["Content-Length"]))))
-        self.send_response(204)
-        self.end_headers()
 
     def log_message(self, *_):
         pass
@@ -104,7 +152,7 @@ def serving(wind=None):
     """`faults` holds a status, "hang" or None for each coming request; `requests` and `posts` record what came."""
     with ThreadingHTTPServer(("127.0.0.1", 0), _Handler) as server:
         server.wind, server.faults, server.requests, server.posts = wind, [], [], []
-        server.url = f"http://127.0.0.1:{server.server_port}"
+        server.url, server.polls = f"http://127.0.0.1:{server.server_port}", Counter()
         threading.Thread(target=server.serve_forever, args=(0.02,), daemon=True).start()
         try:
             yield server
@@ -113,13 +161,18 @@ def serving(wind=None):
 
 
 @contextmanager
-def s3_bucket(monkeypatch):
-    """The address of a new bucket on an S3 server on loopback, with the environment set as a user would."""
+def s3_bucket(monkeypatch, meddle=None):
+    """The address of a new bucket on an S3 server on loopback, with the environment set as a user would.
+
+    `meddle` wraps the server's WSGI application.
+    """
     import s3fs
     from moto.server import ThreadedMotoServer
 
     server = ThreadedMotoServer("127.0.0.1", 0, verbose=False)
     server.start()
+    if meddle:
+        server._server.app = meddle(server._server.app)
     settings = {
         "ENDPOINT_URL": f"http://127.0.0.1:{server.get_host_and_port()[1]}",
         "ACCESS_KEY_ID": "test",

@@ -90,6 +90,11 @@ def init(
     timezone: Zone = None,
     at: At = None,
     day_first: DayFirst = None,
+    turbine: str | None = None,
+    hub_height: float | None = None,
+    layout: str | None = None,
+    rotor_diameter: float | None = None,
+    crs: str | None = None,
     json: Json = False,
 ) -> None:
     """Write a commented site.yaml for your own files, with their channels detected.
@@ -97,12 +102,19 @@ def init(
     Args:
         folder: Where to write it.
         target: The mast's or LiDAR's data: a file, a folder or a quoted glob.
-        reference: Long-term references, one file, folder or quoted glob each. By default, NASA POWER.
+        reference: Long-term references, one file, folder or quoted glob each. By default, the keyless services.
         name: The site's name. By default, the folder's.
+        turbine: A name from `longwind turbines`, or a power curve's file.
+        hub_height: In metres.
+        layout: A table of the turbines' positions. By default, one turbine stands at the mast.
+        rotor_diameter: In metres, for a curve's file that does not say it.
+        crs: The EPSG code of the layout's coordinates, such as 32632.
     """
-    from longwind.site.template import write_site
+    from longwind.site.template import FarmChoice, write_site
 
-    path, todo = write_site(folder, target, reference or [], _options(at, timezone=timezone, day_first=day_first), name)
+    options = _options(at, timezone=timezone, day_first=day_first)
+    farm = FarmChoice(turbine, hub_height, layout, rotor_diameter, crs)
+    path, todo = write_site(folder, target, reference or [], options, name, farm)
     if json:
         print_json({"path": str(path), "todo": todo})
         return

@@ -88,7 +88,7 @@ def read_source(spec: Spec, folder: Path, files: dict[str, bytes], frames: Frame
             f"Set timezone under {owner}: UTC, an offset such as UTC+1, or a name such as Europe/Oslo."
         )
     if model:
-        model.apply(record, spec.timezone)
+        model.apply(record, spec)
     if isinstance(spec, ReferenceSpec) and (spec.start or spec.end):
         record.frame = record.frame.loc[spec.start and str(spec.start) : spec.end and str(spec.end)]
         if record.frame.empty:

@@ -18,7 +18,7 @@ from longwind.quality.atmosphere import (
     standard_pressure_hpa,
 )
 from longwind.quality.flags import Flags
-from longwind.sources.record import Quantity
+from longwind.sources.record import SEA_LEVEL, Quantity
 from longwind.time.series import to_hourly
 
 SENSOR_HEIGHT_M = 2.0
@@ -63,7 +63,15 @@ class Weather:
             hourly = to_hourly(pd.DataFrame({quantity: values}, flags.record.frame.index), min_coverage=0.0)
             return series if len(series := hourly[quantity].dropna()) >= MIN_HOURS else None
 
-        return cls(fullest("temperature"), fullest("pressure"), fullest("humidity"), elevation_m, tuple(findings))
+        pressure = fullest("pressure")
+        if pressure is not None and all(each.sensor == SEA_LEVEL for each in flags.record.of("pressure")):
+            # It tells the weather, but nothing of how high the place lies.
+            pressure = (
+                None
+                if elevation_m is None
+                else pressure * standard_pressure_hpa(elevation_m) / standard_pressure_hpa(0)
+            )
+        return cls(fullest("temperature"), pressure, fullest("humidity"), elevation_m, tuple(findings))
 
     @property
     def ground_m(self) -> float | None:

@@ -4,26 +4,51 @@ import json
 import os
 import re
 from collections.abc import Sequence
+from dataclasses import asdict, dataclass
 from pathlib import Path
 
+from pydantic import ValidationError
+
+from longwind.energy.farm import build_farm
+from longwind.energy.settings import FarmSettings
 from longwind.errors import LongwindError
 from longwind.geo import Position
 from longwind.sources import ReadOptions, Record, read
+from longwind.sources.files import SourceFile, find_files, read_bytes
 
 TAIL = """
 method: auto               # or a name such as variance_ratio; `longwind study` compares them
 sectors: 12
-
+"""
+KEYLESS_SERVICES = [
+    "  - {name: merra-2, service: nasa_power}    # fetched for the target's position",
+    "  - {name: era5, service: open_meteo}       # not for commercial use without a key; service: cds has a free one",
+]
+NO_FARM = """
 # Without a farm, the result is the wind climate alone. For energy, remove the # signs:
 # farm:
-#   turbine: ge-2.5xl      # a built-in name, or a .wtg or CSV file
+#   turbine: ge-2.5xl      # a name from `longwind turbines`, or a curve's file
 #   hub_height_m: 100
 #   layout: {rows: 3, columns: 3, row_spacing_d: 8, column_spacing_d: 5, facing_deg: 240}
 """
 
 
+@dataclass(frozen=True)
+class FarmChoice:
+    turbine: str | None = None
+    hub_height_m: float | None = None
+    layout: str | None = None
+    rotor_diameter_m: float | None = None
+    crs: str | None = None
+
+
 def write_site(
-    folder: Path, target: str, references: Sequence[str], options: ReadOptions, name: str | None = None
+    folder: Path,
+    target: str,
+    references: Sequence[str],
+    options: ReadOptions,
+    name: str | None = None,
+    farm: FarmChoice | None = None,
 ) -> tuple[Path, list[str]]:
     """Write `site.yaml` in the folder. Returns its path and what the user must still fill in."""
     path = folder / "site.yaml"
@@ -74,10 +99,51 @@ def write_site(
         ]
         lines += _clock(record, options, "    ", f"the reference {names[-1]}", todo)
     if not references:
-        lines.append("  - {name: merra-2, service: nasa_power}    # fetched for the target's position")
+        lines += KEYLESS_SERVICES
+    farm_text = _farm(farm, folder, position, todo) if farm and farm != FarmChoice() else NO_FARM
     folder.mkdir(parents=True, exist_ok=True)
-    path.write_text("\n".join(lines) + "\n" + TAIL, encoding="utf-8")
+    path.write_text("\n".join(lines) + "\n" + TAIL + farm_text, encoding="utf-8")
     return path, todo
+
+
+def _farm(choice: FarmChoice, folder: Path, mast: Position | None, todo: list[str]) -> str:
+    """The farm's lines. What is given is tried now, so that a slip shows before the first run."""
+    if not choice.turbine:
+        raise LongwindError(
+            "A farm needs a turbine. Give --turbine a name from `longwind turbines`, or a curve's file."
+        )
+    turbine = _relative(choice.turbine, folder) if Path(choice.turbine).is_file() else _quoted(choice.turbine)
+    lines = ["", "farm:", f"  turbine: {turbine}"]
+    if choice.rotor_diameter_m is not None:
+        lines.append(f"  rotor_diameter_m: {choice.rotor_diameter_m:g}")
+    if choice.hub_height_m is None:
+        lines.append("  hub_height_m:            # required")
+        todo.append("farm.hub_height_m (or give --hub-height)")
+    else:
+        lines.append(f"  hub_height_m: {choice.hub_height_m:g}")
+    if choice.layout and choice.crs:
+        lines.append(f"  layout: {{path: {_relative(choice.layout, folder)}, crs: {_quoted(choice.crs)}}}")
+    elif choice.crs:
+        raise LongwindError("--crs says where a layout's coordinates lie. Give --layout too.")
+    elif choice.layout:
+        lines.append(f"  layout: {_relative(choice.layout, folder)}")
+    else:
+        lines.append("  # layout: layout.csv     # without one, a single turbine stands at the mast")
+    if mast and choice.hub_height_m is not None:
+        _try_farm(choice, mast)
+    return "\n".join(lines) + "\n"
+
+
+def _try_farm(choice: FarmChoice, mast: Position) -> None:
+    given = {key: value for key, value in asdict(choice).items() if value is not None and key != "crs"}
+    if choice.crs:
+        given["layout"] = {"path": choice.layout, "crs": choice.crs}
+    try:
+        settings = FarmSettings.model_validate(given)
+    except ValidationError as error:
+        fault = error.errors()[0]
+        raise LongwindError(f"farm.{fault['loc'][0]}: {fault['msg'].removeprefix('Value error, ')}") from None
+    build_farm(settings, mast, lambda path: SourceFile(path, read_bytes(find_files(path)[0])))
 
 
 def _clock(record: Record, options: ReadOptions, indent: str, label: str, todo: list[str]) -> list[str]:

@@ -34,6 +34,7 @@ class SourceFile:
     name: str
     data: bytes
     encoding: str | None = None
+    companions: tuple["SourceFile", ...] = ()  # a station's history, from the same archive or folder
 
     @cached_property
     def utf8(self) -> bytes:

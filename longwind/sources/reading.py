@@ -42,12 +42,17 @@ def read_files(files: Iterable[SourceFile], options: ReadOptions, label: str) ->
     tables: list[tuple[str, Table]] = []
     formats: dict[str, None] = {}
     skipped: list[NoTable] = []
+    histories: tuple[SourceFile, ...] = ()
     for file in (inner for outer in files for inner in unpack(outer)):
-        if Path(file.name).name.startswith("Metadaten_"):  # the station history in DWD's archives
+        if Path(file.name).name.startswith(
+            "Metadaten_"
+        ):  # the station history, which DWD's archives hold before the data
+            histories += (file,)
             continue
         try:
             if not file.data or file.data.isspace():
                 raise NoTable(f"{file.name} is empty. Fetch or export it again.")
+            file.companions = histories
             source = source_for(file, options.format)
             table = source.read(file, options)
             if not len(table.stamps):

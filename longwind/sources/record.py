@@ -11,6 +11,7 @@ from longwind.numerics.arrays import Array
 Quantity = Literal[
     "speed", "direction", "speed_std", "direction_std", "u", "v", "temperature", "pressure", "humidity", "availability"
 ]
+SEA_LEVEL = "reduced to sea level"  # the `sensor` of a pressure that its source has reduced so
 Stamp = Literal["start", "middle", "end"]
 
 # What the atmosphere and a working sensor can produce, in m/s, degrees, Celsius, hPa and percent.

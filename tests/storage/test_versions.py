@@ -11,6 +11,7 @@ from storage.pruning import prune
 from storage.records import save_record
 from storage.store import Damaged, Store, StoreError
 from storage.versions import Versions
+from tests.services import s3_bucket
 from tests.weather import region
 
 PLAIN = {"target": {"path": "m", "latitude": 0, "longitude": 0}, "references": [{"name": "a", "path": "a"}]}
@@ -91,3 +92,37 @@ def test_a_figure_that_does_not_recompute_is_a_fault(tmp_path, monkeypatch):
     publish(store := Store(tmp_path))
     monkeypatch.setattr(audit, "recomputed", lambda *_: {"long_term_mean_ms": 1.001})
     assert "1.001000" in audit.verify(store, "hill", recompute=True)["faults"][0]
+
+
+def test_a_second_try_of_a_publication_that_went_through_changes_nothing(store):
+    versions, manifest = Versions(store, "hill"), drafted(store, "hill", 1)
+    first, again = (versions.publish(manifest, {"summary.json": b"{}"}, {}) for _ in range(2))
+    assert first == again and len(versions.all()) == 1 and audit.verify(store, "hill")["ok"]
+
+
+@pytest.mark.parametrize("stored", [False, True], ids=["409 in a race", "412 on its own object"])
+def test_a_conditional_write_that_s3_refuses_in_passing_publishes_once(monkeypatch, stored):
+    refused = []
+
+    def meddle(app):
+        def answer(request, start):
+            if request.get("HTTP_IF_NONE_MATCH") != "*" or refused:
+                return app(request, start)
+            refused.append(request["PATH_INFO"])
+            if stored:
+                list(app(request, lambda *_: None))
+            else:
+                request["wsgi.input"].read(int(request.get("CONTENT_LENGTH") or 0))
+            status, code = (
+                ("412 Failed", "PreconditionFailed") if stored else ("409 Conflict", "ConditionalRequestConflict")
+            )
+            start(status, [("Content-Type", "application/xml")])
+            return [
+                f"<Error><Code>{code}</Code><Message>-</Message><Condition>If-None-Match</Condition></Error>".encode()
+            ]
+
+        return answer
+
+    with s3_bucket(monkeypatch, meddle) as address:
+        version, new = publish(store := Store(address))
+        assert refused and new and Versions(store, "hill").all() == [version] and audit.verify(store, "hill")["ok"]

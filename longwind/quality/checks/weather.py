@@ -15,7 +15,7 @@ from longwind.quality.checks.basic import lasting
 from longwind.quality.checks.units import ENERGY_PER_DENSITY, PRESSURE_TOLERANCE
 from longwind.quality.flags import Flag
 from longwind.quality.inspection import Inspection
-from longwind.sources.record import Channel
+from longwind.sources.record import SEA_LEVEL, Channel
 
 STILL_DAYS = 3
 STILL_SCATTER, STILL_CHANGE = 0.45, 0.1  # K or hPa, within a day and to the next; sun, tides and weather do more
@@ -35,7 +35,7 @@ def check_weather(inspection: Inspection, owner: str = "") -> Iterator[Finding]:
         yield from _dead(inspection, channel, owner)
         if inspection.witness:
             yield from _drift(inspection, channel, getattr(inspection.witness, channel.quantity))
-        if channel.quantity == "pressure" and inspection.elevation_m is not None:
+        if channel.quantity == "pressure" and channel.sensor != SEA_LEVEL and inspection.elevation_m is not None:
             yield from _altitude(inspection, channel, inspection.elevation_m)
 
 

@@ -8,6 +8,7 @@ import pandas as pd
 from longwind.errors import LongwindError, SettingNeeded, suggestion
 from longwind.geo.angles import from_components, wrap
 from longwind.sources.assembling.timeline import instants
+from longwind.sources.channels.levels import without_pressure_levels
 from longwind.sources.channels.names import tidy
 from longwind.sources.channels.units import is_unit, standardised
 from longwind.sources.options import ChannelSpec, ReadOptions
@@ -18,6 +19,8 @@ from longwind.time.stamps import Stamps, settle_order
 
 
 def assemble(tables: list[tuple[str, Table]], options: ReadOptions, label: str) -> Record:
+    for _, table in tables:
+        without_pressure_levels(table, options, label)
     notes = list(dict.fromkeys(note for _, table in tables for note in table.notes))
     stamps = [Stamps.parse(table.stamps) for _, table in tables]
     order = settle_order(stamps, label, options.day_first, tables[0][1].day_first)
@@ -149,7 +152,8 @@ def _check(record: Record, label: str, others: list[str]) -> None:
         names = list(dict.fromkeys([*(channel.name for channel in record.channels), *others]))
         raise SettingNeeded(
             f"{label} holds no wind speed that Longwind recognises; its columns are {', '.join(names[:20]) or 'none'}. "
-            "Export it with wind, or name the column under channels."
+            + "".join(f"{note} " for note in record.notes if "pressure level" in note)
+            + "Export it with wind near the ground, or name the column under channels."
         )
     record.channels = [channel for channel in record.channels if channel.quantity not in ("u", "v")]
     record.frame = record.frame[[channel.name for channel in record.channels]]

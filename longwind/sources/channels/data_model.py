@@ -1,6 +1,8 @@
 """The IEA Wind Task 43 data model: a mast's channels, booms and logger periods, as reading options."""
 
 import json
+from collections.abc import Iterator
+from dataclasses import dataclass
 from datetime import datetime
 from typing import Any, TypeVar
 
@@ -8,14 +10,18 @@ import numpy as np
 import pandas as pd
 
 from longwind.errors import LongwindError
+from longwind.geo.angles import wrap
+from longwind.numerics.arrays import Array
+from longwind.sources.channels.calibration import Adjustment, Period, adjustments
 from longwind.sources.channels.names import tidy
 from longwind.sources.channels.units import is_unit
 from longwind.sources.files import SourceFile
 from longwind.sources.options import ChannelSpec, ClockChange, ReadOptions
-from longwind.sources.record import Channel, Quantity, Record
+from longwind.sources.record import PHYSICAL_RANGE, Channel, Quantity, Record
 from longwind.time.zones import parse_zone
 
 Options = TypeVar("Options", bound=ReadOptions)
+NOTABLE_PCT = 0.005  # a smaller change is a logger's rounding of the slope
 _QUANTITIES: dict[tuple[str, str], Quantity] = {
     ("wind_speed", "avg"): "speed",
     ("wind_speed", "sd"): "speed_std",
@@ -28,6 +34,16 @@ _QUANTITIES: dict[tuple[str, str], Quantity] = {
 }
 
 
+@dataclass(frozen=True)
+class _Use:
+    """A column, for the period in which it belonged to a measurement point."""
+
+    spec: ChannelSpec
+    point: str
+    period: Period
+    adjustments: list[Adjustment]
+
+
 class DataModel:
     def __init__(self, file: SourceFile) -> None:
         try:
@@ -35,14 +51,21 @@ class DataModel:
             if len(locations) != 1:
                 raise LongwindError(f"{file.name} describes {len(locations)} locations. Keep only the target's.")
             self.location: dict[str, Any] = locations[0]
-            self.loggers = sorted(self.location.get("logger_main_config") or [], key=lambda each: each["date_from"])
+            self.loggers = sorted(
+                self.location.get("logger_main_config") or [],
+                key=lambda each: datetime.fromisoformat(each["date_from"]).replace(tzinfo=None),
+            )
             self.columns = list(self._columns())
-        except (KeyError, TypeError, json.JSONDecodeError) as error:
+            for logger in self.loggers:
+                float(logger.get("offset_from_utc_hrs") or 0)
+        except LongwindError:
+            raise
+        except (KeyError, TypeError, ValueError, AttributeError) as error:
             raise LongwindError(
                 f"{file.name} is not an IEA Task 43 data model ({error!r}). Check it against the schema."
             ) from None
 
-    def _columns(self) -> Any:
+    def _columns(self) -> Iterator[_Use]:
         for point in self.location.get("measurement_point") or []:
             booms = [each.get("boom_orientation_deg") for each in point.get("mounting_arrangement") or []]
             for config in point.get("logger_measurement_config") or []:
@@ -57,11 +80,11 @@ class DataModel:
                             boom_deg=booms[0] if len(set(booms)) == 1 else None,
                             unit=unit if is_unit(unit) else None,
                         )
-                        yield spec, point["name"], config.get("date_from"), config.get("date_to")
+                        yield _Use(spec, point["name"], Period.of(config), list(adjustments(point, config, quantity)))
 
     def options(self, given: Options) -> Options:
         """The options, with whatever they leave open filled from the model."""
-        found: dict[str, Any] = {"hints": list({spec.column: spec for spec, *_ in self.columns}.values())}
+        found: dict[str, Any] = {"hints": list({use.spec.column: use.spec for use in self.columns}.values())}
         zones = [
             (each["date_from"], each["offset_from_utc_hrs"])
             for each in self.loggers
@@ -69,7 +92,8 @@ class DataModel:
         ]
         if zones and not given.timezone:
             changes = [
-                ClockChange(since=datetime.fromisoformat(since), timezone=f"UTC{hours:+g}") for since, hours in zones
+                ClockChange(since=datetime.fromisoformat(since), timezone=f"UTC{float(hours):+g}")
+                for since, hours in zones
             ]
             found |= {"timezone": changes[0].timezone, "clock_changes": given.clock_changes or changes[1:]}
         ends = {each.get("timestamp_is_end_of_period") for each in self.loggers} - {None}
@@ -79,28 +103,63 @@ class DataModel:
             found["stamp"] = "end" if ends.pop() else "start"
         return given.model_copy(update=found)
 
-    def apply(self, record: Record, zone: str | None) -> None:
-        """Give each measurement point its own channel, for the periods in which a column belonged to it."""
+    def apply(self, record: Record, options: ReadOptions) -> None:
+        """Calibrate each column, and give each measurement point a channel for the periods in which it had one."""
         frame, channels = record.frame, {tidy(channel.name): channel for channel in record.channels}
-        points: dict[str, dict[str, list]] = {}
-        for spec, point, start, end in self.columns:
-            if tidy(spec.column) in channels:
-                points.setdefault(tidy(spec.column), {}).setdefault(point, []).append((spec, start, end))
-        for key, uses in points.items():
+        clock = _logger_clock(record)
+        turned_by_user = {tidy(each.column) for each in options.channels if each.offset_deg}
+        points: dict[str, dict[str, list[_Use]]] = {}
+        for use in (each for each in self.columns if tidy(each.spec.column) in channels):
+            points.setdefault(tidy(use.spec.column), {}).setdefault(use.point, []).append(use)
+        for key, by_point in points.items():
             original = channels.pop(key)
-            for point, periods in uses.items():
-                spec, values, name = periods[0][0], frame[original.name], original.name
-                if len(uses) > 1:
-                    inside = np.any([_within(frame.index, start, end, zone) for _, start, end in periods], axis=0)
+            logged = frame[original.name].to_numpy()
+            for point, uses in by_point.items():
+                spec, values, name = uses[0].spec, logged, original.name
+                if len(by_point) > 1:
                     name = f"{original.name} ({point})"
-                    frame[name] = values.where(inside)
-                height, boom = spec.height_m or original.height_m, spec.boom_deg
-                channels[tidy(name)] = Channel(name, original.quantity, height, boom, sensor=point)
+                    values = np.where(np.any([_within(clock, use.period) for use in uses], axis=0), values, np.nan)
+                channel = Channel(name, original.quantity, spec.height_m or original.height_m, spec.boom_deg, point)
+                due = [] if key in turned_by_user else [each for use in uses for each in use.adjustments]
+                channels[tidy(name)], frame[name] = channel, _calibrated(channel, values, due, clock, record.notes)
         record.channels = list(channels.values())
         record.frame = frame[[channel.name for channel in record.channels]]
 
 
-def _within(index: pd.DatetimeIndex, start: str | None, end: str | None, zone: str | None) -> Any:
-    local = index.tz_convert(parse_zone(zone or "UTC")).tz_localize(None) if index.tz else index
-    low, high = (pd.Timestamp(edge).tz_localize(None) for edge in (start or "1900", end or "2200"))
-    return (local >= low) & (local < high)
+def _calibrated(
+    channel: Channel, logged: Array, due: list[Adjustment], clock: pd.DatetimeIndex, notes: list[str]
+) -> Array:
+    values, (low, high) = logged.copy(), PHYSICAL_RANGE[channel.quantity]
+    for each in due:
+        # A zero is a dead or missing sensor, and an impossible value must stay so.
+        rows = (
+            _within(clock, each.period)
+            & (logged >= low)
+            & (logged <= high)
+            & ((logged > 0) | (channel.quantity == "direction"))
+        )
+        if not rows.any() or (each.scale == 1 and each.shift % 360 == 0):
+            continue
+        adjusted = each.scale * logged[rows] + each.shift
+        values[rows] = wrap(adjusted) if channel.quantity == "direction" else np.maximum(adjusted, 0)
+        when = f"from {clock[rows][0]:%Y-%m-%d} to {clock[rows][-1]:%Y-%m-%d}"
+        moved_pct = 100 * (adjusted.mean() / max(logged[rows].mean(), 1e-9) - 1)
+        if channel.quantity == "direction":
+            notes.append(f"The data model's dead band turned '{channel.name}' by {each.shift:+g} degrees {when}.")
+        elif channel.quantity == "speed" and abs(moved_pct) >= NOTABLE_PCT:
+            notes.append(f"The data model's calibration moved '{channel.name}' by {moved_pct:+.2f}% {when}.")
+    return values
+
+
+def _logger_clock(record: Record) -> pd.DatetimeIndex:
+    """Each row's stamp as the logger wrote it, which is how the model dates its periods."""
+    instants = record.frame.index + pd.Timedelta(seconds=record.stamp_shift_s)
+    clock = instants.tz_localize(None)
+    for since, zone in record.clock:
+        local = instants.tz_convert(parse_zone(zone)).tz_localize(None)
+        clock = local if since is None else clock.where(local < pd.Timestamp(since), local)
+    return clock
+
+
+def _within(clock: pd.DatetimeIndex, period: Period) -> Array:
+    return np.asarray((clock >= period.start) & (clock < period.end))

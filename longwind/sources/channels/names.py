@@ -7,6 +7,7 @@ from longwind.sources.channels.units import (
     PRESSURE_UNITS,
     SPEED_UNITS,
     TEMPERATURE_UNITS,
+    conversion,
     is_unit,
     spelling,
 )
@@ -19,17 +20,17 @@ _UNWANTED = re.compile(
     r"max|(?<!\d)(?<!\d )min|gust|gst|rafale|b(?:ö|oe)e?n?(?![a-z])|peak|vert|z-wind|\bmet\b|flag|qual|code"
     r"|status|count|packets|cnr|spect|soil|dew"
     r"|wave|sea.?level|msl|batt|logger|panel|\bint\b|upper temp|lower temp|\bpod\b|ice|source|report|shear|veer|rotor"
-    r"|direct_|sensor$|apparent|vapou?r|(?<![a-z])(?:ti|qc)(?![a-z])"
+    r"|direct_|sensor$|apparent|turbul|intensity|vref|vsig|(?<![a-z])(?:slp|qnh|qff)(?![a-z])|altimeter|vapou?r|(?<![a-z])(?:ti|qc)(?![a-z])"
 )
 _WORDS: list[tuple[Quantity, str]] = [
     ("availability", r"avail"),
     ("direction", r"dir|vane|richt|azim|drct|^(?:wd|dd)(?![a-z])|[\W_\d]wd(?![a-z])"),
-    ("speed", r"speed|spd|anem|veloc|geschw|vitesse|snelheid|sknt|^(?:ws|ff|vel|vh)(?![a-z])|[\W_\d]ws(?![a-z])"),
+    ("speed", r"speed|spd|wsp|anem|veloc|geschw|vitesse|snelheid|sknt|^(?:ws|ff|vel|vh)(?![a-z])|[\W_\d]ws(?![a-z])"),
     ("u", r"^u(?:wnd|wind|grd)?(?![a-z])|eastward|(?<![a-z])u[\W_]*(?:comp|wind)|wind[\W_]*u(?![a-z])"),
     ("v", r"^v(?:wnd|wind|grd)?(?![a-z])|northward|(?<![a-z])v[\W_]*(?:comp|wind)|wind[\W_]*v(?![a-z])"),
     ("humidity", r"humid|^rh(?![a-z])"),
     ("temperature", r"temp(?!o\b|s\b)|^(?:t|ta|tmp|tair)(?![a-z])"),
-    ("pressure", r"press|baro|^(?:p|ps|sp|bp|pres)(?![a-z])"),
+    ("pressure", r"press|baro|psfc|(?<![a-z])pres(?![a-z])|^(?:p|ps|sp|bp)(?![a-z])"),
 ]
 _BY_UNIT: list[tuple[Quantity, dict]] = [
     ("speed", SPEED_UNITS),
@@ -49,7 +50,7 @@ def split_unit(name: str) -> tuple[str, str | None]:
     name = tidy(name)
     for match in re.finditer(r"[(\[]([^)\]]*)[)\]]", name):
         # A bracket that reads like a speed unit but is unknown must not pass for m/s.
-        if is_unit(match[1]) or re.fullmatch(r"[a-z]+/[a-z]+|bft|beaufort", match[1]):
+        if is_unit(match[1]) or re.fullmatch(r"[a-z]+/[a-z]+|bft|beaufort|.*(m/s|km/h|knots).*", match[1]):
             return name[: match.start()] + name[match.end() :], match[1]
     for cut in (match.start() for match in re.finditer(r"[_ ,]", name)):
         if is_unit(name[cut + 1 :]) and not (len(name) - cut == 2 and not re.match(r"t|ch|air", name)):
@@ -84,7 +85,9 @@ def detect(name: str, unit: str | None = None) -> tuple[Channel, str | None] | N
 def _plausible(quantity: Quantity, unit: str) -> bool:
     """Whether a stated unit bears the name out: ERA5's 'fdir' is radiation, and a fan has a speed too."""
     if quantity == "direction":
-        return unit in ANGLE_UNITS or bool(re.search("deg|grad|°", unit)) or not re.search("[a-z]", unit)
+        return (
+            bool(conversion("direction", unit)) or bool(re.search("deg|grad|°", unit)) or not re.search("[a-z]", unit)
+        )
     return quantity != "speed" or unit not in {"rpm", "hz", "v", "mv", "%", "counts"}
 
 

@@ -53,6 +53,9 @@ _UNITS = {
     "temperature": TEMPERATURE_UNITS,
     "pressure": PRESSURE_UNITS,
 }
+_SCALES = {"tens": 10.0, "tenths": 0.1, "tenth": 0.1, "1/10": 0.1, "hundredths": 0.01, "1/100": 0.01}
+_SCALE_BEFORE = re.compile(r"(?:in)?(tens|tenths?|hundredths|1/100?|0[.,]0?1|10s)(?:of)?(.+)")
+_SCALE_AFTER = re.compile(r"(.+?)(x|\N{MULTIPLICATION SIGN}|/)(100?)")
 _PRESSURE_SIZES = ((2e4, "Pa"), (200, None), (40, "kPa"), (15.5, "inHg"), (7, "psi"), (0.4, "bar"))
 _CODES = [-99999, -9999.9, -9999, -7999, -6999, -1000, -999.99, -999.9, -999, -99.99, -99.9, -99]
 _CODES += [6999, 7999, 9998, 9999, 9999.9]
@@ -61,38 +64,62 @@ _HIGH_CODES = [990, 999, 999.9, 999.99, 99999]  # these are real pressures
 
 def spelling(unit: str) -> str:
     """Without blanks and brackets, and with one word for degrees and one sign for 'per'."""
-    text = re.sub(r"[\s\[\]()·*]|\.(?!\d)", "", re.sub(r"(?<=[a-z])[ _]per[ _]", "/", unit.lower()))
+    text = re.sub(
+        r"[\s\[\]()·*]|\.(?!\d)",
+        "",
+        re.sub(r"(?<=[a-z])[ _]per[ _]", "/", re.sub(r"\*(?= ?100?\b)", "x", unit.lower())),
+    )
     return re.sub(r"^(?:degrees?|degs?|grad|[°º])_?(?=c|f|k)", "deg", text)
 
 
+def conversion(quantity: str, unit: str) -> tuple[float, float] | None:
+    """The scale and offset to Longwind's unit. A unit may state a scale of its own: '0.1 m/s', 'tens of degrees'."""
+    units, text = _UNITS.get(quantity, {}), spelling(unit)
+    if text in units:
+        return units[text]
+    if before := _SCALE_BEFORE.fullmatch(text):
+        factor, base = _SCALES.get(before[1]) or float(before[1].replace(",", ".").rstrip("s")), before[2]
+    elif after := _SCALE_AFTER.fullmatch(
+        text
+    ):  # 'm/s x 10' holds ten times the speed, and 'deg/10' a tenth of the angle
+        factor, base = float(after[3]) if after[2] == "/" else 1 / float(after[3]), after[1]
+    else:
+        return None
+    scale, offset = units.get(spelling(base), (0.0, 0.0))
+    return (factor * scale, offset) if scale else None
+
+
 def is_unit(text: str) -> bool:
-    return any(spelling(text) in units for units in _UNITS.values()) or spelling(text) in {"%", "%rh"}
+    kinds = ("speed", "direction", "temperature", "pressure")
+    return any(conversion(quantity, text) for quantity in kinds) or spelling(text) in {"%", "%rh"}
 
 
 def standardised(column: Column, where: str, missing: Sequence[float] = (), notes: list[str] | None = None) -> Array:
     """The values in Longwind's units, with NaN for missing-value codes. A unit that was inferred goes into `notes`."""
     quantity, values = column.channel.quantity, column.values
-    conversion = _UNITS.get(quantity, {}).get(spelling(column.unit or ""))
-    if conversion is None and column.unit and quantity in ("speed", "u", "v"):
+    known = conversion(quantity, column.unit or "")
+    if known is None and column.unit and quantity in ("speed", "u", "v"):
         raise SettingNeeded(
             f"{where}: column '{column.channel.name}' is in '{column.unit}', which is no known unit of speed. "
             "List it under channels with unit: m/s, knots, km/h or mph."
         )
-    codes = [*_CODES, *missing, *([] if quantity == "pressure" else _HIGH_CODES)]
-    if quantity in ("speed", "speed_std", "temperature") and conversion in (None, (1.0, 0.0)):
+    # In tenths, 999 is a real direction.
+    real = quantity == "pressure" or (quantity == "direction" and known is not None and known[0] < 1)
+    codes = [*_CODES, *missing, *([] if real else _HIGH_CODES)]
+    if quantity in ("speed", "speed_std", "temperature") and known in (None, (1.0, 0.0)):
         codes += [99, 99.9, 99.99]
     suspects = np.flatnonzero((values < 0) | (values >= 99) | np.isin(values, missing))
     values = values.copy()
     values[suspects[np.isin(values[suspects].round(3), codes) | (np.abs(values[suspects]) > 1e9)]] = np.nan
-    if conversion is None and (inferred := _from_size(quantity, values)):
-        conversion = _UNITS[quantity][spelling(inferred)]
+    if known is None and (inferred := _from_size(quantity, values)):
+        known = _UNITS[quantity][spelling(inferred)]
         note = (
             f"The {quantity} '{column.channel.name}' states no known unit. By its size it is in {inferred}, and was "
             "converted."
         )
         if notes is not None and note not in notes:
             notes.append(note)
-    scale, offset = conversion or (1.0, 0.0)
+    scale, offset = known or (1.0, 0.0)
     values *= scale
     values += offset
     return np.where(values == 360, 0.0, values) if quantity == "direction" else values

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -13,9 +14,17 @@ from longwind.sources.channels.names import detect, split_unit, tidy
 from longwind.sources.channels.units import is_unit
 from longwind.sources.files import SourceFile
 from longwind.sources.options import ReadOptions
-from longwind.sources.record import Channel, Column, Stamp, Table
+from longwind.sources.record import Channel, Column, Quantity, Stamp, Table
 from longwind.sources.registry import Source
+from longwind.sources.tables.facts import (
+    position,
+    stated_height_m,
+    stated_position,
+    stated_speed_unit,
+    stated_time_zone,
+)
 from longwind.sources.tables.layout import TimeColumns, find_series, read_stamps
+from longwind.sources.tables.long import long_table
 from longwind.sources.tables.numbers import parse_number
 from longwind.sources.tables.sheet import Sheet
 from longwind.time.zones import stated_zone
@@ -49,29 +58,63 @@ def series_table(sheet: Sheet, times: TimeColumns, options: ReadOptions, detecto
     units = max(sheet.subheaders, key=lambda row: sum(map(is_unit, row)), default=[])
     units = units if any(map(is_unit, units)) else []
     stated_units = {number: unit.strip("-") or None for number, unit in enumerate(units)}
-    columns: dict[str, Column] = {}
-    others = []
-    for number, name in enumerate(sheet.header):
-        if not name or number in times.used:
-            continue
-        found = identify(name, stated_units.get(number), options, detector)
-        if found is None:
-            others.append(name)
-            continue
-        column = Column(found[0], sheet.numbers(number, compass=found[0].quantity == "direction"), found[1])
-        if not np.array_equal(columns.setdefault(tidy(name), column).values, column.values, equal_nan=True):
-            raise LongwindError(f"{sheet.name} has two columns named '{name}'. Give each its own name.")
+    _add_heights_to_names(sheet, times)
+    stamps = read_stamps(sheet, times)
+    named = partial(identify, options=options, detector=detector)
+    by_heading = {
+        tidy(sheet.header[number]): unit for number, unit in stated_units.items() if number < len(sheet.header)
+    }
+
+    def in_long_table(name: str, unit: str | None) -> tuple[Channel, str | None] | None:
+        return named(
+            name,
+            unit
+            or next(
+                (
+                    each
+                    for heading, each in by_heading.items()
+                    if each and heading in tidy(name) and is_unit(each) and detector(heading, each)
+                ),
+                None,
+            ),
+        )
+
+    table = long_table(sheet, stamps, times.used, in_long_table)
+    if table is None:
+        table = Table(stamps, [], lines=sheet.lines, notes=sheet.notes)
+        columns: dict[str, Column] = {}
+        for number, name in ((n, name) for n, name in enumerate(sheet.header) if name and n not in times.used):
+            if (found := named(name, stated_units.get(number))) is None:
+                table.other_columns.append(name)
+                continue
+            column = Column(found[0], sheet.numbers(number, compass=found[0].quantity == "direction"), found[1])
+            if not np.array_equal(columns.setdefault(tidy(name), column).values, column.values, equal_nan=True):
+                raise LongwindError(f"{sheet.name} has two columns named '{name}'. Give each its own name.")
+        table.columns = list(columns.values())
+
     heading = " ".join(row[n] for row in [sheet.header, *sheet.subheaders] for n in times.used if n < len(row))
-    stated = sheet.fact(r"time[ _]?(?:zone|sync)[\s:=,;\"|]*((?:utc|gmt)[^\n;\t]*)")
-    return Table(
-        read_stamps(sheet, times),
-        list(columns.values()),
-        timezone=stated_zone(heading) or stated_zone(stated or ""),
-        stamp=_stated_stamp(heading, sheet),
-        lines=sheet.lines,
-        other_columns=others,
-        notes=sheet.notes,
-    )
+    table.timezone, table.stamp = stated_zone(heading) or stated_time_zone(sheet), _stated_stamp(heading, sheet)
+    table.position = stated_position(sheet)
+    _fill_from_surroundings(table, sheet)
+    return table
+
+
+def _add_heights_to_names(sheet: Sheet, times: TimeColumns) -> None:
+    """From a row of heights under the names, as windpowerlib writes."""
+    for row in (each for each in sheet.subheaders if each and tidy(each[0]).startswith("height")):
+        for number, height in enumerate(map(parse_number, row[: len(sheet.header)])):
+            if number not in times.used and height and height > 0:
+                sheet.header[number] += f" {height:g}m"
+
+
+def _fill_from_surroundings(table: Table, sheet: Sheet) -> None:
+    """A height or a unit that is stated once, above or below the table, is that of the wind."""
+    height_m, unit = stated_height_m(sheet), stated_speed_unit(sheet)
+    for column in table.columns:
+        if column.channel.quantity in ("speed", "speed_std", "u", "v"):
+            column.unit = column.unit or unit
+        if column.channel.quantity in ("speed", "speed_std", "u", "v", "direction", "direction_std"):
+            column.channel = replace(column.channel, height_m=column.channel.height_m or height_m)
 
 
 def _stated_stamp(heading: str, sheet: Sheet) -> Stamp | None:
@@ -79,14 +122,6 @@ def _stated_stamp(heading: str, sheet: Sheet) -> Stamp | None:
     if re.search(r"(?<![a-z])end(ing)?(?![a-z])", words, re.I):
         return "end"
     return "middle" if re.search(r"middle|cent(re|er)", words, re.I) else None
-
-
-def position(latitude: object, longitude: object, elevation: object = None) -> Position | None:
-    """A position from a file's own words; None if it is absent or a placeholder."""
-    north, east, up = (parse_number(str(each)) for each in (latitude, longitude, elevation))
-    if north is None or east is None or not (abs(north) <= 90 and abs(east) <= 360) or north == east == 0:
-        return None
-    return Position(north, east, up if up is not None and -500 < up < 6000 else None)
 
 
 def first_position(sheet: Sheet, *names: str) -> Position | None:
@@ -115,4 +150,19 @@ def station_wind(
     return [
         Column(Channel("speed", "speed", height_m), speed, unit),
         Column(Channel("direction", "direction", height_m), np.where(speed == 0, np.nan, direction)),
+    ]
+
+
+def station_weather(
+    sheet: Sheet, temperatures: list[str], pressures: list[str], pressure_unit: str = "hPa"
+) -> list[Column]:
+    """A station's temperature in Celsius and its pressure, if it has a column by one of these names."""
+    wanted: tuple[tuple[Quantity, list[str], str], ...] = (
+        ("temperature", temperatures, "C"),
+        ("pressure", pressures, pressure_unit),
+    )
+    return [
+        Column(Channel(quantity, quantity, 2.0), sheet.numbers(number), unit)
+        for quantity, names, unit in wanted
+        if (number := sheet.position(*names)) is not None
     ]

@@ -2,6 +2,7 @@
 
 import csv
 import io
+from collections.abc import Iterable, Iterator, Sequence
 from datetime import datetime, timedelta
 from typing import Any
 
@@ -43,28 +44,43 @@ class Excel(Source):
 
 def worksheets(file: SourceFile) -> dict[str, SourceFile]:
     """Each sheet as tab-separated text, by title."""
-    import openpyxl
-
-    if file.data.startswith(_OLD_FORMAT):
-        raise LongwindError(f"{file.name} is in Excel's old .xls format. Save it as .xlsx or CSV.")
     sheets = {}
     try:
-        for sheet in openpyxl.load_workbook(io.BytesIO(file.data), read_only=True, data_only=True).worksheets:
-            sheet.reset_dimensions()  # the stated ones are often wrong
-            rows = [[_shown(cell) for cell in row[: MAX_COLUMNS + 1]] for row in sheet.iter_rows(values_only=True)]
+        for title, cells in _old_sheets(file) if file.data.startswith(_OLD_FORMAT) else _new_sheets(file):
+            rows = [[_shown(cell) for cell in row[: MAX_COLUMNS + 1]] for row in cells]
             width = max(map(len, rows), default=0)
             text = io.StringIO()
             csv.writer(text, delimiter="\t", lineterminator="\n").writerows(
                 row + [""] * (width - len(row)) for row in rows
             )
-            sheets[sheet.title] = SourceFile(f"{file.name}, sheet {sheet.title}", text.getvalue().encode())
-    except Exception as error:  # openpyxl has no error class of its own for a damaged file
+            sheets[title] = SourceFile(f"{file.name}, sheet {title}", text.getvalue().encode())
+    except BaseException as error:  # neither library has one class for a damaged file, and calamine's Rust may panic
+        if isinstance(error, KeyboardInterrupt | SystemExit):
+            raise
         raise LongwindError(f"{file.name} is a damaged workbook ({error!r}). Save it again.") from None
     return sheets
+
+
+def _new_sheets(file: SourceFile) -> Iterator[tuple[str, Iterable[Sequence[Any]]]]:
+    import openpyxl
+
+    for sheet in openpyxl.load_workbook(io.BytesIO(file.data), read_only=True, data_only=True).worksheets:
+        sheet.reset_dimensions()  # the stated ones are often wrong
+        yield sheet.title, sheet.iter_rows(values_only=True)
+
+
+def _old_sheets(file: SourceFile) -> Iterator[tuple[str, Iterable[Sequence[Any]]]]:
+    from python_calamine import CalamineWorkbook
+
+    book = CalamineWorkbook.from_filelike(io.BytesIO(file.data))
+    for title in book.sheet_names:
+        yield title, book.get_sheet_by_name(title).to_python(skip_empty_area=False)
 
 
 def _shown(cell: Any) -> str:
     if isinstance(cell, datetime):
         rounded = (cell + timedelta(seconds=0.5)).replace(microsecond=0)  # Excel stores 00:10 as 00:09:59.997
         return rounded.isoformat(" ").removesuffix(" 00:00:00")
+    if isinstance(cell, float) and cell.is_integer():  # the old format keeps a year or an hour as a float
+        return str(int(cell))
     return "" if cell is None else " ".join(str(cell).split())

@@ -6,13 +6,13 @@ import numpy as np
 
 from longwind.sources.files import SourceFile
 from longwind.sources.formats.delimited import first_position, one_station, station_wind
-from longwind.sources.formats.ghcnh import ERRONEOUS
 from longwind.sources.options import ReadOptions
 from longwind.sources.record import Channel, Column, Table
 from longwind.sources.registry import Source
 from longwind.sources.tables.layout import find_series, from_parts, read_stamps
 from longwind.sources.tables.sheet import Sheet
 
+ERRONEOUS = ("3", "7")  # NOAA's quality codes
 _WIND = re.compile(r"(\d{3}),(\w),\w,(\d{4}),(\w)")  # direction, quality, kind, tenths of m/s, quality
 
 

@@ -6,7 +6,7 @@ from dataclasses import replace
 from longwind.sources.channels.names import detect
 from longwind.sources.channels.units import ANGLE_UNITS, spelling
 from longwind.sources.files import SourceFile
-from longwind.sources.formats.delimited import position, series_table
+from longwind.sources.formats.delimited import series_table
 from longwind.sources.options import ReadOptions
 from longwind.sources.record import Channel, Table
 from longwind.sources.registry import Source
@@ -42,13 +42,7 @@ class Nrg(Source):
             height = (height if label else None) or _number(facts.get("height")) or height or None
             return replace(found[0], name=name, height_m=height, boom_deg=_number(facts.get("bearing"))), unit
 
-        table = series_table(sheet, times, options, channel)
-        if offset := sheet.fact(r"^time zone:\W*?([+-]?\d[\d:.]*)"):
-            table.timezone = table.timezone or f"UTC{offset if offset[0] in '+-' else '+' + offset}"
-        table.position = position(
-            *(sheet.fact(rf"^{key}:[\s,;]*(-?[\d.,]*\d)") for key in ("latitude", "longitude", "elevation"))
-        )
-        return table
+        return series_table(sheet, times, options, channel)
 
 
 def _number(text: str | None) -> float | None:

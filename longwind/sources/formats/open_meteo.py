@@ -5,11 +5,12 @@ import re
 import numpy as np
 
 from longwind.sources.files import SourceFile
-from longwind.sources.formats.delimited import position, series_table
+from longwind.sources.formats.delimited import series_table
 from longwind.sources.formats.json_series import document, is_json, named_series
 from longwind.sources.options import ReadOptions
 from longwind.sources.record import Table
 from longwind.sources.registry import Source
+from longwind.sources.tables.facts import position
 from longwind.sources.tables.layout import find_series
 from longwind.sources.tables.sheet import DELIMITERS, split
 from longwind.time.stamps import from_serial_numbers

@@ -1,5 +1,8 @@
 """Parquet tables."""
 
+from dataclasses import replace
+from functools import partial
+
 import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
@@ -13,6 +16,7 @@ from longwind.sources.options import ReadOptions
 from longwind.sources.record import Column, Table
 from longwind.sources.registry import Source
 from longwind.sources.tables.layout import read_stamps, time_columns
+from longwind.sources.tables.long import key_columns, long_table
 from longwind.sources.tables.numbers import parse_numbers
 from longwind.sources.tables.sheet import NoTable, Sheet
 from longwind.time.zones import stated_zone
@@ -50,6 +54,16 @@ class Parquet(Source):
         else:
             raise NoTable(f"{file.name} has no column of dates and times. Save it with its time index.")
         table = Table(stamps, [], timezone=stated_zone(names[used[0]]))
+        if key_columns(names) != (None, None):
+            text = replace(
+                sheet,
+                cells=[
+                    pc.cast(each, pa.string()) if n not in used else pa.nulls(len(each), pa.string())
+                    for n, each in enumerate(sheet.cells)
+                ],
+            )
+            if long := long_table(text, stamps, used, partial(identify, options=options)):
+                return replace(long, timezone=table.timezone, lines=None)
         for number, name in enumerate(names):
             found = None if number in used else identify(name, None, options)
             if found is None:

@@ -5,10 +5,11 @@ import re
 import numpy as np
 
 from longwind.sources.files import SourceFile
-from longwind.sources.formats.delimited import position, series_table
+from longwind.sources.formats.delimited import series_table
 from longwind.sources.options import ReadOptions
 from longwind.sources.record import Channel, Column, Table
 from longwind.sources.registry import Source
+from longwind.sources.tables.facts import position
 from longwind.sources.tables.layout import find_series
 
 

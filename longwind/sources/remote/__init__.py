@@ -13,6 +13,7 @@ BUILT_IN = {
     "nasa_power": "nasa_power:NasaPowerService",
     "earthdata": "earthdata:EarthdataService",
     "open_meteo": "open_meteo:OpenMeteoService",
+    "cds": "cds:CdsService",
     "iem_asos": "iem_asos:IowaAsosService",
     "ghcnh": "ghcnh:GhcnhService",
 }

@@ -16,7 +16,8 @@ BACKOFF_SECONDS = 2.0
 MAX_WAIT_SECONDS = 120.0
 MAX_REPLY_BYTES = 512 * 1024**2
 TIMEOUT = httpx.Timeout(120.0, connect=15.0)
-_SECRET = re.compile(r"(apikey=)[^&\s\"']+", re.I)
+_SECRET = re.compile(r"((?:apikey|signature|token|credential)=)[^&\s\"']+", re.I)
+_BUDGET_SPENT = re.compile(r"(hourly|daily|monthly) API request limit", re.I)  # in Open-Meteo's words
 
 _lock = threading.Lock()
 _next_turn: dict[str, float] = {}
@@ -28,6 +29,26 @@ class ServiceError(LongwindError):
 
 class ServiceDown(ServiceError, PassingFault):
     """It may answer later."""
+
+
+class NotData(ServiceError):
+    """The reply has a good status, and holds something else than the data."""
+
+
+class BudgetSpent(ServiceError):
+    """No more may be asked for in this run."""
+
+
+def excerpt(body: bytes, *secrets: str | None) -> str:
+    """The start of a reply, for a message. A service may echo the key."""
+    text = body[:100_000].decode(errors="replace")
+    for secret in filter(None, secrets):
+        text = text.replace(secret, "***")
+    return " ".join(_SECRET.sub(r"\1***", text).split())[:200]
+
+
+def back_off(attempt: int) -> None:
+    time.sleep(BACKOFF_SECONDS * 2**attempt)
 
 
 def _redact(record: logging.LogRecord) -> bool:
@@ -45,15 +66,36 @@ def _wait_for_turn(host: str, pause_s: float) -> None:
     time.sleep(max(0.0, turn - time.monotonic()))
 
 
-def get(url: str, params: Mapping[str, Any] | None = None, *, pause_s: float, missing_ok: bool = False) -> bytes | None:
-    """The body, or None for a 404 if `missing_ok`. The host's next request waits `pause_s`."""
+def get(
+    url: str,
+    params: Mapping[str, Any] | None = None,
+    *,
+    pause_s: float,
+    missing_ok: bool = False,
+    secret_headers: Mapping[str, str] | None = None,
+    post: Mapping[str, Any] | None = None,
+) -> bytes | None:
+    """The body, or None for a 404 if `missing_ok`. The host's next request waits `pause_s`.
+
+    With `post`, that is sent as JSON. With `secret_headers`, no redirect is followed, lest another host see them.
+    """
     host = httpx.URL(url).netloc.decode()
-    secret = str((params or {}).get("apikey") or "\0")
+    secrets = [(params or {}).get("apikey"), *(secret_headers or {}).values()]
+    if not all(value.isascii() and value.isprintable() for value in (secret_headers or {}).values()):
+        raise ServiceError(f"The key for {host} holds a line break or a strange character. Paste it again.")
     for attempt in range(ATTEMPTS):
         _wait_for_turn(host, pause_s)
         wait = BACKOFF_SECONDS * 2**attempt
         try:
-            with httpx.stream("GET", url, params=params, timeout=TIMEOUT, follow_redirects=True) as reply:
+            with httpx.stream(
+                "GET" if post is None else "POST",
+                url,
+                params=params,
+                json=post,
+                headers=secret_headers,
+                timeout=TIMEOUT,
+                follow_redirects=not secret_headers,
+            ) as reply:
                 body = _body(reply, host)
         except httpx.HTTPError as error:
             fault = type(error).__name__
@@ -62,9 +104,9 @@ def get(url: str, params: Mapping[str, Any] | None = None, *, pause_s: float, mi
                 return body
             if reply.status_code == 404 and missing_ok:
                 return None
-            text = _SECRET.sub(r"\1***", body.decode(errors="replace").replace(secret, "***"))  # it may echo the key
-            words = " ".join(text.split())[:200]
-            fault = f"status {reply.status_code}: {words}"
+            fault = f"status {reply.status_code}: {excerpt(body, *secrets)}"
+            if reply.status_code == 429 and _BUDGET_SPENT.search(fault):
+                raise BudgetSpent(f"{host} takes no more requests for now ({fault}). The next run goes on from here.")
             if reply.status_code not in (408, 429) and reply.status_code < 500:
                 raise ServiceError(f"{host} refused the request ({fault}). Check the position, station and key.")
             asked = reply.headers.get("retry-after", "")

@@ -1,21 +1,23 @@
 """Fetch a reference in chunks, and only what is new or still provisional."""
 
 import hashlib
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date, timedelta
 from typing import Protocol
 
 import pandas as pd
 
 from longwind.errors import LongwindError, PassingFault, SettingNeeded
+from longwind.sources.files import SourceFile
 from longwind.sources.options import ReadOptions
 from longwind.sources.reading import read_files
 from longwind.sources.record import Record
-from longwind.sources.remote.client import ServiceError
+from longwind.sources.remote import client
+from longwind.sources.remote.client import NotData, ServiceDown, ServiceError, excerpt
 from longwind.sources.remote.service import Request, Service
-from longwind.sources.tables.sheet import NoTable
 
 DAY = timedelta(days=1)
+MAX_FAILURES_IN_A_ROW = 3  # more is an outage, and not one period's fault
 
 
 @dataclass(frozen=True)
@@ -54,36 +56,81 @@ def fetch(
     start, end = max(start, service.first_day), min(end, today)
     records: list[Record] = []
     failure: LongwindError | None = None
-    missing = []
+    failures_left = MAX_FAILURES_IN_A_ROW
+    missing: list[pd.Period] = []
     # Newest first: the years that overlap the campaign matter most if the service fails half-way.
     for period in reversed(pd.period_range(start, end, freq=service.chunk)):
         first, last = max(period.start_time.date(), service.first_day), min(period.end_time.date(), end)
-        chunk = chunks.load(str(period))
-        if failure is None and (chunk is None or chunk.settled <= last):
+        chunk = chunks.load(str(period)) or _from_months(chunks, period)
+        if failures_left and (chunk is None or chunk.settled <= last):
             try:
                 if fresh := _refresh(service, request, chunk, first, last, today):
                     chunks.save(str(period), chunk := fresh)
+                failures_left = MAX_FAILURES_IN_A_ROW
             except SettingNeeded:
                 raise
             except LongwindError as error:
                 if isinstance(error, PassingFault) and not last_try:
                     raise
                 failure = error
+                failures_left = failures_left - 1 if isinstance(error, NotData | ServiceDown) else 0
         if chunk:
             records.insert(0, chunk.record)
-        elif failure:
-            missing.append(str(period))
+        elif failure or (today - first).days > service.stale_after_days:  # a younger one may not be published yet
+            missing.insert(0, period)
     if not records:
         raise failure or ServiceError(f"The service has no data from {start} to {end}. Check the station or position.")
     frame = pd.concat([record.frame for record in records]).loc[str(start) : str(end)]
     notes = service.notes(request)
-    if failure:
-        gap = f" {len(missing)} periods are still missing, back to {missing[-1]}." if missing else ""
-        notes.append(f"The stored data was used, because the service failed: {failure}{gap}")
+    gap = [f"Still missing, and asked for again at the next run: {_spans(missing)}."] if missing else []
+    if failure or gap:
+        notes.append(
+            " ".join([f"The stored data was used, because the service failed: {failure}"] * bool(failure) + gap)
+        )
     channels = {channel.name: channel for record in records for channel in record.channels}
     files = {name: checksum for record in records for name, checksum in record.files.items()}
     newest = records[-1]
     return Record(frame, list(channels.values()), newest.format, newest.position, files, notes, units=newest.units)
+
+
+def _spans(periods: list[pd.Period]) -> str:
+    firsts = [each for each in periods if each - 1 not in periods]
+    lasts = [each for each in periods if each + 1 not in periods]
+    return ", ".join(f"{a}" if a == b else f"{a} to {b}" for a, b in zip(firsts, lasts, strict=True))
+
+
+def _from_months(chunks: Chunks, period: pd.Period) -> Chunk | None:
+    """A year from its stored months, as 0.1.0 kept Earthdata. It is settled as far as they join up."""
+    months = pd.period_range(period.start_time, period.end_time, freq="M")
+    if len(months) == 1 or not (chunks.load(str(months[0])) or chunks.load(str(months[-1]))):
+        return None
+    stored = {month: chunk for month in months if (chunk := chunks.load(str(month)))}
+    settled = period.start_time.date()
+    for month, chunk in stored.items():
+        settled = chunk.settled if settled == month.start_time.date() else settled
+    records = [chunk.record for chunk in stored.values()]
+    files = {name: checksum for record in records for name, checksum in record.files.items()}
+    return Chunk(replace(records[-1], frame=pd.concat([record.frame for record in records]), files=files), settled)
+
+
+def _download(service: Service, request: Request, first: date, last: date) -> tuple[list[SourceFile], Record] | None:
+    """None if the service has nothing for these days. A reply that is not data is asked for again."""
+    for attempt in range(client.ATTEMPTS):
+        if attempt:
+            client.back_off(attempt - 1)
+        try:
+            files = service.download(request, first, last)
+            return (files, _read(files, request)) if files else None
+        except NotData as error:
+            fault = error
+    raise fault
+
+
+def _read(files: list[SourceFile], request: Request) -> Record:
+    try:
+        return read_files(files, ReadOptions(timezone="UTC"), files[0].name)
+    except LongwindError:
+        raise NotData(f"The reply for {files[0].name} is not data: '{excerpt(files[0].data, request.key)}'.") from None
 
 
 def _refresh(
@@ -91,15 +138,9 @@ def _refresh(
 ) -> Chunk | None:
     """The chunk with its unsettled days fetched again; None if the reply holds no wind."""
     since = old.settled if old else first
-    files = service.download(request, since, last)
-    try:
-        if not files:
-            return None
-        record = read_files(files, ReadOptions(timezone="UTC"), files[0].name)
-    except NoTable:
+    if (reply := _download(service, request, since, last)) is None:
         return None
-    except LongwindError as error:
-        raise ServiceError(f"The reply could not be read: {error}") from None
+    files, record = reply
     frame = record.frame.loc[str(first) : str(last)]
     speed = frame[record.of("speed")[0].name].dropna()
     if speed.empty:

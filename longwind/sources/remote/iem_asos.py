@@ -31,4 +31,6 @@ class IowaAsosService(Service):
             "day2": end.day,
         }
         body = get(f"{request.url or URL}/cgi-bin/request/asos.py", params, pause_s=1.0)
-        return [SourceFile(f"Iowa Mesonet {first}", body or b"")]
+        lines = (body or b"").strip().splitlines()
+        header_alone = len(lines) == 1 and lines[0].startswith(b"station,valid")  # the station has no reports then
+        return [] if header_alone else [SourceFile(f"Iowa Mesonet {first}", body or b"")]

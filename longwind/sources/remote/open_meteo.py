@@ -1,14 +1,18 @@
 """ERA5 at 100 m through the Open-Meteo archive."""
 
 from datetime import date
+from urllib.parse import urlsplit
 
 from longwind.sources.files import SourceFile
+from longwind.sources.remote.budget import Allowance, spend
 from longwind.sources.remote.client import get
 from longwind.sources.remote.service import Request, Service
 
 FREE_URL = "https://archive-api.open-meteo.com"
 CUSTOMER_URL = "https://customer-archive-api.open-meteo.com"
-SECONDS_PER_DAY_OF_DATA = 60 / 600 / 14  # 600 calls a minute, where two weeks count as one call
+DAYS_PER_CALL = 14  # a longer request counts as several calls
+CALLS_PER_MINUTE = 600
+FREE_ALLOWANCES = (Allowance("hourly", 3600, 5000), Allowance("daily", 86_400, 10_000))
 
 
 class OpenMeteoService(Service):
@@ -30,7 +34,10 @@ class OpenMeteoService(Service):
             "timezone": "GMT",
         } | ({"apikey": request.key} if request.key else {})
         url = request.url or (CUSTOMER_URL if request.key else FREE_URL)
-        body = get(f"{url}/v1/archive", params, pause_s=max(14, (last - first).days + 1) * SECONDS_PER_DAY_OF_DATA)
+        calls = max(1.0, ((last - first).days + 1) / DAYS_PER_CALL)
+        if not request.key:
+            spend(urlsplit(url).netloc, calls, FREE_ALLOWANCES)
+        body = get(f"{url}/v1/archive", params, pause_s=calls * 60 / CALLS_PER_MINUTE)
         return [SourceFile(f"Open-Meteo {first}", body or b"")]
 
     def notes(self, request: Request) -> list[str]:

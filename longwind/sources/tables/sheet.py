@@ -69,10 +69,17 @@ class Sheet:
     cells: list[pa.Array | pa.ChunkedArray]
     lines: Array
     notes: list[str] = field(default_factory=list)
+    footer: list[str] = field(default_factory=list)  # settings, remarks or totals below the table
 
     @classmethod
     def cut(
-        cls, file: SourceFile, delimiter: str, header_line: int | None, data_line: int, whole: bool = False
+        cls,
+        file: SourceFile,
+        delimiter: str,
+        header_line: int | None,
+        data_line: int,
+        whole: bool = False,
+        footer: Sequence[str] = (),
     ) -> "Sheet":
         """The table whose names and first row are on the given lines, counted from 0.
 
@@ -89,8 +96,10 @@ class Sheet:
         top = data_line if header_line is None else header_line
         below = [split(line, delimiter) for line in above[top + 1 :] if line.strip()]
         sheet = cls(file.name, above[:top], header, below, [], np.empty(0, dtype=int))
-        if len(first_row) != len(header) or not sheet._fill_regular(file.utf8, offset, delimiter, data_line):
-            sheet._fill_ragged(file.utf8[offset:].decode(), delimiter, data_line, whole)
+        sheet.footer = list(footer)
+        data = file.utf8[: -len("\n".join(footer).encode())] if any(footer) else file.utf8
+        if len(first_row) != len(header) or not sheet._fill_regular(data, offset, delimiter, data_line):
+            sheet._fill_ragged(data[offset:].decode(), delimiter, data_line, whole)
         return sheet
 
     @classmethod
@@ -159,6 +168,8 @@ class Sheet:
         long = [number for number, row in rows if any(row[width:])]
         # Many short rows are a writer that omits empty cells at the end. A few are damage, and may be shifted.
         damaged = set(long if whole or len(short) > max(2, BAD_SHARE * len(rows)) or len(rows) <= 2 else long + short)
+        if not whole and short and short[-1] == numbered[-1][0] and not body.endswith("\n") and len(short) == 1:
+            damaged.add(short[-1])  # the file was cut within this line
         if len(long) > (0 if whole else max(2, BAD_SHARE * len(rows))):
             raise LongwindError(
                 f"{self.name}, line {long[0]}: more cells than the header's {width}, as in {len(long)} lines. "
@@ -220,7 +231,11 @@ class Sheet:
             self.header = [f"{name} ({unit})" if unit else name for name, unit in zip(self.header, row, strict=True)]
             self.keep(np.arange(len(self.lines)) > 0)
 
+    @cached_property
+    def surroundings(self) -> str:
+        return "\n".join(self.preamble + self.footer)
+
     def fact(self, pattern: str) -> str | None:
-        """The first group of a pattern, sought in the lines above the header without regard to case."""
-        match = re.search(pattern, "\n".join(self.preamble), re.I | re.M)
+        """The first group of a pattern, sought in the lines above and below the table without regard to case."""
+        match = re.search(pattern, self.surroundings, re.I | re.M)
         return match[1].strip() if match else None

@@ -1,5 +1,6 @@
 import json
 
+import numpy as np
 import pandas as pd
 
 from longwind.assessment.ingesting import read_source
@@ -32,3 +33,25 @@ def test_heights_booms_clocks_and_a_rewired_column_come_from_the_iea_model(tmp_p
     assert [(each.height_m, each.boom_deg) for each in record.channels] == [(80, 315), (40, 135)]
     assert list(record.frame.index) == list(pd.to_datetime(["2020-01-01 09:00Z", "2020-01-02 10:00Z"]))
     assert record.frame.fillna(0).to_numpy().tolist() == [[7, 0], [0, 5]]
+
+
+def test_calibration_and_dead_band_are_applied_period_by_period(tmp_path):
+    first, second = "2020-01-01T00:00:00", "2020-01-02T00:00:00"
+    cup, vane = point("cup", 80, 315, first, None), point("vane", 78, 135, first, None)
+    cup["logger_measurement_config"][0] |= {"slope": 0.05, "offset": 0.2}
+    cup["sensor"] = [
+        {"date_from": first, "date_to": second, "calibration": [{"slope": 0.05, "offset": 0.2}]},
+        {"date_from": second, "calibration": [{"slope": 0.045, "offset": 0.3}]},
+    ]
+    vane["measurement_type_id"] = "wind_direction"
+    vane["logger_measurement_config"][0] |= {
+        "offset": 0,
+        "column_name": [{"column_name": "CH2", "statistic_type_id": "avg"}],
+    }
+    vane["mounting_arrangement"][0]["vane_dead_band_orientation_deg"] = 135
+    (tmp_path / "mast.csv").write_text("time,CH1,CH2\n2020-01-01 10:00,5.2,300\n2020-01-02 10:00,5.2,10\n")
+    target = Target(path="mast.csv", latitude=0, longitude=0, data_model="model.json", timezone="UTC")
+    model = json.dumps({"measurement_location": [{"measurement_point": [cup, vane]}]}).encode()
+    record = read_source(target, tmp_path, {"model.json": model})
+    np.testing.assert_allclose(record.frame, [[5.2, 75], [0.045 * 100 + 0.3, 145]])  # 5.2 m/s was 100 Hz
+    assert len(record.notes) == 2

@@ -2,6 +2,7 @@ import io
 import logging
 import os
 import sys
+import time
 from datetime import date
 from types import SimpleNamespace
 
@@ -12,7 +13,7 @@ import pytest
 import xarray as xr
 
 from longwind import LongwindError
-from longwind.sources.remote import Request, client, service_named
+from longwind.sources.remote import Request, budget, client, open_meteo, service_named
 from longwind.sources.remote.fetching import fetch
 from storage.ingestion import StoredChunks
 from storage.store import Store
@@ -103,7 +104,7 @@ def test_a_key_is_sent_but_reaches_no_message_log_or_store(server, get, caplog, 
     assert not any(b"s3cret" in path.read_bytes() for path in tmp_path.rglob("*.json"))
 
 
-def test_earthdata_takes_the_nearest_node_of_the_granules_that_a_search_finds(get, monkeypatch):
+def test_earthdata_falls_back_on_the_nearest_node_of_the_granules_that_a_search_finds(server, get, monkeypatch):
     """With a stand-in for earthaccess, whose addresses cannot be pointed at loopback."""
 
     def granule(day):
@@ -122,6 +123,55 @@ def test_earthdata_takes_the_nearest_node_of_the_granules_that_a_search_finds(ge
         open=lambda days: map(granule, days),
     )
     monkeypatch.setitem(sys.modules, "earthaccess", stand_in)
-    speed = get("earthdata", start=date(2011, 1, 30), key="t0ken").frame["speed_50m"]
-    assert tokens == ["t0ken"]
+    server.faults = [403]
+    record = get("earthdata", start=date(2011, 1, 30), key="t0ken")
+    speed = record.frame["speed_50m"]
+    assert tokens == ["t0ken"] and "global file" in record.notes[0]
     assert list(speed) == [6] * 48 and speed.index[0] == pd.Timestamp("2011-01-30", tz="UTC")
+
+
+@pytest.mark.parametrize(("service", "height"), [("earthdata", 50), ("cds", 100)])
+def test_a_point_is_cut_out_on_the_server(server, get, service, height):
+    for _ in range(2):
+        record = get(service, key="t0ken")
+        assert list(record.frame.index) == list(WIND.index) and record.notes == []
+        np.testing.assert_allclose(record.frame[record.of("speed")[0].name], WIND["speed"], atol=1e-5)
+        assert record.of("speed")[0].height_m == height and len(server.requests) == 8
+        assert record.frame[record.of("pressure")[0].name].mean() == pytest.approx(1000)
+    assert all("t0ken" not in str(each["headers"]) for each in server.requests if "download" in each["path"])
+
+
+def test_the_data_stores_key_is_asked_for_and_never_echoed(get):
+    with pytest.raises(LongwindError, match="Set CDSAPI_KEY"):
+        get("cds")
+    with pytest.raises(LongwindError, match=r"unknown token \*\*\*"):
+        get("cds", key="wr0ng")
+
+
+def test_months_that_an_earlier_release_stored_are_not_fetched_again(server, get, monkeypatch):
+    with monkeypatch.context() as patch:
+        patch.setattr(type(service_named("earthdata")), "chunk", "M")
+        get("earthdata", start=date(2011, 1, 1), end=date(2011, 2, 28), key="t0ken")
+    server.requests.clear()
+    assert len(get("earthdata", start=date(2011, 1, 1), end=date(2011, 3, 31), key="t0ken").frame) == 90 * 24
+    assert {each["time"][:10] for each in server.requests} == {"2011-03-01"}
+
+
+@pytest.mark.parametrize("service", ["nasa_power", "open_meteo", "iem_asos", "ghcnh"])
+def test_a_reply_that_is_not_data_is_retried_then_named_while_older_years_are_fetched(
+    server, get, service, monkeypatch
+):
+    monkeypatch.setattr(client, "_wait_for_turn", lambda *_: None)
+    server.faults = [*[200] * client.ATTEMPTS, 200]
+    partial = get(service)
+    assert set(partial.frame.index.year) == {2010}
+    assert "Unexpected error" in partial.notes[-1] and partial.notes[-1].endswith(": 2011.")
+    assert len(get(service).frame) == len(WIND)
+
+
+def test_open_meteos_budget_stops_a_run_and_the_next_resumes(server, get, monkeypatch):
+    monkeypatch.setattr(open_meteo, "FREE_ALLOWANCES", [budget.Allowance("hourly", 3600, 27)])  # a year is 26 calls
+    for _ in range(2):
+        assert "hourly budget" in get("open_meteo").notes[-1] and len(server.requests) == 1
+    monkeypatch.setattr(budget, "time", SimpleNamespace(time=lambda: time.time() + 3601))
+    assert len(get("open_meteo").frame) == len(WIND) and len(server.requests) == 2

@@ -1,0 +1,47 @@
+"""Whatever happens to a file, it is read or refused, and never ends in a traceback."""
+
+import random
+
+import pytest
+
+from longwind import LongwindError
+from longwind.sources import ReadOptions, SourceFile
+from longwind.sources.reading import read_files
+from tests.longwind.sources.samples import SAMPLES, ZONELESS
+
+TRIES = 25
+
+
+def cut(data, chance):
+    return data[: chance.randrange(len(data))]
+
+
+def shuffled(data, chance):
+    lines = data.splitlines(keepends=True)
+    chance.shuffle(lines)
+    return b"".join(lines)
+
+
+def corrupted(data, chance):
+    at = chance.randrange(len(data))
+    noise = chance.choice(
+        [b"", b"\0", b"\xff", b"\n", b",", b";", b"\t", b'"', b"-", b".", b"x", b"99999999999", b"1e999"]
+    )
+    return data[:at] + noise + data[at + chance.randrange(4) :]
+
+
+@pytest.mark.parametrize("name", SAMPLES)
+@pytest.mark.parametrize("damage", [cut, shuffled, corrupted])
+def test_damage_is_read_or_refused_by_name(name, damage):
+    options, chance = ReadOptions(timezone="UTC" if name in ZONELESS else None), random.Random(name)
+    text, (_, speed, _, _) = SAMPLES[name]
+    for _ in range(TRIES):
+        data = damage(text.encode(), chance)
+        try:
+            record = read_files([SourceFile("sample", data)], options, "sample")
+        except LongwindError as refusal:
+            assert "sample" in str(refusal), data
+            continue
+        assert record.frame.index.is_unique and record.frame.index.is_monotonic_increasing, data
+        if damage is cut and len(record.frame) > 1 and record.format == name:  # so the first row is whole
+            assert record.frame[record.of("speed")[0].name].iloc[0] == pytest.approx(speed), data

@@ -11,7 +11,7 @@ from benchmarks.common import EVERY, backtest, fifty_turbines, print_table
 from longwind import long_term
 from longwind.climate.histogram_network import compare_histograms
 from longwind.energy.table import PowerTable
-from longwind.energy.turbines.catalogue import BUILT_IN
+from longwind.energy.turbines.catalogue import CUBIC
 from longwind.geo import Position
 from longwind.mcp.metrics import power_density, power_metrics, rmse
 from longwind.mcp.settings import Settings
@@ -101,7 +101,7 @@ def aghbalou(case: Any) -> Rows:
 
 def salehi(case: Any) -> Rows:
     zone = local_zone(None, _site(case).longitude)
-    turbine = BUILT_IN["ge-2.5xl"]
+    turbine = CUBIC["ge-2.5xl-cubic"]
     rows = compare_generators(case.campaign, case.hidden, _best_reference(case), Settings(), turbine, zone)
     table = pd.DataFrame(rows).set_index("generator")
     measured, table = table.iloc[-1], table.iloc[:-1]

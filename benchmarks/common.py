@@ -16,9 +16,10 @@ import pandas as pd
 import psutil
 
 from longwind.demo import write_demo
-from longwind.energy.farm import Farm, grid_positions
+from longwind.energy.building import grid_positions
+from longwind.energy.farm import Farm
 from longwind.energy.settings import Grid
-from longwind.energy.turbines.catalogue import BUILT_IN
+from longwind.energy.turbines.catalogue import CUBIC
 from longwind.quality.campaign import Campaign, lift_campaign
 from longwind.quality.cleaning import Surroundings, clean_record
 from longwind.quality.settings import QualitySettings, ShearSettings
@@ -83,7 +84,7 @@ def one_year_and_twenty(folder: Path) -> tuple[pd.DataFrame, dict[str, pd.DataFr
 
 def fifty_turbines() -> Farm:
     """The farm of Mifsud et al. (2019)."""
-    turbine = BUILT_IN["repower-5m"]
+    turbine = CUBIC["repower-5m-cubic"]
     return Farm.uniform(turbine, *grid_positions(Grid(rows=5, columns=10, facing_deg=315), turbine.diameter_m), 100)
 
 

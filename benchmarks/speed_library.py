@@ -6,24 +6,26 @@ from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
-import numpy as np
 import pandas as pd
 from scipy.spatial.distance import cdist
 
 from benchmarks.common import (
     UTC,
     demo_folder,
-    fifty_turbines,
     measured_process,
     one_year_and_twenty,
     peer,
     ratio,
     seconds,
 )
-from longwind import long_term
+from longwind import long_term, read_turbine
+from longwind.energy.building import grid_positions
+from longwind.energy.farm import Farm
+from longwind.energy.inflow import Inflow
+from longwind.energy.settings import Grid
 from longwind.energy.table import PowerTable
-from longwind.energy.turbines.catalogue import BUILT_IN
-from longwind.energy.wakes import simulate
+from longwind.energy.turbines.catalogue import CUBIC
+from longwind.energy.wakes import Flow
 from longwind.mcp.methods import METHODS
 from longwind.scenarios.reduction import fast_forward
 from longwind.sources import read
@@ -67,27 +69,24 @@ def reading(folder: Path) -> None:
 
 
 def farm_power(wind: pd.DataFrame) -> None:
-    farm = fifty_turbines()
+    turbine = read_turbine("v112-3450")
+    farm = Farm.uniform(turbine, *grid_positions(Grid(rows=10, columns=10), turbine.diameter_m), 100)
     speed, direction = wind.dropna().to_numpy().T
     totals = {}
 
     def by_table() -> None:
-        totals["table"] = PowerTable.build(farm).power(speed, direction)[1].sum()
+        totals["table"] = PowerTable.build(farm, "auto").power(speed, direction)[1].sum()
 
-    def direct() -> None:  # in pieces, since all the hours at once would need 10 GB
-        pieces = np.array_split(np.arange(len(speed)), 20)
-        totals["direct"] = sum(
-            simulate(farm, farm.speed_up, "jensen", None, 0.1, direction[rows], speed[rows], time=True).sum()
-            for rows in pieces
-        )
+    def direct() -> None:  # in pieces, since all the hours at once would not fit in memory
+        totals["direct"] = Flow(farm, Inflow.steady(farm.speed_up), "auto").in_time(direction, speed).sum()
 
-    ratio("50 turbines, 20 years / PyWake by the hour", seconds(by_table, 2), seconds(direct), 0.1)
+    ratio("100 turbines, 20 years / PyWake by the hour", seconds(by_table), seconds(direct), 0.1)
     ratio("The same, memory / 1 GB", allocated_gb(by_table), 1, 1, "GB")
     ratio("The same, difference in energy / 0.2%", 100 * abs(totals["table"] / totals["direct"] - 1), 0.2, 1, "%")
 
 
 def reduction(wind: pd.DataFrame) -> None:
-    days = BUILT_IN["ge-2.5xl"].power(wind["speed"].to_numpy()[: 7300 * 24]).reshape(-1, 24)
+    days = CUBIC["ge-2.5xl-cubic"].power(wind["speed"].to_numpy()[: 7300 * 24]).reshape(-1, 24)
     ratio(
         "Reducing 7,300 days / SciPy `cdist`",
         seconds(partial(fast_forward, days, 10), 3),

@@ -15,7 +15,7 @@ method: linear
 direction: components
 restore_spread: true
 farm:
-  turbine: repower-5m
+  turbine: repower-5m-cubic
   hub_height_m: 100
   layout: {rows: 5, columns: 10, row_spacing_d: 8, column_spacing_d: 5, facing_deg: 315}
   wake_model: jensen

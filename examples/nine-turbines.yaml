@@ -12,7 +12,7 @@ references:
   - {name: merra-sw, path: ../demo/merra2_sw.csv, timezone: UTC}
 method: variance_ratio
 farm:
-  turbine: ge-1.5xle
+  turbine: ge-1.5xle-cubic
   hub_height_m: 80
   layout: {rows: 3, columns: 3, row_spacing_d: 8, column_spacing_d: 5, facing_deg: 240}
   wake_model: frandsen

@@ -8,13 +8,26 @@ from longwind.errors import LongwindError
 if TYPE_CHECKING:
     from longwind.assessment.notebook import assess
     from longwind.assessment.result import Assessment
+    from longwind.energy.calls import farm_power, read_turbine
+    from longwind.energy.turbines.turbine import Turbine
     from longwind.mcp.pipeline import long_term
     from longwind.mcp.result import LongTermResult
     from longwind.site import Site
     from longwind.sources.frames import read
 
 __version__ = "0.1.0"
-__all__ = ["Assessment", "LongTermResult", "LongwindError", "Site", "assess", "long_term", "read"]
+__all__ = [
+    "Assessment",
+    "LongTermResult",
+    "LongwindError",
+    "Site",
+    "Turbine",
+    "assess",
+    "farm_power",
+    "long_term",
+    "read",
+    "read_turbine",
+]
 
 # Loaded on first use, so that light commands start without the numerical stack.
 _HOMES = {
@@ -22,6 +35,9 @@ _HOMES = {
     "LongTermResult": "mcp.result",
     "Site": "site",
     "assess": "assessment.notebook",
+    "Turbine": "energy.turbines.turbine",
+    "farm_power": "energy.calls",
+    "read_turbine": "energy.calls",
     "long_term": "mcp.pipeline",
     "read": "sources.frames",
 }

@@ -23,3 +23,11 @@ class SettingNeeded(LongwindError):
 
 class PassingFault(LongwindError):
     """A service or a remote store failed in a way that another attempt may not."""
+
+
+class BadSetting(SettingNeeded):
+    """A key of the site file is at odds with a file that it names."""
+
+    def __init__(self, message: str, *where: str | int) -> None:
+        super().__init__(message)
+        self.where = where

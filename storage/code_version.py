@@ -18,6 +18,8 @@ _DEPENDENCIES = (
     "statsmodels",
     "xarray",
     "py_wake",
+    "windpowerlib",
+    "pyproj",
     "prefect",
     "great_expectations",
 )

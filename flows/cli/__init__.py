@@ -17,7 +17,17 @@ app = App(
     default_parameter=Parameter(negative=()),
 )
 for _command in (
-    *(runs.demo, files.init, files.inspect, runs.run, runs.ingest, runs.study, runs.scenarios, runs.serve),
+    *(
+        runs.demo,
+        files.init,
+        files.inspect,
+        files.turbines,
+        runs.run,
+        runs.ingest,
+        runs.study,
+        runs.scenarios,
+        runs.serve,
+    ),
     *(versions.history, versions.diff, versions.verify, versions.export, versions.prune),
 ):
     app.command(_command)

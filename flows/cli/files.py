@@ -1,5 +1,6 @@
 """Commands about a user's files."""
 
+from dataclasses import asdict
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -122,3 +123,24 @@ def init(
     for each in todo:
         tell(f"Still to fill in: {each}")
     tell(f"Next: longwind run {path}")
+
+
+def turbines(word: str = "", *, json: Json = False) -> None:
+    """List the turbines that a site file can name.
+
+    Args:
+        word: A part of a name or a maker, such as vestas or 3450.
+    """
+    from longwind.energy.turbines.catalogue import listing
+    from longwind.report.page import Table
+
+    rows = listing(word)
+    if json:
+        print_json({"turbines": rows})
+        return
+    sources = list(dict.fromkeys(row.source for row in rows))
+    shown = [asdict(row) | {"source": sources.index(row.source) + 1} for row in rows]
+    columns = {"rated_kw": "kW|,.0f", "rotor_diameter_m": "Rotor (m)|g", "source": "Source|d"}
+    print_table(Table.of(shown, name="Name", model="Model", **columns))
+    for number, source in enumerate(sources, 1):
+        tell(f"{number}: {source}")

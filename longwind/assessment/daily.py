@@ -10,9 +10,9 @@ from longwind.assessment.inputs import Inputs
 from longwind.assessment.runner import Runner
 from longwind.assessment.steps.correlating import mcp_arguments
 from longwind.assessment.steps.validating import Admitted
-from longwind.assessment.steps.yielding import farm_in_its_air, power_table
+from longwind.assessment.steps.yielding import farm_in_its_air, long_term_hours, power_table
 from longwind.energy.farm import Farm
-from longwind.energy.production import hourly_power
+from longwind.energy.losses.cascade import cascade
 from longwind.energy.settings import FarmSettings, Grid
 from longwind.findings import Finding
 from longwind.mcp.result import LongTermResult
@@ -83,9 +83,12 @@ def plant_power(
     """The site's farm, or one turbine."""
     settings = inputs.site.farm or FarmSettings(turbine=DEFAULT_TURBINE, hub_height_m=100)
     if one_turbine:
-        settings = settings.model_copy(update={"layout": Grid(rows=1, columns=1)})
+        common = [rule for rule in settings.losses.rules if not rule.turbines]
+        losses = settings.losses.model_copy(update={"rules": common, "grid_limit_mw": None})
+        settings = settings.model_copy(update={"layout": Grid(rows=1, columns=1), "neighbours": [], "losses": losses})
     farm, density = farm_in_its_air(inputs, settings, campaign, admitted, result)
-    power = hourly_power(power_table(farm, settings, campaign), result.long_term_series, density.kgm3, settings.losses)
+    hours = long_term_hours(inputs, settings.losses, campaign, result, density)
+    power = cascade(power_table(farm, settings, campaign), hours, settings.losses).frame(hours.index)
     words = f"The site has no farm, so the power is that of one {DEFAULT_TURBINE} in the wind as it was measured."
     return Plant(
         farm, power["net_kw"], farm.findings + density.findings if inputs.site.farm else (Finding("no-farm", words),)

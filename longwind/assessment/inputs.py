@@ -3,12 +3,12 @@
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from longwind.energy.farm import build_farm
-from longwind.errors import SettingNeeded
+from longwind.energy.building import build_farm
+from longwind.errors import BadSetting, SettingNeeded
 from longwind.findings import Finding
 from longwind.site.model import Site
 from longwind.sources import Record, SourceFile
-from longwind.sources.files import find_files, read_bytes
+from longwind.sources.files import open_one
 
 
 @dataclass(frozen=True)
@@ -37,14 +37,15 @@ def companion_files(site: Site, folder: Path) -> dict[str, bytes]:
     files: dict[str, bytes] = {}
 
     def open_file(name: str) -> SourceFile:
-        first, *more = find_files(name, folder)
-        if more:
-            raise SettingNeeded(f"{name} matches {len(more) + 1} files. Name exactly one.")
-        files[name] = read_bytes(first)
-        return SourceFile(name, files[name])
+        file = open_one(name, folder)
+        files[name] = file.data
+        return file
 
     for name in filter(None, (site.target.cleaning_log, site.target.data_model)):
         open_file(name)
-    if site.farm:
-        build_farm(site.farm, site.target.position, open_file)
+    try:
+        for settings in site.farms.values():
+            build_farm(settings, site.target.position, open_file)
+    except BadSetting as fault:
+        raise SettingNeeded(f"{site.place_of(fault.where)}: {fault}") from None
     return files

@@ -24,6 +24,7 @@ from longwind.mcp.fitting.sectorwise import SectorFit, fit_sector
 from longwind.mcp.result import LongTermResult
 from longwind.quality.campaign import Campaign
 from longwind.rules.outcome import Outcome
+from longwind.site.model import BASE_CASE
 
 
 @dataclass(frozen=True)
@@ -50,8 +51,13 @@ def assess(inputs: Inputs, run: Runner = DIRECTLY) -> Assessment:
     result = correlate(inputs, prepared, run)
     run.say("computing the climate and the energy")
     climate = run(long_term_climate)(inputs, campaign, result)
-    energy = run(energy_yield)(inputs, campaign, admitted, result) if inputs.site.farm else None
-    assessment = run(summarise)(inputs, target, campaign, admitted, result, climate, energy)
+    yields = {
+        case: run(energy_yield, None if case == BASE_CASE else f"yield of {case}")(
+            inputs, campaign, admitted, result, case
+        )
+        for case in inputs.site.farms
+    }
+    assessment = run(summarise)(inputs, target, campaign, admitted, result, climate, yields)
     return run(validate_outputs)(assessment, run.judge)
 
 

@@ -8,7 +8,7 @@ from longwind.assessment import pipeline
 from longwind.assessment.inputs import Inputs
 from longwind.assessment.runner import Runner
 from longwind.assessment.steps.yielding import power_table
-from longwind.energy.farm import build_farm
+from longwind.energy.building import build_farm
 from longwind.energy.settings import FarmSettings, Grid
 from longwind.mcp.aligning.grid import Wind
 from longwind.mcp.aligning.problem import Problem

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, fields
 from typing import Any
 
-from longwind.energy.figures import Energy
+from longwind.energy.figures import Energy, Option
 from longwind.findings import Finding
 from longwind.quality.shear import ShearSummary
 from longwind.quality.turbulence import Turbulence
@@ -110,6 +110,7 @@ class Summary(Mapping[str, Any]):
     references: tuple[ReferenceSummary, ...]
     method: MethodSummary
     energy: Energy | None
+    alternatives: tuple[Option, ...] = ()  # the base case first
     change: Change | None = None
     contracts: tuple[Outcome, ...]
 

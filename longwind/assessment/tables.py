@@ -50,6 +50,7 @@ def summary_tables(summary: Summary, climate: xr.Dataset) -> dict[str, pd.DataFr
         "flags": summary.campaign.flags,
         "contracts": summary["contracts"],
         **{key: energy.get(key, []) for key in _ENERGY_TABLES},
+        "alternatives": summary["alternatives"],
         "month_hour_kw": [
             {"month": month} | {f"{hour:02d} UTC": kw for hour, kw in enumerate(row)}
             for month, row in enumerate(energy.get("month_hour_kw", []), 1)

@@ -26,10 +26,10 @@ method: auto               # or a name such as variance_ratio; `longwind study` 
 sectors: 12
 
 farm:                      # optional: without it, the wind climate alone
-  turbine: ge-2.5xl        # a built-in name, or a .wtg or CSV file
+  turbine: ge-2.5xl        # a name from `longwind turbines`, or a curve's file
   hub_height_m: 80
   layout: {rows: 3, columns: 3, row_spacing_d: 8, column_spacing_d: 5, facing_deg: 240}
-  wake_model: jensen       # or frandsen, gaussian, turbopark
+  wake_model: auto         # or jensen, frandsen, gaussian, turbopark
   losses:                  # these are the defaults
     availability_pct: 3.0
     electrical_pct: 2.0

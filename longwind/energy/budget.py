@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterable
 from dataclasses import dataclass
-from statistics import NormalDist
+from statistics import NormalDist, fmean, stdev
 
 import pandas as pd
 
@@ -16,6 +16,17 @@ HORIZONS_YEARS = (1, 10, 20)
 LEVELS = (50, 75, 90, 99)
 ASSUMED_VARIABILITY_PCT = 6.0
 MIN_VARIABILITY_YEARS = 5
+ASSUMED_WAKE_SHARE_PCT = 25.0
+# These two are measured by `python -m benchmarks.links`.
+AUTO_WAKE_ERROR_PCT = 10.0  # its mean error on measured farms, as a share of their measured loss
+GENERIC_CURVE_ERROR_PCT = 2.7  # root mean square, in energy, against the catalogue
+PUBLISHED_CURVE_PCT = 3.0  # between a published curve and the turbine on site
+_CURVES = {
+    "file": (PUBLISHED_CURVE_PCT, "the manufacturer's curve"),
+    "catalogue": (PUBLISHED_CURVE_PCT, "a published curve"),
+    "generic": (math.hypot(PUBLISHED_CURVE_PCT, GENERIC_CURVE_ERROR_PCT), "a generic curve, with its measured error"),
+    "cubic": (8.0, "derived from published ratings"),
+}
 
 
 @dataclass(frozen=True)
@@ -27,6 +38,7 @@ class WindUncertainty:
     shear_origin: str
     annual_means: pd.Series
     findings: tuple[Finding, ...] = ()  # those that add a doubt
+    spatial: tuple[float, str] | None = None  # and its basis, from a flow model or several instruments
 
     @property
     def variability(self) -> tuple[float, str]:
@@ -40,65 +52,90 @@ class WindUncertainty:
         return math.hypot(measurement_pct, self.correction_pct, period_pct, self.shear_pct, doubt_pct(self.findings))
 
 
+@dataclass(frozen=True)
+class Performance:
+    """What the budget needs to know of the yield."""
+
+    sensitivity: float
+    wake_loss_pct: float
+    other_loss_pct: float
+    wake_loss_by_model_pct: dict[str, float]
+
+
 def budget(
-    wind: WindUncertainty,
-    farm: Farm,
-    assumed: Assumptions,
-    sensitivity: float,
-    wake_loss_pct: float,
-    other_loss_pct: float,
-    years: int,
+    wind: WindUncertainty, farm: Farm, assumed: Assumptions, performance: Performance, years: int
 ) -> tuple[BudgetLine, ...]:
     """The lines for the mean yield of `years` future years. They are independent, and add in quadrature."""
     variability, origin = wind.variability
-    past = max(len(wind.annual_means), 1)
-    distance_km = float(farm.distance_m.mean()) / 1000
-    spatial = 1 + distance_km if assumed.spatial_pct is None else assumed.spatial_pct
-    derived = any(turbine.origin == "cubic" for turbine in farm.turbines)
-    curve = (8.0 if derived else 3.0) if assumed.power_curve_pct is None else assumed.power_curve_pct
+    past, sensitivity = max(len(wind.annual_means), 1), performance.sensitivity
+    yearly = f"{variability:.1f}% a year over"
+    shear_origin = "computed" if wind.shear_origin == "measured" else "assumed"
+    historical, future = "historical wind resource", "project evaluation period"
     of_speed = [
-        ("measurement", assumed.measurement_pct, "assumed", "calibration, mounting and sensor class"),
-        ("long-term correction", wind.correction_pct, "computed", "held-out error and the references' drift"),
-        ("reference period", variability / math.sqrt(past), origin, f"{variability:.1f}% a year over {past} years"),
         (
-            "shear",
-            wind.shear_pct,
-            "computed" if wind.shear_origin == "measured" else "assumed",
-            "from the measured height to the hub",
-        ),
-        (
-            "spatial variation",
-            spatial,
+            "measurement",
+            assumed.measurement_pct,
             "assumed",
-            f"no flow model; turbines average {distance_km:.1f} km from the mast",
+            "calibration, mounting and sensor class",
+            "site measurement",
         ),
-        ("future variability", variability / math.sqrt(years), origin, f"{variability:.1f}% a year over {years} years"),
-        ("future climate", assumed.climate_pct, "assumed", "the future's mean against the past's"),
+        (
+            "long-term correction",
+            wind.correction_pct,
+            "computed",
+            "held-out error and the references' drift",
+            historical,
+        ),
+        ("reference period", variability / math.sqrt(past), origin, f"{yearly} {past} years", historical),
+        ("shear", wind.shear_pct, shear_origin, "from the measured height to the hub", "vertical extrapolation"),
+        ("spatial variation", *_spatial(wind, farm, assumed), "horizontal extrapolation"),
+        ("future variability", variability / math.sqrt(years), origin, f"{yearly} {years} years", future),
+        ("future climate", assumed.climate_pct, "assumed", "the future's mean against the past's", future),
     ]
+    curve_pct, curve_basis = max(_CURVES[turbine.origin] for turbine in farm.turbines)
+    other_pct = assumed.losses_share_pct * performance.other_loss_pct / max(100 - performance.other_loss_pct, 1)
     of_energy = [
+        ("wakes", *_wakes(assumed, performance)),
         (
-            "wakes",
-            assumed.wake_share_pct * wake_loss_pct / max(100 - wake_loss_pct, 1),
-            f"{assumed.wake_share_pct:g}% of the wake loss",
+            "power curve",
+            curve_pct if assumed.power_curve_pct is None else assumed.power_curve_pct,
+            "assumed",
+            curve_basis,
         ),
-        ("power curve", curve, "derived from published ratings" if derived else "the manufacturer's curve"),
-        (
-            "losses",
-            assumed.losses_share_pct * other_loss_pct / (100 - other_loss_pct),
-            f"{assumed.losses_share_pct:g}% of the other losses",
-        ),
+        ("losses", other_pct, "assumed", f"{assumed.losses_share_pct:g}% of the other losses"),
     ]
     return (
-        *(BudgetLine(name, pct, pct * abs(sensitivity), kind, basis) for name, pct, kind, basis in of_speed),
-        *(BudgetLine(name, None, pct, "assumed", basis) for name, pct, basis in of_energy),
+        *(BudgetLine(name, pct, pct * abs(sensitivity), *words) for name, pct, *words in of_speed),
+        *(BudgetLine(name, None, pct, kind, basis, "plant performance") for name, pct, kind, basis in of_energy),
         *(_doubt_line(finding, sensitivity) for finding in wind.findings),
     )
+
+
+def _spatial(wind: WindUncertainty, farm: Farm, assumed: Assumptions) -> tuple[float, str, str]:
+    if assumed.spatial_pct is not None:
+        return assumed.spatial_pct, "assumed", "from the site file"
+    if wind.spatial:
+        return wind.spatial[0], "computed", wind.spatial[1]
+    distance_km = float(farm.distance_m.mean()) / 1000
+    return 1 + distance_km, "assumed", f"no flow model; turbines average {distance_km:.1f} km from the mast"
+
+
+def _wakes(assumed: Assumptions, performance: Performance) -> tuple[float, str, str]:
+    loss_pct, by_model = performance.wake_loss_pct, performance.wake_loss_by_model_pct
+    of_net = 100 / max(100 - loss_pct, 1)
+    if assumed.wake_share_pct is not None or not by_model:
+        share_pct = ASSUMED_WAKE_SHARE_PCT if assumed.wake_share_pct is None else assumed.wake_share_pct
+        return share_pct / 100 * loss_pct * of_net, "assumed", f"{share_pct:g}% of the wake loss"
+    spread_pct = 100 * stdev(by_model.values()) / max(fmean(by_model.values()), 1e-9)
+    basis = f"of the loss, {AUTO_WAKE_ERROR_PCT:g}% as on measured farms and {spread_pct:.0f}% between models"
+    return math.hypot(AUTO_WAKE_ERROR_PCT, spread_pct) / 100 * loss_pct * of_net, "computed", basis
 
 
 def _doubt_line(finding: Finding, sensitivity: float) -> BudgetLine:
     energy_pct = math.hypot(finding.speed_doubt_pct * sensitivity, finding.energy_doubt_pct)
     basis = f"a finding on {finding.channel}" if finding.channel else "a finding"
-    return BudgetLine(finding.code, finding.speed_doubt_pct or None, energy_pct, "computed", basis)
+    heading = "site measurement" if finding.speed_doubt_pct else "plant performance"
+    return BudgetLine(finding.code, finding.speed_doubt_pct or None, energy_pct, "computed", basis, heading)
 
 
 def total_pct(lines: Iterable[BudgetLine]) -> float:

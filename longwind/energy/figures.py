@@ -1,6 +1,8 @@
 """A farm's figures, for one year: the `energy` part of a summary."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
+from statistics import fmean
+from typing import Any
 
 
 @dataclass(frozen=True)
@@ -9,6 +11,8 @@ class LossStep:
     loss_pct: float  # of what the steps before it left
     loss_mwh: float
     remaining_mwh: float
+    heading: str  # of IEC 61400-15
+    origin: str  # computed or assumed
 
 
 @dataclass(frozen=True)
@@ -18,6 +22,7 @@ class BudgetLine:
     energy_pct: float
     origin: str  # computed or assumed
     basis: str
+    heading: str  # of IEC 61400-15
 
 
 @dataclass(frozen=True)
@@ -78,6 +83,8 @@ class Energy(Exceedance):
     air_density_kgm3: float
     air_density_origin: str
     wake_model: str
+    wake_turbulence_origin: str | None  # None if the model takes no turbulence
+    wake_loss_by_model_pct: dict[str, float]  # the farm's own, by the models whose spread is in the budget
     waterfall: tuple[LossStep, ...]
     budget: tuple[BudgetLine, ...]
     exceedance: tuple[Exceedance, ...]
@@ -86,3 +93,35 @@ class Energy(Exceedance):
     by_month: tuple[MonthYield, ...]
     by_year: tuple[YearYield, ...]
     month_hour_kw: tuple[tuple[float, ...], ...]
+
+
+@dataclass(frozen=True)
+class Option:
+    """The farm or one of its alternatives, on the same fits."""
+
+    name: str
+    turbine: str
+    turbines: int
+    rated_mw: float
+    hub_height_m: float
+    mean_speed_ms: float
+    gross_mwh: float
+    wake_loss_pct: float
+    p50_mwh: float
+    p90_mwh: float
+    uncertainty_pct: float
+    capacity_factor_pct: float
+    p50_change_pct: float  # against the base case
+
+    @classmethod
+    def of(cls, name: str, energy: Energy, base: Energy) -> "Option":
+        same = {each.name: getattr(energy, each.name) for each in fields(cls) if hasattr(energy, each.name)}
+        own: dict[str, Any] = {
+            "name": name,
+            "turbine": ", ".join(dict.fromkeys(each.turbine for each in energy.turbines)),
+            "turbines": len(energy.turbines),
+            "hub_height_m": fmean(each.hub_height_m for each in energy.turbines),
+            "mean_speed_ms": fmean(each.mean_speed_ms for each in energy.turbines),
+            "p50_change_pct": 100 * (energy.p50_mwh / max(base.p50_mwh, 1e-9) - 1),
+        }
+        return cls(**same | own)

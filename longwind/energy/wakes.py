@@ -1,26 +1,32 @@
 """The wake models, through PyWake."""
 
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-import xarray as xr
 from py_wake.deficit_models.deficit_model import WakeDeficitModel, WakeRadiusTopHat
+from py_wake.deficit_models.selfsimilarity import SelfSimilarityDeficit2020
 from py_wake.deficit_models.utils import ct2a_mom1d
-from py_wake.literature.gaussian_models import Bastankhah_PorteAgel_2014
+from py_wake.ground_models import Mirror
+from py_wake.literature.gaussian_models import Bastankhah_PorteAgel_2014, Niayifar_PorteAgel_2016, Zong_PorteAgel_2020
 from py_wake.literature.noj import Jensen_1983
 from py_wake.literature.turbopark import Nygaard_2022
 from py_wake.rotor_avg_models.area_overlap_model import AreaOverlapAvgModel
-from py_wake.site.xrsite import XRSite
-from py_wake.superposition_models import SquaredSum
-from py_wake.wind_farm_models.engineering_models import PropagateDownwind
+from py_wake.site import UniformSite
+from py_wake.site.distance import StraightDistance
+from py_wake.superposition_models import LinearSum, SquaredSum
+from py_wake.wind_farm_models.engineering_models import All2AllIterative, PropagateDownwind
 from py_wake.wind_turbines import WindTurbine, WindTurbines
 from py_wake.wind_turbines.power_ct_functions import PowerCtTabular
 
 from longwind.energy.farm import Farm
+from longwind.energy.inflow import Inflow, degree_index
 from longwind.energy.turbines.turbine import Turbine
 from longwind.numerics.arrays import Array
 
 DEFAULT_DECAY = 0.075
+CELLS_PER_CALL = 600_000  # turbines x directions x speeds; bounds PyWake's memory
+_AS_PUBLISHED = {"auto": Niayifar_PorteAgel_2016, "zong": Zong_PorteAgel_2020, "turbopark": Nygaard_2022}
 MAX_THRUST = 0.96  # momentum theory breaks down above this
 
 
@@ -55,33 +61,69 @@ def _pywake_turbine(turbine: Turbine, hub_height_m: float) -> WindTurbine:
     return WindTurbine(turbine.name, turbine.diameter_m, hub_height_m, table)
 
 
-def simulate(
-    farm: Farm,
-    factors: Array,
-    model: str,
-    decay: float | None,
-    turbulence: float,
-    direction: Array,
-    speed: Array,
-    time: bool = False,
-) -> Array:
-    """Power in kW by turbine, direction and speed; or, with `time`, by turbine and hour."""
-    kinds = list(zip(farm.turbines, farm.hub_height_m, strict=True))
-    distinct = list(dict.fromkeys(kinds))
-    turbines = WindTurbines.from_WindTurbine_lst([_pywake_turbine(*kind) for kind in distinct])
-    site = XRSite(
-        xr.Dataset({"Speedup": ("i", factors), "P": 1.0, "TI": turbulence}, coords={"i": np.arange(len(farm))})
-    )
-    decay = decay or DEFAULT_DECAY
-    if model == "jensen":
-        flow = Jensen_1983(site, turbines, k=decay, ct2a=ct2a_mom1d)
-    elif model == "frandsen":  # its expansion is about ten times Jensen's
-        flow = PropagateDownwind(site, turbines, FrandsenDeficit(10 * decay), superpositionModel=SquaredSum())
-    elif model == "gaussian":  # its width is a standard deviation, about half a top hat's radius
-        flow = Bastankhah_PorteAgel_2014(site, turbines, k=decay / 2, superpositionModel=SquaredSum())
-    else:
-        flow = Nygaard_2022(site, turbines)
-    types = np.array([distinct.index(kind) for kind in kinds])
-    outputs = flow(farm.x_m, farm.y_m, type=types, wd=direction, ws=speed, time=time, return_simulationResult=False)
-    power_kw = outputs[2] / 1000
-    return power_kw[:, :, 0] if time else power_kw
+@dataclass(frozen=True)
+class Flow:
+    """Steady states of one farm under one model."""
+
+    farm: Farm
+    inflow: Inflow
+    model: str
+    decay: float | None = None
+    blockage: bool = False
+
+    def on_grid(self, direction: Array, speed: Array) -> Array:
+        """Power in kW by turbine, direction and speed."""
+        parts = np.array_split(direction, min(len(direction), self._calls(len(direction) * len(speed))))
+        turbulence = self.inflow.ambient.at
+        return np.hstack([self._power_kw(part, speed[None], turbulence(part[:, None], speed)) for part in parts])
+
+    def in_time(self, direction: Array, speed: Array, turbulence: Array | None = None) -> Array:
+        """Power in kW by turbine and pair of direction and speed."""
+        turbulence = self.inflow.ambient.at(direction, speed) if turbulence is None else turbulence
+        parts = np.array_split(np.arange(len(speed)), min(len(speed), self._calls(len(speed))))
+        return np.hstack(
+            [
+                self._power_kw(direction[rows], speed[rows, None], turbulence[rows, None], True)[:, :, 0]
+                for rows in parts
+            ]
+        )
+
+    def _calls(self, states: int) -> int:
+        # Blockage acts upwind too, so every pair of turbines is held at once.
+        return states * len(self.farm) ** (2 if self.blockage else 1) // CELLS_PER_CALL + 1
+
+    def _power_kw(self, direction: Array, speed: Array, turbulence: Array, time: bool = False) -> Array:
+        """`speed` and `turbulence` are by direction and speed."""
+        farm, inflow = self.farm, self.inflow
+        local = {"WS": inflow.factors_at(direction)[:, :, None] * speed, "TI": turbulence[None]}
+        if inflow.turning_deg is not None:
+            local["WD"] = (direction + inflow.turning_deg[:, degree_index(direction)])[:, :, None] % 360
+        kinds = list(zip(farm.turbines, farm.hub_height_m, strict=True))
+        distinct = list(dict.fromkeys(kinds))
+        types = np.array([distinct.index(kind) for kind in kinds])
+        flow = self._model(WindTurbines.from_WindTurbine_lst([_pywake_turbine(*kind) for kind in distinct]))
+        states = {"wd": direction, "ws": speed.ravel(), "time": time}
+        return flow(farm.x_m, farm.y_m, type=types, **states, **local, return_simulationResult=False)[2] / 1000
+
+    def _model(self, turbines: WindTurbines) -> Any:
+        along = "wd" if self.inflow.turning_deg is None else "WD_i"  # a wake leaves along its own turbine's wind
+        site, decay = UniformSite(distance=StraightDistance(along)), self.decay or DEFAULT_DECAY
+        if self.model == "jensen":
+            flow = Jensen_1983(site, turbines, k=decay, ct2a=ct2a_mom1d)
+        elif self.model == "frandsen":  # its expansion is about ten times Jensen's
+            flow = PropagateDownwind(site, turbines, FrandsenDeficit(10 * decay), superpositionModel=SquaredSum())
+        elif self.model == "gaussian":  # its width is a standard deviation, about half a top hat's radius
+            flow = Bastankhah_PorteAgel_2014(site, turbines, k=decay / 2, superpositionModel=SquaredSum())
+        else:
+            flow = _AS_PUBLISHED[self.model](site, turbines)
+        if not self.blockage:
+            return flow
+        induction = SelfSimilarityDeficit2020(groundModel=Mirror(), superpositionModel=LinearSum())
+        return All2AllIterative(
+            site,
+            turbines,
+            flow.wake_deficitModel,
+            flow.superpositionModel,
+            induction,
+            turbulenceModel=flow.turbulenceModel,
+        )

@@ -4,6 +4,8 @@ import math
 from dataclasses import dataclass
 from typing import TypeVar
 
+import numpy as np
+
 from longwind.numerics.arrays import Array
 
 Degrees = TypeVar("Degrees", float, Array)
@@ -33,9 +35,24 @@ class Position:
 
     def offset_m(self, other: "Position") -> tuple[float, float]:
         """Metres east and north to a nearby position, on the local plane of the WGS 84 ellipsoid."""
-        middle = math.radians(self.latitude + other.latitude) / 2
-        flattening = 1 - WGS84_ECCENTRICITY_SQUARED * math.sin(middle) ** 2
-        parallel = WGS84_RADIUS_M * math.cos(middle) / math.sqrt(flattening)
-        meridian = WGS84_RADIUS_M * (1 - WGS84_ECCENTRICITY_SQUARED) / flattening**1.5
-        east = signed_longitude(other.longitude - self.longitude)
-        return parallel * math.radians(east), meridian * math.radians(other.latitude - self.latitude)
+        east, north = self.offsets_m(np.array(other.latitude), np.array(other.longitude))
+        return float(east), float(north)
+
+    def offsets_m(self, latitude: Array, longitude: Array) -> tuple[Array, Array]:
+        parallel, meridian = _radii_m((self.latitude + latitude) / 2)
+        east = signed_longitude(longitude - self.longitude)
+        return parallel * np.radians(east), meridian * np.radians(latitude - self.latitude)
+
+    def moved(self, east_m: Array, north_m: Array) -> tuple[Array, Array]:
+        """The latitudes and longitudes that lie at these offsets."""
+        halfway = self.latitude + np.degrees(north_m / EARTH_RADIUS_M) / 2
+        parallel, meridian = _radii_m(halfway)
+        return self.latitude + np.degrees(north_m / meridian), self.longitude + np.degrees(east_m / parallel)
+
+
+def _radii_m(latitude: Array) -> tuple[Array, Array]:
+    """Of the parallel and of the meridian."""
+    angle = np.radians(latitude)
+    flattening = 1 - WGS84_ECCENTRICITY_SQUARED * np.sin(angle) ** 2
+    parallel = WGS84_RADIUS_M * np.cos(angle) / np.sqrt(flattening)
+    return parallel, WGS84_RADIUS_M * (1 - WGS84_ECCENTRICITY_SQUARED) / flattening**1.5

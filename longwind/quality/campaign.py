@@ -61,7 +61,7 @@ def lift_campaign(cleaned: Cleaned, height_m: float | None, quality: QualitySett
         *_sensor_findings(flags, in_use),
     )
     filled_pct = 100 * float(np.isnan(base.measured)[~np.isnan(base.speed)].mean())
-    return Campaign(hourly, height_m, flags, summary, turbulence(flags, base.channels), filled_pct, findings)
+    return Campaign(hourly, height_m, flags, summary, turbulence(flags, base.channels, direction), filled_pct, findings)
 
 
 def _sensor_findings(flags: Flags, in_use: list[Channel]) -> Iterator[Finding]:

@@ -34,6 +34,7 @@ class Density:
     kgm3: Array  # for each hour
     origin: str
     findings: tuple[Finding, ...] = ()
+    celsius: Array | None = None  # at the same height, where a reference gives it for every hour
 
 
 @dataclass(frozen=True)
@@ -117,7 +118,7 @@ def long_term_density(
     kgm3 = air_density(
         at_hub, hpa * _thinning(height_m, at_hub), DEFAULT_HUMIDITY_PCT if humidity is None else humidity
     )
-    return Density(kgm3, _origin(site, reference), tuple(findings))
+    return Density(kgm3, _origin(site, reference), tuple(findings), None if reference.temperature is None else at_hub)
 
 
 def _thinning(height_m: float, celsius: Array | float) -> Array:

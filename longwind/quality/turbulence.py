@@ -4,13 +4,16 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from longwind.numerics.arrays import group_means
+from longwind.geo.angles import NO_SECTOR, Sectors
+from longwind.numerics.arrays import Array, group_means
 from longwind.quality.flags import FAULTS, Flag, Flags
 from longwind.quality.sensors import deviation
 from longwind.sources.record import Channel
 
 MIN_SPEED_MS = 4.0
 MIN_BIN_ROWS = 10
+SECTORS = Sectors.of(12)
+PRIOR_ROWS = 30  # a sector with this many rows counts as much as all together
 
 
 @dataclass(frozen=True)
@@ -24,9 +27,10 @@ class TurbulenceBin:
 class Turbulence:
     mean_pct: float
     by_speed: tuple[TurbulenceBin, ...]
+    sector_ratios: tuple[float, ...]  # to the mean at the same speed, for 12 sectors from north
 
 
-def turbulence(flags: Flags, cups: list[Channel]) -> Turbulence | None:
+def turbulence(flags: Flags, cups: list[Channel], direction: Array) -> Turbulence | None:
     """The mean above 4 m/s; and by whole m/s, the mean and the representative value (mean + 1.28 sd)."""
     pairs = [
         (flags.clean(cup, FAULTS | Flag.TOWER_SHADOW), flags.clean(spread))
@@ -44,4 +48,7 @@ def turbulence(flags: Flags, cups: list[Channel]) -> Turbulence | None:
     representative = mean + 1.28 * np.sqrt(group_means((intensity - mean[bins]) ** 2, bins))
     bins_seen = np.flatnonzero(~np.isnan(mean))
     table = tuple(TurbulenceBin(int(n), float(mean[n]), float(representative[n])) for n in bins_seen)
-    return Turbulence(float(intensity.mean()), table)
+    ratio, sector = intensity / mean[bins], SECTORS.index(np.tile(direction, len(pairs)))[rows]
+    known = (sector != NO_SECTOR) & ~np.isnan(ratio)
+    sums, counts = (np.bincount(sector[known], values, len(SECTORS)) for values in (ratio[known], None))
+    return Turbulence(float(intensity.mean()), table, tuple(((sums + PRIOR_ROWS) / (counts + PRIOR_ROWS)).tolist()))

@@ -8,7 +8,7 @@ from longwind.assessment.tables import headline, sector_table
 from longwind.climate.summary import wind_climate
 from longwind.geo.angles import Sectors
 from longwind.report import wind_plots
-from longwind.report.energy_sections import energy_sections
+from longwind.report.energy_sections import alternatives_sections, energy_sections
 from longwind.report.findings import finding_cards, quiet_findings
 from longwind.report.page import Image, Page, Section, Table
 from longwind.report.provenance import Provenance
@@ -27,6 +27,7 @@ def assessment_page(assessment: Assessment, provenance: Provenance) -> Page:
         _method(summary),
         _climate(assessment, summary.wind),
         *(energy_sections(summary.energy) if summary.energy else []),
+        *alternatives_sections(summary.alternatives),
         provenance.section(),
     ]
     notes = {} if summary.warnings else {"What is wrong with the data": ["No fault was found."]}

@@ -7,7 +7,7 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from longwind.energy.budget import exceeded
-from longwind.energy.figures import Energy, TurbineYield
+from longwind.energy.figures import Energy, Option, TurbineYield
 from longwind.report.canvas import BLUE, GREY, ORANGE, RED, date_axis, figure, plot, short
 
 MONTHS = ["Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec"]
@@ -35,14 +35,31 @@ def layout(turbines: tuple[TurbineYield, ...]) -> Figure:
 
 @plot
 def waterfall(energy: Energy) -> Figure:
-    canvas, steps = figure(), energy.waterfall
+    steps = [step for step in energy.waterfall if step.loss_mwh or step.origin == "computed"]
+    canvas, rows = figure(1.0 + 0.22 * len(steps)), np.arange(1, len(steps) + 1)
     axes = canvas.subplots()
     lost, left = ([getattr(step, each) / 1000 for step in steps] for each in ("loss_mwh", "remaining_mwh"))
-    axes.bar_label(axes.bar("gross", energy.gross_mwh / 1000, color=BLUE), fmt="%.1f", padding=2)
-    bars = axes.bar([step.name for step in steps], lost, bottom=left, color=ORANGE)
-    axes.bar_label(bars, [f"{step.loss_pct:.1f}%" for step in steps], padding=2)
-    axes.bar_label(axes.bar("net (P50)", energy.p50_mwh / 1000, color=BLUE), fmt="%.1f", padding=2)
-    axes.set(ylabel="Energy (GWh a year)", ylim=(0, 1.12 * max(energy.gross_mwh, 1) / 1000))
+    totals = axes.barh([0, len(steps) + 1], [energy.gross_mwh / 1000, energy.p50_mwh / 1000], color=BLUE)
+    axes.bar_label(totals, fmt="%.1f", padding=3)
+    bars = axes.barh(rows, lost, left=left, color=[ORANGE if step.origin == "computed" else GREY for step in steps])
+    axes.bar_label(bars, [f"{step.loss_pct:z.1f}%, {step.origin}" for step in steps], padding=3)
+    axes.set_yticks(range(len(steps) + 2), ["gross", *(short(step.name, 32) for step in steps), "net (P50)"])
+    axes.set(xlabel="Energy (GWh a year)", xlim=(0, 1.2 * max(energy.gross_mwh, 1) / 1000))
+    axes.invert_yaxis()
+    return canvas
+
+
+@plot
+def alternatives(options: tuple[Option, ...]) -> Figure:
+    canvas, rows = figure(0.9 + 0.4 * len(options)), np.arange(len(options))
+    axes = canvas.subplots()
+    for level, shift, colour in (("p50", -0.2, BLUE), ("p90", 0.2, GREY)):
+        gwh = [getattr(each, f"{level}_mwh") / 1000 for each in options]
+        axes.bar_label(axes.barh(rows + shift, gwh, 0.38, color=colour), fmt=f"{level.upper()} %.1f", padding=3)
+    axes.set_yticks(rows, [short(each.name, 32) for each in options])
+    axes.set_xlabel("Net energy (GWh a year)")
+    axes.margins(x=0.12)
+    axes.invert_yaxis()
     return canvas
 
 

@@ -33,7 +33,7 @@ def load_site(path: str | Path) -> Site:
         raise LongwindError(
             f"{path} holds no settings. It needs name, target and references; `longwind init` writes them."
         )
-    return validated(Site, data, str(path), lines).beside(path)
+    return validated(Site, data, str(path), lines).beside(path, lines)
 
 
 def _text(path: Path) -> str:

@@ -1,5 +1,6 @@
 """Everything that a site file can say. docs/site-file.md describes it."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from datetime import date
 from pathlib import Path
@@ -8,7 +9,7 @@ from urllib.parse import urlsplit
 
 from pydantic import Discriminator, Field, PrivateAttr, Tag, field_validator, model_validator
 
-from longwind.energy.settings import FarmSettings
+from longwind.energy.settings import Alternative, FarmSettings
 from longwind.errors import suggestion
 from longwind.findings.reviews import Mends, Review
 from longwind.geo import Position
@@ -16,8 +17,10 @@ from longwind.mcp.methods import METHODS
 from longwind.mcp.settings import AUTO, DirectionModel, Settings, Weighting
 from longwind.quality.settings import QualitySettings, ShearSettings
 from longwind.schema.model import Model
+from longwind.schema.validation import Where
 from longwind.sources.options import Height, Latitude, Longitude, Lowered, ReadOptions
 
+BASE_CASE = "base case"
 Name = Annotated[str, Field(min_length=1, max_length=120)]
 Elevation = Annotated[float, Field(ge=-500, le=6000)]
 MethodName = Annotated[str, Lowered]
@@ -101,6 +104,8 @@ class StudySettings(Model):
 @dataclass(frozen=True)
 class _Origin:
     folder: Path = field(default=Path(), compare=False)  # equal settings are one site, wherever the file lies
+    file: str = field(default="The site", compare=False)
+    lines: Mapping[Where, int] = field(default_factory=dict, compare=False)
 
 
 class Site(Model):
@@ -120,6 +125,7 @@ class Site(Model):
     shear: ShearSettings = ShearSettings()
     contracts: Thresholds = Thresholds()
     farm: FarmSettings | None = None
+    alternatives: list[Alternative] = Field([], max_length=20)
     study: StudySettings = StudySettings()
     accept: list[Review] = Field([], max_length=200, description="Findings that were reviewed")
     alert_p50_change_pct: float = Field(2.0, gt=0, description="A larger move between versions raises an event")
@@ -135,17 +141,31 @@ class Site(Model):
             raise ValueError("'auto' cannot be mixed with other methods; name one for the site or for every reference")
         if self.farm and self.height_m:
             raise ValueError("height_m has no effect with a farm, whose hub height is used; remove it")
-        if self.farm and self.farm.wake_decay and self.farm.wake_model in ("turbopark", "none"):
-            raise ValueError(f"farm.wake_decay has no effect with the wake model '{self.farm.wake_model}'; remove it")
+        if self.alternatives and not self.farm:
+            raise ValueError("alternatives are changes to the farm; add a farm")
+        if self.farm and len(self.farms) <= len(self.alternatives):
+            raise ValueError(f"each alternative needs its own name, other than '{BASE_CASE}'")
         if self.target.nodes == "surrounding":
             raise ValueError("the target is one place; set its nodes to nearest or interpolate")
         self.mcp_settings({reference.name: reference for reference in self.references}, {}, complete=True)
         return self
 
-    def beside(self, site_file: Path) -> Self:
+    def beside(self, site_file: Path, lines: Mapping[Where, int] | None = None) -> Self:
         site = self.model_copy()
-        site._origin = _Origin(site_file.absolute().parent)
+        site._origin = _Origin(site_file.absolute().parent, str(site_file), lines or {})
         return site
+
+    def place_of(self, where: Where) -> str:
+        """The file, and the line of a key if it is known."""
+        line = self._origin.lines.get(where)
+        return f"{self._origin.file}, line {line}" if line else self._origin.file
+
+    @property
+    def farms(self) -> dict[str, FarmSettings]:
+        """The farm and its alternatives, by name."""
+        if self.farm is None:
+            return {}
+        return {BASE_CASE: self.farm} | {each.name: each.applied_to(self.farm) for each in self.alternatives}
 
     @property
     def folder(self) -> Path:

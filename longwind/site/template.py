@@ -9,12 +9,12 @@ from pathlib import Path
 
 from pydantic import ValidationError
 
-from longwind.energy.farm import build_farm
+from longwind.energy.building import build_farm
 from longwind.energy.settings import FarmSettings
 from longwind.errors import LongwindError
 from longwind.geo import Position
 from longwind.sources import ReadOptions, Record, read
-from longwind.sources.files import SourceFile, find_files, read_bytes
+from longwind.sources.files import open_one
 
 TAIL = """
 method: auto               # or a name such as variance_ratio; `longwind study` compares them
@@ -143,7 +143,7 @@ def _try_farm(choice: FarmChoice, mast: Position) -> None:
     except ValidationError as error:
         fault = error.errors()[0]
         raise LongwindError(f"farm.{fault['loc'][0]}: {fault['msg'].removeprefix('Value error, ')}") from None
-    build_farm(settings, mast, lambda path: SourceFile(path, read_bytes(find_files(path)[0])))
+    build_farm(settings, mast, open_one)
 
 
 def _clock(record: Record, options: ReadOptions, indent: str, label: str, todo: list[str]) -> list[str]:

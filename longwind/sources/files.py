@@ -92,6 +92,14 @@ def find_files(pattern: str | Path, folder: Path | None = None) -> list[Path]:
     return sorted(set(found))
 
 
+def open_one(name: str, folder: Path | None = None) -> SourceFile:
+    """A small file that a setting names."""
+    first, *more = find_files(name, folder)
+    if more:
+        raise SettingNeeded(f"{name} matches {len(more) + 1} files. Name exactly one.")
+    return SourceFile(name, read_bytes(first))
+
+
 def _hidden(path: Path) -> bool:
     return any(part.startswith((".", "~$", "__MACOSX")) for part in path.parts)
 

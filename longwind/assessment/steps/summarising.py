@@ -1,5 +1,6 @@
 """Everything that the steps made, as one summary."""
 
+from collections.abc import Iterator
 from dataclasses import fields, replace
 from typing import Any
 
@@ -20,6 +21,7 @@ from longwind.assessment.summary import (
     Summary,
     WindSummary,
 )
+from longwind.energy.figures import Option
 from longwind.energy.settings import Assumptions
 from longwind.findings import Finding, alarms, importance
 from longwind.findings.reviews import idle_reviews, reviewed
@@ -27,6 +29,7 @@ from longwind.mcp.result import LongTermResult
 from longwind.quality.campaign import Campaign
 from longwind.rules.outputs import result_contract, series_contract
 from longwind.rules.rule import Judge
+from longwind.site.model import BASE_CASE
 
 
 def summarise(
@@ -36,10 +39,11 @@ def summarise(
     admitted: Admitted,
     result: LongTermResult,
     climate: xr.Dataset,
-    energy: Yield | None,
+    yields: dict[str, Yield],
 ) -> Assessment:
+    energy = yields.get(BASE_CASE)
     findings = inputs.findings + target.findings + admitted.findings + campaign.findings + result.findings
-    findings += energy.findings if energy else ()
+    findings += (*energy.findings, *_only_of_alternatives(yields)) if energy else ()
     summary = Summary(
         site=inputs.site.name,
         warnings=(),
@@ -49,6 +53,7 @@ def summarise(
         references=_references(inputs, admitted, result),
         method=_method(result),
         energy=energy.production.figures if energy else None,
+        alternatives=_side_by_side(yields),
         contracts=target.outcomes + admitted.outcomes,
     )
     power = energy.production.power if energy else None
@@ -67,6 +72,18 @@ def validate_outputs(assessment: Assessment, judge: Judge) -> Assessment:
         summary, warnings=tuple(alarms(findings)), findings=tuple(ranked), contracts=summary.contracts + outcomes
     )
     return replace(assessment, summary=checked)
+
+
+def _side_by_side(yields: dict[str, Yield]) -> tuple[Option, ...]:
+    figures = {case: each.production.figures for case, each in yields.items()}
+    return tuple(Option.of(case, each, figures[BASE_CASE]) for case, each in figures.items() if len(figures) > 1)
+
+
+def _only_of_alternatives(yields: dict[str, Yield]) -> Iterator[Finding]:
+    known = {each.message for each in yields[BASE_CASE].findings}
+    for case, energy in yields.items():
+        for finding in (each for each in energy.findings if each.message not in known):
+            yield replace(finding, message=f"Alternative '{case}': {finding.message}", p50_effect_pct=None)
 
 
 def _with_p50_effect(finding: Finding, summary: Summary) -> Finding:

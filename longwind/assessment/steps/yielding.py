@@ -1,7 +1,7 @@
 """From the long-term series to the wind climate and the farm's yield."""
 
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import xarray as xr
@@ -10,10 +10,15 @@ from longwind.assessment.inputs import Inputs
 from longwind.assessment.steps.validating import Admitted
 from longwind.climate.summary import wind_climate
 from longwind.energy.budget import WindUncertainty
-from longwind.energy.farm import Farm, build_farm
+from longwind.energy.building import build_farm
+from longwind.energy.farm import Farm
+from longwind.energy.inflow import DEFAULT_TURBULENCE, Ambient, Inflow
+from longwind.energy.losses.hours import Hours
+from longwind.energy.losses.settings import Losses
 from longwind.energy.production import Production, produce
 from longwind.energy.settings import FarmSettings
-from longwind.energy.table import DEFAULT_TURBULENCE, PowerTable
+from longwind.energy.table import PowerTable
+from longwind.errors import SettingNeeded
 from longwind.findings import Finding
 from longwind.findings.reviews import Mends
 from longwind.geo.angles import Sectors
@@ -23,6 +28,7 @@ from longwind.numerics.threads import single_threaded
 from longwind.quality.campaign import Campaign, shear_findings
 from longwind.quality.cleaning import reference_weather
 from longwind.quality.density import Density, Weather, long_term_density
+from longwind.quality.icing_climate import icing_chance
 from longwind.quality.settings import ShearSettings
 from longwind.quality.shear import lift_sigma_pct
 from longwind.time.series import annual_means
@@ -41,17 +47,31 @@ def long_term_climate(inputs: Inputs, campaign: Campaign, result: LongTermResult
         return wind_climate(result.long_term_series, Sectors.of(inputs.site.sectors), campaign.height_m)
 
 
-def energy_yield(inputs: Inputs, campaign: Campaign, admitted: Admitted, result: LongTermResult) -> Yield:
-    settings, series = inputs.site.farm, result.long_term_series
-    assert settings is not None
+def energy_yield(inputs: Inputs, campaign: Campaign, admitted: Admitted, result: LongTermResult, case: str) -> Yield:
+    """Of the farm, or of the alternative with this name."""
+    settings = inputs.site.farms[case]
     farm, density = farm_in_its_air(inputs, settings, campaign, admitted, result)
-    findings = (*farm.findings, *density.findings, *_caveats(farm, campaign, inputs.site.shear))
+    hours = long_term_hours(inputs, settings.losses, campaign, result, density)
+    findings = (*farm.findings, *density.findings, *_caveats(farm, settings, campaign, inputs.site.shear))
     wind = wind_uncertainty(campaign, result, farm.hub_height_m, (*campaign.findings, *result.findings, *findings))
     sectors = Sectors.of(inputs.site.sectors)
     with single_threaded():
-        table = power_table(farm, settings, campaign)
-        production = produce(table, series, density, wind, sectors, settings.losses, settings.uncertainty)
+        table = power_table(farm, settings, campaign, campaign.height_m)
+        production = produce(table, hours, density.origin, wind, sectors, settings.losses, settings.uncertainty)
     return Yield(production, findings)
+
+
+def long_term_hours(
+    inputs: Inputs, losses: Losses, campaign: Campaign, result: LongTermResult, density: Density
+) -> Hours:
+    if losses.needs_temperature and density.celsius is None:
+        raise SettingNeeded(
+            "Losses by temperature need it for every long-term hour. Add a reference that has temperature, such as "
+            "MERRA-2 or ERA5, and leave air_density_kgm3 out."
+        )
+    hours = Hours.of(result.long_term_series, density.kgm3)
+    iced = icing_chance(campaign.flags, hours.index) if losses.iced_loss_pct else None
+    return replace(hours, celsius=density.celsius, iced=iced, position=inputs.site.target.position)
 
 
 def wind_uncertainty(
@@ -65,13 +85,30 @@ def wind_uncertainty(
     return WindUncertainty(100 * result.uncertainty, shear_pct, shear.origin, years, doubtful)
 
 
-def power_table(farm: Farm, settings: FarmSettings, campaign: Campaign) -> PowerTable:
-    """The series is at the farm's hub height; a turbine with another hub gets the mean shear between the two."""
-    factors = farm.speed_up * (farm.hub_height_m / settings.hub_height_m) ** campaign.shear.exponent
-    turbulence = campaign.turbulence.mean_pct / 100 if campaign.turbulence else DEFAULT_TURBULENCE
+def power_table(farm: Farm, settings: FarmSettings, campaign: Campaign, series_m: float | None = None) -> PowerTable:
+    """The series is at the campaign's height; a turbine with another hub gets the mean shear between the two."""
+    everyone, height_m = farm.with_neighbours(), series_m or settings.hub_height_m
+    factors = everyone.speed_up * (everyone.hub_height_m / height_m) ** campaign.shear.exponent
+    inflow = Inflow(factors, ambient_turbulence(settings, campaign))
     return PowerTable.build(
-        farm, settings.wake_model, decay=settings.wake_decay, turbulence=turbulence, factors=factors
+        farm, settings.wake_model, decay=settings.wake_decay, inflow=inflow, blockage=settings.blockage
     )
+
+
+def ambient_turbulence(settings: FarmSettings, campaign: Campaign) -> Ambient:
+    measured, shear = campaign.turbulence, campaign.shear
+    if settings.turbulence_pct:
+        return Ambient(intensities=(settings.turbulence_pct / 100,), origin="the site file")
+    if measured is None:
+        return Ambient()
+    if settings.wake_model == "turbopark" or not measured.by_speed:
+        return Ambient(intensities=(measured.mean_pct / 100,), origin="the measured mean")
+    # The standard deviation hardly changes with height, so the intensity falls as the speed rises.
+    gain = ((campaign.height_m or 1.0) / (shear.from_height_m or 1.0)) ** shear.exponent
+    speeds, intensities = zip(
+        *((row.speed_ms * gain, row.mean_pct / 100 / gain) for row in measured.by_speed), strict=True
+    )
+    return Ambient(speeds, intensities, measured.sector_ratios, "measured, by speed and direction")
 
 
 def farm_in_its_air(
@@ -90,7 +127,7 @@ def farm_in_its_air(
     return build_farm(settings, mast, inputs.open, float(density.kgm3.mean()), Mends.of(reviews)), density
 
 
-def _caveats(farm: Farm, campaign: Campaign, shear: ShearSettings) -> Iterator[Finding]:
+def _caveats(farm: Farm, settings: FarmSettings, campaign: Campaign, shear: ShearSettings) -> Iterator[Finding]:
     if (highest_m := float(farm.hub_height_m.max())) != campaign.height_m:  # a layout may have hubs of its own
         yield from shear_findings(campaign.shear, highest_m, shear)
     if far := np.count_nonzero(farm.distance_m > FAR_FROM_MAST_M):
@@ -99,9 +136,22 @@ def _caveats(farm: Farm, campaign: Campaign, shear: ShearSettings) -> Iterator[F
             "flow model is applied. Give each a speed_up from a flow model."
         )
         yield Finding("far-from-mast", words)
-    if derived := sorted({turbine.name for turbine in farm.turbines if turbine.origin == "cubic"}):
+    yield from _curve_caveats(farm)
+    has_wakes = len(farm.with_neighbours()) > 1
+    if settings.wake_model == "auto" and has_wakes and ambient_turbulence(settings, campaign).origin == "assumed":
         words = (
-            f"The power curve of {', '.join(derived)} is derived from its published ratings and is likely too low. "
-            "Use the manufacturer's curve for a lender."
+            f"The campaign has no turbulence, so wakes were computed for {DEFAULT_TURBULENCE:.0%}. At sea it is nearer "
+            "6%, and wakes are stronger. Set farm.turbulence_pct."
         )
-        yield Finding("curve-derived", words)
+        yield Finding("turbulence-assumed", words)
+
+
+def _curve_caveats(farm: Farm) -> Iterator[Finding]:
+    for turbine in dict.fromkeys(farm.turbines):
+        if turbine.origin in ("cubic", "generic"):
+            how = "cubic in speed, and is likely far too low" if turbine.origin == "cubic" else "a generic one"
+            words = f"The power curve of {turbine.name} is {how}. Use the manufacturer's curve for a lender."
+            yield Finding("curve-derived", words, turbine.name)
+        elif turbine.given_thrust is None and len(farm.with_neighbours()) > 1:
+            words = f"{turbine.name} has no thrust curve, so its wakes use that of a generic turbine of its size."
+            yield Finding("thrust-generic", words, turbine.name)

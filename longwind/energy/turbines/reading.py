@@ -7,7 +7,14 @@ import numpy as np
 from longwind.energy.turbines.curves import MAX_CURVE_BYTES, Curve, CurveFile
 from longwind.energy.turbines.structured import is_yaml, read_wtg, read_yaml
 from longwind.energy.turbines.tables import read_table
-from longwind.energy.turbines.turbine import Turbine, is_real, normalised_speed, specific_power_w_m2
+from longwind.energy.turbines.turbine import (
+    BETZ_LIMIT,
+    LOWEST_CUT_OUT_MS,
+    Turbine,
+    is_real,
+    normalised_speed,
+    specific_power_w_m2,
+)
 from longwind.errors import LongwindError, SettingNeeded, suggestion
 from longwind.findings import Finding
 from longwind.findings.evidence import evidence
@@ -17,8 +24,7 @@ from longwind.quality.atmosphere import STANDARD_DENSITY
 from longwind.sources.channels.names import tidy
 from longwind.sources.files import SourceFile
 
-LOWEST_CUT_OUT_MS, USUAL_CUT_OUT_MS = 20.0, 25.0
-BETZ_LIMIT = 16 / 27
+USUAL_CUT_OUT_MS = 25.0
 MAX_THRUST = 1.5
 
 
@@ -49,7 +55,7 @@ def read_turbine_file(file: SourceFile, choice: Choice) -> Turbine:
         if tidy(choice.mode) not in named:
             cure = suggestion(choice.mode, named) if named else "It has only one; remove the mode."
             raise SettingNeeded(f"{file.name} has no mode '{choice.mode}'. {cure}")
-        return named[tidy(choice.mode)]
+        return replace(named[tidy(choice.mode)], modes=tuple(modes.values()))
     best, *others = sorted(modes.values(), key=lambda turbine: -turbine.mean_power_kw())
     if not others:
         return best
@@ -63,7 +69,7 @@ def read_turbine_file(file: SourceFile, choice: Choice) -> Turbine:
         speeds, {str(mode): each.power(speeds) for mode, each in list(modes.items())[:6]}, "Power (kW)", "Speed (m/s)"
     )
     finding = Finding("turbine-mode", words, file.name, p50_effect_pct=spread_pct, evidence=shown)
-    return replace(best, findings=(*best.findings, finding))
+    return replace(best, findings=(*best.findings, finding), modes=tuple(modes.values()))
 
 
 def _of_mode(where: str, held: CurveFile, mode: str | None, choice: Choice) -> Turbine:
@@ -143,6 +149,12 @@ def _require_physical(
             f"{coefficient.max():.0%} of the wind's power, over Betz's limit. Check that row, and that the "
             "diameter is no radius."
         )
+
+
+def with_cut_out(turbine: Turbine, cut_out_ms: float) -> Turbine:
+    rows, thrust = turbine.speed_ms <= cut_out_ms, turbine.given_thrust
+    kept = replace(turbine, speed_ms=turbine.speed_ms[rows], power_kw=turbine.power_kw[rows])
+    return _held_up_to(replace(kept, given_thrust=None if thrust is None else thrust[rows]), cut_out_ms)
 
 
 def _held_up_to(turbine: Turbine, cut_out_ms: float) -> Turbine:

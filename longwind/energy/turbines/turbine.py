@@ -10,8 +10,11 @@ from numpy.typing import ArrayLike
 from longwind.findings import Finding
 from longwind.numerics.arrays import Array
 from longwind.quality.atmosphere import STANDARD_DENSITY
+from longwind.sources.channels.names import tidy
 
 Origin = Literal["file", "catalogue", "generic", "cubic"]
+BETZ_LIMIT = 16 / 27
+LOWEST_CUT_OUT_MS = 20.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,10 +30,21 @@ class Turbine:
     mode: str | None = None
     source: str = ""  # with its licence
     findings: tuple[Finding, ...] = ()
+    modes: tuple["Turbine", ...] = ()  # all that its file has
 
     @property
     def rated_kw(self) -> float:
         return float(self.power_kw.max())
+
+    @property
+    def peak_power_coefficient(self) -> float:
+        """The largest share of the wind's power that it takes, away from cut-in, where rounding rules."""
+        loaded = self.power_kw > 0.2 * self.rated_kw
+        in_wind = 0.5 * STANDARD_DENSITY * self.speed_ms[loaded] ** 3
+        return float(np.max(specific_power_w_m2(1, self.diameter_m) * self.power_kw[loaded] / in_wind))
+
+    def in_mode(self, name: str) -> "Turbine | None":
+        return next((each for each in self.modes if tidy(each.mode or "") == tidy(name)), None)
 
     @cached_property
     def thrust(self) -> Array:

@@ -91,3 +91,24 @@ def test_a_wrong_key_is_named(site):
         longwind.read(site.with_name("mast.csv"), time_zone="UTC")
     with pytest.raises(longwind.LongwindError, match="DatetimeIndex"):
         longwind.assess({"target": region()[0].reset_index(), "references": region()[1]})
+
+
+def test_an_alternative_yields_what_it_would_as_the_farm(site, tmp_path):
+    settings = load_site(site).model_dump(exclude_defaults=True)
+    other = {"turbine": "v112-3450", "layout": {"rows": 2, "columns": 2}}
+    cases = [{"name": "<big>", **other}, {"name": "tall", "hub_height_m": 120}]
+    both = longwind.assess(settings | {"alternatives": cases}, folder=site.parent)
+    alone = longwind.assess(settings | {"farm": settings["farm"] | other}, folder=site.parent).summary.energy
+    base, big, tall = both.summary.alternatives
+    assert (big.p50_mwh, big.p90_mwh) == (alone.p50_mwh, alone.p90_mwh)
+    assert base.p50_mwh == both.summary.energy.p50_mwh < tall.p50_mwh
+    assert "&lt;big&gt;" in both.write_report(tmp_path).read_text()
+
+
+def test_a_rule_that_names_no_turbine_is_refused_with_its_line(tmp_path):
+    path = write_site(tmp_path)
+    edit_site(
+        path, farm={"turbine": "ge-2.5xl", "hub_height_m": 80, "losses": {"rules": [{"name": "a", "turbines": ["T9"]}]}}
+    )
+    with pytest.raises(longwind.LongwindError, match=r"site.yaml, line \d+: the rule 'a' names no turbine 'T9'"):
+        longwind.assess(path)

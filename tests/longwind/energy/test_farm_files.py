@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from longwind import LongwindError
-from longwind.energy.farm import build_farm
+from longwind.energy.building import build_farm
 from longwind.energy.settings import FarmSettings
 from longwind.energy.turbines.reading import Choice, read_turbine_file
 from longwind.geo import Position
@@ -78,8 +78,8 @@ def test_a_row_of_units_under_a_curves_names_is_obeyed():
     assert read_turbine_file(SourceFile("curve.csv", text.encode()), Choice()).rated_kw == 2000
 
 
-def test_a_layout_takes_spaces_for_underscores_and_refuses_a_total():
+def test_a_layout_takes_spaces_for_underscores_and_leaves_out_a_total():
     text = "Name,X M,Y M,Hub Height M\nA,0,0,90\nB,400,0,95\n"
     assert list(farm(text).hub_height_m) == [90, 95]
-    with pytest.raises(LongwindError, match="line 4: 'Total' is a summary"):
-        farm(text + "Total,400,900,185\n")
+    with_total = farm(text + "Total,400,900,185\n")
+    assert with_total.names == ["A", "B"] and "line 4 is a summary" in with_total.findings[0].message

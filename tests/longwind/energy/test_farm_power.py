@@ -5,16 +5,18 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from longwind.energy.farm import Farm, grid_positions
+from longwind.energy.building import grid_positions
+from longwind.energy.farm import Farm
+from longwind.energy.inflow import Inflow
 from longwind.energy.settings import Grid
 from longwind.energy.table import PowerTable
-from longwind.energy.turbines.catalogue import BUILT_IN
+from longwind.energy.turbines.catalogue import CUBIC
 from longwind.energy.turbines.turbine import Turbine
-from longwind.energy.wakes import simulate
+from longwind.energy.wakes import Flow
 from tests.weather import region
 
-GE = BUILT_IN["ge-2.5xl"]
-MODELS = ["jensen", "frandsen", "gaussian", "turbopark"]
+GE = CUBIC["ge-2.5xl-cubic"]
+MODELS = ["auto", "jensen", "frandsen", "gaussian", "turbopark"]
 SPEED, DIRECTION = region(1)[0].to_numpy().T
 few = settings(max_examples=6)
 
@@ -24,7 +26,12 @@ def scattered(seed):
     rng = np.random.default_rng(seed)
     x, y = np.array([[0, 500, 0, 500], [0, 0, 500, 500]]) + rng.uniform(-120, 120, (2, 4))
     return Farm(
-        list("abcd"), x, y, [GE, BUILT_IN["ge-1.5xle"]] * 2, np.array([80.0, 80, 100, 100]), rng.uniform(0.95, 1.05, 4)
+        list("abcd"),
+        x,
+        y,
+        [GE, CUBIC["ge-1.5xle-cubic"]] * 2,
+        np.array([80.0, 80, 100, 100]),
+        rng.uniform(0.95, 1.05, 4),
     )
 
 
@@ -48,7 +55,7 @@ def test_one_wake_in_closed_form(model, deficit):
 @pytest.mark.parametrize("model", MODELS)
 def test_the_table_agrees_with_pywake_hour_by_hour(model):
     farm = scattered(0)
-    direct = simulate(farm, farm.speed_up, model, None, 0.1, DIRECTION, SPEED, time=True)
+    direct = Flow(farm, Inflow.steady(farm.speed_up), model).in_time(DIRECTION, SPEED)
     gross, waked = power(farm, model)
     assert waked.sum() == pytest.approx(direct.sum(), rel=0.002)
     assert waked.sum() < 0.99 * gross.sum()

@@ -5,25 +5,27 @@ from scipy import integrate, stats
 
 from longwind.energy.budget import WindUncertainty
 from longwind.energy.farm import Farm
+from longwind.energy.losses.hours import Hours
+from longwind.energy.losses.settings import Losses
 from longwind.energy.production import produce
-from longwind.energy.settings import Assumptions, Losses
+from longwind.energy.settings import Assumptions
 from longwind.energy.table import PowerTable
-from longwind.energy.turbines.catalogue import BUILT_IN
+from longwind.energy.turbines.catalogue import CUBIC
 from longwind.geo.angles import Sectors
-from longwind.quality.density import Density
 from longwind.schema.jsonable import plain
 from longwind.time.series import annual_means
 from tests.weather import region
 
-GE = BUILT_IN["ge-2.5xl"]
+GE = CUBIC["ge-2.5xl-cubic"]
 SERIES = region(6)[0]
 
 
 def figures(series=SERIES, count=2, density=1.225, sectors=12):
     table = PowerTable.build(Farm.uniform(GE, 500.0 * np.arange(count), np.zeros(count), 80))
     wind = WindUncertainty(2.0, 0.0, "measured", annual_means(series["speed"]))
-    air = Density(np.full(len(series), density), "test")
-    return plain(produce(table, series, air, wind, Sectors.of(sectors), Losses(), Assumptions()).figures)
+    return plain(
+        produce(table, Hours.of(series, density), "test", wind, Sectors.of(sectors), Losses(), Assumptions()).figures
+    )
 
 
 def test_gross_energy_is_the_integral_over_a_weibull():

@@ -9,7 +9,7 @@ from scipy.spatial.distance import cdist
 from scipy.stats import wasserstein_distance
 
 from longwind import LongwindError
-from longwind.energy.turbines.catalogue import BUILT_IN
+from longwind.energy.turbines.catalogue import CUBIC
 from longwind.scenarios.comparison import kantorovich_distance, paper_distance
 from longwind.scenarios.days import complete_days
 from longwind.scenarios.reduction import fast_forward
@@ -53,7 +53,7 @@ def test_gaps_and_daylight_saving_shift_no_profile(zone, lost):
 @pytest.mark.parametrize("by_season", [False, True])
 def test_corrected_probabilities_keep_the_mean_energy(by_season):
     speed = region(2)[0]["speed"]
-    power = speed.transform(lambda each: BUILT_IN["ge-2.5xl"].power(each))
+    power = speed.transform(lambda each: CUBIC["ge-2.5xl-cubic"].power(each))
     found = daily_scenarios(speed, power, "UTC", 5, by_season=by_season, keep_energy=True)
     probabilities = np.array([each["probability"] for each in found["scenarios"]])
     assert len(probabilities) == (20 if by_season else 5) and probabilities.min() > 0

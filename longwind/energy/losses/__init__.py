@@ -1,0 +1,1 @@
+"""Losses other than wakes: flat ones, and those computed hour by hour."""

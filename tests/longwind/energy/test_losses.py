@@ -1,0 +1,102 @@
+"""Each loss against a case worked by hand."""
+
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from longwind.energy.farm import Farm
+from longwind.energy.losses.cascade import cascade
+from longwind.energy.losses.hours import Hours
+from longwind.energy.losses.settings import FLAT, Losses
+from longwind.energy.table import PowerTable
+from longwind.energy.turbines.turbine import Turbine
+from longwind.geo import Position
+
+# 100 kW for each m/s above 3, up to 1,000 kW at 13 m/s. The quiet mode gives half.
+SPEEDS = np.array([3.0, 13, 25])
+QUIET = Turbine("ramp", 60, SPEEDS, np.array([0.0, 500, 500]), mode="Quiet")
+RAMP = Turbine("ramp", 60, SPEEDS, np.array([0.0, 1000, 1000]), np.full(3, 0.8), modes=(QUIET,))
+NO_FLAT = {f"{name}_pct": 0 for name in FLAT}
+
+
+def run(speed, losses, *, count=1, model="none", start="2020-01-31 21:00", direction=0.0, **weather):
+    index = pd.date_range(start, periods=len(speed), freq="h", tz="UTC")
+    arrays = {name: np.array(each, float) if isinstance(each, list) else each for name, each in weather.items()}
+    hours = Hours(index, np.array(speed, float), np.broadcast_to(direction, len(speed)) * 1.0, 1.225, **arrays)
+    table = PowerTable.build(Farm.uniform(RAMP, 300.0 * np.arange(count), np.zeros(count), 80), model)
+    return cascade(table, hours, Losses(**NO_FLAT | losses))
+
+
+@pytest.mark.parametrize(
+    ("speed", "losses", "weather", "net"),
+    [
+        ([23, 26, 24, 23, 21, 24], {"restart_ms": 22}, {}, [1000, 0, 0, 0, 1000, 1000]),
+        ([23, 23, 24, 24], {"restart_ms": 22}, {"sequence": [26, 23, 21, 24]}, [750] * 4),
+        ([8] * 3, {"min_temperature_c": -20, "max_temperature_c": 40}, {"celsius": [-21, 0, 41]}, [0, 500, 0]),
+        (
+            [13, 13, 13, 8],
+            {"derating": {"from_c": 30, "to_c": 40, "power_pct": 60}},
+            {"celsius": [29, 35, 50, 50]},
+            [1000, 800, 600, 500],
+        ),
+        ([13, 13], {"iced_loss_pct": 50}, {"iced": [0, 0.2]}, [1000, 900]),
+        ([8, 13], {"grid_limit_mw": 1.5, "electrical_pct": 10}, {"count": 2}, [900, 1500]),
+    ],
+    ids=["hysteresis", "hysteresis from a sequence", "shutdown", "derating", "icing", "grid limit"],
+)
+def test_a_loss(speed, losses, weather, net):
+    assert run(speed, losses, **weather).net_kw == pytest.approx(net)
+
+
+@pytest.mark.parametrize(
+    ("rule", "weather", "net"),
+    [
+        (
+            {"sector_deg": [350, 20]},
+            {"direction": [349, 355, 20, np.nan]},
+            [400, 500, 600, 700] * np.array([1, 0, 1, 2 / 3]),
+        ),
+        ({"hours": [23, 1], "timezone": "UTC+1"}, {}, [400, 0, 0, 700]),
+        ({"months": [2]}, {}, [400, 500, 600, 0]),
+        ({"speed_ms": [0, 9], "temperature_c": [10, 50]}, {"celsius": [12, 5, 12, 12]}, [0, 500, 600, 700]),
+        ({"max_kw": 550}, {}, [400, 500, 550, 550]),
+        ({"mode": "quiet", "speed_ms": [8, 10]}, {}, [400, 250, 300, 700]),
+        ({"turbines": ["T2"], "months": [1]}, {"count": 2}, [400, 500, 600, 1400]),
+        # At the equinox the sun sets at about 18:07 on the Greenwich meridian.
+        ({"night": True}, {"start": "2020-03-20 16:00", "position": Position(51.5, 0)}, [400, 500, 0, 0]),
+    ],
+)
+def test_a_rule(rule, weather, net):
+    assert run([7, 8, 9, 10], {"rules": [{"name": "rule", **rule}]}, **weather).net_kw == pytest.approx(net)
+
+
+def test_a_reduced_mode_in_a_wake_follows_the_slower_wind():
+    steps = run([9.25], {"rules": [{"name": "noise", "mode": "Quiet"}]}, count=2, model="jensen", direction=270)
+    assert steps.waked_kw[0] < 0.9 * steps.gross_kw[0] and steps.net_kw == pytest.approx(steps.waked_kw / 2)
+
+
+def test_no_hour_is_lost_twice():
+    rules = [{"name": "first", "months": [1]}, {"name": "second", "max_kw": 100}]
+    steps = run([13] * 4, {"min_temperature_c": 0, "rules": rules}, celsius=[-5, 5, 5, 5])
+    left = {stage.name: stage.left_kw.sum() for stage in steps.stages if stage.origin == "computed"}
+    assert left == {"wakes": 4000, "cold shutdown": 3000, "first (environmental)": 1000, "second (environmental)": 100}
+
+
+def test_a_neighbour_costs_what_the_same_turbine_of_ones_own_would_and_yields_nothing():
+    pair = Farm.uniform(RAMP, np.array([0.0, -300]), np.zeros(2), 80)
+    upwind = Farm.uniform(RAMP, np.array([-300.0]), np.zeros(1), 80)
+    wind = np.array([9.25, 9.25]), np.array([270.0, 90])
+    gross, left = PowerTable.build(replace(pair.first(1), neighbours=(upwind,))).stages(*wind)
+    assert [*gross, *left["wakes"]] == [625] * 4
+    assert left["neighbouring farms"] == pytest.approx([PowerTable.build(pair).power(*wind)[1][0] - 625, 625])
+
+
+def test_blockage_slows_the_front_turbine_as_a_vortex_cylinder_would():
+    pair = Farm.uniform(RAMP, np.array([0.0, 150]), np.zeros(2), 80)
+    table = PowerTable.build(pair, blockage=True)
+    direction, speed = 273, np.searchsorted(table.speeds, 9)
+    lost_kw = (table.losses_kw["blockage"] - table.losses_kw["wakes"])[0, direction, speed]
+    induction = (1 - 0.2**0.5) / 2 * (1 - 5 / 26**0.5)  # on the axis, five radii upwind
+    assert 1 < lost_kw / (100 * table.speeds[speed] * induction) < 2  # its image in the ground is nearly as close

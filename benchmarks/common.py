@@ -20,9 +20,10 @@ from longwind.energy.building import grid_positions
 from longwind.energy.farm import Farm
 from longwind.energy.settings import Grid
 from longwind.energy.turbines.catalogue import CUBIC
+from longwind.height.lifting import ShearSettings
 from longwind.quality.campaign import Campaign, lift_campaign
 from longwind.quality.cleaning import Surroundings, clean_record
-from longwind.quality.settings import QualitySettings, ShearSettings
+from longwind.quality.settings import QualitySettings
 from longwind.sources import ReadOptions, Record, SourceFile, read
 
 ROOT = Path(__file__).parent.parent

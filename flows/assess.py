@@ -17,8 +17,8 @@ def assess(site_file: str, store: str | None = None) -> dict[str, Any]:
         store: A folder or a URL such as s3://bucket/wind. By default, store/ beside the site file.
     """
     with site_tasks(site_file, store) as run:
-        target, references = ingest_sources(run)  # sources -> Parquet
-        draft = run(look_for_changes)(run.opened, "assessment", target, references, {})
+        target, instruments, references = ingest_sources(run)  # sources -> Parquet
+        draft = run(look_for_changes)(run.opened, "assessment", target, instruments, references, {})
         if draft.unchanged:
             return unchanged(run, draft.unchanged)
         inputs = run(load_inputs)(draft)

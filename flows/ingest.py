@@ -20,11 +20,12 @@ def ingest(site_file: str, store: str | None = None) -> dict[str, Any]:
     """
     with site_tasks(site_file, store) as run:
         site = run.opened.site
-        target, references = ingest_sources(run)
-        draft = run(look_for_changes)(run.opened, "assessment", target, references, {})
+        target, instruments, references = ingest_sources(run)
+        draft = run(look_for_changes)(run.opened, "assessment", target, instruments, references, {})
         prepared = pipeline.prepare(run(load_inputs)(draft), run)
         show_contracts(site.name, prepared.outcomes)
-        sources = zip(["target", *(spec.name for spec in site.references)], [target, *references], strict=True)
+        names = ["target", *(spec.name for spec in site.instruments), *(spec.name for spec in site.references)]
+        sources = zip(names, [target, *instruments, *references], strict=True)
         spans = [{"name": name, "start": each.start, "end": each.end, "record": each.record} for name, each in sources]
         return {
             "site": site.name,

@@ -14,7 +14,7 @@ from longwind.errors import LongwindError
 from longwind.rules.outcome import ContractFailure
 from longwind.site import load_site
 from storage.ingestion import Ingested
-from tasks.ingest import Draft, ingest_reference, ingest_target, read_site
+from tasks.ingest import Draft, ingest_instrument, ingest_reference, ingest_target, read_site
 from tasks.publish import publish, show_contracts, show_results
 from tasks.reports import Report
 from tasks.runner import Tasks
@@ -48,11 +48,15 @@ def site_tasks(site_file: str, store: str | None) -> Iterator[Tasks]:
         raise
 
 
-def ingest_sources(run: Tasks) -> tuple[Ingested, list[Ingested]]:
+def ingest_sources(run: Tasks) -> tuple[Ingested, list[Ingested], list[Ingested]]:
+    """The target, the further instruments and the references."""
     specs = run.opened.site.references
     run.say(f"reading the target and {len(specs)} reference(s)")
     target = run(ingest_target)(run.opened)
-    return target, [run(ingest_reference, f"ingest {spec.name}")(run.opened, spec) for spec in specs]
+    instruments = [
+        run(ingest_instrument, f"{each.name}: ingest")(run.opened, each) for each in run.opened.site.instruments
+    ]
+    return target, instruments, [run(ingest_reference, f"ingest {spec.name}")(run.opened, spec) for spec in specs]
 
 
 def unchanged(run: Tasks, summary: dict[str, Any]) -> dict[str, Any]:

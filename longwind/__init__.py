@@ -10,10 +10,12 @@ if TYPE_CHECKING:
     from longwind.assessment.result import Assessment
     from longwind.energy.calls import farm_power, read_turbine
     from longwind.energy.turbines.turbine import Turbine
+    from longwind.height.calls import to_height
     from longwind.mcp.pipeline import long_term
     from longwind.mcp.result import LongTermResult
     from longwind.site import Site
     from longwind.sources.frames import read
+    from longwind.terrain.calls import speed_up
 
 __version__ = "0.1.0"
 __all__ = [
@@ -27,6 +29,8 @@ __all__ = [
     "long_term",
     "read",
     "read_turbine",
+    "speed_up",
+    "to_height",
 ]
 
 # Loaded on first use, so that light commands start without the numerical stack.
@@ -38,6 +42,8 @@ _HOMES = {
     "Turbine": "energy.turbines.turbine",
     "farm_power": "energy.calls",
     "read_turbine": "energy.calls",
+    "speed_up": "terrain.calls",
+    "to_height": "height.calls",
     "long_term": "mcp.pipeline",
     "read": "sources.frames",
 }

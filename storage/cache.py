@@ -33,8 +33,8 @@ class Cache:
                 archive.writestr(name, data)
         self.store.write(f"{self.folder}/{slug(step)}", _seal(key, body.getvalue()) + b"\n" + body.getvalue())
 
-    def get_result(self, key: str) -> LongTermResult | None:
-        parts = self.get("long-term", key)
+    def get_result(self, key: str, step: str = "long-term") -> LongTermResult | None:
+        parts = self.get(step, key)
         if parts is None:
             return None
         facts = json.loads(parts["facts"])
@@ -42,9 +42,9 @@ class Cache:
         typed = {"window": tuple(facts["window"]), "findings": tuple(map(Finding.from_json, facts["findings"]))}
         return LongTermResult(**tables, **facts | typed)
 
-    def put_result(self, key: str, result: LongTermResult) -> None:
+    def put_result(self, key: str, result: LongTermResult, step: str = "long-term") -> None:
         tables = {"series": result.series.to_parquet(), "held_out": result.held_out.to_parquet()}
-        self.put("long-term", key, tables | {"facts": to_json(result.facts()).encode()})
+        self.put(step, key, tables | {"facts": to_json(result.facts()).encode()})
 
 
 def _seal(key: str, body: bytes) -> bytes:

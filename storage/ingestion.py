@@ -7,7 +7,7 @@ from datetime import date
 from longwind.assessment.ingesting import Arrival, fetch_source, located, read_source, request_for, source_findings
 from longwind.errors import LongwindError, PassingFault
 from longwind.schema.jsonable import digest
-from longwind.site.model import ReferenceSpec, Site, Target
+from longwind.site.model import Instrument, ReferenceSpec, Site, Target
 from longwind.sources.files import find_files, read_bytes
 from longwind.sources.options import ReadOptions
 from longwind.sources.reading import file_label
@@ -51,6 +51,10 @@ class StoredChunks:
 
 def ingest_target(store: Store, site: Site, files: dict[str, bytes]) -> Ingested:
     return _describe(store, _ingest_files(store, site, "target", site.target, files), site.target)
+
+
+def ingest_instrument(store: Store, site: Site, spec: Instrument, files: dict[str, bytes]) -> Ingested:
+    return _describe(store, _ingest_files(store, site, f"instrument {spec.name}", spec, files), spec)
 
 
 def ingest_reference(

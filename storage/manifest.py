@@ -24,11 +24,12 @@ def draft_manifest(
     references: dict[str, Ingested],
     files: dict[str, bytes],
     options: dict[str, Any],
+    instruments: dict[str, Ingested] | None = None,
 ) -> Manifest:
     """The manifest of a version that is yet to be computed. Equal `keys` mean equal results."""
     now = datetime.now(UTC)
     sums = {name: sha256(data) for name, data in files.items()}
-    log = site.target.cleaning_log or ""
+    log, instruments = site.target.cleaning_log or "", instruments or {}
     settings = site.model_dump(mode="json", exclude=set() if kind == "study" else {"study"})
     return {
         "format": FORMAT,
@@ -38,7 +39,7 @@ def draft_manifest(
         "created": now.isoformat(timespec="seconds"),
         "seed": site.seed,
         "keys": {
-            "site_data": digest(target.content, sums.get(log)),
+            "site_data": digest(target.content, sums.get(log), *(each.content for each in instruments.values())),
             "reference_data": digest({name: each.content for name, each in references.items()}),
             "settings": digest(settings, options, {name: each for name, each in sums.items() if name != log}),
             "code": code_version(),
@@ -47,11 +48,16 @@ def draft_manifest(
         "options": options,
         "inputs": {
             "target": target.record,
+            "instruments": {name: each.record for name, each in instruments.items()},
             "references": {name: each.record for name, each in references.items() if each.record},
             "files": {name: store.put(data, ".bin") for name, data in files.items()},
             "excluded": {name: each.failure for name, each in references.items() if each.failure},
         },
-        "checksums": {name: each for source in (target, *references.values()) for name, each in source.files.items()}
+        "checksums": {
+            name: each
+            for source in (target, *instruments.values(), *references.values())
+            for name, each in source.files.items()
+        }
         | sums,
         "packages": package_versions(),
     }
@@ -68,11 +74,12 @@ def load_inputs(store: Store, manifest: Manifest) -> Inputs:
         {name: load_record(store, record) for name, record in inputs["references"].items()},
         {name: store.get(each) for name, each in inputs["files"].items()},
         {name: why for name, why in inputs["excluded"].items() if name in unread},
+        instruments={name: load_record(store, record) for name, record in inputs.get("instruments", {}).items()},
     )
 
 
 def input_objects(store: Store, manifest: Manifest) -> Iterator[str]:
     inputs = manifest["inputs"]
     yield from inputs["files"].values()
-    for record in (inputs["target"], *inputs["references"].values()):
+    for record in (inputs["target"], *inputs.get("instruments", {}).values(), *inputs["references"].values()):
         yield from record_objects(store, record)

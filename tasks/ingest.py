@@ -10,7 +10,7 @@ from longwind.assessment.inputs import Inputs, companion_files
 from longwind.findings import Finding, alarms
 from longwind.findings.reviews import reviewed
 from longwind.site import Site, load_site
-from longwind.site.model import ReferenceSpec
+from longwind.site.model import Instrument, ReferenceSpec
 from longwind.sources.remote import service_named
 from storage import ingestion, manifest
 from storage.ingestion import Ingested
@@ -48,20 +48,33 @@ def ingest_target(opened: OpenSite) -> Ingested:
     return ingestion.ingest_target(opened.store, opened.site, opened.files)
 
 
+def ingest_instrument(opened: OpenSite, spec: Instrument) -> Ingested:
+    return ingestion.ingest_instrument(opened.store, opened.site, spec, opened.files)
+
+
 def ingest_reference(opened: OpenSite, spec: ReferenceSpec) -> Ingested:
     return ingestion.ingest_reference(opened.store, opened.site, spec, _key(spec), is_last_try())
 
 
 def look_for_changes(
-    opened: OpenSite, kind: str, target: Ingested, references: list[Ingested], options: dict[str, Any]
+    opened: OpenSite,
+    kind: str,
+    target: Ingested,
+    instruments: list[Ingested],
+    references: list[Ingested],
+    options: dict[str, Any],
 ) -> Draft:
     site, store = opened.site, opened.store
     named = dict(zip((spec.name for spec in site.references), references, strict=True))
-    for finding in reviewed((each for source in (target, *references) for each in source.findings), site.accept):
+    for finding in reviewed(
+        (each for source in (target, *instruments, *references) for each in source.findings), site.accept
+    ):
         if finding.code == "source-stale" and finding.is_alarm:
             announce("source.stale", site.name, message=finding.message)
-    findings = reviewed(require_overlap(target, named), site.accept)
-    drafted = manifest.draft_manifest(store, kind, site, target, named, opened.files, options)
+    others = dict(zip((spec.name for spec in site.instruments), instruments, strict=True))
+    found = (*require_overlap(target, named), *(each for source in instruments for each in source.findings))
+    findings = reviewed(found, site.accept)
+    drafted = manifest.draft_manifest(store, kind, site, target, named, opened.files, options, others)
     versions, summary = Versions(store, site.name, kind), None
     if current := versions.current(drafted["keys"]):
         summary = versions.summary(current, published=False)

@@ -13,6 +13,7 @@ from longwind.quality.campaign import Campaign
 from longwind.rules.outcome import Outcome
 from longwind.rules.rule import Contract
 from longwind.schema.jsonable import digest
+from longwind.site.model import Instrument
 from storage.cache import Cache
 from storage.code_version import code_version
 from storage.store import sha256
@@ -54,13 +55,18 @@ class Tasks(Runner):
 def reuse_earlier_fits(
     opened: OpenSite, inputs: Inputs, campaign: Campaign, admitted: Admitted
 ) -> LongTermResult | None:
-    return Cache(opened.store, opened.site.name).get_result(_fit_key(inputs, campaign, admitted))
+    return Cache(opened.store, opened.site.name).get_result(_fit_key(inputs, campaign, admitted), _slot(inputs))
 
 
 def remember_fits(
     opened: OpenSite, inputs: Inputs, campaign: Campaign, admitted: Admitted, result: LongTermResult
 ) -> None:
-    Cache(opened.store, opened.site.name).put_result(_fit_key(inputs, campaign, admitted), result)
+    Cache(opened.store, opened.site.name).put_result(_fit_key(inputs, campaign, admitted), result, _slot(inputs))
+
+
+def _slot(inputs: Inputs) -> str:
+    target = inputs.site.target
+    return f"long-term {target.name}" if isinstance(target, Instrument) else "long-term"
 
 
 def _fit_key(inputs: Inputs, campaign: Campaign, admitted: Admitted) -> str:

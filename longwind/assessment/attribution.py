@@ -57,8 +57,10 @@ def _blend(old: Inputs, new: Inputs, swapped: tuple[str, ...]) -> Inputs:
     site: Site = settings.site.model_copy(
         update={
             "target": settings.site.target.model_copy(update={"cleaning_log": target.site.target.cleaning_log}),
+            "instruments": target.site.instruments,
             "references": [chosen.get(spec.name, spec) for spec in references.site.references],
         }
     )
-    log = {name: target.files[name] for name in [target.site.target.cleaning_log] if name}
-    return Inputs(site, target.target, references.references, settings.files | log, references.unread)
+    named = [target.site.target.cleaning_log, *(each.cleaning_log for each in target.site.instruments)]
+    files = settings.files | {name: target.files[name] for name in named if name}
+    return Inputs(site, target.target, references.references, files, references.unread, (), target.instruments)

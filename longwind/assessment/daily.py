@@ -9,6 +9,8 @@ from longwind.assessment import pipeline
 from longwind.assessment.inputs import Inputs
 from longwind.assessment.runner import Runner
 from longwind.assessment.steps.correlating import mcp_arguments
+from longwind.assessment.steps.mapping import Mapped
+from longwind.assessment.steps.placing import place_turbines
 from longwind.assessment.steps.validating import Admitted
 from longwind.assessment.steps.yielding import farm_in_its_air, long_term_hours, power_table
 from longwind.energy.farm import Farm
@@ -73,12 +75,20 @@ def choose_scenarios(inputs: Inputs, options: ScenarioOptions, run: Runner) -> S
     prepared = pipeline.prepare(inputs, run)
     result = pipeline.correlate(inputs, prepared, run)
     run.say("choosing the days")
-    plant = run(plant_power, "hourly power")(inputs, prepared.campaign, prepared.admitted, result, options.one_turbine)
+    mapped = None if options.one_turbine or not inputs.site.farm else pipeline.carry(inputs, prepared, result, run)
+    plant = run(plant_power, "hourly power")(
+        inputs, prepared.campaign, prepared.admitted, result, mapped, options.one_turbine
+    )
     return Scenarios(prepared, plant, run(select_days)(result, plant, options))
 
 
 def plant_power(
-    inputs: Inputs, campaign: Campaign, admitted: Admitted, result: LongTermResult, one_turbine: bool
+    inputs: Inputs,
+    campaign: Campaign,
+    admitted: Admitted,
+    result: LongTermResult,
+    mapped: Mapped | None,
+    one_turbine: bool,
 ) -> Plant:
     """The site's farm, or one turbine."""
     settings = inputs.site.farm or FarmSettings(turbine=DEFAULT_TURBINE, hub_height_m=100)
@@ -88,7 +98,8 @@ def plant_power(
         settings = settings.model_copy(update={"layout": Grid(rows=1, columns=1), "neighbours": [], "losses": losses})
     farm, density = farm_in_its_air(inputs, settings, campaign, admitted, result)
     hours = long_term_hours(inputs, settings.losses, campaign, result, density)
-    power = cascade(power_table(farm, settings, campaign), hours, settings.losses).frame(hours.index)
+    inflow = place_turbines(farm, settings, campaign, settings.hub_height_m, mapped).inflow
+    power = cascade(power_table(farm, settings, inflow), hours, settings.losses).frame(hours.index)
     words = f"The site has no farm, so the power is that of one {DEFAULT_TURBINE} in the wind as it was measured."
     return Plant(
         farm, power["net_kw"], farm.findings + density.findings if inputs.site.farm else (Finding("no-farm", words),)

@@ -12,7 +12,7 @@ import pandas as pd
 from longwind.assessment.inputs import Inputs, companion_files
 from longwind.errors import LongwindError, SettingNeeded
 from longwind.findings import Finding
-from longwind.site.model import ReferenceSpec, Site, Target
+from longwind.site.model import Instrument, ReferenceSpec, Site, Target
 from longwind.sources import Record, SourceFile, read
 from longwind.sources.channels.data_model import DataModel
 from longwind.sources.frames import read_frame
@@ -58,8 +58,10 @@ def gather(site: Site, folder: Path, frames: Frames) -> Inputs:
         else:
             records[spec.name], arrivals[spec.name] = record, _arrival(spec, record)
     findings = require_overlap(_arrival(site.target, target), arrivals)
+    instruments = {spec.name: read_source(spec, folder, files, frames) for spec in site.instruments}
+    findings += tuple(each for spec in site.instruments for each in _arrival(spec, instruments[spec.name]).findings)
     unread = {name: each.failure for name, each in arrivals.items() if each.failure}
-    return Inputs(site, target, records, files, unread, findings)
+    return Inputs(site, target, records, files, unread, findings, instruments)
 
 
 def _arrival(spec: Spec, record: Record) -> Arrival:
@@ -82,7 +84,8 @@ def read_source(spec: Spec, folder: Path, files: dict[str, bytes], frames: Frame
         spec = model.options(spec)
     record = read_frame(frames[path], spec, path) if frames and path in frames else read(path, spec, folder=folder)
     if record.frame.index.tz is None:
-        owner = "target" if isinstance(spec, Target) else f"the reference '{spec.name}'"
+        kind = "instrument" if isinstance(spec, Instrument) else "reference"
+        owner = f"the {kind} '{spec.name}'" if isinstance(spec, Instrument | ReferenceSpec) else "target"
         raise SettingNeeded(
             f"{path} does not say its time zone, and Longwind never assumes one. "
             f"Set timezone under {owner}: UTC, an offset such as UTC+1, or a name such as Europe/Oslo."
@@ -114,6 +117,8 @@ def fetch_source(spec: ReferenceSpec, request: Request, chunks: Chunks, last_try
 
 def source_findings(spec: Spec, notes: list[str], end: str) -> tuple[Finding, ...]:
     name, label, limit = "target", "The target", spec.stale_after_days
+    if isinstance(spec, Instrument):
+        name, label = spec.name, f"Instrument '{spec.name}'"
     if isinstance(spec, ReferenceSpec):
         name, label = spec.name, f"Reference '{spec.name}'"
         if spec.service and not spec.end:

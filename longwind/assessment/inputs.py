@@ -1,14 +1,22 @@
 """Everything that an assessment is computed from."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
+from typing import TYPE_CHECKING
+
+import numpy as np
 
 from longwind.energy.building import build_farm
+from longwind.energy.farm import Farm
 from longwind.errors import BadSetting, SettingNeeded
 from longwind.findings import Finding
-from longwind.site.model import Site
+from longwind.site.model import Instrument, Site
 from longwind.sources import Record, SourceFile
 from longwind.sources.files import open_one
+from longwind.terrain.points import Points
+
+if TYPE_CHECKING:
+    from longwind.terrain.models import SiteFlow
 
 
 @dataclass(frozen=True)
@@ -19,6 +27,7 @@ class Inputs:
     files: dict[str, bytes]  # the cleaning log, turbines and layout, by their path in the site file
     unread: dict[str, str] = field(default_factory=dict)  # references that could not be read, and why
     findings: tuple[Finding, ...] = ()  # of reading and fetching
+    instruments: dict[str, Record] = field(default_factory=dict)
 
     @property
     def elevation_m(self) -> float | None:
@@ -31,6 +40,28 @@ class Inputs:
             raise SettingNeeded(f"{name} is not among the inputs.")
         return SourceFile(name, self.files[name], self.site.target.encoding)
 
+    def of_instrument(self, spec: Instrument) -> "Inputs":
+        """The same site, with this instrument as its target."""
+        site = self.site.model_copy(update={"target": spec, "instruments": []})
+        return replace(self, site=site, target=self.instruments[spec.name], instruments={}, findings=())
+
+    def flow(self) -> "SiteFlow":
+        from longwind.terrain.loading import site_flow
+        from longwind.terrain.models import SiteFlow
+
+        terrain, mast = self.site.terrain, self.site.target.position
+        return site_flow(terrain, list(map(self.open, terrain.path)), mast) if terrain else SiteFlow()
+
+
+def instrument_places(site: Site) -> Points:
+    """The target first."""
+    x_m, y_m = np.array([site.target.position.offset_m(each.position) for each in (site.target, *site.instruments)]).T
+    return Points(["target", *(each.name for each in site.instruments)], x_m, y_m, np.zeros(len(x_m)))
+
+
+def turbine_places(farm: Farm) -> Points:
+    return Points(farm.names, farm.x_m, farm.y_m, farm.hub_height_m)
+
 
 def companion_files(site: Site, folder: Path) -> dict[str, bytes]:
     """Read the small files that the site file names, and check the farm that they describe."""
@@ -41,11 +72,17 @@ def companion_files(site: Site, folder: Path) -> dict[str, bytes]:
         files[name] = file.data
         return file
 
-    for name in filter(None, (site.target.cleaning_log, site.target.data_model)):
-        open_file(name)
+    for target in (site.target, *site.instruments):
+        for name in filter(None, (target.cleaning_log, target.data_model)):
+            open_file(name)
     try:
-        for settings in site.farms.values():
-            build_farm(settings, site.target.position, open_file)
+        farms = [build_farm(settings, site.target.position, open_file) for settings in site.farms.values()]
     except BadSetting as fault:
         raise SettingNeeded(f"{site.place_of(fault.where)}: {fault}") from None
+    if site.terrain:
+        from longwind.terrain.loading import terrain_bytes
+
+        places = sum((turbine_places(farm.with_neighbours()) for farm in farms), instrument_places(site))
+        for name in site.terrain.path:
+            files[name] = terrain_bytes(name, folder, site.terrain, site.target.position, places)
     return files

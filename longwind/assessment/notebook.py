@@ -65,6 +65,8 @@ def _assess_dict(site: Mapping[str, Any], folder: Path) -> Assessment:
     if isinstance(references, list | tuple):
         names = [each.get("name") if isinstance(each, Mapping) else None for each in references]
         settings["references"] = [filed(each, f"'{name}'") for each, name in zip(references, names, strict=True)]
+    if isinstance(instruments := settings.get("instruments"), list | tuple):
+        settings["instruments"] = [filed(each, f"instrument {number}") for number, each in enumerate(instruments, 1)]
     if "target" in settings:
         settings["target"] = filed(settings["target"], "the target")
     unplaced = bool(frames) and isinstance(target := settings.get("target"), dict) and _lacks_position(target, frames)

@@ -1,12 +1,22 @@
 """The order of the steps, written once. The flows, the notebook's call, `diff` and `verify` all come here."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 
 from longwind.assessment.inputs import Inputs
-from longwind.assessment.references import select_references
+from longwind.assessment.references import References, select_references
 from longwind.assessment.result import Assessment
-from longwind.assessment.runner import DIRECTLY, Runner
+from longwind.assessment.runner import DIRECTLY, Labelled, Runner
 from longwind.assessment.steps.correlating import combine_references, fits_to_make, screen_references
+from longwind.assessment.steps.mapping import (
+    Mapped,
+    Tie,
+    is_tied_to_the_target,
+    map_the_wind,
+    tie_by_references,
+    tie_to_target,
+)
 from longwind.assessment.steps.measuring import clean, lift_to_hub_height
 from longwind.assessment.steps.summarising import summarise, validate_outputs
 from longwind.assessment.steps.validating import (
@@ -18,13 +28,26 @@ from longwind.assessment.steps.validating import (
     validate_target,
 )
 from longwind.assessment.steps.yielding import energy_yield, long_term_climate
+from longwind.errors import LongwindError
 from longwind.findings import Finding
 from longwind.mcp.aligning.problem import Problem
 from longwind.mcp.fitting.sectorwise import SectorFit, fit_sector
 from longwind.mcp.result import LongTermResult
 from longwind.quality.campaign import Campaign
+from longwind.quality.cleaning import Cleaned
 from longwind.rules.outcome import Outcome
-from longwind.site.model import BASE_CASE
+from longwind.site.model import BASE_CASE, Instrument
+
+
+@dataclass(frozen=True)
+class Measured:
+    """A further instrument, cleaned and at hub height."""
+
+    spec: Instrument
+    inputs: Inputs
+    target: SoundTarget
+    cleaned: Cleaned
+    campaign: Campaign
 
 
 @dataclass(frozen=True)
@@ -34,6 +57,7 @@ class Prepared:
     target: SoundTarget
     campaign: Campaign
     admitted: Admitted
+    instruments: tuple[Measured, ...] = ()
 
     @property
     def outcomes(self) -> tuple[Outcome, ...]:
@@ -45,34 +69,80 @@ class Prepared:
 
 
 def assess(inputs: Inputs, run: Runner = DIRECTLY) -> Assessment:
-    """contracts -> clean, hub height -> screen -> fit -> combine -> climate -> energy -> summary"""
+    """contracts -> clean, hub height -> screen -> fit -> combine -> terrain -> climate -> energy -> summary"""
     prepared = prepare(inputs, run)
     target, campaign, admitted = prepared.target, prepared.campaign, prepared.admitted
     result = correlate(inputs, prepared, run)
+    mapped = carry(inputs, prepared, result, run)
     run.say("computing the climate and the energy")
     climate = run(long_term_climate)(inputs, campaign, result)
     yields = {
         case: run(energy_yield, None if case == BASE_CASE else f"yield of {case}")(
-            inputs, campaign, admitted, result, case
+            inputs, campaign, admitted, result, mapped, case
         )
         for case in inputs.site.farms
     }
-    assessment = run(summarise)(inputs, target, campaign, admitted, result, climate, yields)
+    assessment = run(summarise)(inputs, target, campaign, admitted, result, climate, mapped, yields)
     return run(validate_outputs)(assessment, run.judge)
 
 
 def prepare(inputs: Inputs, run: Runner) -> Prepared:
     run.say("checking the contracts and cleaning")
     references = run(select_references)(inputs)
+    instruments = tuple(_measure_instrument(inputs, spec, references, run) for spec in inputs.site.instruments)
+    lent = next((each.cleaned for each in instruments if each.spec.lend_shear), None)
+    target, _, campaign = _measure(inputs, references, lent, run)
+    return Prepared(target, campaign, _admit(inputs, references, campaign, run), instruments)
+
+
+def _measure(
+    inputs: Inputs, references: References, lent: Cleaned | None, run: Runner
+) -> tuple[SoundTarget, Cleaned, Campaign]:
     target = run(validate_target)(inputs, run.judge)
     cleaned = run(clean)(inputs, target, references)
-    campaign = run(lift_to_hub_height)(inputs, cleaned)
-    target = run(validate_campaign)(target, campaign, run.judge)
+    campaign = run(lift_to_hub_height)(inputs, cleaned, lent)
+    return run(validate_campaign)(target, campaign, run.judge), cleaned, campaign
+
+
+def _measure_instrument(inputs: Inputs, spec: Instrument, references: References, run: Runner) -> Measured:
+    own = inputs.of_instrument(spec)
+    with _blamed_on(spec):
+        return Measured(spec, own, *_measure(own, references, None, Labelled(run, spec.name)))
+
+
+@contextmanager
+def _blamed_on(spec: Instrument) -> Iterator[None]:
+    """The steps speak of 'the target', which here is an instrument."""
+    try:
+        yield
+    except LongwindError as error:
+        error.args = (f"Instrument '{spec.name}': {error}",)
+        raise
+
+
+def _admit(inputs: Inputs, references: References, campaign: Campaign, run: Runner) -> Admitted:
     verdicts = [
         run(validate_reference, f"validate {name}")(inputs, references, name, campaign, run.judge)
         for name in references.names
     ]
-    return Prepared(target, campaign, run(admit_references)(verdicts))
+    return run(admit_references)(verdicts)
+
+
+def carry(inputs: Inputs, prepared: Prepared, result: LongTermResult, run: Runner) -> Mapped | None:
+    """The wind anywhere on the site. None where it has one instrument and no terrain."""
+    if not (inputs.site.terrain or prepared.instruments):
+        return None
+    ties = [_tie(each, prepared, result, Labelled(run, each.spec.name)) for each in prepared.instruments]
+    return run(map_the_wind)(inputs, prepared.campaign, result, ties)
+
+
+def _tie(own: Measured, prepared: Prepared, result: LongTermResult, run: Runner) -> Tie:
+    if is_tied_to_the_target(own.campaign, prepared.campaign):
+        return run(tie_to_target)(own.spec.name, own.target, own.campaign, prepared.campaign)
+    with _blamed_on(own.spec):
+        admitted = _admit(own.inputs, References(prepared.admitted.references), own.campaign, run)
+        corrected = correlate(own.inputs, Prepared(own.target, own.campaign, admitted), run)
+    return run(tie_by_references)(own.spec.name, own.target, own.campaign, admitted, corrected, result)
 
 
 def correlate(inputs: Inputs, prepared: Prepared, run: Runner) -> LongTermResult:

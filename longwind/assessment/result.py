@@ -14,6 +14,7 @@ from longwind.assessment.summary import Summary
 from longwind.assessment.tables import headline, summary_tables
 from longwind.mcp.result import LongTermResult
 from longwind.quality.campaign import Campaign
+from longwind.terrain.atlas import Atlas
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -30,6 +31,7 @@ class Assessment:
     long_term: LongTermResult
     climate: xr.Dataset
     power: pd.DataFrame | None  # the farm's hourly gross_kw, after_wakes_kw and net_kw
+    atlas: Atlas | None = None  # the resource grid, with an elevation model
 
     @property
     def series(self) -> pd.DataFrame:

@@ -1,6 +1,7 @@
 """How the pipeline's steps are carried out."""
 
 from collections.abc import Callable, Mapping
+from dataclasses import dataclass, replace
 from typing import Any, TypeVar
 
 from longwind.assessment.inputs import Inputs
@@ -40,3 +41,28 @@ class Runner:
 
 
 DIRECTLY = Runner()
+
+
+@dataclass(frozen=True)
+class Labelled(Runner):
+    """Another runner, with an instrument's name before each step's."""
+
+    inner: Runner
+    name: str
+
+    def __call__(self, step: Step, label: str | None = None) -> Step:
+        return self.inner(step, f"{self.name}: {label or step.__name__.replace('_', ' ')}")
+
+    def each(self, step: Callable[[Shared, Item], Made], shared: Shared, items: Mapping[str, Item]) -> list[Made]:
+        return self.inner.each(step, shared, {f"{self.name}: {label}": item for label, item in items.items()})
+
+    def judge(self, contract: Contract) -> list[Outcome]:
+        return [replace(each, subject=f"{self.name}: {each.subject}") for each in self.inner.judge(contract)]
+
+    def say(self, progress: str) -> None:
+        self.inner.say(f"{self.name}: {progress}")
+
+    def unless_known(
+        self, correlate: Callable[[], LongTermResult], inputs: Inputs, campaign: Campaign, admitted: Admitted
+    ) -> LongTermResult:
+        return self.inner.unless_known(correlate, inputs, campaign, admitted)

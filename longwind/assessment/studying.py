@@ -7,6 +7,7 @@ from typing import Any
 from longwind.assessment import pipeline
 from longwind.assessment.inputs import Inputs
 from longwind.assessment.runner import Runner
+from longwind.assessment.steps.placing import place_turbines
 from longwind.assessment.steps.yielding import power_table
 from longwind.energy.building import build_farm
 from longwind.energy.settings import FarmSettings, Grid
@@ -88,7 +89,8 @@ def compare_methods(inputs: Inputs, campaign: Campaign, problem: Problem, held: 
     settings = inputs.site.farm or EXAMPLE_FARM
     farm = build_farm(settings, inputs.site.target.position, inputs.open)
     sizes = sorted({1, (len(farm) + 1) // 2, len(farm)})
-    farms = [power_table(farm.first(count), settings, campaign) for count in sizes]
+    inflow = place_turbines(farm, settings, campaign, settings.hub_height_m, None).inflow
+    farms = [power_table(farm.first(count), settings, inflow.first(count)) for count in sizes]
     return Comparison(
         league=tables.league(problem, winds, farms[0]),
         single_against_hybrid=tables.single_against_hybrid(problem, trials),

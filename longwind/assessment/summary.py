@@ -6,10 +6,12 @@ from typing import Any
 
 from longwind.energy.figures import Energy, Option
 from longwind.findings import Finding
-from longwind.quality.shear import ShearSummary
+from longwind.height.rotor import RotorWind
+from longwind.height.summary import ShearSummary
 from longwind.quality.turbulence import Turbulence
 from longwind.rules.outcome import Outcome
 from longwind.schema.jsonable import plain
+from longwind.terrain.figures import FlowSummary
 
 
 @dataclass(frozen=True)
@@ -110,6 +112,8 @@ class Summary(Mapping[str, Any]):
     references: tuple[ReferenceSummary, ...]
     method: MethodSummary
     energy: Energy | None
+    flow: FlowSummary | None = None  # with terrain or several instruments
+    rotor: RotorWind | None = None  # where the levels span it
     alternatives: tuple[Option, ...] = ()  # the base case first
     change: Change | None = None
     contracts: tuple[Outcome, ...]

@@ -23,7 +23,8 @@ def headline(summary: Summary) -> list[tuple[str, str, str]]:
         return [speed, ("Weibull shape k", shape, ""), ("Weibull scale c", scale, "")]
     size = f"a year, from {energy.rated_mw:g} MW; capacity factor {energy.capacity_factor_pct:.1f}%"
     odds = f"a year; 9 chances in 10 that the {energy.years}-year mean is higher"
-    sigma = "one standard deviation; no terrain flow model is applied"
+    is_flat = summary.flow is None or summary.flow.model == "none"
+    sigma = "one standard deviation" + ("; no terrain flow model is applied" if is_flat else "")
     return [
         ("P50 net energy", f"{energy.p50_mwh / 1000:,.1f} GWh", size),
         ("P90 net energy", f"{energy.p90_mwh / 1000:,.1f} GWh", odds),
@@ -50,6 +51,14 @@ def summary_tables(summary: Summary, climate: xr.Dataset) -> dict[str, pd.DataFr
         "flags": summary.campaign.flags,
         "contracts": summary["contracts"],
         **{key: energy.get(key, []) for key in _ENERGY_TABLES},
+        "instruments": (summary["flow"] or {}).get("instruments", []),
+        "speed_ups": [
+            {"turbine": each.name, "sector_deg": 30 * number, "speed_up": speed_up, "turning_deg": turning}
+            for each in (summary.flow.turbines if summary.flow else ())
+            for number, (speed_up, turning) in enumerate(
+                zip(each.speed_up_by_sector, each.turning_by_sector_deg, strict=True)
+            )
+        ],
         "alternatives": summary["alternatives"],
         "month_hour_kw": [
             {"month": month} | {f"{hour:02d} UTC": kw for hour, kw in enumerate(row)}

@@ -9,7 +9,7 @@ import numpy as np
 from longwind.energy.settings import LayoutFile
 from longwind.errors import LongwindError, SettingNeeded
 from longwind.geo import Position
-from longwind.geo.projection import MapFrame
+from longwind.geo.projection import DEGREES, MapFrame
 from longwind.numerics.arrays import Array
 from longwind.sources.channels.names import tidy
 from longwind.sources.files import SourceFile
@@ -164,7 +164,7 @@ def _positions(sheet: Sheet, columns: dict[str, int], spec: LayoutFile, mast: Po
         )
     axes = [columns[role] for role in (("x", "y") if on_map else ("longitude", "latitude"))]
     east, north = (sheet.numbers(n, strict=True) * _scale(sheet.header[n]) for n in axes)
-    frame = MapFrame(mast, spec.crs if on_map else "EPSG:4326", spec.mast_x_m, spec.mast_y_m)
+    frame = spec.frame(mast) if on_map else MapFrame(mast, DEGREES)
     in_degrees = 0 < max(np.ptp(east), np.ptp(north)) < 1 and np.abs([east, north]).max() <= 360
     if on_map and in_degrees and not frame.is_geographic:
         raise LongwindError(

@@ -5,7 +5,7 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import Discriminator, Field, Tag, model_validator
 
 from longwind.energy.losses.settings import Losses, Percent
-from longwind.geo.projection import Crs
+from longwind.geo.projection import Placed
 from longwind.schema.model import Model
 from longwind.sources.options import Height, Lowered
 
@@ -23,21 +23,8 @@ class Grid(Model):
     facing_deg: float = Field(270, ge=0, le=360)
 
 
-class LayoutFile(Model):
+class LayoutFile(Placed):
     path: str
-    mast_x_m: float | None = Field(None, description="The mast in the file's own metres, if not at 0, 0")
-    mast_y_m: float | None = None
-    crs: Crs | None = Field(None, description="The EPSG code of the file's coordinates")
-
-    @model_validator(mode="after")
-    def _placed_once(self) -> Self:
-        if self.crs and (self.mast_x_m is not None or self.mast_y_m is not None):
-            raise ValueError("crs places the mast by its latitude and longitude; remove mast_x_m and mast_y_m")
-        return self
-
-    @property
-    def is_placed(self) -> bool:
-        return bool(self.crs or self.mast_x_m or self.mast_y_m)
 
 
 def _layout_kind(value: Any) -> str:
@@ -89,6 +76,7 @@ class FarmSettings(Turbines):
     wake_model: Annotated[WakeModel, Lowered] = "auto"
     wake_decay: float | None = Field(None, gt=0, le=0.5, description="By default 0.075 (on land); 0.04 suits the sea")
     turbulence_pct: float | None = Field(None, ge=1, le=40, description="Used instead of the measured turbulence")
+    rotor_equivalent: bool = Field(False, description="Use the speed over the whole rotor, not that at the hub")
     blockage: bool = False
     neighbours: list[Neighbour] = Field([], max_length=50)
     air_density_kgm3: float | None = Field(None, ge=0.6, le=1.5, description="Used instead of the computed density")

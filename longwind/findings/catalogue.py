@@ -171,6 +171,18 @@ _AIR = {
 _HEIGHT = {
     "shear-assumed": Kind("One level, and a hub over 2% from it", "1/7 is assumed.", "Set `shear.exponent`."),
     "shear-unusual": Kind("An exponent outside -0.05 to 0.5", NAMED, "Check the sensors' heights."),
+    "shear-test": Kind("The hidden top level is missed by over 3 sigma", DOUBTED, "Check the cups and their heights."),
+    "terrain-note": Kind("The terrain leaves something to be assumed", "As stated.", "State it under `terrain`."),
+    "terrain-holes": Kind("The elevation model has holes", "Filled from their edges.", "Fill those that are land."),
+    "terrain-edge": Kind("The elevation model ends within 1.5 km", DOUBTED, "Use a larger model."),
+    "terrain-elevation": Kind(
+        "The model and the mast disagree on the elevation", NAMED, "Check crs, unit and position."
+    ),
+    "terrain-rugged": Kind("Ruggedness is over 10%, or differs by 5 points", DOUBTED, "Import a CFD result."),
+    "instrument-clock": Kind(
+        "A tied instrument fits the target best when shifted", "It is shifted.", "Check its timezone."
+    ),
+    "cross-prediction": Kind("An instrument is missed by over 2.5 sigma", DOUBTED, "Check it, and the terrain."),
     "hub-far-above": Kind("A hub over 1.5 times the measured height", NAMED, "Measure higher."),
 }
 _REFERENCES = {
@@ -251,7 +263,7 @@ _ENERGY = {
     "turbines-crowded": Kind("Two turbines stand under two diameters apart", NAMED, "Check the layout."),
     "thrust-generic": Kind("A curve has no thrust", "A generic one is used.", "Add a thrust column.", "note"),
     "turbulence-assumed": Kind("No turbulence was measured", "Wakes assume 10%.", "Set `turbulence_pct`.", "note"),
-    "far-from-mast": Kind("Turbines stand over 2 km from the mast", NAMED, "Give each a `speed_up`."),
+    "far-from-mast": Kind("Turbines stand over 2 km from the mast", NAMED, "Add `terrain`."),
     "curve-derived": Kind("The curve is derived from ratings", "Its uncertainty is wider.", "Use the maker's curve."),
     "no-farm": Kind("Scenarios of a site without a farm", "One built-in turbine stands in.", "Add a farm."),
     "scenario-energy": Kind("The scenarios' energy is over 1% off", NAMED, "Use `--keep-energy`."),

@@ -2,27 +2,25 @@
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
 
 from longwind.errors import LongwindError, SettingNeeded
 from longwind.findings import Finding
-from longwind.numerics.arrays import Array
+from longwind.height.lifting import Column, ShearSettings, hide_the_top, lift, lift_by
+from longwind.height.summary import ShearSummary, lift_sigma_pct
 from longwind.quality.cleaning import Cleaned
 from longwind.quality.flags import FAULTS, Flag, Flags
 from longwind.quality.inspection import Inspection
 from longwind.quality.levels import Level
-from longwind.quality.settings import QualitySettings, ShearSettings
-from longwind.quality.shear import ASSUMED_EXPONENT, ASSUMED_SIGMA, Shear, ShearSummary, lift_sigma_pct
+from longwind.quality.settings import QualitySettings
 from longwind.quality.turbulence import Turbulence, turbulence
 from longwind.sources.record import Channel
 from longwind.time.series import HOUR, time_step, to_hourly
 
-SHEAR_LEVELS = 3
-MIN_SHEAR_SPAN = 1.15  # the top height over the lowest; closer than this, calibration error swamps the shear
-MIN_SHEAR_ROWS = 100
+MISSED_SIGMAS = 3.0
 NOTABLE_FAULT_SHARE = 0.05
 NOTABLE_FILLED_SHARE = 0.05
 MIN_CONTINUED_DAYS = 30  # of its own data, to know its ratio to the level below in every direction
@@ -38,18 +36,45 @@ class Campaign:
     turbulence: Turbulence | None
     filled_pct: float  # of the speeds used, those that came from other heights
     findings: tuple[Finding, ...]
+    column: Column  # the levels as measured
 
 
-def lift_campaign(cleaned: Cleaned, height_m: float | None, quality: QualitySettings, shear: ShearSettings) -> Campaign:
+@dataclass(frozen=True)
+class Lender:
+    """Another instrument, whose profile reaches higher."""
+
+    name: str
+    cleaned: Cleaned
+
+
+def _column(cleaned: Cleaned, levels: list[Level]) -> Column:
+    heights_m, speeds = (
+        np.array([each.height_m or 1.0 for each in levels]),
+        np.array([each.measured for each in levels]),
+    )
+    return Column(heights_m, speeds, cleaned.direction, cleaned.flags.record.frame.index.hour.to_numpy())
+
+
+def lift_campaign(
+    cleaned: Cleaned,
+    height_m: float | None,
+    quality: QualitySettings,
+    shear: ShearSettings,
+    lender: Lender | None = None,
+) -> Campaign:
     """Bring a cleaned target to `height_m` (by default its top measured height), and average it to hours."""
     flags, direction, index = cleaned.flags, cleaned.direction, cleaned.flags.record.frame.index
-    levels = _usable(cleaned.levels, height_m, float(HOUR / (time_step(index) or HOUR)))
+    levels = _usable(cleaned, height_m)
     height_m = height_m or levels[-1].height_m
-    nearest = sorted(levels, key=lambda level: abs(math.log((level.height_m or 1) / (height_m or 1))))
-    base = nearest[0]
-    factor, summary = _lift(nearest, height_m, direction, index.hour.to_numpy(), shear)
+    column, to_m = _column(cleaned, levels), height_m or 1.0
+    base = levels[column.nearest(to_m)[0]]
+    if lender:
+        lifted = lift_by(_column(lender.cleaned, _usable(lender.cleaned, to_m)), lender.name, column, to_m, shear)
+    else:
+        lifted = lift(column, to_m, shear)
+    summary = replace(lifted.summary, from_height_m=base.height_m, hidden_top=hide_the_top(column, shear))
 
-    speed = base.speed * factor
+    speed = base.speed * lifted.factor
     rows = pd.DataFrame({"speed": speed, "direction": np.where(speed > 0, direction, np.nan)}, index)
     hourly = to_hourly(rows, min_coverage=quality.min_hour_coverage_pct / 100)
     hourly["direction"] = hourly["direction"].where(hourly["speed"] > 0)
@@ -61,7 +86,9 @@ def lift_campaign(cleaned: Cleaned, height_m: float | None, quality: QualitySett
         *_sensor_findings(flags, in_use),
     )
     filled_pct = 100 * float(np.isnan(base.measured)[~np.isnan(base.speed)].mean())
-    return Campaign(hourly, height_m, flags, summary, turbulence(flags, base.channels, direction), filled_pct, findings)
+    return Campaign(
+        hourly, height_m, flags, summary, turbulence(flags, base.channels, direction), filled_pct, findings, column
+    )
 
 
 def _sensor_findings(flags: Flags, in_use: list[Channel]) -> Iterator[Finding]:
@@ -81,8 +108,9 @@ def _sensor_findings(flags: Flags, in_use: list[Channel]) -> Iterator[Finding]:
             yield Finding("impossible-values", words, channel.name)
 
 
-def _usable(levels: list[Level], height_m: float | None, per_hour: float) -> list[Level]:
+def _usable(cleaned: Cleaned, height_m: float | None) -> list[Level]:
     """The levels with a height and with half the data of the fullest, or enough to be continued from it."""
+    levels, per_hour = cleaned.levels, float(HOUR / (time_step(cleaned.flags.record.frame.index) or HOUR))
     if not levels:
         raise LongwindError(
             "The target has no valid speed left after cleaning. Check its sensors, units and cleaning log."
@@ -136,24 +164,6 @@ def _level_findings(cleaned: Cleaned, used: list[Level], base: Level, height_m: 
             )
 
 
-def _lift(
-    nearest: list[Level], height_m: float | None, direction: Array, hour: Array, settings: ShearSettings
-) -> tuple[Array | float, ShearSummary]:
-    """The factor from the nearest level to `height_m`."""
-    from_m, to_m = nearest[0].height_m or 1.0, height_m or 1.0
-    used = sorted(nearest[:SHEAR_LEVELS], key=lambda level: level.height_m or 0)
-    heights = np.array([level.height_m or 1.0 for level in used])
-    speeds = np.array([level.measured for level in used])
-    measurable = heights[-1] / heights[0] >= MIN_SHEAR_SPAN and np.sum(~np.isnan(speeds.sum(axis=0))) >= MIN_SHEAR_ROWS
-    if measurable and settings.exponent is None:
-        shear = Shear.fit(heights, speeds, direction, hour, settings.law)
-        return shear.factor(from_m, to_m, direction, hour), shear.summary(from_m, to_m)
-    exponent = ASSUMED_EXPONENT if settings.exponent is None else settings.exponent
-    sigma_pct = lift_sigma_pct(ASSUMED_SIGMA, from_m, to_m)
-    summary = ShearSummary(nearest[0].height_m, "assumed", "power", exponent, ASSUMED_SIGMA, sigma_pct)
-    return (to_m / from_m) ** exponent, summary
-
-
 def shear_findings(shear: ShearSummary, height_m: float | None, settings: ShearSettings) -> Iterator[Finding]:
     from_m, to_m, exponent = shear.from_height_m or 1.0, height_m or 1.0, shear.exponent
     if shear.origin == "measured" and (exponent < -0.05 or (exponent > 0.5 and from_m != to_m)):
@@ -167,6 +177,21 @@ def shear_findings(shear: ShearSummary, height_m: float | None, settings: ShearS
             f"to {to_m:g} m. Set shear.exponent if you know better."
         )
         yield Finding("shear-assumed", words)
-    if to_m > 1.5 * from_m:
+    test = shear.hidden_top
+    if (
+        test
+        and not shear.lent_by
+        and to_m > 1.1 * from_m
+        and abs(test.error_pct) > MISSED_SIGMAS * test.uncertainty_pct
+    ):
+        words = (
+            f"Predicted from the levels below it, the speed at {test.height_m:g} m is off by "
+            f"{test.error_pct:+.1f}%, where "
+            f"{test.uncertainty_pct:.1f}% was expected. A cup may be miscalibrated, or the profile is unusual."
+        )
+        # Either cause is as likely, and only the second goes on above the top.
+        doubt_pct = abs(test.error_pct) / 2 * math.log(to_m / from_m) / math.log(test.height_m / test.from_height_m)
+        yield Finding("shear-test", words, speed_doubt_pct=doubt_pct if shear.law == "auto" else 0.0)
+    if to_m > 1.5 * from_m and not shear.lent_by:
         words = f"The hub at {to_m:g} m is more than 1.5 times the measured height of {from_m:g} m."
         yield Finding("hub-far-above", words)

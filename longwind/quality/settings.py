@@ -1,10 +1,9 @@
-"""What the user can choose about cleaning and shear."""
+"""What the user can choose about cleaning."""
 
 from typing import Literal, get_args
 
 from pydantic import Field
 
-from longwind.quality.shear import Law
 from longwind.schema.model import Model
 from longwind.time.series import DEFAULT_COVERAGE
 
@@ -16,8 +15,3 @@ class QualitySettings(Model):
     fill: bool = Field(True, description="Fill a failed sensor from its neighbours")
     min_hour_coverage_pct: float = Field(100 * DEFAULT_COVERAGE, gt=0, le=100)
     min_availability_pct: float = Field(80, ge=0, le=100, description="Of a LiDAR's interval")
-
-
-class ShearSettings(Model):
-    law: Law = "power"
-    exponent: float | None = Field(None, ge=-0.2, le=0.7, description="Used instead of the measured shear")

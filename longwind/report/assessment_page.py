@@ -7,9 +7,11 @@ from longwind.assessment.summary import CampaignSummary, ReferenceSummary, Summa
 from longwind.assessment.tables import headline, sector_table
 from longwind.climate.summary import wind_climate
 from longwind.geo.angles import Sectors
+from longwind.height.rotor import RotorWind
 from longwind.report import wind_plots
 from longwind.report.energy_sections import alternatives_sections, energy_sections
 from longwind.report.findings import finding_cards, quiet_findings
+from longwind.report.flow_sections import flow_sections
 from longwind.report.page import Image, Page, Section, Table
 from longwind.report.provenance import Provenance
 from longwind.rules.outcome import Outcome
@@ -22,10 +24,11 @@ def assessment_page(assessment: Assessment, provenance: Provenance) -> Page:
         *quiet_findings(summary.findings),
         _data(assessment, summary.campaign),
         _contracts(summary.contracts),
-        _shear(summary.campaign, summary.wind.height_m),
+        _shear(summary.campaign, summary.wind.height_m, summary.rotor),
         _references(assessment, summary.references),
         _method(summary),
         _climate(assessment, summary.wind),
+        *flow_sections(summary.flow, assessment.atlas, summary.energy.turbines if summary.energy else ()),
         *(energy_sections(summary.energy) if summary.energy else []),
         *alternatives_sections(summary.alternatives),
         provenance.section(),
@@ -87,7 +90,7 @@ def _contracts(results: tuple[Outcome, ...]) -> Section:
     )
 
 
-def _shear(campaign: CampaignSummary, height_m: float | None) -> Section:
+def _shear(campaign: CampaignSummary, height_m: float | None, rotor: RotorWind | None) -> Section:
     shear, turbulence = campaign.shear, campaign.turbulence
     blocks: list[str | Image | Table] = [
         "The wind is given at the height where it was measured, so no shear was applied."
@@ -102,6 +105,16 @@ def _shear(campaign: CampaignSummary, height_m: float | None) -> Section:
         blocks.append(
             Image(wind_plots.shear(shear, height_m), "The mean profile, and the shear by direction and time of day.")
         )
+    if shear.lent_by:
+        blocks.append(f"The profile is that of '{shear.lent_by}'.")
+    if test := shear.hidden_top:
+        blocks.append(
+            f"The site's own test: hidden and predicted from {test.from_height_m:g} m and below, the mean speed at "
+            f"{test.height_m:g} m is off by {test.error_pct:+.1f}%, against a stated ±{test.uncertainty_pct:.1f}%."
+        )
+    if rotor:
+        veer = "" if rotor.veer_deg is None else f" Across it the wind veers by {rotor.veer_deg:+.1f}°."
+        blocks.append(f"The rotor-equivalent speed is {rotor.equivalent_speed_ratio:.3f} times that at the hub.{veer}")
     if turbulence:
         blocks.append(f"The mean turbulence intensity above 4 m/s is {turbulence.mean_pct:.1f}%.")
         rows = [row for row in turbulence.by_speed if row.speed_ms % 5 == 0]

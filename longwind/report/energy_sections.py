@@ -44,8 +44,7 @@ def energy_sections(energy: Energy) -> list[Section]:
     farm: list[str | Image | Table] = [
         f"{len(energy.turbines)} turbines, {energy.rated_mw:g} MW. The wake model, {_wake_model(energy)}, "
         f"leaves a farm efficiency of {energy.farm_efficiency_pct:.1f}%. Air density averages "
-        f"{energy.air_density_kgm3:.3f} kg/m³ (source: {energy.air_density_origin}). No terrain flow model is "
-        "applied: every turbine sees the mast's wind, times its own speed-up if one is given.",
+        f"{energy.air_density_kgm3:.3f} kg/m³ (source: {energy.air_density_origin}).",
         Image(energy_plots.layout(energy.turbines), "The layout, with each turbine's wake loss."),
         Table.of(
             energy.turbines,

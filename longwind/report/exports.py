@@ -33,6 +33,8 @@ def export_files(assessment: Assessment) -> dict[str, bytes]:
         "climate.tab": wasp_tab(even, site.name, site.target.position, assessment.campaign.height_m),
         "tables.xlsx": workbook(assessment.tables),
     }
+    if assessment.atlas:
+        files |= {"resource.wrg": assessment.atlas.wrg(), "resource.tif": assessment.atlas.geotiff()}
     hourly = result.long_term_series.rename(columns={"speed": "speed_ms", "direction": "direction_deg"})
     if (power := assessment.power) is not None:
         files["farm_power.parquet"] = parquet(power.astype("float32"))

@@ -13,9 +13,9 @@ from matplotlib.ticker import MaxNLocator
 
 from longwind.climate.weibull import Weibull
 from longwind.geo.angles import Sectors
+from longwind.height.summary import ShearSummary
 from longwind.numerics.arrays import Array, correlation, moving_mean, shifted
 from longwind.quality.flags import Flag, Flags
-from longwind.quality.shear import ShearSummary
 from longwind.report.canvas import BLUE, GREEN, GREY, ORANGE, PURPLE, RED, SKY, date_axis, figure, plot, short
 
 _STATES = {
@@ -66,7 +66,12 @@ def shear(facts: ShearSummary, height_m: float) -> Figure:
     heights, speeds = np.array(facts.heights_m), np.array(facts.mean_speeds_ms)
     line = np.linspace(0.8 * min(heights[0], height_m), 1.1 * max(heights[-1], height_m))
     middle = np.exp(np.log([speeds, heights]).mean(axis=1))
-    profile.plot(middle[0] * (line / middle[1]) ** facts.exponent, line, label=f"exponent {facts.exponent:.3f}")
+    if facts.curve_heights_m:
+        profile.plot(
+            np.interp(np.log(line), np.log(facts.curve_heights_m), facts.curve_speeds_ms), line, label="profile"
+        )
+    else:
+        profile.plot(middle[0] * (line / middle[1]) ** facts.exponent, line, label=f"exponent {facts.exponent:.3f}")
     profile.plot(speeds, heights, "o", label="measured")
     profile.set(xlabel="Mean speed (m/s)", ylabel="Height (m)")
     profile.legend()

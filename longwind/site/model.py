@@ -13,14 +13,17 @@ from longwind.energy.settings import Alternative, FarmSettings
 from longwind.errors import suggestion
 from longwind.findings.reviews import Mends, Review
 from longwind.geo import Position
+from longwind.height.lifting import ShearSettings
 from longwind.mcp.methods import METHODS
 from longwind.mcp.settings import AUTO, DirectionModel, Settings, Weighting
-from longwind.quality.settings import QualitySettings, ShearSettings
+from longwind.quality.settings import QualitySettings
 from longwind.schema.model import Model
 from longwind.schema.validation import Where
 from longwind.sources.options import Height, Latitude, Longitude, Lowered, ReadOptions
+from longwind.terrain.settings import TerrainSettings
 
 BASE_CASE = "base case"
+MAX_INSTRUMENT_DISTANCE_M = 100_000.0
 Name = Annotated[str, Field(min_length=1, max_length=120)]
 Elevation = Annotated[float, Field(ge=-500, le=6000)]
 MethodName = Annotated[str, Lowered]
@@ -42,6 +45,13 @@ class Target(ReadOptions):
     @property
     def position(self) -> Position:
         return Position(self.latitude, self.longitude, self.elevation_m)
+
+
+class Instrument(Target):
+    """A further mast or LiDAR on the site."""
+
+    name: Name
+    lend_shear: bool = Field(False, description="Lift the target with this instrument's profile")
 
 
 class ReferenceSpec(ReadOptions):
@@ -111,6 +121,8 @@ class _Origin:
 class Site(Model):
     name: Name
     target: Target
+    instruments: list[Instrument] = Field([], max_length=20)
+    terrain: TerrainSettings | None = None
     references: list[ReferenceSpec] = Field(min_length=1, max_length=30)
     method: MethodName = AUTO
     method_options: dict[str, dict[str, Any]] = {}
@@ -145,10 +157,26 @@ class Site(Model):
             raise ValueError("alternatives are changes to the farm; add a farm")
         if self.farm and len(self.farms) <= len(self.alternatives):
             raise ValueError(f"each alternative needs its own name, other than '{BASE_CASE}'")
-        if self.target.nodes == "surrounding":
+        self._check_instruments()
+        if any(each.nodes == "surrounding" for each in (self.target, *self.instruments)):
             raise ValueError("the target is one place; set its nodes to nearest or interpolate")
         self.mcp_settings({reference.name: reference for reference in self.references}, {}, complete=True)
         return self
+
+    def _check_instruments(self) -> None:
+        names = ["target", *(each.name.casefold() for each in self.instruments)]
+        if len(set(names)) < len(names):
+            raise ValueError("each instrument needs its own name, other than 'target'")
+        if self.instruments and not self.hub_height_m:
+            raise ValueError("instruments are compared at one height; set height_m, or add a farm")
+        lenders = [each for each in self.instruments if each.lend_shear]
+        if len(lenders) > 1 or (lenders and self.shear.exponent is not None):
+            raise ValueError("shear comes from one place; keep one lend_shear, or shear.exponent")
+        for each in self.instruments:
+            if (distance_m := self.target.position.distance_m(each.position)) > MAX_INSTRUMENT_DISTANCE_M:
+                raise ValueError(
+                    f"the instrument '{each.name}' is {distance_m / 1000:,.0f} km from the target; check its position"
+                )
 
     def beside(self, site_file: Path, lines: Mapping[Where, int] | None = None) -> Self:
         site = self.model_copy()

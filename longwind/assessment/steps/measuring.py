@@ -3,7 +3,7 @@
 from longwind.assessment.inputs import Inputs
 from longwind.assessment.references import References
 from longwind.assessment.steps.validating import SoundTarget
-from longwind.quality.campaign import Campaign, lift_campaign
+from longwind.quality.campaign import Campaign, Lender, lift_campaign
 from longwind.quality.cleaning import Cleaned, Surroundings, clean_record
 
 
@@ -19,6 +19,7 @@ def clean(inputs: Inputs, target: SoundTarget, references: References) -> Cleane
     return clean_record(target.record, site.hub_height_m, site.quality, around)
 
 
-def lift_to_hub_height(inputs: Inputs, cleaned: Cleaned) -> Campaign:
+def lift_to_hub_height(inputs: Inputs, cleaned: Cleaned, lent: Cleaned | None = None) -> Campaign:
     site = inputs.site
-    return lift_campaign(cleaned, site.hub_height_m, site.quality, site.shear)
+    lender = Lender(next(each.name for each in site.instruments if each.lend_shear), lent) if lent else None
+    return lift_campaign(cleaned, site.hub_height_m, site.quality, site.shear, lender)

@@ -7,8 +7,9 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from longwind.assessment.inputs import Inputs
+from longwind.assessment.inputs import Inputs, turbine_places
 from longwind.assessment.result import Assessment
+from longwind.assessment.steps.mapping import Mapped, resource_grid
 from longwind.assessment.steps.validating import Admitted, SoundTarget, unmet
 from longwind.assessment.steps.yielding import Yield, wind_uncertainty
 from longwind.assessment.summary import (
@@ -39,10 +40,12 @@ def summarise(
     admitted: Admitted,
     result: LongTermResult,
     climate: xr.Dataset,
+    mapped: Mapped | None,
     yields: dict[str, Yield],
 ) -> Assessment:
     energy = yields.get(BASE_CASE)
     findings = inputs.findings + target.findings + admitted.findings + campaign.findings + result.findings
+    findings += mapped.findings if mapped else ()
     findings += (*energy.findings, *_only_of_alternatives(yields)) if energy else ()
     summary = Summary(
         site=inputs.site.name,
@@ -53,11 +56,15 @@ def summarise(
         references=_references(inputs, admitted, result),
         method=_method(result),
         energy=energy.production.figures if energy else None,
+        flow=replace(mapped.summary, turbines=energy.placed.turbines if energy else ()) if mapped else None,
+        rotor=energy.placed.rotor if energy else None,
         alternatives=_side_by_side(yields),
-        contracts=target.outcomes + admitted.outcomes,
+        contracts=target.outcomes + admitted.outcomes + (mapped.outcomes if mapped else ()),
     )
     power = energy.production.power if energy else None
-    return Assessment(summary, inputs, campaign, admitted, result, climate, power)
+    turbines = turbine_places(energy.farm) if energy else None
+    atlas = resource_grid(inputs, mapped, result, turbines) if mapped else None
+    return Assessment(summary, inputs, campaign, admitted, result, climate, power, atlas)
 
 
 def validate_outputs(assessment: Assessment, judge: Judge) -> Assessment:

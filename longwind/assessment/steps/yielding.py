@@ -7,12 +7,14 @@ import numpy as np
 import xarray as xr
 
 from longwind.assessment.inputs import Inputs
+from longwind.assessment.steps.mapping import Mapped
+from longwind.assessment.steps.placing import Placed, ambient_turbulence, place_turbines
 from longwind.assessment.steps.validating import Admitted
 from longwind.climate.summary import wind_climate
 from longwind.energy.budget import WindUncertainty
 from longwind.energy.building import build_farm
 from longwind.energy.farm import Farm
-from longwind.energy.inflow import DEFAULT_TURBULENCE, Ambient, Inflow
+from longwind.energy.inflow import DEFAULT_TURBULENCE, Inflow
 from longwind.energy.losses.hours import Hours
 from longwind.energy.losses.settings import Losses
 from longwind.energy.production import Production, produce
@@ -22,6 +24,7 @@ from longwind.errors import SettingNeeded
 from longwind.findings import Finding
 from longwind.findings.reviews import Mends
 from longwind.geo.angles import Sectors
+from longwind.height.lifting import ShearSettings
 from longwind.mcp.result import LongTermResult
 from longwind.numerics.arrays import Array
 from longwind.numerics.threads import single_threaded
@@ -29,17 +32,15 @@ from longwind.quality.campaign import Campaign, shear_findings
 from longwind.quality.cleaning import reference_weather
 from longwind.quality.density import Density, Weather, long_term_density
 from longwind.quality.icing_climate import icing_chance
-from longwind.quality.settings import ShearSettings
-from longwind.quality.shear import lift_sigma_pct
 from longwind.time.series import annual_means
-
-FAR_FROM_MAST_M = 2000.0
 
 
 @dataclass(frozen=True)
 class Yield:
     production: Production
     findings: tuple[Finding, ...]
+    farm: Farm
+    placed: Placed
 
 
 def long_term_climate(inputs: Inputs, campaign: Campaign, result: LongTermResult) -> xr.Dataset:
@@ -47,18 +48,26 @@ def long_term_climate(inputs: Inputs, campaign: Campaign, result: LongTermResult
         return wind_climate(result.long_term_series, Sectors.of(inputs.site.sectors), campaign.height_m)
 
 
-def energy_yield(inputs: Inputs, campaign: Campaign, admitted: Admitted, result: LongTermResult, case: str) -> Yield:
+def energy_yield(
+    inputs: Inputs, campaign: Campaign, admitted: Admitted, result: LongTermResult, mapped: Mapped | None, case: str
+) -> Yield:
     """Of the farm, or of the alternative with this name."""
     settings = inputs.site.farms[case]
     farm, density = farm_in_its_air(inputs, settings, campaign, admitted, result)
     hours = long_term_hours(inputs, settings.losses, campaign, result, density)
-    findings = (*farm.findings, *density.findings, *_caveats(farm, settings, campaign, inputs.site.shear))
+    placed = place_turbines(farm, settings, campaign, campaign.height_m or settings.hub_height_m, mapped)
+    findings = (
+        *farm.findings,
+        *density.findings,
+        *placed.findings,
+        *_caveats(farm, settings, campaign, inputs.site.shear),
+    )
     wind = wind_uncertainty(campaign, result, farm.hub_height_m, (*campaign.findings, *result.findings, *findings))
-    sectors = Sectors.of(inputs.site.sectors)
+    wind, sectors = replace(wind, spatial=placed.spatial), Sectors.of(inputs.site.sectors)
     with single_threaded():
-        table = power_table(farm, settings, campaign, campaign.height_m)
+        table = power_table(farm, settings, placed.inflow)
         production = produce(table, hours, density.origin, wind, sectors, settings.losses, settings.uncertainty)
-    return Yield(production, findings)
+    return Yield(production, findings, farm, placed)
 
 
 def long_term_hours(
@@ -78,37 +87,15 @@ def wind_uncertainty(
     campaign: Campaign, result: LongTermResult, hubs_m: Array, findings: Iterable[Finding]
 ) -> WindUncertainty:
     shear, years = campaign.shear, annual_means(result.long_term_series["speed"])
-    shear_pct = float(
-        np.mean([lift_sigma_pct(shear.exponent_sigma, shear.from_height_m or hub, hub) for hub in hubs_m])
-    )
+    shear_pct = float(np.mean([shear.sigma_pct(hub) for hub in hubs_m]))
     doubtful = tuple(each for each in findings if each.speed_doubt_pct or each.energy_doubt_pct)
     return WindUncertainty(100 * result.uncertainty, shear_pct, shear.origin, years, doubtful)
 
 
-def power_table(farm: Farm, settings: FarmSettings, campaign: Campaign, series_m: float | None = None) -> PowerTable:
-    """The series is at the campaign's height; a turbine with another hub gets the mean shear between the two."""
-    everyone, height_m = farm.with_neighbours(), series_m or settings.hub_height_m
-    factors = everyone.speed_up * (everyone.hub_height_m / height_m) ** campaign.shear.exponent
-    inflow = Inflow(factors, ambient_turbulence(settings, campaign))
+def power_table(farm: Farm, settings: FarmSettings, inflow: Inflow) -> PowerTable:
     return PowerTable.build(
         farm, settings.wake_model, decay=settings.wake_decay, inflow=inflow, blockage=settings.blockage
     )
-
-
-def ambient_turbulence(settings: FarmSettings, campaign: Campaign) -> Ambient:
-    measured, shear = campaign.turbulence, campaign.shear
-    if settings.turbulence_pct:
-        return Ambient(intensities=(settings.turbulence_pct / 100,), origin="the site file")
-    if measured is None:
-        return Ambient()
-    if settings.wake_model == "turbopark" or not measured.by_speed:
-        return Ambient(intensities=(measured.mean_pct / 100,), origin="the measured mean")
-    # The standard deviation hardly changes with height, so the intensity falls as the speed rises.
-    gain = ((campaign.height_m or 1.0) / (shear.from_height_m or 1.0)) ** shear.exponent
-    speeds, intensities = zip(
-        *((row.speed_ms * gain, row.mean_pct / 100 / gain) for row in measured.by_speed), strict=True
-    )
-    return Ambient(speeds, intensities, measured.sector_ratios, "measured, by speed and direction")
 
 
 def farm_in_its_air(
@@ -130,12 +117,6 @@ def farm_in_its_air(
 def _caveats(farm: Farm, settings: FarmSettings, campaign: Campaign, shear: ShearSettings) -> Iterator[Finding]:
     if (highest_m := float(farm.hub_height_m.max())) != campaign.height_m:  # a layout may have hubs of its own
         yield from shear_findings(campaign.shear, highest_m, shear)
-    if far := np.count_nonzero(farm.distance_m > FAR_FROM_MAST_M):
-        words = (
-            f"{far} turbines stand far from the mast (up to {farm.distance_m.max() / 1000:.1f} km), and no terrain "
-            "flow model is applied. Give each a speed_up from a flow model."
-        )
-        yield Finding("far-from-mast", words)
     yield from _curve_caveats(farm)
     has_wakes = len(farm.with_neighbours()) > 1
     if settings.wake_model == "auto" and has_wakes and ambient_turbulence(settings, campaign).origin == "assumed":

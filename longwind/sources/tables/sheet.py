@@ -208,8 +208,8 @@ class Sheet:
     def numbers(self, column: int, *, compass: bool = False, strict: bool = False) -> Array:
         """A column's values. A little stray text counts as missing, with a note; much, or any if strict, is refused."""
         values, unreadable = parse_numbers(self.cells[column], self.decimal, compass)
-        if strict and np.isnan(values).any():
-            unreadable = np.flatnonzero(np.isnan(values))
+        if strict and not np.isfinite(values).all():
+            unreadable = np.flatnonzero(~np.isfinite(values))
         if len(unreadable):
             cell = (self.cells[column][unreadable[0]].as_py() or "")[:40]
             place = f"{self.name}, line {self.lines[unreadable[0]]}"

@@ -5,9 +5,9 @@ import pandas as pd
 import pytest
 
 from benchmarks.common import UTC, cleaning_log, prepare_campaign
+from longwind.height.lifting import ShearSettings
 from longwind.quality.atmosphere import air_density, standard_pressure_hpa
 from longwind.quality.density import Weather, long_term_density
-from longwind.quality.settings import ShearSettings
 from longwind.sources import Channel, Record, read
 from tests.weather import region
 
@@ -30,7 +30,7 @@ def test_each_law_extends_its_own_profile_exactly(law, profile):
 
 def test_shear_follows_sector_and_time_of_day():
     exponent = 0.1 + 0.2 * (WIND.index.hour < 6) + 0.1 * WIND["direction"].between(195, 255)
-    speed = prepare_campaign(mast(lambda z: (z / 60) ** exponent), 90).hourly["speed"]
+    speed = prepare_campaign(mast(lambda z: (z / 60) ** exponent), 90, shear=ShearSettings(law="power")).hourly["speed"]
     found = np.log(speed / WIND["speed"]) / np.log(1.5)
     assert found.corr(exponent) > 0.95 and found.mean() == pytest.approx(exponent.mean(), abs=0.01)
 

@@ -1,41 +1,14 @@
-"""Wind shear: from the measured heights to the hub."""
+"""The power law and the log law, fitted to mean speeds by direction and time of day."""
 
 import math
 from dataclasses import dataclass
-from typing import Literal
 
 import numpy as np
 
-from longwind.geo.angles import Sectors
+from longwind.height.cells import CELLS, PERIODS, PRIOR_ROWS, cell_of
+from longwind.height.profile import CALIBRATION_SIGMA
+from longwind.height.summary import Law, ShearSummary, lift_sigma_pct
 from longwind.numerics.arrays import Array, group_means
-
-Law = Literal["power", "log"]
-SECTORS = Sectors.of(12)
-PERIODS = 8  # of three hours
-PRIOR_ROWS = 30  # a cell with this many rows counts as much as the overall profile
-CALIBRATION_SIGMA = 0.01
-ASSUMED_EXPONENT, ASSUMED_SIGMA = 1 / 7, 0.08
-
-
-@dataclass(frozen=True)
-class ShearSummary:
-    """How the campaign was brought to its height. The profile is given only where it was measured."""
-
-    from_height_m: float | None
-    origin: Literal["measured", "assumed"]
-    law: Law
-    exponent: float
-    exponent_sigma: float
-    uncertainty_pct: float
-    heights_m: tuple[float, ...] = ()
-    mean_speeds_ms: tuple[float, ...] = ()
-    roughness_m: float | None = None
-    exponent_by_sector: tuple[float, ...] = ()
-    exponent_by_period: tuple[float, ...] = ()
-
-
-def lift_sigma_pct(exponent_sigma: float, from_m: float, to_m: float) -> float:
-    return 100 * exponent_sigma * abs(math.log(to_m / from_m))
 
 
 @dataclass(frozen=True)
@@ -51,7 +24,7 @@ class Shear:
     def fit(cls, heights_m: Array, speeds: Array, direction: Array, hour: Array, law: Law = "power") -> "Shear":
         """From one row of speeds for each height, over the times at which all are valid."""
         rows = ~np.isnan(speeds).any(axis=0)
-        cell, size = _cell(direction, hour)[rows], (len(SECTORS) + 1) * PERIODS
+        cell, size = cell_of(direction, hour)[rows], CELLS
         overall = speeds[:, rows].mean(axis=1)
         means = np.nan_to_num([group_means(row[rows], cell, size) for row in speeds]).T
         counts = np.bincount(cell, minlength=size)[:, None]
@@ -80,7 +53,7 @@ class Shear:
             slope, middle = _slope(logs, self.profiles), self.profiles.mean(axis=-1)
             at = [np.maximum(middle + slope * (math.log(z) - logs.mean()), 1e-6) for z in (from_m, to_m)]
             factors = at[1] / at[0]
-        return factors.ravel()[_cell(direction, hour)]
+        return factors.ravel()[cell_of(direction, hour)]
 
     @property
     def exponent_sigma(self) -> float:
@@ -105,10 +78,6 @@ class Shear:
             exponent_by_sector=tuple(self._exponents(by_sector).tolist()),
             exponent_by_period=tuple(self._exponents(by_period).tolist()),
         )
-
-
-def _cell(direction: Array, hour: Array) -> Array:
-    return SECTORS.index(direction).astype(int) % (len(SECTORS) + 1) * PERIODS + hour * PERIODS // 24
 
 
 def _slope(x: Array, y: Array) -> Array:

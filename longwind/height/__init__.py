@@ -1,0 +1,1 @@
+"""From the measured heights to the hub."""

@@ -1,0 +1,85 @@
+"""WAsP's `.map` files: contour lines, and roughness lines, which are not used."""
+
+import numpy as np
+
+from longwind.errors import LongwindError
+from longwind.numerics.arrays import Array
+from longwind.sources.files import SourceFile
+from longwind.terrain.grid import MAX_CELLS, Bounds, Grid
+from longwind.terrain.rasters import Raster
+
+HEADER_LINES = 4
+FINEST_STEP = 20.0  # metres; contours hold no more detail
+MAX_POINTS = 400_000
+
+
+def is_map(head: bytes) -> bool:
+    """After a title come two fixed points, each in the file's and in metric units, and a scale for heights."""
+    rows = [line.split() for line in head.splitlines()[1:HEADER_LINES]]
+    are_numbers = not any(cell.strip(b"0123456789.+-eE") for row in rows for cell in row)
+    return are_numbers and list(map(len, rows)) == [4, 4, 2]
+
+
+def read_map(file: SourceFile) -> Raster:
+    lines = file.text.splitlines()
+    try:
+        first, second, (scale, offset) = (np.array(line.split(), float) for line in lines[1:HEADER_LINES])
+        x, y, z = _contour_points(file.name, lines).T
+    except LongwindError:
+        raise
+    except ValueError:
+        raise LongwindError(f"{file.name} is not a WAsP map with contour lines. Export it again as text.") from None
+    if not len(x) or (len(first), len(second)) != (4, 4) or not np.isfinite([*first, *second, scale, offset]).all():
+        raise LongwindError(f"{file.name} lacks its two fixed points, or its contours. Export it again.")
+    # Two fixed points give a scale and a turn, which complex numbers do in one step.
+    (user_a, metric_a), (user_b, metric_b) = ([complex(*row[:2]), complex(*row[2:])] for row in (first, second))
+    stretch = (metric_b - metric_a) / (user_b - user_a) if user_b != user_a else 1
+    places, heights_m = metric_a + (x + 1j * y - user_a) * stretch, scale * (z + offset)
+
+    def window(wanted: Bounds) -> Grid:
+        return _gridded(file.name, places.real, places.imag, heights_m, wanted)
+
+    return Raster(Bounds.around(places.real, places.imag), None, None, window)
+
+
+def _contour_points(name: str, lines: list[str]) -> Array:
+    """A line starts with: height and count; two roughnesses and count; or two roughnesses, height and count."""
+    found, number = [], HEADER_LINES
+    while number < len(lines):
+        start, head = number, lines[number].split()
+        number += 1
+        if not head:
+            continue
+        values: list[str] = []
+        wanted = 2 * int(head[-1]) if 2 <= len(head) <= 4 and head[-1].isdecimal() else -1
+        while len(values) < wanted and number < len(lines):
+            values += lines[number].split()
+            number += 1
+        if len(values) != wanted:
+            raise LongwindError(
+                f"{name}, line {start + 1}: the contour does not have the points it counts. Export it again."
+            )
+        if len(head) != 3:
+            points = np.array(values, float).reshape(-1, 2)
+            found.append(np.c_[points, np.full(len(points), float(head[-2]))])
+    points = np.vstack(found)
+    return points[np.isfinite(points).all(axis=1)]
+
+
+def _gridded(name: str, x: Array, y: Array, z: Array, wanted: Bounds) -> Grid:
+    from scipy.interpolate import griddata
+    from scipy.ndimage import gaussian_filter
+    from scipy.spatial import QhullError
+
+    step = max(FINEST_STEP, wanted.size / MAX_CELLS)
+    across, up = (np.arange(low, high + step, step) for low, high in (wanted[0::2], wanted[1::2]))
+    near = np.flatnonzero(wanted.widened(wanted.size / 4).holds(x, y))
+    near = near[:: len(near) // MAX_POINTS + 1]
+    known, nodes = np.c_[x[near], y[near]], tuple(np.meshgrid(across, up))
+    try:
+        values = griddata(known, z[near], nodes)
+    except (QhullError, ValueError):
+        raise LongwindError(f"{name} has no contours around the site. Check that it is this site's map.") from None
+    # Beyond the outermost contour lies flat ground or the sea. The triangles' edges are no real kinks.
+    values = np.where(np.isnan(values), griddata(known, z[near], nodes, "nearest"), values)
+    return Grid(across, up, gaussian_filter(values, 1.0, mode="nearest"))

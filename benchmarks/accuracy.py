@@ -12,12 +12,12 @@ from matplotlib.figure import Figure
 from benchmarks.common import ROOT, backtest, print_table
 from longwind.mcp.aligning.problem import prepare
 from longwind.mcp.combining import auto
-from longwind.mcp.combining.auto import level
+from longwind.mcp.combining.auto import shrinking
 from longwind.mcp.fitting.sectorwise import fit_sector, plan
 from longwind.mcp.pipeline import conclude
 from longwind.mcp.settings import Settings
 
-CHOICES = list(product((0.5, 0.75, 1.0), (0.0, 0.15, 0.3)))  # the consensus's share, and the noise share
+CHOICES = list(product((0.5, 0.75, 1.0), (0.0, 0.35, 0.6)))  # the consensus's share, and the noise share
 
 
 def by_group(score: Any, cases: pd.DataFrame) -> pd.DataFrame:
@@ -44,7 +44,7 @@ def with_every_choice(score: Any) -> pd.DataFrame:
         problem = prepare(case.campaign, case.references, Settings())
         fits = [fit_sector(problem, job) for job in plan(problem)]
         for number, (share, noise) in enumerate(CHOICES):
-            with patch.object(auto, "CONSENSUS_SHARE", share), patch.object(level, "NOISE_SHARE", noise):
+            with patch.object(auto, "CONSENSUS_SHARE", share), patch.object(shrinking, "NOISE_SHARE", noise):
                 result = conclude(problem, fits)
             rows.append(score.score(case, result.series, result.uncertainty) | {"choice": number, "seconds": np.nan})
     return pd.DataFrame(rows)
@@ -68,6 +68,8 @@ def main() -> None:
     campaigns = {months: score.run(score.product("auto"), months=months) for months in (12, 3)}
     for months, cases in campaigns.items():
         print_table(by_group(score, cases).rename_axis(f"{months} months"))
+    sizes = pd.concat([cases["mean_error"].abs() / cases["sigma"] for cases in campaigns.values()])
+    print(f"P99 lies {sizes.quantile(0.98) / sizes.quantile(0.8):.2f} times as far out as P90; if normal, 1.82")
     plot_calibration(campaigns)
     print_table(by_group(score, leave_one_group_out(score, with_every_choice(score))).rename_axis("Left out"))
 

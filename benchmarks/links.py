@@ -9,9 +9,13 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
+from scipy.signal import lfilter
 
+from longwind import long_term
+from longwind.conditions.extremes import HOUR_TO_TEN_MINUTES, STORMS_PER_YEAR, extreme_wind, from_storms, storm_peaks
 from longwind.energy.turbines.catalogue import published
 from longwind.energy.turbines.generic import generic_turbine
+from longwind.time.series import HOUR, HOURS_PER_YEAR, time_step, to_hourly
 
 
 def generic_turbines() -> None:
@@ -37,10 +41,47 @@ def measured_wake_losses(data: Path) -> None:
             print(f"{farm.name} efficiency: measured loss {100 * (1 - pd.read_csv(whole)['efficiency'].mean()):.1f}")
 
 
+def _stand_in_reference(mast: pd.DataFrame) -> dict[str, pd.DataFrame]:
+    """The long masts have no reanalysis beside them, so their own wind is smoothed and blurred into one."""
+    hourly = to_hourly(mast, min_coverage=0.5)
+    blur = lfilter([0.1], [1, -0.9], np.random.default_rng(0).standard_normal(len(hourly)))
+    speed = hourly["speed"].rolling(7, center=True, min_periods=4).mean() * np.exp(blur)
+    return {"smoothed": hourly.assign(speed=speed)}
+
+
+def long_masts(data: Path) -> None:
+    """Each year in turn is the campaign, against the mast's own record of all years."""
+    for path in sorted((data / "masts").glob("*.parquet")):
+        mast = pd.read_parquet(path).astype(float)
+        references, speed = _stand_in_reference(mast), mast["speed"]
+        is_fine = time_step(mast.index) < HOUR
+        years = speed.count() * time_step(mast.index) / HOUR / HOURS_PER_YEAR
+        *peaks, threshold = storm_peaks(speed, round(STORMS_PER_YEAR * years) + 1) * (
+            1 if is_fine else HOUR_TO_TEN_MINUTES
+        )
+        truth, rows = from_storms(np.array(peaks), threshold, years)[0], []
+        for year in sorted(set(mast.index.year))[1:-1]:
+            result = long_term(mast.loc[str(year)], references)
+            found = extreme_wind(result.series["speed"], speed.loc[str(year)], result.uncertainty)
+            rows.append(
+                {"error_pct": 100 * (found.speed_ms / truth - 1), "inside": found.low_ms < truth < found.high_ms}
+            )
+            if is_fine:
+                made, hidden = (
+                    each[each.index.year != year] for each in (result.realisation(minutes=10)["speed"], speed)
+                )
+                rows[-1]["ten_minute_ramps"] = made.diff().std() / hidden.asfreq("10min").diff().std()
+                rows[-1]["within_hours"] = made.resample("h").std().mean() / hidden.resample("h").std().mean()
+        table = pd.DataFrame(rows)
+        means = table.assign(unsigned_pct=table["error_pct"].abs()).mean().round(2).to_dict()
+        print(f"{path.stem}: {truth:.1f} m/s once in 50 years; {len(table)} campaigns, {means}")
+
+
 def main() -> None:
     folder = Path(sys.argv[1])
     generic_turbines()
     measured_wake_losses(folder / "data")
+    long_masts(folder / "data")
     subprocess.run([sys.executable, folder / "score.py", *sys.argv[2:]], check=True)
 
 

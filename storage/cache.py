@@ -8,7 +8,7 @@ from collections.abc import Mapping
 import pandas as pd
 
 from longwind.findings import Finding
-from longwind.mcp.result import LongTermResult
+from longwind.mcp.result import TABLES, LongTermResult
 from longwind.schema.jsonable import to_json
 from storage.store import Store, sha256, slug
 
@@ -38,12 +38,12 @@ class Cache:
         if parts is None:
             return None
         facts = json.loads(parts["facts"])
-        tables = {name: pd.read_parquet(io.BytesIO(parts[name])) for name in ("series", "held_out")}
+        tables = {name: pd.read_parquet(io.BytesIO(parts[name])) for name in TABLES}
         typed = {"window": tuple(facts["window"]), "findings": tuple(map(Finding.from_json, facts["findings"]))}
         return LongTermResult(**tables, **facts | typed)
 
     def put_result(self, key: str, result: LongTermResult, step: str = "long-term") -> None:
-        tables = {"series": result.series.to_parquet(), "held_out": result.held_out.to_parquet()}
+        tables = {name: getattr(result, name).to_parquet() for name in TABLES}
         self.put(step, key, tables | {"facts": to_json(result.facts()).encode()})
 
 

@@ -11,6 +11,7 @@ from longwind.assessment.runner import Runner
 from longwind.assessment.steps.correlating import mcp_arguments
 from longwind.assessment.steps.mapping import Mapped
 from longwind.assessment.steps.placing import place_turbines
+from longwind.assessment.steps.realising import Realised, realise
 from longwind.assessment.steps.validating import Admitted
 from longwind.assessment.steps.yielding import farm_in_its_air, long_term_hours, power_table
 from longwind.energy.farm import Farm
@@ -41,6 +42,7 @@ class ScenarioOptions:
 @dataclass(frozen=True)
 class Plant:
     farm: Farm
+    speed: pd.Series
     net_kw: pd.Series
     findings: tuple[Finding, ...]
 
@@ -75,9 +77,10 @@ def choose_scenarios(inputs: Inputs, options: ScenarioOptions, run: Runner) -> S
     prepared = pipeline.prepare(inputs, run)
     result = pipeline.correlate(inputs, prepared, run)
     run.say("choosing the days")
+    realised = run(realise)(inputs, result)
     mapped = None if options.one_turbine or not inputs.site.farm else pipeline.carry(inputs, prepared, result, run)
     plant = run(plant_power, "hourly power")(
-        inputs, prepared.campaign, prepared.admitted, result, mapped, options.one_turbine
+        inputs, prepared.campaign, prepared.admitted, result, mapped, realised, options.one_turbine
     )
     return Scenarios(prepared, plant, run(select_days)(result, plant, options))
 
@@ -88,6 +91,7 @@ def plant_power(
     admitted: Admitted,
     result: LongTermResult,
     mapped: Mapped | None,
+    realised: Realised,
     one_turbine: bool,
 ) -> Plant:
     """The site's farm, or one turbine."""
@@ -98,17 +102,17 @@ def plant_power(
         settings = settings.model_copy(update={"layout": Grid(rows=1, columns=1), "neighbours": [], "losses": losses})
     farm, density = farm_in_its_air(inputs, settings, campaign, admitted, result)
     hours = long_term_hours(inputs, settings.losses, campaign, result, density)
+    hours = hours if realised.wind is None else hours.with_wind(realised.wind)
     inflow = place_turbines(farm, settings, campaign, settings.hub_height_m, mapped).inflow
     power = cascade(power_table(farm, settings, inflow), hours, settings.losses).frame(hours.index)
     words = f"The site has no farm, so the power is that of one {DEFAULT_TURBINE} in the wind as it was measured."
-    return Plant(
-        farm, power["net_kw"], farm.findings + density.findings if inputs.site.farm else (Finding("no-farm", words),)
-    )
+    findings = farm.findings + density.findings if inputs.site.farm else (Finding("no-farm", words),)
+    return Plant(farm, pd.Series(hours.speed, hours.index, name="speed"), power["net_kw"], findings + realised.findings)
 
 
 def select_days(result: LongTermResult, plant: Plant, options: ScenarioOptions) -> Days:
     chosen = daily_scenarios(
-        result.long_term_series["speed"],
+        plant.speed,
         plant.net_kw,
         options.timezone,
         options.count,

@@ -8,6 +8,7 @@ from longwind.assessment.inputs import Inputs
 from longwind.assessment.references import References, select_references
 from longwind.assessment.result import Assessment
 from longwind.assessment.runner import DIRECTLY, Labelled, Runner
+from longwind.assessment.steps.classifying import site_conditions
 from longwind.assessment.steps.correlating import combine_references, fits_to_make, screen_references
 from longwind.assessment.steps.mapping import (
     Mapped,
@@ -18,6 +19,7 @@ from longwind.assessment.steps.mapping import (
     tie_to_target,
 )
 from longwind.assessment.steps.measuring import clean, lift_to_hub_height
+from longwind.assessment.steps.realising import realise
 from longwind.assessment.steps.summarising import summarise, validate_outputs
 from longwind.assessment.steps.validating import (
     Admitted,
@@ -75,14 +77,18 @@ def assess(inputs: Inputs, run: Runner = DIRECTLY) -> Assessment:
     result = correlate(inputs, prepared, run)
     mapped = carry(inputs, prepared, result, run)
     run.say("computing the climate and the energy")
+    realised = run(realise)(inputs, result)
     climate = run(long_term_climate)(inputs, campaign, result)
     yields = {
         case: run(energy_yield, None if case == BASE_CASE else f"yield of {case}")(
-            inputs, campaign, admitted, result, mapped, case
+            inputs, campaign, admitted, result, mapped, realised, case
         )
         for case in inputs.site.farms
     }
-    assessment = run(summarise)(inputs, target, campaign, admitted, result, climate, mapped, yields)
+    conditions = run(site_conditions)(campaign, result, mapped, yields.get(BASE_CASE))
+    assessment = run(summarise)(
+        inputs, target, campaign, admitted, result, climate, mapped, realised, yields, conditions
+    )
     return run(validate_outputs)(assessment, run.judge)
 
 

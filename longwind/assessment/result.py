@@ -1,6 +1,6 @@
 """A finished assessment, as a notebook and the report see it."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from html import escape
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -32,6 +32,7 @@ class Assessment:
     climate: xr.Dataset
     power: pd.DataFrame | None  # the farm's hourly gross_kw, after_wakes_kw and net_kw
     atlas: Atlas | None = None  # the resource grid, with an elevation model
+    realised: pd.DataFrame | None = None  # the realisation of the site's seed over the window, with the farm's power
 
     @property
     def series(self) -> pd.DataFrame:
@@ -42,6 +43,10 @@ class Assessment:
     def measured(self) -> pd.DataFrame:
         """The campaign's hourly speed and direction, cleaned and at the same height."""
         return self.campaign.hourly
+
+    def realisation(self, seed: int = 0, *, minutes: int = 60) -> pd.DataFrame:
+        """A history that moves like real wind; see `LongTermResult.realisation`."""
+        return replace(self.long_term, rows=self.campaign.rows).realisation(seed, minutes=minutes)
 
     @property
     def flags(self) -> pd.DataFrame:

@@ -4,6 +4,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, fields
 from typing import Any
 
+from longwind.conditions.classes import Conditions
 from longwind.energy.figures import Energy, Option
 from longwind.findings import Finding
 from longwind.height.rotor import RotorWind
@@ -45,6 +46,7 @@ class CampaignSummary:
     flags: tuple[dict[str, str | int], ...]  # a row for each sensor, a count for each flag
     shear: ShearSummary
     turbulence: Turbulence | None
+    unseen_months: tuple[str, ...]
     advice: tuple[Advice, ...]
 
 
@@ -112,6 +114,7 @@ class Summary(Mapping[str, Any]):
     references: tuple[ReferenceSummary, ...]
     method: MethodSummary
     energy: Energy | None
+    conditions: Conditions
     flow: FlowSummary | None = None  # with terrain or several instruments
     rotor: RotorWind | None = None  # where the levels span it
     alternatives: tuple[Option, ...] = ()  # the base case first

@@ -51,6 +51,7 @@ def summary_tables(summary: Summary, climate: xr.Dataset) -> dict[str, pd.DataFr
         "flags": summary.campaign.flags,
         "contracts": summary["contracts"],
         **{key: energy.get(key, []) for key in _ENERGY_TABLES},
+        "conditions": summary["conditions"]["turbines"],
         "instruments": (summary["flow"] or {}).get("instruments", []),
         "speed_ups": [
             {"turbine": each.name, "sector_deg": 30 * number, "speed_up": speed_up, "turning_deg": turning}

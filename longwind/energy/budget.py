@@ -16,6 +16,7 @@ HORIZONS_YEARS = (1, 10, 20)
 LEVELS = (50, 75, 90, 99)
 ASSUMED_VARIABILITY_PCT = 6.0
 MIN_VARIABILITY_YEARS = 5
+P99_OVER_P90 = 2.05  # how much further out, as measured by `python -m benchmarks.accuracy`; if normal, 1.82
 ASSUMED_WAKE_SHARE_PCT = 25.0
 # These two are measured by `python -m benchmarks.links`.
 AUTO_WAKE_ERROR_PCT = 10.0  # its mean error on measured farms, as a share of their measured loss
@@ -143,5 +144,7 @@ def total_pct(lines: Iterable[BudgetLine]) -> float:
 
 
 def exceeded(p50: float, sigma_pct: float, probability_pct: float) -> float:
-    """The yield that is exceeded with this probability, if errors are normal."""
-    return max(0.0, p50 * (1 - NormalDist().inv_cdf(probability_pct / 100) * sigma_pct / 100))
+    """The yield that is exceeded with this probability. Errors are normal from P10 to P90, and heavier beyond."""
+    normal, z90, z99 = (NormalDist().inv_cdf(each) for each in (probability_pct / 100, 0.9, 0.99))
+    beyond = max(abs(normal) - z90, 0) * (P99_OVER_P90 * z90 - z99) / (z99 - z90)
+    return max(0.0, p50 * (1 - (normal + math.copysign(beyond, normal)) * sigma_pct / 100))

@@ -265,6 +265,9 @@ _ENERGY = {
     "turbulence-assumed": Kind("No turbulence was measured", "Wakes assume 10%.", "Set `turbulence_pct`.", "note"),
     "far-from-mast": Kind("Turbines stand over 2 km from the mast", NAMED, "Add `terrain`."),
     "curve-derived": Kind("The curve is derived from ratings", "Its uncertainty is wider.", "Use the maker's curve."),
+    "no-realisation": Kind(
+        "The campaign is too broken for a realisation", "The series stands in.", "Measure longer.", "note"
+    ),
     "no-farm": Kind("Scenarios of a site without a farm", "One built-in turbine stands in.", "Add a farm."),
     "scenario-energy": Kind("The scenarios' energy is over 1% off", NAMED, "Use `--keep-energy`."),
 }

@@ -1,7 +1,7 @@
 """`long_term`: prepare the records, run the plan of fits, and combine them."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import fields
+from dataclasses import fields, replace
 from typing import Any
 
 import numpy as np
@@ -69,7 +69,7 @@ def long_term(
         target_position=None if target_position is None else _position(target_position),
         positions={name: _position(place) for name, place in (positions or {}).items()},
     )
-    return correct(target, references, settings)
+    return replace(correct(target, references, settings), rows=target)
 
 
 def correct(target: pd.DataFrame, references: Mapping[str, pd.DataFrame], settings: Settings) -> LongTermResult:
@@ -112,6 +112,9 @@ def conclude(problem: Problem, fits: Sequence[SectorFit]) -> LongTermResult:
         fallbacks=fallbacks,
         warnings=alarms(findings),
         findings=findings,
+        measured=pd.DataFrame(
+            {"speed": problem.all_measured.speed, "direction": problem.all_measured.direction}, index[problem.all_hours]
+        ),
     )
 
 

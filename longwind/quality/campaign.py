@@ -15,6 +15,7 @@ from longwind.quality.cleaning import Cleaned
 from longwind.quality.flags import FAULTS, Flag, Flags
 from longwind.quality.inspection import Inspection
 from longwind.quality.levels import Level
+from longwind.quality.sensors import deviation
 from longwind.quality.settings import QualitySettings
 from longwind.quality.turbulence import Turbulence, turbulence
 from longwind.sources.record import Channel
@@ -37,6 +38,7 @@ class Campaign:
     filled_pct: float  # of the speeds used, those that came from other heights
     findings: tuple[Finding, ...]
     column: Column  # the levels as measured
+    rows: pd.DataFrame  # like hourly, at the record's own time step, with speed_std if it has that
 
 
 @dataclass(frozen=True)
@@ -78,6 +80,8 @@ def lift_campaign(
     rows = pd.DataFrame({"speed": speed, "direction": np.where(speed > 0, direction, np.nan)}, index)
     hourly = to_hourly(rows, min_coverage=quality.min_hour_coverage_pct / 100)
     hourly["direction"] = hourly["direction"].where(hourly["speed"] > 0)
+    if spread := next(filter(None, (deviation(flags.record, cup) for cup in base.channels)), None):
+        rows["speed_std"] = flags.clean(spread)  # which hardly changes with height
     in_use = [*base.channels, *([cleaned.vane] if cleaned.vane else [])]
     findings = (
         *cleaned.findings,
@@ -87,7 +91,15 @@ def lift_campaign(
     )
     filled_pct = 100 * float(np.isnan(base.measured)[~np.isnan(base.speed)].mean())
     return Campaign(
-        hourly, height_m, flags, summary, turbulence(flags, base.channels, direction), filled_pct, findings, column
+        hourly,
+        height_m,
+        flags,
+        summary,
+        turbulence(flags, base.channels, direction),
+        filled_pct,
+        findings,
+        column,
+        rows,
     )
 
 

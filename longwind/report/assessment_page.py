@@ -9,6 +9,7 @@ from longwind.climate.summary import wind_climate
 from longwind.geo.angles import Sectors
 from longwind.height.rotor import RotorWind
 from longwind.report import wind_plots
+from longwind.report.conditions_section import conditions_section
 from longwind.report.energy_sections import alternatives_sections, energy_sections
 from longwind.report.findings import finding_cards, quiet_findings
 from longwind.report.flow_sections import flow_sections
@@ -31,6 +32,7 @@ def assessment_page(assessment: Assessment, provenance: Provenance) -> Page:
         *flow_sections(summary.flow, assessment.atlas, summary.energy.turbines if summary.energy else ()),
         *(energy_sections(summary.energy) if summary.energy else []),
         *alternatives_sections(summary.alternatives),
+        conditions_section(summary.conditions),
         provenance.section(),
     ]
     notes = {} if summary.warnings else {"What is wrong with the data": ["No fault was found."]}
@@ -157,6 +159,20 @@ def _references(assessment: Assessment, rows: tuple[ReferenceSummary, ...]) -> S
     return Section("References", blocks)
 
 
+def _unseen(summary: Summary) -> list[str]:
+    months, now_pct = summary.campaign.unseen_months, summary.wind.uncertainty_pct
+    if not months:
+        return []
+    advice = next((each for each in summary.campaign.advice if each.more_months >= len(months)), None)
+    gain = (
+        f" Measuring for {advice.more_months} more months would take the {now_pct:.1f}% to "
+        f"{advice.uncertainty_pct:.1f}%."
+        if advice
+        else ""
+    )
+    return [f"The campaign never saw {', '.join(months)}, so the correction is untested in those seasons.{gain}"]
+
+
 def _method(summary: Summary) -> Section:
     method = summary.method
     parts = [{"cause": name, "pct": pct} for name, pct in method.uncertainty_parts_pct.items()]
@@ -178,6 +194,7 @@ def _method(summary: Summary) -> Section:
             ),
             f"The correction leaves {summary.wind.uncertainty_pct:.2f}% of uncertainty in the mean speed. More "
             "months on site would lower it.",
+            *_unseen(summary),
             Table.of(parts, cause="Cause", pct="Uncertainty (%)|.2f"),
             Table.of(
                 summary.campaign.advice,

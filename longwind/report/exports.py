@@ -20,6 +20,8 @@ from longwind.geo import Position, signed_longitude
 from longwind.geo.angles import Sectors
 from longwind.numerics.threads import NETCDF_LOCK
 
+DECIMALS = {"speed": 2, "direction": 0, "gross_kw": 0, "after_wakes_kw": 0, "net_kw": 0}
+
 
 def export_files(assessment: Assessment) -> dict[str, bytes]:
     site, result, climate = assessment.inputs.site, assessment.long_term, assessment.climate
@@ -33,6 +35,8 @@ def export_files(assessment: Assessment) -> dict[str, bytes]:
         "climate.tab": wasp_tab(even, site.name, site.target.position, assessment.campaign.height_m),
         "tables.xlsx": workbook(assessment.tables),
     }
+    if assessment.realised is not None:
+        files["realisation.parquet"] = parquet(assessment.realised.round(DECIMALS).replace({"direction": {360: 0}}))
     if assessment.atlas:
         files |= {"resource.wrg": assessment.atlas.wrg(), "resource.tif": assessment.atlas.geotiff()}
     hourly = result.long_term_series.rename(columns={"speed": "speed_ms", "direction": "direction_deg"})

@@ -1,15 +1,18 @@
 """Everything that the steps made, as one summary."""
 
+import calendar
 from collections.abc import Iterator
 from dataclasses import fields, replace
 from typing import Any
 
 import numpy as np
+import pandas as pd
 import xarray as xr
 
 from longwind.assessment.inputs import Inputs, turbine_places
 from longwind.assessment.result import Assessment
 from longwind.assessment.steps.mapping import Mapped, resource_grid
+from longwind.assessment.steps.realising import Realised
 from longwind.assessment.steps.validating import Admitted, SoundTarget, unmet
 from longwind.assessment.steps.yielding import Yield, wind_uncertainty
 from longwind.assessment.summary import (
@@ -22,6 +25,7 @@ from longwind.assessment.summary import (
     Summary,
     WindSummary,
 )
+from longwind.conditions.classes import Conditions
 from longwind.energy.figures import Option
 from longwind.energy.settings import Assumptions
 from longwind.findings import Finding, alarms, importance
@@ -32,6 +36,8 @@ from longwind.rules.outputs import result_contract, series_contract
 from longwind.rules.rule import Judge
 from longwind.site.model import BASE_CASE
 
+MIN_MONTH_HOURS = 168  # with less than a week of it, a calendar month counts as unseen
+
 
 def summarise(
     inputs: Inputs,
@@ -41,11 +47,13 @@ def summarise(
     result: LongTermResult,
     climate: xr.Dataset,
     mapped: Mapped | None,
+    realised: Realised,
     yields: dict[str, Yield],
+    conditions: Conditions,
 ) -> Assessment:
     energy = yields.get(BASE_CASE)
     findings = inputs.findings + target.findings + admitted.findings + campaign.findings + result.findings
-    findings += mapped.findings if mapped else ()
+    findings += realised.findings + (mapped.findings if mapped else ())
     findings += (*energy.findings, *_only_of_alternatives(yields)) if energy else ()
     summary = Summary(
         site=inputs.site.name,
@@ -58,13 +66,17 @@ def summarise(
         energy=energy.production.figures if energy else None,
         flow=replace(mapped.summary, turbines=energy.placed.turbines if energy else ()) if mapped else None,
         rotor=energy.placed.rotor if energy else None,
+        conditions=conditions,
         alternatives=_side_by_side(yields),
         contracts=target.outcomes + admitted.outcomes + (mapped.outcomes if mapped else ()),
     )
     power = energy.production.power if energy else None
+    lifelike = realised.wind
+    if lifelike is not None and energy:
+        lifelike = lifelike.join(energy.realised_power)
     turbines = turbine_places(energy.farm) if energy else None
     atlas = resource_grid(inputs, mapped, result, turbines) if mapped else None
-    return Assessment(summary, inputs, campaign, admitted, result, climate, power, atlas)
+    return Assessment(summary, inputs, campaign, admitted, result, climate, power, atlas, lifelike)
 
 
 def validate_outputs(assessment: Assessment, judge: Judge) -> Assessment:
@@ -130,8 +142,14 @@ def _campaign(campaign: Campaign, result: LongTermResult) -> CampaignSummary:
         flags=tuple(campaign.flags.counts()),
         shear=campaign.shear,
         turbulence=campaign.turbulence,
+        unseen_months=_unseen_months(measured),
         advice=tuple(Advice(int(months), 100 * sigma) for months, sigma in result.advice.items()),
     )
+
+
+def _unseen_months(measured: pd.Series) -> tuple[str, ...]:
+    hours = np.bincount(measured.index.month, minlength=13)
+    return tuple(calendar.month_name[month] for month in range(1, 13) if hours[month] < MIN_MONTH_HOURS)
 
 
 def _references(inputs: Inputs, admitted: Admitted, result: LongTermResult) -> tuple[ReferenceSummary, ...]:

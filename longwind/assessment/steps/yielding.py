@@ -4,17 +4,20 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
+import pandas as pd
 import xarray as xr
 
 from longwind.assessment.inputs import Inputs
 from longwind.assessment.steps.mapping import Mapped
 from longwind.assessment.steps.placing import Placed, ambient_turbulence, place_turbines
+from longwind.assessment.steps.realising import Realised
 from longwind.assessment.steps.validating import Admitted
 from longwind.climate.summary import wind_climate
 from longwind.energy.budget import WindUncertainty
 from longwind.energy.building import build_farm
 from longwind.energy.farm import Farm
 from longwind.energy.inflow import DEFAULT_TURBULENCE, Inflow
+from longwind.energy.losses.cascade import cascade
 from longwind.energy.losses.hours import Hours
 from longwind.energy.losses.settings import Losses
 from longwind.energy.production import Production, produce
@@ -32,6 +35,7 @@ from longwind.quality.campaign import Campaign, shear_findings
 from longwind.quality.cleaning import reference_weather
 from longwind.quality.density import Density, Weather, long_term_density
 from longwind.quality.icing_climate import icing_chance
+from longwind.site.model import BASE_CASE
 from longwind.time.series import annual_means
 
 
@@ -41,6 +45,7 @@ class Yield:
     findings: tuple[Finding, ...]
     farm: Farm
     placed: Placed
+    realised_power: pd.DataFrame | None
 
 
 def long_term_climate(inputs: Inputs, campaign: Campaign, result: LongTermResult) -> xr.Dataset:
@@ -49,12 +54,20 @@ def long_term_climate(inputs: Inputs, campaign: Campaign, result: LongTermResult
 
 
 def energy_yield(
-    inputs: Inputs, campaign: Campaign, admitted: Admitted, result: LongTermResult, mapped: Mapped | None, case: str
+    inputs: Inputs,
+    campaign: Campaign,
+    admitted: Admitted,
+    result: LongTermResult,
+    mapped: Mapped | None,
+    realised: Realised,
+    case: str,
 ) -> Yield:
     """Of the farm, or of the alternative with this name."""
     settings = inputs.site.farms[case]
     farm, density = farm_in_its_air(inputs, settings, campaign, admitted, result)
     hours = long_term_hours(inputs, settings.losses, campaign, result, density)
+    if realised.wind is not None:
+        hours = replace(hours, sequence=realised.wind["speed"].to_numpy())
     placed = place_turbines(farm, settings, campaign, campaign.height_m or settings.hub_height_m, mapped)
     findings = (
         *farm.findings,
@@ -67,7 +80,10 @@ def energy_yield(
     with single_threaded():
         table = power_table(farm, settings, placed.inflow)
         production = produce(table, hours, density.origin, wind, sectors, settings.losses, settings.uncertainty)
-    return Yield(production, findings, farm, placed)
+        lifelike = None
+        if realised.wind is not None and case == BASE_CASE:
+            lifelike = cascade(table, hours.with_wind(realised.wind), settings.losses).frame(hours.index)
+    return Yield(production, findings, farm, placed, lifelike)
 
 
 def long_term_hours(

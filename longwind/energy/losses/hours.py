@@ -24,6 +24,10 @@ class Hours:
     def of(cls, series: pd.DataFrame, density: Array | float) -> "Hours":
         return cls(series.index, series["speed"].to_numpy(), series["direction"].to_numpy(), density)
 
+    def with_wind(self, wind: pd.DataFrame) -> "Hours":
+        """The same hours with a wind that is its own sequence."""
+        return replace(self, speed=wind["speed"].to_numpy(), direction=wind["direction"].to_numpy(), sequence=None)
+
     def windier(self, factor: float) -> "Hours":
         sequence = None if self.sequence is None else self.sequence * factor
         return replace(self, speed=self.speed * factor, sequence=sequence)

@@ -34,6 +34,8 @@ class Problem:
     window: slice  # the long-term period, in months of the grid
     settings: Settings
     findings: tuple[Finding, ...]
+    all_hours: Array  # where the target is valid, with or without a reference
+    all_measured: Wind
     memo: dict[Any, Any] = field(default_factory=dict, repr=False)  # work that several sectors share
 
     @cached_property
@@ -111,7 +113,10 @@ def prepare(target: pd.DataFrame, references: Mapping[str, pd.DataFrame], settin
         findings.append(Finding("short-overlap", words))
     dropped = [reference for reference in candidates if reference.dropped]
     window, shortcomings = choose_window(grid, kept)
-    return Problem(grid, hours[paired], measured[paired], kept, dropped, window, settings, (*findings, *shortcomings))
+    findings += shortcomings
+    return Problem(
+        grid, hours[paired], measured[paired], kept, dropped, window, settings, tuple(findings), hours, measured
+    )
 
 
 def _spanning_grid(records: Mapping[str, HourlyWind]) -> HourGrid:

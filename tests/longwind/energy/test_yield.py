@@ -3,7 +3,7 @@ import pandas as pd
 import pytest
 from scipy import integrate, stats
 
-from longwind.energy.budget import WindUncertainty
+from longwind.energy.budget import P99_OVER_P90, WindUncertainty
 from longwind.energy.farm import Farm
 from longwind.energy.losses.hours import Hours
 from longwind.energy.losses.settings import Losses
@@ -62,7 +62,7 @@ def test_every_breakdown_adds_up_to_the_net_energy():
 def test_exceedance_follows_the_budget_and_one_year_is_least_sure():
     found = figures()
     sigma = np.sqrt(sum(line["energy_pct"] ** 2 for line in found["budget"])) / 100
-    for level, z in ((75, 0.6745), (90, 1.2816), (99, 2.3263)):
+    for level, z in ((75, 0.6745), (90, 1.2816), (99, 1.2816 * P99_OVER_P90)):
         assert found[f"p{level}_mwh"] == pytest.approx(found["p50_mwh"] * (1 - z * sigma), rel=1e-4)
     assert pd.DataFrame(found["exceedance"]).set_index("years")["p90_mwh"].diff().dropna().gt(0).all()
     assert {line["origin"] for line in found["budget"]} == {"computed", "assumed"}

@@ -61,3 +61,17 @@ def test_auto_beats_the_best_peer_on_every_row_of_the_backtest(shared, tmp_path)
     for column in ("distribution_ms", "rmse_ms", "direction_deg"):
         assert cases[column].mean() < best[column]
     assert 0.72 <= (cases["mean_error"].abs() < 1.2816 * cases["sigma"]).mean() <= 0.88
+
+
+def test_a_reference_at_sea_is_not_believed_about_the_seasons_of_a_site_on_land():
+    site, references = region(6, noise=0.5)
+    sea = references["a"]["speed"] * (1 + 0.1 * np.cos(2 * np.pi * site.index.day_of_year / 365))
+    site["speed"] *= (1 + 0.2 * np.sin(2 * np.pi * site.index.hour / 24)) / (
+        1 + 0.15 * np.cos(2 * np.pi * site.index.day_of_year / 365)
+    )
+    summer, at_sea = site.loc["2013-06":"2013-08"], {"a": references["a"].assign(speed=sea)}
+    on_land = {"a": at_sea["a"].assign(speed=sea * (1 + 0.2 * np.sin(2 * np.pi * site.index.hour / 24)))}
+    doubted, believed = (long_term(summer, each) for each in (at_sea, on_land))
+    errors = [abs(each.mean_speed / site["speed"].mean() - 1) for each in (doubted, believed)]
+    assert errors[0] < errors[1] and "hardly any daily cycle" in doubted.explanation[-1]
+    assert "daily cycle" not in believed.explanation[-1]

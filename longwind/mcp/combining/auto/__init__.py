@@ -8,11 +8,12 @@ from longwind.mcp.aligning.grid import Wind
 from longwind.mcp.aligning.problem import Problem
 from longwind.mcp.combining.auto.features import NEARBY_HOURS, clock_features, reference_features
 from longwind.mcp.combining.auto.joint import JOINT, TeamFit, fit_team, form_teams
-from longwind.mcp.combining.auto.level import consensus, shrinkage
+from longwind.mcp.combining.auto.level import consensus
+from longwind.mcp.combining.auto.shrinking import seasonal_part, shrinkage
 from longwind.mcp.combining.combination import Combination, Predictions, component, hybrid_direction
 from longwind.mcp.combining.spread import restore_spread
 from longwind.mcp.uncertainty import season_coverage, weekly_error
-from longwind.numerics.arrays import Array, divide, moving_mean, weighted_mean
+from longwind.numerics.arrays import Array, correlation, divide, moving_mean, weighted_mean
 
 WHOLE_YEAR = 0.85  # of the weeks of the year
 CONSENSUS_SHARE = 0.75  # of the level, once every season is measured
@@ -43,7 +44,11 @@ def combine_auto(problem: Problem, predictions: Predictions) -> Combination:
     joint_mean = problem.long_term_mean(series.speed)
     consensus_mean = problem.long_term_mean(agreed.speed)
     level = share * consensus_mean + (1 - share) * joint_mean
-    kept = shrinkage(problem, agreed.speed, weekly_error(problem, held.speed), seasons)
+    error = weekly_error(problem, held.speed)
+    kept, seasonal = shrinkage(problem, agreed.speed, error, seasons), None
+    if seasons < WHOLE_YEAR:
+        seasonal = seasonal_part(problem, agreed.speed, error, 1 - correlation(held.speed, problem.target.speed) ** 2)
+        level -= (1 - seasonal.kept) * seasonal.correction_ms
     level -= (1 - kept) * (level - _campaign_mean(problem, seasons))
     speed = _levelled(problem, _year_by_year(problem, series.speed, agreed.speed, share), max(level, 0.0))
 
@@ -58,6 +63,12 @@ def combine_auto(problem: Problem, predictions: Predictions) -> Combination:
         "told from the references' own error.",
         "The spread of the measured wind was restored from the held-out scatter, so that energy is not lost.",
     ]
+    if seasonal and seasonal.kept < 0.95:
+        explanation.append(
+            f"The references have hardly any daily cycle, so their seasons need not be the site's. Of the "
+            f"{seasonal.correction_ms:+.2f} m/s that they give for the unseen seasons, {seasonal.kept:.0%} was "
+            "believed."
+        )
     components = _components(problem, teams)
     return Combination(
         Wind(speed, direction),

@@ -17,7 +17,6 @@ from longwind.numerics.arrays import Array, correlation, moving_mean, weighted_m
 DAY_HOURS = 25
 PENALTY = 2e-3
 OUTLIER_SHARE = 0.03  # an estimate this far from the consensus starts to lose weight
-NOISE_SHARE = 0.15  # of the weekly error: the part that lasts as long as a year's campaign
 
 
 @dataclass(frozen=True)
@@ -44,21 +43,6 @@ def consensus(problem: Problem, features: list[Array], sector_fits: Predictions)
         weights = prior / np.sqrt(1 + (departures / OUTLIER_SHARE) ** 2)
     weights = weights / weights.sum()
     return Consensus(estimates, weights, weighted_mean(estimates, weights))
-
-
-def shrinkage(problem: Problem, speed: Array, weekly_error: float, seasons: float) -> float:
-    """The share of the correction to keep: signal over signal plus noise.
-
-    The signal is how much the wind varies between spans as long as the campaign. Where that is small
-    beside the references' error, most of the apparent correction is their drift.
-    """
-    monthly = problem.grid.monthly_means(speed)
-    months = len(np.unique(problem.grid.month[problem.hours]))
-    if np.count_nonzero(~np.isnan(monthly)) < 3 * months:
-        return 1.0  # too few such spans to tell
-    spans = moving_mean(monthly, min(months, 12) - 1 | 1)[~np.isnan(monthly)]
-    signal = float(np.var(spans) / max(float(np.mean(spans)), 1e-9) ** 2)
-    return signal / max(signal + (NOISE_SHARE * weekly_error) ** 2 / seasons, 1e-18)
 
 
 def _mean(values: Array) -> float:

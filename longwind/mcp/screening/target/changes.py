@@ -33,6 +33,8 @@ def correct_vane_turn(
         return target, []
     centred = np.sum([each * np.exp(-1j * np.angle(each.sum())) for each in veers], axis=0)[days]
     inside = _odd_period(centred / np.maximum(np.abs(centred), 1e-12))
+    if inside.all() or not inside.any():
+        return target, []
     sides = [[np.angle(each[days[rows]].sum(), deg=True) for each in veers] for rows in (inside, ~inside)]
     turns = turn(np.array(sides[1]), np.array(sides[0]))
     size = float(np.median(turns))

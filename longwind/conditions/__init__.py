@@ -1,0 +1,1 @@
+"""Site conditions, which choose the turbine's class."""

@@ -1,0 +1,1 @@
+"""A long-term series that moves like real wind."""

@@ -1,0 +1,73 @@
+import numpy as np
+import pandas as pd
+import pytest
+from scipy.signal import lfilter
+
+import longwind
+from tests.weather import region
+
+SITE, REFERENCES = region(6, 2, noise=0.5)
+SITE["speed"] *= 1 + 0.15 * np.sin(2 * np.pi * SITE.index.hour / 24)
+HIDDEN = SITE.index.year != 2013
+
+
+@pytest.fixture(scope="module")
+def result():
+    return longwind.long_term(SITE.loc["2013"].drop(SITE.loc["2013-05-03":"2013-05-04"].index), REFERENCES)
+
+
+def lull_hours(speed):
+    spells = (speed < 4).groupby(((speed < 4) != (speed < 4).shift()).cumsum()).sum()
+    return (spells**2).sum() / spells.sum()
+
+
+def test_it_moves_like_the_hidden_wind_where_the_series_does_not(result):
+    made, smooth, truth = (each["speed"][HIDDEN] for each in (result.realisation(), result.series, SITE))
+    for lag in (1, 6):
+        assert made.diff(lag).std() == pytest.approx(truth.diff(lag).std(), rel=0.05)
+    assert smooth.diff().std() < 0.9 * truth.diff().std()
+    assert lull_hours(made) == pytest.approx(lull_hours(truth), rel=0.25)
+    np.testing.assert_allclose(
+        *(each.groupby(each.index.hour).mean() / each.mean() for each in (made, truth)), atol=0.04
+    )
+
+
+def test_its_mean_and_distribution_are_the_results(result):
+    made, levels = result.realisation(3), [0.05, 0.25, 0.5, 0.75, 0.99]
+    assert made["speed"].mean() == pytest.approx(result.mean_speed, rel=0.003)
+    np.testing.assert_allclose(made["speed"].quantile(levels), result.series["speed"].quantile(levels), rtol=0.02)
+    assert made["direction"].dropna().between(0, 360, "left").all()
+
+
+def test_measured_hours_stay_and_join_without_a_jump(result):
+    runs = [result.realisation(seed) for seed in range(12)]
+    np.testing.assert_allclose(runs[0].loc["2013-06":"2013-12"], SITE.loc["2013-06":"2013-12"])
+    seams = ["2013-01-01 00:00", "2013-05-03 00:00", "2013-05-05 00:00", "2014-01-01 00:00"]
+    steps = np.array([[each["speed"].diff()[seam] for seam in seams] for each in runs])
+    assert np.sqrt(np.mean(steps**2)) < 1.5 * SITE["speed"].diff().std()
+    assert runs[0].equals(result.realisation(0)) and not runs[0].equals(runs[1])
+
+
+def test_ten_minutes_keep_each_hours_mean_and_the_campaigns_turbulence():
+    fine = SITE.loc["2013":"2014"].resample("10min").interpolate()
+    fine["speed"] *= np.exp(lfilter([0.06], [1, -0.6], np.random.default_rng(0).standard_normal(len(fine))))
+    result = longwind.long_term(fine.loc["2013"].assign(speed_std=0.12 * fine["speed"]), REFERENCES)
+    made, hourly = result.realisation(minutes=10), result.realisation()
+    np.testing.assert_allclose(made["speed"].resample("h").mean(), hourly["speed"], atol=1e-6)
+    assert made.loc["2014", "speed"].diff().std() / made.loc["2014", "speed"].mean() == pytest.approx(
+        fine.loc["2014", "speed"].diff().std() / fine.loc["2014", "speed"].mean(), rel=0.1
+    )
+    assert made["speed_std"].mean() / made["speed"].mean() == pytest.approx(0.12, rel=0.01)
+
+
+def test_too_little_data_gives_a_reason(result):
+    with pytest.raises(longwind.LongwindError, match="measured every 10 minutes"):
+        result.realisation(minutes=10)
+    with pytest.raises(longwind.LongwindError, match="unbroken spans"):
+        longwind.long_term(SITE.loc["2013-01-01":"2013-01-07"], REFERENCES).realisation()
+
+
+def test_a_gap_in_the_references_stays_a_gap():
+    references = {"a": REFERENCES["a"].drop(REFERENCES["a"].loc["2011-03"].index)}
+    made = longwind.long_term(SITE.loc["2013"], references).realisation()["speed"]
+    assert made.isna().equals(pd.Series(made.index.strftime("%Y-%m") == "2011-03", made.index))

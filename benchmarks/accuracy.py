@@ -17,7 +17,7 @@ from longwind.mcp.fitting.sectorwise import fit_sector, plan
 from longwind.mcp.pipeline import conclude
 from longwind.mcp.settings import Settings
 
-CHOICES = list(product((0.5, 0.75, 1.0), (0.0, 0.35, 0.6)))  # the consensus's share, and the noise share
+CHOICES = list(product((0.5, 0.75, 1.0), (0.0, 0.15, 0.3)))  # the consensus's share, and the noise share
 
 
 def by_group(score: Any, cases: pd.DataFrame) -> pd.DataFrame:

@@ -17,8 +17,7 @@ from longwind.numerics.arrays import Array, correlation, group_means, weighted_m
 from longwind.time.series import WEEK_HOURS
 
 WEEKS_PER_YEAR = 52.18
-SCATTER_SHARE = 0.7
-# What the references do not share with the site may also drift: these are of the daily variance, and of the daily cycle.
+# What the references do not share with the site may also drift. These are of the daily variance and cycle.
 SITE_DRIFT, CYCLE_DRIFT = 0.08, 0.2
 REFERENCE_DRIFT = 0.5
 LONE_WANDER = 0.008  # of a reference that has no other to be compared with
@@ -37,12 +36,6 @@ def season_coverage(problem: Problem) -> float:
     return float(np.minimum(counts / min(0.5 * np.median(counts[counts > 0]), WEEK_HOURS / 2), 1).mean())
 
 
-def weekly_means(problem: Problem, values: Array) -> Array:
-    week = (problem.hours - problem.hours[0]) // WEEK_HOURS
-    weekly = group_means(values, week, min_count=0.3 * np.bincount(week).max())
-    return weekly[~np.isnan(weekly)]
-
-
 def daily_cycle(problem: Problem, values: Array) -> float:
     """The standard deviation of the campaign's mean day, relative to the mean speed."""
     by_hour = group_means(values, (problem.grid.first + problem.hours) % 24, 24)
@@ -52,7 +45,9 @@ def daily_cycle(problem: Problem, values: Array) -> float:
 def weekly_error(problem: Problem, held: Array) -> float:
     """Standard deviation of the held-out error of weekly means, relative to the mean speed."""
     error = held - problem.target.speed
-    weekly = weekly_means(problem, error)
+    week = (problem.hours - problem.hours[0]) // WEEK_HOURS
+    weekly = group_means(error, week, min_count=0.3 * np.bincount(week).max())
+    weekly = weekly[~np.isnan(weekly)]
     # A few weeks say little about their own scatter, so the hourly error stands in for four more.
     squares = np.sum((weekly - weekly.mean()) ** 2) + 4 * np.nanvar(error) / 16
     return float(np.sqrt(squares / (len(weekly) + 3)) / problem.target.speed.mean())
@@ -81,7 +76,7 @@ class Evidence:
         # Drift lasts years, so a second year on site averages out far less of it than of the noise.
         years = max(weeks / WEEKS_PER_YEAR, 1.0) ** -0.25
         return {
-            "scatter": SCATTER_SHARE * self.weekly_error / float(np.sqrt(weeks)),
+            "scatter": self.weekly_error / float(np.sqrt(weeks)),
             "drift": years
             * math.hypot(
                 SITE_DRIFT * self.unexplained_daily,

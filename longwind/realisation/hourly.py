@@ -6,6 +6,8 @@ of like season and wind. Last, the hours are ranked and given the best guess's o
 distribution and the energy stay the result's.
 """
 
+from collections.abc import Callable
+
 import numpy as np
 import pandas as pd
 from scipy.spatial import KDTree
@@ -32,9 +34,8 @@ def realise(series: pd.DataFrame, held_out: pd.DataFrame, measured: pd.DataFrame
     rows = index.get_indexer(held_out.index)
     campaign = _on_grid(held_out, rows - rows[0])
     predicted, truth = _soft(campaign["speed"]), _soft(campaign["measured_speed"])
-    slopes, offset = _fit_scales(predicted, truth)
-    error = truth - (slopes @ _scales(predicted) + offset)
-    expected = slopes @ _scales(_soft(guess)) + offset
+    expectation = _fit_scales(predicted, truth)
+    error, expected = truth - expectation(predicted), expectation(_soft(guess))
 
     donor = _donor_hours(expected, truth - error, error, rows[0], index, rng)
     error = _bridged(error)
@@ -65,13 +66,21 @@ def _scales(values: Array) -> Array:
     return np.vstack([means[:-1] - means[1:], means[-1]])
 
 
-def _fit_scales(predicted: Array, truth: Array) -> tuple[Array, float]:
+def _fit_scales(predicted: Array, truth: Array) -> Callable[[Array], Array]:
     """A campaign has too few months to fit their own slope, so they share that of the weeks."""
     rows, scales = ~np.isnan(predicted + truth), _scales(predicted)
     inputs = np.vstack([scales[:-2], scales[-2] + scales[-1], np.ones(len(truth))])[:, rows]
     slopes = np.clip(np.linalg.lstsq(inputs.T, truth[rows])[0][:-1], 0, 1.2)
     slopes = np.r_[slopes, slopes[-1]]
-    return slopes, float(np.mean(truth[rows] - slopes @ scales[:, rows]))
+    # A guessed calm is less sure than a guessed breeze, so the relation is no straight line.
+    linear = slopes @ scales[:, rows]
+    curve = np.polynomial.Polynomial.fit(linear, truth[rows] - linear, 3)
+
+    def expectation(values: Array) -> Array:
+        straight = slopes @ _scales(values)
+        return straight + curve(np.clip(straight, *curve.domain))
+
+    return expectation
 
 
 def _bridged(error: Array) -> Array:
@@ -113,11 +122,18 @@ def _with_true_ramps(expected: Array, error: Array, guess: Array, free: Array, m
     wanted = _ramps(measured) * np.sqrt(values.mean() / np.nanmean(measured))
     gains = np.ones(2)
     for _ in range(4):
-        speed = guess.copy()
         tuned = expected + error + (gains[0] - 1) * quick + (gains[1] - 1) * slower
-        speed[np.flatnonzero(free)[np.argsort(tuned[free])]] = values
+        speed = _ranked(tuned, free, values)
         short = wanted / np.maximum(_ramps(np.where(free, speed, np.nan)), 1e-9)
         gains = np.clip(gains * np.nan_to_num(short ** np.array([1.3, 2.0]), nan=1.0), 1 / MAX_GAIN, MAX_GAIN)
+    return speed
+
+
+def _ranked(tuned: Array, free: Array, values: Array) -> Array:
+    """The free hours get the values in their own order, and the others what they would have got."""
+    order, speed = np.flatnonzero(free)[np.argsort(tuned[free])], np.empty(len(tuned))
+    speed[order] = values
+    speed[~free] = np.interp(tuned[~free], tuned[order], values)
     return speed
 
 

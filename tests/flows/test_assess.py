@@ -54,7 +54,7 @@ def test_nights_pass_and_only_what_changed_is_done_again(tmp_path, prefect_serve
     assert len(fits[0]) >= 4 and all("variance_ratio" in name for name in fits[0]) and not fits[1]
     shown = artifacts(prefect_server, runs[0])
     assert f"{first['energy']['p50_mwh'] / 1000:.1f} GWh" in shown["ridge-assessment-headline"]
-    assert "curve-derived" in shown["ridge-assessment-findings"]
+    assert "turbulence-assumed" in shown["ridge-assessment-findings"]
     assert any(data.startswith("data:image/") for data in shown.values())
 
 

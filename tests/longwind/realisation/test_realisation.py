@@ -13,7 +13,7 @@ HIDDEN = SITE.index.year != 2013
 
 @pytest.fixture(scope="module")
 def result():
-    return longwind.long_term(SITE.loc["2013"].drop(SITE.loc["2013-05-03":"2013-05-04"].index), REFERENCES)
+    return longwind.long_term(SITE.loc["2013"], REFERENCES)
 
 
 def lull_hours(speed):
@@ -28,7 +28,7 @@ def test_it_moves_like_the_hidden_wind_where_the_series_does_not(result):
     assert smooth.diff().std() < 0.9 * truth.diff().std()
     assert lull_hours(made) == pytest.approx(lull_hours(truth), rel=0.25)
     np.testing.assert_allclose(
-        *(each.groupby(each.index.hour).mean() / each.mean() for each in (made, truth)), atol=0.04
+        *(each.groupby(each.index.hour).mean() / each.mean() for each in (made, SITE.loc["2013", "speed"])), atol=0.03
     )
 
 
@@ -39,13 +39,14 @@ def test_its_mean_and_distribution_are_the_results(result):
     assert made["direction"].dropna().between(0, 360, "left").all()
 
 
-def test_measured_hours_stay_and_join_without_a_jump(result):
-    runs = [result.realisation(seed) for seed in range(12)]
-    np.testing.assert_allclose(runs[0].loc["2013-06":"2013-12"], SITE.loc["2013-06":"2013-12"])
-    seams = ["2013-01-01 00:00", "2013-05-03 00:00", "2013-05-05 00:00", "2014-01-01 00:00"]
-    steps = np.array([[each["speed"].diff()[seam] for seam in seams] for each in runs])
-    assert np.sqrt(np.mean(steps**2)) < 1.5 * SITE["speed"].diff().std()
-    assert runs[0].equals(result.realisation(0)) and not runs[0].equals(runs[1])
+def test_measured_hours_stay_and_join_without_a_jump():
+    campaign = SITE.loc["2013"][SITE.loc["2013"].index.day_of_year % 7 != 0]
+    result = longwind.long_term(campaign, REFERENCES)
+    made = result.realisation(0)
+    np.testing.assert_allclose(made.loc[campaign.index], campaign)
+    seams = pd.Series(made.index.isin(campaign.index), made.index).astype(int).diff().abs() == 1
+    assert made["speed"].diff()[seams].std() < 1.15 * SITE["speed"].diff().std()
+    assert made.equals(result.realisation(0)) and not made.equals(result.realisation(1))
 
 
 def test_ten_minutes_keep_each_hours_mean_and_the_campaigns_turbulence():

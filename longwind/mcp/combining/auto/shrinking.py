@@ -5,11 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from longwind.mcp.aligning.problem import Problem
-from longwind.mcp.uncertainty import daily_cycle, weekly_means
-from longwind.numerics.arrays import Array, correlation, group_means, moving_mean
+from longwind.mcp.uncertainty import daily_cycle
+from longwind.numerics.arrays import Array, group_means, moving_mean
 
-NOISE_SHARE = 0.35  # of the weekly error that persists: the part that lasts as long as a year's campaign
-USUAL_PERSISTENCE = 0.4  # from one week's error to the next's, where the campaign is too short to tell
+NOISE_SHARE = 0.15  # of the weekly error: the part that lasts as long as a year's campaign
 FLAT_CYCLE = 0.025  # a reference whose daily cycle is under this share of the mean is blind to heating, as the sea is
 SEASONAL_NOISE = 3.2  # weekly errors, for such a reference
 
@@ -23,9 +22,10 @@ class Seasonal:
 
 
 def shrinkage(problem: Problem, speed: Array, weekly_error: float, seasons: float) -> float:
-    """The signal is how the wind varies between spans as long as the campaign; the noise is the references' drift.
+    """The share of the correction to keep.
 
-    Scatter that is new every week is no drift, so only the share of it that persists counts.
+    The signal is how much the wind varies between spans as long as the campaign. Where that is small
+    beside the references' error, most of the apparent correction is their drift.
     """
     monthly = problem.grid.monthly_means(speed)
     months = len(np.unique(problem.grid.month[problem.hours]))
@@ -33,10 +33,7 @@ def shrinkage(problem: Problem, speed: Array, weekly_error: float, seasons: floa
         return 1.0  # too few such spans to tell
     spans = moving_mean(monthly, min(months, 12) - 1 | 1)[~np.isnan(monthly)]
     signal = float(np.var(spans) / max(float(np.mean(spans)), 1e-9) ** 2)
-    weekly = weekly_means(problem, problem.target.speed - speed[problem.hours])
-    seen = float(np.clip(np.nan_to_num(correlation(weekly[1:], weekly[:-1])), 0, 1)) if len(weekly) > 3 else 0.0
-    persistence = seasons * seen + (1 - seasons) * USUAL_PERSISTENCE
-    return signal / max(signal + persistence * (NOISE_SHARE * weekly_error) ** 2 / seasons, 1e-18)
+    return signal / max(signal + (NOISE_SHARE * weekly_error) ** 2 / seasons, 1e-18)
 
 
 def seasonal_part(problem: Problem, speed: Array, weekly_error: float, unexplained: float) -> Seasonal:

@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 INSTALL := -m pip install --quiet --disable-pip-version-check
 
-.PHONY: demo test test-all lint peers
+.PHONY: demo test test-all test-lowest lint peers
 
 demo: .venv/ready
 	$(BIN)/longwind demo
@@ -12,6 +12,15 @@ test: .venv/ready-dev
 
 test-all: .venv/ready-dev
 	$(BIN)/pytest -n auto --maxprocesses 4 --dist loadfile
+
+# With the oldest version of each dependency that pyproject.toml allows.
+test-lowest: | $(BIN)/python
+	$(BIN)/python $(INSTALL) uv
+	$(BIN)/uv venv --quiet --seed --clear --python $(BIN)/python .venv-lowest
+	$(BIN)/uv pip compile --quiet pyproject.toml --extra dask --extra s3 --extra grib --extra earthdata \
+		--python .venv-lowest --resolution lowest-direct --no-header --no-annotate > .venv-lowest/lowest.txt
+	$(BIN)/uv pip install --quiet --python .venv-lowest -r .venv-lowest/lowest.txt -e ".[dev]"
+	.venv-lowest/bin/pytest -n auto --maxprocesses 4 --dist loadfile -m "not slow"
 
 lint: .venv/ready-dev
 	$(BIN)/ruff check .

@@ -23,6 +23,7 @@ deployments:
     work_pool: *pool
     parameters:
       sites: ["{{ $LONGWIND_SITES }}"]  # the folder of sites, read when deploying
+    concurrency_limit: {limit: 1, collision_strategy: CANCEL_NEW}  # one night at a time
     schedules:
       - {cron: "0 2 * * *", timezone: UTC}
   - name: assess

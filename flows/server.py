@@ -1,6 +1,5 @@
 """A Prefect API for the flows: the configured one, or a server of Longwind's own."""
 
-import ipaddress
 import os
 import socket
 import subprocess
@@ -46,12 +45,15 @@ def configured_api() -> str | None:
     return url
 
 
+def server_password() -> str | None:
+    secret = get_current_settings().server.api.auth_string
+    return secret.get_secret_value() if secret else None
+
+
 def require_safe_host(host: str) -> None:
-    with suppress(ValueError):
-        if host == "localhost" or ipaddress.ip_address(host).is_loopback:
-            return
-    auth = get_current_settings().server.api.auth_string
-    if not (auth and auth.get_secret_value()):
+    from pages.guard import is_loopback
+
+    if not (is_loopback(host) or server_password()):
         raise LongwindError(
             f"Refusing to bind to {host} without authentication: anyone who reaches the server could run code here. "
             "Set PREFECT_SERVER_API_AUTH_STRING=user:password, or leave --host out."
@@ -67,7 +69,11 @@ def own_server(host: str = "127.0.0.1", port: int = 0, *, temporary: bool) -> It
     port = _free_port(host, port)
     local = {"0.0.0.0": "127.0.0.1", "::": "::1"}.get(host, host)
     address = f"http://[{local}]:{port}" if ":" in local else f"http://{local}:{port}"
-    own = {"PREFECT_SERVER_UI_STATIC_DIRECTORY": str(home / "ui"), "PREFECT_SERVER_API_CORS_ALLOWED_ORIGINS": address}
+    own = {
+        "PREFECT_UI_URL": address,
+        "PREFECT_SERVER_UI_STATIC_DIRECTORY": str(home / "ui"),
+        "PREFECT_SERVER_API_CORS_ALLOWED_ORIGINS": address,
+    }
     os.environ["PREFECT_API_URL"] = f"{address}/api"
     os.environ["NO_PROXY"] = ",".join(filter(None, [os.environ.get("NO_PROXY"), local]))
     if settings.server.api.auth_string:
@@ -155,7 +161,10 @@ def wait_until_recorded() -> None:
 
     APILogWorker.drain_all()
     EventsWorker.drain_all()
-    ended = {"id": {"any_": [str(each) for each in finished]}, "state": {"type": {"any_": ["COMPLETED", "FAILED"]}}}
+    ended = {
+        "id": {"any_": [str(each) for each in finished]},
+        "state": {"type": {"any_": ["COMPLETED", "FAILED", "CRASHED"]}},
+    }
     deadline = time.monotonic() + RECORDING_SECONDS
     with get_client(sync_client=True) as client, suppress(httpx.HTTPError):
         while finished and time.monotonic() < deadline:

@@ -4,10 +4,24 @@ It stops when its standard input closes, which also happens if its parent is kil
 """
 
 import gc
+import logging
 import os
+import re
 import sys
 import threading
 import time
+
+_FAILED_REQUEST = re.compile(r"""((?:for url|HTTP Request: \w+) \W{0,3}https?://)(?:[^/\s@]*@)?([^/\s'"?]*)[^\s'"]*""")
+
+
+def without_secret(text: str) -> str:
+    """A webhook's secret is in its path, and httpx quotes the whole address when a request fails."""
+    return _FAILED_REQUEST.sub(r"\1\2/***", text)
+
+
+def _hide_webhook_addresses() -> None:
+    formatted = logging.Formatter.format
+    logging.Formatter.format = lambda self, record: without_secret(formatted(self, record))  # type: ignore[method-assign]
 
 
 def main(host: str, port: str, mode: str) -> None:
@@ -22,6 +36,7 @@ def main(host: str, port: str, mode: str) -> None:
 
     threading.Thread(target=watch_parent, daemon=True).start()
 
+    _hide_webhook_addresses()
     import uvicorn
     from prefect.server.api.server import create_app
 

@@ -5,37 +5,59 @@ import signal
 import sys
 from collections.abc import Callable
 from contextlib import ExitStack, suppress
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 import psutil
 from prefect import serve
+from prefect.client.schemas.objects import ConcurrencyLimitConfig, ConcurrencyLimitStrategy
 from prefect.schedules import Cron
+from prefect.settings import get_current_settings
 from prefect.types.entrypoint import EntrypointType
 
 from flows.assess import assess
+from flows.automation import create_alerts, watch_for_dead_workers
 from flows.ingest import ingest
 from flows.nightly import nightly
-from flows.portfolio import find_sites
 from flows.scenarios import scenarios
-from flows.server import configured_api, own_server, require_safe_host
+from flows.server import configured_api, own_server, require_safe_host, server_password
 from flows.study import study
 from longwind.errors import LongwindError
+from longwind.site.searching import find_sites
+from pages.serving import serving_pages
+from tasks.links import PAGES_VARIABLE
 
 PARALLEL_RUNS = 2
 
 
-def deployments(folder: Path, store: str | None, cron: str, dask: str | None) -> list[Any]:
+@dataclass(frozen=True)
+class Serving:
+    host: str
+    port: int
+    reports_port: int | None
+    cron: str
+    notify: str | None
+    night: dict[str, Any]  # the nightly flow's parameters, but for its sites
+
+
+def deployments(folder: Path, cron: str, night: dict[str, Any]) -> list[Any]:
     try:
         schedule = Cron(cron, timezone="UTC")
     except ValueError:
         raise LongwindError(f"'{cron}' is not a cron schedule. Write five fields, such as '0 2 * * *'.") from None
-    first = {"site_file": find_sites([str(folder)])[0], "store": store}
-    night = {"sites": [str(folder)], "store": store, "dask": dask}
+    first = {"site_file": find_sites([str(folder)])[0], "store": night["store"]}
+    one_at_a_time = ConcurrencyLimitConfig(limit=1, collision_strategy=ConcurrencyLimitStrategy.CANCEL_NEW)
     # By module, because a file path would be relative to whichever folder the run starts in.
     by_module = EntrypointType.MODULE_PATH
     return [
-        nightly.to_deployment("nightly", schedule=schedule, parameters=night, entrypoint_type=by_module),
+        nightly.to_deployment(
+            "nightly",
+            schedule=schedule,
+            parameters={"sites": [str(folder)], **night},
+            concurrency_limit=one_at_a_time,
+            entrypoint_type=by_module,
+        ),
         *(
             each.to_deployment(each.name, parameters=first, entrypoint_type=by_module)
             for each in (assess, ingest, study, scenarios)
@@ -43,22 +65,31 @@ def deployments(folder: Path, store: str | None, cron: str, dask: str | None) ->
     ]
 
 
-def serve_portfolio(
-    folder: Path, store: str | None, host: str, port: int, cron: str, dask: str | None, tell: Callable[[str], None]
-) -> None:
-    require_safe_host(host)
+def serve_portfolio(folder: Path, how: Serving, tell: Callable[[str], None]) -> None:
+    require_safe_host(how.host)
     if not folder.is_dir():
         raise LongwindError(f"{folder} is not a folder. Give the folder that holds the sites.")
-    served = deployments(folder.absolute(), store, cron, dask)
+    served = deployments(folder.absolute(), how.cron, how.night)
     # Runs start as `python -m`, and must not take a flows/ or tasks.py in this folder for Longwind's.
     os.environ["PYTHONSAFEPATH"] = "1"
     for name in (signal.SIGINT, signal.SIGTERM):  # a shell's background job starts with Ctrl-C ignored
         signal.signal(name, signal.default_int_handler)
     with ExitStack() as stack, suppress(KeyboardInterrupt):
         api = configured_api()
-        address = api.removesuffix("/api") if api else stack.enter_context(own_server(host, port, temporary=False))
+        address = (
+            api.removesuffix("/api") if api else stack.enter_context(own_server(how.host, how.port, temporary=False))
+        )
         stack.callback(_stop_runs, psutil.Process().children())
-        tell(f"The Prefect UI is at {address}\nThe sites under {folder} run at '{cron}' (UTC). Ctrl-C stops.")
+        ui = get_current_settings().ui_url if api else address
+        port = how.port + 1 if how.reports_port is None else how.reports_port
+        pages = stack.enter_context(serving_pages(folder, how.night["store"], how.host, port, server_password(), ui))
+        os.environ.setdefault(PAGES_VARIABLE, pages)  # which the runs inherit, for their links
+        if how.notify:
+            create_alerts(how.notify, how.cron)
+        else:
+            watch_for_dead_workers()
+        tell(f"The Prefect UI is at {address}\nThe reports are at {pages}")
+        tell(f"The sites under {folder} run at '{how.cron}' (UTC). Ctrl-C stops.")
         sys.stdout.flush()
         serve(*served, print_starting_message=False, limit=PARALLEL_RUNS)
 

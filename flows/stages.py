@@ -14,11 +14,12 @@ from longwind.errors import LongwindError
 from longwind.rules.outcome import ContractFailure
 from longwind.site import load_site
 from storage.ingestion import Ingested
-from tasks.ingest import Draft, ingest_instrument, ingest_reference, ingest_target, read_site
+from storage.status import MAX_ERROR_CHARACTERS, State, Status, write_status
+from tasks.ingest import Draft, OpenSite, ingest_instrument, ingest_reference, ingest_target, read_site
 from tasks.publish import publish, show_contracts, show_results
 from tasks.reports import Report
 from tasks.runner import Tasks
-from tasks.step import as_task
+from tasks.step import announce, as_task
 
 THREADS = min(4, os.cpu_count() or 1)
 
@@ -40,11 +41,49 @@ def site_flow(name: str) -> Callable[[Callable[..., Any]], Any]:
 @contextmanager
 def site_tasks(site_file: str, store: str | None) -> Iterator[Tasks]:
     """A runner for the site. A contract that stops the run is shown in the UI and announced."""
-    opened = as_task(read_site)(site_file, store)
+    with announcing_failure(Path(site_file).parent.name):
+        opened = as_task(read_site)(site_file, store)
+    with announcing_failure(opened.site.name):
+        try:
+            yield Tasks(opened)
+        except ContractFailure as failure:
+            show_contracts(opened.site.name, failure.outcomes)
+            raise
+
+
+@contextmanager
+def announcing_failure(name: str) -> Iterator[None]:
     try:
-        yield Tasks(opened)
-    except ContractFailure as failure:
-        show_contracts(opened.site.name, failure.outcomes)
+        yield
+    except ContractFailure:
+        raise  # it has an event of its own
+    except Exception as error:
+        announce("run.failed", name, message=f"The run failed. {in_words(error)}")
+        raise
+
+
+def in_words(error: BaseException) -> str:
+    return str(error) if isinstance(error, LongwindError) else f"{type(error).__name__}: {error}"
+
+
+@contextmanager
+def noting_status(opened: OpenSite) -> Iterator[Callable[[Draft, dict[str, Any]], dict[str, Any]]]:
+    """For the pages. Yields what to call with the run's summary, which it hands back."""
+
+    def note(state: State, **more: Any) -> None:
+        write_status(opened.store, opened.site.name, Status(state, flow_run.id, **more))
+
+    def ended(draft: Draft, summary: dict[str, Any]) -> dict[str, Any]:
+        stale = [each.message for each in draft.findings if each.code == "source-stale" and each.is_alarm]
+        note("published" if summary["published"] else "unchanged", stale=stale)
+        return summary
+
+    note("running")
+    try:
+        yield ended
+    except BaseException as error:
+        words = in_words(error) if isinstance(error, Exception) else "It was stopped, or ran out of time."
+        note("failed", error=words[:MAX_ERROR_CHARACTERS])
         raise
 
 

@@ -71,15 +71,12 @@ def diff(store: Store, site: str, old: str | None = None, new: str | None = None
     before, after = (
         Side(load_inputs(store, manifest), version.figures) for manifest, version in zip(manifests, pair, strict=True)
     )
-    changed = [cause for cause in (*CAUSES, "code") if pair[0].keys[cause] != pair[1].keys[cause]]
     parts = attribute(before, after)
-    was, now = (dict(flattened(manifest["settings"])) for manifest in manifests)
     return {
         "site": site,
         "from": pair[0].version,
         "to": pair[1].version,
-        "changed": changed,
-        "changed_settings": {key: [was.get(key), now.get(key)] for key in was | now if was.get(key) != now.get(key)},
+        **changes(versions, *pair),
         "figures": {
             name: {
                 "before": before.figures[name],
@@ -89,4 +86,13 @@ def diff(store: Store, site: str, old: str | None = None, new: str | None = None
             }
             for name, each in parts.items()
         },
+    }
+
+
+def changes(versions: Versions, old: Version, new: Version) -> dict[str, Any]:
+    """What differs between two versions' inputs, without computing anything."""
+    was, now = (dict(flattened(versions.manifest(each)["settings"])) for each in (old, new))
+    return {
+        "changed": [cause for cause in (*CAUSES, "code") if old.keys[cause] != new.keys[cause]],
+        "changed_settings": {key: [was.get(key), now.get(key)] for key in was | now if was.get(key) != now.get(key)},
     }

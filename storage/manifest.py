@@ -14,6 +14,7 @@ from storage.records import load_record, record_objects
 from storage.store import FORMAT, Store, sha256
 
 Manifest = dict[str, Any]
+OPERATING_KEYS = {"keep_versions", "timeout_minutes"}  # they change no result, so no version
 
 
 def draft_manifest(
@@ -30,7 +31,7 @@ def draft_manifest(
     now = datetime.now(UTC)
     sums = {name: sha256(data) for name, data in files.items()}
     log, instruments = site.target.cleaning_log or "", instruments or {}
-    settings = site.model_dump(mode="json", exclude=set() if kind == "study" else {"study"})
+    settings = site.model_dump(mode="json", exclude=OPERATING_KEYS | (set() if kind == "study" else {"study"}))
     return {
         "format": FORMAT,
         "kind": kind,

@@ -17,7 +17,7 @@ from fsspec.implementations.local import LocalFileSystem
 
 from longwind.errors import LongwindError, PassingFault
 
-FORMAT = 1
+FORMAT = 2  # which only adds to 1, so the first write to such a store marks it anew
 CONFLICT_ATTEMPTS = 8
 CONFLICT_PAUSE_SECONDS = 0.05
 
@@ -86,7 +86,7 @@ class Store:
                 f"The store {self.address()} has format {found}, which is newer than this Longwind's format "
                 f"{FORMAT}. Upgrade Longwind."
             )
-        return True
+        return found == FORMAT
 
     def address(self, name: str = "") -> str:
         """Where a user finds the file: a path or a URL."""

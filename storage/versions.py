@@ -4,15 +4,21 @@ import json
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from dataclasses import asdict, dataclass
+from functools import lru_cache
+from itertools import pairwise
 from typing import Any
 
 from longwind.errors import LongwindError
 from longwind.schema.jsonable import to_json
 from storage.manifest import Manifest, input_objects
+from storage.records import record_index
 from storage.store import Damaged, Store, StoreError, sha256, slug
 
 KINDS = ("assessment", "study", "scenarios")
 MANIFEST, SUMMARY, REPORT = "manifest.json", "summary.json", "report.html"
+PACK = "hourly.pack"
+NOT_VERSIONS = ("log", "pins", "packed")  # the folders beside them
+MAX_LABEL_CHARACTERS = 200
 RECENT = 3  # versions that other runs may add between two tries of one
 
 
@@ -26,6 +32,13 @@ class Version:
     figures: dict[str, float]
 
 
+@lru_cache(maxsize=1)
+def _unpacked(pack: bytes) -> dict[str, bytes]:
+    from storage.packing import unpack
+
+    return unpack(pack)
+
+
 class Versions:
     """One site's versions of one kind."""
 
@@ -36,7 +49,7 @@ class Versions:
         return [int(name[:-5]) for name in self.store.names(f"{self.folder}/log") if name[:-5].isdecimal()]
 
     def log_path(self, number: int) -> str:
-        return f"{self.folder}/log/{number:06d}.json"
+        return self.note_path("log", number)
 
     def entry(self, number: int) -> Version:
         try:
@@ -55,6 +68,10 @@ class Versions:
             with suppress(Damaged):
                 return self.entry(number)
         return None
+
+    def named(self, name: str) -> Version | None:
+        """By its whole name. The newest are tried first, as they are asked for most."""
+        return next((each for each in map(self.entry, reversed(self.numbers())) if each.version == name), None)
 
     def find(self, name: str) -> Version:
         """By its number, its name, or the start of its name."""
@@ -75,7 +92,71 @@ class Versions:
         return json.loads(self.store.checked(self.path(version.version, MANIFEST), version.manifest_sha256))
 
     def file(self, version: Version, name: str) -> bytes:
-        return self.store.checked(self.path(version.version, name), self.manifest(version)["files"][name])
+        if name == MANIFEST:
+            return self.store.checked(self.path(version.version, name), version.manifest_sha256)
+        manifest = self.manifest(version)
+        try:
+            return self.store.checked(self.path(version.version, name), manifest["files"][name])
+        except Damaged:
+            if not self._is_packed_away(version, manifest, name):
+                raise
+        return _unpacked(self.file(version, PACK))[name]
+
+    def file_names(self, version: Version) -> list[str]:
+        """Those that a user wants."""
+        return [name for name in self.manifest(version)["files"] if name != PACK]
+
+    def newest_data(self, version: Version) -> str:
+        """The time of the last speed in any of its sources."""
+        inputs = self.manifest(version)["inputs"]
+        return max(record_index(self.store, each)["end"] for each in (inputs["target"], *inputs["references"].values()))
+
+    def _is_packed_away(self, version: Version, manifest: Manifest, name: str) -> bool:
+        return (
+            name in manifest.get("in_pack", ())
+            and self.store.read(self.note_path("packed", version.number)) is not None
+        )
+
+    def note_path(self, folder: str, number: int) -> str:
+        return f"{self.folder}/{folder}/{number:06d}.json"
+
+    def pack_superseded(self) -> None:
+        """Drop the bulky files of each recent version that only newer reference data replaced. Its pack has them."""
+        pinned = self.pins()
+        for older, newer in pairwise(self._recent()):
+            changed = {cause for cause, key in newer.keys.items() if older.keys.get(cause) != key}
+            if changed != {"reference_data"} or older.number in pinned:
+                continue
+            with suppress(Damaged):
+                present = set(self.store.names(self.path(older.version))).intersection(
+                    self.manifest(older).get("in_pack", ())
+                )
+                if present and self.file(older, PACK):
+                    self.store.write(self.note_path("packed", older.number), b"{}")  # first, so that nothing seems lost
+                    for name in present:
+                        self.store.remove(self.path(older.version, name))
+
+    def pins(self) -> dict[int, str]:
+        """Labels by version number. A pin that cannot be read still protects."""
+        found = {}
+        for number in (int(name[:-5]) for name in self.store.names(f"{self.folder}/pins") if name[:-5].isdecimal()):
+            found[number] = "pinned"
+            with suppress(ValueError, KeyError, TypeError):
+                found[number] = json.loads(self.store.read(self.note_path("pins", number)) or b"")["label"]
+        return found
+
+    def pin(self, version: Version, label: str) -> None:
+        if not 0 < len(label.strip()) <= MAX_LABEL_CHARACTERS or not label.isprintable():
+            raise LongwindError(
+                f"A label is one line of up to {MAX_LABEL_CHARACTERS} characters. Give one with --label."
+            )
+        self.store.write(self.note_path("pins", version.number), to_json({"label": label.strip()}).encode())
+        if version.number not in self.numbers():
+            self.unpin(version)
+            raise LongwindError(f"Version {version.version} was pruned just now. `longwind history` lists the others.")
+
+    def unpin(self, version: Version) -> None:
+        self.store.remove(self.note_path("pins", version.number))
 
     def summary(self, version: Version, published: bool) -> dict[str, Any]:
         """With the path as it is now, since a store may have moved."""
@@ -94,7 +175,8 @@ class Versions:
                 try:
                     self.store.checked(self.path(version.version, name), checksum)
                 except Damaged as damage:
-                    faults.append(str(damage))
+                    if not self._is_packed_away(version, manifest, name):
+                        faults.append(str(damage))
             for name in input_objects(self.store, manifest):
                 if name not in sound and self.store.get(name) is not None:
                     sound.add(name)

@@ -4,7 +4,7 @@ import html
 import re
 from collections.abc import Iterable, Sequence
 
-from prefect.artifacts import create_image_artifact, create_markdown_artifact
+from prefect.artifacts import create_image_artifact, create_link_artifact, create_markdown_artifact
 
 from longwind.findings import Finding
 from longwind.report.page import Image, Page, Table
@@ -38,7 +38,7 @@ def _key(site: str, *words: str) -> str:
     return re.sub(r"[^a-z0-9-]+", "-", "-".join([slug(site), *words]).lower())
 
 
-def show_page(site: str, kind: str, page: Page, path: str) -> None:
+def show_page(site: str, kind: str, page: Page, path: str, url: str | None) -> None:
     """The report's first screen, and the tables and plots of its key sections."""
     parts = [
         f"# {text(page.title)}",
@@ -48,9 +48,14 @@ def show_page(site: str, kind: str, page: Page, path: str) -> None:
     parts += [
         f"### {heading}\n" + "\n".join(f"- {text(line)}" for line in lines) for heading, lines in page.notes.items()
     ]
+    parts[1:1] = [f"[Open the report]({url})"] if url else []
     create_markdown_artifact(
         "\n\n".join([*parts, f"The report is in {text(path)}"]), _key(site, kind, "headline"), "The headline"
     )
+    if url:
+        create_link_artifact(url, "Open the report", _key(site, kind, "report"), "The report")
+    if page.lead:
+        create_image_artifact(page.lead.drawing.address, _key(site, "from-gross-to-net", "1"), text(page.lead.caption))
     tables = []
     for section in (each for each in page.sections if each.title in KEY_SECTIONS):
         tables += [

@@ -1,6 +1,7 @@
 """The steps that write each kind of version's files. Plotting loads only here."""
 
 from collections.abc import Iterable
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -15,7 +16,7 @@ from longwind.report.page import Page
 from longwind.report.provenance import Provenance
 from longwind.rules.outcome import Outcome
 from longwind.schema.jsonable import plain, to_json
-from storage.versions import REPORT, SUMMARY
+from storage.versions import PACK, REPORT, SUMMARY
 from tasks.ingest import Draft
 
 
@@ -28,18 +29,25 @@ class Report:
     figures: dict[str, float]
     outcomes: tuple[Outcome, ...]
     excluded: dict[str, str]  # references that failed a contract
+    in_pack: tuple[str, ...] = ()  # the files that the pack can give back
 
 
 def report_assessment(draft: Draft, assessment: Assessment) -> Report:
     from longwind.report.assessment_page import assessment_page
-    from longwind.report.exports import export_files
+    from longwind.report.exports import export_files, hourly_tables
+    from storage.packing import DEFLATED, pack
 
     figures = assessment.summary.key_figures
     summary = replace(assessment.summary, **_head(draft), change=_change(draft, figures))
     assessment = replace(assessment, summary=summary)
     page = assessment_page(assessment, Provenance.published(draft.manifest))
-    files = _files(summary, page) | export_files(assessment)
-    return Report(page, files, figures, summary.contracts, assessment.admitted.excluded)
+    tables = hourly_tables(assessment)
+    with ThreadPoolExecutor(1) as other:  # Arrow and the compressors leave Python free to draw meanwhile
+        exports = export_files(assessment)
+        packed, bulky = other.submit(pack, tables, exports), other.submit(tables.files)
+        files = _files(summary, page) | exports | bulky.result() | {PACK: packed.result()}
+    in_pack = (*bulky.result(), *(name for name in DEFLATED if name in files))
+    return Report(page, files, figures, summary.contracts, assessment.admitted.excluded, in_pack)
 
 
 def report_study(draft: Draft, trials: Trials, comparison: Comparison, tables: list[Tabulated]) -> Report:

@@ -4,6 +4,7 @@ import inspect
 import logging
 from collections import deque
 from collections.abc import Callable
+from contextvars import ContextVar
 from functools import cache, wraps
 from typing import Any, TypeVar, cast
 from uuid import UUID
@@ -20,6 +21,7 @@ from storage.store import slug
 Step = TypeVar("Step", bound=Callable[..., Any])
 
 PROGRESS = logging.getLogger("longwind.progress")
+IN_NIGHT = ContextVar("in_night", default=False)  # whose digest then speaks for the site
 RETRY_DELAYS_S = [2.0, 10.0]  # on top of the back-off of each single request
 finished: deque[UUID] = deque(maxlen=150)  # the last task runs, which a temporary server must record before it stops
 
@@ -86,4 +88,5 @@ def say(message: str) -> None:
 
 def announce(event: str, site: str, **payload: Any) -> None:
     resource = {"prefect.resource.id": f"longwind.site.{slug(site)}", "prefect.resource.name": site}
+    resource["longwind.in-night"] = str(IN_NIGHT.get()).lower()
     emit_event(f"longwind.{event}", resource, payload=payload)

@@ -127,7 +127,7 @@ class _Handler(BaseHTTPRequestHandler):
     def do_POST(self):
         self.server.posts.append(json.loads(self.rfile.read(int(self.headers["Content-Length"]))))
         if not self.path.endswith("/processes/reanalysis-era5-single-levels-timeseries/execution"):
-            self._send(204, "")
+            self._send(500 if "/broken" in self.path else 204, "")
         elif self.headers["PRIVATE-TOKEN"] == "t0ken":
             self._send(201, {"jobID": str(len(self.server.posts) - 1), "status": "accepted"})
         else:

@@ -27,8 +27,9 @@ for _command in (
         runs.study,
         runs.scenarios,
         runs.serve,
+        runs.view,
     ),
-    *(versions.history, versions.diff, versions.verify, versions.export, versions.prune),
+    *(versions.history, versions.diff, versions.verify, versions.export, versions.pin, versions.prune),
 ):
     app.command(_command)
 

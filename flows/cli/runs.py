@@ -2,9 +2,11 @@
 
 import logging
 import os
+import signal
 import sys
+import time
 from collections.abc import Iterator
-from contextlib import contextmanager, redirect_stdout
+from contextlib import contextmanager, redirect_stdout, suppress
 from pathlib import Path
 from typing import Annotated
 
@@ -16,6 +18,7 @@ from longwind.errors import LongwindError
 Dask = Annotated[
     str | None, Parameter(env_var="LONGWIND_DASK", help="Spread the sites over this Dask scheduler, or 'local'.")
 ]
+Workers = Annotated[int | None, Parameter(help="Sites side by side. By default, what cores and memory allow.")]
 
 
 class _Progress(logging.Handler):
@@ -57,7 +60,9 @@ def demo(folder: Path = Path("demo"), *, store: StoreOption = None, json: Json =
     run(write_demo(folder), store=store, json=json)
 
 
-def run(*sites: Path, store: StoreOption = None, dask: Dask = None, json: Json = False) -> None:
+def run(
+    *sites: Path, store: StoreOption = None, dask: Dask = None, workers: Workers = None, json: Json = False
+) -> None:
     """Assess sites, and publish a version of each one that has changed.
 
     Args:
@@ -65,8 +70,8 @@ def run(*sites: Path, store: StoreOption = None, dask: Dask = None, json: Json =
     """
     if not sites:
         raise LongwindError("No site was given. Name a site file, as in: longwind run site.yaml")
-    if len(sites) > 1 or sites[0].is_dir() or dask:
-        _run_portfolio([str(each.absolute()) for each in sites], _absolute(store), dask, json)
+    if len(sites) > 1 or sites[0].is_dir() or dask or workers is not None:
+        _run_portfolio([str(each.absolute()) for each in sites], _absolute(store), dask, workers, json)
         return
     with _running(sites[0], store):
         from flows.assess import assess
@@ -75,8 +80,8 @@ def run(*sites: Path, store: StoreOption = None, dask: Dask = None, json: Json =
     (print_json if json else print_assessment)(summary)
 
 
-def _run_portfolio(sites: list[str], store: str | None, dask: str | None, json: bool) -> None:
-    from flows.portfolio import find_sites
+def _run_portfolio(sites: list[str], store: str | None, dask: str | None, workers: int | None, json: bool) -> None:
+    from longwind.site.searching import find_sites
 
     find_sites(sites)
     failure = None
@@ -84,7 +89,7 @@ def _run_portfolio(sites: list[str], store: str | None, dask: str | None, json: 
         from flows.nightly import PortfolioFailure, nightly, portfolio_table
 
         try:
-            rows = nightly(sites, store, dask)["sites"]
+            rows = nightly(sites, store, dask, workers)["sites"]
         except PortfolioFailure as error:
             rows, failure = error.rows, error
     if json:
@@ -185,18 +190,51 @@ def serve(
     *,
     host: str = "127.0.0.1",
     port: int = 4200,
+    reports_port: int | None = None,
+    notify: Annotated[str | None, Parameter(env_var="LONGWIND_NOTIFY")] = None,
     cron: str = "0 2 * * *",
     store: StoreOption = None,
     dask: Dask = None,
+    workers: Workers = None,
 ) -> None:
-    """Start the Prefect server, its UI, and the nightly schedule for every site under a folder.
+    """Start the Prefect server, its UI, the report pages and the nightly schedule for the sites under a folder.
 
     Args:
         folder: The folder that holds the sites.
         host: Where to listen. Anything but loopback needs PREFECT_SERVER_API_AUTH_STRING.
         port: The port of the UI.
+        reports_port: The port of the report pages. By default, the one after the UI's.
+        notify: Where alerts go: a webhook's address, or a notification block such as slack-webhook/wind-team.
         cron: When the nightly run starts, in UTC.
     """
-    from flows.serving import serve_portfolio
+    from flows.serving import Serving, serve_portfolio
 
-    serve_portfolio(folder, _absolute(store), host, port, cron, dask, tell)
+    night = {"store": _absolute(store), "dask": dask, "workers": workers}
+    serve_portfolio(folder, Serving(host, port, reports_port, cron, notify, night), tell)
+
+
+def view(
+    folder: Path,
+    *,
+    host: str = "127.0.0.1",
+    port: Annotated[int, Parameter(name=["--port", "--reports-port"])] = 4201,
+    store: StoreOption = None,
+) -> None:
+    """Serve the report pages of the sites under a folder, without Prefect.
+
+    Args:
+        folder: The folder that holds the sites.
+        host: Where to listen. Anything but loopback needs PREFECT_SERVER_API_AUTH_STRING.
+        port: The port of the pages.
+    """
+    from pages.guard import password_from_environment
+    from pages.serving import serving_pages
+
+    signal.signal(signal.SIGINT, signal.default_int_handler)  # a shell's background job starts with Ctrl-C ignored
+    ui = os.environ.get("PREFECT_UI_URL")
+    with serving_pages(folder, _absolute(store), host, port, password_from_environment(), ui) as address:
+        tell(f"The reports are at {address}. Ctrl-C stops.")
+        sys.stdout.flush()
+        with suppress(KeyboardInterrupt):
+            while True:
+                time.sleep(60)

@@ -16,6 +16,16 @@ def _open(site: Path, store: str | None) -> tuple[Any, str]:
     return Store.for_site(site, store), load_site(site).name
 
 
+def _choose(site: Path, store: str | None, kind: str, version: str | None) -> tuple[Any, Any]:
+    from storage.versions import Versions
+
+    versions = Versions(*_open(site, store), kind)
+    chosen = versions.find(version) if version else versions.latest()
+    if chosen is None:
+        raise LongwindError(f"'{versions.site}' has no {kind} version yet. Run it first.")
+    return versions, chosen
+
+
 def history(site: Path, *, plot: Path | None = None, store: StoreOption = None, json: Json = False) -> None:
     """List a site's versions, and plot P50 and P90 over time.
 
@@ -31,11 +41,13 @@ def history(site: Path, *, plot: Path | None = None, store: StoreOption = None, 
     for key, versions in zip(
         ("versions", "studies", "scenarios"), (Versions(opened, name, kind) for kind in KINDS), strict=True
     ):
+        pins = versions.pins()
         lists[key] = [
             {
                 "number": each.number,
                 "version": each.version,
                 "created": each.created,
+                "pinned": pins.get(each.number),
                 "path": opened.address(versions.path(each.version)),
             }
             | each.figures
@@ -53,7 +65,7 @@ def history(site: Path, *, plot: Path | None = None, store: StoreOption = None, 
         return
     if lists["versions"]:
         figures = {"long_term_mean_ms": "Wind (m/s)|.3f", "p50_mwh": "P50 (MWh)|,.0f", "p90_mwh": "P90 (MWh)|,.0f"}
-        print_table(Table.of(lists["versions"], number="No.|d", version="Version", **figures))
+        print_table(Table.of(lists["versions"], number="No.|d", version="Version", **figures, pinned="Pinned"))
     tell(f"Plot: {plot}" if plot else f"'{name}' has no assessment in {opened.address()} yet.")
     for key in (each for each in ("studies", "scenarios") if lists[each]):
         tell(f"{key.capitalize()}: {len(lists[key])}, the newest in {lists[key][-1]['path']}")
@@ -134,16 +146,12 @@ def export(
         version: A version's number or name. By default, the newest.
         kind: Which kind of version.
     """
-    from storage.versions import MANIFEST, Versions
+    from storage.versions import MANIFEST
 
-    versions = Versions(*_open(site, store), kind)
-    chosen = versions.find(version) if version else versions.latest()
-    if chosen is None:
-        raise LongwindError(f"'{versions.site}' has no {kind} version yet. Run it first.")
+    versions, chosen = _choose(site, store, kind, version)
     if folder.exists() and any(folder.iterdir()):
         raise LongwindError(f"{folder} is not empty. Choose a new folder.")
-    files = {Path(name).name: versions.file(chosen, name) for name in versions.manifest(chosen)["files"]}
-    files[MANIFEST] = versions.store.checked(versions.path(chosen.version, MANIFEST), chosen.manifest_sha256)
+    files = {Path(name).name: versions.file(chosen, name) for name in (*versions.file_names(chosen), MANIFEST)}
     folder.mkdir(parents=True, exist_ok=True)
     for name, data in files.items():
         (folder / name.removesuffix(".gz")).write_bytes(gzip.decompress(data) if name.endswith(".gz") else data)
@@ -153,8 +161,40 @@ def export(
         tell(f"Version {chosen.version} is in {folder}")
 
 
+def pin(
+    site: Path,
+    version: str | None = None,
+    *,
+    label: str | None = None,
+    remove: bool = False,
+    kind: Literal["assessment", "study", "scenarios"] = "assessment",
+    store: StoreOption = None,
+    json: Json = False,
+) -> None:
+    """Protect a version from pruning, such as the one that went to the bank.
+
+    Args:
+        site: The site file.
+        version: A version's number or name. By default, the newest.
+        label: What it was for.
+        remove: Take the pin away instead.
+        kind: Which kind of version.
+    """
+    versions, chosen = _choose(site, store, kind, version)
+    if remove and (label or chosen.number not in versions.pins()):
+        raise LongwindError("--remove takes a pinned version and no label. `longwind history` shows the pins.")
+    if remove:
+        versions.unpin(chosen)
+    else:
+        versions.pin(chosen, "pinned" if label is None else label)
+    if json:
+        print_json({"version": chosen.version, "pinned": versions.pins().get(chosen.number)})
+    else:
+        tell(f"Version {chosen.version} is {'no longer pinned' if remove else 'pinned'}.")
+
+
 def prune(site: Path, *, keep: int, grace_hours: float = 24, store: StoreOption = None, json: Json = False) -> None:
-    """Remove a site's old versions, and the data that no kept version needs.
+    """Remove a site's old versions that are not pinned, and the data that no kept version needs.
 
     Args:
         site: The site file.

@@ -16,7 +16,7 @@ HORIZONS_YEARS = (1, 10, 20)
 LEVELS = (50, 75, 90, 99)
 ASSUMED_VARIABILITY_PCT = 6.0
 MIN_VARIABILITY_YEARS = 5
-P99_OVER_P90 = 2.05  # how much further out, as measured by `python -m benchmarks.accuracy`; if normal, 1.82
+P99_OVER_P90 = 2.66  # how much further out, as measured by `python -m benchmarks.accuracy`; if normal, 1.82
 ASSUMED_WAKE_SHARE_PCT = 25.0
 # These two are measured by `python -m benchmarks.links`.
 AUTO_WAKE_ERROR_PCT = 10.0  # its mean error on measured farms, as a share of their measured loss
@@ -143,8 +143,16 @@ def total_pct(lines: Iterable[BudgetLine]) -> float:
     return math.hypot(*(line.energy_pct for line in lines))
 
 
-def exceeded(p50: float, sigma_pct: float, probability_pct: float) -> float:
-    """The yield that is exceeded with this probability. Errors are normal from P10 to P90, and heavier beyond."""
+def exceeded(p50: float, sigma_pct: float, probability_pct: float, correction_pct: float = 0.0) -> float:
+    """The yield that is exceeded with this probability.
+
+    Errors are normal, but for the long-term correction's part of the sigma, whose tails beyond P90 are as measured.
+    """
     normal, z90, z99 = (NormalDist().inv_cdf(each) for each in (probability_pct / 100, 0.9, 0.99))
-    beyond = max(abs(normal) - z90, 0) * (P99_OVER_P90 * z90 - z99) / (z99 - z90)
-    return max(0.0, p50 * (1 - (normal + math.copysign(beyond, normal)) * sigma_pct / 100))
+    heavy = abs(normal) + max(abs(normal) - z90, 0) * (P99_OVER_P90 * z90 - z99) / (z99 - z90)
+    short_pct = math.sqrt(normal**2 * (sigma_pct**2 - correction_pct**2) + (heavy * correction_pct) ** 2)
+    return max(0.0, p50 * (1 - math.copysign(short_pct, normal) / 100))
+
+
+def correction_pct(lines: Iterable[BudgetLine]) -> float:
+    return next(line.energy_pct for line in lines if line.name == "long-term correction")

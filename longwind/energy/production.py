@@ -7,7 +7,16 @@ from itertools import pairwise
 import numpy as np
 import pandas as pd
 
-from longwind.energy.budget import HORIZONS_YEARS, LEVELS, Performance, WindUncertainty, budget, exceeded, total_pct
+from longwind.energy.budget import (
+    HORIZONS_YEARS,
+    LEVELS,
+    Performance,
+    WindUncertainty,
+    budget,
+    correction_pct,
+    exceeded,
+    total_pct,
+)
 from longwind.energy.figures import Energy, Exceedance, LossStep, MonthYield, SectorYield, TurbineYield, YearYield
 from longwind.energy.losses.cascade import Cascade, cascade
 from longwind.energy.losses.hours import Hours
@@ -58,7 +67,11 @@ def produce(
     performance = Performance(sensitivity, wake_loss_pct, other_loss_pct, by_model)
     budgets = {years: budget(wind, table.farm, assumed, performance, years) for years in HORIZONS_YEARS}
     exceedance = tuple(
-        Exceedance(years, total_pct(lines), *(exceeded(float(net), total_pct(lines), level) for level in LEVELS))
+        Exceedance(
+            years,
+            total_pct(lines),
+            *(exceeded(float(net), total_pct(lines), level, correction_pct(lines)) for level in LEVELS),
+        )
         for years, lines in budgets.items()
     )
     net_kw = power["net_kw"]

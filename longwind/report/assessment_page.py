@@ -9,7 +9,8 @@ from longwind.climate.summary import wind_climate
 from longwind.geo.angles import Sectors
 from longwind.height.rotor import RotorWind
 from longwind.report import wind_plots
-from longwind.report.conditions_section import conditions_section
+from longwind.report.conditions_section import class_in_words, conditions_section
+from longwind.report.energy_plots import waterfall
 from longwind.report.energy_sections import alternatives_sections, energy_sections
 from longwind.report.findings import finding_cards, quiet_findings
 from longwind.report.flow_sections import flow_sections
@@ -37,8 +38,34 @@ def assessment_page(assessment: Assessment, provenance: Provenance) -> Page:
     ]
     notes = {} if summary.warnings else {"What is wrong with the data": ["No fault was found."]}
     notes |= {"What changed since the last version": _changes(summary)} if summary.version else {}
+    notes |= {"What it rests on": _basis(summary)}
+    lead = Image(waterfall(summary.energy), "From gross to net energy.") if summary.energy else None
     title = f"{summary.site}: long-term wind and energy"
-    return Page(title, provenance.subtitle, headline(summary), notes, sections, finding_cards(summary.findings))
+    return Page(
+        title,
+        provenance.subtitle,
+        headline(summary),
+        notes,
+        sections,
+        finding_cards(summary.findings),
+        lead,
+        folds=True,
+    )
+
+
+def _basis(summary: Summary) -> list[str]:
+    campaign, wind = summary.campaign, summary.wind
+    used = sum(not each.dropped for each in summary.references)
+    lines = [
+        f"{campaign.valid_hours / 730.5:.0f} months of measurement, corrected to {wind.long_term_start[:4]} to "
+        f"{wind.long_term_end[:4]} with {used} reference(s)."
+    ]
+    if summary.energy:
+        largest = sorted(summary.energy.budget, key=lambda line: -line.energy_pct)[:3]
+        lines.append(
+            f"The largest uncertainties: {', '.join(f'{each.name} {each.energy_pct:.1f}%' for each in largest)}."
+        )
+    return [*lines, class_in_words(summary.conditions)]
 
 
 def _changes(summary: Summary) -> list[str]:

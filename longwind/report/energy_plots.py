@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
-from longwind.energy.budget import exceeded
+from longwind.energy.budget import correction_pct, exceeded
 from longwind.energy.figures import Energy, Option, TurbineYield
 from longwind.report.canvas import BLUE, GREY, ORANGE, RED, date_axis, figure, plot, short
 
@@ -68,7 +68,10 @@ def exceedance(energy: Energy) -> Figure:
     canvas, chances = figure(), np.linspace(1, 99, 99)
     axes = canvas.subplots()
     for row in reversed(energy.exceedance):
-        yields = [exceeded(row.p50_mwh, row.uncertainty_pct, chance) / 1000 for chance in chances]
+        yields = [
+            exceeded(row.p50_mwh, row.uncertainty_pct, chance, correction_pct(energy.budget)) / 1000
+            for chance in chances
+        ]
         axes.plot(yields, chances, label="any one year" if row.years == 1 else f"mean of {row.years} years")
     for level in (50, 75, 90):
         gwh = getattr(energy, f"p{level}_mwh") / 1000

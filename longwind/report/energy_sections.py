@@ -58,7 +58,7 @@ def energy_sections(energy: Energy) -> list[Section]:
         ),
     ]
     losses: list[str | Image | Table] = [
-        Image(energy_plots.waterfall(energy), "From gross to net, in the order of IEC 61400-15."),
+        "Each loss takes from what those above it left. The headings are those of IEC 61400-15.",
         Table.of(
             energy.waterfall,
             heading="Heading",

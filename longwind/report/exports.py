@@ -1,6 +1,5 @@
 """The files of an assessment that other tools read."""
 
-import gzip
 import io
 import tempfile
 from pathlib import Path
@@ -8,9 +7,6 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-import pyarrow as pa
-import pyarrow.compute as pc
-import pyarrow.csv as arrow_csv
 import xarray as xr
 import xlsxwriter
 
@@ -19,48 +15,29 @@ from longwind.climate.summary import wind_climate
 from longwind.geo import Position, signed_longitude
 from longwind.geo.angles import Sectors
 from longwind.numerics.threads import NETCDF_LOCK
-
-DECIMALS = {"speed": 2, "direction": 0, "gross_kw": 0, "after_wakes_kw": 0, "net_kw": 0}
+from longwind.report.hourly_files import HourlyTables, parquet
 
 
 def export_files(assessment: Assessment) -> dict[str, bytes]:
+    """All but the hourly tables."""
     site, result, climate = assessment.inputs.site, assessment.long_term, assessment.climate
     # A .tab file can only hold equal sectors.
     even = climate if isinstance(site.sectors, int) else wind_climate(result.long_term_series, Sectors.of(12))
     files = {
-        "long_term.parquet": parquet(result.series),
         "campaign.parquet": parquet(assessment.campaign.hourly),
         "flags.parquet": parquet(assessment.campaign.flags.frame()),
         "climate.nc": netcdf(climate, site.name, site.target.position),
         "climate.tab": wasp_tab(even, site.name, site.target.position, assessment.campaign.height_m),
         "tables.xlsx": workbook(assessment.tables),
     }
-    if assessment.realised is not None:
-        files["realisation.parquet"] = parquet(assessment.realised.round(DECIMALS).replace({"direction": {360: 0}}))
     if assessment.atlas:
         files |= {"resource.wrg": assessment.atlas.wrg(), "resource.tif": assessment.atlas.geotiff()}
-    hourly = result.long_term_series.rename(columns={"speed": "speed_ms", "direction": "direction_deg"})
-    if (power := assessment.power) is not None:
-        files["farm_power.parquet"] = parquet(power.astype("float32"))
-        hourly = hourly.join(power[["gross_kw", "net_kw"]])
-    return files | {"hourly.csv.gz": gzip.compress(hourly_csv(hourly), 4, mtime=0)}
+    return files
 
 
-def parquet(frame: pd.DataFrame) -> bytes:
-    return frame.rename_axis("time").to_parquet(
-        compression="zstd", use_dictionary=list(frame.columns), column_encoding={"time": "DELTA_BINARY_PACKED"}
-    )
-
-
-def hourly_csv(hourly: pd.DataFrame) -> bytes:
-    stamps = pc.cast(pa.array(hourly.index.tz_convert(None).as_unit("s")), pa.string())
-    columns = {"time_utc": stamps}
-    for name, values in hourly.items():
-        rounded = values.round(3 if name == "speed_ms" else 1)
-        columns[name] = pa.array(rounded % 360 if name == "direction_deg" else rounded)
-    text = pa.BufferOutputStream()
-    arrow_csv.write_csv(pa.table(columns), text, arrow_csv.WriteOptions(include_header=False, quoting_style="none"))
-    return ",".join(columns).encode() + b"\n" + text.getvalue().to_pybytes()
+def hourly_tables(assessment: Assessment) -> HourlyTables:
+    result = assessment.long_term
+    return HourlyTables.of(result.series, result.long_term_series.index, assessment.power, assessment.realised)
 
 
 def netcdf(climate: xr.Dataset, name: str, position: Position) -> bytes:

@@ -13,6 +13,8 @@ from longwind.schema.jsonable import plain
 if TYPE_CHECKING:
     from longwind.report.canvas import Drawing
 
+CARDS_IN_FRONT = 3  # as many as one printed page has room for
+
 
 @dataclass(frozen=True)
 class Image:
@@ -72,14 +74,20 @@ class Page:
     notes: dict[str, list[str]]  # short lists on the first screen, by heading
     sections: list[Section] = field(default_factory=list)
     cards: list[Card] = field(default_factory=list)
+    lead: Image | None = None  # the one plot of the first page
+    folds: bool = False  # the header is a page of its own, and the sections fold away below it
 
     @property
     def images(self) -> list[Image]:
-        blocks = [*(card.image for card in self.cards), *(block for each in self.sections for block in each.blocks)]
+        blocks = [
+            self.lead,
+            *(card.image for card in self.cards),
+            *(block for each in self.sections for block in each.blocks),
+        ]
         return [block for block in blocks if isinstance(block, Image)]
 
     def html(self) -> bytes:
-        return _template().render(page=self).encode()
+        return _template().render(page=self, cards_in_front=CARDS_IN_FRONT).encode()
 
 
 @cache

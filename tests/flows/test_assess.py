@@ -13,7 +13,7 @@ from longwind.rules.outcome import ContractFailure
 from storage.store import Store
 from storage.versions import Versions
 from tests.conftest import ROOT
-from tests.running import artifacts, ask, events, eventually, runs_named, task_names
+from tests.running import api, artifacts, ask, events, eventually, runs_named, task_names
 from tests.services import s3_bucket, serving
 from tests.weather import edit_site, region, write_csv, write_site
 
@@ -101,7 +101,8 @@ def test_a_failed_contract_publishes_nothing_and_notifies(tmp_path, prefect_serv
         assert len(inbox.posts) == 1
         from prefect.automations import Automation
 
-        Automation.read(name="Longwind alerts").delete()
+        for each in api(prefect_server, "automations/filter"):
+            Automation.read(name=each["name"]).delete()
     assert Versions(Store.for_site(site), "knots").all() == []
     assert (
         "mean speed"

@@ -1,10 +1,15 @@
+import json
+import socket
 import subprocess
 import sys
 
 import pytest
 
+import longwind
 from flows.nightly import PortfolioFailure, nightly
-from tests.running import artifacts, ask, background, eventually, free_port, kill, runs_named
+from storage.status import read_status
+from storage.store import Store
+from tests.running import LONGWIND, artifacts, ask, background, eventually, free_port, kill, runs_named
 from tests.weather import edit_site, write_site
 
 pytestmark = pytest.mark.usefixtures("prefect_server")
@@ -53,3 +58,26 @@ def test_a_local_dask_cluster_reports_a_failing_site(tmp_path):
     write_site(tmp_path / "unsound", farm=None, contracts={"min_correlation": 0.999})
     with pytest.raises(PortfolioFailure, match=r"(?s)1 of 2.*correlation"):
         nightly([str(tmp_path)], dask="local")
+
+
+@pytest.mark.parametrize("workers", [1, 2])
+def test_a_hung_site_is_stopped_and_the_others_give_the_same_numbers(tmp_path, workers):
+    sound = write_site(tmp_path / "b-sound", farm=None)
+    with socket.create_server(("127.0.0.1", 0)) as silent:
+        service = {"name": "a", "service": "nasa_power", "url": f"http://127.0.0.1:{silent.getsockname()[1]}"}
+        write_site(tmp_path / "a-hung", farm=None, references=[service], timeout_minutes=0.05)
+        with pytest.raises(PortfolioFailure, match="ran out of time") as failure:
+            nightly([str(tmp_path)], workers=workers)
+    hung, row = failure.value.rows
+    assert row["wind"] == longwind.assess(sound).summary["wind"]
+    assert read_status(Store.for_site(hung["site_file"]), "a-hung").state == "failed"
+
+
+@pytest.mark.slow
+def test_a_worker_that_dies_takes_only_its_own_site(tmp_path):
+    sites = [write_site(tmp_path / f"site-{n}", farm=None) for n in range(4)]
+    with background([*LONGWIND, "run", tmp_path, "--workers", 2, "--json"], stdout=subprocess.PIPE) as run:
+        eventually(lambda: sum(each.with_name("store").exists() for each in sites) >= 2)
+        max(run.children(), key=lambda each: each.memory_info().rss).kill()
+        states = [row["state"] for row in json.loads(run.communicate(timeout=300)[0])["sites"]]
+    assert sorted(states) == ["failed", "published", "published", "published"]

@@ -62,7 +62,12 @@ def test_every_breakdown_adds_up_to_the_net_energy():
 def test_exceedance_follows_the_budget_and_one_year_is_least_sure():
     found = figures()
     sigma = np.sqrt(sum(line["energy_pct"] ** 2 for line in found["budget"])) / 100
-    for level, z in ((75, 0.6745), (90, 1.2816), (99, 1.2816 * P99_OVER_P90)):
+    heavy = (found["budget"][1]["energy_pct"] / 100 / sigma) ** 2  # the correction's share of the variance
+    for level, z in (
+        (75, 0.6745),
+        (90, 1.2816),
+        (99, np.sqrt(2.3263**2 * (1 - heavy) + (1.2816 * P99_OVER_P90) ** 2 * heavy)),
+    ):
         assert found[f"p{level}_mwh"] == pytest.approx(found["p50_mwh"] * (1 - z * sigma), rel=1e-4)
     assert pd.DataFrame(found["exceedance"]).set_index("years")["p90_mwh"].diff().dropna().gt(0).all()
     assert {line["origin"] for line in found["budget"]} == {"computed", "assumed"}

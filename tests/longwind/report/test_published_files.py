@@ -14,6 +14,7 @@ from flows.assess import assess
 from tests.conftest import ROOT
 from tests.weather import region, write_csv, write_site
 
+A4_PRINTED_PX = 673, 1001  # within the margins
 NAME, REFERENCE = "<script>document.title='run'</script>", "=1+1 $x^2$ <img src=x>"
 
 
@@ -34,13 +35,18 @@ def test_the_report_opens_offline_answers_at_once_and_keeps_text_as_text(summary
     page.on("request", lambda request: requests.append(request.url))
     page.goto(address := Path(summary["path"], "report.html").as_uri())
     assert errors == [] and [each for each in requests if not each.startswith("data:")] == [address]
-    assert NAME in page.title() and NAME in page.inner_text("h1") and REFERENCE in page.inner_text("body")
+    assert NAME in page.title() and NAME in page.inner_text("h1") and REFERENCE in page.text_content("body")
     assert page.locator("script").count() == 0
     assert page.evaluate("document.images.length >= 8 && [...document.images].every(i => i.naturalWidth && i.alt)")
     for words in (f"{summary['energy']['p50_mwh'] / 1000:.1f} GWh", "P90", "What is wrong", "What changed"):
         assert page.get_by_text(words).first.bounding_box()["y"] < page.viewport_size["height"]
     assert page.evaluate("document.documentElement.scrollWidth <= innerWidth")
-    assert page.pdf().startswith(b"%PDF")
+    details = page.get_by_text("Data contracts").locator("../..").locator("p").first
+    assert not details.is_visible()
+    page.emulate_media(media="print")
+    page.set_viewport_size({"width": A4_PRINTED_PX[0], "height": A4_PRINTED_PX[1]})
+    assert page.locator("header").bounding_box()["height"] < A4_PRINTED_PX[1]
+    assert page.pdf(format="A4").count(b"/Type /Page\n") > 5  # the folded details too
 
 
 def test_the_tab_file_keeps_the_mean_though_directions_are_missing(summary):

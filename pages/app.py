@@ -1,0 +1,182 @@
+"""The pages. Nothing that a caller writes ever becomes a path: sites, versions and files are looked up by name."""
+
+import gzip
+import mimetypes
+import threading
+from functools import cache, lru_cache
+from importlib.metadata import distribution
+from pathlib import Path
+from typing import Annotated, Any
+
+import pandas as pd
+from fastapi import FastAPI, HTTPException, Query, Request, Response
+from fastapi.responses import HTMLResponse
+from jinja2 import Environment, FileSystemLoader, StrictUndefined
+
+from longwind.energy.portfolio import portfolio_total
+from longwind.errors import LongwindError
+from pages.channels import Channels
+from pages.guard import guard
+from pages.sites import Listed, Portfolio
+from storage import audit
+from storage.versions import KINDS, MANIFEST, REPORT, Version, Versions
+
+HERE = Path(__file__).parent
+STATIC = {path.name: path for path in (HERE / "static").iterdir()}
+FIGURES = {
+    "long_term_mean_ms": ("Wind (m/s)", ".3f"),
+    "p50_mwh": ("P50 (MWh)", ",.0f"),
+    "p90_mwh": ("P90 (MWh)", ",.0f"),
+}
+VERSIONS_A_PAGE = 100
+MAX_TRACES = 40
+
+
+def create_app(folder: Path, store: str | None = None, password: str | None = None, ui: str | None = None) -> FastAPI:
+    """`ui` is the address of the Prefect UI, for links to the runs."""
+    app, portfolio = FastAPI(openapi_url=None), Portfolio(folder.absolute(), store)
+    app.middleware("http")(guard(password))
+    threading.Thread(target=portfolio.rows, daemon=True).start()  # so that the first visit is quick too
+    one_at_a_time = threading.Lock()
+
+    def page(name: str, status: int = 200, **values: Any) -> HTMLResponse:
+        return HTMLResponse(_templates().get_template(f"{name}.html").render(ui=ui, figures=FIGURES, **values), status)
+
+    def site_of(key: str) -> Listed:
+        if (site := portfolio.find(key)) is None:
+            raise HTTPException(404, "There is no such site.")
+        return site
+
+    def version_of(key: str, kind: str, name: str) -> tuple[Versions, Version]:
+        versions = site_of(key).versions(kind) if kind in KINDS else None
+        if versions is None or (version := versions.named(name)) is None:
+            raise HTTPException(404, "There is no such version. It may have been pruned.")
+        return versions, version
+
+    @lru_cache(maxsize=2)
+    def channels_of(key: str, name: str) -> Channels:
+        return Channels.of(*version_of(key, "assessment", name))
+
+    @lru_cache(maxsize=64)
+    def causes_of(key: str, old: str, new: str) -> dict[str, Any]:
+        with one_at_a_time:
+            return audit.diff(site_of(key).versions().store, site_of(key).name, old, new)["figures"]
+
+    @app.exception_handler(LongwindError)
+    @app.exception_handler(404)
+    def refuse(_: Request, error: Exception) -> HTMLResponse:
+        return page("refusal", getattr(error, "status_code", 409), words=getattr(error, "detail", str(error)))
+
+    @app.get("/")
+    def portfolio_page() -> HTMLResponse:
+        rows = portfolio.rows()
+        holdings = [row.holding for row in rows if row.holding]
+        return page("portfolio", rows=rows, total=portfolio_total(holdings) if holdings else None, farms=len(holdings))
+
+    @app.get("/static/{name}")
+    def static(name: str) -> Response:
+        if name == "plotly.js":
+            return Response(
+                _plotly(),
+                media_type="text/javascript",
+                headers={"Content-Encoding": "gzip", "Cache-Control": "max-age=86400"},
+            )
+        if name not in STATIC:
+            raise HTTPException(404, "There is no such file.")
+        return Response(STATIC[name].read_bytes(), media_type=mimetypes.guess_type(name)[0])
+
+    @app.get("/sites/{key}")
+    def site_page(key: str, skip: Annotated[int, Query(ge=0)] = 0) -> HTMLResponse:
+        site = site_of(key)
+        lists = {kind: site.versions(kind).all()[::-1] for kind in KINDS}
+        history = [{"created": each.created[:19], **each.figures} for each in lists["assessment"][::-1]]
+        listed: dict[str, Any] = {
+            "lists": lists,
+            "skip": skip,
+            "count": VERSIONS_A_PAGE,
+            "pins": site.versions().pins(),
+        }
+        return page("site", row=portfolio.row(site), site=site, history=history, **listed)
+
+    @app.get("/sites/{key}/diff")
+    def diff_page(key: str, old: str, new: str, causes: bool = False) -> HTMLResponse:
+        (versions, before), (_, after) = (version_of(key, "assessment", name) for name in (old, new))
+        parts = causes_of(key, before.version, after.version) if causes else None
+        return page(
+            "diff", site=site_of(key), old=before, new=after, parts=parts, **audit.changes(versions, before, after)
+        )
+
+    @app.get("/sites/{key}/data")
+    def data_page(key: str) -> HTMLResponse:
+        if (latest := site_of(key).versions().latest()) is None:
+            raise HTTPException(404, "This site has no version yet.")
+        channels = channels_of(key, latest.version)
+        span = [f"{each:%Y-%m-%d %H:%M}" for each in channels.target.frame.index[[0, -1]]]
+        return page(
+            "data",
+            site=site_of(key),
+            version=latest.version,
+            traces=channels.traces,
+            chosen=channels.at_first(),
+            span=span,
+        )
+
+    @app.get("/sites/{key}/data/{name}/traces")
+    def traces(
+        key: str, name: str, start: str, end: str, trace: Annotated[list[int], Query(max_length=MAX_TRACES)]
+    ) -> Any:
+        channels = channels_of(key, name)
+        return channels.between([each for each in trace if 0 <= each < len(channels.traces)], *_period(start, end))
+
+    @app.get("/sites/{key}/data/{name}/log-line")
+    def log_line(key: str, name: str, sensor: str, start: str, end: str) -> dict[str, str]:
+        return {"line": channels_of(key, name).log_line(sensor, *_period(start, end))}
+
+    @app.get("/sites/{key}/{kind}/{name}")
+    def version_page(key: str, kind: str, name: str) -> HTMLResponse:
+        versions, version = version_of(key, kind, name)
+        manifest, label = versions.manifest(version), versions.pins().get(version.number)
+        files = [*versions.file_names(version), MANIFEST]
+        return page(
+            "version", site=site_of(key), kind=kind, version=version, files=files, run=manifest.get("run"), label=label
+        )
+
+    @app.get("/sites/{key}/{kind}/{name}/{file}")
+    def version_file(key: str, kind: str, name: str, file: str) -> Response:
+        versions, version = version_of(key, kind, name)
+        if file not in (*versions.file_names(version), MANIFEST):
+            raise HTTPException(404, "This version has no such file.")
+        if file == REPORT:
+            return HTMLResponse(versions.file(version, file))
+        return Response(
+            versions.file(version, file),
+            200,
+            {"Content-Disposition": f'attachment; filename="{file}"'},
+            "application/octet-stream",
+        )
+
+    return app
+
+
+def _period(start: str, end: str) -> list[pd.Timestamp]:
+    try:
+        stamps = [pd.to_datetime(each, utc=True, format="ISO8601") for each in (start, end)]
+    except ValueError:
+        stamps = [pd.NaT]
+    if not all(pd.notna(each) and 1800 < each.year < 2200 for each in stamps):
+        raise LongwindError("A period needs two times, such as 2020-01-31 13:50.")
+    return sorted(stamps)
+
+
+@cache
+def _templates() -> Environment:
+    return Environment(
+        loader=FileSystemLoader(HERE / "templates"), autoescape=True, undefined=StrictUndefined, trim_blocks=True
+    )
+
+
+@cache
+def _plotly() -> bytes:
+    return gzip.compress(
+        Path(str(distribution("plotly").locate_file("plotly/package_data/plotly.min.js"))).read_bytes(), 1
+    )

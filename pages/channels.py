@@ -1,0 +1,106 @@
+"""A version's campaign and references, thinned to what a chart can show."""
+
+import csv
+import io
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from longwind.assessment.references import select_references
+from longwind.numerics.arrays import Array
+from longwind.quality.flags import Flag
+from longwind.schema.jsonable import plain
+from longwind.sources import Record
+from storage.manifest import load_inputs
+from storage.versions import Version, Versions
+
+BUCKETS = 900  # each gives its lowest and highest row, so that no spike is thinned away
+SHOWN_AT_FIRST = 2  # of each quantity
+PANELS = ("speed", "direction", "temperature", "pressure")
+
+
+@dataclass(frozen=True)
+class Trace:
+    name: str
+    quantity: str
+    values: pd.Series
+    flags: Array | None = None  # None for a reference
+    height_m: float = 0.0
+
+
+@dataclass(frozen=True)
+class Channels:
+    target: Record
+    traces: list[Trace]
+
+    @classmethod
+    def of(cls, versions: Versions, version: Version) -> "Channels":
+        inputs = load_inputs(versions.store, versions.manifest(version))
+        record, flags = inputs.target, pd.read_parquet(io.BytesIO(versions.file(version, "flags.parquet")))
+        flags = flags.reindex(record.frame.index, columns=record.frame.columns, fill_value=0)
+        own = [
+            Trace(each.name, each.quantity, record.frame[each.name], flags[each.name].to_numpy(int), each.height_m or 0)
+            for each in record.channels
+        ]
+        theirs = [
+            Trace(f"reference {each.name}", quantity, each.wind[quantity])
+            for each in select_references(inputs).series
+            for quantity in ("speed", "direction")
+        ]
+        return cls(record, sorted(own, key=lambda each: -each.height_m) + theirs)
+
+    def at_first(self) -> list[int]:
+        """The top sensors, and one reference."""
+        chosen: list[int] = []
+        for quantity in PANELS:
+            for is_own, most in (
+                (True, SHOWN_AT_FIRST if quantity == "speed" else 1),
+                (False, int(quantity == "speed")),
+            ):
+                alike = (
+                    n
+                    for n, each in enumerate(self.traces)
+                    if each.quantity == quantity and (each.flags is not None) == is_own
+                )
+                chosen += list(alike)[:most]
+        return chosen
+
+    def between(self, numbers: list[int], start: pd.Timestamp, end: pd.Timestamp) -> list[dict[str, Any]]:
+        return [_thinned(self.traces[number], start, end) for number in numbers]
+
+    def log_line(self, sensor: str, start: pd.Timestamp, end: pd.Timestamp) -> str:
+        """A log speaks of rows by the stamps that the file gave them. With an offset, no clock can be mistaken."""
+        shift, line = pd.Timedelta(seconds=self.target.stamp_shift_s), io.StringIO()
+        stamps = [f"{each.ceil('min') + shift:%Y-%m-%d %H:%M}+00:00" for each in (start, end)]
+        csv.writer(line, lineterminator="").writerow([sensor, *stamps, "reason"])
+        return line.getvalue()
+
+
+def _thinned(trace: Trace, start: pd.Timestamp, end: pd.Timestamp) -> dict[str, Any]:
+    index = trace.values.index
+    first, last = index.searchsorted([start.floor("s"), end.floor("s")])
+    values, rows = trace.values.to_numpy(), np.arange(max(first - 1, 0), min(last + 1, len(index)))
+    shown = rows
+    if len(rows) > 2 * BUCKETS:
+        width = -(-len(rows) // BUCKETS)
+        buckets = np.pad(rows, (0, -len(rows) % width), "edge").reshape(-1, width)
+        ends = [np.nan_to_num(sign * values[buckets], nan=np.inf).argmin(axis=1) for sign in (1, -1)]
+        # The lowest and highest of many directions are always north.
+        picks = [np.zeros(len(buckets), int)] if trace.quantity == "direction" else ends
+        shown = np.unique([buckets[np.arange(len(buckets)), pick] for pick in picks])
+    bits = np.zeros(len(index), int) if trace.flags is None else trace.flags
+    flagged = rows[(bits[rows] != 0) & ~np.isnan(values[rows])]
+    flagged = flagged[:: len(flagged) // BUCKETS + 1]
+    labels = {each: ", ".join(flag.label for flag in Flag(int(each))) for each in np.unique(bits[flagged])}
+
+    def points(chosen: Array) -> dict[str, Any]:
+        stamps = np.datetime_as_string(index[chosen].tz_convert(None).to_numpy(), "m")
+        return {
+            "x": stamps.tolist(),
+            "y": plain(values[chosen].round(2)),
+        }
+
+    marks = points(flagged) | {"why": [labels[each] for each in bits[flagged]]}
+    return {"name": trace.name, "quantity": trace.quantity, **points(shown), "flagged": marks}

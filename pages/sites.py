@@ -1,0 +1,178 @@
+"""The sites under a folder, and what the portfolio shows of each."""
+
+import threading
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from datetime import UTC, datetime
+from pathlib import Path
+
+from longwind.energy.portfolio import Holding
+from longwind.errors import LongwindError
+from longwind.geo import Position
+from longwind.site import load_site
+from longwind.site.searching import find_sites
+from storage.status import Status, page_key, read_status
+from storage.store import Store
+from storage.versions import Versions
+
+OVERDUE_HOURS = 36.0  # since a site's last run
+UNFINISHED_HOURS = 6.0
+REMOTE_THREADS = 16
+
+
+@dataclass(frozen=True)
+class Listed:
+    name: str
+    store: Store | None = None
+    position: Position | None = None
+    alert_pct: float = 0.0
+    fault: str | None = None  # why its site file or its store cannot be opened
+
+    @property
+    def key(self) -> str | None:
+        return page_key(self.store, self.name) if self.store else None
+
+    def versions(self, kind: str = "assessment") -> Versions:
+        assert self.store is not None
+        return Versions(self.store, self.name, kind)
+
+
+@dataclass(frozen=True)
+class Newest:
+    """Of a site's newest version, which never changes."""
+
+    version: str
+    mean_ms: float
+    p50_mwh: float | None
+    p90_mwh: float | None
+    change_pct: float | None
+    causes: str
+    data_end: str
+    findings: int
+    serious: int
+    budget_pct: dict[str, float]
+
+
+@dataclass(frozen=True)
+class Row:
+    site: Listed
+    newest: Newest | None
+    status: Status | None
+
+    @property
+    def data_age_days(self) -> int | None:
+        return int(hours_since(self.newest.data_end) // 24) if self.newest else None
+
+    @property
+    def attention(self) -> tuple[int, str]:
+        """How urgent, from 0, and why."""
+        status, newest = self.status, self.newest
+        if self.site.fault:
+            return 0, self.site.fault
+        if status and status.state == "failed":
+            return 0, status.error or "Its last run failed."
+        if status and status.state == "running" and hours_since(status.at) > UNFINISHED_HOURS:
+            return 0, "Its last run never ended."
+        if newest is None:
+            return 3, "It has no version yet."
+        if status and status.stale:
+            return 1, status.stale[0]
+        if newest.serious:
+            return 1, f"{newest.serious} serious finding(s)."
+        if abs(newest.change_pct or 0) > self.site.alert_pct:
+            return 2, f"It moved by {newest.change_pct:+.1f}%."
+        if status and hours_since(status.at) > OVERDUE_HOURS:
+            return 3, f"It has not run for {hours_since(status.at) / 24:.0f} days."
+        return (4 if newest.findings else 5), ""
+
+    @property
+    def holding(self) -> Holding | None:
+        newest, position = self.newest, self.site.position
+        return Holding(position, newest.p50_mwh, newest.budget_pct) if newest and newest.p50_mwh and position else None
+
+
+def hours_since(stamp: str) -> float:
+    return (datetime.now(UTC) - datetime.fromisoformat(stamp)).total_seconds() / 3600
+
+
+class Portfolio:
+    """Looks at the folder on every request, and reads again only what has changed."""
+
+    def __init__(self, folder: Path, store: str | None) -> None:
+        self.folder, self.store, self._lock = folder, store, threading.Lock()
+        self._listed: dict[str, tuple[int, Listed]] = {}
+        self._newest: dict[str | None, Newest] = {}
+
+    def sites(self) -> list[Listed]:
+        files: list[str] = []
+        with suppress(LongwindError):  # none yet
+            files = find_sites([str(self.folder)])
+        with self._lock:
+            self._listed = {file: self._list(file) for file in files}
+            return [listed for _, listed in self._listed.values()]
+
+    def find(self, key: str) -> Listed | None:
+        known = [listed for _, listed in self._listed.values() if listed.key == key]
+        return next(iter(known or [each for each in self.sites() if each.key == key]), None)
+
+    def rows(self) -> list[Row]:
+        sites = list({each.key or id(each): each for each in self.sites()}.values())
+        with ThreadPoolExecutor(REMOTE_THREADS if self.store and "://" in self.store else 1) as threads:
+            return sorted(threads.map(self.row, sites), key=lambda row: (row.attention[0], row.site.name.casefold()))
+
+    def row(self, site: Listed) -> Row:
+        if site.store is None:
+            return Row(site, None, None)
+        try:
+            return Row(site, self._newest_of(site), read_status(site.store, site.name))
+        except LongwindError as error:
+            return Row(replace(site, fault=str(error)), None, None)
+
+    def _list(self, file: str) -> tuple[int, Listed]:
+        try:
+            changed = Path(file).stat().st_mtime_ns
+            if (known := self._listed.get(file)) and known[0] == changed:
+                return known
+            site = load_site(file)
+            return changed, Listed(
+                site.name, Store.for_site(file, self.store), site.target.position, site.alert_p50_change_pct
+            )
+        except (LongwindError, OSError):  # the message may quote the file, which is not for these pages
+            shown = Path(file).relative_to(self.folder)
+            return 0, Listed(
+                Path(file).parent.name, fault=f"{shown} or its store cannot be read. `longwind run` says why."
+            )
+
+    def _newest_of(self, site: Listed) -> Newest | None:
+        versions = site.versions()
+        if (latest := versions.latest()) is None:
+            return None
+        if (known := self._newest.get(site.key)) and known.version == latest.version:
+            return known
+        summary = versions.summary(latest, published=False)
+        energy, change = summary["energy"] or {}, summary["change"] or {}
+        alarms = [
+            each for each in summary.get("findings", []) if each["accepted"] is None and each["severity"] != "note"
+        ]
+        self._newest[site.key] = newest = Newest(
+            version=latest.version,
+            mean_ms=summary["wind"]["long_term_mean_ms"],
+            p50_mwh=energy.get("p50_mwh"),
+            p90_mwh=energy.get("p90_mwh"),
+            change_pct=change.get("p50_pct") if energy else change.get("long_term_mean_pct"),
+            causes=", ".join(change.get("causes", [])).replace("_", " "),
+            data_end=versions.newest_data(latest),
+            findings=len(summary["warnings"]),
+            serious=sum(each["severity"] == "serious" for each in alarms),
+            budget_pct=_by_line(energy.get("budget", [])),
+        )
+        return newest
+
+
+def _by_line(budget: list[dict[str, float]]) -> dict[str, float]:
+    """Two findings of one kind are two lines of one name."""
+    squares: dict[str, float] = {}
+    for line in budget:
+        squares[str(line["name"])] = squares.get(str(line["name"]), 0.0) + line["energy_pct"] ** 2
+    return {name: square**0.5 for name, square in squares.items()}

@@ -1,0 +1,79 @@
+"""Alerts, against a webhook on loopback."""
+
+import time
+from datetime import timedelta
+from pathlib import Path
+
+import pytest
+from prefect.automations import Automation
+from prefect.events import emit_event
+from prefect.settings import get_current_settings
+
+from flows import automation
+from flows.nightly import PortfolioFailure, nightly
+from longwind import LongwindError
+from tests.running import api, eventually
+from tests.services import serving
+from tests.weather import edit_site, write_site
+
+pytestmark = pytest.mark.usefixtures("prefect_server")
+
+
+@pytest.fixture
+def inbox(prefect_server):
+    with serving() as server:
+        yield server
+    for each in api(prefect_server, "automations/filter"):
+        Automation.read(name=each["name"]).delete()
+
+
+def test_a_night_sends_one_digest_and_a_known_problem_is_no_news(tmp_path, inbox, monkeypatch):
+    monkeypatch.setenv("LONGWIND_REPORTS_URL", "http://pages.invalid")
+    automation.create_alerts(f"{inbox.url}/hook")
+    write_site(tmp_path / "weak", farm=None, contracts={"min_correlation": 0.999})
+    hill = edit_site(write_site(tmp_path / "hill"), target={"stale_after_days": 30})
+    for availability_pct in (3, 3, 9):
+        edit_site(hill, farm={"losses": {"availability_pct": availability_pct}})
+        with pytest.raises(PortfolioFailure):
+            nightly([str(tmp_path)])
+    eventually(lambda: "P50 moved" in str(inbox.posts))
+    first, third = (each["text"] for each in inbox.posts)
+    assert (
+        "weak: Failed" in first and "hill: The target has gone stale" in first and "pages.invalid/sites/hill-" in first
+    )
+    assert "P50 moved by -6.2%" in third and "Failed" not in third and "2 known problem" in third
+
+
+def test_a_crash_and_a_missing_night_are_told(inbox, monkeypatch):
+    monkeypatch.setattr(automation, "_longest_wait", lambda cron: timedelta(seconds=10))
+    automation.create_alerts(f"{inbox.url}/hook")
+    time.sleep(1)
+    deployment = {
+        "prefect.resource.id": "prefect.deployment.x",
+        "prefect.resource.role": "deployment",
+        "prefect.resource.name": "nightly",
+    }
+    emit_event(
+        "prefect.flow-run.Crashed",
+        {"prefect.resource.id": "prefect.flow-run.x", "prefect.resource.name": "a night"},
+        related=[deployment],
+    )
+    eventually(lambda: "'a night' crashed" in str(inbox.posts) and "a night is missing" in str(inbox.posts), 60)
+
+
+def test_the_secret_in_an_address_reaches_no_log(inbox):
+    automation.create_alerts(f"{inbox.url}/broken/s3cret?token=s3cret")
+    time.sleep(1)
+    emit_event(
+        "longwind.night.digest", {"prefect.resource.id": "longwind.night"}, payload={"subject": "a", "message": "b"}
+    )
+    log = Path(get_current_settings().home, "longwind-server.log")
+    assert "s3cret" not in eventually(lambda: "500 Internal" in (text := log.read_text()) and text, 30)
+    with pytest.raises(LongwindError, match="neither") as refusal:
+        automation.create_alerts("htps://hooks.invalid/s3cret")
+    assert "s3cret" not in str(refusal.value)
+
+
+@pytest.mark.parametrize(("cron", "hours"), [("0 2 * * *", 30), ("0 2 * * 1-5", 90)])
+def test_a_night_is_missed_only_after_the_schedules_longest_gap(cron, hours):
+    assert automation._longest_wait(cron) == timedelta(hours=hours)

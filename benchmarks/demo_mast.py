@@ -28,7 +28,7 @@ def shear_against_80_m(mast: Record, log: SourceFile) -> None:
     measured = prepare_campaign(mast, 80, log=log).hourly["speed"]
     channels = [each for each in mast.channels if (each.quantity, each.height_m) != ("speed", 80)]
     low = replace(mast, channels=channels, unused=[each.name for each in mast.channels if each not in channels])
-    for law in ("power", "log"):
+    for law in ("auto", "power", "log"):
         lifted = prepare_campaign(low, 80, shear=ShearSettings(law=law), log=log)
         error = (lifted.hourly["speed"] - measured).dropna()
         print(

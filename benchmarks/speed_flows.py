@@ -6,8 +6,11 @@ import sys
 from functools import partial
 from pathlib import Path
 
+import httpx
+
 import longwind
 from benchmarks.common import LONGWIND, demo_folder, measured_process, one_year_and_twenty, peer, ratio, seconds
+from pages.serving import serving_pages
 
 
 def portfolio(demo: Path, count: int) -> Path:
@@ -17,6 +20,16 @@ def portfolio(demo: Path, count: int) -> Path:
         shutil.copytree(demo, site.parent, copy_function=os.link, ignore=shutil.ignore_patterns("store", "site.yaml"))
         site.write_text((demo / "site.yaml").read_text().replace("name: demo", f"name: site-{number}"))
     return root
+
+
+def portfolio_page(demo: Path) -> None:
+    """200 sites, each with the demo's store."""
+    root = demo.parent / "pages"
+    for number in range(200):
+        shutil.copytree(demo, root / f"site-{number}", copy_function=os.link)
+    with serving_pages(root, None, "127.0.0.1", 0, None) as address:
+        httpx.get(address, timeout=60, trust_env=False)
+        ratio("The portfolio page of 200 sites / 1 s", seconds(partial(httpx.get, address, trust_env=False), 3), 1, 1)
 
 
 def main() -> None:
@@ -41,18 +54,23 @@ def main() -> None:
                 "The demo command, start-up included / a brightwind script",
                 min(measured_process(fresh(f"cold-{n}"))[0] for n in range(2)),
                 script,
-                0.5,
+                0.25,
             )
             in_a_notebook = seconds(partial(longwind.assess, demo / "site.yaml"), 3)
             ratio("A warm `longwind.assess` of the demo / the same script", in_a_notebook, script, 0.06)
             run = partial(nightly, [str(demo)])
             run(str(demo.parent / "warm-up"))
             first = seconds(run)
-            ratio("The demo flow in a running process / the same script", first, script, 0.5)
-            ratio("An unchanged site in a nightly run / its first run", seconds(run, 3), first, 0.1)
-            two, twenty = (measured_process([*LONGWIND, "run", portfolio(demo, count)]) for count in (2, 20))
-            ratio("20 sites / 2, time", twenty[0], two[0], 11)
-            ratio("20 sites / 2, peak memory", twenty[1], two[1], 1.5, "GB")
+            ratio("The demo flow in a running process / the same script", first, script, 0.1)
+            ratio("An unchanged site in a nightly run / its first run", seconds(run, 3), first, 0.04)
+            sites = portfolio(demo, 20)
+            together, in_turn = (
+                measured_process([*LONGWIND, "run", sites, "--store", demo.parent / f"store{len(how)}", *how])
+                for how in ([], ["--workers", "1"])
+            )
+            ratio("20 changed sites / one after another", together[0], in_turn[0], 0.65)
+            ratio("The same, peak memory / 1.5 GB a core", together[1], 1.5 * (os.cpu_count() or 1), 1, "GB")
+            portfolio_page(demo)
             one_year_and_twenty(demo)
             study = measured_process([*LONGWIND, "study", demo / "site.yaml"])
             ratio(

@@ -7,6 +7,7 @@ from functools import partial
 from pathlib import Path
 
 import pandas as pd
+from scipy.ndimage import gaussian_filter
 from scipy.spatial.distance import cdist
 
 from benchmarks.common import (
@@ -22,13 +23,15 @@ from longwind import long_term, read_turbine
 from longwind.energy.building import grid_positions
 from longwind.energy.farm import Farm
 from longwind.energy.inflow import Inflow
-from longwind.energy.settings import Grid
+from longwind.energy.settings import Grid as Rows
 from longwind.energy.table import PowerTable
 from longwind.energy.turbines.catalogue import CUBIC
 from longwind.energy.wakes import Flow
 from longwind.mcp.methods import METHODS
 from longwind.scenarios.reduction import fast_forward
 from longwind.sources import read
+from longwind.terrain.flow import LinearFlow
+from longwind.terrain.grid import Grid
 
 
 def allocated_gb(work: Callable[[], object]) -> float:
@@ -55,7 +58,7 @@ def methods(folder: Path, year: pd.DataFrame, nodes: dict[str, pd.DataFrame]) ->
 def reading(folder: Path) -> None:
     mast = folder / "mast.csv"
     small = seconds(partial(read, mast, UTC), 5)
-    ratio("Reading the mast / brightwind `load_csv`", small, peer("brightwind", "load", folder)["seconds"], 1)
+    ratio("Reading the mast / brightwind `load_csv`", small, peer("brightwind", "load", folder)["seconds"], 0.65)
     rows = pd.concat([pd.read_csv(mast, index_col=0)] * 10)
     rows.set_axis(pd.date_range("1999", periods=len(rows), freq="10min", name="Timestamp")).to_csv(
         large := folder / "large.csv"
@@ -70,7 +73,7 @@ def reading(folder: Path) -> None:
 
 def farm_power(wind: pd.DataFrame) -> None:
     turbine = read_turbine("v112-3450")
-    farm = Farm.uniform(turbine, *grid_positions(Grid(rows=10, columns=10), turbine.diameter_m), 100)
+    farm = Farm.uniform(turbine, *grid_positions(Rows(rows=10, columns=10), turbine.diameter_m), 100)
     speed, direction = wind.dropna().to_numpy().T
     totals = {}
 
@@ -96,6 +99,29 @@ def reduction(wind: pd.DataFrame) -> None:
     ratio("The same, memory / 1 GB", allocated_gb(partial(fast_forward, days, 10)), 1, 1, "GB")
 
 
+def terrain() -> None:
+    axis = 20.0 * np.arange(1024)
+    ground = Grid(axis, axis, gaussian_filter(np.random.default_rng(0).normal(0, 2000, (1024, 1024)), 20))
+
+    def twelve_sectors() -> None:
+        disturbance = LinearFlow(ground, 0.03).on_grid(100)
+        for direction in range(0, 360, 30):
+            disturbance.speed_up(float(direction))
+
+    def bare() -> None:
+        waves = np.fft.rfft2(ground.values)
+        for _ in range(12):
+            np.fft.irfft2(waves)
+
+    ratio("12 sectors on 1,024 by 1,024 / their bare FFTs", seconds(twelve_sectors, 3), seconds(bare, 3), 3)
+    ratio("The same, memory / 1 GB", allocated_gb(twelve_sectors), 1, 1, "GB")
+
+
+def realisation(year: pd.DataFrame, nodes: dict[str, pd.DataFrame]) -> None:
+    fit = partial(long_term, year, nodes)
+    ratio("A realisation / the `auto` fit", seconds(fit().realisation, 3), seconds(fit, 3), 1)
+
+
 def main() -> None:
     with demo_folder() as folder:
         year, nodes = one_year_and_twenty(folder)
@@ -103,6 +129,8 @@ def main() -> None:
         reading(folder)
         farm_power(nodes["ne"])
         reduction(nodes["ne"])
+        terrain()
+        realisation(year, nodes)
 
 
 if __name__ == "__main__":

@@ -13,6 +13,7 @@ from longwind.numerics.arrays import Array
 from longwind.quality.flags import Flag
 from longwind.schema.jsonable import plain
 from longwind.sources import Record
+from longwind.time.series import HOUR, time_step
 from storage.manifest import load_inputs
 from storage.versions import Version, Versions
 
@@ -39,9 +40,12 @@ class Channels:
     def of(cls, versions: Versions, version: Version) -> "Channels":
         inputs = load_inputs(versions.store, versions.manifest(version))
         record, flags = inputs.target, pd.read_parquet(io.BytesIO(versions.file(version, "flags.parquet")))
-        flags = flags.reindex(record.frame.index, columns=record.frame.columns, fill_value=0)
+        index, step = record.frame.index, time_step(record.frame.index) or HOUR
+        gap_starts = index[:-1][index[1:] - index[:-1] > 2 * step] + step  # empty rows, so that no line crosses a gap
+        frame = record.frame.reindex(index.union(gap_starts))
+        flags = flags.reindex(frame.index, columns=frame.columns, fill_value=0)
         own = [
-            Trace(each.name, each.quantity, record.frame[each.name], flags[each.name].to_numpy(int), each.height_m or 0)
+            Trace(each.name, each.quantity, frame[each.name], flags[each.name].to_numpy(int), each.height_m or 0)
             for each in record.channels
         ]
         theirs = [
@@ -89,6 +93,7 @@ def _thinned(trace: Trace, start: pd.Timestamp, end: pd.Timestamp) -> dict[str, 
         ends = [np.nan_to_num(sign * values[buckets], nan=np.inf).argmin(axis=1) for sign in (1, -1)]
         # The lowest and highest of many directions are always north.
         picks = [np.zeros(len(buckets), int)] if trace.quantity == "direction" else ends
+        picks.append(np.isnan(values[buckets]).argmax(axis=1))  # a gap, if there is one
         shown = np.unique([buckets[np.arange(len(buckets)), pick] for pick in picks])
     bits = np.zeros(len(index), int) if trace.flags is None else trace.flags
     flagged = rows[(bits[rows] != 0) & ~np.isnan(values[rows])]

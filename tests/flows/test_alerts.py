@@ -63,12 +63,14 @@ def test_a_crash_and_a_missing_night_are_told(inbox, monkeypatch):
 
 def test_the_secret_in_an_address_reaches_no_log(inbox):
     automation.create_alerts(f"{inbox.url}/broken/s3cret?token=s3cret")
-    time.sleep(1)
-    emit_event(
-        "longwind.night.digest", {"prefect.resource.id": "longwind.night"}, payload={"subject": "a", "message": "b"}
-    )
-    log = Path(get_current_settings().home, "longwind-server.log")
-    assert "s3cret" not in eventually(lambda: "500 Internal" in (text := log.read_text()) and text, 30)
+
+    def failed_delivery():
+        emit_event("longwind.night.digest", {"prefect.resource.id": "longwind.night"}, payload={"message": "news"})
+        time.sleep(1)
+        log = Path(get_current_settings().home, "longwind-server.log").read_text()
+        return "for url" in log and log
+
+    assert "s3cret" not in eventually(failed_delivery, 30)
     with pytest.raises(LongwindError, match="neither") as refusal:
         automation.create_alerts("htps://hooks.invalid/s3cret")
     assert "s3cret" not in str(refusal.value)

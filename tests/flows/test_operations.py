@@ -43,9 +43,11 @@ def test_an_operator_sees_an_earlier_run_starts_one_and_the_schedule_fires(tmp_p
     done = command("run", site, env=environment)
     assert "P50" in done.stdout and len((done.stdout + done.stderr).splitlines()) < 25, done.stderr
 
+    edit_site(site, seed=1)  # so that the night has something to publish
     address = f"http://127.0.0.1:{(port := free_port())}"
     with background(
-        [*LONGWIND, "serve", tmp_path / "sites", "--port", port, "--cron", "* * * * *"], env=environment
+        [*LONGWIND, "serve", tmp_path / "sites", "--port", port, "--reports-port", free_port(), "--cron", "* * * * *"],
+        env=environment,
     ) as serve:
         deployed = eventually(lambda: len(found := api(address, "deployments/filter")) == 5 and found)
         assert {each["name"] for each in deployed} == FLOWS
@@ -59,24 +61,31 @@ def test_an_operator_sees_an_earlier_run_starts_one_and_the_schedule_fires(tmp_p
         earlier = completed(address, "assess hill")[0]
         names = task_names(address, earlier, "show results")
         assert {"ingest a", "validate target", "combine references", "energy yield"} <= set(names)
-        page.goto(f"{address}/runs/flow-run/{earlier['id']}")
-        page.get_by_text("Task Runs", exact=True).locator("visible=true").last.click(timeout=30_000)
-        expect(page.get_by_role("link", name="fit variance_ratio").first).to_be_visible(timeout=30_000)
+        page.goto(f"{address}/v2/runs/flow-run/{earlier['id']}")
+        page.get_by_role("tab", name="Task Runs").click(timeout=30_000)
+        expect(page.get_by_role("link", name="show results").first).to_be_visible(timeout=30_000)
         headline = api(address, "artifacts/filter", artifacts={"key": {"any_": ["hill-assessment-headline"]}})[-1]
-        page.goto(f"{address}/artifacts/artifact/{headline['id']}")
+        page.goto(f"{address}/v2/artifacts/artifact/{headline['id']}")
         expect(page.get_by_text("hill: long-term wind and energy")).to_be_visible(timeout=30_000)
         expect(page.get_by_text("P90 net energy")).to_be_visible()
         tables = api(address, "artifacts/filter", artifacts={"key": {"any_": ["hill-assessment-tables"]}})[-1]
-        page.goto(f"{address}/artifacts/artifact/{tables['id']}")
+        page.goto(f"{address}/v2/artifacts/artifact/{tables['id']}")
         expect(page.get_by_role("cell", name=MARKUP, exact=True)).to_be_visible(timeout=30_000)
 
         ingest = next(each["id"] for each in deployed if each["name"] == "ingest")
-        page.goto(f"{address}/deployments/deployment/{ingest}/run")
+        page.goto(f"{address}/v2/deployments/deployment/{ingest}/run")
         expect(page.get_by_text("The path of the site's YAML file")).to_be_visible(timeout=30_000)
         page.get_by_role("button", name="Submit").click()
         eventually(lambda: completed(address, "ingest hill"))
 
         assert eventually(lambda: completed(address, "nightly portfolio"), 180)[0]["auto_scheduled"]
+        link = api(address, "artifacts/filter", artifacts={"key": {"any_": ["hill-assessment-report"]}})[-1]
+        page.goto(f"{address}/v2/artifacts/artifact/{link['id']}")
+        page.goto(report := page.get_by_role("link", name="Open the report").get_attribute("href", timeout=30_000))
+        expect(page.get_by_text("P90 net energy")).to_be_visible()
+        page.goto(report.removesuffix("/report.html"))
+        page.get_by_role("link", name="this run").click()
+        expect(page.get_by_text("assess hill").first).to_be_visible(timeout=30_000)
         started = serve.children(recursive=True)
         serve.send_signal(signal.SIGINT)
         assert serve.wait(60) == 0
@@ -96,7 +105,7 @@ def test_with_authentication_set_the_server_demands_it(tmp_path):
 @pytest.mark.slow
 def test_serve_uses_a_configured_server_and_leaves_it_running(tmp_path, prefect_server):
     write_site(tmp_path / "hill")
-    with background([*LONGWIND, "serve", tmp_path]) as serve:
+    with background([*LONGWIND, "serve", tmp_path, "--reports-port", free_port()]) as serve:
         eventually(lambda: api(prefect_server, "deployments/count") == 5)
         assert not serve.children()
         serve.terminate()

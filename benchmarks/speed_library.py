@@ -6,6 +6,7 @@ from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 from scipy.ndimage import gaussian_filter
 from scipy.spatial.distance import cdist

@@ -12,8 +12,9 @@ from typing import Any
 from prefect import flow, get_client
 from prefect.artifacts import create_markdown_artifact
 from prefect.client.schemas.filters import DeploymentFilter, FlowRunFilter
+from prefect.context import FlowRunContext
 from prefect.events import emit_event
-from prefect.runtime import deployment, flow_run
+from prefect.runtime import flow_run
 from prefect.states import Cancelled
 from prefect.utilities.timeout import timeout
 
@@ -199,10 +200,11 @@ def _note_failure(row: Row, store: str | None) -> None:
 
 def _cancel_missed_nights() -> None:
     """After a pause, one night does the work of all that were missed."""
-    if deployment.id is None:
+    context = FlowRunContext.get()
+    if not (deployment := context and context.flow_run and context.flow_run.deployment_id):
         return
     overdue = {"state": {"type": {"any_": ["SCHEDULED"]}}, "expected_start_time": {"before_": datetime.now(UTC)}}
-    own = DeploymentFilter.model_validate({"id": {"any_": [deployment.id]}})
+    own = DeploymentFilter.model_validate({"id": {"any_": [deployment]}})
     with get_client(sync_client=True) as client:
         for missed in client.read_flow_runs(
             deployment_filter=own, flow_run_filter=FlowRunFilter.model_validate(overdue)

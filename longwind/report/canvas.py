@@ -12,6 +12,7 @@ from typing import ParamSpec
 import matplotlib
 from cycler import cycler
 from matplotlib.axis import Axis
+from matplotlib.backends.backend_svg import FigureCanvasSVG
 from matplotlib.dates import AutoDateLocator, ConciseDateFormatter
 from matplotlib.figure import Figure
 
@@ -69,7 +70,12 @@ class Drawing:
     def svg(self) -> bytes:
         image = io.BytesIO()
         with _styled():
-            self._draw().savefig(image, format="svg", metadata={"Date": None, "Creator": None})
+            canvas = FigureCanvasSVG(self._draw())
+            if layout := canvas.figure.get_layout_engine():  # left to savefig, it would draw everything twice
+                layout.execute(canvas.figure)
+                with matplotlib.rc_context({"figure.constrained_layout.use": False}):
+                    canvas.figure.set_layout_engine(None)
+            canvas.figure.savefig(image, format="svg", metadata={"Date": None, "Creator": None})
         return image.getvalue()
 
     @property

@@ -2,15 +2,14 @@
 
 from contextlib import suppress
 from dataclasses import dataclass
-from typing import Any
 
+from flows.night_site import Row
 from longwind.errors import LongwindError
 from storage.status import exchange_told
 from storage.store import Store
 from tasks.links import pages_url, site_url
 
 MAX_LINES, MAX_LINE_CHARACTERS = 25, 300
-Row = dict[str, Any]
 
 
 @dataclass(frozen=True)

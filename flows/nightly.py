@@ -1,10 +1,6 @@
 """Assess every site of a portfolio."""
 
-import faulthandler
-import gc
-import sys
-from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import suppress
 from datetime import UTC, datetime
 from pathlib import Path
 from typing import Any
@@ -16,29 +12,23 @@ from prefect.context import FlowRunContext
 from prefect.events import emit_event
 from prefect.runtime import flow_run
 from prefect.states import Cancelled
-from prefect.utilities.timeout import timeout
 
-from flows.assess import assess
 from flows.digest import digest
+from flows.night_site import Row, assess_site
 from flows.spreading import here, in_processes, on_dask, usual_workers
 from flows.stages import announcing_failure, in_words
-from longwind.errors import LongwindError, PassingFault
+from longwind.errors import LongwindError
 from longwind.report.page import Table
 from longwind.rules.outcome import ContractFailure
 from longwind.site import load_site
 from longwind.site.searching import find_sites
-from storage.pruning import prune, surplus
 from storage.status import MAX_ERROR_CHARACTERS, Status, read_status, write_status
 from storage.store import Store
-from storage.versions import KINDS, Versions
 from tasks.artifacts import markdown_table
 from tasks.links import pages_url
-from tasks.publish import p50_move, serious_findings
-from tasks.step import IN_NIGHT, say, task_of
+from tasks.step import say, task_of
 
-Row = dict[str, Any]
 DEFAULT_TIMEOUT_MINUTES = 60.0  # a first fetch of twenty years from a slow service may take half of that
-GRACE_SECONDS = 30.0
 
 
 class PortfolioFailure(LongwindError):
@@ -74,47 +64,6 @@ def _failed(name: str, site_file: str, error: BaseException | str) -> Row:
         error = "It ran out of time. Look for a service or a disk that hangs, or raise timeout_minutes."
     words = error if isinstance(error, str) else in_words(error)
     return {"site": name, "site_file": site_file, "state": "failed", "error": words}
-
-
-def assess_site(site_file: str, store: str | None, timeout_s: float, is_own_process: bool = False) -> Row:
-    with _bounded(timeout_s, is_own_process):
-        try:
-            summary = assess(site_file, store)
-        except PassingFault as fault:  # its own task has had every retry
-            raise LongwindError(str(fault)) from None
-    site, opened = load_site(site_file), Store.for_site(site_file, store)
-    status, problems = read_status(opened, site.name), serious_findings(summary)
-    problems |= {words.partition(":")[0]: words for words in (status.stale if status else [])}
-    if move := p50_move(summary, site.alert_p50_change_pct):
-        problems[summary["version"]] = move
-    if site.keep_versions and any(surplus(Versions(opened, site.name, kind), site.keep_versions) for kind in KINDS):
-        try:
-            prune(opened, site.name, site.keep_versions)
-        except LongwindError as refusal:  # the version is published all the same
-            problems["pruning"] = f"Old versions could not be pruned. {refusal}"
-    if summary["published"]:  # collecting takes longer than all the rest of an unchanged site
-        gc.collect()
-    kept = {key: summary[key] for key in ("site", "version", "path", "published", "warnings", "wind")}
-    energy = summary["energy"] and {
-        key: value for key, value in summary["energy"].items() if not isinstance(value, list)
-    }
-    state = "published" if summary["published"] else "unchanged"
-    return kept | {"energy": energy, "site_file": site_file, "state": state, "problems": problems}
-
-
-@contextmanager
-def _bounded(timeout_s: float, is_own_process: bool) -> Iterator[None]:
-    """Python is interrupted at the timeout. A worker that is stuck below Python ends itself a little later."""
-    in_night = IN_NIGHT.set(True)
-    if is_own_process:
-        faulthandler.dump_traceback_later(timeout_s + GRACE_SECONDS, exit=True, file=sys.__stderr__ or 2)
-    try:
-        with timeout(timeout_s):
-            yield
-    finally:
-        IN_NIGHT.reset(in_night)
-        if is_own_process:
-            faulthandler.cancel_dump_traceback_later()
 
 
 @flow(name="nightly", flow_run_name="nightly portfolio", persist_result=False)

@@ -268,6 +268,9 @@ _ENERGY = {
     "no-realisation": Kind(
         "The campaign is too broken for a realisation", "The series stands in.", "Measure longer.", "note"
     ),
+    "icing-unseen": Kind(
+        "An icing loss is asked for, and no ice was flagged", "That loss is zero.", "Use a flat loss."
+    ),
     "no-farm": Kind("Scenarios of a site without a farm", "One built-in turbine stands in.", "Add a farm."),
     "scenario-energy": Kind("The scenarios' energy is over 1% off", NAMED, "Use `--keep-energy`."),
 }

@@ -1,5 +1,6 @@
 """Alerts, against a webhook on loopback."""
 
+import socket
 import time
 from datetime import timedelta
 from pathlib import Path
@@ -12,7 +13,7 @@ from prefect.settings import get_current_settings
 from flows import automation
 from flows.nightly import PortfolioFailure, nightly
 from longwind import LongwindError
-from tests.running import api, eventually
+from tests.running import LONGWIND, api, background, command, eventually, runs_named
 from tests.services import serving
 from tests.weather import edit_site, write_site
 
@@ -79,3 +80,20 @@ def test_the_secret_in_an_address_reaches_no_log(inbox):
 @pytest.mark.parametrize(("cron", "hours"), [("0 2 * * *", 30), ("0 2 * * 1-5", 90)])
 def test_a_night_is_missed_only_after_the_schedules_longest_gap(cron, hours):
     assert automation._longest_wait(cron) == timedelta(hours=hours)
+
+
+@pytest.mark.slow
+def test_a_run_whose_process_dies_shows_as_crashed_and_one_that_ended_does_not(
+    tmp_path, inbox, prefect_server, monkeypatch
+):
+    monkeypatch.setattr(automation, "MISSED_HEARTBEATS", timedelta(seconds=40))
+    monkeypatch.setenv("PREFECT_FLOWS_HEARTBEAT_FREQUENCY", "30")
+    automation.watch_for_dead_workers()
+    assert command("run", write_site(tmp_path / "ends", farm=None)).returncode == 0
+    with socket.create_server(("127.0.0.1", 0)) as silent:
+        service = {"name": "a", "service": "nasa_power", "url": f"http://127.0.0.1:{silent.getsockname()[1]}"}
+        with background([*LONGWIND, "run", write_site(tmp_path / "dies", farm=None, references=[service])]):
+            wanted = {"event": {"name": ["prefect.flow-run.heartbeat"]}}
+            eventually(lambda: "assess dies" in str(api(prefect_server, "events/filter", filter=wanted)))
+    eventually(lambda: runs_named(prefect_server, "assess dies")[0]["state_type"] == "CRASHED")
+    assert runs_named(prefect_server, "assess ends")[0]["state_type"] == "COMPLETED"

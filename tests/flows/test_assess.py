@@ -6,10 +6,12 @@ import numpy as np
 import pandas as pd
 import pytest
 
+import longwind
 from flows.assess import assess
 from flows.automation import create_alerts
-from longwind import long_term
+from longwind import LongwindError, long_term
 from longwind.rules.outcome import ContractFailure
+from longwind.site import load_site
 from storage.store import Store
 from storage.versions import Versions
 from tests.conftest import ROOT
@@ -171,6 +173,42 @@ def test_init_then_run_needs_no_editing(tmp_path):
     summary = ask("run", made["path"])
     assert summary["wind"]["long_term_mean_ms"] == pytest.approx(region(3, 2)[0]["speed"].mean(), rel=0.02)
     assert summary == json.loads(Path(summary["path"], "summary.json").read_text())
+
+
+def test_init_writes_the_farm_and_the_keyless_services(tmp_path):
+    data = write_site(tmp_path / "data").parent
+    (data / "layout.csv").write_text("easting,northing\n701000,5876500\n701600,5876500\n")
+    given = [
+        "--target",
+        data / "mast.csv",
+        "--at",
+        "53,-6",
+        "--hub-height",
+        100,
+        "--layout",
+        data / "layout.csv",
+        "--crs",
+        32629,
+    ]
+    with pytest.raises(LongwindError, match="Did you mean 'v112-3450'"):
+        ask("init", tmp_path / "new", *given, "--turbine", "v112-345")
+    made = Path(ask("init", tmp_path / "new", *given, "--turbine", "v112-3450")["path"])
+    assert [each.service for each in load_site(made).references] == ["nasa_power", "open_meteo"]
+    offline = edit_site(made, references=[{"name": "a", "path": "../data/a.csv"}])
+    assert longwind.assess(offline).summary.energy.rated_mw == 6.9
+
+
+def test_the_hill_example_runs_and_its_version_recomputes(tmp_path, demo, prefect_server):
+    shutil.copytree(demo, tmp_path / "demo")
+    site = shutil.copytree(ROOT / "examples" / "hill", tmp_path / "examples" / "hill") / "site.yaml"
+    summary = assess(str(site))
+    assert [each["name"] for each in summary["flow"]["instruments"]] == ["target", "lidar"]
+    assert len(summary["alternatives"]) == 3 and Path(summary["path"], "resource.tif").is_file()
+    assert {"clean", "lidar: clean"} <= set(
+        task_names(prefect_server, runs_named(prefect_server, "assess hill")[-1], "show results")
+    )
+    site.with_name("synthetic_hill.asc").unlink()
+    assert ask("verify", site, "--recompute")["ok"]
 
 
 @pytest.mark.parametrize(("name", "turbines", "rated_mw"), [("nine-turbines", 9, 13.5), ("fifty-turbines", 50, 250)])

@@ -1,6 +1,8 @@
 """The pages, from a real server and in a real browser."""
 
 import shutil
+import signal
+import sys
 
 import httpx
 import numpy as np
@@ -13,7 +15,7 @@ from longwind import LongwindError
 from longwind.energy.portfolio import Holding, portfolio_total
 from longwind.geo import Position
 from pages.serving import serving_pages
-from tests.running import ask
+from tests.running import ask, background, eventually, free_port
 from tests.weather import edit_site, region, write_csv, write_site
 
 NAME = "<img src=x onerror=document.title='run'>"
@@ -155,3 +157,11 @@ def test_another_host_needs_the_password(folder):
 def test_shared_errors_add_up_and_others_add_in_quadrature(line, longitude, sigma):
     total = portfolio_total([Holding(Position(0, each), 100, {line: 10}) for each in (0, longitude)])
     np.testing.assert_allclose(total.p90_mwh, 200 - 1.2816 * sigma, rtol=1e-4)
+
+
+def test_view_serves_without_prefect_until_ctrl_c(folder):
+    program = "import sys; sys.modules['prefect'] = None; from flows.cli import main; main()"
+    with background([sys.executable, "-c", program, "view", folder, "--port", port := free_port()]) as view:
+        assert "plain" in eventually(lambda: httpx.get(f"http://{LOOPBACK}:{port}").text, 60)
+        view.send_signal(signal.SIGINT)
+        assert view.wait(20) == 0

@@ -134,6 +134,9 @@ def _caveats(farm: Farm, settings: FarmSettings, campaign: Campaign, shear: Shea
     if (highest_m := float(farm.hub_height_m.max())) != campaign.height_m:  # a layout may have hubs of its own
         yield from shear_findings(campaign.shear, highest_m, shear)
     yield from _curve_caveats(farm)
+    if settings.losses.iced_loss_pct and not icing_chance(campaign.flags, campaign.hourly.index).any():
+        words = "No ice was flagged in the campaign, so the icing loss is zero. That needs a thermometer and a winter."
+        yield Finding("icing-unseen", words)
     has_wakes = len(farm.with_neighbours()) > 1
     if settings.wake_model == "auto" and has_wakes and ambient_turbulence(settings, campaign).origin == "assumed":
         words = (

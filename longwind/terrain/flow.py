@@ -38,7 +38,8 @@ class Disturbance:
 
     def speed_up(self, direction_deg: Array | float) -> Array:
         """By direction, if there are several, and place."""
-        return np.hypot(*self._along_and_across(direction_deg))
+        along, across = self._along_and_across(direction_deg)
+        return np.sqrt(along * along + across * across)
 
     def turning_deg(self, direction_deg: Array | float) -> Array:
         """Clockwise."""
@@ -53,7 +54,7 @@ class LinearFlow:
         self._shape, self._waves = padded.shape, fft.rfft2(padded - padded.mean())
         self._north = (2 * np.pi * fft.fftfreq(padded.shape[0], ground.step_y_m)).astype(np.float32)[:, None]
         self._east = (2 * np.pi * fft.rfftfreq(padded.shape[1], ground.step_x_m)).astype(np.float32)
-        self._k = np.maximum(np.hypot(self._east, self._north), 1e-9)
+        self._k = np.maximum(np.sqrt(self._east**2 + self._north**2), 1e-9)
 
     def on_grid(self, height_m: float) -> Disturbance:
         k, roughness_m = self._k, self.roughness_m

@@ -3,17 +3,16 @@
 import socket
 import time
 from datetime import timedelta
-from pathlib import Path
 
 import pytest
 from prefect.automations import Automation
 from prefect.events import emit_event
-from prefect.settings import get_current_settings
 
 from flows import automation
 from flows.nightly import PortfolioFailure, nightly
+from flows.server_process import without_secret
 from longwind import LongwindError
-from tests.running import LONGWIND, api, background, command, eventually, runs_named
+from tests.running import LONGWIND, api, background, command, eventually, free_port, runs_named, without_server
 from tests.services import serving
 from tests.weather import edit_site, write_site
 
@@ -62,16 +61,30 @@ def test_a_crash_and_a_missing_night_are_told(inbox, monkeypatch):
     eventually(lambda: "'a night' crashed" in str(inbox.posts) and "a night is missing" in str(inbox.posts), 60)
 
 
-def test_the_secret_in_an_address_reaches_no_log(inbox):
-    automation.create_alerts(f"{inbox.url}/broken/s3cret?token=s3cret")
+@pytest.mark.slow
+def test_the_secret_in_an_address_reaches_no_log(tmp_path):
+    write_site(tmp_path / "weak", farm=None, contracts={"min_correlation": 0.999})
+    environment = without_server(tmp_path / "home") | {"PREFECT_LOGGING_HANDLERS_CONSOLE_LEVEL": "INFO"}
+    log, ports = tmp_path / "home" / "longwind-server.log", ["--port", free_port(), "--reports-port", free_port()]
+    with serving() as broken, (tmp_path / "output").open("w") as output:
+        serve = [
+            *LONGWIND,
+            "serve",
+            tmp_path,
+            *ports,
+            "--cron",
+            "* * * * *",
+            "--notify",
+            f"{broken.url}/broken/s3cret?t=s3cret",
+        ]
+        with background(serve, env=environment, stdout=output, stderr=output):
+            eventually(lambda: broken.posts and "for url" in log.read_text(), 240)
+    assert "s3cret" not in log.read_text() + (tmp_path / "output").read_text()
 
-    def failed_delivery():
-        emit_event("longwind.night.digest", {"prefect.resource.id": "longwind.night"}, payload={"message": "news"})
-        time.sleep(1)
-        log = Path(get_current_settings().home, "longwind-server.log").read_text()
-        return "for url" in log and log
 
-    assert "s3cret" not in eventually(failed_delivery, 30)
+def test_a_secret_is_masked_and_a_mistyped_address_is_not_repeated():
+    failure = "Client error '404' for url 'https://me:s3cret@hooks.invalid/s3cret?t=s3cret'"
+    assert without_secret(failure) == "Client error '404' for url 'https://hooks.invalid/***'"
     with pytest.raises(LongwindError, match="neither") as refusal:
         automation.create_alerts("htps://hooks.invalid/s3cret")
     assert "s3cret" not in str(refusal.value)

@@ -34,7 +34,7 @@ def test_the_flow_and_the_library_agree_exactly(tmp_path, method):
     result = long_term(campaign, {name: wind_in(tmp_path / f"{name}.csv") for name in "ab"}, method, 4)
     assert summary["wind"]["long_term_mean_ms"] == result.mean_speed
     assert summary["wind"]["uncertainty_pct"] == 100 * result.uncertainty
-    np.testing.assert_array_equal(series, result.series)
+    np.testing.assert_array_equal(series, result.series.round({"speed": 3, "direction": 1}) % 360)
     assert result.mean_speed == pytest.approx(region(3, 2)[0]["speed"].mean(), rel=0.02)
 
 

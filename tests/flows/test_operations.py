@@ -66,8 +66,8 @@ def test_an_operator_sees_an_earlier_run_starts_one_and_the_schedule_fires(tmp_p
         expect(page.get_by_role("link", name="show results").first).to_be_visible(timeout=30_000)
         headline = api(address, "artifacts/filter", artifacts={"key": {"any_": ["hill-assessment-headline"]}})[-1]
         page.goto(f"{address}/v2/artifacts/artifact/{headline['id']}")
-        expect(page.get_by_text("hill: long-term wind and energy")).to_be_visible(timeout=30_000)
-        expect(page.get_by_text("P90 net energy")).to_be_visible()
+        expect(page.get_by_role("heading", name="hill: long-term wind and energy")).to_be_visible(timeout=30_000)
+        expect(page.get_by_role("cell", name="P90 net energy")).to_be_visible()
         tables = api(address, "artifacts/filter", artifacts={"key": {"any_": ["hill-assessment-tables"]}})[-1]
         page.goto(f"{address}/v2/artifacts/artifact/{tables['id']}")
         expect(page.get_by_role("cell", name=MARKUP, exact=True)).to_be_visible(timeout=30_000)

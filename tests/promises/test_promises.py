@@ -1,6 +1,7 @@
 """What was written against a release, and what was stored with it, still works."""
 
 import json
+import re
 import shutil
 import subprocess
 import sys
@@ -8,6 +9,8 @@ from pathlib import Path
 
 import pytest
 
+from storage import audit
+from storage.store import Store
 from tests.running import ask
 
 HERE = Path(__file__).parent
@@ -35,13 +38,10 @@ def key_paths(value, path=""):
 def test_a_format_1_store_opens_verifies_and_exports(kept, tmp_path):
     listed = ask("history", kept)
     assert [len(listed[key]) for key in ("versions", "studies", "scenarios")] == [1, 1, 1]
-    assert ask("verify", kept, "--recompute") == {
-        "site": "kept",
-        "ok": True,
-        "versions": 3,
-        "recomputed": True,
-        "faults": [],
-    }
+    assert ask("verify", kept) == {"site": "kept", "ok": True, "versions": 3, "recomputed": False, "faults": []}
+    faults = audit.verify(Store.for_site(kept), "kept", recompute=True)["faults"]
+    moved = {re.search(r"published (\w+) =", each)[1] for each in faults}
+    assert moved == {"p90_mwh", "long_term_daily_kwh", "scenario_daily_kwh"}  # as docs/upgrading.md says
     for kind in KINDS:
         ask("export", kept, tmp_path / kind, "--kind", kind)
         manifest = json.loads((tmp_path / kind / "manifest.json").read_text())
@@ -52,6 +52,7 @@ def test_a_format_1_store_opens_verifies_and_exports(kept, tmp_path):
 
 def test_publishing_on_top_keeps_the_old_versions_and_every_key(kept, prefect_server):
     before = contents(kept.with_name("store"))
+    del before[kept.with_name("store") / "format.json"]  # the one file that is written anew
     for kind, command in KINDS.items():
         old = next(kept.parent.glob(f"store/sites/kept/{kind}/*/summary.json"))
         new = ask(command, kept)

@@ -18,7 +18,8 @@ def test_both_fits_agree_with_pyextremes():
 
     def level(chance):  # from its fit, since PyWake replaces a NumPy function that its own evaluation needs
         fitted = peer.distribution
-        return fitted.distribution.isf(chance, **fitted.mle_parameters, **fitted.fixed_parameters)
+        fixed = {name.removeprefix("f"): value for name, value in fitted.fixed_parameters.items()}
+        return fitted.distribution.isf(chance, **fitted.mle_parameters, **fixed)
 
     peer = EVA(SPEED.tz_convert(None))
     peer.get_extremes("BM", block_size="365.2425D", errors="ignore")

@@ -38,9 +38,9 @@ def plot_calibration(campaigns: dict[int, pd.DataFrame]) -> None:
     figure.savefig(ROOT / "docs" / "calibration.png", dpi=110)
 
 
-def with_every_choice(score: Any, months: int) -> pd.DataFrame:
+def with_every_choice(score: Any) -> pd.DataFrame:
     rows = []
-    for case in score.cases(score.DATA, months):
+    for case in score.cases(score.DATA, 12):
         problem = prepare(case.campaign, case.references, Settings())
         fits = [fit_sector(problem, job) for job in plan(problem)]
         for number, (share, noise) in enumerate(CHOICES):
@@ -71,9 +71,7 @@ def main() -> None:
     sizes = pd.concat([cases["mean_error"].abs() / cases["sigma"] for cases in campaigns.values()])
     print(f"P99 lies {sizes.quantile(0.98) / sizes.quantile(0.8):.2f} times as far out as P90; if normal, 1.82")
     plot_calibration(campaigns)
-    for months in campaigns:
-        left_out = leave_one_group_out(score, with_every_choice(score, months))
-        print_table(by_group(score, left_out).rename_axis(f"{months} months, left out"))
+    print_table(by_group(score, leave_one_group_out(score, with_every_choice(score))).rename_axis("Left out"))
 
 
 if __name__ == "__main__":

@@ -40,6 +40,11 @@ class Campaign:
     column: Column  # the levels as measured
     rows: pd.DataFrame  # like hourly, at the record's own time step, with speed_std if it has that
 
+    @property
+    def gain(self) -> float:
+        """The mean speed at `height_m` over that at the level which it was lifted from."""
+        return float(self.shear.ratio(self.shear.from_height_m or 1.0, np.array(self.height_m or 1.0)))
+
 
 @dataclass(frozen=True)
 class Lender:

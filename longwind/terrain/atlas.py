@@ -47,10 +47,9 @@ class Atlas:
         degrees = np.rint(climate["sector"].to_numpy()).astype(int) % 360
         speed_up = hills.flow.at(nodes.x_m, nodes.y_m, nodes.height_m).speed_up(DIRECTIONS[degrees])
         over_flat = resource.ratios[:, degrees].T / speed_up[:, east.size :]  # sector, instrument
-        weights = (BASE_PCT + PCT_PER_KM * instruments.distance_m(nodes) / 1000) ** 2 + resource.own_sigma_pct[
-            :, None
-        ] ** 2
-        factors = (speed_up * (over_flat @ (1 / weights)) / (1 / weights).sum(axis=0))[:, : east.size]
+        distance_pct = BASE_PCT + PCT_PER_KM * instruments.distance_m(nodes) / 1000
+        weights = 1 / (distance_pct**2 + resource.own_sigma_pct[:, None] ** 2)
+        factors = (speed_up * (over_flat @ weights) / weights.sum(axis=0))[:, : east.size]
         elevation_m = np.nan_to_num(ground.at(*inside)).reshape(east.shape)
         height_m = float(instruments.height_m[0])
         return cls(frame.crs, x, y, (east, north), elevation_m, height_m, factors.reshape(-1, *east.shape), climate)

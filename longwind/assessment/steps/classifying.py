@@ -84,10 +84,10 @@ def site_conditions(
 
 def _ambient_sigma_ms(campaign: Campaign) -> Array | None:
     """The representative one at the hub, by whole degree and speed. Beyond the data, its intensity stays."""
-    measured, shear = campaign.turbulence, campaign.shear
+    measured = campaign.turbulence
     if measured is None or not measured.by_speed or measured.by_speed[-1].speed_ms < MIN_TOP_BIN_MS:
         return None
-    gain = float(shear.ratio(shear.from_height_m or 1.0, np.array(campaign.height_m or 1.0)))
+    gain = campaign.gain
     speeds, percent = np.array([(row.speed_ms, row.representative_pct) for row in measured.by_speed]).T
     sigma_ms = np.interp(SPEEDS_MS, speeds * gain, percent / 100 / gain) * SPEEDS_MS
     return np.outer(by_degree(np.array(measured.sector_ratios)), sigma_ms)

@@ -132,7 +132,7 @@ def _far_away(distance_m: Array) -> Iterator[Finding]:
 
 
 def ambient_turbulence(settings: FarmSettings, campaign: Campaign) -> Ambient:
-    measured, shear = campaign.turbulence, campaign.shear
+    measured = campaign.turbulence
     if settings.turbulence_pct:
         return Ambient(intensities=(settings.turbulence_pct / 100,), origin="the site file")
     if measured is None:
@@ -140,7 +140,7 @@ def ambient_turbulence(settings: FarmSettings, campaign: Campaign) -> Ambient:
     if settings.wake_model == "turbopark" or not measured.by_speed:
         return Ambient(intensities=(measured.mean_pct / 100,), origin="the measured mean")
     # The standard deviation hardly changes with height, so the intensity falls as the speed rises.
-    gain = float(shear.ratio(shear.from_height_m or 1.0, np.array(campaign.height_m or 1.0)))
+    gain = campaign.gain
     speeds, intensities = zip(
         *((row.speed_ms * gain, row.mean_pct / 100 / gain) for row in measured.by_speed), strict=True
     )

@@ -17,7 +17,7 @@ if TYPE_CHECKING:
     from longwind.sources.frames import read
     from longwind.terrain.calls import speed_up
 
-__version__ = "0.1.0"
+__version__ = "0.3.0"
 __all__ = [
     "Assessment",
     "LongTermResult",

@@ -1,6 +1,7 @@
 """Write the store that tests/promises keeps for a released format: `python make_released_store.py FOLDER`.
 
 Run it with the released commit installed, and copy FOLDER to tests/promises/format_N. The site is synthetic.
+Its three assessments differ by a day of reference data each, and the first is pinned.
 """
 
 import shutil
@@ -15,37 +16,71 @@ from scipy.signal import lfilter
 SITE = """\
 name: kept
 target: {path: mast.csv, latitude: 53.3, longitude: -6.2, elevation_m: 50, timezone: UTC, cleaning_log: log.csv}
+instruments:
+  - {name: lidar, path: lidar.csv, latitude: 53.303, longitude: -6.195, timezone: UTC, cleaning_log: lidar_log.csv}
+terrain: {path: hill.asc}
 references:
   - {name: near, path: near.csv, timezone: UTC}
 method: variance_ratio
 sectors: 4
 study: {methods: [linear, variance_ratio], sectors: [1, 4]}
-farm: {turbine: curve.csv, hub_height_m: 80, wake_model: jensen, layout: {rows: 2, columns: 1}}
+farm: {turbine: curve.csv, hub_height_m: 80, wake_model: jensen, layout: layout.csv}
 """
-CURVE = (
-    "# diameter_m: 90\nspeed_ms,power_kw,thrust_coefficient\n3,0,0.8\n6,350,0.8\n9,1250,0.8\n12,2000,0.5\n25,2000,0.1\n"
-)
+TEXTS = {
+    "site.yaml": SITE,
+    "curve.csv": "# diameter_m: 90\nspeed_ms,power_kw,thrust_coefficient\n"
+    "3,0,0.8\n6,350,0.8\n9,1250,0.8\n12,2000,0.5\n25,2000,0.1\n",
+    "layout.csv": "name,x_m,y_m\nT1,100,200\nT2,600,300\n",
+    "log.csv": "Sensor,Start,Stop\nAll,2020-01-05,2020-01-06\n",
+    "lidar_log.csv": "Sensor,Start,Stop\nAll,2020-01-10,2020-01-11\n",
+}
+REFERENCE_DAYS, CAMPAIGN_DAYS = 150, 60
 
 
-def main(folder: Path) -> None:
-    rng, index = np.random.default_rng(0), pd.date_range("2020", periods=24 * 150, freq="h", name="time")
+def winds() -> dict[str, pd.DataFrame]:
+    rng, index = np.random.default_rng(0), pd.date_range("2020", periods=24 * REFERENCE_DAYS, freq="h", name="time")
 
     def weather(memory: float) -> np.ndarray:
         return lfilter([np.sqrt(1 - memory**2)], [1, -memory], rng.standard_normal((2, len(index))))
 
-    folder.mkdir(parents=True)
-    shared = weather(0.96) - 0.5
-    for name, height, scale, hours in (("mast", 80, 5.2, 24 * 60), ("near", 50, 4.2, len(index))):
+    shared, tables = weather(0.96) - 0.5, {}
+    for name, height, scale in (("mast", 80, 5.2), ("near", 50, 4.2), ("lidar", 80, 5.4)):
         east, north = shared + 0.25 * weather(0.8)
         speed, direction = (scale * np.hypot(east, north)).round(1), np.degrees(np.arctan2(east, north)).round() % 360
-        table = pd.DataFrame({f"speed_{height}m": speed, f"direction_{height}m": direction.astype(int)}, index)
-        table.iloc[:hours].to_csv(folder / f"{name}.csv", date_format="%Y-%m-%d %H:%M")
-    (folder / "site.yaml").write_text(SITE)
-    (folder / "curve.csv").write_text(CURVE)
-    (folder / "log.csv").write_text("Sensor,Start,Stop\nAll,2020-01-05,2020-01-06\n")
-    for command in ("run", "study", "scenarios"):
-        arguments = [command, folder / "site.yaml", "--store", folder / "stored"]
+        tables[name] = pd.DataFrame({f"speed_{height}m": speed, f"direction_{height}m": direction.astype(int)}, index)
+    return tables
+
+
+def write_hill(path: Path) -> None:
+    axis = np.arange(-2400, 2401, 200)
+    ground_m = 40 + 40 * np.exp(-((axis - 500) ** 2 + (axis[::-1, None] - 300) ** 2) / 600**2)
+    header = f"ncols {len(axis)}\nnrows {len(axis)}\nxllcenter {axis[0]}\nyllcenter {axis[0]}\ncellsize 200"
+    np.savetxt(path, ground_m, "%.1f", header=header, comments="")
+
+
+def main(folder: Path) -> None:
+    def write_days(name: str, days: int) -> None:
+        tables[name].iloc[: 24 * days].to_csv(folder / f"{name}.csv", date_format="%Y-%m-%d %H:%M")
+
+    def longwind(command: str, *options: str) -> None:
+        arguments = [command, folder / "site.yaml", "--store", folder / "stored", *options]
         subprocess.run([sys.executable, "-m", "flows.cli", *arguments], check=True)
+
+    folder.mkdir(parents=True)
+    tables = winds()
+    for name, text in TEXTS.items():
+        (folder / name).write_text(text)
+    write_hill(folder / "hill.asc")
+    write_days("mast", CAMPAIGN_DAYS)
+    write_days("lidar", CAMPAIGN_DAYS)
+    write_days("near", REFERENCE_DAYS - 2)
+    longwind("run")
+    longwind("pin", "--label", "To the bank")
+    for days in (REFERENCE_DAYS - 1, REFERENCE_DAYS):
+        write_days("near", days)
+        longwind("run")
+    longwind("study")
+    longwind("scenarios")
     shutil.rmtree(folder / "stored" / "tmp")
 
 

@@ -4,25 +4,32 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from py_wake.deficit_models.deficit_model import WakeDeficitModel, WakeRadiusTopHat
-from py_wake.deficit_models.selfsimilarity import SelfSimilarityDeficit2020
-from py_wake.deficit_models.utils import ct2a_mom1d
-from py_wake.ground_models import Mirror
-from py_wake.literature.gaussian_models import Bastankhah_PorteAgel_2014, Niayifar_PorteAgel_2016, Zong_PorteAgel_2020
-from py_wake.literature.noj import Jensen_1983
-from py_wake.literature.turbopark import Nygaard_2022
-from py_wake.rotor_avg_models.area_overlap_model import AreaOverlapAvgModel
-from py_wake.site import UniformSite
-from py_wake.site.distance import StraightDistance
-from py_wake.superposition_models import LinearSum, SquaredSum
-from py_wake.wind_farm_models.engineering_models import All2AllIterative, PropagateDownwind
-from py_wake.wind_turbines import WindTurbine, WindTurbines
-from py_wake.wind_turbines.power_ct_functions import PowerCtTabular
 
 from longwind.energy.farm import Farm
 from longwind.energy.inflow import Inflow, degree_index
+from longwind.energy.pywake_import import undoing_pywake_patches
 from longwind.energy.turbines.turbine import Turbine
 from longwind.numerics.arrays import Array
+
+with undoing_pywake_patches():
+    from py_wake.deficit_models.deficit_model import WakeDeficitModel, WakeRadiusTopHat
+    from py_wake.deficit_models.selfsimilarity import SelfSimilarityDeficit2020
+    from py_wake.deficit_models.utils import ct2a_mom1d
+    from py_wake.ground_models import Mirror
+    from py_wake.literature.gaussian_models import (
+        Bastankhah_PorteAgel_2014,
+        Niayifar_PorteAgel_2016,
+        Zong_PorteAgel_2020,
+    )
+    from py_wake.literature.noj import Jensen_1983
+    from py_wake.literature.turbopark import Nygaard_2022
+    from py_wake.rotor_avg_models.area_overlap_model import AreaOverlapAvgModel
+    from py_wake.site import UniformSite
+    from py_wake.site.distance import StraightDistance
+    from py_wake.superposition_models import LinearSum, SquaredSum
+    from py_wake.wind_farm_models.engineering_models import All2AllIterative, PropagateDownwind
+    from py_wake.wind_turbines import WindTurbine, WindTurbines
+    from py_wake.wind_turbines.power_ct_functions import PowerCtTabular
 
 DEFAULT_DECAY = 0.075
 CELLS_PER_CALL = 600_000  # turbines x directions x speeds; bounds PyWake's memory

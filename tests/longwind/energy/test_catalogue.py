@@ -7,6 +7,7 @@ import pytest
 import longwind
 from flows.cli import app
 from longwind import LongwindError
+from longwind.energy.pywake_import import undoing_pywake_patches
 from longwind.energy.turbines.catalogue import published
 
 
@@ -41,9 +42,10 @@ def test_a_generic_turbine_is_near_the_published_ones():
 
 
 def test_farm_power_is_pywakes_model_as_published():
-    from py_wake.examples.data import hornsrev1
-    from py_wake.literature.gaussian_models import Niayifar_PorteAgel_2016
-    from py_wake.site import UniformSite
+    with undoing_pywake_patches():
+        from py_wake.examples.data import hornsrev1
+        from py_wake.literature.gaussian_models import Niayifar_PorteAgel_2016
+        from py_wake.site import UniformSite
 
     speed, watts = hornsrev1.power_curve.T
     v80 = longwind.Turbine("V80", 80, speed, watts / 1000, hornsrev1.ct_curve[:, 1])

@@ -5,6 +5,7 @@ import pytest
 
 from longwind import LongwindError
 from longwind.energy.building import build_farm
+from longwind.energy.pywake_import import undoing_pywake_patches
 from longwind.energy.settings import FarmSettings
 from longwind.energy.turbines.reading import Choice, read_turbine_file
 from longwind.geo import Position
@@ -20,8 +21,9 @@ def farm(layout, curve=CURVE, **more):
 
 
 def test_a_wtg_file_reads_as_pywake_reads_it():
-    import py_wake.examples.data as examples
-    from py_wake.wind_turbines import WindTurbines
+    with undoing_pywake_patches():
+        import py_wake.examples.data as examples
+        from py_wake.wind_turbines import WindTurbines
 
     path = Path(examples.__file__).with_name("NEG-Micon-2750.wtg")
     ours, theirs = (

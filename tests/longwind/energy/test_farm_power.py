@@ -8,6 +8,7 @@ from hypothesis import strategies as st
 from longwind.energy.building import grid_positions
 from longwind.energy.farm import Farm
 from longwind.energy.inflow import Inflow
+from longwind.energy.pywake_import import undoing_pywake_patches
 from longwind.energy.settings import Grid
 from longwind.energy.table import PowerTable
 from longwind.energy.turbines.catalogue import CUBIC
@@ -62,9 +63,10 @@ def test_the_table_agrees_with_pywake_hour_by_hour(model):
 
 
 def test_horns_rev_1_matches_pywakes_own_example():
-    from py_wake.deficit_models.utils import ct2a_mom1d
-    from py_wake.examples.data import hornsrev1
-    from py_wake.literature.noj import Jensen_1983
+    with undoing_pywake_patches():
+        from py_wake.deficit_models.utils import ct2a_mom1d
+        from py_wake.examples.data import hornsrev1
+        from py_wake.literature.noj import Jensen_1983
 
     theirs = Jensen_1983(hornsrev1.Hornsrev1Site(), hornsrev1.V80(), k=0.04, ct2a=ct2a_mom1d)(
         hornsrev1.wt_x, hornsrev1.wt_y

@@ -1,0 +1,35 @@
+"""Importing PyWake changes NumPy and xarray for the whole process. Longwind puts them back."""
+
+import sys
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+import numpy as np
+import xarray as xr
+
+_LOCK = threading.RLock()
+
+
+@contextmanager
+def undoing_pywake_patches() -> Iterator[None]:
+    """Import PyWake inside this block.
+
+    It replaces `numpy.asarray` for its automatic differentiation, which Longwind does not use, adds `numpy.msort`, and
+    replaces `DataArray.plot` with a version that returns nothing. A user who imported it first keeps all of that.
+    """
+    with _LOCK:
+        asarray, had_msort, plot = np.asarray, "msort" in vars(np), vars(xr.DataArray)["plot"]
+        loaded = set(sys.modules)
+        try:
+            yield
+        finally:
+            replacement, np.asarray = np.asarray, asarray
+            xr.DataArray.plot = plot  # type: ignore[method-assign]
+            if not had_msort:
+                vars(np).pop("msort", None)
+            # A module that was first loaded meanwhile may have run `from numpy import asarray`.
+            for name in set(sys.modules) - loaded:
+                namespace = getattr(sys.modules[name], "__dict__", {})
+                if namespace.get("asarray") is replacement and not name.startswith(("py_wake", "autograd")):
+                    namespace["asarray"] = asarray

@@ -1,7 +1,7 @@
 """Bring a site's sources into the store, reading or fetching only what has changed."""
 
 import json
-from dataclasses import dataclass, field
+from dataclasses import asdict, dataclass, field
 from datetime import date
 
 from longwind.assessment.ingesting import Arrival, fetch_source, located, read_source, request_for, source_findings
@@ -12,7 +12,8 @@ from longwind.sources.files import find_files, read_bytes
 from longwind.sources.options import ReadOptions
 from longwind.sources.reading import file_label
 from longwind.sources.remote import Request
-from longwind.sources.remote.fetching import Chunk
+from longwind.sources.remote.chunks import Chunk
+from longwind.sources.remote.jobs import Job
 from storage.cache import Cache
 from storage.code_version import code_version
 from storage.records import load_record, record_index, record_objects, save_record
@@ -47,6 +48,22 @@ class StoredChunks:
     def save(self, label: str, chunk: Chunk) -> None:
         entry = {"record": save_record(self.store, chunk.record), "settled": chunk.settled.isoformat()}
         self.store.write(f"{self.folder}/{label}.json", json.dumps(entry).encode())
+
+    def load_job(self, label: str) -> Job | None:
+        data = self.store.read(self._job_path(label)) or b""
+        try:
+            entry = json.loads(data)
+            days = {key: date.fromisoformat(entry[key]) for key in ("first", "last", "submitted")}
+            return Job(id=str(entry["id"]), **days)
+        except (ValueError, KeyError, TypeError):
+            return None
+
+    def save_job(self, label: str, job: Job | None) -> None:
+        """A job that has ended is overwritten, since a run needs no right to delete."""
+        self.store.write(self._job_path(label), json.dumps(asdict(job) if job else {}, default=str).encode())
+
+    def _job_path(self, label: str) -> str:
+        return f"{self.folder}/jobs/{label}.json"
 
 
 def ingest_target(store: Store, site: Site, files: dict[str, bytes]) -> Ingested:

@@ -78,15 +78,44 @@ def _giovanni(wind, query):
     return f"prod_name,M2T1NXSLV.5.12.4\nundef,1e+15\nlat,53.5\nlon,-6.25\n\nTimestamp (UTC),Data\n{rows}"
 
 
+LICENCES = "https://cds.invalid/datasets/reanalysis-era5-single-levels-timeseries?tab=download#manage-licences"
+
+
+def _cds_problem(status, title, detail):
+    return status, {"type": title, "title": title, "status": status, "detail": detail, "trace_id": token_hex(16)}
+
+
+def _cds_submission(server, token):
+    """In the order of the service's own checks: the key, the licence, and then the request."""
+    if token != "t0ken":
+        return 401, {"title": f"unknown token {token}"}
+    if not server.licence_accepted:
+        detail = f"Not all the required licences have been accepted; please visit {LICENCES} to accept the licence(s)."
+        return _cds_problem(403, "required licences not accepted", detail)
+    if server.embargo_after and server.posts[-1]["inputs"]["date"][0][:10] > server.embargo_after:
+        detail = f"You have requested data under embargo, the latest available data is: {server.embargo_after}"
+        return _cds_problem(400, "invalid request", detail)
+    return 201, {"jobID": str(len(server.posts) - 1), "status": "accepted"}
+
+
 def _cds(server, path):
-    """A job is running at its first poll, and done at its second."""
+    """A job is running at its first poll and done at its second, unless the server is busy or has a fate for it."""
     job = int(re.search(r"(?:jobs|download)/(\d+)", path)[1])
+    fate = server.fates.get(job)
+    if fate == "unknown":
+        return _cds_problem(404, "job not found", f"job {job} not found")
     if path.endswith("/results"):
-        return {"asset": {"value": {"href": f"{server.url}/download/{job}"}}}
+        problems = {
+            "expired": _cds_problem(404, "results expired", f"results of job {job} expired"),
+            "failed": _cds_problem(400, "The job has failed", "Cannot access the ARCO Data Lake."),
+        }
+        return problems.get(fate) or {"asset": {"value": {"href": f"{server.url}/download/{job}"}}}
     if "/jobs/" in path:
         server.polls[job] += 1
-        return {"jobID": str(job), "status": "running" if server.polls[job] == 1 else "successful"}
+        status = "running" if server.polls[job] == 1 else "failed" if fate == "failed" else "successful"
+        return {"jobID": str(job), "status": "accepted" if server.is_busy or fate == "stuck" else status}
     part = server.wind.reindex(_hours(*server.posts[job]["inputs"]["date"][0].split("/")))
+    part = part.loc[: server.embargo_after]
     angle = np.radians(part["direction"])
     table = pd.DataFrame({"u100": -part["speed"] * np.sin(angle), "v100": -part["speed"] * np.cos(angle)})
     table = table.assign(t2m=280.0, sp=1e5, latitude=53.25, longitude=-6.25).tz_localize(None)
@@ -122,16 +151,15 @@ class _Handler(BaseHTTPRequestHandler):
             reply = _ghcnh(server.wind, address.path)
         else:
             reply = _cds(server, address.path)
-        self._send(fault or (200 if reply else 404), reply)
+        status, reply = reply if isinstance(reply, tuple) else (fault or (200 if reply else 404), reply)
+        self._send(status, reply)
 
     def do_POST(self):
         self.server.posts.append(json.loads(self.rfile.read(int(self.headers["Content-Length"]))))
         if not self.path.endswith("/processes/reanalysis-era5-single-levels-timeseries/execution"):
             self._send(500 if "/broken" in self.path else 204, "")
-        elif self.headers["PRIVATE-TOKEN"] == "t0ken":
-            self._send(201, {"jobID": str(len(self.server.posts) - 1), "status": "accepted"})
         else:
-            self._send(401, {"title": f"unknown token {self.headers['PRIVATE-TOKEN']}"})
+            self._send(*_cds_submission(self.server, self.headers["PRIVATE-TOKEN"]))
 
     def _send(self, status, reply):
         body = json.dumps(reply) if isinstance(reply, dict) else reply
@@ -149,10 +177,14 @@ class _Handler(BaseHTTPRequestHandler):
 
 @contextmanager
 def serving(wind=None):
-    """`faults` holds a status, "hang" or None for each coming request; `requests` and `posts` record what came."""
+    """`faults` holds a status, "hang" or None for each coming request; `requests` and `posts` record what came.
+
+    The Climate Data Store obeys `is_busy`, `licence_accepted`, `embargo_after` (a day) and `fates` (by job).
+    """
     with ThreadingHTTPServer(("127.0.0.1", 0), _Handler) as server:
         server.wind, server.faults, server.requests, server.posts = wind, [], [], []
         server.url, server.polls = f"http://127.0.0.1:{server.server_port}", Counter()
+        server.is_busy, server.licence_accepted, server.embargo_after, server.fates = False, True, None, {}
         threading.Thread(target=server.serve_forever, args=(0.02,), daemon=True).start()
         try:
             yield server

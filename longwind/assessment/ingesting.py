@@ -17,7 +17,8 @@ from longwind.sources import Record, SourceFile, read
 from longwind.sources.channels.data_model import DataModel
 from longwind.sources.frames import read_frame
 from longwind.sources.remote import Request, service_named
-from longwind.sources.remote.fetching import Chunks, NoChunks, fetch
+from longwind.sources.remote.chunks import Chunks, NoChunks
+from longwind.sources.remote.fetching import fetch
 
 DEFAULT_YEARS = 20
 Spec = Target | ReferenceSpec

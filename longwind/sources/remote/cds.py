@@ -1,37 +1,44 @@
-"""ERA5 at 100 m from the Copernicus Climate Data Store, by its point time-series product."""
+"""ERA5 at 100 m from the Copernicus Climate Data Store, by its point time-series product.
+
+The refusals are those of the service's own source: `cads-adaptors` for the embargo, and `cads-processing-api-service`
+for licences and for jobs that have failed or expired.
+"""
 
 import json
-import time
+import re
 from datetime import date
 from typing import Any, ClassVar
 from urllib.parse import quote, urljoin
 
 from longwind.errors import SettingNeeded
 from longwind.sources.files import SourceFile
-from longwind.sources.remote.client import NotData, ServiceDown, ServiceError, excerpt, get
-from longwind.sources.remote.service import Request, Service
+from longwind.sources.remote.client import NotData, Refused, ServiceError, excerpt, get
+from longwind.sources.remote.jobs import JobLost, QueuedService, StillQueued
+from longwind.sources.remote.service import Request
 
 URL = "https://cds.climate.copernicus.eu/api"
 DATASET = "reanalysis-era5-single-levels-timeseries"
+LICENCES_URL = f"https://cds.climate.copernicus.eu/datasets/{DATASET}?tab=download#manage-licences"
 VARIABLES = ["100m_u_component_of_wind", "100m_v_component_of_wind", "2m_temperature", "surface_pressure"]
 PAUSE_SECONDS = 0.2
-MAX_POLL_SECONDS = 30.0
-MAX_QUEUE_SECONDS = 1200.0
+MAX_QUEUE_SECONDS = 1200.0  # while nothing is stored, and the reference would be dropped
+MAX_UPDATE_SECONDS = 60.0  # a few more days are not worth holding up the other sites for
+_NOT_PUBLISHED = re.compile(r"under embargo|no data found for date_range", re.I)
+_LICENCES = re.compile(r"required licen[cs]es", re.I)
+_LINK = re.compile(r"visit (https?://[^\s\"\\]+)")
+_NO_SUCH_JOB = (403, 404, 410)  # made with another key, unknown, or expired
 
 
-class CdsService(Service):
+class CdsService(QueuedService):
     first_day = date(1940, 1, 1)
     provisional_days = 100  # final ERA5 replaces the preliminary release after about three months
     stale_after_days = 21
     key_variable: ClassVar[str] = "CDSAPI_KEY"
 
-    def download(self, request: Request, first: date, last: date) -> list[SourceFile]:
-        if not request.key:
-            raise SettingNeeded(
-                f"The service 'cds' needs a key. Set {self.key_variable} to the token in your Climate Data Store "
-                f"profile, and accept the licence of {DATASET} there."
-            )
-        api, key = f"{request.url or URL}/retrieve/v1", request.key
+    def patience_s(self, has_stored_data: bool) -> float:
+        return min(MAX_UPDATE_SECONDS, MAX_QUEUE_SECONDS) if has_stored_data else MAX_QUEUE_SECONDS
+
+    def submit(self, request: Request, first: date, last: date) -> str | None:
         inputs = {
             "variable": VARIABLES,
             "location": {"longitude": request.signed_longitude, "latitude": request.latitude},
@@ -39,38 +46,54 @@ class CdsService(Service):
             "data_format": "csv",
         }
         try:
-            job = _ask(f"{api}/processes/{DATASET}/execution", key, {"inputs": inputs})
-            address = f"{api}/jobs/{quote(job['jobID'], safe='')}"
-            _wait_for(address, key, job["status"])
-            link = _ask(f"{address}/results", key)["asset"]["value"]["href"]
-        except (KeyError, TypeError):
-            raise NotData("The Climate Data Store's reply names no job or no file.") from None
-        body = get(urljoin(address, link), pause_s=PAUSE_SECONDS)  # on another host, which must not see the key
-        return [SourceFile(f"Climate Data Store {first}", body or b"")]
+            return self._ask(request, f"processes/{DATASET}/execution", "jobID", post={"inputs": inputs})
+        except Refused as refusal:
+            if _NOT_PUBLISHED.search(refusal.reply):
+                return None
+            if _LICENCES.search(refusal.reply):
+                link = match[1] if (match := _LINK.search(refusal.reply)) else LICENCES_URL
+                raise ServiceError(
+                    "The Climate Data Store's licence for ERA5 has not been accepted. Sign in with the account that "
+                    f"the key belongs to, accept it at {link} and run again."
+                ) from None
+            raise
 
-
-def _ask(url: str, key: str, post: dict[str, Any] | None = None) -> Any:
-    body = get(url, pause_s=PAUSE_SECONDS, secret_headers={"PRIVATE-TOKEN": key}, post=post) or b""
-    try:
-        return json.loads(body)
-    except ValueError:
-        raise NotData(f"The Climate Data Store answered '{excerpt(body, key)}'.") from None
-
-
-def _wait_for(job: str, key: str, status: str) -> None:
-    deadline, pause = time.monotonic() + MAX_QUEUE_SECONDS, 0.0
-    while status in ("accepted", "running"):
-        if time.monotonic() > deadline:
-            raise ServiceDown(
-                f"The Climate Data Store kept a request queued for {MAX_QUEUE_SECONDS / 60:.0f} minutes. Run "
-                "again later."
-            )
-        time.sleep(pause)
-        pause = min(2 * pause + 0.5, MAX_POLL_SECONDS)
-        status = _ask(job, key)["status"]
-    if status != "successful":
+    def collect(self, request: Request, job_id: str) -> list[SourceFile]:
+        job, status = f"jobs/{quote(job_id, safe='')}", None
         try:
-            _ask(f"{job}/results", key)
-        except ServiceError as reason:  # the reason comes as an error status
-            raise NotData(f"The Climate Data Store's job failed: {reason}") from None
-        raise NotData("The Climate Data Store's job did not succeed.")
+            status = self._ask(request, job, "status")
+            if status in ("accepted", "running"):
+                raise StillQueued("The Climate Data Store still has the request in its queue.")
+            link = self._ask(request, f"{job}/results", "asset", "value", "href")  # a failed job's reason is a refusal
+            # The file is on another host, which must not see the key.
+            body = get(urljoin(_address(request, job), link), pause_s=PAUSE_SECONDS)
+        except Refused as refusal:
+            if _NOT_PUBLISHED.search(refusal.reply):
+                return []
+            if status is not None or refusal.status in _NO_SUCH_JOB:
+                raise JobLost(f"The Climate Data Store's job failed or has expired: {refusal.reply[:300]}") from None
+            raise
+        return [SourceFile("Climate Data Store", body or b"")]
+
+    def _ask(self, request: Request, path: str, *keys: str, post: dict[str, Any] | None = None) -> str:
+        """Return the text that the keys lead to in the reply."""
+        if not request.key:
+            raise SettingNeeded(
+                f"The service 'cds' needs a key. Set {self.key_variable} to the token in your Climate Data Store "
+                f"profile, and accept the licence of {DATASET} there."
+            )
+        headers = {"PRIVATE-TOKEN": request.key}
+        body = get(_address(request, path), pause_s=PAUSE_SECONDS, secret_headers=headers, post=post) or b""
+        try:
+            reply = json.loads(body)
+            for key in keys:
+                reply = reply[key]
+        except (ValueError, KeyError, TypeError):
+            reply = None
+        if not isinstance(reply, str):
+            raise NotData(f"The Climate Data Store answered '{excerpt(body, request.key)}'.")
+        return reply
+
+
+def _address(request: Request, path: str) -> str:
+    return f"{request.url or URL}/retrieve/v1/{path}"

@@ -31,6 +31,14 @@ class ServiceDown(ServiceError, PassingFault):
     """It may answer later."""
 
 
+class Refused(ServiceError):
+    """The service understood the request and will not serve it. `reply` is its text, without any key."""
+
+    def __init__(self, message: str, status: int = 400, reply: str = "") -> None:
+        super().__init__(message)
+        self.status, self.reply = status, reply
+
+
 class NotData(ServiceError):
     """The reply has a good status, and holds something else than the data."""
 
@@ -40,11 +48,16 @@ class BudgetSpent(ServiceError):
 
 
 def excerpt(body: bytes, *secrets: str | None) -> str:
-    """The start of a reply, for a message. A service may echo the key."""
+    """The start of a reply, for a message."""
+    return _without_secrets(body, *secrets)[:200]
+
+
+def _without_secrets(body: bytes, *secrets: str | None) -> str:
+    """A service may echo the key."""
     text = body[:100_000].decode(errors="replace")
     for secret in filter(None, secrets):
         text = text.replace(secret, "***")
-    return " ".join(_SECRET.sub(r"\1***", text).split())[:200]
+    return " ".join(_SECRET.sub(r"\1***", text).split())
 
 
 def back_off(attempt: int) -> None:
@@ -108,7 +121,8 @@ def get(
             if reply.status_code == 429 and _BUDGET_SPENT.search(fault):
                 raise BudgetSpent(f"{host} takes no more requests for now ({fault}). The next run goes on from here.")
             if reply.status_code not in (408, 429) and reply.status_code < 500:
-                raise ServiceError(f"{host} refused the request ({fault}). Check the position, station and key.")
+                words = f"{host} refused the request ({fault}). Check the position, station and key."
+                raise Refused(words, reply.status_code, _without_secrets(body, *secrets))
             asked = reply.headers.get("retry-after", "")
             wait = max(wait, float(asked)) if asked.isdecimal() else wait
         if wait > MAX_WAIT_SECONDS or attempt == ATTEMPTS - 1:

@@ -10,9 +10,15 @@ from longwind.sources.remote.service import Request, Service
 
 FREE_URL = "https://archive-api.open-meteo.com"
 CUSTOMER_URL = "https://customer-archive-api.open-meteo.com"
-DAYS_PER_CALL = 14  # a longer request counts as several calls
+VARIABLES = ("wind_speed_100m", "wind_direction_100m", "temperature_2m", "surface_pressure")
+DAYS_PER_CALL, VARIABLES_PER_CALL = 14, 10  # a request for more counts as several calls
 CALLS_PER_MINUTE = 600
 FREE_ALLOWANCES = (Allowance("hourly", 3600, 5000), Allowance("daily", 86_400, 10_000))
+
+
+def counted_calls(days: int) -> float:
+    """Return what a request for so many days counts as, by `calculateQueryWeight` in the service's source."""
+    return max(1.0, len(VARIABLES) / VARIABLES_PER_CALL * days / DAYS_PER_CALL)
 
 
 class OpenMeteoService(Service):
@@ -27,14 +33,14 @@ class OpenMeteoService(Service):
             "longitude": request.signed_longitude,
             "start_date": first.isoformat(),
             "end_date": last.isoformat(),
-            "hourly": "wind_speed_100m,wind_direction_100m,temperature_2m,surface_pressure",
+            "hourly": ",".join(VARIABLES),
             "models": "era5",
             "wind_speed_unit": "ms",
             "cell_selection": "nearest",
             "timezone": "GMT",
         } | ({"apikey": request.key} if request.key else {})
         url = request.url or (CUSTOMER_URL if request.key else FREE_URL)
-        calls = max(1.0, ((last - first).days + 1) / DAYS_PER_CALL)
+        calls = counted_calls(days=(last - first).days + 1)
         if not request.key:
             spend(urlsplit(url).netloc, calls, FREE_ALLOWANCES)
         body = get(f"{url}/v1/archive", params, pause_s=calls * 60 / CALLS_PER_MINUTE)

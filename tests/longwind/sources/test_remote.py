@@ -170,8 +170,21 @@ def test_a_reply_that_is_not_data_is_retried_then_named_while_older_years_are_fe
 
 
 def test_open_meteos_budget_stops_a_run_and_the_next_resumes(server, get, monkeypatch):
-    monkeypatch.setattr(open_meteo, "FREE_ALLOWANCES", [budget.Allowance("hourly", 3600, 27)])  # a year is 26 calls
+    monkeypatch.setattr(open_meteo, "FREE_ALLOWANCES", [budget.Allowance("hourly", 3600, 11)])  # a year is 10.4 calls
     for _ in range(2):
         assert "hourly budget" in get("open_meteo").notes[-1] and len(server.requests) == 1
     monkeypatch.setattr(budget, "time", SimpleNamespace(time=lambda: time.time() + 3601))
     assert len(get("open_meteo").frame) == len(WIND) and len(server.requests) == 2
+
+
+def test_open_meteos_calls_are_counted_as_its_server_weighs_them(get, monkeypatch):
+    spent = []
+    monkeypatch.setattr(open_meteo, "spend", lambda host, calls, allowances: spent.append(calls))
+    get("open_meteo")
+    assert spent == [1, pytest.approx(4 / 10 * 365 / 14)]  # January, which is less than one call, and all of 2010
+
+
+def test_a_refusal_of_the_year_that_has_just_begun_does_not_stop_the_earlier_ones(server, get):
+    server.faults = [400]
+    record = get("open_meteo", today=date(2011, 1, 2))
+    assert len(record.frame) == 31 * 24 and "refused" in record.notes[-1]

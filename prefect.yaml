@@ -8,6 +8,7 @@ pull:
       directory: .
 
 definitions:
+  tags: &tags [longwind]  # by which the automations tell Longwind's runs from others on the server
   pool: &pool
     name: longwind
     job_variables:
@@ -21,6 +22,7 @@ deployments:
   - name: nightly
     entrypoint: flows.nightly.nightly
     work_pool: *pool
+    tags: *tags
     parameters:
       sites: ["{{ $LONGWIND_SITES }}"]  # the folder of sites, read when deploying
     concurrency_limit: {limit: 1, collision_strategy: CANCEL_NEW}  # one night at a time
@@ -29,12 +31,16 @@ deployments:
   - name: assess
     entrypoint: flows.assess.assess
     work_pool: *pool
+    tags: *tags
   - name: ingest
     entrypoint: flows.ingest.ingest
     work_pool: *pool
+    tags: *tags
   - name: study
     entrypoint: flows.study.study
     work_pool: *pool
+    tags: *tags
   - name: scenarios
     entrypoint: flows.scenarios.scenarios
     work_pool: *pool
+    tags: *tags

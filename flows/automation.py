@@ -1,7 +1,7 @@
 """The automations that bring Longwind's events to a person: `python -m flows.automation BLOCK_OR_URL [CRON]`.
 
-BLOCK is a saved notification block, such as `slack-webhook/wind-team`. They match on events and on the deployments'
-names, so they serve a work pool as they do `longwind serve`.
+BLOCK is a saved notification block, such as `slack-webhook/wind-team`. They match on Longwind's own events and on
+its runs' tag, so they serve a work pool as they do `longwind serve`.
 """
 
 import sys
@@ -19,6 +19,7 @@ from prefect.client.schemas.objects import StateType
 from prefect.events.actions import ChangeFlowRunState, SendNotification
 from prefect.events.schemas.automations import EventTrigger, Posture
 
+from flows.tagging import TAG
 from longwind.errors import LongwindError
 
 NAME = "Longwind alerts"
@@ -30,7 +31,7 @@ EVENTS = {
 }
 DEFAULT_CRON = "0 2 * * *"
 WEBHOOK_BLOCK = "longwind-alerts"
-FLOWS = ["nightly", "assess", "ingest", "study", "scenarios"]
+OWN_RUNS = {"prefect.resource.role": "tag", "prefect.resource.id": f"prefect.tag.{TAG}"}
 MISSED_HEARTBEATS = timedelta(minutes=10)  # Prefect's come every three
 LEAST_PATIENCE = timedelta(minutes=2)
 
@@ -46,8 +47,8 @@ def create_alerts(block: str, cron: str = DEFAULT_CRON) -> None:
     alone = {"expect": EVENTS, "match": {"longwind.in-night": "false"}}
     notify(NAME, alone, "{{ event.resource.name }}: {{ event.event }}", "{{ event.resource.name }}: " + message)
     notify(DIGEST, {"expect": {"longwind.night.digest"}}, "{{ event.payload.subject }}", message)
-    deployed = {"prefect.resource.role": "deployment", "prefect.resource.name": FLOWS}
-    crashed = {"expect": {"prefect.flow-run.Crashed"}, "match_related": deployed}
+    deployed = {"prefect.resource.role": "deployment"}  # whoever starts a run by hand sees it crash
+    crashed = {"expect": {"prefect.flow-run.Crashed"}, "match_related": [deployed, OWN_RUNS]}
     notify(
         CRASHES,
         crashed,
@@ -67,7 +68,7 @@ def watch_for_dead_workers() -> None:
         "after": {"prefect.flow-run.heartbeat"},
         "expect": {"prefect.flow-run.*"},
         "match": {"prefect.resource.id": "prefect.flow-run.*"},
-        "match_related": {"prefect.resource.role": "flow", "prefect.resource.name": FLOWS},
+        "match_related": OWN_RUNS,
         "for_each": {"prefect.resource.id"},
         "posture": Posture.Proactive,
         "within": MISSED_HEARTBEATS,

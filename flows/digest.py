@@ -1,5 +1,7 @@
 """One message for a night: what is new, with links."""
 
+import re
+import textwrap
 from contextlib import suppress
 from dataclasses import dataclass
 
@@ -31,9 +33,7 @@ def digest(rows: list[Row], store: str | None, run_url: str | None) -> Digest:
             known = exchange_told(opened, row["site"], set(problems), add=has_failed)  # a failed run has cured nothing
         repeated += len(known.intersection(problems))
         for words in (words for key, words in problems.items() if key not in known):
-            lines.append(
-                " ".join(filter(None, [f"- {row['site']}:", " ".join(words.split())[:MAX_LINE_CHARACTERS], link]))
-            )
+            lines.append(" ".join(filter(None, [f"- {row['site']}:", _shortened(words), link])))
     states = [row["state"] for row in rows]
     counts = ", ".join(f"{states.count(state)} {state}" for state in ("failed", "published", "unchanged"))
     parts = [f"{len(rows)} sites: {counts}.", *lines[:MAX_LINES]]
@@ -41,6 +41,13 @@ def digest(rows: list[Row], store: str | None, run_url: str | None) -> Digest:
     parts += [f"{repeated} known problem(s) still stand."] if repeated else []
     parts += [f"{name}: {url}" for name, url in (("Portfolio", pages_url()), ("Run", run_url)) if url]
     return Digest(f"Longwind: {len(lines)} new matter(s) tonight", "\n".join(parts), len(lines))
+
+
+def _shortened(message: str) -> str:
+    """Cut a long message between words. Its links stay whole, since one may be the cure."""
+    start = textwrap.shorten(message, MAX_LINE_CHARACTERS, placeholder=" ...", break_on_hyphens=False)
+    links = dict.fromkeys(re.findall(r"https?://\S+", message))
+    return " ".join([start, *(link for link in links if link not in start)])
 
 
 def _failure_key(error: str) -> str:

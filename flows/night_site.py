@@ -1,4 +1,4 @@
-"""One site's part of a night: its run, within its time, and then its retention."""
+"""One site's part of a night: its run, within its time."""
 
 import faulthandler
 import gc
@@ -13,15 +13,15 @@ from flows.assess import assess
 from longwind.errors import LongwindError, PassingFault
 from longwind.rules.outcome import CRITICAL
 from longwind.site import load_site
-from storage.pruning import prune, surplus
+from longwind.sources.remote.jobs import waiting_at_most
 from storage.status import read_status
 from storage.store import Store
-from storage.versions import KINDS, Versions
 from tasks.publish import p50_move, serious_findings
 from tasks.step import IN_NIGHT
 
 Row = dict[str, Any]
 GRACE_SECONDS = 30.0
+QUEUE_SHARE = 1 / 3  # of a site's time, after which it waits for no service's queue, and goes on with what is stored
 
 
 def assess_site(site_file: str, store: str | None, timeout_s: float, is_own_process: bool = False) -> Row:
@@ -39,11 +39,6 @@ def assess_site(site_file: str, store: str | None, timeout_s: float, is_own_proc
         )
     if move := p50_move(summary, site.alert_p50_change_pct):
         problems[summary["version"]] = move
-    if site.keep_versions and any(surplus(Versions(opened, site.name, kind), site.keep_versions) for kind in KINDS):
-        try:
-            prune(opened, site.name, site.keep_versions)
-        except LongwindError as refusal:  # the version is published all the same
-            problems["pruning"] = f"Old versions could not be pruned. {refusal}"
     if summary["published"]:  # collecting takes longer than all the rest of an unchanged site
         gc.collect()
     kept = {key: summary[key] for key in ("site", "version", "path", "published", "warnings", "wind")}
@@ -61,7 +56,7 @@ def _bounded(timeout_s: float, is_own_process: bool) -> Iterator[None]:
     if is_own_process:
         faulthandler.dump_traceback_later(timeout_s + GRACE_SECONDS, exit=True, file=sys.__stderr__ or 2)
     try:
-        with timeout(timeout_s):
+        with timeout(timeout_s), waiting_at_most(QUEUE_SHARE * timeout_s):
             yield
     finally:
         IN_NIGHT.reset(in_night)

@@ -5,7 +5,7 @@ from datetime import UTC, datetime
 from pathlib import Path
 from typing import Any
 
-from prefect import flow, get_client
+from prefect import get_client
 from prefect.artifacts import create_markdown_artifact
 from prefect.client.schemas.filters import DeploymentFilter, FlowRunFilter
 from prefect.context import FlowRunContext
@@ -13,10 +13,12 @@ from prefect.events import emit_event
 from prefect.runtime import flow_run
 from prefect.states import Cancelled
 
+from flows.clean_up import clean_up
 from flows.digest import digest
 from flows.night_site import Row, assess_site
 from flows.spreading import here, in_processes, on_dask, usual_workers
 from flows.stages import announcing_failure, in_words
+from flows.tagging import tagged_flow
 from longwind.errors import LongwindError
 from longwind.report.page import Table
 from longwind.rules.outcome import ContractFailure
@@ -66,7 +68,7 @@ def _failed(name: str, site_file: str, error: BaseException | str) -> Row:
     return {"site": name, "site_file": site_file, "state": "failed", "error": words}
 
 
-@flow(name="nightly", flow_run_name="nightly portfolio", persist_result=False)
+@tagged_flow(name="nightly", flow_run_name="nightly portfolio")
 def nightly(
     sites: list[str],
     store: str | None = None,
@@ -90,6 +92,7 @@ def nightly(
             )
         _cancel_missed_nights()
         rows = _assess_all(find_sites(sites), store, dask, workers, timeout_minutes)
+    rows = clean_up(rows, store, 60 * timeout_minutes)
     errors = Table.of([row for row in rows if "error" in row], site="Failed site", error="Why")
     tables = [markdown_table(table) for table in (portfolio_table(rows), errors) if table.rows]
     link = [f"[Open the portfolio]({url})"] if (url := pages_url()) else []

@@ -23,6 +23,7 @@ from flows.nightly import nightly
 from flows.scenarios import scenarios
 from flows.server import configured_api, own_server, require_safe_host, server_password
 from flows.study import study
+from flows.tagging import TAG
 from longwind.errors import LongwindError
 from longwind.site.searching import find_sites
 from pages.serving import serving_pages
@@ -57,9 +58,10 @@ def deployments(folder: Path, cron: str, night: dict[str, Any]) -> list[Any]:
             parameters={"sites": [str(folder)], **night},
             concurrency_limit=one_at_a_time,
             entrypoint_type=by_module,
+            tags=[TAG],
         ),
         *(
-            each.to_deployment(each.name, parameters=first, entrypoint_type=by_module)
+            each.to_deployment(each.name, parameters=first, entrypoint_type=by_module, tags=[TAG])
             for each in (assess, ingest, study, scenarios)
         ),
     ]

@@ -6,10 +6,10 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
-from prefect import flow
 from prefect.runtime import flow_run
 from prefect.task_runners import ThreadPoolTaskRunner
 
+from flows.tagging import tagged_flow
 from longwind.errors import LongwindError
 from longwind.rules.outcome import ContractFailure
 from longwind.site import load_site
@@ -35,7 +35,7 @@ def site_flow(name: str) -> Callable[[Callable[..., Any]], Any]:
             return f"{name} {Path(path).parent.name}"
 
     runner: Any = ThreadPoolTaskRunner(max_workers=THREADS)
-    return flow(name=name, flow_run_name=run_name, task_runner=runner, persist_result=False)
+    return tagged_flow(name=name, flow_run_name=run_name, task_runner=runner)
 
 
 @contextmanager

@@ -3,12 +3,12 @@
 import math
 from typing import Any
 
-from longwind.assessment.attribution import CAUSES, Side, attribute
+from longwind.assessment.attribution import Side, attribute
 from longwind.assessment.figures import recomputed
 from longwind.errors import LongwindError
-from longwind.schema.jsonable import flattened
+from storage.changes import difference
 from storage.manifest import load_inputs
-from storage.store import Damaged, Store
+from storage.store import Damaged, Pruned, Store
 from storage.versions import KINDS, Version, Versions
 
 SAME_WITHIN = 1e-9
@@ -20,16 +20,20 @@ def verify(store: Store, site: str, only: str | None = None, recompute: bool = F
     sound: set[str] = set()
     for kind in KINDS[:1] if only else KINDS:
         versions = Versions(store, site, kind)
+        faults += _retention_faults(versions)
         for number in [versions.find(only).number] if only else versions.numbers():
             checked += 1
             try:
-                version = versions.entry(number)
+                with versions.reading(number):
+                    version = versions.entry(number)
+                    found = versions.faults(version, sound)
+                    faults += found or (_recomputation_faults(versions, version) if recompute else [])
+            except Pruned:  # since it was listed, which is no fault unless it is the one that was asked for
+                if only:
+                    raise
             except Damaged as damage:
                 faults.append(str(damage))
-                continue
-            found = versions.faults(version, sound)
-            faults += found or (_recomputation_faults(versions, version) if recompute else [])
-    if not checked:
+    if not checked and not faults:
         raise LongwindError(
             f"{store.address()} holds no version of '{site}'. Run it first, or choose the store with --store."
         )
@@ -40,6 +44,14 @@ def verify(store: Store, site: str, only: str | None = None, recompute: bool = F
         "recomputed": recompute,
         "faults": list(dict.fromkeys(faults)),
     }
+
+
+def _retention_faults(versions: Versions) -> list[str]:
+    try:
+        versions.pins()
+    except Damaged as damage:
+        return [str(damage)]
+    return []
 
 
 def _recomputation_faults(versions: Versions, version: Version) -> list[str]:
@@ -91,8 +103,5 @@ def diff(store: Store, site: str, old: str | None = None, new: str | None = None
 
 def changes(versions: Versions, old: Version, new: Version) -> dict[str, Any]:
     """What differs between two versions' inputs, without computing anything."""
-    was, now = (dict(flattened(versions.manifest(each)["settings"])) for each in (old, new))
-    return {
-        "changed": [cause for cause in (*CAUSES, "code") if old.keys[cause] != new.keys[cause]],
-        "changed_settings": {key: [was.get(key), now.get(key)] for key in was | now if was.get(key) != now.get(key)},
-    }
+    found = difference(versions.store, versions.manifest(old), versions.manifest(new))
+    return {"changed": list(found.causes), "changed_files": list(found.files), "changed_settings": found.settings}

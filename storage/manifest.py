@@ -6,15 +6,16 @@ from secrets import token_hex
 from typing import Any
 
 from longwind.assessment.inputs import Inputs
-from longwind.schema.jsonable import digest
 from longwind.site.model import Site
+from longwind.sources.files import file_checksum
+from storage.changes import recipe_of
 from storage.code_version import code_version, package_versions
 from storage.ingestion import Ingested
 from storage.records import load_record, record_objects
 from storage.store import FORMAT, Store, sha256
 
 Manifest = dict[str, Any]
-OPERATING_KEYS = {"keep_versions", "timeout_minutes"}  # they change no result, so no version
+_UNRECORDED_KEYS = {"keep_versions", "timeout_minutes"}
 
 
 def draft_manifest(
@@ -30,21 +31,15 @@ def draft_manifest(
     """The manifest of a version that is yet to be computed. Equal `keys` mean equal results."""
     now = datetime.now(UTC)
     sums = {name: sha256(data) for name, data in files.items()}
-    log, instruments = site.target.cleaning_log or "", instruments or {}
-    settings = site.model_dump(mode="json", exclude=OPERATING_KEYS | (set() if kind == "study" else {"study"}))
-    return {
+    instruments = instruments or {}
+    settings = site.model_dump(mode="json", exclude=_UNRECORDED_KEYS | (set() if kind == "study" else {"study"}))
+    manifest = {
         "format": FORMAT,
         "kind": kind,
         "site": site.name,
         "version": f"{now:%Y%m%dT%H%M%SZ}-{token_hex(3)}",
         "created": now.isoformat(timespec="seconds"),
         "seed": site.seed,
-        "keys": {
-            "site_data": digest(target.content, sums.get(log), *(each.content for each in instruments.values())),
-            "reference_data": digest({name: each.content for name, each in references.items()}),
-            "settings": digest(settings, options, {name: each for name, each in sums.items() if name != log}),
-            "code": code_version(),
-        },
         "settings": settings,
         "options": options,
         "inputs": {
@@ -61,7 +56,16 @@ def draft_manifest(
         }
         | sums,
         "packages": package_versions(),
+        "in_pack": [],  # always empty since format 3, and kept for the programs that read it
     }
+    return manifest | {"keys": recipe_of(store, manifest).keys_by_cause() | {"code": code_version()}}
+
+
+def with_terrain_checksums(manifest: Manifest, site: Site) -> Manifest:
+    """Add the checksums of the terrain's own files, since the store may hold only the part around the site."""
+    paths = site.terrain.path if site.terrain else []
+    known = {path: checksum for path in paths if (checksum := file_checksum(path, site.folder))}
+    return manifest | {"terrain": known, "checksums": manifest["checksums"] | known}
 
 
 def load_inputs(store: Store, manifest: Manifest) -> Inputs:
@@ -80,6 +84,10 @@ def load_inputs(store: Store, manifest: Manifest) -> Inputs:
 
 
 def input_objects(store: Store, manifest: Manifest) -> Iterator[str]:
+    """Yield the name of every object that a version needs. Since format 3, a published manifest lists them itself."""
+    if "objects" in manifest:
+        yield from manifest["objects"]
+        return
     inputs = manifest["inputs"]
     yield from inputs["files"].values()
     for record in (inputs["target"], *inputs.get("instruments", {}).values(), *inputs["references"].values()):

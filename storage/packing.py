@@ -1,93 +1,216 @@
-"""A version's bulky files in a fraction of the space, for when a night's new reference data has superseded it.
+"""A version's bulky files in a fraction of the space.
 
 The hourly tables are published rounded, so whole numbers hold them exactly. Each column is stored as the steps between
-its values, in the order of whichever other column predicts it best.
+its values, in the order of whichever other column predicts it best. A pack is a zip file: `pack.json` holds its format,
+parameters and checksums, and its comment is the checksum of all that comes before.
 """
 
+import gzip
+import hashlib
 import io
 import json
 import zipfile
+import zlib
 from collections.abc import Mapping
 
 import numpy as np
 import pandas as pd
 import pyarrow as pa
+import pyarrow.csv as arrow_csv
+import pyarrow.parquet as pq
 
+from longwind.errors import LongwindError
 from longwind.numerics.arrays import Array
-from longwind.report.hourly_files import HourlyTables
+from longwind.report.hourly_files import gzipped_csv, parquet
+from storage.pack_layout import (
+    PACK_FORMAT,
+    Checksums,
+    ColumnName,
+    PackedColumn,
+    PackedTable,
+    PackLayout,
+    SortKey,
+    layout_of_format_1,
+)
+from storage.store import sha256
 
-DEFLATED = ("resource.wrg",)
-_PLACES = range(-3, 4)
-_ORDER = {"gross_kw": ["speed"], "after_wakes_kw": ["direction", "speed"], "net_kw": ["after_wakes_kw"]}
-_SECTOR_DEG = 3
+Frames = dict[str, pd.DataFrame]
+_LAYOUT = "pack.json"
+_SEAL_BYTES = 64
+_MISSING = -1  # no speed, direction or power is negative
+_DECIMALS = range(-3, 4)
+_SECTOR_DEG = 3  # within so narrow a sector, the power after wakes rises smoothly with speed
 
 
-def pack(tables: HourlyTables, others: Mapping[str, bytes]) -> bytes:
+class BadPack(LongwindError):
+    """A pack cannot be made, or does not give back what went into it. The message completes 'The pack ...'."""
+
+
+def pack(files: Mapping[str, bytes], manifest_checksums: Mapping[str, str]) -> bytes:
+    """Pack the files, which are given by name. A table packs best after those from which it was computed."""
+    frames: Frames = {}
+    tables, members = {}, {}
+    for file in filter(_is_table, files):
+        name, published = file.partition(".")[0], read_table(file, files[file])
+        frames[name], columns = pd.DataFrame(index=published.index), {}
+        for column, values in published.items():
+            columns[column], steps = _encode(values, name, frames)
+            if steps is not None:
+                members[f"{name}/{column}"] = steps
+        start, unit = published.index[0].isoformat(), published.index.unit
+        tables[name] = PackedTable(file=file, start=start, time_unit=unit, hours=len(published), columns=columns)
+    layout = PackLayout(
+        format=PACK_FORMAT,
+        tables=tables,
+        deflated=tuple(file for file in files if not _is_table(file)),
+        checksums={
+            file: Checksums(published=manifest_checksums[file], values=values_checksum(file, data))
+            for file, data in files.items()
+        },
+    )
     data = io.BytesIO()
     with zipfile.ZipFile(data, "w") as archive:
-        described = {}
-        for name, frame in tables.frames().items():
-            known = _with_wind(frame, tables.long_term)
-            places = {column: _places(frame[column].to_numpy()) for column in frame}
-            described[name] = {
-                "start": frame.index[0].isoformat(),
-                "unit": frame.index.unit,
-                "hours": len(frame),
-                "places": places,
-            }
-            for column, count in places.items():
-                whole = np.nan_to_num(np.rint(frame[column].to_numpy(float) * 10.0**count), nan=-1).astype("<i4")
-                archive.writestr(f"{name}/{column}", _squeezed(np.diff(whole[_order(column, known)], prepend=0)))
-        archive.writestr("tables.json", json.dumps(described))
-        for name in (name for name in DEFLATED if name in others):
-            archive.writestr(name, others[name], zipfile.ZIP_DEFLATED)
-    return data.getvalue()
+        # A bare ZipInfo has a fixed date, so the same files always give the same pack.
+        archive.writestr(zipfile.ZipInfo(_LAYOUT), layout.model_dump_json(indent=1))
+        for name, steps in members.items():
+            archive.writestr(zipfile.ZipInfo(name), steps)
+        for file in layout.deflated:
+            archive.writestr(zipfile.ZipInfo(file), files[file], zipfile.ZIP_DEFLATED)
+        archive.comment = bytes(_SEAL_BYTES)
+    body = data.getvalue()[:-_SEAL_BYTES]
+    return body + sha256(body).encode()
 
 
-def unpack(data: bytes) -> dict[str, bytes]:
-    with zipfile.ZipFile(io.BytesIO(data)) as archive:
-        frames: dict[str, pd.DataFrame] = {}
-        for name, about in json.loads(archive.read("tables.json")).items():
-            index = pd.date_range(about["start"], periods=about["hours"], freq="h", unit=about["unit"]).tz_convert(
-                "UTC"
-            )
-            frame = pd.DataFrame(index=index)
-            for column, count in about["places"].items():
-                whole = np.empty(len(index))
-                order = _order(column, _with_wind(frame, frames.get("long_term", frame)))
-                whole[order] = np.cumsum(_stretched(archive.read(f"{name}/{column}"), len(index)))
-                frame[column] = np.where(whole < 0, np.nan, np.round(whole / 10.0**count, max(count, 0)))
-            frames[name] = frame
-        others = {name: archive.read(name) for name in DEFLATED if name in archive.namelist()}
-    return (
-        HourlyTables(frames["long_term"], frames.get("farm_power"), frames.get("realisation"), frames["window"]).files()
-        | others
-    )
+def unpack(data: bytes) -> tuple[dict[str, bytes], PackLayout]:
+    """Return a pack's files by name, each checked against the checksum of its values, and the pack's layout."""
+    try:
+        with zipfile.ZipFile(io.BytesIO(data)) as archive:
+            layout = _read_layout(archive, data)
+            files = {file: archive.read(file) for file in layout.deflated}
+            frames: Frames = {}
+            for name, table in layout.tables.items():
+                files[table.file] = _write_table(table, _decode_table(name, table, archive, frames))
+        for file, checksums in layout.checksums.items():
+            if values_checksum(file, files[file]) != checksums.values:
+                raise BadPack(f"gives other values for {file} than were published")
+    except BadPack:
+        raise
+    except (zipfile.BadZipFile, zlib.error, pa.ArrowException, OSError, KeyError, TypeError, ValueError) as error:
+        raise BadPack(f"cannot be read ({type(error).__name__})") from None
+    return files, layout
 
 
-def _with_wind(frame: pd.DataFrame, long_term: pd.DataFrame) -> pd.DataFrame:
-    return frame if "speed" in frame or frame is long_term else frame.join(long_term)
+def values_checksum(file: str, data: bytes) -> str:
+    """Return a checksum of a table's times, names, types and numbers, or of any other file's bytes."""
+    if not _is_table(file):
+        return sha256(data)
+    frame = read_table(file, data)
+    checksum = hashlib.sha256(frame.index.as_unit("s").asi8.astype("<i8").tobytes())
+    for column, values in frame.items():
+        checksum.update(f"{column} {values.dtype.name}".encode())
+        checksum.update(np.nan_to_num(values.to_numpy(float), nan=-np.inf).astype("<f8").tobytes())
+    return checksum.hexdigest()
 
 
-def _places(values: Array) -> int:
-    values = values[~np.isnan(values)]
-    return next(count for count in _PLACES if np.array_equal(np.round(values, count), values))
+def read_table(file: str, data: bytes) -> pd.DataFrame:
+    """Read a version's Parquet or gzipped CSV file into a frame on a UTC index."""
+    if file.endswith(".parquet"):
+        table, time = pq.ParquetFile(pa.BufferReader(data)).read(), "time"
+    else:
+        text, time = gzip.decompress(data), "time_utc"
+        names = text[: text.index(b"\n")].decode().split(",")
+        types = dict.fromkeys(names, pa.float64()) | {time: pa.timestamp("s")}
+        table = arrow_csv.read_csv(pa.BufferReader(text), convert_options=arrow_csv.ConvertOptions(column_types=types))
+    index = pd.DatetimeIndex(table[time].to_numpy(), tz="UTC")
+    return pd.DataFrame({name: table[name].to_numpy() for name in table.column_names if name != time}, index)
 
 
-def _order(column: str, known: pd.DataFrame) -> Array:
-    keys = [known[name].fillna(-1).to_numpy() for name in _ORDER.get(column, [])]
-    if len(keys) == 2:
-        keys[0] = keys[0] // _SECTOR_DEG
-    return np.lexsort(keys[::-1]) if keys else np.arange(len(known))
+def _is_table(file: str) -> bool:
+    return file.endswith((".parquet", ".csv.gz"))
 
 
-def _squeezed(steps: Array) -> bytes:
+def _read_layout(archive: zipfile.ZipFile, data: bytes) -> PackLayout:
+    if _LAYOUT not in archive.namelist():
+        return layout_of_format_1(json.loads(archive.read("tables.json")), archive.namelist())
+    if sha256(data[:-_SEAL_BYTES]).encode() != data[-_SEAL_BYTES:]:
+        raise BadPack("does not match its checksum")
+    described = json.loads(archive.read(_LAYOUT))
+    if described["format"] > PACK_FORMAT:
+        raise BadPack(f"has format {described['format']}, which needs a newer Longwind")
+    return PackLayout.model_validate(described)
+
+
+def _encode(published: pd.Series, table: str, frames: Frames) -> tuple[PackedColumn, bytes | None]:
+    """Describe a column and return its steps, or None if it repeats another. Its values are added to `frames`."""
+    frame, values = frames[table], published.to_numpy()
+    for name in (ColumnName(table=other, column=each) for other in frames if other != table for each in frames[other]):
+        if np.array_equal(original := _values_of(name, frame.index, frames), values, equal_nan=True):
+            frame[published.name] = original
+            return PackedColumn(dtype=values.dtype.name, copy_of=name), None
+    for decimals in _DECIMALS:
+        whole = np.nan_to_num(np.rint(values.astype(float) * 10.0**decimals), nan=_MISSING).astype(np.int64)
+        exact = _from_whole(whole, decimals)
+        if np.array_equal(exact.astype(values.dtype), values, equal_nan=True):
+            sorted_by = _best_predictors(table, str(published.name), frames)
+            steps = np.diff(whole[_row_order(sorted_by, frame.index, frames)], prepend=0)
+            frame[published.name] = exact
+            return PackedColumn(dtype=values.dtype.name, decimals=decimals, sorted_by=sorted_by), _compress(steps)
+    raise BadPack(f"cannot hold the column '{published.name}' of {table} exactly")
+
+
+def _best_predictors(table: str, column: str, frames: Frames) -> tuple[SortKey, ...]:
+    wind = table if "speed" in frames[table] else "long_term"
+    speed = SortKey(table=wind, column="speed")
+    keys = {
+        "gross_kw": [speed],
+        "after_wakes_kw": [SortKey(table=wind, column="direction", bin_width=_SECTOR_DEG), speed],
+        "net_kw": [SortKey(table=table, column="after_wakes_kw")],
+    }
+    return tuple(key for key in keys.get(column, []) if key.column in frames.get(key.table, ()))
+
+
+def _decode_table(name: str, table: PackedTable, archive: zipfile.ZipFile, frames: Frames) -> pd.DataFrame:
+    index = pd.date_range(table.start, periods=table.hours, freq="h", unit=table.time_unit).tz_convert("UTC")
+    frame = frames[name] = pd.DataFrame(index=index)
+    for column, packed in table.columns.items():
+        if packed.copy_of:
+            frame[column] = _values_of(packed.copy_of, index, frames)
+            continue
+        whole = np.empty(table.hours, np.int64)
+        steps = _decompress(archive.read(f"{name}/{column}"), table.hours)
+        whole[_row_order(packed.sorted_by, index, frames)] = np.cumsum(steps)
+        frame[column] = _from_whole(whole, packed.decimals)
+    return frame
+
+
+def _write_table(table: PackedTable, frame: pd.DataFrame) -> bytes:
+    typed = frame.astype({column: packed.dtype for column, packed in table.columns.items()})
+    return parquet(typed) if table.file.endswith(".parquet") else gzipped_csv(typed)
+
+
+def _values_of(name: ColumnName, index: pd.Index, frames: Frames) -> Array:
+    return frames[name.table][name.column].reindex(index).to_numpy()
+
+
+def _from_whole(whole: Array, decimals: int) -> Array:
+    return np.where(whole < 0, np.nan, np.round(whole / 10.0**decimals, max(decimals, 0)))
+
+
+def _row_order(sorted_by: tuple[SortKey, ...], index: pd.Index, frames: Frames) -> Array:
+    keys = []
+    for key in sorted_by:
+        values = np.nan_to_num(_values_of(key, index, frames), nan=_MISSING)
+        keys.append(values // key.bin_width if key.bin_width else values)
+    return np.lexsort(keys[::-1]) if keys else np.arange(len(index))
+
+
+def _compress(steps: Array) -> bytes:
     """Small steps of either sign become small numbers, and their high bytes, which are mostly zero, go together."""
     folded = np.where(steps < 0, -2 * steps - 1, 2 * steps).astype("<u4")
     return pa.compress(folded.view("u1").reshape(-1, 4).T.tobytes(), "zstd", asbytes=True)
 
 
-def _stretched(data: bytes, count: int) -> Array:
+def _decompress(data: bytes, count: int) -> Array:
     planes = np.frombuffer(pa.decompress(data, 4 * count, "zstd"), "u1").reshape(4, count)
     folded = planes.T.copy().view("<u4").ravel().astype(np.int64)
     return np.where(folded % 2, -(folded + 1) // 2, folded // 2)

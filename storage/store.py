@@ -17,7 +17,8 @@ from fsspec.implementations.local import LocalFileSystem
 
 from longwind.errors import LongwindError, PassingFault
 
-FORMAT = 2  # which only adds to 1, so the first write to such a store marks it anew
+FORMAT = 3  # older stores open as they are, and the first write marks them anew
+SPARE_MARK = ".spare-"
 CONFLICT_ATTEMPTS = 8
 CONFLICT_PAUSE_SECONDS = 0.05
 
@@ -32,6 +33,10 @@ class Unreachable(StoreError, PassingFault):
 
 class Damaged(StoreError):
     """A stored file is missing, or does not match its checksum."""
+
+
+class Pruned(Damaged):
+    """A version was asked for that a prune has removed, perhaps a moment ago."""
 
 
 def sha256(data: bytes) -> str:
@@ -112,7 +117,7 @@ class Store:
         with self._io("read"):
             try:
                 return self.fs.cat_file(f"{self.root}/{name}")
-            except FileNotFoundError:
+            except (FileNotFoundError, NotADirectoryError):
                 return None
 
     def names(self, folder: str) -> list[str]:
@@ -121,8 +126,12 @@ class Store:
                 return sorted(
                     path.rstrip("/").rpartition("/")[2] for path in self.fs.ls(f"{self.root}/{folder}", detail=False)
                 )
-            except FileNotFoundError:
+            except (FileNotFoundError, NotADirectoryError):  # a file manager leaves its own files among folders
                 return []
+
+    def numbers(self, folder: str) -> list[int]:
+        """Return the numbers of a folder's files, such as 7 for `000007.json`, in rising order."""
+        return sorted(int(name[:-5]) for name in self.names(folder) if re.fullmatch(r"[0-9]+\.json", name))
 
     def files(self, folder: str) -> dict[str, tuple[int, float]]:
         """Every file below a folder, with its size in bytes and its age in hours."""
@@ -189,7 +198,8 @@ class Store:
                     # No hard links on this file system, so the check above has to do.
             partial.replace(path)
         finally:
-            partial.unlink(missing_ok=True)
+            with suppress(OSError):  # the write itself may have succeeded, and a prune clears tmp/
+                partial.unlink()
 
     def share(self, source: str, name: str) -> bool:
         """Give a local file a second name without a copy; False where that cannot be done."""
@@ -207,27 +217,73 @@ class Store:
             Path(self.root, source).rename(Path(self.root, name))
 
     def remove(self, name: str) -> None:
-        with self._io("written"), suppress(FileNotFoundError):
-            self.fs.rm(f"{self.root}/{name}", recursive=True)
+        """Delete a file, or a folder with all that it holds. One that is already gone is no fault."""
+        path = f"{self.root}/{name}"
+        with self._io("cleaned up"), suppress(FileNotFoundError):
+            if not self.local:  # one by one, because s3fs does not report the keys that a bulk delete was refused
+                for each in self.fs.find(path):
+                    self.fs.rm_file(each)
+            if self.local or self.fs.isdir(path):
+                self.fs.rm(path, recursive=True)
 
     def put(self, data: bytes, suffix: str) -> str:
         """Keep the data once, however often it is put; a damaged copy is replaced. Returns the object's name."""
         name = sha256(data) + suffix
-        if self.read(object_path(name)) != data:
-            self.write(object_path(name), data)
+        self.ensure(object_path(name), data)
         return name
 
+    def ensure(self, name: str, data: bytes) -> None:
+        """Write the file, unless it already holds this data."""
+        if self.read(name) != data:
+            self.write(name, data)
+
     def get(self, name: str) -> bytes:
-        return self.checked(object_path(name), name.partition(".")[0])
+        """Return an object, checked. If a prune took it from under a new version, its spare copy stands in."""
+        path, checksum = object_path(name), name.partition(".")[0]
+        try:
+            return self.checked(path, checksum)
+        except Damaged:
+            folder = path.rpartition("/")[0]
+            for spare in (each for each in self.names(folder) if object_name(each) == name):
+                with suppress(Damaged):
+                    return self.checked(f"{folder}/{spare}", checksum)
+            raise
 
     def checked(self, name: str, checksum: str) -> bytes:
         data = self.read(name)
         if data is None or sha256(data) != checksum:
-            raise Damaged(
-                f"{self.address(name)} {'is missing' if data is None else 'does not match its checksum'}. Restore it "
-                "from a backup."
-            )
+            raise self.damage(name, data)
         return data
+
+    def damage(self, name: str, found: bytes | None) -> Damaged:
+        """Return the error for a file that holds something else than it should, or that is not there."""
+        fault = "is missing" if found is None else "does not match its checksum"
+        return Damaged(f"{self.address(name)} {fault}. Restore it from a backup.")
+
+
+class RunStore(Store):
+    """The store as one run uses it. No version needs the run's inputs yet, so a prune may take them meanwhile.
+
+    It remembers each object that it has seen, and writes it again if it has gone.
+    """
+
+    def __init__(self, location: str | Path) -> None:
+        super().__init__(location)
+        self._seen: dict[str, bytes] = {}
+
+    def put(self, data: bytes, suffix: str) -> str:
+        name = super().put(data, suffix)
+        self._seen[name] = data
+        return name
+
+    def get(self, name: str) -> bytes:
+        try:
+            self._seen[name] = super().get(name)
+        except Damaged:
+            if name not in self._seen:
+                raise
+            self.write(object_path(name), self._seen[name])
+        return self._seen[name]
 
 
 def _is_conflict(error: OSError) -> bool:
@@ -238,3 +294,17 @@ def _is_conflict(error: OSError) -> bool:
 
 def object_path(name: str) -> str:
     return f"objects/{name[:2]}/{name}"
+
+
+def spare_path(name: str) -> str:
+    """Return a new path for a second copy of an object, which no prune that is under way can know."""
+    return f"{object_path(name)}{SPARE_MARK}{secrets.token_hex(8)}"
+
+
+def object_name(path: str) -> str:
+    """Return the name of the object that a file holds, be it the first copy or a spare."""
+    return path.rpartition("/")[2].partition(SPARE_MARK)[0]
+
+
+def numbered_path(folder: str, number: int) -> str:
+    return f"{folder}/{number:06d}.json"

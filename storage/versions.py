@@ -2,24 +2,23 @@
 
 import json
 from collections.abc import Iterator, Mapping
-from contextlib import suppress
-from dataclasses import asdict, dataclass
-from functools import lru_cache
-from itertools import pairwise
+from contextlib import contextmanager, suppress
+from dataclasses import asdict, dataclass, replace
 from typing import Any
 
 from longwind.errors import LongwindError
 from longwind.schema.jsonable import to_json
 from storage.manifest import Manifest, input_objects
+from storage.notices import Deadline, secure_inputs
 from storage.records import record_index
-from storage.store import Damaged, Store, StoreError, sha256, slug
+from storage.retention import Retention, RetentionLog
+from storage.store import Damaged, Pruned, Store, StoreError, numbered_path, sha256, slug
+from storage.version_files import VersionFiles
 
 KINDS = ("assessment", "study", "scenarios")
 MANIFEST, SUMMARY, REPORT = "manifest.json", "summary.json", "report.html"
-PACK = "hourly.pack"
-NOT_VERSIONS = ("log", "pins", "packed")  # the folders beside them
+NOT_VERSIONS = ("log", "retention", "pins", "packed")  # the folders beside them
 MAX_LABEL_CHARACTERS = 200
-RECENT = 3  # versions that other runs may add between two tries of one
 
 
 @dataclass(frozen=True)
@@ -32,46 +31,81 @@ class Version:
     figures: dict[str, float]
 
 
-@lru_cache(maxsize=1)
-def _unpacked(pack: bytes) -> dict[str, bytes]:
-    from storage.packing import unpack
-
-    return unpack(pack)
-
-
 class Versions:
     """One site's versions of one kind."""
 
     def __init__(self, store: Store, site: str, kind: str = "assessment", *, folder: str | None = None) -> None:
         self.store, self.site, self.folder = store, site, f"sites/{folder or slug(site)}/{kind}"
+        self.retention = RetentionLog(store, self.folder)
+
+    def logged_numbers(self) -> list[int]:
+        """Return the numbers in the log, with those of pruned versions whose files are yet to be deleted."""
+        return self.store.numbers(f"{self.folder}/log")
 
     def numbers(self) -> list[int]:
-        return [int(name[:-5]) for name in self.store.names(f"{self.folder}/log") if name[:-5].isdecimal()]
+        retention = self._known_retention()  # first, so that a prune in between cannot leave the list empty
+        return [number for number in self.logged_numbers() if not retention.has_pruned(number)]
+
+    def _known_retention(self) -> Retention:
+        """Damage to the pins stops a prune and shows in `verify`, but it hides no version and stops no run."""
+        with suppress(Damaged):
+            return self.retention.read()
+        return Retention()
 
     def log_path(self, number: int) -> str:
-        return self.note_path("log", number)
+        return numbered_path(f"{self.folder}/log", number)
+
+    def pack_note_path(self, number: int) -> str:
+        return numbered_path(f"{self.folder}/packed", number)
+
+    def path(self, version: str, file: str = "") -> str:
+        return f"{self.folder}/{version}/{file}".rstrip("/")
+
+    def _pruned(self, number: int) -> Pruned:
+        return Pruned(f"Version {number} of '{self.site}' has been pruned. `longwind history` lists the others.")
+
+    @contextmanager
+    def reading(self, number: int) -> Iterator[None]:
+        """Within the block, a file that is missing because this version has been pruned raises `Pruned`."""
+        try:
+            yield
+        except Damaged:
+            if self._known_retention().has_pruned(number):
+                raise self._pruned(number) from None
+            raise
 
     def entry(self, number: int) -> Version:
-        try:
-            return Version(**json.loads(self.store.read(self.log_path(number)) or b""))
-        except (json.JSONDecodeError, UnicodeDecodeError, TypeError):
-            raise Damaged(
-                f"{self.store.address(self.log_path(number))} is damaged. Restore it from a backup, or delete it."
-            ) from None
+        data = self.store.read(self.log_path(number)) or b""
+        with self.reading(number):
+            try:
+                return Version(**json.loads(data))
+            except (ValueError, TypeError):
+                raise Damaged(
+                    f"{self.store.address(self.log_path(number))} is damaged. Restore it from a backup, or delete it."
+                ) from None
+
+    def _entries(self, numbers: list[int]) -> Iterator[Version]:
+        for number in numbers:
+            with suppress(Pruned):
+                yield self.entry(number)
 
     def all(self) -> list[Version]:
-        return [self.entry(number) for number in self.numbers()]
+        return list(self._entries(self.numbers()))
 
     def latest(self) -> Version | None:
         """The newest whose entry can be read."""
         for number in reversed(self.numbers()):
-            with suppress(Damaged):
+            try:
                 return self.entry(number)
+            except Pruned:  # so a newer one has been published since the listing
+                return self.latest()
+            except Damaged:
+                continue
         return None
 
     def named(self, name: str) -> Version | None:
         """By its whole name. The newest are tried first, as they are asked for most."""
-        return next((each for each in map(self.entry, reversed(self.numbers())) if each.version == name), None)
+        return next((each for each in self._entries(self.numbers()[::-1]) if each.version == name), None)
 
     def find(self, name: str) -> Version:
         """By its number, its name, or the start of its name."""
@@ -85,78 +119,32 @@ class Versions:
             )
         return found[0]
 
-    def path(self, version: str, file: str = "") -> str:
-        return f"{self.folder}/{version}/{file}".rstrip("/")
-
     def manifest(self, version: Version) -> Manifest:
-        return json.loads(self.store.checked(self.path(version.version, MANIFEST), version.manifest_sha256))
+        return json.loads(self.file(version, MANIFEST))
+
+    def contents(self, version: Version) -> VersionFiles:
+        note = self.pack_note_path(version.number)
+        return VersionFiles(self.store, self.path(version.version), self.manifest(version), note)
 
     def file(self, version: Version, name: str) -> bytes:
-        if name == MANIFEST:
-            return self.store.checked(self.path(version.version, name), version.manifest_sha256)
-        manifest = self.manifest(version)
-        try:
-            return self.store.checked(self.path(version.version, name), manifest["files"][name])
-        except Damaged:
-            if not self._is_packed_away(version, manifest, name):
-                raise
-        return _unpacked(self.file(version, PACK))[name]
+        with self.reading(version.number):
+            if name == MANIFEST:
+                return self.store.checked(self.path(version.version, name), version.manifest_sha256)
+            return self.contents(version).read(name)
+
+    def files(self, version: Version) -> dict[str, bytes]:
+        """Return all its files by name, checked, with the manifest."""
+        with self.reading(version.number):
+            contents = self.contents(version)
+            return {name: contents.read(name) for name in contents.names} | {MANIFEST: self.file(version, MANIFEST)}
 
     def file_names(self, version: Version) -> list[str]:
-        """Those that a user wants."""
-        return [name for name in self.manifest(version)["files"] if name != PACK]
+        return self.contents(version).names
 
     def newest_data(self, version: Version) -> str:
         """The time of the last speed in any of its sources."""
         inputs = self.manifest(version)["inputs"]
         return max(record_index(self.store, each)["end"] for each in (inputs["target"], *inputs["references"].values()))
-
-    def _is_packed_away(self, version: Version, manifest: Manifest, name: str) -> bool:
-        return (
-            name in manifest.get("in_pack", ())
-            and self.store.read(self.note_path("packed", version.number)) is not None
-        )
-
-    def note_path(self, folder: str, number: int) -> str:
-        return f"{self.folder}/{folder}/{number:06d}.json"
-
-    def pack_superseded(self) -> None:
-        """Drop the bulky files of each recent version that only newer reference data replaced. Its pack has them."""
-        pinned = self.pins()
-        for older, newer in pairwise(self._recent()):
-            changed = {cause for cause, key in newer.keys.items() if older.keys.get(cause) != key}
-            if changed != {"reference_data"} or older.number in pinned:
-                continue
-            with suppress(Damaged):
-                present = set(self.store.names(self.path(older.version))).intersection(
-                    self.manifest(older).get("in_pack", ())
-                )
-                if present and self.file(older, PACK):
-                    self.store.write(self.note_path("packed", older.number), b"{}")  # first, so that nothing seems lost
-                    for name in present:
-                        self.store.remove(self.path(older.version, name))
-
-    def pins(self) -> dict[int, str]:
-        """Labels by version number. A pin that cannot be read still protects."""
-        found = {}
-        for number in (int(name[:-5]) for name in self.store.names(f"{self.folder}/pins") if name[:-5].isdecimal()):
-            found[number] = "pinned"
-            with suppress(ValueError, KeyError, TypeError):
-                found[number] = json.loads(self.store.read(self.note_path("pins", number)) or b"")["label"]
-        return found
-
-    def pin(self, version: Version, label: str) -> None:
-        if not 0 < len(label.strip()) <= MAX_LABEL_CHARACTERS or not label.isprintable():
-            raise LongwindError(
-                f"A label is one line of up to {MAX_LABEL_CHARACTERS} characters. Give one with --label."
-            )
-        self.store.write(self.note_path("pins", version.number), to_json({"label": label.strip()}).encode())
-        if version.number not in self.numbers():
-            self.unpin(version)
-            raise LongwindError(f"Version {version.version} was pruned just now. `longwind history` lists the others.")
-
-    def unpin(self, version: Version) -> None:
-        self.store.remove(self.note_path("pins", version.number))
 
     def summary(self, version: Version, published: bool) -> dict[str, Any]:
         """With the path as it is now, since a store may have moved."""
@@ -165,34 +153,58 @@ class Versions:
             "published": published,
         }
 
+    def pins(self) -> dict[int, str]:
+        """Return the labels by version number."""
+        return self.retention.read().pins
+
+    def pin(self, version: Version, label: str) -> None:
+        """Protect a version from pruning and packing, and put its files back if they were packed."""
+        if not 0 < len(label.strip()) <= MAX_LABEL_CHARACTERS or not label.isprintable():
+            raise LongwindError(
+                f"A label is one line of up to {MAX_LABEL_CHARACTERS} characters. Give one with --label."
+            )
+
+        def with_pin(retention: Retention) -> Retention:
+            if retention.has_pruned(version.number):
+                raise self._pruned(version.number)
+            return replace(retention, pins=retention.pins | {version.number: label.strip()})
+
+        self.retention.update(with_pin)
+        try:
+            self.contents(version).restore()
+        except StoreError as fault:
+            raise StoreError(f"Version {version.version} is pinned, but is not whole in its folder. {fault}") from None
+
+    def unpin(self, version: Version) -> None:
+        def without_pin(retention: Retention) -> Retention:
+            others = {number: label for number, label in retention.pins.items() if number != version.number}
+            return replace(retention, pins=others)
+
+        self.retention.update(without_pin)
+
     def faults(self, version: Version, sound: set[str] | None = None) -> list[str]:
-        """What is wrong with its files and its inputs. `sound` collects the objects already checked."""
+        """Say what is wrong with its files and its inputs, or raise `Pruned`. `sound` collects the checked objects."""
         sound = set() if sound is None else sound
         faults = []
         try:
-            manifest = self.manifest(version)
-            for name, checksum in manifest["files"].items():
-                try:
-                    self.store.checked(self.path(version.version, name), checksum)
-                except Damaged as damage:
-                    if not self._is_packed_away(version, manifest, name):
-                        faults.append(str(damage))
-            for name in input_objects(self.store, manifest):
-                if name not in sound and self.store.get(name) is not None:
+            contents = self.contents(version)
+            faults += contents.faults()
+            for name in input_objects(self.store, contents.manifest):
+                if name not in sound:
+                    self.store.get(name)
                     sound.add(name)
         except Damaged as damage:
             faults.append(str(damage))
+        if faults and self._known_retention().has_pruned(version.number):
+            raise self._pruned(version.number)
         return faults
 
     def current(self, keys: Mapping[str, str]) -> Version | None:
         """The newest version, if it was made from these same inputs and is whole."""
         latest = self.latest()
-        return latest if latest and latest.keys == keys and not self.faults(latest) else None
-
-    def _recent(self) -> Iterator[Version]:
-        for number in self.numbers()[-RECENT:]:
-            with suppress(Damaged):
-                yield self.entry(number)
+        with suppress(Pruned):
+            return latest if latest and latest.keys == keys and not self.faults(latest) else None
+        return None
 
     def publish(
         self, manifest: Manifest, files: Mapping[str, bytes], figures: dict[str, float]
@@ -201,33 +213,57 @@ class Versions:
 
         No lock is held, so none can be left behind, and no rename is needed, which S3 lacks.
         """
-        name, store = manifest["version"], self.store
-        sealed = to_json(manifest | {"files": {file: sha256(data) for file, data in files.items()}}).encode()
-        # Locally, even an unlisted folder appears whole or not at all.
-        staging = f"tmp/{name}" if store.local else self.path(name)
-        previous = self.latest()
-        if own := next((each for each in self._recent() if each.version == name), None):
+        name, store, deadline = manifest["version"], self.store, Deadline("The publication")
+        if store.names(self.path(name)) and (own := self.named(name)):
             return own, True  # an earlier try of this run got as far as the log
         try:
-            for file, data in {**files, MANIFEST: sealed}.items():
-                older = self.path(previous.version, file) if previous and store.local else None
-                if not (older and store.read(older) == data and store.share(older, f"{staging}/{file}")):
-                    store.write(f"{staging}/{file}", data)
-            for each in input_objects(store, manifest):
-                store.get(each)  # a prune may have run meanwhile
-            if store.local:
-                store.rename(staging, self.path(name))
-        except BaseException:
-            with suppress(StoreError):
-                store.remove(staging)
-            raise
+            inputs = {each: store.get(each) for each in input_objects(store, manifest)}
+        except Damaged:
+            raise StoreError(
+                f"An input of this run has gone from {store.address()}, as a prune may have removed it. Nothing was "
+                "published. Run again."
+            ) from None
+        checksums = {file: sha256(data) for file, data in files.items()}
+        sealed = to_json(manifest | {"objects": sorted(inputs), "files": checksums}).encode()
+        # The manifest goes first. Links to older files have those files' age, and alone they would look abandoned.
+        self._write_folder(name, {MANIFEST: sealed, **files}, inputs)
         while True:
-            number = max(self.numbers(), default=0) + 1
+            number = self._next_number()
             if (same := self.current(manifest["keys"])) is not None:
                 if same.version != name:  # it is this run's own if a retried upload had in fact gone through
-                    store.remove(self.path(name))
+                    self._discard(self.path(name))
                 return same, same.version == name
             version = Version(number, name, manifest["created"], sha256(sealed), manifest["keys"], figures)
+            deadline.check()
             with suppress(FileExistsError):
                 store.write(self.log_path(number), to_json(asdict(version)).encode(), exclusive=True)
-                return version, True
+                break
+        if self._known_retention().has_pruned(number):
+            raise Pruned(f"Newer versions of '{self.site}' overtook this run, and a prune has removed its version.")
+        return version, True
+
+    def _next_number(self) -> int:
+        """A pinned or pruned number is not given again, even if somebody has deleted its entry."""
+        retention = self._known_retention()
+        return max([*self.logged_numbers(), *retention.pins, retention.pruned_up_to]) + 1
+
+    def _write_folder(self, name: str, files: Mapping[str, bytes], inputs: Mapping[str, bytes]) -> None:
+        store = self.store
+        # Locally, even an unlisted folder appears whole or not at all.
+        staging = f"tmp/{name}" if store.local else self.path(name)
+        previous = self.latest() if store.local else None
+        try:
+            for file, data in files.items():
+                older = self.path(previous.version, file) if previous else None
+                if not (older and store.read(older) == data and store.share(older, f"{staging}/{file}")):
+                    store.write(f"{staging}/{file}", data)
+            if store.local:
+                store.rename(staging, self.path(name))
+            secure_inputs(store, inputs)
+        except BaseException:
+            self._discard(staging)
+            raise
+
+    def _discard(self, folder: str) -> None:
+        with suppress(StoreError):  # an unlisted folder harms nothing, and a later prune clears it
+            self.store.remove(folder)

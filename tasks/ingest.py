@@ -15,7 +15,7 @@ from longwind.sources.remote import service_named
 from storage import ingestion, manifest
 from storage.ingestion import Ingested
 from storage.manifest import Manifest
-from storage.store import Store
+from storage.store import RunStore, Store
 from storage.versions import Versions
 from tasks.step import announce, is_last_try
 
@@ -41,7 +41,7 @@ class Draft:
 
 def read_site(site_file: str, store: str | None) -> OpenSite:
     site = load_site(site_file)
-    return OpenSite(site, companion_files(site, site.folder), Store.for_site(site_file, store))
+    return OpenSite(site, companion_files(site, site.folder), RunStore.for_site(site_file, store))
 
 
 def ingest_target(opened: OpenSite) -> Ingested:
@@ -75,11 +75,15 @@ def look_for_changes(
     found = (*require_overlap(target, named), *(each for source in instruments for each in source.findings))
     findings = reviewed(found, site.accept)
     drafted = manifest.draft_manifest(store, kind, site, target, named, opened.files, options, others)
-    versions, summary = Versions(store, site.name, kind), None
-    if current := versions.current(drafted["keys"]):
-        summary = versions.summary(current, published=False)
-        summary["warnings"] = list(dict.fromkeys(alarms(findings) + summary["warnings"]))
-    return Draft(versions, drafted, findings, summary)
+    versions = Versions(store, site.name, kind)
+    current = versions.current(drafted["keys"])
+    if current is None:
+        return Draft(versions, manifest.with_terrain_checksums(drafted, site), findings, None)
+    summary = versions.summary(current, published=False)
+    # Whether a source is stale is a matter of today's date and today's threshold.
+    outdated = {each["message"] for each in summary["findings"] if each["code"] == "source-stale"}
+    lasting = [warning for warning in summary["warnings"] if warning not in outdated]
+    return Draft(versions, drafted, findings, summary | {"warnings": list(dict.fromkeys(alarms(findings) + lasting))})
 
 
 def load_inputs(draft: Draft) -> Inputs:

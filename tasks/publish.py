@@ -1,6 +1,7 @@
 """The steps that publish a version, and show it in the UI."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
 
@@ -8,6 +9,7 @@ from prefect.runtime import flow_run
 
 from longwind.findings import Finding
 from longwind.rules.outcome import Outcome, critical
+from storage.store import Damaged
 from storage.versions import Versions
 from tasks.artifacts import show_failures, show_findings, show_page
 from tasks.ingest import Draft, OpenSite
@@ -24,10 +26,8 @@ class Published:
 def publish(draft: Draft, report: Report) -> Published:
     inputs = draft.manifest["inputs"]
     manifest = draft.manifest | {"inputs": inputs | {"excluded": inputs["excluded"] | report.excluded}}
-    manifest |= {"run": flow_run.id, "in_pack": report.in_pack}
-    summary = draft.versions.summary(*draft.versions.publish(manifest, report.files, report.figures))
-    draft.versions.pack_superseded()
-    return Published(summary)
+    manifest |= {"run": flow_run.id}
+    return Published(draft.versions.summary(*draft.versions.publish(manifest, report.files, report.figures)))
 
 
 def show_results(opened: OpenSite, kind: str, report: Report, published: Published) -> None:
@@ -42,11 +42,17 @@ def show_results(opened: OpenSite, kind: str, report: Report, published: Publish
             "p50.moved", site.name, message=message, change_pct=summary["change"]["p50_pct"], version=summary["version"]
         )
     if summary["published"] and kind == "assessment" and (serious := serious_findings(summary)):
-        versions = Versions(opened.store, site.name)
-        earlier = versions.named((summary["change"] or {}).get("previous_version", ""))
-        known = serious_findings(versions.summary(earlier, published=False)) if earlier else {}
+        known = _serious_findings_of(Versions(opened.store, site.name), summary["change"])
         for key in serious.keys() - known.keys():
             announce("finding.serious", site.name, message=serious[key], version=summary["version"])
+
+
+def _serious_findings_of(versions: Versions, change: dict[str, Any] | None) -> dict[str, str]:
+    """Return the previous version's. If that has been pruned or damaged since, every finding is news."""
+    with suppress(Damaged):
+        if change and (earlier := versions.named(change["previous_version"])):
+            return serious_findings(versions.summary(earlier, published=False))
+    return {}
 
 
 def p50_move(summary: dict[str, Any], alert_pct: float) -> str | None:

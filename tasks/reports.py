@@ -16,7 +16,9 @@ from longwind.report.page import Page
 from longwind.report.provenance import Provenance
 from longwind.rules.outcome import Outcome
 from longwind.schema.jsonable import plain, to_json
-from storage.versions import PACK, REPORT, SUMMARY
+from storage.changes import difference
+from storage.store import Damaged
+from storage.versions import REPORT, SUMMARY
 from tasks.ingest import Draft
 
 
@@ -29,13 +31,11 @@ class Report:
     figures: dict[str, float]
     outcomes: tuple[Outcome, ...]
     excluded: dict[str, str]  # references that failed a contract
-    in_pack: tuple[str, ...] = ()  # the files that the pack can give back
 
 
 def report_assessment(draft: Draft, assessment: Assessment) -> Report:
     from longwind.report.assessment_page import assessment_page
     from longwind.report.exports import export_files, hourly_tables
-    from storage.packing import DEFLATED, pack
 
     figures = assessment.summary.key_figures
     summary = replace(assessment.summary, **_head(draft), change=_change(draft, figures))
@@ -43,11 +43,9 @@ def report_assessment(draft: Draft, assessment: Assessment) -> Report:
     page = assessment_page(assessment, Provenance.published(draft.manifest))
     tables = hourly_tables(assessment)
     with ThreadPoolExecutor(1) as other:  # Arrow and the compressors leave Python free to draw meanwhile
-        exports = export_files(assessment)
-        packed, bulky = other.submit(pack, tables, exports), other.submit(tables.files)
-        files = _files(summary, page) | exports | bulky.result() | {PACK: packed.result()}
-    in_pack = (*bulky.result(), *(name for name in DEFLATED if name in files))
-    return Report(page, files, figures, summary.contracts, assessment.admitted.excluded, in_pack)
+        bulky = other.submit(tables.files)
+        files = _files(summary, page) | export_files(assessment) | bulky.result()
+    return Report(page, files, figures, summary.contracts, assessment.admitted.excluded)
 
 
 def report_study(draft: Draft, trials: Trials, comparison: Comparison, tables: list[Tabulated]) -> Report:
@@ -104,5 +102,10 @@ def _change(draft: Draft, figures: dict[str, float]) -> Change | None:
         known = name in figures and previous.figures.get(name)
         return 100 * (figures[name] / previous.figures[name] - 1) if known else None
 
-    causes = tuple(cause for cause, key in draft.manifest["keys"].items() if previous.keys.get(cause) != key)
-    return Change(previous.version, causes, moved_pct("long_term_mean_ms"), moved_pct("p50_mwh"))
+    try:
+        found = difference(draft.versions.store, draft.versions.manifest(previous), draft.manifest)
+        causes, files = found.causes, found.files
+    except Damaged:  # a damaged version must not stop its successor, and its entry in the log still has its keys
+        causes = tuple(cause for cause, key in draft.manifest["keys"].items() if previous.keys.get(cause) != key)
+        files = ()
+    return Change(previous.version, causes, moved_pct("long_term_mean_ms"), moved_pct("p50_mwh"), files)

@@ -99,6 +99,8 @@ def diff(
         for step in columns["long_term_mean_ms"]
     ]
     print_table(Table.of(rows, step="", **{name: labels[name] for name in figures}))
+    for name in found["changed_files"]:
+        tell(f"Changed file: {name}")
     for key, (was, now) in found["changed_settings"].items():
         tell(f"{key}: {was} -> {now}")
 
@@ -146,12 +148,10 @@ def export(
         version: A version's number or name. By default, the newest.
         kind: Which kind of version.
     """
-    from storage.versions import MANIFEST
-
     versions, chosen = _choose(site, store, kind, version)
     if folder.exists() and any(folder.iterdir()):
         raise LongwindError(f"{folder} is not empty. Choose a new folder.")
-    files = {Path(name).name: versions.file(chosen, name) for name in (*versions.file_names(chosen), MANIFEST)}
+    files = {Path(name).name: data for name, data in versions.files(chosen).items()}
     folder.mkdir(parents=True, exist_ok=True)
     for name, data in files.items():
         (folder / name.removesuffix(".gz")).write_bytes(gzip.decompress(data) if name.endswith(".gz") else data)
@@ -171,7 +171,7 @@ def pin(
     store: StoreOption = None,
     json: Json = False,
 ) -> None:
-    """Protect a version from pruning, such as the one that went to the bank.
+    """Protect a version from pruning and packing, such as the one that went to the bank. Packed files come back.
 
     Args:
         site: The site file.
@@ -193,18 +193,32 @@ def pin(
         tell(f"Version {chosen.version} is {'no longer pinned' if remove else 'pinned'}.")
 
 
-def prune(site: Path, *, keep: int, grace_hours: float = 24, store: StoreOption = None, json: Json = False) -> None:
-    """Remove a site's old versions that are not pinned, and the data that no kept version needs.
+def prune(
+    site: Path,
+    *,
+    keep: int | None = None,
+    pack: bool = False,
+    grace_hours: float = 24,
+    store: StoreOption = None,
+    json: Json = False,
+) -> None:
+    """Remove or pack a site's old versions that are not pinned, and remove the data that no kept version needs.
 
     Args:
         site: The site file.
         keep: How many of the newest versions of each kind to keep.
-        grace_hours: Unused data younger than this stays, since a run may still be using it.
+        pack: Move the hourly files of each kept version but the newest into a small pack, which `export` reads.
+        grace_hours: Unused data younger than this stays, since the next run may want it.
     """
     from storage import pruning
 
-    done = pruning.prune(*_open(site, store), keep, grace_hours)
+    if keep is None and not pack:
+        raise LongwindError("Give --keep 30 to remove all older versions, or --pack to shrink them, or both.")
+    done = pruning.prune(*_open(site, store), keep, grace_hours, pack=pack)
     if json:
         print_json(done)
-    else:
-        tell(f"Removed {done['removed_versions']} version(s) and {done['freed_bytes'] / 1e6:.1f} MB.")
+        return
+    counts = [f"Versions removed: {done['removed_versions']}."]
+    if pack:
+        counts.append(f"Versions packed: {done['packed_versions']}.")
+    tell(f"{' '.join(counts)} Space freed: {done['freed_bytes'] / 1e6:.1f} MB.")

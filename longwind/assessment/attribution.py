@@ -54,13 +54,19 @@ def attribute(before: Side, after: Side) -> dict[str, dict[str, float]]:
 def _blend(old: Inputs, new: Inputs, swapped: tuple[str, ...]) -> Inputs:
     target, references, settings = (new if cause in swapped else old for cause in CAUSES)
     chosen = {spec.name: spec for spec in settings.site.references}
+    placed = {spec.name: spec for spec in settings.site.instruments}
+    # A cleaning log belongs to the site's data. All else that the site file says of an instrument is a setting.
+    instruments = [
+        placed.get(spec.name, spec).model_copy(update={"cleaning_log": spec.cleaning_log})
+        for spec in target.site.instruments
+    ]
     site: Site = settings.site.model_copy(
         update={
             "target": settings.site.target.model_copy(update={"cleaning_log": target.site.target.cleaning_log}),
-            "instruments": target.site.instruments,
+            "instruments": instruments,
             "references": [chosen.get(spec.name, spec) for spec in references.site.references],
         }
     )
-    named = [target.site.target.cleaning_log, *(each.cleaning_log for each in target.site.instruments)]
+    named = [each.cleaning_log for each in (site.target, *instruments)]
     files = settings.files | {name: target.files[name] for name in named if name}
     return Inputs(site, target.target, references.references, files, references.unread, (), target.instruments)

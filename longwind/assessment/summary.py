@@ -97,6 +97,7 @@ class Change:
     causes: tuple[str, ...]
     long_term_mean_pct: float | None
     p50_pct: float | None
+    changed_files: tuple[str, ...] = ()  # by their path in the site file
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)

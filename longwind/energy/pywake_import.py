@@ -25,7 +25,7 @@ def undoing_pywake_patches() -> Iterator[None]:
             yield
         finally:
             replacement, np.asarray = np.asarray, asarray
-            xr.DataArray.plot = plot  # type: ignore[method-assign]
+            xr.DataArray.plot = plot
             if not had_msort:
                 vars(np).pop("msort", None)
             # A module that was first loaded meanwhile may have run `from numpy import asarray`.

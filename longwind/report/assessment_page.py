@@ -74,10 +74,12 @@ def _changes(summary: Summary) -> list[str]:
         return ["This is the first version."]
     causes = ", ".join(change.causes).replace("_", " ") or "nothing"
     news = f"New since version {change.previous_version}: {causes}."
+    if change.changed_files:
+        news += f" Changed files: {', '.join(change.changed_files)}."
     moves = {"The long-term mean": change.long_term_mean_pct, "P50": change.p50_pct}
     return [
         " ".join(f"{name} moved by {pct:+.2f}%." for name, pct in moves.items() if pct is not None),
-        f"{news} 'longwind diff' says how much each one moved the result.",
+        f"{news} 'longwind diff' says how much each cause moved the result.",
     ]
 
 

@@ -10,7 +10,6 @@ import pyarrow as pa
 import pyarrow.compute as pc
 import pyarrow.csv as arrow_csv
 
-TABLES = ("long_term", "farm_power", "realisation", "window")
 POWER_STEPS = 1000  # at least so many from zero to the farm's highest power
 
 
@@ -41,9 +40,6 @@ class HourlyTables:
             pd.DataFrame(index=window),
         )
 
-    def frames(self) -> dict[str, pd.DataFrame]:
-        return {name: frame for name in TABLES if (frame := getattr(self, name)) is not None}
-
     def files(self) -> dict[str, bytes]:
         files = {"long_term.parquet": parquet(self.long_term)}
         hourly = self.long_term.reindex(self.window.index).set_axis(["speed_ms", "direction_deg"], axis=1)
@@ -52,7 +48,7 @@ class HourlyTables:
             hourly = hourly.join(self.farm_power[["gross_kw", "net_kw"]])
         if self.realisation is not None:
             files["realisation.parquet"] = parquet(self.realisation)
-        return files | {"hourly.csv.gz": gzip.compress(_csv(hourly), 1, mtime=0)}
+        return files | {"hourly.csv.gz": gzipped_csv(hourly)}
 
 
 def parquet(frame: pd.DataFrame) -> bytes:
@@ -62,9 +58,9 @@ def parquet(frame: pd.DataFrame) -> bytes:
     )
 
 
-def _csv(hourly: pd.DataFrame) -> bytes:
+def gzipped_csv(hourly: pd.DataFrame) -> bytes:
     columns = {"time_utc": pc.cast(pa.array(hourly.index.tz_convert(None).as_unit("s")), pa.string())}
     columns |= {name: pa.array(np.asarray(values), from_pandas=True) for name, values in hourly.items()}
     text = pa.BufferOutputStream()
     arrow_csv.write_csv(pa.table(columns), text, arrow_csv.WriteOptions(include_header=False, quoting_style="none"))
-    return ",".join(columns).encode() + b"\n" + text.getvalue().to_pybytes()
+    return gzip.compress(",".join(columns).encode() + b"\n" + text.getvalue().to_pybytes(), 1, mtime=0)

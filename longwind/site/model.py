@@ -141,7 +141,7 @@ class Site(Model):
     study: StudySettings = StudySettings()
     accept: list[Review] = Field([], max_length=200, description="Findings that were reviewed")
     alert_p50_change_pct: float = Field(2.0, gt=0, description="A larger move between versions raises an event")
-    keep_versions: int | None = Field(None, ge=1, description="The nightly run prunes to so many; by default never")
+    keep_versions: int | None = Field(None, ge=1, description="The nightly run prunes and packs; by default never")
     timeout_minutes: float | None = Field(None, gt=0, description="For this site, in a nightly run")
     _origin: _Origin = PrivateAttr(_Origin())
 

@@ -3,11 +3,13 @@
 import codecs
 import glob
 import gzip
+import hashlib
 import io
 import time
 import zipfile
 import zlib
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
@@ -98,6 +100,16 @@ def open_one(name: str, folder: Path | None = None) -> SourceFile:
     if more:
         raise SettingNeeded(f"{name} matches {len(more) + 1} files. Name exactly one.")
     return SourceFile(name, read_bytes(first))
+
+
+def file_checksum(name: str, folder: Path) -> str | None:
+    """Return the SHA-256 of a file that a setting names, or None if it has gone or is too large to read every night."""
+    with suppress(LongwindError, OSError):
+        path = find_files(name, folder)[0]
+        if path.stat().st_size <= MAX_FILE_BYTES:
+            with path.open("rb") as stream:
+                return hashlib.file_digest(stream, "sha256").hexdigest()
+    return None
 
 
 def _hidden(path: Path) -> bool:

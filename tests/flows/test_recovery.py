@@ -95,7 +95,7 @@ def test_corrupted_cache_files_and_objects_are_made_again(tmp_path):
     for path in damaged:
         path.write_bytes(path.read_bytes()[:-40] + bytes(40))
     assert len(damaged) > 8
-    second = assess(str(edit_site(site, alert_p50_change_pct=3)))
+    second = assess(str(edit_site(site, contracts={"warn_coverage_pct": 85})))
     assert second["wind"] == first["wind"] and ask("verify", site, "--recompute")["versions"] == 2
 
 

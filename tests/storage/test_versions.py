@@ -2,31 +2,13 @@ from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
-from longwind.site.model import Site
-from longwind.sources import Channel, Record
 from storage import audit
-from storage.ingestion import Ingested
-from storage.manifest import draft_manifest, load_inputs
+from storage.manifest import load_inputs
 from storage.pruning import prune
-from storage.records import save_record
 from storage.store import Damaged, Store, StoreError
 from storage.versions import Versions
 from tests.services import s3_bucket
-from tests.weather import region
-
-PLAIN = {"target": {"path": "m", "latitude": 0, "longitude": 0}, "references": [{"name": "a", "path": "a"}]}
-
-
-def drafted(store, name, level):
-    wind = region(1)[0][["speed"]].iloc[:48] * level
-    record = save_record(store, Record(wind, [Channel("speed", "speed", 80)], "test"))
-    source = Ingested(record, content=record)
-    return draft_manifest(store, "assessment", Site(name=name, **PLAIN), source, {"a": source}, {}, {})
-
-
-def publish(store, name="hill", level=1):
-    files = {"summary.json": b'{"level": %d}' % level, "same.txt": b"every night"}
-    return Versions(store, name).publish(drafted(store, name, level), files, {"long_term_mean_ms": level})
+from tests.storage.publishing import drafted, publish
 
 
 def test_only_a_change_is_published(store):

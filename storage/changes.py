@@ -1,0 +1,145 @@
+"""What a version's result depends on, and what differs between two versions.
+
+The decision to publish, a version's summary and `diff` all ask here, so they tell one story. Older manifests are judged
+by today's rules too, and not by the keys that they hold.
+"""
+
+from contextlib import suppress
+from dataclasses import dataclass
+from typing import Any
+
+from pydantic import ValidationError
+
+from longwind.schema.jsonable import digest, flattened
+from longwind.site.model import Site
+from storage.records import record_index
+from storage.store import Store
+
+# These say when to warn and how much to keep, and move no result.
+_OPERATING_KEYS = ("alert_p50_change_pct", "keep_versions", "timeout_minutes")
+# Of a source, these say where its data lies and when it is stale. What counts is the data.
+_LOCATING_KEYS = ("path", "url", "cleaning_log", "data_model", "stale_after_days")
+
+
+@dataclass(frozen=True)
+class Ingredient:
+    """A record or a file that went into a version."""
+
+    cause: str  # site_data, reference_data or settings
+    path: str | None  # as the site file gives it; a service has none
+    content: str  # a checksum of what was used
+    origin: str | None  # a checksum of the files that it was read or cut from, where that is known
+
+
+@dataclass(frozen=True)
+class Recipe:
+    """All that a result depends on, but for the code."""
+
+    settings: dict[str, Any]
+    options: dict[str, Any]
+    ingredients: dict[str, Ingredient]  # by the part that each plays
+
+    def keys_by_cause(self) -> dict[str, str]:
+        """Return a checksum for each cause of a change. Equal keys mean equal results."""
+
+        def contents(cause: str) -> dict[str, str]:
+            return {role: each.content for role, each in self.ingredients.items() if each.cause == cause}
+
+        return {
+            "site_data": digest(contents("site_data")),
+            "reference_data": digest(contents("reference_data")),
+            "settings": digest(self.settings, self.options, contents("settings")),
+        }
+
+
+@dataclass(frozen=True)
+class Difference:
+    causes: tuple[str, ...]
+    files: tuple[str, ...]  # those that were edited, added or taken away, by their path in the site file
+    settings: dict[str, list[Any]]  # the old and the new value, by dotted key
+
+
+def recipe_of(store: Store, manifest: dict[str, Any]) -> Recipe:
+    settings, inputs = manifest["settings"], manifest["inputs"]
+    with suppress(ValidationError):  # this fills in the defaults of keys that an older release did not have
+        settings = Site.model_validate(settings).model_dump(mode="json")
+    return Recipe(
+        _settings_that_count(settings, manifest["kind"]),
+        manifest["options"],
+        _records(store, settings, inputs) | _files(settings, inputs["files"], manifest.get("terrain", {})),
+    )
+
+
+def difference(store: Store, old: dict[str, Any], new: dict[str, Any]) -> Difference:
+    """Compare two manifests, without computing anything."""
+    before, after = recipe_of(store, old), recipe_of(store, new)
+    old_keys = before.keys_by_cause() | {"code": old["keys"]["code"]}
+    new_keys = after.keys_by_cause() | {"code": new["keys"]["code"]}
+    was, now = dict(flattened(before.settings)), dict(flattened(after.settings))
+    settings = {key: [was.get(key), now.get(key)] for key in was | now if was.get(key) != now.get(key)}
+    causes = tuple(cause for cause in new_keys if old_keys[cause] != new_keys[cause])
+    return Difference(causes, _changed_files(before, after, bool(settings)), settings)
+
+
+def _changed_files(before: Recipe, after: Recipe, have_settings_changed: bool) -> tuple[str, ...]:
+    """What was used of a file can change while the file does not: a new time zone, or a layout's wider cut-out."""
+    edited, possibly_edited = [], []
+    for role, either in (before.ingredients | after.ingredients).items():
+        old, new = before.ingredients.get(role), after.ingredients.get(role)
+        if not either.path or (old and new and old.content == new.content):
+            continue
+        if old and new and None in (old.origin, new.origin):
+            possibly_edited.append(either.path)
+        elif not (old and new) or old.origin != new.origin:
+            edited.append(either.path)
+    is_otherwise_explained = bool(edited) or have_settings_changed
+    return tuple(dict.fromkeys(edited if is_otherwise_explained else possibly_edited))
+
+
+def _settings_that_count(settings: dict[str, Any], kind: str) -> dict[str, Any]:
+    def without(values: dict[str, Any], *keys: str) -> dict[str, Any]:
+        return {key: value for key, value in values.items() if key not in keys}
+
+    counted = without(settings, *_OPERATING_KEYS, *([] if kind == "study" else ["study"]))
+    counted["target"] = without(settings["target"], *_LOCATING_KEYS)
+    for group in ("instruments", "references"):
+        counted[group] = [without(each, *_LOCATING_KEYS) for each in settings.get(group, [])]
+    return counted
+
+
+def _site_sources(settings: dict[str, Any]) -> dict[str, dict[str, Any]]:
+    others = {f"instrument {each['name']}": each for each in settings.get("instruments", [])}
+    return {"target": settings["target"]} | others
+
+
+def _records(store: Store, settings: dict[str, Any], inputs: dict[str, Any]) -> dict[str, Ingredient]:
+    def ingredient(cause: str, spec: dict[str, Any], record: str) -> Ingredient:
+        index = record_index(store, record)
+        return Ingredient(cause, spec["path"], index["content"], digest(sorted(index["files"].values())))
+
+    found = {
+        role: ingredient("site_data", spec, inputs["instruments"][spec["name"]] if "name" in spec else inputs["target"])
+        for role, spec in _site_sources(settings).items()
+    }
+    for spec in settings["references"]:
+        if record := inputs["references"].get(spec["name"]):
+            found[f"reference {spec['name']}"] = ingredient("reference_data", spec, record)
+    return found
+
+
+def _files(settings: dict[str, Any], objects: dict[str, str], of_terrain: dict[str, str]) -> dict[str, Ingredient]:
+    """Cleaning logs and data models describe the site's data. Curves, layouts and terrain count as settings."""
+    found = {
+        f"{key} of {role}": Ingredient("site_data", path, objects[path], objects[path])
+        for role, spec in _site_sources(settings).items()
+        for key in ("cleaning_log", "data_model")
+        if (path := spec.get(key))
+    }
+    of_site_data = {each.path for each in found.values()}
+    terrain = (settings.get("terrain") or {}).get("path", [])
+    for path, name in objects.items():
+        if path not in of_site_data:
+            # The store may hold only a cut-out of the terrain, and formats 1 and 2 kept no checksum of the whole.
+            origin = of_terrain.get(path) if path in terrain else name
+            found[f"file {path}"] = Ingredient("settings", path, name, origin)
+    return found

@@ -1,0 +1,86 @@
+"""Which of a site's versions are pinned, and which are pruned.
+
+Both are decided in one numbered series of files. Each holds the whole state and is created exclusively, so of a pin and
+a prune that meet, one comes first and the other sees it. None is ever deleted, so no number can be taken twice.
+"""
+
+import json
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
+from datetime import UTC, datetime
+
+from longwind.schema.jsonable import digest, plain, to_json
+from storage.store import Damaged, Store, numbered_path
+
+
+@dataclass(frozen=True)
+class Retention:
+    pins: dict[int, str] = field(default_factory=dict)  # labels by version number
+    pruned_up_to: int = 0
+    spared: tuple[int, ...] = ()  # the numbers up to there that were kept
+
+    def has_pruned(self, number: int) -> bool:
+        return number <= self.pruned_up_to and number not in self.spared
+
+    def surplus(self, numbers: Sequence[int], keep: int) -> set[int]:
+        """Return those of the numbers that are neither pruned, nor pinned, nor among the newest `keep`."""
+        listed = [number for number in numbers if not self.has_pruned(number)]
+        return set(listed[:-keep]) - set(self.pins)
+
+    def after_pruning(self, numbers: Sequence[int], keep: int) -> "Retention":
+        surplus = self.surplus(numbers, keep)
+        if not surplus:
+            return self
+        up_to = max(self.pruned_up_to, *surplus)
+        kept = {number for number in (*numbers, *self.spared, *self.pins) if not self.has_pruned(number)} - surplus
+        return replace(self, pruned_up_to=up_to, spared=tuple(sorted(number for number in kept if number <= up_to)))
+
+
+class RetentionLog:
+    """The decisions about one site's versions of one kind, which lie in `folder`."""
+
+    def __init__(self, store: Store, folder: str) -> None:
+        self.store, self.folder, self._format_2_pins = store, f"{folder}/retention", f"{folder}/pins"
+
+    def read(self) -> Retention:
+        return self._newest()[1]
+
+    def update(self, change: Callable[[Retention], Retention]) -> Retention:
+        """Apply the change to the newest state, and again if another process decides something first."""
+        while True:
+            number, before = self._newest()
+            after = change(before)
+            if after == before:
+                return after
+            state = plain(after)
+            entry = {"at": datetime.now(UTC).isoformat(timespec="seconds"), "state": state, "sha256": digest(state)}
+            with suppress(FileExistsError):
+                self.store.write(numbered_path(self.folder, number + 1), to_json(entry).encode(), exclusive=True)
+                return after
+
+    def _newest(self) -> tuple[int, Retention]:
+        number = max(self.store.numbers(self.folder), default=0)
+        if not number:
+            return 0, Retention(self._pins_of_format_2())
+        path = numbered_path(self.folder, number)
+        data = self.store.read(path) or b""
+        with suppress(ValueError, KeyError, TypeError):
+            entry = json.loads(data)
+            if digest(state := entry["state"]) == entry["sha256"]:
+                pins = {int(key): label for key, label in state["pins"].items()}
+                return number, Retention(pins, state["pruned_up_to"], tuple(state["spared"]))
+        raise Damaged(
+            f"{self.store.address(path)} is damaged, so the pins are not known. Restore it from a backup. Deleting it "
+            "instead undoes the last pin or unpin: look at `longwind history` before the next prune."
+        )
+
+    def _pins_of_format_2(self) -> dict[int, str]:
+        """That format kept a file for each pin. One that cannot be understood still protects its version."""
+        labels = {}
+        for number in self.store.numbers(self._format_2_pins):
+            labels[number] = "pinned"
+            data = self.store.read(numbered_path(self._format_2_pins, number)) or b""
+            with suppress(ValueError, KeyError, TypeError):
+                labels[number] = json.loads(data)["label"]
+        return labels

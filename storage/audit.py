@@ -48,10 +48,14 @@ def verify(store: Store, site: str, only: str | None = None, recompute: bool = F
 
 def _retention_faults(versions: Versions) -> list[str]:
     try:
-        versions.pins()
+        lost = versions.lost_pins()
     except Damaged as damage:
         return [str(damage)]
-    return []
+    return [
+        f"Version {number} is pinned, but {versions.store.address(versions.log_path(number))} is missing. Restore it "
+        f"from a backup, or give the version up with `longwind pin SITE {number} --remove`."
+        for number in lost
+    ]
 
 
 def _recomputation_faults(versions: Versions, version: Version) -> list[str]:

@@ -101,12 +101,9 @@ def _delete_unlisted(versions: Versions, grace_hours: float) -> None:
     """Delete the folders of publications that never reached the log."""
     store = versions.store
     old = set(abandoned(store, versions.folder, grace_hours)) - set(NOT_VERSIONS)
-    if not old:
+    if not old or versions.lost_pins():  # one of these folders may be all that is left of a pinned version
         return
-    listed = versions.all()
-    if set(versions.pins()) - {each.number for each in listed}:
-        return  # a pinned version has lost its entry, and one of these folders may be all that is left of it
-    for name in sorted(old - {each.version for each in listed}):
+    for name in sorted(old - {each.version for each in versions.all()}):
         if store.names(versions.path(name)) != [name]:  # which is how a stray file lists itself
             store.remove(versions.path(name))
 

@@ -176,11 +176,18 @@ class Versions:
             raise StoreError(f"Version {version.version} is pinned, but is not whole in its folder. {fault}") from None
 
     def unpin(self, version: Version) -> None:
+        self.unpin_number(version.number)
+
+    def unpin_number(self, number: int) -> None:
         def without_pin(retention: Retention) -> Retention:
-            others = {number: label for number, label in retention.pins.items() if number != version.number}
-            return replace(retention, pins=others)
+            return replace(retention, pins={other: label for other, label in retention.pins.items() if other != number})
 
         self.retention.update(without_pin)
+
+    def lost_pins(self) -> list[int]:
+        """Return the pinned numbers that have no entry in the log."""
+        lost = set(self.pins()) - set(self.logged_numbers())
+        return sorted(lost.intersection(self.pins())) if lost else []  # not one that was unpinned and pruned meanwhile
 
     def faults(self, version: Version, sound: set[str] | None = None) -> list[str]:
         """Say what is wrong with its files and its inputs, or raise `Pruned`. `sound` collects the checked objects."""

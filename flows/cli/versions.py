@@ -16,14 +16,11 @@ def _open(site: Path, store: str | None) -> tuple[Any, str]:
     return Store.for_site(site, store), load_site(site).name
 
 
-def _choose(site: Path, store: str | None, kind: str, version: str | None) -> tuple[Any, Any]:
-    from storage.versions import Versions
-
-    versions = Versions(*_open(site, store), kind)
+def _choose(versions: Any, kind: str, version: str | None) -> Any:
     chosen = versions.find(version) if version else versions.latest()
     if chosen is None:
         raise LongwindError(f"'{versions.site}' has no {kind} version yet. Run it first.")
-    return versions, chosen
+    return chosen
 
 
 def history(site: Path, *, plot: Path | None = None, store: StoreOption = None, json: Json = False) -> None:
@@ -148,7 +145,10 @@ def export(
         version: A version's number or name. By default, the newest.
         kind: Which kind of version.
     """
-    versions, chosen = _choose(site, store, kind, version)
+    from storage.versions import Versions
+
+    versions = Versions(*_open(site, store), kind)
+    chosen = _choose(versions, kind, version)
     if folder.exists() and any(folder.iterdir()):
         raise LongwindError(f"{folder} is not empty. Choose a new folder.")
     files = {Path(name).name: data for name, data in versions.files(chosen).items()}
@@ -180,17 +180,24 @@ def pin(
         remove: Take the pin away instead.
         kind: Which kind of version.
     """
-    versions, chosen = _choose(site, store, kind, version)
-    if remove and (label or chosen.number not in versions.pins()):
+    from storage.versions import Versions
+
+    versions = Versions(*_open(site, store), kind)
+    if remove and version in [str(number) for number in versions.lost_pins()]:
+        number, name = int(str(version)), str(version)  # nothing but its number is known
+    else:
+        chosen = _choose(versions, kind, version)
+        number, name = chosen.number, chosen.version
+    if remove and (label or number not in versions.pins()):
         raise LongwindError("--remove takes a pinned version and no label. `longwind history` shows the pins.")
     if remove:
-        versions.unpin(chosen)
+        versions.unpin_number(number)
     else:
         versions.pin(chosen, "pinned" if label is None else label)
     if json:
-        print_json({"version": chosen.version, "pinned": versions.pins().get(chosen.number)})
+        print_json({"version": name, "pinned": versions.pins().get(number)})
     else:
-        tell(f"Version {chosen.version} is {'no longer pinned' if remove else 'pinned'}.")
+        tell(f"Version {name} is {'no longer pinned' if remove else 'pinned'}.")
 
 
 def prune(

@@ -1,22 +1,31 @@
 """Alerts, against a webhook on loopback."""
 
 import socket
+import sys
 import time
 from datetime import timedelta
 
 import pytest
+from prefect import get_client
 from prefect.automations import Automation
-from prefect.events import emit_event
+from prefect.states import Crashed
 
 from flows import automation
+from flows.digest import digest
 from flows.nightly import PortfolioFailure, nightly
 from flows.server_process import without_secret
+from flows.serving import deployments
 from longwind import LongwindError
 from tests.running import LONGWIND, api, background, command, eventually, free_port, runs_named, without_server
 from tests.services import serving
 from tests.weather import edit_site, write_site
 
 pytestmark = pytest.mark.usefixtures("prefect_server")
+
+FOREIGN_FLOW = """
+import time, prefect
+prefect.flow(lambda: time.sleep(300), name="ingest", flow_run_name="somebody's ingest")()
+"""
 
 
 @pytest.fixture
@@ -44,21 +53,27 @@ def test_a_night_sends_one_digest_and_a_known_problem_is_no_news(tmp_path, inbox
     assert "P50 moved by -6.2%" in third and "Failed" not in third and "2 known problem" in third
 
 
-def test_a_crash_and_a_missing_night_are_told(inbox, monkeypatch):
+def test_a_missing_night_and_a_crash_of_longwinds_own_are_told(tmp_path, inbox, monkeypatch):
     monkeypatch.setattr(automation, "_longest_wait", lambda cron: timedelta(seconds=10))
     automation.create_alerts(f"{inbox.url}/hook")
     time.sleep(1)
-    deployment = {
-        "prefect.resource.id": "prefect.deployment.x",
-        "prefect.resource.role": "deployment",
-        "prefect.resource.name": "nightly",
-    }
-    emit_event(
-        "prefect.flow-run.Crashed",
-        {"prefect.resource.id": "prefect.flow-run.x", "prefect.resource.name": "a night"},
-        related=[deployment],
-    )
-    eventually(lambda: "'a night' crashed" in str(inbox.posts) and "a night is missing" in str(inbox.posts), 60)
+    own = deployments(write_site(tmp_path / "hill").parent, "0 2 1 1 *", {"store": None})[0].apply()
+    with get_client(sync_client=True) as client:
+        foreign = client.create_deployment(client.create_flow_from_name("somebody's"), "ingest")
+        for name, deployment in (("not ours", foreign), ("a night", own)):
+            run = client.create_flow_run_from_deployment(deployment, name=name)
+            client.set_flow_run_state(run.id, Crashed(), force=True)
+        eventually(lambda: "'a night' crashed" in str(inbox.posts) and "a night is missing" in str(inbox.posts), 60)
+        for deployment in (foreign, own):
+            client.delete_deployment(deployment)
+    assert "not ours" not in str(inbox.posts)
+
+
+def test_a_long_message_keeps_its_link_in_the_digest(tmp_path):
+    link = "https://cds.invalid/datasets/era5?tab=download#manage-licences"
+    error = f"{'No reference overlaps. ' * 12}Accept it at {link} and run again."
+    row = {"site": "hill", "site_file": str(tmp_path / "site.yaml"), "state": "failed", "error": error}
+    assert link in digest([row], None, None).message
 
 
 @pytest.mark.slow
@@ -96,17 +111,18 @@ def test_a_night_is_missed_only_after_the_schedules_longest_gap(cron, hours):
 
 
 @pytest.mark.slow
-def test_a_run_whose_process_dies_shows_as_crashed_and_one_that_ended_does_not(
-    tmp_path, inbox, prefect_server, monkeypatch
-):
+def test_only_longwinds_own_run_shows_as_crashed_when_its_process_dies(tmp_path, inbox, prefect_server, monkeypatch):
     monkeypatch.setattr(automation, "MISSED_HEARTBEATS", timedelta(seconds=40))
     monkeypatch.setenv("PREFECT_FLOWS_HEARTBEAT_FREQUENCY", "30")
     automation.watch_for_dead_workers()
     assert command("run", write_site(tmp_path / "ends", farm=None)).returncode == 0
+    wanted = {"event": {"name": ["prefect.flow-run.heartbeat"]}}
+    with background([sys.executable, "-c", FOREIGN_FLOW]):
+        eventually(lambda: "somebody's ingest" in str(api(prefect_server, "events/filter", filter=wanted)))
     with socket.create_server(("127.0.0.1", 0)) as silent:
         service = {"name": "a", "service": "nasa_power", "url": f"http://127.0.0.1:{silent.getsockname()[1]}"}
         with background([*LONGWIND, "run", write_site(tmp_path / "dies", farm=None, references=[service])]):
-            wanted = {"event": {"name": ["prefect.flow-run.heartbeat"]}}
             eventually(lambda: "assess dies" in str(api(prefect_server, "events/filter", filter=wanted)))
     eventually(lambda: runs_named(prefect_server, "assess dies")[0]["state_type"] == "CRASHED")
     assert runs_named(prefect_server, "assess ends")[0]["state_type"] == "COMPLETED"
+    assert runs_named(prefect_server, "somebody's ingest")[0]["state_type"] == "RUNNING"

@@ -50,7 +50,7 @@ def test_an_operator_sees_an_earlier_run_starts_one_and_the_schedule_fires(tmp_p
         env=environment,
     ) as serve:
         deployed = eventually(lambda: len(found := api(address, "deployments/filter")) == 5 and found)
-        assert {each["name"] for each in deployed} == FLOWS
+        assert {each["name"] for each in deployed if each["tags"] == ["longwind"]} == FLOWS
         assert {
             each.laddr.ip
             for child in [serve, *serve.children()]
@@ -167,7 +167,9 @@ def test_prefect_yaml_deploys_and_a_worker_completes_the_runs(tmp_path, database
             eventually(lambda: httpx.get(f"{address}/api/health").is_success)
             prefect("work-pool", "create", "longwind", "--type", "process")
             prefect("deploy", "--all")
-            assert {each["name"] for each in api(address, "deployments/filter")} == FLOWS
+            assert {
+                each["name"] for each in api(address, "deployments/filter") if each["tags"] == ["longwind"]
+            } == FLOWS
             with background([*PREFECT, "worker", "start", "--pool", "longwind"], env=environment, cwd=tmp_path):
                 prefect("deployment", "run", "assess/assess", "--param", f"site_file={site}", "--watch")
                 prefect("deployment", "run", "nightly/nightly", "--watch")

@@ -7,22 +7,42 @@ import subprocess
 import sys
 from pathlib import Path
 
+import pandas as pd
 import pytest
 
-from storage import audit
-from storage.store import Store
+from storage import audit, packing
+from storage.code_version import package_versions
+from storage.store import Store, sha256
 from tests.running import ask
 
 HERE = Path(__file__).parent
 KINDS = {"assessment": "run", "study": "study", "scenarios": "scenarios"}
 
 
-@pytest.fixture
-def kept(tmp_path):
-    """A site with the store that commit 9a5435e wrote for it, by scripts/make_released_store.py."""
-    folder = shutil.copytree(HERE / "format_1", tmp_path / "kept")
+def released_site(name, tmp_path):
+    """A site with the store that a release wrote for it, by scripts/make_released_store.py."""
+    folder = shutil.copytree(HERE / name, tmp_path / "kept")
     (folder / "stored").rename(folder / "store")
     return folder / "site.yaml"
+
+
+@pytest.fixture
+def kept(tmp_path):
+    """Of commit 9a5435e."""
+    return released_site("format_1", tmp_path)
+
+
+@pytest.fixture
+def kept_2(tmp_path):
+    """Of commit 39804f5. Its first assessment is pinned, and its second is packed."""
+    return released_site("format_2", tmp_path)
+
+
+def unlike_its_manifest(folder):
+    """The published files that the folder lacks, or that hold other bytes than were published."""
+    published = json.loads((folder / "manifest.json").read_text())["files"]
+    present = {path.name: sha256(path.read_bytes()) for path in folder.iterdir()}
+    return {name for name, checksum in published.items() if present.get(name) != checksum}
 
 
 def contents(folder):
@@ -65,6 +85,62 @@ def test_publishing_on_top_keeps_the_old_versions_and_every_key(kept, prefect_se
     assert ask("verify", kept)["versions"] == 6 and before.items() <= contents(kept.with_name("store")).items()
 
 
-def test_a_program_written_against_0_1_0_runs(kept, prefect_server):
-    done = subprocess.run([sys.executable, HERE / "program_0_1_0.py", kept.parent], capture_output=True, text=True)
+def test_a_format_1_version_is_never_packed(kept, prefect_server):
+    ask("run", kept)
+    assert ask("prune", kept, "--pack")["packed_versions"] == 0
+    assert not unlike_its_manifest(Path(ask("history", kept)["versions"][0]["path"]))
+
+
+def test_a_format_2_store_opens_whole_and_is_not_written_to(kept_2, tmp_path):
+    before = contents(kept_2.with_name("store"))
+    assert [each["pinned"] for each in ask("history", kept_2)["versions"]] == ["To the bank", None, None]
+    whole = {"site": "kept", "ok": True, "versions": 5, "recomputed": True, "faults": []}
+    assert ask("verify", kept_2, "--recompute") == whole
+    assert ask("diff", kept_2)["changed"] == ["reference_data"]
+    for number in (1, 2):
+        ask("export", kept_2, tmp_path / str(number), number)
+    net_kw = pd.read_csv(tmp_path / "2" / "hourly.csv")["net_kw"]
+    assert net_kw @ net_kw.index == 10480322630  # as that commit's own export gives it, and only in the right order
+    assert {each.name for each in (tmp_path / "1").iterdir()} == {each.name for each in (tmp_path / "2").iterdir()}
+    assert contents(kept_2.with_name("store")) == before
+
+
+def test_a_pack_of_format_2s_release_gives_the_values_of_the_files_beside_it(kept_2):
+    folder = Path(ask("history", kept_2)["versions"][0]["path"])
+    files = packing.unpack((folder / "hourly.pack").read_bytes())[0]
+    assert len(files) == 5
+    for name, data in files.items():
+        assert packing.values_checksum(name, data) == packing.values_checksum(name, (folder / name).read_bytes())
+
+
+def test_verify_catches_a_wrong_reading_of_such_a_pack(kept_2, monkeypatch):
+    written_with = json.loads(next(kept_2.parent.rglob("manifest.json")).read_text())["packages"]
+    if any(written_with[name] != package_versions()[name] for name in ("pandas", "pyarrow")):
+        pytest.skip("such a pack has no checksums, and other libraries write other bytes than its manifest lists")
+    order = packing._row_order
+    monkeypatch.setattr(packing, "_row_order", lambda keys, *rest: order(keys[-1:], *rest))
+    assert "other values" in audit.verify(Store.for_site(kept_2), "kept")["faults"][0]
+
+
+def test_a_format_2_store_can_be_pinned_packed_and_pruned(kept_2, prefect_server):
+    ask("pin", kept_2, 2)
+    packed = Path(ask("history", kept_2)["versions"][1]["path"])
+    assert len(pd.read_parquet(packed / "long_term.parquet")) == 149 * 24
+    ask("pin", kept_2, 2, "--remove")
+    old = json.loads(Path(ask("history", kept_2)["versions"][2]["path"], "summary.json").read_text())
+    new = ask("run", kept_2)
+    assert key_paths(old) <= key_paths(new) and new["energy"]["p50_mwh"] == pytest.approx(old["energy"]["p50_mwh"])
+    assert new["change"]["causes"] == ask("diff", kept_2)["changed"] == ["code"]
+    assert new["change"]["changed_files"] == []
+    assert ask("prune", kept_2, "--pack")["packed_versions"] == 2 and ask("verify", kept_2)["versions"] == 6
+    assert ask("prune", kept_2, "--keep", 1, "--grace-hours", 0)["removed_versions"] == 2
+    pinned, _ = ask("history", kept_2)["versions"]
+    assert pinned["pinned"] == "To the bank" and not unlike_its_manifest(Path(pinned["path"]))
+    assert ask("verify", kept_2, "--recompute")["ok"]
+
+
+@pytest.mark.parametrize(("inputs", "program"), [("format_1", "program_0_1_0"), ("format_2", "program_format_2")])
+def test_a_program_written_against_a_release_runs(inputs, program, tmp_path, prefect_server):
+    folder = released_site(inputs, tmp_path).parent
+    done = subprocess.run([sys.executable, HERE / f"{program}.py", folder], capture_output=True, text=True)
     assert done.stdout.endswith("ran to its end.\n"), done.stderr

@@ -6,13 +6,15 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from longwind.energy.building import build_farm
+from longwind.energy.building import build_farm, farm_files
 from longwind.energy.farm import Farm
+from longwind.energy.turbines.lookup import Opener
 from longwind.errors import BadSetting, SettingNeeded
 from longwind.findings import Finding
 from longwind.site.model import Instrument, Site
 from longwind.sources import Record, SourceFile
 from longwind.sources.files import open_one
+from longwind.sources.limits import CLEANING_LOG, DATA_MODEL
 from longwind.terrain.points import Points
 
 if TYPE_CHECKING:
@@ -67,16 +69,23 @@ def companion_files(site: Site, folder: Path) -> dict[str, bytes]:
     """Read the small files that the site file names, and check the farm that they describe."""
     files: dict[str, bytes] = {}
 
-    def open_file(name: str) -> SourceFile:
-        file = open_one(name, folder)
-        files[name] = file.data
-        return file
+    def keeping(open_file: Opener) -> Opener:
+        def open_and_keep(name: str) -> SourceFile:
+            file = open_file(name)
+            files[name] = file.data
+            return file
+
+        return open_and_keep
 
     for target in (site.target, *site.instruments):
-        for name in filter(None, (target.cleaning_log, target.data_model)):
-            open_file(name)
+        for name, limit in ((target.cleaning_log, CLEANING_LOG), (target.data_model, DATA_MODEL)):
+            if name:
+                files[name] = open_one(name, limit, folder).data
     try:
-        farms = [build_farm(settings, site.target.position, open_file) for settings in site.farms.values()]
+        farms = [
+            build_farm(settings, site.target.position, keeping(farm_files(settings, folder)))
+            for settings in site.farms.values()
+        ]
     except BadSetting as fault:
         raise SettingNeeded(f"{site.place_of(fault.where)}: {fault}") from None
     if site.terrain:

@@ -4,13 +4,14 @@ import re
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 from functools import cache
+from pathlib import Path
 
 import numpy as np
 
 from longwind.energy.farm import Farm
-from longwind.energy.layouts import Layout, read_layout
+from longwind.energy.layouts import Layout, read_layout, require_few_turbines
 from longwind.energy.losses.settings import Losses
-from longwind.energy.settings import MAX_TURBINES, FarmSettings, Grid, LayoutFile, Turbines
+from longwind.energy.settings import FarmSettings, Grid, LayoutFile, Turbines
 from longwind.energy.turbines.lookup import Opener, UnknownTurbine, find_turbine
 from longwind.energy.turbines.reading import Choice
 from longwind.energy.turbines.turbine import Turbine
@@ -21,6 +22,8 @@ from longwind.geo import Position
 from longwind.geo.angles import unit_vector
 from longwind.numerics.arrays import Array
 from longwind.quality.atmosphere import STANDARD_DENSITY
+from longwind.sources.files import open_one
+from longwind.sources.limits import LAYOUT, TURBINE
 
 NEAR_WAKE_D = 2.0  # closer than this, no engineering wake model holds
 ROTOR_TOLERANCE = 0.03
@@ -33,6 +36,13 @@ def grid_positions(grid: Grid, diameter_m: float) -> tuple[Array, Array]:
     across = (column - (grid.columns - 1) / 2) * grid.column_spacing_d * diameter_m
     east, north = unit_vector(np.array(grid.facing_deg))
     return upwind * east + across * north, upwind * north - across * east
+
+
+def farm_files(settings: FarmSettings, folder: Path | None = None) -> Opener:
+    """Return what opens this farm's layouts and turbines from the disk, each under the size limit of its kind."""
+    layouts = [spec.layout for spec in (settings, *settings.neighbours)]
+    paths = {each.path if isinstance(each, LayoutFile) else each for each in layouts if not isinstance(each, Grid)}
+    return lambda name: open_one(name, LAYOUT if name in paths else TURBINE, folder)
 
 
 def build_farm(
@@ -48,6 +58,7 @@ def build_farm(
     for spec in settings.neighbours:
         other = _place(spec, mast, open_file, site)
         neighbours.append(replace(other, names=[f"{name} of {spec.name}" for name in other.names]))
+        require_few_turbines("farm.neighbours", len(farm) + sum(map(len, neighbours)))
     farm = replace(farm, neighbours=tuple(neighbours))
     if neighbours:
         check_farm(farm.with_neighbours(), "farm.neighbours")
@@ -120,8 +131,7 @@ def _from_layout(layout: Layout, where: str, spec: Turbines, turbine: Callable[[
 
 
 def check_farm(farm: Farm, where: str, lines: Array | None = None) -> None:
-    if len(farm) > MAX_TURBINES:
-        raise LongwindError(f"{where} has {len(farm)} turbines, over the limit of {MAX_TURBINES}. Split the farm.")
+    require_few_turbines(where, len(farm))
     radius = np.array([turbine.diameter_m / 2 for turbine in farm.turbines])
     faults = [
         (

@@ -16,6 +16,7 @@ from longwind.energy.turbines.reading import Choice
 from longwind.energy.turbines.turbine import Turbine
 from longwind.errors import LongwindError, suggestion
 from longwind.sources.files import open_one
+from longwind.sources.limits import TURBINE
 
 MAX_TURBULENCE = 0.6
 
@@ -32,7 +33,8 @@ def read_turbine(
 
     `turbine.power(speed)` is in kW at 1.225 kg/m3, and `turbine.findings` says what had to be inferred.
     """
-    return find_turbine(str(name_or_path), Choice(rotor_diameter_m, rated_kw, mode, cut_out_ms), open_one)
+    choice = Choice(rotor_diameter_m, rated_kw, mode, cut_out_ms)
+    return find_turbine(str(name_or_path), choice, lambda name: open_one(name, TURBINE))
 
 
 def farm_power(

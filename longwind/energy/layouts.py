@@ -6,17 +6,17 @@ from itertools import pairwise
 
 import numpy as np
 
-from longwind.energy.settings import LayoutFile
+from longwind.energy.settings import MAX_TURBINES, LayoutFile
 from longwind.errors import LongwindError, SettingNeeded
 from longwind.geo import Position
 from longwind.geo.projection import DEGREES, MapFrame
 from longwind.numerics.arrays import Array
 from longwind.sources.channels.names import tidy
 from longwind.sources.files import SourceFile
+from longwind.sources.limits import MAX_PREAMBLE_LINES
 from longwind.sources.tables.numbers import parse_number
-from longwind.sources.tables.sheet import NoTable, Sheet
+from longwind.sources.tables.sheet import NoTable, Sheet, require_few_lines
 
-MAX_LAYOUT_BYTES = 4 * 2**20
 MAX_DISTANCE_M = 100_000.0
 WANTED = "the columns x_m and y_m, easting and northing, or latitude and longitude"
 _METRES_PER_UNIT = {"km": 1000.0, "ft": 0.3048, "feet": 0.3048}
@@ -51,13 +51,14 @@ class Layout:
 
 
 def read_layout(file: SourceFile, spec: LayoutFile, mast: Position) -> Layout:
-    if len(file.data) > MAX_LAYOUT_BYTES:
-        raise LongwindError(f"{file.name} is over the limit of {MAX_LAYOUT_BYTES // 2**20} MiB. Check the path.")
+    advice = f"A layout has at most {MAX_TURBINES} turbines. Split the farm, or check the path."
+    require_few_lines(file, MAX_TURBINES + MAX_PREAMBLE_LINES, advice)
     sheet, notes = _sheet(file, mast)
     columns = _columns(sheet.header)
     _drop_summary(sheet, notes)
     if not len(sheet.lines):
         raise LongwindError(f"{file.name} lists no turbines. Add a row for each.")
+    require_few_turbines(file.name, len(sheet.lines))
 
     def words(role: str) -> list[str]:
         return sheet.text(columns[role]) if role in columns else [""] * len(sheet.lines)
@@ -76,6 +77,11 @@ def read_layout(file: SourceFile, spec: LayoutFile, mast: Position) -> Layout:
     return Layout(
         sheet.lines, x_m, y_m, words("name"), words("turbine"), hub_height_m, rotor_diameter_m, speed_up, notes
     )
+
+
+def require_few_turbines(where: str, count: int) -> None:
+    if count > MAX_TURBINES:
+        raise LongwindError(f"{where} has {count} turbines, over the limit of {MAX_TURBINES}. Split the farm.")
 
 
 def _words(name: str) -> list[str]:
@@ -118,6 +124,11 @@ def _sheet(file: SourceFile, mast: Position) -> tuple[Sheet, list[str]]:
     except NoTable:
         return _without_header(file, mast)
     sheet.take_units()
+    if not is_header(sheet.header):
+        raise LongwindError(
+            f"{file.name}, line {len(sheet.preamble) + 2}: the position's units are not known. Write m, km, ft or deg "
+            "there, or remove the line."
+        )
     return sheet, []
 
 

@@ -7,14 +7,16 @@ import pandas as pd
 
 from longwind.errors import LongwindError, SettingNeeded, suggestion
 from longwind.findings import Finding
+from longwind.numerics.arrays import Array
 from longwind.quality.flags import Flag, Flags
 from longwind.sources.channels.names import tidy
 from longwind.sources.files import SourceFile
 from longwind.sources.record import Channel, Record
-from longwind.sources.tables.sheet import Sheet
+from longwind.sources.tables.sheet import Sheet, require_few_lines
 from longwind.time.stamps import Stamps, from_serial_numbers, settle_order
 from longwind.time.zones import parse_zone
 
+MAX_LINES = 200_000
 _SENSOR = ("sensor", "data column", "channel", "column")
 _START = ("start", "start time", "from", "date_from", "begin")
 _STOP = ("stop", "end time", "end", "to", "date_to", "stop time")
@@ -22,6 +24,7 @@ _STOP = ("stop", "end time", "end", "to", "date_to", "stop time")
 
 def read_log(file: SourceFile, record: Record, day_first: bool | None = None) -> pd.DataFrame:
     """Columns sensor, start, stop (excluded) and line. Stamps without a zone are on the logger's clock."""
+    require_few_lines(file, MAX_LINES, "Join periods that touch, or check the path.")
     sheet = Sheet.find(
         file,
         lambda names: all(set(names) & set(each) for each in (_SENSOR, _START, _STOP)),
@@ -85,25 +88,32 @@ def matching(record: Record, sensor: str) -> list[Channel]:
 
 def flag_log(flags: Flags, log: pd.DataFrame, name: str) -> list[Finding]:
     """Flag the log's periods. A sensor that the file does not have is refused."""
+    if log.empty:
+        return []
     record, index = flags.record, flags.record.frame.index
     # The log speaks of the rows by the stamps that the file gave them.
     written = index + pd.Timedelta(seconds=record.stamp_shift_s)
-    for entry in log.itertuples():
-        channels = matching(record, entry.sensor)
-        if not channels and not any(
-            entry.sensor and tidy(each).startswith(tidy(entry.sensor)) for each in record.unused
-        ):
+    for sensor, entries in log.groupby("sensor", sort=False):
+        channels = matching(record, sensor)
+        if not channels and not any(sensor and tidy(each).startswith(tidy(sensor)) for each in record.unused):
             raise LongwindError(
-                f"{name}, line {entry.line}: the target has no sensor '{entry.sensor}'. "
-                + suggestion(entry.sensor, [channel.name for channel in record.channels])
+                f"{name}, line {entries['line'].iloc[0]}: the target has no sensor '{sensor}'. "
+                + suggestion(sensor, [channel.name for channel in record.channels])
             )
-        first, last = written.searchsorted([entry.start, entry.stop])
+        rows = _rows_within(written, pd.DatetimeIndex(entries["start"]), pd.DatetimeIndex(entries["stop"]))
         for channel in channels:
-            flags.add(
-                channel, np.arange(first, last + (entry.start == entry.stop and entry.start in written)), Flag.LOG
-            )
+            flags.add(channel, rows, Flag.LOG)
     outside = log[(log["stop"] < written[0]) | (log["start"] > written[-1])]
     if outside.empty:
         return []
     words = f"{name}: {len(outside)} entries lie outside the campaign (line {outside['line'].iloc[0]} first)."
     return [Finding("log-outside", words, name)]
+
+
+def _rows_within(stamps: pd.DatetimeIndex, starts: pd.DatetimeIndex, stops: pd.DatetimeIndex) -> Array:
+    """Mark the rows of any of the periods. One that stops where it starts means the row with that stamp."""
+    ticks, start_ticks, stop_ticks = (each.as_unit("us").asi8 for each in (stamps, starts, stops))
+    first = np.searchsorted(ticks, start_ticks)
+    end = np.maximum(first, np.searchsorted(ticks, stop_ticks + (stop_ticks == start_ticks)))
+    opened, closed = (np.bincount(each, minlength=len(ticks) + 1) for each in (first, end))
+    return np.cumsum(opened - closed)[:-1] > 0

@@ -8,10 +8,12 @@ import yaml
 
 from longwind.errors import LongwindError
 from longwind.schema.validation import Where, validated
+from longwind.schema.yaml_size import require_few_values
 from longwind.site.model import Site
 from longwind.sources.files import SourceFile, read_bytes
+from longwind.sources.limits import SITE_FILE
 
-MAX_VALUES = 20_000
+MAX_VALUES = 40_000  # keys count too
 
 
 def load_site(path: str | Path) -> Site:
@@ -20,9 +22,11 @@ def load_site(path: str | Path) -> Site:
         raise LongwindError(f"{path} is not a file. Give a site file; `longwind init` writes one.")
     lines: dict[Where, int] = {}
     try:
-        root = yaml.compose(_text(path), yaml.BaseLoader)
+        text = _text(path)
+        require_few_values(str(path), text, MAX_VALUES, yaml.BaseLoader)
+        root = yaml.compose(text, yaml.BaseLoader)
         data = _plain(root, (), lines, path) if root else None
-    except (yaml.YAMLError, RecursionError) as error:
+    except yaml.YAMLError as error:
         mark = getattr(error, "problem_mark", None)
         where = f"{path}, line {mark.line + 1}" if mark else str(path)
         raise LongwindError(
@@ -38,7 +42,7 @@ def load_site(path: str | Path) -> Site:
 
 def _text(path: Path) -> str:
     """Western accents are read from their legacy code page. Whole words in one cannot be told apart."""
-    data = read_bytes(path)
+    data = read_bytes(path, SITE_FILE)
     if b"\0" not in data:
         for number, line in enumerate(data.splitlines(), 1):
             setting = re.split(rb"(?:^|\s)#", line)[0]
@@ -50,8 +54,6 @@ def _text(path: Path) -> str:
 def _plain(node: yaml.Node, where: Where, lines: dict[Where, int], path: Path) -> Any:
     """Dicts, lists and text. The model converts the text, so YAML cannot read 'no' as false or '+01:00' as 60."""
     lines.setdefault(where, node.start_mark.line + 1)
-    if len(lines) > MAX_VALUES:
-        raise LongwindError(f"{path} holds over {MAX_VALUES} values. Check that it is a site file.")
     if isinstance(node, yaml.ScalarNode):
         return None if node.style is None and node.value.lower() in ("", "~", "null") else node.value.strip()
     if isinstance(node, yaml.SequenceNode):

@@ -5,7 +5,7 @@ import re
 from pathlib import Path
 
 from longwind.errors import LongwindError
-from longwind.sources.files import SourceFile
+from longwind.sources.files import SourceFile, read_head
 
 _SITE_KEY = re.compile(r"^[\"']?(target|references)[\"']?\s*:", re.M)
 
@@ -29,6 +29,6 @@ def _is_site(path: Path) -> bool:
     if path.suffix.lower() not in (".yaml", ".yml") or path.name.startswith("."):
         return False
     try:
-        return path.stem.lower() == "site" or bool(_SITE_KEY.search(SourceFile(path.name, path.read_bytes()).head))
-    except OSError:
+        return path.stem.lower() == "site" or bool(_SITE_KEY.search(SourceFile(path.name, read_head(path)).head))
+    except LongwindError:
         return True  # so that it fails in the portfolio table, instead of vanishing from it

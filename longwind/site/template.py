@@ -9,12 +9,11 @@ from pathlib import Path
 
 from pydantic import ValidationError
 
-from longwind.energy.building import build_farm
+from longwind.energy.building import build_farm, farm_files
 from longwind.energy.settings import FarmSettings
 from longwind.errors import LongwindError
 from longwind.geo import Position
 from longwind.sources import ReadOptions, Record, read
-from longwind.sources.files import open_one
 
 TAIL = """
 method: auto               # or a name such as variance_ratio; `longwind study` compares them
@@ -143,7 +142,7 @@ def _try_farm(choice: FarmChoice, mast: Position) -> None:
     except ValidationError as error:
         fault = error.errors()[0]
         raise LongwindError(f"farm.{fault['loc'][0]}: {fault['msg'].removeprefix('Value error, ')}") from None
-    build_farm(settings, mast, open_one)
+    build_farm(settings, mast, farm_files(settings))
 
 
 def _clock(record: Record, options: ReadOptions, indent: str, label: str, todo: list[str]) -> list[str]:

@@ -16,7 +16,7 @@ from pathlib import Path
 from typing import Any
 
 from longwind.errors import LongwindError, SettingNeeded
-from longwind.sources.limits import MAX_FILE_BYTES, MAX_FILES, MAX_PACKING_RATIO
+from longwind.sources.limits import MAX_FILE_BYTES, MAX_FILES, MAX_PACKING_RATIO, RECORD, SizeLimit
 
 _MARKS = [(codecs.BOM_UTF32_LE, "utf-32"), (codecs.BOM_UTF32_BE, "utf-32"), (codecs.BOM_UTF8, "utf-8-sig")]
 _MARKS += [(codecs.BOM_UTF16_LE, "utf-16"), (codecs.BOM_UTF16_BE, "utf-16")]
@@ -76,7 +76,16 @@ class SourceFile:
 
 def find_files(pattern: str | Path, folder: Path | None = None) -> list[Path]:
     """The files that a path, a folder or a glob names, relative to `folder`, in order of name."""
-    folder = folder or Path()
+    try:
+        return _find_files(pattern, folder or Path())
+    except LongwindError:
+        raise
+    except (OSError, ValueError, RuntimeError) as error:  # too long a name, a null byte, or an unknown ~user
+        cause = getattr(error, "strerror", None) or error
+        raise SettingNeeded(f"{str(pattern)[:200]!r} cannot be a path ({cause}). Mend it.") from None
+
+
+def _find_files(pattern: str | Path, folder: Path) -> list[Path]:
     path = folder / Path(pattern).expanduser()
     if not path.exists() and "\\" in str(pattern):
         return find_files(str(pattern).replace("\\", "/"), folder)
@@ -94,12 +103,12 @@ def find_files(pattern: str | Path, folder: Path | None = None) -> list[Path]:
     return sorted(set(found))
 
 
-def open_one(name: str, folder: Path | None = None) -> SourceFile:
+def open_one(name: str, limit: SizeLimit, folder: Path | None = None) -> SourceFile:
     """A small file that a setting names."""
     first, *more = find_files(name, folder)
     if more:
         raise SettingNeeded(f"{name} matches {len(more) + 1} files. Name exactly one.")
-    return SourceFile(name, read_bytes(first))
+    return SourceFile(name, read_bytes(first, limit))
 
 
 def file_checksum(name: str, folder: Path) -> str | None:
@@ -116,20 +125,32 @@ def _hidden(path: Path) -> bool:
     return any(part.startswith((".", "~$", "__MACOSX")) for part in path.parts)
 
 
-def read_bytes(path: Path) -> bytes:
-    """The file as it was at one moment, even if a logger or a copy is writing to it."""
+def read_head(path: Path) -> bytes:
+    """Return as much of a file's start as is needed to tell its kind."""
+    try:
+        with path.open("rb") as stream:
+            return stream.read(_HEAD_BYTES)
+    except OSError as error:
+        raise _unreadable(path, error) from None
+
+
+def read_bytes(path: Path, limit: SizeLimit = RECORD) -> bytes:
+    """Check the file's size, and return it as it was at one moment, even if a logger or a copy is writing to it."""
     try:
         for _ in range(5):
             before = path.stat()
-            if before.st_size > MAX_FILE_BYTES:
-                raise _too_large(str(path))
+            limit.check(path, before.st_size)
             data, after = path.read_bytes(), path.stat()
             if (before.st_mtime_ns, before.st_size) == (after.st_mtime_ns, len(data)):
                 return data
             time.sleep(0.2)
     except OSError as error:
-        raise SettingNeeded(f"{path} cannot be read: {error.strerror}. Check the path and its permissions.") from None
+        raise _unreadable(path, error) from None
     raise LongwindError(f"{path} keeps changing while it is read. Run again when it is complete.")
+
+
+def _unreadable(path: Path, error: OSError) -> SettingNeeded:
+    return SettingNeeded(f"{path} cannot be read: {error.strerror}. Check the path and its permissions.")
 
 
 def unpack(file: SourceFile, depth: int = 0) -> Iterator[SourceFile]:
@@ -157,7 +178,9 @@ def unpack(file: SourceFile, depth: int = 0) -> Iterator[SourceFile]:
                 if not _hidden(Path(member.filename)):
                     inner = SourceFile(f"{file.name}/{member.filename}", archive.read(member), file.encoding)
                     yield from unpack(inner, depth + 1)
-    except (OSError, EOFError, RuntimeError, zipfile.BadZipFile, zlib.error) as error:
+    except LongwindError:
+        raise
+    except (OSError, EOFError, RuntimeError, ValueError, zipfile.BadZipFile, zlib.error) as error:
         raise LongwindError(f"{file.name} cannot be unpacked ({error}). Fetch it again, without a password.") from None
 
 

@@ -1,9 +1,40 @@
-"""How much a source may hold. Every limit is far above real use, and is checked before memory is spent."""
+"""How much an input may hold. Every limit is far above real use, and is checked before memory is spent."""
 
-MAX_FILE_BYTES = 2 * 1024**3  # of one file, and of all that one archive unpacks to
+from dataclasses import dataclass
+
+from longwind.errors import LongwindError
+
+MIB = 2**20
+MAX_FILE_BYTES = 2048 * MIB  # of one file, and of all that one archive unpacks to
 MAX_PACKING_RATIO = 500  # real records pack 3 to 30 times
 MAX_FILES = 50_000
 MAX_COLUMNS = 5_000
 MAX_PREAMBLE_LINES = 5_000
+MAX_PREAMBLE_BYTES = MIB  # a table's header and its first row lie within these
 MAX_FOOTER_BYTES = 2**18
 FIRST_YEAR, LAST_YEAR = 1900, 2100
+
+
+@dataclass(frozen=True)
+class SizeLimit:
+    kind: str
+    max_bytes: int
+    cure: str = "Check the path."
+
+    def check(self, name: object, size: int) -> None:
+        if size > self.max_bytes:
+            raise LongwindError(
+                f"{name} has {size / MIB:,.1f} MiB, over the size limit of {self.max_bytes // MIB:,} MiB for "
+                f"{self.kind}. {self.cure}"
+            )
+
+
+RECORD = SizeLimit("a file of data", MAX_FILE_BYTES, "Split it, or cut it down to the site and the wind.")
+SITE_FILE = SizeLimit("a site file", 2 * MIB)
+LAYOUT = SizeLimit("a layout", 4 * MIB)
+TURBINE = SizeLimit("a turbine", 16 * MIB)
+CLEANING_LOG = SizeLimit("a cleaning log", 16 * MIB)
+DATA_MODEL = SizeLimit("a data model", 16 * MIB)
+SPEED_UP_TABLE = SizeLimit("a table of speed-ups", 32 * MIB, "Check the path, or keep only this farm's turbines.")
+RESOURCE_FILE = SizeLimit("a resource file", 256 * MIB, "Export a smaller area.")
+TEXT_ELEVATIONS = SizeLimit("elevations as text", 256 * MIB, "Clip it, or use GeoTIFF, of which only a part is read.")

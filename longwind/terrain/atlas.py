@@ -11,10 +11,10 @@ from longwind.geo.projection import MapFrame
 from longwind.numerics.arrays import Array
 from longwind.quality.atmosphere import STANDARD_DENSITY
 from longwind.terrain.grid import Bounds
-from longwind.terrain.imported import FIELD_ENDS
 from longwind.terrain.models import Hills
 from longwind.terrain.points import Points
 from longwind.terrain.resource import BASE_PCT, PCT_PER_KM, Resource
+from longwind.terrain.resource_rows import FIELD_ENDS
 
 BORDER_M = 1000.0
 CELLS_M = (25, 50, 100, 200, 500, 1000)

@@ -12,7 +12,8 @@ from longwind.errors import LongwindError, SettingNeeded
 from longwind.geo import Position
 from longwind.geo.projection import MapFrame, describe_crs, is_same_crs
 from longwind.numerics.arrays import Array
-from longwind.sources.files import SourceFile
+from longwind.sources.files import SourceFile, read_bytes
+from longwind.sources.limits import TEXT_ELEVATIONS
 from longwind.terrain import rasters
 from longwind.terrain.contours import is_map, read_map
 from longwind.terrain.grid import MAX_CELLS, Bounds, Grid
@@ -55,8 +56,7 @@ def cut_out(path: Path, head: bytes, settings: TerrainSettings, mast: Position, 
 def _open(path: Path, head: bytes) -> AbstractContextManager[rasters.Raster]:
     if rasters.is_raster(head):
         return rasters.open_netcdf(path) if rasters.is_netcdf(head) else rasters.open_image(path, head)
-    rasters.require_small(path)
-    return nullcontext(read_map(SourceFile(str(path), path.read_bytes())))
+    return nullcontext(read_map(SourceFile(str(path), read_bytes(path, TEXT_ELEVATIONS))))
 
 
 def _frame(path: Path, raster: rasters.Raster, settings: TerrainSettings, mast: Position) -> MapFrame:

@@ -3,10 +3,10 @@
 import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from itertools import pairwise
 
 import numpy as np
-from scipy.special import gamma
+import pandas as pd
+from scipy.spatial import KDTree
 
 from longwind.energy.inflow import by_degree
 from longwind.errors import LongwindError, SettingNeeded, suggestion
@@ -15,38 +15,24 @@ from longwind.geo.projection import MapFrame
 from longwind.numerics.arrays import Array
 from longwind.sources.files import SourceFile
 from longwind.sources.tables.numbers import parse_number
-from longwind.sources.tables.sheet import Sheet
+from longwind.sources.tables.sheet import Sheet, first_lines, require_few_lines
 from longwind.terrain.models import Local, SiteFlow
 from longwind.terrain.points import Points
+from longwind.terrain.resource_rows import read_rows, sector_count
 
-MAX_IMPORT_BYTES = 256 * 2**20
+MAX_TABLE_LINES, MAX_TABLE_PLACES = 1_000_000, 20_000
+GRID_HEADER_NUMBERS = 5  # the counts of columns and rows, the first node's x and y, and the cell's size
 TARGET = "target"
 SAME_PLACE_M, SAME_HEIGHT_M = 30.0, 1.0
-# Where the fields end: name, x, y, z, height, A, k, power density and sectors; then each sector's share, A and k.
-FIELD_ENDS, SECTOR_WIDTHS = (10, 20, 30, 38, 43, 48, 54, 69, 72), (4, 4, 5)
+MAX_CELL_M, MAX_ROWS_AT_A_PLACE = 1e6, 5000
 _NAME = re.compile(r"(turbine|wtg?)?[ _]?(name|id|label)?")
 _SECTOR = re.compile(r"sector|dir|^wd")
 _SPEED_UP = re.compile(r"speed.?up|ratio|factor")
 
 
 def is_resource_file(file: SourceFile) -> bool:
-    lines = [line for line in file.head[:4000].splitlines() if line.strip()][:2]
-    return any(_resource_row(line) for line in lines)
-
-
-def _resource_row(line: str) -> list[float] | None:
-    """x, y, height and each sector's mean speed. Fields may touch, so their widths are tried first."""
-    fixed = [line[start:end] for start, end in pairwise(FIELD_ENDS)]
-    fixed += [cell for part in re.findall("(.{4})(.{4})(.{5})", line[FIELD_ENDS[-1] :]) for cell in part]
-    for cells in (fixed, *(line.split()[skip:] for skip in range(4))):
-        try:
-            values = [float(cell) for cell in cells]
-        except ValueError:
-            continue
-        if len(values) > 8 and len(values) == 8 + 3 * values[7] and np.isfinite(values).all():
-            scale, shape = np.array(values[9::3]) / 10, np.array(values[10::3]) / 100
-            return [values[0], values[1], values[3], *(scale * gamma(1 + 1 / np.maximum(shape, 0.5)))]
-    return None
+    lines = [line for line in file.head.splitlines() if line.strip()][:2]
+    return any(map(sector_count, lines))
 
 
 @dataclass(frozen=True)
@@ -54,36 +40,44 @@ class _Resource:
     file: str
     rows: Array  # x, y, height, and the sectors' mean speeds
     cell_m: float  # 0 for single points
+    nodes: KDTree
 
     @classmethod
     def read(cls, file: SourceFile) -> "_Resource":
-        lines = [(number, line) for number, line in enumerate(file.text.splitlines(), 1) if line.strip()]
-        if len(lines) < 1 + (bool(lines) and len(lines[0][1].split()) == 5):
+        lines = [(number, line) for number, line in enumerate(first_lines(file), 1) if line.strip()][:2]
+        is_grid = bool(lines) and len(lines[0][1].split()) == GRID_HEADER_NUMBERS
+        if len(lines) < 1 + is_grid:
             raise LongwindError(f"{file.name} has no points. Export it again.")
-        head = [parse_number(word) or 0 for word in lines[0][1].split()]
-        is_grid = len(head) == 5
-        rows: list[list[float]] = []
-        for number, line in lines[is_grid:]:
-            if (row := _resource_row(line)) is None or (rows and len(row) != len(rows[0])):
-                raise LongwindError(f"{file.name}, line {number}: this is no row of a resource file. Export it again.")
-            rows.append(row)
-        if is_grid and len(rows) > head[0] * head[1]:
-            raise LongwindError(
-                f"{file.name}, line 1: it counts fewer points than the {len(rows)} below. Export it again."
-            )
-        return cls(file.name, np.array(rows), head[4] if is_grid and len(rows) > 1 else 0.0)
+        first_number, first_row = lines[is_grid]
+        rows, cell_m = read_rows(file, first_number - 1, sector_count(first_row) or 1), 0.0
+        if is_grid:
+            across, up, _, _, cell_m = (parse_number(word) or 0 for word in lines[0][1].split())
+            if len(rows) > across * up:
+                raise LongwindError(
+                    f"{file.name}, line 1: it counts fewer points than the {len(rows)} below. Export it again."
+                )
+            if not 0 <= cell_m <= MAX_CELL_M:
+                raise LongwindError(f"{file.name}, line 1: a cell cannot be {cell_m:g} m wide. Export it again.")
+        return cls(file.name, rows, cell_m if len(rows) > 1 else 0.0, KDTree(rows[:, :2], balanced_tree=False))
 
     def at(self, x: float, y: float) -> Iterator[tuple[float, Array]]:
         """Each height that it has there, with the sectors' means; between a grid's nodes, bilinear."""
-        apart = np.abs(self.rows[:, :2] - (x, y))
+        near = self.rows[self.nodes.query_ball_point((x, y), self.cell_m or SAME_PLACE_M, p=np.inf, return_sorted=True)]
+        if len(near) > MAX_ROWS_AT_A_PLACE:
+            raise LongwindError(
+                f"{self.file} has {len(near):,} points around ({x:,.0f}, {y:,.0f}), over the limit of "
+                f"{MAX_ROWS_AT_A_PLACE:,}. Export it again, with each point once."
+            )
+        apart = np.abs(near[:, :2] - (x, y))
         if self.cell_m:
             shares = np.maximum(1 - apart / self.cell_m, 0).prod(axis=1)
         else:
-            shares = 1.0 * (np.hypot(*apart.T) <= min(SAME_PLACE_M, np.hypot(*apart.T).min() + 1))
-        for height_m in np.unique(self.rows[shares > 0, 2]):
-            own = shares * (self.rows[:, 2] == height_m)
+            distance_m = np.hypot(*apart.T)
+            shares = 1.0 * (distance_m <= min(SAME_PLACE_M, distance_m.min(initial=np.inf) + 1))
+        for height_m in np.unique(near[shares > 0, 2]):
+            own = shares * (near[:, 2] == height_m)
             if own.sum() > 0.49:  # half a cell beyond the last node still counts
-                yield float(height_m), own @ self.rows[:, 3:] / own.sum()
+                yield float(height_m), own @ near[:, 3:] / own.sum()
 
 
 class ResourceFiles(SiteFlow):
@@ -96,7 +90,9 @@ class ResourceFiles(SiteFlow):
     def _found(self, places: Points) -> tuple[float, Array]:
         """At the one height that all the places have, since a ratio between two heights would count shear twice."""
         found = []
-        for name, x, y in zip(places.names, *self.frame.to_map(places.x_m, places.y_m), strict=True):
+        # A place that the map's projection cannot show is infinite, and lies in no file.
+        on_map = np.nan_to_num(self.frame.to_map(places.x_m, places.y_m), nan=1e15, posinf=1e15, neginf=-1e15)
+        for name, x, y in zip(places.names, *on_map, strict=True):
             found.append(
                 {round(z / SAME_HEIGHT_M): means for each in self.resources[::-1] for z, means in each.at(x, y)}
             )
@@ -127,13 +123,18 @@ class SpeedUpTable(SiteFlow):
 
     def __init__(self, file: SourceFile) -> None:
         self.file, self._rows = file.name, {}
+        require_few_lines(file, MAX_TABLE_LINES, "Keep only this farm's turbines.")
         sheet = Sheet.find(file, _heads_table, "the columns turbine, sector_deg and speed_up", whole=True)
         sheet.take_units()
         names, sectors, speed_ups, turnings, lines = _long_form(sheet)
         for row in np.flatnonzero((speed_ups < 0.3) | (speed_ups > 3) | (np.abs(turnings) > 60))[:1]:
             raise LongwindError(f"{file.name}, line {lines[row]}: give a ratio such as 1.03, and a turning in degrees.")
-        for name in dict.fromkeys(names):
-            rows = np.flatnonzero(np.array(names) == name)
+        by_name = pd.DataFrame({"name": names}).groupby("name", sort=False).indices
+        if len(by_name) > MAX_TABLE_PLACES:
+            raise LongwindError(
+                f"{file.name} has {len(by_name):,} turbines, over the limit of {MAX_TABLE_PLACES:,}. Keep this farm's."
+            )
+        for name, rows in by_name.items():
             rows = rows[np.argsort(sectors[rows] % 360)]
             if not np.allclose(sectors[rows] % 360, np.arange(len(rows)) * 360 / len(rows), atol=0.5):
                 raise LongwindError(
@@ -152,7 +153,7 @@ class SpeedUpTable(SiteFlow):
 
 
 def _degrees(name: str) -> float | None:
-    match = re.fullmatch(r"\D*(\d+(?:[.,]\d+)?)\D*", name)
+    match = re.fullmatch(r"\D*(\d{1,9}(?:[.,]\d+)?)\D*", name)
     return float(match[1].replace(",", ".")) if match else None
 
 

@@ -5,10 +5,11 @@ from pathlib import Path
 
 from longwind.errors import LongwindError, SettingNeeded
 from longwind.geo import Position
-from longwind.sources.files import SourceFile, find_files
+from longwind.sources.files import SourceFile, find_files, read_bytes, read_head
+from longwind.sources.limits import RESOURCE_FILE, SPEED_UP_TABLE
 from longwind.terrain.elevation import cut_out, is_elevation_model
 from longwind.terrain.grid import Grid
-from longwind.terrain.imported import MAX_IMPORT_BYTES, ResourceFiles, SpeedUpTable, is_resource_file
+from longwind.terrain.imported import ResourceFiles, SpeedUpTable, is_resource_file
 from longwind.terrain.models import Hills, SiteFlow
 from longwind.terrain.points import Points
 from longwind.terrain.settings import DEFAULT_ROUGHNESS_M, TerrainSettings
@@ -18,13 +19,15 @@ def terrain_bytes(name: str, folder: Path, settings: TerrainSettings, mast: Posi
     path, *more = find_files(name, folder)
     if more:
         raise SettingNeeded(f"{name} matches {len(more) + 1} files. Merge the tiles into one.")
-    with path.open("rb") as stream:
-        head = stream.read(4096)
+    head = read_head(path)
     if is_elevation_model(head):
         return cut_out(path, head, settings, mast, places).to_bytes()
-    if path.stat().st_size > MAX_IMPORT_BYTES:
-        raise LongwindError(f"{path} is over the limit of {MAX_IMPORT_BYTES // 2**20} MiB. Export a smaller area.")
-    return path.read_bytes()
+    if Grid.is_stored(head):  # which would pass for a cut-out of Longwind's own
+        raise LongwindError(
+            f"{path} is a NumPy array, which does not say where it lies. Save the elevations as GeoTIFF, NetCDF or "
+            "ESRI ASCII."
+        )
+    return read_bytes(path, RESOURCE_FILE if is_resource_file(SourceFile(name, head)) else SPEED_UP_TABLE)
 
 
 def site_flow(settings: TerrainSettings, files: Sequence[SourceFile], mast: Position) -> SiteFlow:

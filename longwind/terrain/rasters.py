@@ -14,9 +14,10 @@ from longwind.errors import LongwindError
 from longwind.geo.projection import DEGREES
 from longwind.numerics.arrays import Array
 from longwind.numerics.threads import NETCDF_LOCK
+from longwind.sources.limits import TEXT_ELEVATIONS
 from longwind.terrain.grid import MAX_CELLS, Bounds, Grid
 
-MAX_TEXT_BYTES = 256 * 2**20  # an ESRI grid or a contour map, which cannot be read in part
+MAX_WINDOW_CELLS = 2e9  # that are read around a site, which allows cells of 0.5 m over 20 km
 LOWEST_M = -500.0  # below this is a code for a missing value
 _ESRI = re.compile(rb"\s*(ncols|nrows|xll|yll|cellsize)", re.I)
 _NAMES = re.compile(r"elev|height|alt|orog|topo|dem|dtm|^z$|^band", re.I)
@@ -38,10 +39,16 @@ def is_netcdf(head: bytes) -> bool:
     return head.startswith((b"CDF", b"\x89HDF"))
 
 
-def require_small(path: Path) -> None:
-    if path.stat().st_size > MAX_TEXT_BYTES:
+def _require_the_stated_cells(path: Path, head: bytes) -> None:
+    """GDAL believes an ESRI grid's header, and would look for a billion rows in a file of five."""
+    size = path.stat().st_size
+    TEXT_ELEVATIONS.check(path, size)
+    stated = [re.search(rb"%s\s+\+?(\d+)" % name, head, re.I) for name in (b"ncols", b"nrows")]
+    columns, rows = (float(match[1]) if match else 0.0 for match in stated)
+    if not 0 < columns * rows <= size / 2:  # a digit and a space for each
         raise LongwindError(
-            f"{path} is over the limit of {MAX_TEXT_BYTES // 2**20} MiB for text. Clip it, or use GeoTIFF."
+            f"{path}: its ncols and nrows ({columns:g} and {rows:g}) do not fit the cells that it holds. It may have "
+            "been cut short. Export it again."
         )
 
 
@@ -54,7 +61,7 @@ def open_image(path: Path, head: bytes) -> Iterator[Raster]:
     from rasterio.windows import Window
 
     if is_text := bool(_ESRI.match(head)):
-        require_small(path)
+        _require_the_stated_cells(path, head)
 
     def window(wanted: Bounds) -> Grid:
         origin, cell = (
@@ -64,6 +71,11 @@ def open_image(path: Path, head: bytes) -> Iterator[Raster]:
         corners = (np.reshape(wanted, (2, 2)) - origin) / cell
         first = np.maximum(np.floor(corners.min(axis=0)) - 1, 0).astype(int)
         size = np.minimum(np.ceil(corners.max(axis=0)) + 1, (image.width, image.height)).astype(int) - first
+        if np.prod(size, dtype=float) > MAX_WINDOW_CELLS:
+            raise LongwindError(
+                f"{path} has {size[0]:,} by {size[1]:,} cells around the site, over the limit of "
+                f"{MAX_WINDOW_CELLS:,.0f}. Resample it to 5 m or so."
+            )
         columns, rows = np.minimum(size, 2 * MAX_CELLS)
         read = image.read(
             1, window=Window(*first, *size), out_shape=(rows, columns), resampling=Resampling.average, masked=True

@@ -43,7 +43,7 @@ def _days(text: str) -> tuple[float, ...]:
     if re.fullmatch(r"(19|20)\d{6}", text):
         text = f"{text[:4]}-{text[4:6]}-{text[6:]}"
     parts = re.findall(r"\d+|[^\W\d_]+", re.sub(r"(?<=\d)(st|nd|rd|th)\b|\b(of|de)\b|[年月日]", " ", text))
-    if len(parts) != 3:
+    if len(parts) != 3 or any(part.isdecimal() and len(part) > 4 for part in parts):
         return (np.nan,) * 3
     days = [_day(**dict(zip(order, parts, strict=True))) for order in ORDERS]
     if any(not part.isdecimal() for part in parts) and not np.isnan(days[1]):
@@ -137,6 +137,9 @@ class Stamps:
 def from_serial_numbers(numbers: Array) -> pd.DatetimeIndex | None:
     """Unix seconds or milliseconds (UTC), or a spreadsheet's day numbers (no zone)."""
     typical = np.nanmedian(numbers) if not np.isnan(numbers).all() else 0
+    numbers = np.where(
+        np.abs(numbers) < 4 * abs(typical), numbers, np.nan
+    )  # a damaged one is no date, and may overflow
     if 2e4 < typical < 8e4:
         return pd.DatetimeIndex(pd.to_datetime(np.rint((numbers + _EXCEL_EPOCH_DAY) * 86400), unit="s"))
     if 3e8 < typical < 1.9e9 or 3e11 < typical < 1.9e12 - 1e9:

@@ -4,7 +4,7 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from longwind.energy.turbines.curves import MAX_CURVE_BYTES, Curve, CurveFile
+from longwind.energy.turbines.curves import Curve, CurveFile, require_possible_speed, require_within_limits
 from longwind.energy.turbines.structured import is_yaml, read_wtg, read_yaml
 from longwind.energy.turbines.tables import read_table
 from longwind.energy.turbines.turbine import (
@@ -41,10 +41,6 @@ class Choice:
 
 
 def read_turbine_file(file: SourceFile, choice: Choice) -> Turbine:
-    if len(file.data) > MAX_CURVE_BYTES:
-        raise LongwindError(
-            f"{file.name} is over the limit of {MAX_CURVE_BYTES // 2**20} MiB for a turbine. Check the path."
-        )
     if "<windturbinegenerator" in file.head:
         held = read_wtg(file)
     else:
@@ -79,6 +75,7 @@ def _of_mode(where: str, held: CurveFile, mode: str | None, choice: Choice) -> T
     if not 0.6 <= density <= 1.5:
         raise LongwindError(f"{where}: an air density of {density:g} kg/m3 is impossible. Mend it.")
     diameter_m = held.diameter_m or choice.diameter_m or np.nan
+    require_within_limits(where, curve, diameter_m)
     speed, power, thrust = _ordered(where, curve)
     _require_physical(where, speed, power, thrust, diameter_m, density)
 
@@ -87,6 +84,7 @@ def _of_mode(where: str, held: CurveFile, mode: str | None, choice: Choice) -> T
     rows = speed <= min(cut_out or np.inf, speed[power > 0][-1])
     if np.count_nonzero(power[rows] > 0) < 2:
         raise LongwindError(f"{where}: the curve has no power below its cut-out speed. Mend either.")
+    require_possible_speed(where, "cut-out speed", cut_out or speed[rows][-1])
     notes = tuple(Finding("curve-note", f"{where}: {note}", where) for note in held.notes)
     given = None if thrust is None or not thrust.any() else thrust[rows]
     turbine = Turbine(held.name, diameter_m, speed[rows], np.maximum(power[rows], 0), given, mode=mode, findings=notes)

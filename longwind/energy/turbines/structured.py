@@ -8,11 +8,14 @@ from xml.etree import ElementTree
 import numpy as np
 import yaml
 
-from longwind.energy.turbines.curves import Curve, CurveFile
+from longwind.energy.turbines.curves import Curve, CurveFile, require_few_curves, require_possible_speed
 from longwind.errors import LongwindError
 from longwind.numerics.arrays import Array
 from longwind.quality.atmosphere import STANDARD_DENSITY
+from longwind.schema.yaml_size import require_few_values
 from longwind.sources.files import SourceFile
+
+MAX_YAML_VALUES = 1_000_000  # a windIO file may describe every aerofoil too
 
 
 def read_wtg(file: SourceFile) -> CurveFile:
@@ -20,8 +23,12 @@ def read_wtg(file: SourceFile) -> CurveFile:
         if "<!entity" in file.text.lower():
             raise ValueError("it declares entities")
         root = ElementTree.fromstring(re.sub(r"<\?xml[^>]*>", "", file.text).strip())
-        curves = list(_wtg_curves(list(root.iter("PerformanceTable"))))
+        tables = list(root.iter("PerformanceTable"))
+        require_few_curves(file.name, len(tables))
+        curves = list(_wtg_curves(tables))
         return CurveFile(root.get("Description") or file.name, curves, float(root.attrib["RotorDiameter"]))
+    except LongwindError:
+        raise
     except (ElementTree.ParseError, KeyError, ValueError, IndexError) as error:
         raise LongwindError(f"{file.name} is not a complete .wtg file ({error}). Export it again.") from None
 
@@ -37,6 +44,7 @@ def _wtg_curves(tables: list[ElementTree.Element]) -> Iterator[Curve]:
     labelled = len(set(zip(labels, densities, strict=True))) == len(tables) and all(labels)
     if not tables:
         raise ValueError("it has no PerformanceTable")
+    one_mode = len(set(densities)) == len(densities) and not (labelled and _ratings_differ(tables))
     for number, (table, density) in enumerate(zip(tables, densities, strict=True)):
         keys = ("WindSpeed", "PowerOutput", "ThrustCoEfficient")
         speed, power_w, thrust = np.array(
@@ -51,7 +59,6 @@ def _wtg_curves(tables: list[ElementTree.Element]) -> Iterator[Curve]:
             None,
         )
         mode = labels[number] if labelled else str(densities[: number + 1].count(density))
-        one_mode = len(set(densities)) == len(densities) and not (labelled and _ratings_differ(tables))
         yield Curve(speed, power_w / 1000, thrust, density, None if one_mode else mode, cut_out)
 
 
@@ -60,7 +67,7 @@ def _ratings_differ(tables: list[ElementTree.Element]) -> bool:
     return max(ratings) > 1.02 * min(ratings)
 
 
-class _Loader(yaml.SafeLoader):
+class _Loader(getattr(yaml, "CSafeLoader", yaml.SafeLoader)):  # type: ignore[misc]
     """windIO refers to other files by a tag. They are not followed."""
 
 
@@ -71,8 +78,10 @@ def is_yaml(file: SourceFile) -> bool:
     return bool(re.search(r"^\s*(power_thrust_table|performance)\s*:\s*(#.*)?\r?$", file.head, re.M))
 
 
+@np.errstate(over="raise", invalid="raise", divide="raise")
 def read_yaml(file: SourceFile) -> CurveFile:
     try:
+        require_few_values(file.name, file.text, MAX_YAML_VALUES, _Loader)
         document = _lowered(yaml.load(file.text, _Loader))
         if "power_thrust_table" not in document and "performance" not in document:
             document = next(each for each in document.values() if isinstance(each, dict) and "performance" in each)
@@ -80,12 +89,14 @@ def read_yaml(file: SourceFile) -> CurveFile:
         name = str(document.get("turbine_type") or document.get("name") or file.name)
         if "power_thrust_table" in document:
             return CurveFile(name, [_floris(document, diameter_m)], diameter_m)
-        curve, notes = _windio(document["performance"], diameter_m)
+        curve, notes = _windio(file.name, document["performance"], diameter_m)
         return CurveFile(name, [curve], diameter_m, notes)
+    except LongwindError:
+        raise
     except yaml.MarkedYAMLError as error:
         line = error.problem_mark.line + 1 if error.problem_mark else 1
         raise LongwindError(f"{file.name}, line {line}: this is not valid YAML ({error.problem}). Mend it.") from None
-    except (yaml.YAMLError, KeyError, TypeError, ValueError, AttributeError, StopIteration, RecursionError) as error:
+    except (yaml.YAMLError, KeyError, TypeError, ValueError, AttributeError, StopIteration, ArithmeticError) as error:
         raise LongwindError(
             f"{file.name} is not a complete windIO or FLORIS turbine ({error!r}). It needs rotor_diameter, and "
             "lists of speeds and power of one length, in the file itself."
@@ -116,7 +127,7 @@ def _floris(document: dict[str, Any], diameter_m: float) -> Curve:
     )
 
 
-def _windio(performance: dict[str, Any], diameter_m: float) -> tuple[Curve, tuple[str, ...]]:
+def _windio(where: str, performance: dict[str, Any], diameter_m: float) -> tuple[Curve, tuple[str, ...]]:
     def listed(name: str) -> tuple[Array, Array]:
         curve = performance[f"{name}_curve"]
         return _numbers(curve[f"{name}_wind_speeds"]), _numbers(curve[f"{name}_values"])
@@ -134,9 +145,12 @@ def _windio(performance: dict[str, Any], diameter_m: float) -> tuple[Curve, tupl
     else:
         # windIO's ratings come from IEA Task 37, whose power grows with the cube of the speed above cut-in.
         cut_in, rated = (float(performance[f"{key}_wind_speed"]) for key in ("cutin", "rated"))
-        speed = np.union1d(
-            np.round(np.arange(cut_in, float(performance["cutout_wind_speed"]), 0.1), 6), [rated, cut_out or rated]
-        )
+        cut_out = float(performance["cutout_wind_speed"])
+        for what, speed_ms in (("cut-in speed", cut_in), ("rated speed", rated), ("cut-out speed", cut_out)):
+            require_possible_speed(where, what, speed_ms)
+        if not cut_in < rated <= cut_out:
+            raise LongwindError(f"{where}: its cut-in, rated and cut-out speeds must rise in that order. Mend them.")
+        speed = np.union1d(np.round(np.arange(cut_in, cut_out, 0.1), 6), [rated, cut_out])
         power = float(performance["rated_power"]) / 1000 * np.minimum((speed - cut_in) / (rated - cut_in), 1) ** 3
         notes = (
             "It gives ratings but no power curve, so IEA Task 37's cubic one was used, which is lower than a real one.",

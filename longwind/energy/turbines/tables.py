@@ -5,7 +5,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from longwind.energy.turbines.curves import Curve, CurveFile
+from longwind.energy.turbines.curves import (
+    MAX_POINTS,
+    MAX_POWER_KW,
+    MAX_RUNNING_SPEED_MS,
+    Curve,
+    CurveFile,
+    require_few_curves,
+)
 from longwind.energy.turbines.turbine import is_real
 from longwind.errors import LongwindError, SettingNeeded
 from longwind.numerics.arrays import Array
@@ -13,8 +20,9 @@ from longwind.quality.atmosphere import STANDARD_DENSITY
 from longwind.sources.channels.names import split_unit, tidy
 from longwind.sources.channels.units import standardised
 from longwind.sources.files import SourceFile
+from longwind.sources.limits import MAX_PREAMBLE_LINES
 from longwind.sources.record import Channel, Column
-from longwind.sources.tables.sheet import NoTable, Sheet
+from longwind.sources.tables.sheet import NoTable, Sheet, require_few_lines
 
 _SPEED = re.compile(r"(?<!rotor)(?<!rotor.)(?<!tip.)speed|veloc|geschw|vitesse|^(ws|v|u|wind|m/s)(?![a-z])")
 _POWER = re.compile(r"power(?!.?co)|leistung|puissance|potencia|output|^(p|pel|pwr)(?![a-z])|^\W?[km]?w\W?$")
@@ -35,10 +43,12 @@ class _Label:
 
 
 def read_table(file: SourceFile, diameter_m: float | None, rated_kw: float | None) -> CurveFile:
+    require_few_lines(file, MAX_POINTS + MAX_PREAMBLE_LINES, "Thin the curve out, or check the path.")
     sheet, notes = _sheet(file)
     names = [tidy(name) for name in sheet.header]
     speed_column = next(n for n, name in enumerate(names) if _SPEED.search(name))
     powers = _power_columns(names)
+    require_few_curves(file.name, len(powers))
     thrusts = {n: _label(name, _THRUST) for n, name in enumerate(names) if _THRUST.search(name) and n not in powers}
     sheet.keep(
         [bool(speed or power) for speed, power in zip(sheet.text(speed_column), sheet.text(powers[0]), strict=True)]
@@ -49,13 +59,12 @@ def read_table(file: SourceFile, diameter_m: float | None, rated_kw: float | Non
     stated_m = _fact(sheet, r"(?:diameter|durchmesser)(?:[ _(\[]*m\b)?")
     density = _fact(sheet, r"(?:density|dichte|rho)(?:[ _(\[]*kg\W?m\W?[3³]?)?")
     cut_out = _fact(sheet, r"cut.?out(?:.?wind)?(?:.?speed)?(?:[ _(\[]*m/?s)?")
-    curves = []
+    curves, several = [], len({_label(names[each], _POWER).mode for each in powers}) > 1
     for column in powers:
         label = _label(names[column], _POWER)
         power = _in_kw(sheet, column, stated_m or diameter_m, rated_kw, notes)
         matching = [n for n, each in thrusts.items() if each == label] or list(thrusts)
         thrust = sheet.numbers(matching[0], strict=True) if matching else None
-        several = len({_label(names[each], _POWER).mode for each in powers}) > 1
         mode = (label.mode or "standard") if several else None
         curves.append(Curve(speed, power, thrust, label.density_kgm3 or density, mode, cut_out, sheet.lines))
     if len({(each.mode, each.density_kgm3) for each in curves}) < len(curves):
@@ -137,7 +146,8 @@ def _in_kw(sheet: Sheet, column: int, diameter_m: float | None, rated_kw: float 
 
 
 def _diameter_from(curve: Curve, coefficient: Array) -> float | None:
-    rows = (coefficient > 0.2) & (coefficient < 0.6) & (curve.power_kw > 0) & (curve.speed_ms > 0)
+    rows = (coefficient > 0.2) & (coefficient < 0.6) & (curve.power_kw > 0) & (curve.speed_ms > 0.1)
+    rows &= (curve.speed_ms <= MAX_RUNNING_SPEED_MS) & (curve.power_kw <= MAX_POWER_KW)
     if rows.sum() < 3:
         return None
     area = (

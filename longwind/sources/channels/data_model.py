@@ -8,6 +8,7 @@ from typing import Any, TypeVar
 
 import numpy as np
 import pandas as pd
+from pydantic import ValidationError
 
 from longwind.errors import LongwindError
 from longwind.geo.angles import wrap
@@ -21,6 +22,7 @@ from longwind.sources.record import PHYSICAL_RANGE, Channel, Quantity, Record
 from longwind.time.zones import parse_zone
 
 Options = TypeVar("Options", bound=ReadOptions)
+MAX_PERIODS = 50_000  # each is applied to the whole record
 NOTABLE_PCT = 0.005  # a smaller change is a logger's rounding of the slope
 _QUANTITIES: dict[tuple[str, str], Quantity] = {
     ("wind_speed", "avg"): "speed",
@@ -46,6 +48,7 @@ class _Use:
 
 class DataModel:
     def __init__(self, file: SourceFile) -> None:
+        self.name = file.name
         try:
             locations = json.loads(file.text)["measurement_location"]
             if len(locations) != 1:
@@ -56,16 +59,21 @@ class DataModel:
                 key=lambda each: datetime.fromisoformat(each["date_from"]).replace(tzinfo=None),
             )
             self.columns = list(self._columns())
-            for logger in self.loggers:
-                float(logger.get("offset_from_utc_hrs") or 0)
+            self.offsets_hours = [
+                (datetime.fromisoformat(logger["date_from"]), float(logger["offset_from_utc_hrs"]))
+                for logger in self.loggers
+                if logger.get("offset_from_utc_hrs") is not None
+            ]
+            self.stamp_ends = {logger.get("timestamp_is_end_of_period") for logger in self.loggers} - {None}
         except LongwindError:
             raise
-        except (KeyError, TypeError, ValueError, AttributeError) as error:
+        except (KeyError, TypeError, ValueError, AttributeError, ArithmeticError, RecursionError) as error:
             raise LongwindError(
                 f"{file.name} is not an IEA Task 43 data model ({error!r}). Check it against the schema."
             ) from None
 
     def _columns(self) -> Iterator[_Use]:
+        periods = 0
         for point in self.location.get("measurement_point") or []:
             booms = [each.get("boom_orientation_deg") for each in point.get("mounting_arrangement") or []]
             for config in point.get("logger_measurement_config") or []:
@@ -80,28 +88,35 @@ class DataModel:
                             boom_deg=booms[0] if len(set(booms)) == 1 else None,
                             unit=unit if is_unit(unit) else None,
                         )
-                        yield _Use(spec, point["name"], Period.of(config), list(adjustments(point, config, quantity)))
+                        periods += 1 + len(point.get("sensor") or []) + len(booms)
+                        if periods > MAX_PERIODS:
+                            raise LongwindError(
+                                f"{self.name} has over {MAX_PERIODS:,} periods of columns, sensors and booms, which is "
+                                "the limit. Keep those of this campaign."
+                            )
+                        due = list(adjustments(point, config, quantity))
+                        yield _Use(spec, str(point["name"]), Period.of(config), due)
 
     def options(self, given: Options) -> Options:
         """The options, with whatever they leave open filled from the model."""
         found: dict[str, Any] = {"hints": list({use.spec.column: use.spec for use in self.columns}.values())}
-        zones = [
-            (each["date_from"], each["offset_from_utc_hrs"])
-            for each in self.loggers
-            if each.get("offset_from_utc_hrs") is not None
-        ]
-        if zones and not given.timezone:
-            changes = [
-                ClockChange(since=datetime.fromisoformat(since), timezone=f"UTC{float(hours):+g}")
-                for since, hours in zones
-            ]
-            found |= {"timezone": changes[0].timezone, "clock_changes": given.clock_changes or changes[1:]}
-        ends = {each.get("timestamp_is_end_of_period") for each in self.loggers} - {None}
-        if len(ends) > 1 and not given.stamp:
-            raise LongwindError("The data model's loggers differ in timestamp_is_end_of_period. Restamp one period.")
-        if ends and not given.stamp:
-            found["stamp"] = "end" if ends.pop() else "start"
+        if self.offsets_hours and not given.timezone:
+            clocks = [self._clock(since, hours) for since, hours in self.offsets_hours]
+            found |= {"timezone": clocks[0].timezone, "clock_changes": given.clock_changes or clocks[1:]}
+        if len(self.stamp_ends) > 1 and not given.stamp:
+            raise LongwindError(f"{self.name}: its loggers differ in timestamp_is_end_of_period. Restamp one period.")
+        if self.stamp_ends and not given.stamp:
+            found["stamp"] = "end" if any(self.stamp_ends) else "start"
         return given.model_copy(update=found)
+
+    def _clock(self, since: datetime, offset_hours: float) -> ClockChange:
+        try:
+            return ClockChange(since=since, timezone=f"UTC{offset_hours:+g}")
+        except ValidationError:
+            raise LongwindError(
+                f"{self.name}: the logger's period from {since}, with offset_from_utc_hrs {offset_hours:g}, gives "
+                "no usable clock. Mend it, or set timezone in the site file."
+            ) from None
 
     def apply(self, record: Record, options: ReadOptions) -> None:
         """Calibrate each column, and give each measurement point a channel for the periods in which it had one."""

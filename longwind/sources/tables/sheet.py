@@ -17,11 +17,13 @@ from longwind.errors import LongwindError
 from longwind.numerics.arrays import Array
 from longwind.sources.channels.names import tidy
 from longwind.sources.files import SourceFile
-from longwind.sources.limits import MAX_COLUMNS, MAX_PREAMBLE_LINES
+from longwind.sources.limits import MAX_COLUMNS, MAX_PREAMBLE_BYTES, MAX_PREAMBLE_LINES
 from longwind.sources.tables.numbers import decimal_mark, parse_number, parse_numbers
 
 DELIMITERS = ("\t", ";", "|", ",", " ")  # the last stands for any run of blanks
 BAD_SHARE = 0.05
+SPREADSHEET_ROWS = 2**20  # an export may end in so many empty rows
+MAX_OMITTED_CELLS = 20_000_000  # that lines leave out at their end, and that would each take memory
 
 
 class NoTable(LongwindError):
@@ -47,7 +49,18 @@ def spaced(name: str) -> str:
 
 
 def first_lines(file: SourceFile, count: int = MAX_PREAMBLE_LINES) -> list[str]:
-    return [line.decode().rstrip("\n") for line in islice(io.BytesIO(file.utf8), count)]
+    """Return the lines in which a header is sought: up to so many, and only those that end near the file's start."""
+    start = file.utf8[:MAX_PREAMBLE_BYTES]
+    if len(start) < len(file.utf8):
+        start = start[: start.rfind(b"\n") + 1]
+    return [line.decode().rstrip("\n") for line in islice(io.BytesIO(start), count)]
+
+
+def require_few_lines(file: SourceFile, limit: int, advice: str) -> None:
+    """Refuse a table before it is parsed, if over `limit` of its lines hold anything."""
+    filled = re.finditer(rb'[^\s,;|"][^\n]*', file.utf8)
+    if file.utf8.count(b"\n") > max(limit, SPREADSHEET_ROWS) or next(islice(filled, limit, None), None):
+        raise LongwindError(f"{file.name} is over the limit of {limit:,} lines. {advice}")
 
 
 def _count_numbers(cells: list[str]) -> int:
@@ -180,6 +193,11 @@ class Sheet:
                 f"{self.name}: {len(damaged)} incomplete or overlong lines were skipped (line {min(damaged)} first)."
             )
         rows = [(number, row) for number, row in rows if number not in damaged]
+        if width * len(rows) > len(body) + MAX_OMITTED_CELLS:
+            raise LongwindError(
+                f"{self.name}: its {len(rows):,} lines hold far fewer cells than the header's {width}. Export it again "
+                "without the empty columns."
+            )
         self.lines = np.array([number for number, _ in rows], dtype=int)
         self.cells = [pa.array([row[n] if n < len(row) else "" for _, row in rows], pa.string()) for n in range(width)]
 

@@ -7,27 +7,10 @@ import pytest
 from longwind import LongwindError
 from longwind.sources import ReadOptions, SourceFile
 from longwind.sources.reading import read_files
+from tests.damage import corrupted, cut, shuffled
 from tests.longwind.sources.samples import SAMPLES, ZONELESS
 
 TRIES = 25
-
-
-def cut(data, chance):
-    return data[: chance.randrange(len(data))]
-
-
-def shuffled(data, chance):
-    lines = data.splitlines(keepends=True)
-    chance.shuffle(lines)
-    return b"".join(lines)
-
-
-def corrupted(data, chance):
-    at = chance.randrange(len(data))
-    noise = chance.choice(
-        [b"", b"\0", b"\xff", b"\n", b",", b";", b"\t", b'"', b"-", b".", b"x", b"99999999999", b"1e999"]
-    )
-    return data[:at] + noise + data[at + chance.randrange(4) :]
 
 
 @pytest.mark.parametrize("name", SAMPLES)

@@ -18,7 +18,7 @@ from longwind.sources import SourceFile
 from longwind.terrain.contours import read_map
 from longwind.terrain.imported import ResourceFiles, SpeedUpTable
 from longwind.terrain.points import Points
-from tests.longwind.sources.test_damage import corrupted, cut, shuffled
+from tests.damage import corrupted, cut, shuffled
 from tests.weather import region
 
 LATITUDE, LONGITUDE, GLOBE = 45.0, 11.5, Geod(ellps="WGS84")

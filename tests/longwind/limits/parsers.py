@@ -1,0 +1,199 @@
+"""A small valid file for every parser that Longwind has of its own, and the call that reads it as a run would."""
+
+import gzip
+import io
+import json
+import zipfile
+
+import numpy as np
+import pandas as pd
+
+import longwind
+from longwind.assessment.ingesting import read_source
+from longwind.assessment.inputs import Inputs, companion_files, turbine_places
+from longwind.energy.building import build_farm, farm_files
+from longwind.energy.settings import FarmSettings
+from longwind.energy.table import PowerTable
+from longwind.geo import Position
+from longwind.quality.cleaning_log import flag_log, read_log
+from longwind.quality.flags import Flags
+from longwind.site import Site, load_site
+from longwind.site.model import Target
+from longwind.sources import SourceFile
+from longwind.sources.describe import describe
+from longwind.terrain.points import Points
+from tests.longwind.energy.test_turbine_files import SPELLINGS
+from tests.longwind.sources.samples import SAMPLES, ZONELESS
+from tests.services import _open_meteo, _power
+from tests.weather import region
+
+MAST = "time,CH1,speed_40m,direction_38m\n" + "".join(f"2020-01-0{day} 10:00,7,6,200\n" for day in range(1, 5))
+TARGET = {"path": "mast.csv", "latitude": 45, "longitude": 10}
+SITE = {"name": "hill", "target": TARGET, "references": [{"name": "a", "path": "a.csv"}]}
+
+
+def series(**keys):
+    return lambda path: describe(longwind.read(path, **keys))
+
+
+def farm(path, **keys):
+    settings = FarmSettings(**{"turbine": "v80-2000", "hub_height_m": 80} | keys)
+    return build_farm(settings, Position(45, 10), farm_files(settings, path.parent))
+
+
+def turbine(path):
+    return PowerTable.build(farm(path, turbine=path.name), "none").gross_table_kw
+
+
+def layout(path):
+    return turbine_places(farm(path, layout=path.name))
+
+
+def terrain(path):
+    site = Site(**SITE, terrain={"path": path.name})
+    flow = Inputs(site, None, {}, companion_files(site, path.parent)).flow()
+    places = Points(["target", "A"], np.array([0.0, 50]), np.array([0.0, 50]), np.array([80.0, 80]))
+    return flow.at(places), list(flow.findings(places))
+
+
+def cleaning_log(path):
+    path.with_name("mast.csv").write_text(MAST)
+    record = read_source(Target(**TARGET, timezone="Europe/Oslo"), path.parent, {})
+    return flag_log(Flags(record), read_log(SourceFile(path.name, path.read_bytes()), record), path.name)
+
+
+def data_model(path):
+    path.with_name("mast.csv").write_text(MAST)
+    return read_source(Target(**TARGET, data_model=path.name), path.parent, {path.name: path.read_bytes()})
+
+
+def site_file(path):
+    site = load_site(path)
+    return companion_files(site, site.folder)
+
+
+def zipped(text):
+    with zipfile.ZipFile(packed := io.BytesIO(), "w") as archive:
+        archive.writestr(zipfile.ZipInfo("mast.csv"), text, zipfile.ZIP_DEFLATED)
+    return packed.getvalue()
+
+
+def resource_row(x, y, name="GridPoint"):
+    return f"{name:10}{x:10.0f}{y:10.0f}{26:8.0f}{80:5.0f} 8.35 2.25{424.9:15.1f}  2 500  81  237 500  78  205\n"
+
+
+def contours():
+    rings = {height: radius * np.exp(2j * np.pi * np.arange(6) / 6) for height, radius in ((10, 300), (20, 150))}
+    lines = (f"{z} 6\n" + " ".join(f"{each.real:.0f} {each.imag:.0f}" for each in ring) for z, ring in rings.items())
+    return "hill\n0 0 0 0\n1 0 1 0\n1 0\n0.03 0.1 2\n0 0 9 9\n" + "\n".join(lines)
+
+
+def task_43():
+    period = {"date_from": "2020-01-01T00:00:00", "date_to": "2020-01-03T00:00:00"}
+
+    def point(name, kind, column):
+        columns = [{"column_name": column, "statistic_type_id": "avg"}]
+        calibration = {"slope": 0.045, "offset": 0.3, "date_of_calibration": "2019-01-01"}
+        return {
+            "name": name,
+            "measurement_type_id": kind,
+            "height_m": 80,
+            "mounting_arrangement": [{"boom_orientation_deg": 315, "vane_dead_band_orientation_deg": 135}],
+            "logger_measurement_config": [period | {"slope": 0.05, "offset": 0.2, "column_name": columns}],
+            "sensor": [period | {"calibration": [calibration]}],
+        }
+
+    loggers = [{"date_from": f"2020-01-0{day}T00:00:00", "offset_from_utc_hrs": day} for day in (1, 2)]
+    loggers[0]["timestamp_is_end_of_period"] = False
+    points = [point("cup", "wind_speed", "CH1"), point("vane", "wind_direction", "direction_38m")]
+    return json.dumps({"measurement_location": [{"logger_main_config": loggers, "measurement_point": points}]})
+
+
+def service_replies():
+    wind, day = region(1)[0].round(1).iloc[:3], "2010-01-01"
+    query = {"start": day, "end": day, "start_date": day, "end_date": day, "latitude": 45, "longitude": 10}
+    query |= {"time-standard": "UTC", "wind_speed_unit": "ms"}
+    return {"power json": json.dumps(_power(wind, query)), "open-meteo json": json.dumps(_open_meteo(wind, query))}
+
+
+SITE_FILE = """\
+name: hill
+target:
+  path: mast.csv
+  latitude: 45.0
+  longitude: 10.0
+  timezone: UTC+1
+  clock_changes: [{since: 2020-01-02 00:00, timezone: Europe/Oslo}]
+  channels: [{column: CH1, quantity: speed, height_m: 80, unit: knots}]
+references:
+  - &a {name: a, path: a.csv, start: 2010-01-01}
+  - {name: b, service: nasa_power, url: "http://127.0.0.1:9"}
+method: linear
+method_options: {linear: {degree: 2}}
+sectors: [0, 90, 180]
+shear: {displacement_m: [1, 2]}
+accept: [{code: source-note, reason: known}]
+farm:
+  turbine: v80-2000
+  hub_height_m: 80
+  layout: {rows: 2, columns: 2, facing_deg: 240}
+  losses: {restart_ms: 20, rules: [{name: bats, months: [6], hours: [20, 4], timezone: UTC, speed_ms: [0, 6]}]}
+alternatives: [{name: tall, hub_height_m: 100}]
+"""
+CURVES = SPELLINGS | {
+    "windIO ratings": "rotor_diameter: 90\nperformance:\n  rated_power: 2000000\n  cutin_wind_speed: 3\n"
+    "  rated_wind_speed: 12\n  cutout_wind_speed: 25\n",
+    "windIO Cp": "rotor_diameter: 90\nperformance:\n  rated_power: 2000000\n  cutout_wind_speed: 25\n  cp_curve:\n"
+    "    cp_wind_speeds: [3, 6, 9, 12]\n    cp_values: [0.3, 0.4, 0.4, 0.3]\n"
+    "  ct_curve: {ct_wind_speeds: [3, 12], ct_values: [0.8, 0.4]}\n",
+    "a stated cut-out": "# diameter_m: 90\n# cut-out: 25\nspeed,power_kw\n3,0\n6,350\n9,1250\n12,2000\n",
+}
+TIMES = pd.date_range("2020-03-28 22:00", periods=4, freq="h")
+TABLES = {
+    "wide": MAST,
+    "european": "Datum;Zeit;Speed 80 m [km/h];Dir 78 m\n" + "".join(f"{at:%d.%m.%Y;%H:%M};7,5;200\n" for at in TIMES),
+    "in parts": "year,month,day,hour,u_50m,v_50m\n" + "".join(f"{at:%Y,%m,%d,%H},3.5,-2\n" for at in TIMES),
+    "long": "time,height,speed,direction\n" + "".join(f"{at},{z},7.5,200\n" for at in TIMES for z in (40, 80)),
+    "serial": "timestamp,speed_80m\n43831.5,7\n43831.75,8\n43832,9\n",
+    "gzip": gzip.compress(MAST.encode(), mtime=0),
+    "zip": zipped(MAST),
+}
+LAYOUTS = {
+    "metres": "name,x_m,y_m,hub_height_m,type,speed_up\nA,0,0,80,v80-2000,1.01\nB,500,100,90,v90-3000,0.98\n",
+    "degrees": "ID;Latitude;Longitude;Rotor diameter\n;deg;deg;m\n1;45,001;10,002;80\n2;45,01;10,01;80\n",
+    "no header": "1 100 200\n2 600 300\n3 1200 400\n",
+}
+TERRAINS = {
+    "wrg": "2 2 0 0 100\n" + "".join(resource_row(x, y) for x in (0, 100) for y in (0, 100)),
+    "rsf": resource_row(0, 0, "mast") + resource_row(50, 50, "A"),
+    "free rsf": "mast 0 0 26 80 8.3 2.2 424 1 1000 81 237\nWTG A 50 50 26 80 8.3 2.2 424 1 1000 85 237\n",
+    "long table": "turbine,sector,speed_up,turning\nA,0,1.1,2\nA,180,1.0,-2\n",
+    "wide table": "turbine,0,90,180,270\nA,1.1,1.0,0.9,1.0\n",
+    "map": contours(),
+    "esri": "ncols 5\nnrows 5\nxllcorner -500\nyllcorner -500\ncellsize 200\nNODATA_value -9999\n"
+    + "10 12 14 12 10\n" * 5,
+}
+LOGS = {
+    "csv": "Sensor,Start,Stop\nAll,2020-01-01 09:00,2020-01-02\nspeed,2020-01-03T10:00+01:00,\n",
+    "windographer": "Data Column\tStart Time\tEnd Time\tFlag\nspeed_40m\t13/01/2020 10:00\t43850.5\tIcing\n",
+}
+
+
+def _named(kind, read, samples):
+    return {f"{kind}: {name}": (read, sample) for name, sample in samples.items()}
+
+
+_PARSERS = (
+    {
+        f"format: {name}": (series(timezone="UTC" if name in ZONELESS else None), each[0])
+        for name, each in SAMPLES.items()
+    }
+    | _named("table", series(timezone="Europe/Oslo"), TABLES)
+    | _named("reply", series(), service_replies())
+    | _named("turbine", turbine, CURVES)
+    | _named("layout", layout, LAYOUTS)
+    | _named("terrain", terrain, TERRAINS)
+    | _named("cleaning log", cleaning_log, LOGS)
+    | {"data model": (data_model, task_43()), "site file": (site_file, SITE_FILE)}
+)
+PARSERS = {name: (read, data.encode() if isinstance(data, str) else data) for name, (read, data) in _PARSERS.items()}

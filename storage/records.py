@@ -85,5 +85,5 @@ def load_record(store: Store, name: str) -> Record:
         index["unused"],
         [tuple(change) for change in index["clock"]],
         index["stamp_shift_s"],
-        index.get("units", {}),  # 0.1.0 did not keep them
+        index.get("units", {}),  # format 1 did not keep them
     )

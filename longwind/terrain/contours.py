@@ -90,5 +90,6 @@ def _gridded(name: str, x: Array, y: Array, z: Array, wanted: Bounds) -> Grid:
     except (QhullError, ValueError):
         raise LongwindError(f"{name} has no contours around the site. Check that it is this site's map.") from None
     # Beyond the outermost contour lies flat ground or the sea. The triangles' edges are no real kinks.
-    values = np.where(np.isnan(values), griddata(known, z[near], nodes, "nearest"), values)
+    beyond = np.isnan(values)
+    values[beyond] = griddata(known, z[near], (nodes[0][beyond], nodes[1][beyond]), "nearest")
     return Grid(across, up, gaussian_filter(values, 1.0, mode="nearest"))

@@ -128,7 +128,7 @@ def _require_physical(
     where: str, speed: Array, power: Array, thrust: Array | None, diameter_m: float, density: float
 ) -> None:
     # A turbine that barely turns has a huge coefficient of a tiny force.
-    if thrust is not None and not (thrust.min() >= 0 and np.quantile(thrust, 0.9) <= MAX_THRUST and thrust.max() < 3):
+    if thrust is not None and not (thrust.min() >= 0 and thrust.max() < 3 and np.quantile(thrust, 0.9) <= MAX_THRUST):
         raise LongwindError(f"{where}: the thrust coefficient must lie between 0 and 1.5, not in percent or kN.")
     if np.isnan(diameter_m):
         return

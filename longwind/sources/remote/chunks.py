@@ -52,7 +52,7 @@ def stored_chunk(chunks: Chunks, period: pd.Period) -> Chunk | None:
 
 
 def _from_months(chunks: Chunks, period: pd.Period) -> Chunk | None:
-    """A year from its stored months, as 0.1.0 kept Earthdata. It is settled as far as they join up."""
+    """A year from its stored months, as format 1 kept Earthdata. It is settled as far as they join up."""
     months = pd.period_range(period.start_time, period.end_time, freq="M")
     if len(months) == 1 or not (chunks.load(str(months[0])) or chunks.load(str(months[-1]))):
         return None

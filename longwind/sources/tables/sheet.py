@@ -152,10 +152,11 @@ class Sheet:
         if delimiter == " " or f'{delimiter} "'.encode() in data[offset : offset + 5000]:
             return False
         names = [str(number) for number in range(len(self.header))]
+        block_bytes = min(max(2**28 // len(names), 2**17), 2**22)  # Arrow reserves a whole block for each column
         try:
             table = arrow_csv.read_csv(
                 pa.BufferReader(pa.py_buffer(data)[offset:]),
-                arrow_csv.ReadOptions(column_names=names, block_size=2**22),
+                arrow_csv.ReadOptions(column_names=names, block_size=block_bytes),
                 arrow_csv.ParseOptions(delimiter=delimiter, ignore_empty_lines=False),
                 arrow_csv.ConvertOptions(column_types=dict.fromkeys(names, pa.string()), strings_can_be_null=True),
             )

@@ -18,7 +18,6 @@ from longwind.geo import Position
 from longwind.quality.cleaning_log import flag_log, read_log
 from longwind.quality.flags import Flags
 from longwind.site import Site, load_site
-from longwind.site.model import Target
 from longwind.sources import SourceFile
 from longwind.sources.describe import describe
 from longwind.terrain.points import Points
@@ -58,13 +57,16 @@ def terrain(path):
 
 def cleaning_log(path):
     path.with_name("mast.csv").write_text(MAST)
-    record = read_source(Target(**TARGET, timezone="Europe/Oslo"), path.parent, {})
-    return flag_log(Flags(record), read_log(SourceFile(path.name, path.read_bytes()), record), path.name)
+    site = Site(**SITE | {"target": TARGET | {"timezone": "Europe/Oslo", "cleaning_log": path.name}})
+    files = companion_files(site, path.parent)
+    record = read_source(site.target, path.parent, files)
+    return flag_log(Flags(record), read_log(SourceFile(path.name, files[path.name]), record), path.name)
 
 
 def data_model(path):
     path.with_name("mast.csv").write_text(MAST)
-    return read_source(Target(**TARGET, data_model=path.name), path.parent, {path.name: path.read_bytes()})
+    site = Site(**SITE | {"target": TARGET | {"data_model": path.name}})
+    return read_source(site.target, path.parent, companion_files(site, path.parent))
 
 
 def site_file(path):

@@ -18,6 +18,7 @@ def test_a_mutated_file_is_read_or_refused(name, seeds, tmp_path):
     path.write_bytes(sample)
     read(path)
     for seed in seeds:
+        path.unlink()  # writing over a file makes some file systems wait for the disk
         path.write_bytes(data := mutated(sample, random.Random(f"{name} {seed}")))
         try:
             read(path)

@@ -8,7 +8,7 @@ from longwind.site import load_site
 from longwind.sources.files import find_files
 from longwind.sources.remote import service_named
 from storage.ingestion import ingest_reference, ingest_target
-from storage.store import Store
+from storage.store import RunStore
 
 
 def preflight(site_file: Path, location: str | None) -> None:
@@ -17,7 +17,7 @@ def preflight(site_file: Path, location: str | None) -> None:
     for path in filter(None, [site.target.path, *(spec.path for spec in site.references)]):
         find_files(path, site.folder)
     services = [service_named(spec.service) for spec in site.references if spec.service]
-    files, store = companion_files(site, site.folder), Store.for_site(site_file, location)
+    files, store = companion_files(site, site.folder), RunStore.for_site(site_file, location)
     target = ingest_target(store, site, files)
     references = {spec.name: ingest_reference(store, site, spec) for spec in site.references if spec.path}
     if not services:

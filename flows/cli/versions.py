@@ -220,7 +220,7 @@ def prune(
     from storage import pruning
 
     if keep is None and not pack:
-        raise LongwindError("Give --keep 30 to remove all older versions, or --pack to shrink them, or both.")
+        raise LongwindError("Say what to prune: --keep N keeps the newest N versions, and --pack shrinks the old ones.")
     done = pruning.prune(*_open(site, store), keep, grace_hours, pack=pack)
     if json:
         print_json(done)

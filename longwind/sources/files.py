@@ -168,7 +168,7 @@ def unpack(file: SourceFile, depth: int = 0) -> Iterator[SourceFile]:
             yield from unpack(SourceFile(file.name, data, file.encoding), depth + 1)
             return
         with zipfile.ZipFile(io.BytesIO(file.data)) as archive:
-            members = [each for each in archive.infolist() if not each.is_dir()]
+            members = [each for each in archive.infolist() if each.filename and not each.is_dir()]
             if len(members) > MAX_FILES or sum(each.file_size for each in members) > allowance:
                 raise _too_large(file.name)
             if "xl/workbook.xml" in archive.namelist():

@@ -88,6 +88,8 @@ def _resampled(path: Path, source: Grid, frame: MapFrame, wanted: Bounds) -> Gri
     area = wanted.within(covered)
     step_m = max(FINEST_M, native_m / 1.5, area.size / MAX_CELLS)
     x_m, y_m = (np.arange(low, high + step_m / 2, step_m) for low, high in (area[0::2], area[1::2]))
+    if min(len(x_m), len(y_m)) < 2:
+        raise LongwindError(f"{path} is under {step_m:.0f} m wide. Use a larger model, or check its crs.")
     # A projection is smooth, so a few points of it are enough.
     coarse = np.meshgrid(np.linspace(x_m[0], x_m[-1], 33), np.linspace(y_m[0], y_m[-1], 33))
     fine = np.meshgrid(np.linspace(0, 32, len(y_m)), np.linspace(0, 32, len(x_m)), indexing="ij")

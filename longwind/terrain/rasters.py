@@ -129,7 +129,9 @@ def open_netcdf(path: Path) -> Iterator[Raster]:
             in_degrees = east.lower().startswith("lon")
             bounds = Bounds(x.min(), y.min(), x.max(), y.max())
             yield Raster(bounds, DEGREES if in_degrees else crs and str(crs), surface.attrs.get("units"), window)
-    except (OSError, RuntimeError) as error:
+    except LongwindError:
+        raise
+    except (OSError, RuntimeError, ValueError) as error:
         raise LongwindError(f"{path} cannot be read as NetCDF ({error}). Export it again.") from None
 
 

@@ -1,5 +1,6 @@
 """How much an input may hold. Every limit is far above real use, and is checked before memory is spent."""
 
+import math
 from dataclasses import dataclass
 
 from longwind.errors import LongwindError
@@ -23,8 +24,9 @@ class SizeLimit:
 
     def check(self, name: object, size: int) -> None:
         if size > self.max_bytes:
+            shown_mib = math.ceil(10 * size / MIB) / 10  # rounded up, so that it never equals the limit
             raise LongwindError(
-                f"{name} has {size / MIB:,.1f} MiB, over the size limit of {self.max_bytes // MIB:,} MiB for "
+                f"{name} has {shown_mib:,.1f} MiB, over the size limit of {self.max_bytes // MIB:,} MiB for "
                 f"{self.kind}. {self.cure}"
             )
 

@@ -27,7 +27,7 @@ def is_map(head: bytes) -> bool:
 
 
 def read_map(file: SourceFile) -> Raster:
-    lines = io.BytesIO(file.utf8)
+    lines = io.BytesIO(file.utf8.replace("\N{NO-BREAK SPACE}".encode(), b" "))
     try:
         first, second, (scale, offset) = (np.array(line.split(), float) for line in islice(lines, 1, HEADER_LINES))
         x, y, z = _contour_points(file.name, lines)

@@ -74,7 +74,7 @@ class _Resource:
         else:
             distance_m = np.hypot(*apart.T)
             shares = 1.0 * (distance_m <= min(SAME_PLACE_M, distance_m.min(initial=np.inf) + 1))
-        for height_m in np.unique(near[shares > 0, 2]):
+        for height_m in np.unique(near[(shares > 0) & (near[:, 2] > 0), 2]):  # a blank node has no height
             own = shares * (near[:, 2] == height_m)
             if own.sum() > 0.49:  # half a cell beyond the last node still counts
                 yield float(height_m), own @ near[:, 3:] / own.sum()

@@ -17,7 +17,7 @@ from longwind.sources.files import SourceFile
 FIELD_ENDS, SECTOR_WIDTHS = (10, 20, 30, 38, 43, 48, 54, 69, 72), (4, 4, 5)
 LEADING_NUMBERS = len(FIELD_ENDS) - 1  # the last of them counts the sectors
 MAX_NAME_WORDS, MAX_SECTORS = 3, 360
-MAX_VALUE = 1e12  # no coordinate or power density comes near it
+MAX_VALUE = 1e100  # codes for a blank node reach 1e38, and sums must not overflow
 BLOCK_BYTES = 2**23
 _NUMBER = r"^[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d{1,3})?$"
 
@@ -39,7 +39,7 @@ def read_rows(file: SourceFile, skipped_lines: int, sectors: int) -> Array:
     blocks = []
     for lines, numbers in _blocks(file, skipped_lines):
         values = _parse(lines, sectors)
-        is_bad = np.isnan(values).any(axis=1) | (values[:, 3] <= 0)
+        is_bad = np.isnan(values).any(axis=1)
         if is_bad.any():
             raise LongwindError(
                 f"{file.name}, line {numbers[is_bad][0]}: this is no row of a resource file. Export it again."

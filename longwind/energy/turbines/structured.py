@@ -16,6 +16,7 @@ from longwind.schema.yaml_size import require_few_values
 from longwind.sources.files import SourceFile
 
 MAX_YAML_VALUES = 1_000_000  # a windIO file may describe every aerofoil too
+LARGE_YAML_BYTES = 2**17  # which takes the slower loader a few seconds
 
 
 def read_wtg(file: SourceFile) -> CurveFile:
@@ -67,11 +68,16 @@ def _ratings_differ(tables: list[ElementTree.Element]) -> bool:
     return max(ratings) > 1.02 * min(ratings)
 
 
-class _Loader(getattr(yaml, "CSafeLoader", yaml.SafeLoader)):  # type: ignore[misc]
+class _Loader(yaml.SafeLoader):
     """windIO refers to other files by a tag. They are not followed."""
 
 
+class _QuickLoader(getattr(yaml, "CSafeLoader", yaml.SafeLoader)):  # type: ignore[misc]
+    """The same on libyaml, which is many times faster and forgives less."""
+
+
 _Loader.add_multi_constructor("!", lambda *_: None)
+_QuickLoader.add_multi_constructor("!", lambda *_: None)
 
 
 def is_yaml(file: SourceFile) -> bool:
@@ -81,8 +87,9 @@ def is_yaml(file: SourceFile) -> bool:
 @np.errstate(over="raise", invalid="raise", divide="raise")
 def read_yaml(file: SourceFile) -> CurveFile:
     try:
-        require_few_values(file.name, file.text, MAX_YAML_VALUES, _Loader)
-        document = _lowered(yaml.load(file.text, _Loader))
+        loader = _QuickLoader if len(file.data) > LARGE_YAML_BYTES else _Loader
+        require_few_values(file.name, file.text, MAX_YAML_VALUES, loader)
+        document = _lowered(yaml.load(file.text, loader))
         if "power_thrust_table" not in document and "performance" not in document:
             document = next(each for each in document.values() if isinstance(each, dict) and "performance" in each)
         diameter_m = float(document["rotor_diameter"])

@@ -109,7 +109,9 @@ class _Fetcher:
             return faults[0]
         queued = [part for part in parts if part.fault and not part.is_refreshed]
         if queued:
-            return StillQueued(f"{queued[0].fault} With a store, the next run collects it.")
+            return StillQueued(
+                f"{queued[0].fault} A run with a store leaves the job there, and the next run collects it."
+            )
         return None
 
     def notes(self, parts: list[_Part]) -> list[str]:

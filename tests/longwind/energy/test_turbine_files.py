@@ -77,6 +77,10 @@ def test_a_curve_that_ends_early_is_held_to_cut_out_and_says_so():
     assert list(stated.power([22, 22.1])) == [2000, 0] and not stated.findings
 
 
+def test_loose_yaml_in_a_key_that_is_not_used_is_forgiven():
+    assert read(SPELLINGS["windIO"] + "notes: {a:1, b:[2]}\n").rated_kw == 2000
+
+
 def test_modes():
     text = wtg(("Quiet", 1.225, 1500), ("Full", 1.225, 2000), ("Quiet", 1.1, 1500), ("Full", 1.1, 2000))
     assert read(text).rated_kw == 2000 and "turbine-mode" in [each.code for each in read(text).findings]

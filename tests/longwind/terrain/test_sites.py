@@ -202,6 +202,14 @@ def test_damage_is_read_or_refused_by_name(kind, damage):
             assert "sample" in str(refusal)
 
 
+@pytest.mark.parametrize("blank", ["P 900 0 0 0 0 0 0 1 0 0 0", "P 900 0 26 80 8 2 1.7014E+38 1 1000 81 237"])
+def test_a_blank_node_away_from_the_site_does_no_harm(blank):
+    text = f"{blank}\nP 0 0 26 80 8 2 424 1 1000 80 200\n"
+    flow = ResourceFiles([SourceFile("sample", text.encode())], MapFrame(Position(0, 0)))
+    speed_ms = flow.at(Points(["a"], *np.array([[0.0], [0], [80]]))).speed_up
+    assert speed_ms == pytest.approx(8 * np.sqrt(np.pi) / 2)  # the mean of a Weibull distribution with k = 2
+
+
 def test_real_resource_files(shared):
     def opened(*names):
         return [SourceFile(name, (shared / "formats" / name).read_bytes()) for name in names]

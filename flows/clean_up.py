@@ -31,7 +31,7 @@ def clean_up(rows: list[Row], location: str | None, timeout_s: float) -> list[Ro
         for policy in policies:
             label = f"prune {policy.site}"
             if fault := _attempt(thin_out, label, timeout_s, store, policy.site, policy.keep, only_references_changed):
-                faults[policy.site_file] = f"Old versions could not be pruned. {fault}"
+                faults[policy.site_file] = f"Old versions could not be pruned or packed. {fault}"
         thinned = [policy.site_file for policy in policies if policy.site_file not in faults]
         if thinned and (fault := _attempt(collect_garbage, "remove unused data", timeout_s, store, GRACE_HOURS)):
             faults[thinned[0]] = f"The store's unused data could not be removed. {fault}"  # once is enough

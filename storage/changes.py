@@ -4,6 +4,8 @@ The decision to publish, a version's summary and `diff` all ask here, so they te
 by today's rules too, and not by the keys that they hold.
 """
 
+import re
+from collections.abc import Iterable
 from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
@@ -19,6 +21,8 @@ from storage.store import Store
 _OPERATING_KEYS = ("alert_p50_change_pct", "keep_versions", "timeout_minutes")
 # Of a source, these say where its data lies and when it is stale. What counts is the data.
 _LOCATING_KEYS = ("path", "url", "cleaning_log", "data_model", "stale_after_days")
+# These decide which part of an elevation model is cut out.
+_PLACING_KEY = re.compile(r"^terrain\.(crs|mast_|unit)|^(target|instruments).*\.(latitude|longitude)$|\.layout\b")
 
 
 @dataclass(frozen=True)
@@ -78,22 +82,28 @@ def difference(store: Store, old: dict[str, Any], new: dict[str, Any]) -> Differ
     was, now = dict(flattened(before.settings)), dict(flattened(after.settings))
     settings = {key: [was.get(key), now.get(key)] for key in was | now if was.get(key) != now.get(key)}
     causes = tuple(cause for cause in new_keys if old_keys[cause] != new_keys[cause])
-    return Difference(causes, _changed_files(before, after, bool(settings)), settings)
+    return Difference(causes, _changed_files(before, after, settings), settings)
 
 
-def _changed_files(before: Recipe, after: Recipe, have_settings_changed: bool) -> tuple[str, ...]:
+def _changed_files(before: Recipe, after: Recipe, changed_settings: Iterable[str]) -> tuple[str, ...]:
     """What was used of a file can change while the file does not: a new time zone, or a layout's wider cut-out."""
-    edited, possibly_edited = [], []
+    in_both = set(before.ingredients.values()) & set(after.ingredients.values())  # though under another name
+    edited, cut_outs = [], []
     for role, either in (before.ingredients | after.ingredients).items():
         old, new = before.ingredients.get(role), after.ingredients.get(role)
-        if not either.path or (old and new and old.content == new.content):
+        if not either.path:
             continue
-        if old and new and None in (old.origin, new.origin):
-            possibly_edited.append(either.path)
-        elif not (old and new) or old.origin != new.origin:
-            edited.append(either.path)
-    is_otherwise_explained = bool(edited) or have_settings_changed
-    return tuple(dict.fromkeys(edited if is_otherwise_explained else possibly_edited))
+        if old is None or new is None:
+            if either not in in_both:
+                edited.append(either.path)
+        elif old.content != new.content:
+            if None in (old.origin, new.origin):
+                cut_outs.append(either.path)
+            elif old.origin != new.origin:
+                edited.append(either.path)
+    layouts = {value for key, value in flattened(after.settings) if key.endswith(("layout", "layout.path"))}
+    has_site_moved = bool(layouts.intersection(edited)) or any(map(_PLACING_KEY.search, changed_settings))
+    return tuple(dict.fromkeys(edited if has_site_moved else edited + cut_outs))
 
 
 def _settings_that_count(settings: dict[str, Any], kind: str) -> dict[str, Any]:

@@ -41,7 +41,7 @@ class RetentionLog:
     """The decisions about one site's versions of one kind, which lie in `folder`."""
 
     def __init__(self, store: Store, folder: str) -> None:
-        self.store, self.folder, self._format_2_pins = store, f"{folder}/retention", f"{folder}/pins"
+        self.store, self.folder, self._pin_notes = store, f"{folder}/retention", f"{folder}/pins"
 
     def read(self) -> Retention:
         return self._newest()[1]
@@ -59,10 +59,17 @@ class RetentionLog:
                 self.store.write(numbered_path(self.folder, number + 1), to_json(entry).encode(), exclusive=True)
                 return after
 
+    def pin_note_path(self, number: int) -> str:
+        return numbered_path(self._pin_notes, number)
+
+    def note_pin(self, number: int, label: str) -> None:
+        """Keep a pin in a file of its own too, so that it outlives the loss of the whole series."""
+        self.store.write(self.pin_note_path(number), to_json({"label": label}).encode())
+
     def _newest(self) -> tuple[int, Retention]:
         number = max(self.store.numbers(self.folder), default=0)
         if not number:
-            return 0, Retention(self._pins_of_format_2())
+            return 0, Retention(self._noted_pins())
         path = numbered_path(self.folder, number)
         data = self.store.read(path) or b""
         with suppress(ValueError, KeyError, TypeError):
@@ -75,12 +82,12 @@ class RetentionLog:
             "instead undoes the last pin or unpin: look at `longwind history` before the next prune."
         )
 
-    def _pins_of_format_2(self) -> dict[int, str]:
-        """That format kept a file for each pin. One that cannot be understood still protects its version."""
+    def _noted_pins(self) -> dict[int, str]:
+        """Format 2 had only these notes. One that cannot be understood still protects its version."""
         labels = {}
-        for number in self.store.numbers(self._format_2_pins):
+        for number in self.store.numbers(self._pin_notes):
             labels[number] = "pinned"
-            data = self.store.read(numbered_path(self._format_2_pins, number)) or b""
+            data = self.store.read(self.pin_note_path(number)) or b""
             with suppress(ValueError, KeyError, TypeError):
                 labels[number] = json.loads(data)["label"]
         return labels

@@ -16,7 +16,7 @@ FIRST_ROUNDED_FORMAT = 2  # the hourly files of format 1 have every digit, and n
 
 
 class VersionFiles:
-    """A note at `note_path` says that the version has a pack. Both stay for as long as the version does."""
+    """A note at `note_path` says that the version was packed. It and the pack stay for as long as the version does."""
 
     def __init__(self, store: Store, folder: str, manifest: Manifest, note_path: str) -> None:
         self.store, self.folder, self.manifest, self.note_path = store, folder, manifest, note_path
@@ -88,7 +88,7 @@ class VersionFiles:
         return f"{self.folder}/{name}"
 
     def _has_pack(self) -> bool:
-        return self.store.read(self.note_path) is not None
+        return self.store.read(self.note_path) is not None or self._pack_name in self.store.names(self.folder)
 
     def _in_folder(self, name: str) -> bytes:
         data = self.store.read(self._path(name))

@@ -113,7 +113,11 @@ class Versions:
         found = [each for each in versions if str(each.number) == name] or [
             each for each in versions if len(name) > 7 and each.version.startswith(name)
         ]
-        if len(found) != 1:
+        if not found:
+            raise LongwindError(
+                f"'{self.site}' has no version '{name}'. It may have been pruned; `longwind history` lists the others."
+            )
+        if len(found) > 1:
             raise LongwindError(
                 f"'{name}' names {len(found)} versions of '{self.site}'. `longwind history` lists them."
             )
@@ -171,9 +175,13 @@ class Versions:
 
         self.retention.update(with_pin)
         try:
+            self.retention.note_pin(version.number, label.strip())
             self.contents(version).restore()
+            faults = self.faults(version)
         except StoreError as fault:
-            raise StoreError(f"Version {version.version} is pinned, but is not whole in its folder. {fault}") from None
+            faults = [str(fault)]
+        if faults:
+            raise StoreError(f"Version {version.version} is pinned, but it is not whole. {faults[0]}")
 
     def unpin(self, version: Version) -> None:
         self.unpin_number(version.number)
@@ -183,6 +191,7 @@ class Versions:
             return replace(retention, pins={other: label for other, label in retention.pins.items() if other != number})
 
         self.retention.update(without_pin)
+        self._discard(self.retention.pin_note_path(number))
 
     def lost_pins(self) -> list[int]:
         """Return the pinned numbers that have no entry in the log."""
@@ -271,6 +280,6 @@ class Versions:
             self._discard(staging)
             raise
 
-    def _discard(self, folder: str) -> None:
-        with suppress(StoreError):  # an unlisted folder harms nothing, and a later prune clears it
-            self.store.remove(folder)
+    def _discard(self, path: str) -> None:
+        with suppress(StoreError):  # it harms nothing if it stays, and a bucket may not allow deletes
+            self.store.remove(path)

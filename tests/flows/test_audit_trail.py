@@ -75,3 +75,8 @@ def test_a_warning_of_staleness_goes_by_todays_threshold(site):
     assert "gone stale" in str(assess(str(edit_site(site, seed=1, target={"stale_after_days": 30})))["warnings"])
     summary = assess(str(edit_site(site, target={"stale_after_days": 100_000})))
     assert not summary["published"] and "gone stale" not in str(summary["warnings"])
+
+
+def test_a_renamed_instrument_names_no_file(site):
+    edit(site, "site.yaml", "name: lidar", "name: sodar")
+    assert assess(str(site))["change"]["changed_files"] == []

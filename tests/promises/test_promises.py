@@ -144,3 +144,9 @@ def test_a_program_written_against_a_release_runs(inputs, program, tmp_path, pre
     folder = released_site(inputs, tmp_path).parent
     done = subprocess.run([sys.executable, HERE / f"{program}.py", folder], capture_output=True, text=True)
     assert done.stdout.endswith("ran to its end.\n"), done.stderr
+
+
+def test_terrain_that_is_edited_after_an_upgrade_is_named_beside_another_file(kept_2, prefect_server):
+    for name, old, new in (("hill.asc", " 7", " 8"), ("lidar_log.csv", "01-11", "01-25")):
+        kept_2.with_name(name).write_text(kept_2.with_name(name).read_text().replace(old, new))
+    assert ask("run", kept_2)["change"]["changed_files"] == ["lidar_log.csv", "hill.asc"]

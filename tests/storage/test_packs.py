@@ -124,3 +124,11 @@ def test_files_that_a_newer_library_restores_in_other_bytes_still_verify(version
     assert restored != bulky_files(1)["farm_power.parquet"] and not faults(versions)
     versions.unpin(first)
     assert pack_all(versions)["packed_versions"] == 1 and bulky_files(1).items() <= versions.files(first).items()
+
+
+def test_a_pack_serves_without_its_note(versions):
+    pack_all(versions)
+    versions.store.remove(versions.pack_note_path(1))
+    assert not faults(versions)
+    versions.pin(versions.entry(1), "To the bank")
+    assert bulky_files(1).items() <= in_folder(versions, 1).items()

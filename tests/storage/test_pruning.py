@@ -189,3 +189,22 @@ def test_a_bucket_without_the_right_to_delete_publishes_and_pins_and_a_prune_cha
         with pytest.raises(StoreError, match="cannot be cleaned up: Access Denied"):
             prune(store, "hill", keep=1)
         assert versions.numbers() == [1, 2] and is_whole(store, "hill")
+
+
+def test_a_pin_outlives_the_loss_of_the_decisions(tmp_path):
+    first, second, _ = (publish(store := Store(tmp_path), level=level)[0] for level in (1, 2, 3))
+    versions = Versions(store, "hill")
+    for version in (first, second):
+        versions.pin(version, "To the bank")
+    versions.unpin(second)
+    store.remove("sites/hill/assessment/retention")
+    prune(store, "hill", keep=1)
+    assert versions.pins() == {1: "To the bank"} and versions.numbers() == [1, 3]
+
+
+def test_pinning_a_damaged_version_protects_it_and_says_that_it_is_not_whole(tmp_path):
+    versions, first = Versions(store := Store(tmp_path), "hill"), publish(store)[0]
+    store.remove(versions.path(first.version, "same.txt"))
+    with pytest.raises(StoreError, match=r"is pinned, but it is not whole.*same\.txt is missing"):
+        versions.pin(first, "To the bank")
+    assert versions.pins() == {1: "To the bank"}

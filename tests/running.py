@@ -6,7 +6,7 @@ import socket
 import subprocess
 import sys
 import time
-from contextlib import contextmanager, redirect_stdout
+from contextlib import contextmanager, redirect_stdout, suppress
 from io import StringIO
 
 import httpx
@@ -47,7 +47,7 @@ def background(arguments, **how):
 def kill(process):
     if process.poll() is None:
         for each in [*process.children(recursive=True), process]:
-            if each.is_running():
+            with suppress(psutil.NoSuchProcess):  # a child may end by itself at any moment
                 each.kill()
         process.wait()
 

@@ -137,9 +137,8 @@ class Stamps:
 def from_serial_numbers(numbers: Array) -> pd.DatetimeIndex | None:
     """Unix seconds or milliseconds (UTC), or a spreadsheet's day numbers (no zone)."""
     typical = np.nanmedian(numbers) if not np.isnan(numbers).all() else 0
-    numbers = np.where(
-        np.abs(numbers) < 4 * abs(typical), numbers, np.nan
-    )  # a damaged one is no date, and may overflow
+    # One that is far from the others is damaged, and might overflow as a date.
+    numbers = np.where(np.abs(numbers) < 4 * abs(typical), numbers, np.nan)
     if 2e4 < typical < 8e4:
         return pd.DatetimeIndex(pd.to_datetime(np.rint((numbers + _EXCEL_EPOCH_DAY) * 86400), unit="s"))
     if 3e8 < typical < 1.9e9 or 3e11 < typical < 1.9e12 - 1e9:

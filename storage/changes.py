@@ -5,7 +5,7 @@ by today's rules too, and not by the keys that they hold.
 """
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
@@ -81,8 +81,12 @@ def difference(store: Store, old: dict[str, Any], new: dict[str, Any]) -> Differ
     new_keys = after.keys_by_cause() | {"code": new["keys"]["code"]}
     was, now = dict(flattened(before.settings)), dict(flattened(after.settings))
     settings = {key: [was.get(key), now.get(key)] for key in was | now if was.get(key) != now.get(key)}
-    causes = tuple(cause for cause in new_keys if old_keys[cause] != new_keys[cause])
-    return Difference(causes, _changed_files(before, after, settings), settings)
+    return Difference(changed_causes(old_keys, new_keys), _changed_files(before, after, settings), settings)
+
+
+def changed_causes(old_keys: Mapping[str, str], new_keys: Mapping[str, str]) -> tuple[str, ...]:
+    """Return the causes whose keys differ between two versions."""
+    return tuple(cause for cause, key in new_keys.items() if old_keys.get(cause) != key)
 
 
 def _changed_files(before: Recipe, after: Recipe, changed_settings: Iterable[str]) -> tuple[str, ...]:

@@ -2,10 +2,11 @@
 
 from collections.abc import Callable
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass, replace
 from itertools import pairwise
 
 from longwind.errors import LongwindError
+from storage.changes import changed_causes
 from storage.garbage import abandoned, collect_garbage
 from storage.store import Damaged, Pruned, Store, slug
 from storage.versions import KINDS, NOT_VERSIONS, Version, Versions
@@ -38,18 +39,14 @@ def prune(
     if not grace_hours >= 0:
         raise LongwindError(f"--grace-hours is {grace_hours:g}. Give 0 or more.")
     if not store.names(""):  # so that a mistyped address does not become a store
-        return {"removed_versions": 0, "packed_versions": 0, "freed_bytes": 0}
+        return asdict(Thinned(removed_versions=0, packed_versions=0, freed_bytes=0))
     thinned = thin_out(store, site, keep, (lambda *_: True) if pack else None, grace_hours)
-    return {
-        "removed_versions": thinned.removed_versions,
-        "packed_versions": thinned.packed_versions,
-        "freed_bytes": thinned.freed_bytes + collect_garbage(store, grace_hours),
-    }
+    return asdict(replace(thinned, freed_bytes=thinned.freed_bytes + collect_garbage(store, grace_hours)))
 
 
 def only_references_changed(older: Version, newer: Version) -> bool:
     """A night's new reference data makes most versions, and the hourly files of those are seldom wanted again."""
-    return {cause for cause, key in newer.keys.items() if older.keys.get(cause) != key} == {"reference_data"}
+    return changed_causes(older.keys, newer.keys) == ("reference_data",)
 
 
 def thin_out(

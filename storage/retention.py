@@ -46,18 +46,18 @@ class RetentionLog:
     def read(self) -> Retention:
         return self._newest()[1]
 
-    def update(self, change: Callable[[Retention], Retention]) -> Retention:
+    def update(self, change: Callable[[Retention], Retention]) -> None:
         """Apply the change to the newest state, and again if another process decides something first."""
         while True:
             number, before = self._newest()
             after = change(before)
             if after == before:
-                return after
+                return
             state = plain(after)
             entry = {"at": datetime.now(UTC).isoformat(timespec="seconds"), "state": state, "sha256": digest(state)}
             with suppress(FileExistsError):
                 self.store.write(numbered_path(self.folder, number + 1), to_json(entry).encode(), exclusive=True)
-                return after
+                return
 
     def pin_note_path(self, number: int) -> str:
         return numbered_path(self._pin_notes, number)

@@ -16,7 +16,7 @@ from longwind.report.page import Page
 from longwind.report.provenance import Provenance
 from longwind.rules.outcome import Outcome
 from longwind.schema.jsonable import plain, to_json
-from storage.changes import difference
+from storage.changes import changed_causes, difference
 from storage.store import Damaged
 from storage.versions import REPORT, SUMMARY
 from tasks.ingest import Draft
@@ -106,6 +106,5 @@ def _change(draft: Draft, figures: dict[str, float]) -> Change | None:
         found = difference(draft.versions.store, draft.versions.manifest(previous), draft.manifest)
         causes, files = found.causes, found.files
     except Damaged:  # a damaged version must not stop its successor, and its entry in the log still has its keys
-        causes = tuple(cause for cause, key in draft.manifest["keys"].items() if previous.keys.get(cause) != key)
-        files = ()
+        causes, files = changed_causes(previous.keys, draft.manifest["keys"]), ()
     return Change(previous.version, causes, moved_pct("long_term_mean_ms"), moved_pct("p50_mwh"), files)

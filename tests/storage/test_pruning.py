@@ -56,6 +56,14 @@ def test_a_pin_that_comes_between_the_decision_and_the_delete_is_refused(store):
     assert prune(store, "hill", keep=1)["removed_versions"] == 1 and not pending and other.pins() == {}
 
 
+def test_a_pin_that_comes_while_its_version_is_packed_ends_with_the_files_in_place(tmp_path):
+    first, _ = (publish(store := Store(tmp_path), level=level, bulky=True)[0] for level in (1, 2))
+    other = Versions(Store(tmp_path), "hill")
+    pending = just_before(store, "remove", first.version, lambda: other.pin(first, "To the bank"))
+    assert prune(store, "hill", None, pack=True)["packed_versions"] == 0 and not pending
+    assert set(files_of(1, bulky=True)) <= set(store.names(other.path(first.version)))
+
+
 @pytest.mark.parametrize(("operation", "path_part"), [("write", "pruning/"), ("remove", "objects/")])
 def test_a_site_that_reuses_an_old_object_during_a_prune_keeps_it(store, operation, path_part):
     for level in (1, 2):

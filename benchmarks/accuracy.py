@@ -10,9 +10,9 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from benchmarks.common import ROOT, backtest, print_table
-from longwind.mcp.aligning.problem import prepare
-from longwind.mcp.combining import auto
-from longwind.mcp.combining.auto import shrinking
+from longwind.mcp.alignment.problem import prepare
+from longwind.mcp.ensemble import auto
+from longwind.mcp.ensemble.auto import shrinkage
 from longwind.mcp.fitting.sectorwise import fit_sector, plan
 from longwind.mcp.pipeline import conclude
 from longwind.mcp.settings import Settings
@@ -44,7 +44,7 @@ def with_every_choice(score: Any) -> pd.DataFrame:
         problem = prepare(case.campaign, case.references, Settings())
         fits = [fit_sector(problem, job) for job in plan(problem)]
         for number, (share, noise) in enumerate(CHOICES):
-            with patch.object(auto, "CONSENSUS_SHARE", share), patch.object(shrinking, "NOISE_SHARE", noise):
+            with patch.object(auto, "CONSENSUS_SHARE", share), patch.object(shrinkage, "NOISE_SHARE", noise):
                 result = conclude(problem, fits)
             rows.append(score.score(case, result.series, result.uncertainty) | {"choice": number, "seconds": np.nan})
     return pd.DataFrame(rows)

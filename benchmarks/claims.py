@@ -10,7 +10,7 @@ import pandas as pd
 from benchmarks.common import EVERY, backtest, fifty_turbines, print_table
 from longwind import long_term
 from longwind.climate.histogram_network import compare_histograms
-from longwind.energy.table import PowerTable
+from longwind.energy.power_table import PowerTable
 from longwind.energy.turbines.catalogue import CUBIC
 from longwind.geo import Position
 from longwind.mcp.metrics import power_density, power_metrics, rmse

@@ -16,11 +16,11 @@ import pandas as pd
 import psutil
 
 from longwind.demo import write_demo
-from longwind.energy.building import grid_positions
 from longwind.energy.farm import Farm
-from longwind.energy.settings import Grid
+from longwind.energy.farm_setup import grid_positions
+from longwind.energy.settings import GridLayout
 from longwind.energy.turbines.catalogue import CUBIC
-from longwind.height.lifting import ShearSettings
+from longwind.height.extrapolation import ShearSettings
 from longwind.quality.campaign import Campaign, lift_campaign
 from longwind.quality.cleaning import Surroundings, clean_record
 from longwind.quality.settings import QualitySettings
@@ -86,7 +86,9 @@ def one_year_and_twenty(folder: Path) -> tuple[pd.DataFrame, dict[str, pd.DataFr
 def fifty_turbines() -> Farm:
     """The farm of Mifsud et al. (2019)."""
     turbine = CUBIC["repower-5m-cubic"]
-    return Farm.uniform(turbine, *grid_positions(Grid(rows=5, columns=10, facing_deg=315), turbine.diameter_m), 100)
+    return Farm.uniform(
+        turbine, *grid_positions(GridLayout(rows=5, columns=10, facing_deg=315), turbine.diameter_m), 100
+    )
 
 
 def peer(name: str, task: str, folder: Path) -> dict[str, Any]:

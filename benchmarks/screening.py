@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 
 from benchmarks.common import backtest, print_table
-from longwind.mcp.aligning.problem import prepare
-from longwind.mcp.aligning.reference import Reference
+from longwind.mcp.alignment.problem import prepare
+from longwind.mcp.alignment.reference import Reference
 from longwind.mcp.settings import Settings
 
 Plant = Callable[[pd.DataFrame, pd.DataFrame], pd.DataFrame]  # the reference and the campaign

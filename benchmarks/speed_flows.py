@@ -10,7 +10,7 @@ import httpx
 
 import longwind
 from benchmarks.common import LONGWIND, demo_folder, measured_process, one_year_and_twenty, peer, ratio, seconds
-from pages.serving import serving_pages
+from pages.server import serving_pages
 
 
 def portfolio(demo: Path, count: int) -> Path:

@@ -21,18 +21,18 @@ from benchmarks.common import (
     seconds,
 )
 from longwind import long_term, read_turbine
-from longwind.energy.building import grid_positions
 from longwind.energy.farm import Farm
+from longwind.energy.farm_setup import grid_positions
 from longwind.energy.inflow import Inflow
-from longwind.energy.settings import Grid as Rows
-from longwind.energy.table import PowerTable
+from longwind.energy.power_table import PowerTable
+from longwind.energy.settings import GridLayout as Rows
 from longwind.energy.turbines.catalogue import CUBIC
-from longwind.energy.wakes import Flow
+from longwind.energy.wakes import WakeSimulation
 from longwind.mcp.methods import METHODS
 from longwind.scenarios.reduction import fast_forward
 from longwind.sources import read
-from longwind.terrain.flow import LinearFlow
-from longwind.terrain.grid import Grid
+from longwind.terrain.grid import GridLayout
+from longwind.terrain.linear_flow import LinearFlow
 
 
 def allocated_gb(work: Callable[[], object]) -> float:
@@ -82,7 +82,7 @@ def farm_power(wind: pd.DataFrame) -> None:
         totals["table"] = PowerTable.build(farm, "auto").power(speed, direction)[1].sum()
 
     def direct() -> None:  # in pieces, since all the hours at once would not fit in memory
-        totals["direct"] = Flow(farm, Inflow.steady(farm.speed_up), "auto").in_time(direction, speed).sum()
+        totals["direct"] = WakeSimulation(farm, Inflow.steady(farm.speed_up), "auto").in_time(direction, speed).sum()
 
     ratio("100 turbines, 20 years / PyWake by the hour", seconds(by_table), seconds(direct), 0.1)
     ratio("The same, memory / 1 GB", allocated_gb(by_table), 1, 1, "GB")
@@ -102,7 +102,7 @@ def reduction(wind: pd.DataFrame) -> None:
 
 def terrain() -> None:
     axis = 20.0 * np.arange(1024)
-    ground = Grid(axis, axis, gaussian_filter(np.random.default_rng(0).normal(0, 2000, (1024, 1024)), 20))
+    ground = GridLayout(axis, axis, gaussian_filter(np.random.default_rng(0).normal(0, 2000, (1024, 1024)), 20))
 
     def twelve_sectors() -> None:
         disturbance = LinearFlow(ground, 0.03).on_grid(100)

@@ -19,7 +19,7 @@ from prefect.client.schemas.objects import StateType
 from prefect.events.actions import ChangeFlowRunState, SendNotification
 from prefect.events.schemas.automations import EventTrigger, Posture
 
-from flows.tagging import TAG
+from flows.tags import TAG
 from longwind.errors import LongwindError
 
 NAME = "Longwind alerts"

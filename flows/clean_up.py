@@ -7,8 +7,8 @@ from typing import Any
 
 from prefect.utilities.timeout import timeout
 
-from flows.night_site import Row
-from flows.stages import in_words
+from flows.night_site import SiteOutcome
+from flows.stages import error_message
 from longwind.errors import LongwindError
 from longwind.site import load_site
 from storage.garbage import collect_garbage
@@ -24,7 +24,7 @@ class _Policy:
     keep: int
 
 
-def clean_up(rows: list[Row], location: str | None, timeout_s: float) -> list[Row]:
+def clean_up(rows: list[SiteOutcome], location: str | None, timeout_s: float) -> list[SiteOutcome]:
     """Apply `keep_versions` for the sites that ran well, and return the rows with a warning where that failed."""
     faults: dict[str, str] = {}
     for store, policies in _policies_by_store(rows, location):
@@ -38,7 +38,7 @@ def clean_up(rows: list[Row], location: str | None, timeout_s: float) -> list[Ro
     return [_with_warning(row, faults[row["site_file"]]) if row["site_file"] in faults else row for row in rows]
 
 
-def _policies_by_store(rows: list[Row], location: str | None) -> list[tuple[Store, list[_Policy]]]:
+def _policies_by_store(rows: list[SiteOutcome], location: str | None) -> list[tuple[Store, list[_Policy]]]:
     found: dict[str, tuple[Store, list[_Policy]]] = {}
     for site_file in (row["site_file"] for row in rows if row["state"] != "failed"):
         with suppress(LongwindError):  # it has become unreadable since its run, which the next night will report
@@ -58,10 +58,10 @@ def _attempt(step: Callable[..., Any], label: str, timeout_s: float, *arguments:
     except TimeoutError:
         return "It ran out of time. Look for a disk or a bucket that hangs."
     except Exception as error:
-        return in_words(error)
+        return error_message(error)
     return None
 
 
-def _with_warning(row: Row, warning: str) -> Row:
+def _with_warning(row: SiteOutcome, warning: str) -> SiteOutcome:
     say(f"{row['site']}: Warning: {warning}")
     return row | {"warnings": [*row["warnings"], warning], "problems": row["problems"] | {"pruning": warning}}

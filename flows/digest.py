@@ -5,9 +5,9 @@ import textwrap
 from contextlib import suppress
 from dataclasses import dataclass
 
-from flows.night_site import Row
+from flows.night_site import SiteOutcome
 from longwind.errors import LongwindError
-from storage.status import exchange_told
+from storage.status import record_reported_problems
 from storage.store import Store
 from tasks.links import pages_url, site_url
 
@@ -21,7 +21,7 @@ class Digest:
     news: int
 
 
-def digest(rows: list[Row], store: str | None, run_url: str | None) -> Digest:
+def digest(rows: list[SiteOutcome], store: str | None, run_url: str | None) -> Digest:
     """Each row's `problems` are by a key that stays the same from night to night."""
     lines, repeated = [], 0
     for row in sorted(rows, key=lambda each: each["state"] != "failed"):
@@ -30,7 +30,7 @@ def digest(rows: list[Row], store: str | None, run_url: str | None) -> Digest:
         with suppress(LongwindError):  # with no store to remember in, everything is news
             opened = Store.for_site(row["site_file"], store)
             link = site_url(opened, row["site"])
-            known = exchange_told(opened, row["site"], set(problems), add=has_failed)  # a failed run has cured nothing
+            known = record_reported_problems(opened, row["site"], set(problems), add=has_failed)
         repeated += len(known.intersection(problems))
         for words in (words for key, words in problems.items() if key not in known):
             lines.append(" ".join(filter(None, [f"- {row['site']}:", _shortened(words), link])))

@@ -10,7 +10,7 @@ from typing import Any
 from prefect.utilities.timeout import timeout
 
 from flows.assess import assess
-from longwind.errors import LongwindError, PassingFault
+from longwind.errors import LongwindError, TransientError
 from longwind.rules.outcome import CRITICAL
 from longwind.site import load_site
 from longwind.sources.remote.jobs import waiting_at_most
@@ -19,16 +19,16 @@ from storage.store import Store
 from tasks.publish import p50_move, serious_findings
 from tasks.step import IN_NIGHT
 
-Row = dict[str, Any]
+SiteOutcome = dict[str, Any]
 GRACE_SECONDS = 30.0
 QUEUE_SHARE = 1 / 3  # of a site's time, after which it waits for no service's queue, and goes on with what is stored
 
 
-def assess_site(site_file: str, store: str | None, timeout_s: float, is_own_process: bool = False) -> Row:
+def assess_site(site_file: str, store: str | None, timeout_s: float, is_own_process: bool = False) -> SiteOutcome:
     with _bounded(timeout_s, is_own_process):
         try:
             summary = assess(site_file, store)
-        except PassingFault as fault:  # its own task has had every retry
+        except TransientError as fault:  # its own task has had every retry
             raise LongwindError(str(fault)) from None
     site, opened = load_site(site_file), Store.for_site(site_file, store)
     status, problems = read_status(opened, site.name), serious_findings(summary)

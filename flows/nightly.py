@@ -15,15 +15,15 @@ from prefect.states import Cancelled
 
 from flows.clean_up import clean_up
 from flows.digest import digest
-from flows.night_site import Row, assess_site
-from flows.spreading import here, in_processes, on_dask, usual_workers
-from flows.stages import announcing_failure, in_words
-from flows.tagging import tagged_flow
+from flows.night_site import SiteOutcome, assess_site
+from flows.stages import announcing_failure, error_message
+from flows.tags import tagged_flow
+from flows.workers import here, in_processes, on_dask, usual_workers
 from longwind.errors import LongwindError
-from longwind.report.page import Table
+from longwind.report.page import ReportTable
 from longwind.rules.outcome import ContractFailure
 from longwind.site import load_site
-from longwind.site.searching import find_sites
+from longwind.site.discovery import find_sites
 from storage.status import MAX_ERROR_CHARACTERS, Status, read_status, write_status
 from storage.store import Store
 from tasks.artifacts import markdown_table
@@ -36,7 +36,7 @@ DEFAULT_TIMEOUT_MINUTES = 60.0  # a first fetch of twenty years from a slow serv
 class PortfolioFailure(LongwindError):
     """Some sites failed. The others were assessed all the same."""
 
-    def __init__(self, rows: list[Row]) -> None:
+    def __init__(self, rows: list[SiteOutcome]) -> None:
         self.rows = rows
         failed = [row for row in rows if row["state"] == "failed"]
         super().__init__(
@@ -48,23 +48,23 @@ class PortfolioFailure(LongwindError):
             )
         )
 
-    def __reduce__(self) -> tuple[type, tuple[list[Row]]]:
+    def __reduce__(self) -> tuple[type, tuple[list[SiteOutcome]]]:
         return PortfolioFailure, (self.rows,)
 
 
-def portfolio_table(rows: list[Row]) -> Table:
+def portfolio_table(rows: list[SiteOutcome]) -> ReportTable:
     figures = {"long_term_mean_ms": "Wind (m/s)|.2f", "p50_mwh": "P50 (MWh)|,.0f", "p90_mwh": "P90 (MWh)|,.0f"}
     flat = [
         row | (row.get("wind") or {}) | (row.get("energy") or {}) | {"count": len(row.get("warnings", []))}
         for row in rows
     ]
-    return Table.of(flat, site="Site", state="State", **figures, count="Warnings|d")
+    return ReportTable.of(flat, site="Site", state="State", **figures, count="Warnings|d")
 
 
-def _failed(name: str, site_file: str, error: BaseException | str) -> Row:
+def _failed(name: str, site_file: str, error: BaseException | str) -> SiteOutcome:
     if isinstance(error, TimeoutError):
         error = "It ran out of time. Look for a service or a disk that hangs, or raise timeout_minutes."
-    words = error if isinstance(error, str) else in_words(error)
+    words = error if isinstance(error, str) else error_message(error)
     return {"site": name, "site_file": site_file, "state": "failed", "error": words}
 
 
@@ -93,7 +93,7 @@ def nightly(
         _cancel_missed_nights()
         rows = _assess_all(find_sites(sites), store, dask, workers, timeout_minutes)
     rows = clean_up(rows, store, 60 * timeout_minutes)
-    errors = Table.of([row for row in rows if "error" in row], site="Failed site", error="Why")
+    errors = ReportTable.of([row for row in rows if "error" in row], site="Failed site", error="Why")
     tables = [markdown_table(table) for table in (portfolio_table(rows), errors) if table.rows]
     link = [f"[Open the portfolio]({url})"] if (url := pages_url()) else []
     create_markdown_artifact("\n\n".join(["# Portfolio", *link, *tables]), "portfolio", "Every site of this run")
@@ -108,8 +108,8 @@ def nightly(
 
 def _assess_all(
     files: list[str], store: str | None, dask: str | None, workers: int | None, minutes: float
-) -> list[Row]:
-    rows: dict[str, Row] = {}
+) -> list[SiteOutcome]:
+    rows: dict[str, SiteOutcome] = {}
     owners: dict[tuple[str, str], str] = {}
     jobs = []
     for site_file in files:
@@ -142,7 +142,7 @@ def _assess_all(
     return [rows[site_file] for site_file in files]
 
 
-def _note_failure(row: Row, store: str | None) -> None:
+def _note_failure(row: SiteOutcome, store: str | None) -> None:
     """A run that was stopped or died could not say so itself."""
     with suppress(LongwindError):
         opened = Store.for_site(row["site_file"], store)

@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from longwind.assessment.ingesting import require_overlap
+from longwind.assessment.ingestion import require_overlap
 from longwind.assessment.inputs import companion_files
 from longwind.site import load_site
 from longwind.sources.files import find_files

@@ -4,7 +4,7 @@ from dataclasses import asdict
 from typing import Any
 
 from flows.stages import ingest_sources, publish_version, site_flow, site_tasks, unchanged
-from longwind.assessment.daily import ScenarioOptions, choose_scenarios, compare_generators
+from longwind.assessment.scenarios import ScenarioOptions, choose_scenarios, compare_generators
 from longwind.scenarios.days import local_zone
 from longwind.time.zones import parse_zone
 from tasks.ingest import load_inputs, look_for_changes

@@ -9,7 +9,7 @@ from typing import Any
 from prefect.runtime import flow_run
 from prefect.task_runners import ThreadPoolTaskRunner
 
-from flows.tagging import tagged_flow
+from flows.tags import tagged_flow
 from longwind.errors import LongwindError
 from longwind.rules.outcome import ContractFailure
 from longwind.site import load_site
@@ -58,11 +58,11 @@ def announcing_failure(name: str) -> Iterator[None]:
     except ContractFailure:
         raise  # it has an event of its own
     except Exception as error:
-        announce("run.failed", name, message=f"The run failed. {in_words(error)}")
+        announce("run.failed", name, message=f"The run failed. {error_message(error)}")
         raise
 
 
-def in_words(error: BaseException) -> str:
+def error_message(error: BaseException) -> str:
     return str(error) if isinstance(error, LongwindError) else f"{type(error).__name__}: {error}"
 
 
@@ -82,7 +82,7 @@ def noting_status(opened: OpenSite) -> Iterator[Callable[[Draft, dict[str, Any]]
     try:
         yield ended
     except BaseException as error:
-        words = in_words(error) if isinstance(error, Exception) else "It was stopped, or ran out of time."
+        words = error_message(error) if isinstance(error, Exception) else "It was stopped, or ran out of time."
         note("failed", error=words[:MAX_ERROR_CHARACTERS])
         raise
 

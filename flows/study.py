@@ -3,7 +3,7 @@
 from typing import Any
 
 from flows.stages import ingest_sources, publish_version, site_flow, site_tasks, unchanged
-from longwind.assessment.studying import compare, try_methods
+from longwind.assessment.study import compare, try_methods
 from longwind.numerics.threads import single_threaded
 from tasks.ingest import load_inputs, look_for_changes
 from tasks.reports import report_study

@@ -4,20 +4,19 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 from longwind.errors import LongwindError
+from longwind.version import __version__ as __version__
 
 if TYPE_CHECKING:
-    from longwind.assessment.notebook import assess
-    from longwind.assessment.result import Assessment
-    from longwind.energy.calls import farm_power, read_turbine
+    from longwind.energy.api import farm_power, read_turbine
     from longwind.energy.turbines.turbine import Turbine
-    from longwind.height.calls import to_height
+    from longwind.height.api import to_height
     from longwind.mcp.pipeline import long_term
     from longwind.mcp.result import LongTermResult
+    from longwind.notebook import Assessment, assess
     from longwind.site import Site
     from longwind.sources.frames import read
-    from longwind.terrain.calls import speed_up
+    from longwind.terrain.api import speed_up
 
-__version__ = "0.3.0"
 __all__ = [
     "Assessment",
     "LongTermResult",
@@ -35,15 +34,15 @@ __all__ = [
 
 # Loaded on first use, so that light commands start without the numerical stack.
 _HOMES = {
-    "Assessment": "assessment.result",
+    "Assessment": "notebook",
     "LongTermResult": "mcp.result",
     "Site": "site",
-    "assess": "assessment.notebook",
+    "assess": "notebook",
     "Turbine": "energy.turbines.turbine",
-    "farm_power": "energy.calls",
-    "read_turbine": "energy.calls",
-    "speed_up": "terrain.calls",
-    "to_height": "height.calls",
+    "farm_power": "energy.api",
+    "read_turbine": "energy.api",
+    "speed_up": "terrain.api",
+    "to_height": "height.api",
     "long_term": "mcp.pipeline",
     "read": "sources.frames",
 }

@@ -21,8 +21,11 @@ class SettingNeeded(LongwindError):
     """The data may be sound, but only the user can say how to read it or where it is."""
 
 
-class PassingFault(LongwindError):
+class TransientError(LongwindError):
     """A service or a remote store failed in a way that another attempt may not."""
+
+
+PassingFault = TransientError  # the name in earlier releases
 
 
 class BadSetting(SettingNeeded):

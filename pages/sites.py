@@ -11,7 +11,7 @@ from longwind.energy.portfolio import Holding
 from longwind.errors import LongwindError
 from longwind.geo import Position
 from longwind.site import load_site
-from longwind.site.searching import find_sites
+from longwind.site.discovery import find_sites
 from storage.status import Status, page_key, read_status
 from storage.store import Store
 from storage.versions import Versions
@@ -55,7 +55,7 @@ class Newest:
 
 
 @dataclass(frozen=True)
-class Row:
+class PortfolioRow:
     site: Listed
     newest: Newest | None
     status: Status | None
@@ -116,18 +116,18 @@ class Portfolio:
         known = [listed for _, listed in self._listed.values() if listed.key == key]
         return next(iter(known or [each for each in self.sites() if each.key == key]), None)
 
-    def rows(self) -> list[Row]:
+    def rows(self) -> list[PortfolioRow]:
         sites = list({each.key or id(each): each for each in self.sites()}.values())
         with ThreadPoolExecutor(REMOTE_THREADS if self.store and "://" in self.store else 1) as threads:
             return sorted(threads.map(self.row, sites), key=lambda row: (row.attention[0], row.site.name.casefold()))
 
-    def row(self, site: Listed) -> Row:
+    def row(self, site: Listed) -> PortfolioRow:
         if site.store is None:
-            return Row(site, None, None)
+            return PortfolioRow(site, None, None)
         try:
-            return Row(site, self._newest_of(site), read_status(site.store, site.name))
+            return PortfolioRow(site, self._newest_of(site), read_status(site.store, site.name))
         except LongwindError as error:
-            return Row(replace(site, fault=str(error)), None, None)
+            return PortfolioRow(replace(site, fault=str(error)), None, None)
 
     def _list(self, file: str) -> tuple[int, Listed]:
         try:

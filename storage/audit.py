@@ -4,7 +4,7 @@ import math
 from typing import Any
 
 from longwind.assessment.attribution import Side, attribute
-from longwind.assessment.figures import recomputed
+from longwind.assessment.key_figures import recomputed
 from longwind.errors import LongwindError
 from storage.changes import difference
 from storage.manifest import load_inputs

@@ -4,13 +4,13 @@ import json
 from dataclasses import asdict, dataclass, field
 from datetime import date
 
-from longwind.assessment.ingesting import Arrival, fetch_source, located, read_source, request_for, source_findings
-from longwind.errors import LongwindError, PassingFault
+from longwind.assessment.ingestion import SourceStatus, fetch_source, located, read_source, request_for, source_findings
+from longwind.errors import LongwindError, TransientError
 from longwind.schema.jsonable import digest
 from longwind.site.model import Instrument, ReferenceSpec, Site, Target
 from longwind.sources.files import find_files, read_bytes
 from longwind.sources.options import ReadOptions
-from longwind.sources.reading import file_label
+from longwind.sources.reader import file_label
 from longwind.sources.remote import Request
 from longwind.sources.remote.chunks import Chunk
 from longwind.sources.remote.jobs import Job
@@ -23,7 +23,7 @@ _READ_KEYS = {*ReadOptions.model_fields, "path", "start", "end"}
 
 
 @dataclass(frozen=True)
-class Ingested(Arrival):
+class Ingested(SourceStatus):
     """A small reference to a record in the store."""
 
     record: str | None = None
@@ -86,7 +86,7 @@ def ingest_reference(
         else:
             name = _ingest_files(store, site, f"reference {spec.name}", spec, {})
     except LongwindError as error:
-        if isinstance(error, StoreError) or (isinstance(error, PassingFault) and not last_try):
+        if isinstance(error, StoreError) or (isinstance(error, TransientError) and not last_try):
             raise
         return Ingested.failed(spec.name, error)
     return _describe(store, name, spec)

@@ -33,7 +33,7 @@ def write_status(store: Store, site: str, status: Status) -> None:
         store.write(f"sites/{slug(site)}/status.json", json.dumps(asdict(status)).encode())
 
 
-def exchange_told(store: Store, site: str, problems: set[str], *, add: bool) -> set[str]:
+def record_reported_problems(store: Store, site: str, problems: set[str], *, add: bool) -> set[str]:
     """Note the problems that stand now, and return those that were known. One that went away is news again."""
     name, known = f"sites/{slug(site)}/told.json", set()
     with suppress(ValueError, TypeError):

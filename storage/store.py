@@ -15,7 +15,7 @@ from pathlib import Path
 import fsspec
 from fsspec.implementations.local import LocalFileSystem
 
-from longwind.errors import LongwindError, PassingFault
+from longwind.errors import LongwindError, TransientError
 
 FORMAT = 3  # older stores open as they are, and the first write marks them anew
 SPARE_MARK = ".spare-"
@@ -27,7 +27,7 @@ class StoreError(LongwindError):
     """The store cannot be read or written."""
 
 
-class Unreachable(StoreError, PassingFault):
+class Unreachable(StoreError, TransientError):
     """A remote store failed, and may answer later."""
 
 

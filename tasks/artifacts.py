@@ -7,7 +7,7 @@ from collections.abc import Iterable, Sequence
 from prefect.artifacts import create_image_artifact, create_link_artifact, create_markdown_artifact
 
 from longwind.findings import Finding
-from longwind.report.page import Image, Page, Table
+from longwind.report.page import Image, Page, ReportTable
 from longwind.rules.outcome import Outcome
 from storage.store import slug
 
@@ -28,7 +28,7 @@ def text(words: str) -> str:
     return re.sub(r"[\\`*_\[\]|#~@]|:(?=//)|(?<=www)\.", r"\\\g<0>", inert)
 
 
-def markdown_table(table: Table) -> str:
+def markdown_table(table: ReportTable) -> str:
     rule = ["---:" if numeric else "---" for numeric in table.numeric]
     rows = [list(map(text, table.headings)), rule, *(list(map(text, row)) for row in table.rows)]
     return "\n".join(f"| {' | '.join(row)} |" for row in rows)
@@ -42,7 +42,7 @@ def show_page(site: str, kind: str, page: Page, path: str, url: str | None) -> N
     """The report's first screen, and the tables and plots of its key sections."""
     parts = [
         f"# {text(page.title)}",
-        markdown_table(Table(["Figure", "Value", "Remark"], [list(each) for each in page.figures], [False] * 3)),
+        markdown_table(ReportTable(["Figure", "Value", "Remark"], [list(each) for each in page.figures], [False] * 3)),
     ]
     parts += ["### Findings\n" + "\n".join(f"- {text(card.text)}" for card in page.cards)] if page.cards else []
     parts += [
@@ -60,7 +60,7 @@ def show_page(site: str, kind: str, page: Page, path: str, url: str | None) -> N
     for section in (each for each in page.sections if each.title in KEY_SECTIONS):
         tables += [
             f"## {section.title}",
-            *(markdown_table(block) for block in section.blocks if isinstance(block, Table)),
+            *(markdown_table(block) for block in section.blocks if isinstance(block, ReportTable)),
         ]
         images = [block for block in section.blocks if isinstance(block, Image) and section.title != "References"]
         for number, image in enumerate(images, 1):
@@ -79,7 +79,7 @@ def show_findings(site: str, kind: str, findings: Sequence[Finding]) -> None:
 
 def show_failures(site: str, outcomes: Iterable[Outcome]) -> None:
     if failed := [each for each in outcomes if not each.passed]:
-        table = Table.of(failed, subject="Subject", severity="Severity", check="Expectation", observed="Found")
+        table = ReportTable.of(failed, subject="Subject", severity="Severity", check="Expectation", observed="Found")
         create_markdown_artifact(
             f"# Failed expectations\n\n{markdown_table(table)}",
             _key(site, "failed-expectations"),

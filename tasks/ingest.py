@@ -5,7 +5,7 @@ from typing import Any
 
 from prefect.blocks.system import Secret
 
-from longwind.assessment.ingesting import environment_key, require_overlap
+from longwind.assessment.ingestion import environment_key, require_overlap
 from longwind.assessment.inputs import Inputs, companion_files
 from longwind.findings import Finding, alarms
 from longwind.findings.reviews import reviewed

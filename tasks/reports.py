@@ -5,11 +5,11 @@ from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, replace
 from typing import Any
 
-from longwind.assessment.daily import Days, Plant, Scores
 from longwind.assessment.pipeline import Prepared
-from longwind.assessment.result import Assessment
-from longwind.assessment.studying import Comparison, Tabulated, Trials
-from longwind.assessment.summary import Change
+from longwind.assessment.result import AssessmentResult
+from longwind.assessment.scenarios import Days, Plant, Scores
+from longwind.assessment.study import Comparison, Tabulated, Trials
+from longwind.assessment.summary import VersionChange
 from longwind.findings import Finding, alarms, importance
 from longwind.findings.reviews import Review, reviewed
 from longwind.report.page import Page
@@ -33,7 +33,7 @@ class Report:
     excluded: dict[str, str]  # references that failed a contract
 
 
-def report_assessment(draft: Draft, assessment: Assessment) -> Report:
+def report_assessment(draft: Draft, assessment: AssessmentResult) -> Report:
     from longwind.report.assessment_page import assessment_page
     from longwind.report.exports import export_files, hourly_tables
 
@@ -93,7 +93,7 @@ def _files(summary: Any, page: Page) -> dict[str, bytes]:
     return {SUMMARY: to_json(summary).encode(), REPORT: page.html()}
 
 
-def _change(draft: Draft, figures: dict[str, float]) -> Change | None:
+def _change(draft: Draft, figures: dict[str, float]) -> VersionChange | None:
     previous = draft.versions.latest()
     if previous is None:
         return None
@@ -107,4 +107,4 @@ def _change(draft: Draft, figures: dict[str, float]) -> Change | None:
         causes, files = found.causes, found.files
     except Damaged:  # a damaged version must not stop its successor, and its entry in the log still has its keys
         causes, files = changed_causes(previous.keys, draft.manifest["keys"]), ()
-    return Change(previous.version, causes, moved_pct("long_term_mean_ms"), moved_pct("p50_mwh"), files)
+    return VersionChange(previous.version, causes, moved_pct("long_term_mean_ms"), moved_pct("p50_mwh"), files)

@@ -6,8 +6,8 @@ from typing import Any
 
 from longwind.assessment.inputs import Inputs
 from longwind.assessment.runner import Item, Made, Runner, Shared, Step
-from longwind.assessment.steps.correlating import mcp_arguments
-from longwind.assessment.steps.validating import Admitted
+from longwind.assessment.steps.long_term_correction import mcp_arguments
+from longwind.assessment.steps.validation import AdmittedReferences
 from longwind.mcp.result import LongTermResult
 from longwind.quality.campaign import Campaign
 from longwind.rules.outcome import Outcome
@@ -42,8 +42,8 @@ class Tasks(Runner):
     def say(self, progress: str) -> None:
         say(f"{self.opened.site.name}: {progress}")
 
-    def unless_known(
-        self, correlate: Callable[[], LongTermResult], inputs: Inputs, campaign: Campaign, admitted: Admitted
+    def cached_correction(
+        self, correlate: Callable[[], LongTermResult], inputs: Inputs, campaign: Campaign, admitted: AdmittedReferences
     ) -> LongTermResult:
         if result := self(reuse_earlier_fits)(self.opened, inputs, campaign, admitted):
             self.say("the fits are unchanged")
@@ -53,13 +53,13 @@ class Tasks(Runner):
 
 
 def reuse_earlier_fits(
-    opened: OpenSite, inputs: Inputs, campaign: Campaign, admitted: Admitted
+    opened: OpenSite, inputs: Inputs, campaign: Campaign, admitted: AdmittedReferences
 ) -> LongTermResult | None:
     return Cache(opened.store, opened.site.name).get_result(_fit_key(inputs, campaign, admitted), _slot(inputs))
 
 
 def remember_fits(
-    opened: OpenSite, inputs: Inputs, campaign: Campaign, admitted: Admitted, result: LongTermResult
+    opened: OpenSite, inputs: Inputs, campaign: Campaign, admitted: AdmittedReferences, result: LongTermResult
 ) -> None:
     Cache(opened.store, opened.site.name).put_result(_fit_key(inputs, campaign, admitted), result, _slot(inputs))
 
@@ -69,7 +69,7 @@ def _slot(inputs: Inputs) -> str:
     return f"long-term {target.name}" if isinstance(target, Instrument) else "long-term"
 
 
-def _fit_key(inputs: Inputs, campaign: Campaign, admitted: Admitted) -> str:
+def _fit_key(inputs: Inputs, campaign: Campaign, admitted: AdmittedReferences) -> str:
     """Of exactly what the fits see, so that a changed loss or layout refits nothing."""
     references, settings = mcp_arguments(inputs, admitted)
     frames = {"": campaign.hourly, **references}

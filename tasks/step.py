@@ -15,7 +15,7 @@ from prefect.context import TaskRunContext
 from prefect.events import emit_event
 from prefect.utilities.annotations import opaque, quote
 
-from longwind.errors import PassingFault
+from longwind.errors import TransientError
 from storage.store import slug
 
 Step = TypeVar("Step", bound=Callable[..., Any])
@@ -72,7 +72,7 @@ def task_of(step: Callable[..., Any]) -> Any:
 
 def _is_passing(task: Any, task_run: Any, state: State) -> bool:
     """Only a service or a remote store has such faults. A refusal of the input would come again."""
-    return isinstance(state.data, PassingFault)
+    return isinstance(state.data, TransientError)
 
 
 def is_last_try() -> bool:

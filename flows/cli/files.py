@@ -53,7 +53,7 @@ def inspect(
         sheet: The worksheet of an Excel file.
         encoding: For column names in a legacy code page, such as cp1251.
     """
-    from longwind.report.page import Table
+    from longwind.report.page import ReportTable
     from longwind.sources import read
     from longwind.sources.describe import describe
 
@@ -69,7 +69,7 @@ def inspect(
     step = f", every {facts['step_minutes']:g} minutes" if facts["step_minutes"] else ""
     tell(f"Format {facts['format']}: {facts['rows']:,} rows{step}{span}\n")
     print_table(
-        Table.of(
+        ReportTable.of(
             facts["channels"],
             name="Channel",
             quantity="Quantity",
@@ -132,7 +132,7 @@ def turbines(word: str = "", *, json: Json = False) -> None:
         word: A part of a name or a maker, such as vestas or 3450.
     """
     from longwind.energy.turbines.catalogue import listing
-    from longwind.report.page import Table
+    from longwind.report.page import ReportTable
 
     rows = listing(word)
     if json:
@@ -141,6 +141,6 @@ def turbines(word: str = "", *, json: Json = False) -> None:
     sources = list(dict.fromkeys(row.source for row in rows))
     shown = [asdict(row) | {"source": sources.index(row.source) + 1} for row in rows]
     columns = {"rated_kw": "kW|,.0f", "rotor_diameter_m": "Rotor (m)|g", "source": "Source|d"}
-    print_table(Table.of(shown, name="Name", model="Model", **columns))
+    print_table(ReportTable.of(shown, name="Name", model="Model", **columns))
     for number, source in enumerate(sources, 1):
         tell(f"{number}: {source}")

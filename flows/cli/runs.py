@@ -81,7 +81,7 @@ def run(
 
 
 def _run_portfolio(sites: list[str], store: str | None, dask: str | None, workers: int | None, json: bool) -> None:
-    from longwind.site.searching import find_sites
+    from longwind.site.discovery import find_sites
 
     find_sites(sites)
     failure = None
@@ -207,7 +207,7 @@ def serve(
         notify: Where alerts go: a webhook's address, or a notification block such as slack-webhook/wind-team.
         cron: When the nightly run starts, in UTC.
     """
-    from flows.serving import Serving, serve_portfolio
+    from flows.serve import Serving, serve_portfolio
 
     night = {"store": _absolute(store), "dask": dask, "workers": workers}
     serve_portfolio(folder, Serving(host, port, reports_port, cron, notify, night), tell)
@@ -228,7 +228,7 @@ def view(
         port: The port of the pages.
     """
     from pages.guard import password_from_environment
-    from pages.serving import serving_pages
+    from pages.server import serving_pages
 
     signal.signal(signal.SIGINT, signal.default_int_handler)  # a shell's background job starts with Ctrl-C ignored
     ui = os.environ.get("PREFECT_UI_URL")

@@ -30,7 +30,7 @@ def history(site: Path, *, plot: Path | None = None, store: StoreOption = None, 
         site: The site file.
         plot: Where to write the plot, an SVG file. By default, history.svg beside the site file (none with --json).
     """
-    from longwind.report.page import Table
+    from longwind.report.page import ReportTable
     from storage.versions import KINDS, Versions
 
     opened, name = _open(site, store)
@@ -62,7 +62,7 @@ def history(site: Path, *, plot: Path | None = None, store: StoreOption = None, 
         return
     if lists["versions"]:
         figures = {"long_term_mean_ms": "Wind (m/s)|.3f", "p50_mwh": "P50 (MWh)|,.0f", "p90_mwh": "P90 (MWh)|,.0f"}
-        print_table(Table.of(lists["versions"], number="No.|d", version="Version", **figures, pinned="Pinned"))
+        print_table(ReportTable.of(lists["versions"], number="No.|d", version="Version", **figures, pinned="Pinned"))
     tell(f"Plot: {plot}" if plot else f"'{name}' has no assessment in {opened.address()} yet.")
     for key in (each for each in ("studies", "scenarios") if lists[each]):
         tell(f"{key.capitalize()}: {len(lists[key])}, the newest in {lists[key][-1]['path']}")
@@ -78,7 +78,7 @@ def diff(
         old: A version's number or name. By default, the one before the newest.
         new: Likewise. By default, the newest.
     """
-    from longwind.report.page import Table
+    from longwind.report.page import ReportTable
     from storage import audit
 
     found = audit.diff(*_open(site, store), old, new)
@@ -95,7 +95,7 @@ def diff(
         {"step": step.replace("_", " ")} | {name: column[step] for name, column in columns.items()}
         for step in columns["long_term_mean_ms"]
     ]
-    print_table(Table.of(rows, step="", **{name: labels[name] for name in figures}))
+    print_table(ReportTable.of(rows, step="", **{name: labels[name] for name in figures}))
     for name in found["changed_files"]:
         tell(f"Changed file: {name}")
     for key, (was, now) in found["changed_settings"].items():

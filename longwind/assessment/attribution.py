@@ -3,8 +3,8 @@
 from dataclasses import dataclass
 from itertools import permutations
 
-from longwind.assessment.figures import Figures, recomputed
 from longwind.assessment.inputs import Inputs
+from longwind.assessment.key_figures import Figures, recomputed
 from longwind.errors import LongwindError
 from longwind.site.model import Site
 

@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from longwind.energy.building import build_farm, farm_files
 from longwind.energy.farm import Farm
+from longwind.energy.farm_setup import build_farm, farm_files
 from longwind.energy.turbines.lookup import Opener
 from longwind.errors import BadSetting, SettingNeeded
 from longwind.findings import Finding
@@ -18,7 +18,7 @@ from longwind.sources.limits import CLEANING_LOG, DATA_MODEL
 from longwind.terrain.points import Points
 
 if TYPE_CHECKING:
-    from longwind.terrain.models import SiteFlow
+    from longwind.terrain.flow_model import FlowModel
 
 
 @dataclass(frozen=True)
@@ -47,12 +47,12 @@ class Inputs:
         site = self.site.model_copy(update={"target": spec, "instruments": []})
         return replace(self, site=site, target=self.instruments[spec.name], instruments={}, findings=())
 
-    def flow(self) -> "SiteFlow":
-        from longwind.terrain.loading import site_flow
-        from longwind.terrain.models import SiteFlow
+    def flow(self) -> "FlowModel":
+        from longwind.terrain.flow_model import FlowModel
+        from longwind.terrain.terrain_files import load_flow_model
 
         terrain, mast = self.site.terrain, self.site.target.position
-        return site_flow(terrain, list(map(self.open, terrain.path)), mast) if terrain else SiteFlow()
+        return load_flow_model(terrain, list(map(self.open, terrain.path)), mast) if terrain else FlowModel()
 
 
 def instrument_places(site: Site) -> Points:
@@ -89,7 +89,7 @@ def companion_files(site: Site, folder: Path) -> dict[str, bytes]:
     except BadSetting as fault:
         raise SettingNeeded(f"{site.place_of(fault.where)}: {fault}") from None
     if site.terrain:
-        from longwind.terrain.loading import terrain_bytes
+        from longwind.terrain.terrain_files import terrain_bytes
 
         places = sum((turbine_places(farm.with_neighbours()) for farm in farms), instrument_places(site))
         for name in site.terrain.path:

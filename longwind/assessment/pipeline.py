@@ -6,33 +6,33 @@ from dataclasses import dataclass
 
 from longwind.assessment.inputs import Inputs
 from longwind.assessment.references import References, select_references
-from longwind.assessment.result import Assessment
-from longwind.assessment.runner import DIRECTLY, Labelled, Runner
-from longwind.assessment.steps.classifying import site_conditions
-from longwind.assessment.steps.correlating import combine_references, fits_to_make, screen_references
-from longwind.assessment.steps.mapping import (
-    Mapped,
-    Tie,
-    is_tied_to_the_target,
-    map_the_wind,
-    tie_by_references,
-    tie_to_target,
+from longwind.assessment.result import AssessmentResult
+from longwind.assessment.runner import PLAIN_CALLS, InstrumentRunner, Runner
+from longwind.assessment.steps.campaign import clean, lift_to_hub_height
+from longwind.assessment.steps.energy_yield import energy_yield, long_term_climate
+from longwind.assessment.steps.flow_model import (
+    InstrumentCorrection,
+    WindField,
+    correct_with_references,
+    correct_with_target,
+    model_wind_field,
+    overlaps_the_target,
 )
-from longwind.assessment.steps.measuring import clean, lift_to_hub_height
-from longwind.assessment.steps.realising import realise
-from longwind.assessment.steps.summarising import summarise, validate_outputs
-from longwind.assessment.steps.validating import (
-    Admitted,
-    SoundTarget,
+from longwind.assessment.steps.long_term_correction import combine_references, fits_to_make, screen_references
+from longwind.assessment.steps.realisation import realise
+from longwind.assessment.steps.site_conditions import site_conditions
+from longwind.assessment.steps.summary import summarise, validate_outputs
+from longwind.assessment.steps.validation import (
+    AdmittedReferences,
+    ValidatedTarget,
     admit_references,
     validate_campaign,
     validate_reference,
     validate_target,
 )
-from longwind.assessment.steps.yielding import energy_yield, long_term_climate
 from longwind.errors import LongwindError
 from longwind.findings import Finding
-from longwind.mcp.aligning.problem import Problem
+from longwind.mcp.alignment.problem import Problem
 from longwind.mcp.fitting.sectorwise import SectorFit, fit_sector
 from longwind.mcp.result import LongTermResult
 from longwind.quality.campaign import Campaign
@@ -47,7 +47,7 @@ class Measured:
 
     spec: Instrument
     inputs: Inputs
-    target: SoundTarget
+    target: ValidatedTarget
     cleaned: Cleaned
     campaign: Campaign
 
@@ -56,9 +56,9 @@ class Measured:
 class Prepared:
     """The campaign at hub height, and the references that passed their contracts."""
 
-    target: SoundTarget
+    target: ValidatedTarget
     campaign: Campaign
-    admitted: Admitted
+    admitted: AdmittedReferences
     instruments: tuple[Measured, ...] = ()
 
     @property
@@ -70,7 +70,7 @@ class Prepared:
         return self.target.findings + self.admitted.findings + self.campaign.findings
 
 
-def assess(inputs: Inputs, run: Runner = DIRECTLY) -> Assessment:
+def assess(inputs: Inputs, run: Runner = PLAIN_CALLS) -> AssessmentResult:
     """contracts -> clean, hub height -> screen -> fit -> combine -> terrain -> climate -> energy -> summary"""
     prepared = prepare(inputs, run)
     target, campaign, admitted = prepared.target, prepared.campaign, prepared.admitted
@@ -103,7 +103,7 @@ def prepare(inputs: Inputs, run: Runner) -> Prepared:
 
 def _measure(
     inputs: Inputs, references: References, lent: Cleaned | None, run: Runner
-) -> tuple[SoundTarget, Cleaned, Campaign]:
+) -> tuple[ValidatedTarget, Cleaned, Campaign]:
     target = run(validate_target)(inputs, run.judge)
     cleaned = run(clean)(inputs, target, references)
     campaign = run(lift_to_hub_height)(inputs, cleaned, lent)
@@ -113,7 +113,7 @@ def _measure(
 def _measure_instrument(inputs: Inputs, spec: Instrument, references: References, run: Runner) -> Measured:
     own = inputs.of_instrument(spec)
     with _blamed_on(spec):
-        return Measured(spec, own, *_measure(own, references, None, Labelled(run, spec.name)))
+        return Measured(spec, own, *_measure(own, references, None, InstrumentRunner(run, spec.name)))
 
 
 @contextmanager
@@ -126,7 +126,7 @@ def _blamed_on(spec: Instrument) -> Iterator[None]:
         raise
 
 
-def _admit(inputs: Inputs, references: References, campaign: Campaign, run: Runner) -> Admitted:
+def _admit(inputs: Inputs, references: References, campaign: Campaign, run: Runner) -> AdmittedReferences:
     verdicts = [
         run(validate_reference, f"validate {name}")(inputs, references, name, campaign, run.judge)
         for name in references.names
@@ -134,21 +134,21 @@ def _admit(inputs: Inputs, references: References, campaign: Campaign, run: Runn
     return run(admit_references)(verdicts)
 
 
-def carry(inputs: Inputs, prepared: Prepared, result: LongTermResult, run: Runner) -> Mapped | None:
+def carry(inputs: Inputs, prepared: Prepared, result: LongTermResult, run: Runner) -> WindField | None:
     """The wind anywhere on the site. None where it has one instrument and no terrain."""
     if not (inputs.site.terrain or prepared.instruments):
         return None
-    ties = [_tie(each, prepared, result, Labelled(run, each.spec.name)) for each in prepared.instruments]
-    return run(map_the_wind)(inputs, prepared.campaign, result, ties)
+    ties = [_tie(each, prepared, result, InstrumentRunner(run, each.spec.name)) for each in prepared.instruments]
+    return run(model_wind_field)(inputs, prepared.campaign, result, ties)
 
 
-def _tie(own: Measured, prepared: Prepared, result: LongTermResult, run: Runner) -> Tie:
-    if is_tied_to_the_target(own.campaign, prepared.campaign):
-        return run(tie_to_target)(own.spec.name, own.target, own.campaign, prepared.campaign)
+def _tie(own: Measured, prepared: Prepared, result: LongTermResult, run: Runner) -> InstrumentCorrection:
+    if overlaps_the_target(own.campaign, prepared.campaign):
+        return run(correct_with_target)(own.spec.name, own.target, own.campaign, prepared.campaign)
     with _blamed_on(own.spec):
         admitted = _admit(own.inputs, References(prepared.admitted.references), own.campaign, run)
         corrected = correlate(own.inputs, Prepared(own.target, own.campaign, admitted), run)
-    return run(tie_by_references)(own.spec.name, own.target, own.campaign, admitted, corrected, result)
+    return run(correct_with_references)(own.spec.name, own.target, own.campaign, admitted, corrected, result)
 
 
 def correlate(inputs: Inputs, prepared: Prepared, run: Runner) -> LongTermResult:
@@ -156,7 +156,7 @@ def correlate(inputs: Inputs, prepared: Prepared, run: Runner) -> LongTermResult
         problem = screen(inputs, prepared, run)
         return run(combine_references)(problem, fit(problem, run))
 
-    return run.unless_known(afresh, inputs, prepared.campaign, prepared.admitted)
+    return run.cached_correction(afresh, inputs, prepared.campaign, prepared.admitted)
 
 
 def screen(inputs: Inputs, prepared: Prepared, run: Runner) -> Problem:

@@ -9,8 +9,8 @@ from longwind.assessment.inputs import Inputs
 from longwind.errors import SettingNeeded
 from longwind.geo import Position
 from longwind.quality.atmosphere import LAPSE_K_PER_M
+from longwind.quality.concurrent_reference import Candidate
 from longwind.quality.sensors import neighbours
-from longwind.quality.witness import Candidate
 from longwind.site.model import ReferenceSpec
 from longwind.sources import Record
 

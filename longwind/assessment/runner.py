@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from typing import Any, TypeVar
 
 from longwind.assessment.inputs import Inputs
-from longwind.assessment.steps.validating import Admitted
+from longwind.assessment.steps.validation import AdmittedReferences
 from longwind.mcp.result import LongTermResult
 from longwind.quality.campaign import Campaign
 from longwind.rules.outcome import Outcome
@@ -33,18 +33,18 @@ class Runner:
     def say(self, progress: str) -> None:
         """Tell whoever is watching."""
 
-    def unless_known(
-        self, correlate: Callable[[], LongTermResult], inputs: Inputs, campaign: Campaign, admitted: Admitted
+    def cached_correction(
+        self, correlate: Callable[[], LongTermResult], inputs: Inputs, campaign: Campaign, admitted: AdmittedReferences
     ) -> LongTermResult:
         """The correction of this campaign, which a runner with a store may remember from an earlier run."""
         return correlate()
 
 
-DIRECTLY = Runner()
+PLAIN_CALLS = Runner()
 
 
 @dataclass(frozen=True)
-class Labelled(Runner):
+class InstrumentRunner(Runner):
     """Another runner, with an instrument's name before each step's."""
 
     inner: Runner
@@ -62,7 +62,7 @@ class Labelled(Runner):
     def say(self, progress: str) -> None:
         self.inner.say(f"{self.name}: {progress}")
 
-    def unless_known(
-        self, correlate: Callable[[], LongTermResult], inputs: Inputs, campaign: Campaign, admitted: Admitted
+    def cached_correction(
+        self, correlate: Callable[[], LongTermResult], inputs: Inputs, campaign: Campaign, admitted: AdmittedReferences
     ) -> LongTermResult:
-        return self.inner.unless_known(correlate, inputs, campaign, admitted)
+        return self.inner.cached_correction(correlate, inputs, campaign, admitted)

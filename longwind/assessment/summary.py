@@ -5,14 +5,14 @@ from dataclasses import dataclass, fields
 from typing import Any
 
 from longwind.conditions.classes import Conditions
-from longwind.energy.figures import Energy, Option
+from longwind.energy.summary import Energy, Option
 from longwind.findings import Finding
 from longwind.height.rotor import RotorWind
 from longwind.height.summary import ShearSummary
 from longwind.quality.turbulence import Turbulence
 from longwind.rules.outcome import Outcome
 from longwind.schema.jsonable import plain
-from longwind.terrain.figures import FlowSummary
+from longwind.terrain.summary import FlowSummary
 
 
 @dataclass(frozen=True)
@@ -92,7 +92,7 @@ class MethodSummary:
 
 
 @dataclass(frozen=True)
-class Change:
+class VersionChange:
     previous_version: str
     causes: tuple[str, ...]
     long_term_mean_pct: float | None
@@ -119,7 +119,7 @@ class Summary(Mapping[str, Any]):
     flow: FlowSummary | None = None  # with terrain or several instruments
     rotor: RotorWind | None = None  # where the levels span it
     alternatives: tuple[Option, ...] = ()  # the base case first
-    change: Change | None = None
+    change: VersionChange | None = None
     contracts: tuple[Outcome, ...]
 
     def __getitem__(self, key: str) -> Any:

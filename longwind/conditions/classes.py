@@ -30,7 +30,7 @@ class TurbineConditions:
 
 
 @dataclass(frozen=True)
-class Check:
+class ClassCheck:
     condition: str
     turbine: str | None  # the worst
     value: float
@@ -50,25 +50,25 @@ class TurbulenceCurve:
 class Conditions:
     suggested_class: str
     binding: str
-    checks: tuple[Check, ...]
+    checks: tuple[ClassCheck, ...]
     not_judged: tuple[str, ...]  # each with its reason
     extreme_wind: Extremes | None
     turbines: tuple[TurbineConditions, ...]
     turbulence: tuple[TurbulenceCurve, ...]
 
 
-def least_class(condition: str, turbine: str, value: float, limits: dict[str, float], unit: str) -> Check:
+def least_class(condition: str, turbine: str, value: float, limits: dict[str, float], unit: str) -> ClassCheck:
     needs = next((name for name, limit in limits.items() if value <= limit), SPECIAL)
-    return Check(condition, turbine, value, limits.get(needs, max(limits.values())), unit, needs)
+    return ClassCheck(condition, turbine, value, limits.get(needs, max(limits.values())), unit, needs)
 
 
-def within(condition: str, turbine: str | None, value: float, low: float, high: float, unit: str) -> Check:
-    return Check(
+def within(condition: str, turbine: str | None, value: float, low: float, high: float, unit: str) -> ClassCheck:
+    return ClassCheck(
         condition, turbine, value, low if value < low else high, unit, "within" if low <= value <= high else "outside"
     )
 
 
-def verdict(of_speed: list[Check], of_turbulence: Check | None) -> tuple[str, str]:
+def verdict(of_speed: list[ClassCheck], of_turbulence: ClassCheck | None) -> tuple[str, str]:
     """The class, and the condition that binds: of those that set it, the one nearest to its limit."""
     order = [*REFERENCE_SPEEDS_MS, SPECIAL]
     speed = max(of_speed, key=lambda each: (order.index(each.needs), each.value / each.limit))

@@ -8,9 +8,9 @@ from statistics import NormalDist, fmean, stdev
 import pandas as pd
 
 from longwind.energy.farm import Farm
-from longwind.energy.figures import BudgetLine
 from longwind.energy.settings import Assumptions
-from longwind.findings import Finding, doubt_pct
+from longwind.energy.summary import BudgetLine
+from longwind.findings import Finding, added_uncertainty_pct
 
 HORIZONS_YEARS = (1, 10, 20)
 LEVELS = (50, 75, 90, 99)
@@ -50,7 +50,9 @@ class WindUncertainty:
     def total_pct(self, measurement_pct: float) -> float:
         """Of the long-term mean at the mast and the hubs' height: all but the farm's and the future's lines."""
         period_pct = self.variability[0] / math.sqrt(max(len(self.annual_means), 1))
-        return math.hypot(measurement_pct, self.correction_pct, period_pct, self.shear_pct, doubt_pct(self.findings))
+        return math.hypot(
+            measurement_pct, self.correction_pct, period_pct, self.shear_pct, added_uncertainty_pct(self.findings)
+        )
 
 
 @dataclass(frozen=True)
@@ -133,10 +135,10 @@ def _wakes(assumed: Assumptions, performance: Performance) -> tuple[float, str, 
 
 
 def _doubt_line(finding: Finding, sensitivity: float) -> BudgetLine:
-    energy_pct = math.hypot(finding.speed_doubt_pct * sensitivity, finding.energy_doubt_pct)
+    energy_pct = math.hypot(finding.speed_uncertainty_pct * sensitivity, finding.energy_uncertainty_pct)
     basis = f"a finding on {finding.channel}" if finding.channel else "a finding"
-    heading = "site measurement" if finding.speed_doubt_pct else "plant performance"
-    return BudgetLine(finding.code, finding.speed_doubt_pct or None, energy_pct, "computed", basis, heading)
+    heading = "site measurement" if finding.speed_uncertainty_pct else "plant performance"
+    return BudgetLine(finding.code, finding.speed_uncertainty_pct or None, energy_pct, "computed", basis, heading)
 
 
 def total_pct(lines: Iterable[BudgetLine]) -> float:

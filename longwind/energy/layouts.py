@@ -16,10 +16,11 @@ from longwind.sources.files import SourceFile
 from longwind.sources.limits import MAX_PREAMBLE_LINES
 from longwind.sources.tables.numbers import parse_number
 from longwind.sources.tables.sheet import NoTable, Sheet, require_few_lines
+from longwind.units import FOOT_M
 
 MAX_DISTANCE_M = 100_000.0
 WANTED = "the columns x_m and y_m, easting and northing, or latitude and longitude"
-_METRES_PER_UNIT = {"km": 1000.0, "ft": 0.3048, "feet": 0.3048}
+_METRES_PER_UNIT = {"km": 1000.0, "ft": FOOT_M, "feet": FOOT_M}
 _FILLER = re.compile(r"m|met(re|er)s?|km|ft|feet|co?ord\w*|pos(ition)?|loc(ation)?|utm\w*|\d+n?|deg\w*|wgs\w*|dd|agl")
 _OWNER = r"((wind )?turbine |wtg? )?"
 _ROLES = {

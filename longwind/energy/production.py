@@ -17,12 +17,12 @@ from longwind.energy.budget import (
     exceeded,
     total_pct,
 )
-from longwind.energy.figures import Energy, Exceedance, LossStep, MonthYield, SectorYield, TurbineYield, YearYield
 from longwind.energy.losses.cascade import Cascade, cascade
-from longwind.energy.losses.hours import Hours
+from longwind.energy.losses.hours import HourlyWeather
 from longwind.energy.losses.settings import Losses
+from longwind.energy.power_table import PowerTable
 from longwind.energy.settings import Assumptions
-from longwind.energy.table import PowerTable
+from longwind.energy.summary import Energy, Exceedance, LossStep, MonthYield, SectorYield, TurbineYield, YearYield
 from longwind.energy.turbines.turbine import normalised_speed
 from longwind.geo.angles import Sectors
 from longwind.numerics.arrays import Array, group_means
@@ -39,9 +39,9 @@ class Production:
     figures: Energy
 
 
-def produce(
+def compute_production(
     table: PowerTable,
-    hours: Hours,
+    hours: HourlyWeather,
     density_origin: str,
     wind: WindUncertainty,
     sectors: Sectors,
@@ -118,7 +118,7 @@ def _waterfall(steps: Cascade, yearly_mwh: Callable[[Array], float]) -> tuple[Lo
 
 
 def _by_turbine(
-    table: PowerTable, hours: Hours, weights: Array, kept: Array, net_mwh: float
+    table: PowerTable, hours: HourlyWeather, weights: Array, kept: Array, net_mwh: float
 ) -> tuple[TurbineYield, ...]:
     farm, valid = table.farm, ~np.isnan(hours.speed)
     speed, direction = normalised_speed(hours.speed, hours.density, table.cut_out_ms)[valid], hours.direction[valid]

@@ -5,7 +5,7 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import Discriminator, Field, Tag, model_validator
 
 from longwind.energy.losses.settings import Losses, Percent
-from longwind.geo.projection import Placed
+from longwind.geo.projection import Georeference
 from longwind.schema.model import Model
 from longwind.sources.options import Height, Lowered
 
@@ -13,7 +13,7 @@ WakeModel = Literal["auto", "jensen", "frandsen", "gaussian", "turbopark", "none
 MAX_TURBINES = 1000
 
 
-class Grid(Model):
+class GridLayout(Model):
     """Centred on the mast. Rows stand across the wind that comes from `facing_deg`."""
 
     rows: int = Field(ge=1, le=100)
@@ -23,7 +23,7 @@ class Grid(Model):
     facing_deg: float = Field(270, ge=0, le=360)
 
 
-class LayoutFile(Placed):
+class LayoutFile(Georeference):
     path: str
 
 
@@ -45,7 +45,7 @@ class Assumptions(Model):
 
 
 LayoutChoice = Annotated[
-    Annotated[Grid, Tag("<grid>")] | Annotated[LayoutFile, Tag("<file>")] | Annotated[str, Tag("<path>")],
+    Annotated[GridLayout, Tag("<grid>")] | Annotated[LayoutFile, Tag("<file>")] | Annotated[str, Tag("<path>")],
     Discriminator(_layout_kind),
 ]
 
@@ -62,7 +62,7 @@ class Machine(Model):
 class Turbines(Machine):
     turbine: str = Field(description="A name from `longwind turbines`, `generic`, or a curve's file")
     hub_height_m: Height
-    layout: LayoutChoice = Grid(rows=1, columns=1)
+    layout: LayoutChoice = GridLayout(rows=1, columns=1)
 
 
 class Neighbour(Turbines):

@@ -69,7 +69,7 @@ def _pywake_turbine(turbine: Turbine, hub_height_m: float) -> WindTurbine:
 
 
 @dataclass(frozen=True)
-class Flow:
+class WakeSimulation:
     """Steady states of one farm under one model."""
 
     farm: Farm

@@ -1,5 +1,7 @@
-"""Findings: what is wrong with a site's inputs, what was done about it, and what it is worth."""
+"""Findings: what is wrong with a site's inputs, what was done about it, and how much it matters."""
 
-from longwind.findings.finding import Evidence, Finding, alarms, doubt_pct, importance
+from longwind.findings.finding import Evidence, Finding, added_uncertainty_pct, alarms, importance
 
-__all__ = ["Evidence", "Finding", "alarms", "doubt_pct", "importance"]
+doubt_pct = added_uncertainty_pct  # the name in earlier releases
+
+__all__ = ["Evidence", "Finding", "added_uncertainty_pct", "alarms", "doubt_pct", "importance"]

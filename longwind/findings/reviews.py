@@ -35,7 +35,7 @@ def _covers(code: str, channel: str | None, finding: Finding) -> bool:
 
 
 @dataclass(frozen=True)
-class Mends:
+class CorrectionSwitches:
     """Which mends are switched off, by code and channel. It holds no reasons, so rewording one refits nothing."""
 
     off: tuple[tuple[str, str | None], ...] = ()
@@ -59,7 +59,7 @@ def reviewed(findings: Iterable[Finding], reviews: Sequence[Review]) -> tuple[Fi
     )
 
 
-def idle_reviews(findings: Sequence[Finding], reviews: Sequence[Review]) -> Iterator[Finding]:
+def unused_reviews(findings: Sequence[Finding], reviews: Sequence[Review]) -> Iterator[Finding]:
     for review in (each for each in reviews if not any(map(each.covers, findings))):
         subject = f" on '{review.channel}'" if review.channel else ""
         yield Finding("review-unused", f"The site file accepts '{review.code}'{subject}, which was not found.")

@@ -91,7 +91,7 @@ class MapFrame:
         return MapFrame(self.mast, f"EPSG:{(32600 if self.mast.latitude >= 0 else 32700) + zone}")
 
 
-class Placed(Model):
+class Georeference(Model):
     """How a file's coordinates lie against the mast. By default they are metres east and north of it."""
 
     crs: Crs | None = Field(None, description="The EPSG code of the file's coordinates")

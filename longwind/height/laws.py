@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from longwind.height.cells import CELLS, PERIODS, PRIOR_ROWS, cell_of
 from longwind.height.profile import CALIBRATION_SIGMA
+from longwind.height.shear_bins import CELLS, PERIODS, PRIOR_ROWS, cell_of
 from longwind.height.summary import Law, ShearSummary, lift_sigma_pct
 from longwind.numerics.arrays import Array, group_means
 

@@ -10,7 +10,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from longwind.height.cells import PERIODS, ratio_by_cell
+from longwind.height.shear_bins import PERIODS, ratio_by_cell
 from longwind.numerics.arrays import Array
 
 CALIBRATION_SIGMA = 0.01  # of one level against another

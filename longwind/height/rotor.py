@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from longwind.geo.angles import mean_turn, turn
-from longwind.height.lifting import MIN_ROWS, Column
+from longwind.height.extrapolation import MIN_ROWS, MeasuredProfile
 from longwind.numerics.arrays import Array
 
 REACH = 2 / 3  # of the radius: a level must lie at least this far above the hub, and one below
@@ -19,7 +19,7 @@ class RotorWind:
     veer_deg: float | None  # from the lowest vane to the highest, clockwise
 
 
-def rotor_wind(column: Column, vanes: dict[float, Array], hub_m: float, diameter_m: float) -> RotorWind | None:
+def rotor_wind(column: MeasuredProfile, vanes: dict[float, Array], hub_m: float, diameter_m: float) -> RotorWind | None:
     """`v_eq^3 = sum(A_i / A (v_i cos(veer_i))^3)`, over the strips of the rotor that each level stands for."""
     order = np.argsort(column.heights_m)
     inside = column.of(order[np.abs(column.heights_m[order] - hub_m) <= 1.1 * diameter_m / 2])

@@ -9,11 +9,11 @@ import pandas as pd
 
 from longwind.findings import Finding, alarms
 from longwind.geo import Position
-from longwind.mcp.aligning.problem import Problem, prepare
-from longwind.mcp.aligning.reference import Reference
-from longwind.mcp.combining.auto import combine_auto
-from longwind.mcp.combining.combination import Combination, combine_named
-from longwind.mcp.combining.weights import weight_findings
+from longwind.mcp.alignment.problem import Problem, prepare
+from longwind.mcp.alignment.reference import Reference
+from longwind.mcp.ensemble.auto import combine_auto
+from longwind.mcp.ensemble.combination import Combination, combine_named
+from longwind.mcp.ensemble.weights import weight_findings
 from longwind.mcp.fitting.sectorwise import MIN_SECTOR_HOURS, SectorFit, assemble, fit_sector, plan
 from longwind.mcp.result import LongTermResult
 from longwind.mcp.settings import DirectionModel, Settings, Weighting

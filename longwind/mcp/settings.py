@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from typing import Any, Literal, get_args
 
 from longwind.errors import LongwindError, suggestion
-from longwind.findings.reviews import Mends
+from longwind.findings.reviews import CorrectionSwitches
 from longwind.geo import Position
 from longwind.geo.angles import Sectors
 from longwind.mcp.methods import METHODS, make_method
@@ -32,7 +32,7 @@ class Settings:
     options: Mapping[str, Mapping[str, Any]] = field(default_factory=dict)
     target_position: Position | None = None
     positions: Mapping[str, Position] = field(default_factory=dict)
-    mends: Mends = field(default_factory=Mends)  # a site file can switch some off
+    mends: CorrectionSwitches = field(default_factory=CorrectionSwitches)  # a site file can switch some off
 
     def __post_init__(self) -> None:
         Sectors.of(self.sectors)

@@ -10,8 +10,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from longwind.mcp.aligning.problem import Problem
-from longwind.mcp.combining.combination import Combination
+from longwind.mcp.alignment.problem import Problem
+from longwind.mcp.ensemble.combination import Combination
 from longwind.mcp.methods.base import moments
 from longwind.numerics.arrays import Array, correlation, group_means, weighted_mean
 from longwind.time.series import WEEK_HOURS
@@ -54,7 +54,7 @@ def weekly_error(problem: Problem, held: Array) -> float:
 
 
 @dataclass(frozen=True)
-class Evidence:
+class UncertaintyInputs:
     """All but `weeks` and `seasons` are relative to the mean speed."""
 
     weekly_error: float  # standard deviation of the held-out error of weekly means
@@ -91,7 +91,7 @@ class Evidence:
         }
 
 
-def gather_evidence(problem: Problem, combination: Combination, mean_speed: float) -> Evidence:
+def gather_evidence(problem: Problem, combination: Combination, mean_speed: float) -> UncertaintyInputs:
     known = ~np.isnan(combination.held.speed)
     held, measured = combination.held.speed[known], problem.target.speed[known]
     _, mean_measured, var_held, var_measured, covariance = moments(held, measured)
@@ -104,7 +104,7 @@ def gather_evidence(problem: Problem, combination: Combination, mean_speed: floa
     day = (problem.grid.first + problem.hours) // 24
     by_day = (group_means(each, day - day[0]) for each in (agreed, problem.target.speed))
     scale = max(mean_speed, 1e-9)
-    return Evidence(
+    return UncertaintyInputs(
         weekly_error=weekly_error(problem, combination.held.speed),
         missed_cycle=daily_cycle(problem, problem.target.speed - agreed),
         weeks=min(float(np.count_nonzero(np.bincount(problem.hours // WEEK_HOURS))), len(problem.hours) / 48),

@@ -9,7 +9,7 @@ import pandas as pd
 
 from longwind.errors import LongwindError, SettingNeeded
 from longwind.findings import Finding
-from longwind.height.lifting import Column, ShearSettings, hide_the_top, lift, lift_by
+from longwind.height.extrapolation import MeasuredProfile, ShearSettings, hide_the_top, lift, lift_by
 from longwind.height.summary import ShearSummary, lift_sigma_pct
 from longwind.quality.cleaning import Cleaned
 from longwind.quality.flags import FAULTS, Flag, Flags
@@ -37,7 +37,7 @@ class Campaign:
     turbulence: Turbulence | None
     filled_pct: float  # of the speeds used, those that came from other heights
     findings: tuple[Finding, ...]
-    column: Column  # the levels as measured
+    column: MeasuredProfile  # the levels as measured
     rows: pd.DataFrame  # like hourly, at the record's own time step, with speed_std if it has that
 
     @property
@@ -47,19 +47,19 @@ class Campaign:
 
 
 @dataclass(frozen=True)
-class Lender:
+class ShearSource:
     """Another instrument, whose profile reaches higher."""
 
     name: str
     cleaned: Cleaned
 
 
-def _column(cleaned: Cleaned, levels: list[Level]) -> Column:
+def _column(cleaned: Cleaned, levels: list[Level]) -> MeasuredProfile:
     heights_m, speeds = (
         np.array([each.height_m or 1.0 for each in levels]),
         np.array([each.measured for each in levels]),
     )
-    return Column(heights_m, speeds, cleaned.direction, cleaned.flags.record.frame.index.hour.to_numpy())
+    return MeasuredProfile(heights_m, speeds, cleaned.direction, cleaned.flags.record.frame.index.hour.to_numpy())
 
 
 def lift_campaign(
@@ -67,7 +67,7 @@ def lift_campaign(
     height_m: float | None,
     quality: QualitySettings,
     shear: ShearSettings,
-    lender: Lender | None = None,
+    lender: ShearSource | None = None,
 ) -> Campaign:
     """Bring a cleaned target to `height_m` (by default its top measured height), and average it to hours."""
     flags, direction, index = cleaned.flags, cleaned.direction, cleaned.flags.record.frame.index
@@ -164,10 +164,16 @@ def _level_findings(cleaned: Cleaned, used: list[Level], base: Level, height_m: 
             f"{share:.0%} of the speeds at {base.height_m:g} m, from {start} to {end}, were continued from "
             "other levels."
         )
-        doubt_pct = share * lift_sigma_pct(SEASONAL_EXPONENT_SIGMA, donor_m, base.height_m)
+        uncertainty_pct = share * lift_sigma_pct(SEASONAL_EXPONENT_SIGMA, donor_m, base.height_m)
         shown = view.by_day({"continued": 100 * view.daily(1.0 * filled)}, "Continued (% of each day)")
         yield Finding(
-            "level-continued", words, base.channels[0].name, start, end, speed_doubt_pct=doubt_pct, evidence=shown
+            "level-continued",
+            words,
+            base.channels[0].name,
+            start,
+            end,
+            speed_uncertainty_pct=uncertainty_pct,
+            evidence=shown,
         )
     for level in cleaned.levels:
         nearer = level.height_m and height_m and abs(level.height_m - height_m) < abs((base.height_m or 0) - height_m)
@@ -187,7 +193,7 @@ def shear_findings(shear: ShearSummary, height_m: float | None, settings: ShearS
         words = f"The measured shear exponent is {exponent:.2f}, which is unusual. Check the sensors' heights."
         # If the heights are swapped, the speed at the top is off by the whole profile.
         swapped_pct = 100 * (max(shear.mean_speeds_ms) / shear.mean_speeds_ms[-1] - 1)
-        yield Finding("shear-unusual", words, speed_doubt_pct=swapped_pct / math.sqrt(2))
+        yield Finding("shear-unusual", words, speed_uncertainty_pct=swapped_pct / math.sqrt(2))
     if shear.origin == "assumed" and settings.exponent is None and abs(to_m / from_m - 1) > 0.02:
         words = (
             f"Shear could not be measured, so an exponent of {exponent:.2f} was assumed from {from_m:g} m "
@@ -207,8 +213,10 @@ def shear_findings(shear: ShearSummary, height_m: float | None, settings: ShearS
             f"{test.uncertainty_pct:.1f}% was expected. A cup may be miscalibrated, or the profile is unusual."
         )
         # Either cause is as likely, and only the second goes on above the top.
-        doubt_pct = abs(test.error_pct) / 2 * math.log(to_m / from_m) / math.log(test.height_m / test.from_height_m)
-        yield Finding("shear-test", words, speed_doubt_pct=doubt_pct if shear.law == "auto" else 0.0)
+        uncertainty_pct = (
+            abs(test.error_pct) / 2 * math.log(to_m / from_m) / math.log(test.height_m / test.from_height_m)
+        )
+        yield Finding("shear-test", words, speed_uncertainty_pct=uncertainty_pct if shear.law == "auto" else 0.0)
     if to_m > 1.5 * from_m and not shear.lent_by:
         words = f"The hub at {to_m:g} m is more than 1.5 times the measured height of {from_m:g} m."
         yield Finding("hub-far-above", words)

@@ -25,8 +25,8 @@ SENSOR_HEIGHT_M = 2.0
 MIN_HOURS = 500
 DEFAULT_HUMIDITY_PCT = 50.0  # the standard's
 # Of energy. A site is seldom 300 m from its reference's ground, and usually within 500 m of the sea.
-NEARBY_DOUBT_PCT, SEA_LEVEL_DOUBT_PCT = 1.5, 3.0
-STANDARD_TEMPERATURE_DOUBT_PCT = 2.0  # 8 K
+NEARBY_UNCERTAINTY_PCT, SEA_LEVEL_UNCERTAINTY_PCT = 1.5, 3.0
+STANDARD_TEMPERATURE_UNCERTAINTY_PCT = 2.0  # 8 K
 
 
 @dataclass(frozen=True)
@@ -98,7 +98,9 @@ def long_term_density(
     if celsius is None:
         celsius = np.full(len(index), 15 - LAPSE_K_PER_M * (ground_m or 0))
         words = "No thermometer is at hand, so air density takes the standard atmosphere's temperature."
-        findings.append(Finding("temperature-assumed", words, energy_doubt_pct=STANDARD_TEMPERATURE_DOUBT_PCT))
+        findings.append(
+            Finding("temperature-assumed", words, energy_uncertainty_pct=STANDARD_TEMPERATURE_UNCERTAINTY_PCT)
+        )
 
     theirs = reference.pressure
     if theirs is not None and ground_m is not None:  # another place's barometer tells only the weather's ups and downs
@@ -128,11 +130,11 @@ def _thinning(height_m: float, celsius: Array | float) -> Array:
 def _standard(hours: int, height_m: float, ground_m: float | None) -> Density:
     if ground_m is None:
         words = "Air density is unknown, so sea level's was assumed. Set target.elevation_m."
-        doubt_pct = float(np.hypot(SEA_LEVEL_DOUBT_PCT, STANDARD_TEMPERATURE_DOUBT_PCT))
+        uncertainty_pct = float(np.hypot(SEA_LEVEL_UNCERTAINTY_PCT, STANDARD_TEMPERATURE_UNCERTAINTY_PCT))
         return Density(
             np.full(hours, STANDARD_DENSITY),
             "assumed",
-            (Finding("density-assumed", words, energy_doubt_pct=doubt_pct),),
+            (Finding("density-assumed", words, energy_uncertainty_pct=uncertainty_pct),),
         )
     altitude_m = ground_m + height_m
     value = air_density(np.array(15 - LAPSE_K_PER_M * altitude_m), np.array(standard_pressure_hpa(altitude_m)))
@@ -146,7 +148,9 @@ def _no_elevation(reference_m: float | None) -> Finding:
         "Each 100 m is worth about 0.7% of energy. Set target.elevation_m."
     )
     return Finding(
-        "density-assumed", words, energy_doubt_pct=SEA_LEVEL_DOUBT_PCT if reference_m is None else NEARBY_DOUBT_PCT
+        "density-assumed",
+        words,
+        energy_uncertainty_pct=SEA_LEVEL_UNCERTAINTY_PCT if reference_m is None else NEARBY_UNCERTAINTY_PCT,
     )
 
 

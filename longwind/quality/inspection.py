@@ -8,10 +8,10 @@ import numpy as np
 
 from longwind.findings import Evidence, Finding
 from longwind.findings.evidence import evidence
-from longwind.findings.reviews import Mends
+from longwind.findings.reviews import CorrectionSwitches
 from longwind.numerics.arrays import Array, group_means
+from longwind.quality.concurrent_reference import ConcurrentReference
 from longwind.quality.flags import Flag, Flags
-from longwind.quality.witness import Witness
 from longwind.sources.record import Channel, Quantity
 from longwind.time.series import HOUR, epoch_seconds, time_step
 
@@ -19,8 +19,8 @@ from longwind.time.series import HOUR, epoch_seconds, time_step
 @dataclass(frozen=True)
 class Inspection:
     flags: Flags
-    witness: Witness | None = None
-    mends: Mends = field(default_factory=Mends)
+    witness: ConcurrentReference | None = None
+    mends: CorrectionSwitches = field(default_factory=CorrectionSwitches)
     elevation_m: float | None = None
 
     @cached_property

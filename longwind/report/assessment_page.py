@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from longwind.assessment.result import Assessment
+from longwind.assessment.result import AssessmentResult
 from longwind.assessment.summary import CampaignSummary, ReferenceSummary, Summary, WindSummary
 from longwind.assessment.tables import headline, sector_table
 from longwind.climate.summary import wind_climate
@@ -14,13 +14,13 @@ from longwind.report.energy_plots import waterfall
 from longwind.report.energy_sections import alternatives_sections, energy_sections
 from longwind.report.findings import finding_cards, quiet_findings
 from longwind.report.flow_sections import flow_sections
-from longwind.report.page import Image, Page, Section, Table
+from longwind.report.page import Image, Page, ReportTable, Section
 from longwind.report.provenance import Provenance
 from longwind.rules.outcome import Outcome
 from longwind.time.series import annual_means, to_hourly
 
 
-def assessment_page(assessment: Assessment, provenance: Provenance) -> Page:
+def assessment_page(assessment: AssessmentResult, provenance: Provenance) -> Page:
     summary = assessment.summary
     sections = [
         *quiet_findings(summary.findings),
@@ -83,7 +83,7 @@ def _changes(summary: Summary) -> list[str]:
     ]
 
 
-def _data(assessment: Assessment, campaign: CampaignSummary) -> Section:
+def _data(assessment: AssessmentResult, campaign: CampaignSummary) -> Section:
     reasons = {
         key: f"{key.replace('_', ' ').capitalize()}|,d"
         for key in campaign.flags[0]
@@ -100,7 +100,7 @@ def _data(assessment: Assessment, campaign: CampaignSummary) -> Section:
                 wind_plots.coverage(assessment.campaign.flags),
                 "Each sensor by day, coloured where over a tenth of the day is flagged.",
             ),
-            Table.of(campaign.flags, channel="Rows of sensor", **reasons),
+            ReportTable.of(campaign.flags, channel="Rows of sensor", **reasons),
         ],
     )
 
@@ -115,15 +115,15 @@ def _contracts(results: tuple[Outcome, ...]) -> Section:
         [
             f"{len(results) - len(failed)} of {len(results)} expectations were met. A critical failure drops a "
             "reference, or stops the run.",
-            Table.of(failed, subject="Failed for", severity="Severity", check="Expectation", observed="Found"),
-            Table.of(subjects.to_dict("records"), subject="Subject", checks="Expectations|d", passed="Met|d"),
+            ReportTable.of(failed, subject="Failed for", severity="Severity", check="Expectation", observed="Found"),
+            ReportTable.of(subjects.to_dict("records"), subject="Subject", checks="Expectations|d", passed="Met|d"),
         ],
     )
 
 
 def _shear(campaign: CampaignSummary, height_m: float | None, rotor: RotorWind | None) -> Section:
     shear, turbulence = campaign.shear, campaign.turbulence
-    blocks: list[str | Image | Table] = [
+    blocks: list[str | Image | ReportTable] = [
         "The wind is given at the height where it was measured, so no shear was applied."
     ]
     if height_m != shear.from_height_m:
@@ -150,7 +150,7 @@ def _shear(campaign: CampaignSummary, height_m: float | None, rotor: RotorWind |
         blocks.append(f"The mean turbulence intensity above 4 m/s is {turbulence.mean_pct:.1f}%.")
         rows = [row for row in turbulence.by_speed if row.speed_ms % 5 == 0]
         blocks.append(
-            Table.of(
+            ReportTable.of(
                 rows,
                 speed_ms="Speed (m/s)|d",
                 mean_pct="Mean turbulence (%)|.1f",
@@ -160,7 +160,7 @@ def _shear(campaign: CampaignSummary, height_m: float | None, rotor: RotorWind |
     return Section("Shear and turbulence", blocks)
 
 
-def _references(assessment: Assessment, rows: tuple[ReferenceSummary, ...]) -> Section:
+def _references(assessment: AssessmentResult, rows: tuple[ReferenceSummary, ...]) -> Section:
     columns = {
         "name": "Reference",
         "height_m": "Height (m)|g",
@@ -169,8 +169,8 @@ def _references(assessment: Assessment, rows: tuple[ReferenceSummary, ...]) -> S
         "vane_offset_deg": "Vane turned (°)|.0f",
     }
     columns |= {"wander_pct": "Yearly wander (%)|.1f", "weight": "Weight|.0%"}
-    blocks: list[str | Image | Table] = [
-        Table.of(rows, **columns, **({"dropped": "Dropped because"} if any(row.dropped for row in rows) else {}))
+    blocks: list[str | Image | ReportTable] = [
+        ReportTable.of(rows, **columns, **({"dropped": "Dropped because"} if any(row.dropped for row in rows) else {}))
     ]
     winds = {each.name: each.wind for each in assessment.admitted.references}
     first_month = assessment.long_term.series.index[0].normalize().replace(day=1)
@@ -209,13 +209,13 @@ def _method(summary: Summary) -> Section:
         f"Why this method: {method.name}",
         [
             *method.explanation,
-            Table.of(
+            ReportTable.of(
                 method.components,
                 name="Component",
                 weight="Weight|.0%",
                 held_out_rmse_ms="Held-out hourly error (m/s)|.3f",
             ),
-            Table.of(
+            ReportTable.of(
                 method.fallbacks,
                 reference="Fell back to all directions",
                 sector="Sector|d",
@@ -224,8 +224,8 @@ def _method(summary: Summary) -> Section:
             f"The correction leaves {summary.wind.uncertainty_pct:.2f}% of uncertainty in the mean speed. More "
             "months on site would lower it.",
             *_unseen(summary),
-            Table.of(parts, cause="Cause", pct="Uncertainty (%)|.2f"),
-            Table.of(
+            ReportTable.of(parts, cause="Cause", pct="Uncertainty (%)|.2f"),
+            ReportTable.of(
                 summary.campaign.advice,
                 more_months="More months on site|d",
                 uncertainty_pct="Uncertainty then (%)|.2f",
@@ -234,7 +234,7 @@ def _method(summary: Summary) -> Section:
     )
 
 
-def _climate(assessment: Assessment, wind: WindSummary) -> Section:
+def _climate(assessment: AssessmentResult, wind: WindSummary) -> Section:
     result, hourly, climate = assessment.long_term, assessment.campaign.hourly, assessment.climate
     sectors = Sectors.of(assessment.inputs.site.sectors)
     annual = annual_means(result.long_term_series["speed"])
@@ -251,7 +251,7 @@ def _climate(assessment: Assessment, wind: WindSummary) -> Section:
                 wind_plots.roses(wind_climate(hourly, sectors), climate, sectors),
                 "Where the wind comes from and how hard it blows, measured and predicted.",
             ),
-            Table.of(
+            ReportTable.of(
                 sector_table(climate).to_dict("records"),
                 sector="Sector (°)|g",
                 sector_frequency="Share of time|.1%",

@@ -7,7 +7,7 @@ from matplotlib.figure import Figure
 from longwind.conditions.classes import REFERENCE_SPEEDS_MS, REFERENCE_TURBULENCE, SPECIAL, Conditions, design_sigma_ms
 from longwind.conditions.extremes import RETURN_YEARS
 from longwind.report.canvas import BLUE, GREY, ORANGE, figure, plot
-from longwind.report.page import Image, Section, Table
+from longwind.report.page import Image, ReportTable, Section
 
 
 def class_in_words(conditions: Conditions) -> str:
@@ -18,7 +18,9 @@ def class_in_words(conditions: Conditions) -> str:
 
 
 def conditions_section(conditions: Conditions) -> Section:
-    blocks: list[str | Image | Table] = [f"{class_in_words(conditions)} This is a screening, and no load analysis."]
+    blocks: list[str | Image | ReportTable] = [
+        f"{class_in_words(conditions)} This is a screening, and no load analysis."
+    ]
     if extremes := conditions.extreme_wind:
         methods = " and ".join(f"{each.speed_ms:.1f} from {each.method}" for each in extremes.estimates)
         blocks.append(
@@ -31,7 +33,7 @@ def conditions_section(conditions: Conditions) -> Section:
     if extremes or conditions.turbulence:
         blocks.append(Image(site_conditions(conditions), "The site against the classes, which are the grey lines."))
     blocks += [
-        Table.of(
+        ReportTable.of(
             conditions.checks,
             condition="Condition",
             turbine="Worst at",
@@ -40,7 +42,7 @@ def conditions_section(conditions: Conditions) -> Section:
             unit="Unit",
             needs="Needs",
         ),
-        Table.of(
+        ReportTable.of(
             conditions.turbines,
             name="Turbine",
             mean_speed_ms="Mean (m/s)|.2f",

@@ -7,7 +7,7 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from longwind.energy.budget import correction_pct, exceeded
-from longwind.energy.figures import Energy, Option, TurbineYield
+from longwind.energy.summary import Energy, Option, TurbineYield
 from longwind.report.canvas import BLUE, GREY, ORANGE, RED, date_axis, figure, plot, short
 
 MONTHS = ["Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec"]

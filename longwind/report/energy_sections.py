@@ -1,14 +1,14 @@
 """The report's sections on energy."""
 
 from longwind.energy.budget import LEVELS
-from longwind.energy.figures import Energy, Option
+from longwind.energy.summary import Energy, Option
 from longwind.report import energy_plots
-from longwind.report.page import Image, Section, Table
+from longwind.report.page import Image, ReportTable, Section
 
 
-def exceedance_table(energy: Energy) -> Table:
+def exceedance_table(energy: Energy) -> ReportTable:
     levels = {f"p{level}_mwh": f"P{level} (MWh a year)|,.0f" for level in LEVELS}
-    return Table.of(energy.exceedance, years="Mean over years|d", uncertainty_pct="Uncertainty (%)|.1f", **levels)
+    return ReportTable.of(energy.exceedance, years="Mean over years|d", uncertainty_pct="Uncertainty (%)|.1f", **levels)
 
 
 def _wake_model(energy: Energy) -> str:
@@ -19,7 +19,7 @@ def _wake_model(energy: Energy) -> str:
 def alternatives_sections(options: tuple[Option, ...]) -> list[Section]:
     if not options:
         return []
-    table = Table.of(
+    table = ReportTable.of(
         options,
         name="Case",
         turbine="Turbine",
@@ -41,12 +41,12 @@ def energy_sections(energy: Energy) -> list[Section]:
     months = [
         {"month": name, "net_mwh": row.net_mwh} for name, row in zip(energy_plots.MONTHS, energy.by_month, strict=True)
     ]
-    farm: list[str | Image | Table] = [
+    farm: list[str | Image | ReportTable] = [
         f"{len(energy.turbines)} turbines, {energy.rated_mw:g} MW. The wake model, {_wake_model(energy)}, "
         f"leaves a farm efficiency of {energy.farm_efficiency_pct:.1f}%. Air density averages "
         f"{energy.air_density_kgm3:.3f} kg/m³ (source: {energy.air_density_origin}).",
         Image(energy_plots.layout(energy.turbines), "The layout, with each turbine's wake loss."),
-        Table.of(
+        ReportTable.of(
             energy.turbines,
             name="Turbine",
             turbine="Type",
@@ -57,9 +57,9 @@ def energy_sections(energy: Energy) -> list[Section]:
             net_mwh="Net (MWh)|,.0f",
         ),
     ]
-    losses: list[str | Image | Table] = [
+    losses: list[str | Image | ReportTable] = [
         "Each loss takes from what those above it left. The headings are those of IEC 61400-15.",
-        Table.of(
+        ReportTable.of(
             energy.waterfall,
             heading="Heading",
             name="Loss",
@@ -70,12 +70,12 @@ def energy_sections(energy: Energy) -> list[Section]:
         ),
     ]
     headings = [line.heading for line in energy.budget]
-    odds: list[str | Image | Table] = [
+    odds: list[str | Image | ReportTable] = [
         Image(energy_plots.exceedance(energy), "The chance that the farm yields at least so much."),
         exceedance_table(energy),
         f"At this site, 1% more wind gives {energy.sensitivity:.2f}% more energy. The lines below, for "
         f"{energy.years} years, are taken as independent and add in quadrature to {energy.uncertainty_pct:.1f}%.",
-        Table.of(
+        ReportTable.of(
             sorted(energy.budget, key=lambda line: headings.index(line.heading)),
             heading="Heading",
             name="Uncertainty",
@@ -85,14 +85,14 @@ def energy_sections(energy: Energy) -> list[Section]:
             basis="Basis",
         ),
     ]
-    timing: list[str | Image | Table] = [
+    timing: list[str | Image | ReportTable] = [
         Image(energy_plots.timing(energy), "Net energy by direction, and mean power by month and hour."),
-        Table.of(
+        ReportTable.of(
             [{row["month"]: row["net_mwh"] for row in months} | {"unit": "Net (MWh)"}],
             unit="",
             **{name: f"{name}|,.0f" for name in energy_plots.MONTHS},
         ),
-        Table.of(energy.by_year, **{"from": "Twelve months from", "net_mwh": "Net (MWh)|,.0f"}),
+        ReportTable.of(energy.by_year, **{"from": "Twelve months from", "net_mwh": "Net (MWh)|,.0f"}),
     ]
     titles = ("The farm and its wakes", "From gross to net", "From P50 to P90", "When the energy comes")
     return [Section(title, blocks) for title, blocks in zip(titles, (farm, losses, odds, timing), strict=True)]

@@ -10,7 +10,7 @@ import pandas as pd
 import xarray as xr
 import xlsxwriter
 
-from longwind.assessment.result import Assessment
+from longwind.assessment.result import AssessmentResult
 from longwind.climate.summary import wind_climate
 from longwind.geo import Position, signed_longitude
 from longwind.geo.angles import Sectors
@@ -18,7 +18,7 @@ from longwind.numerics.threads import NETCDF_LOCK
 from longwind.report.hourly_files import HourlyTables, parquet
 
 
-def export_files(assessment: Assessment) -> dict[str, bytes]:
+def export_files(assessment: AssessmentResult) -> dict[str, bytes]:
     """All but the hourly tables."""
     site, result, climate = assessment.inputs.site, assessment.long_term, assessment.climate
     # A .tab file can only hold equal sectors.
@@ -35,7 +35,7 @@ def export_files(assessment: Assessment) -> dict[str, bytes]:
     return files
 
 
-def hourly_tables(assessment: Assessment) -> HourlyTables:
+def hourly_tables(assessment: AssessmentResult) -> HourlyTables:
     result = assessment.long_term
     return HourlyTables.of(result.series, result.long_term_series.index, assessment.power, assessment.realised)
 

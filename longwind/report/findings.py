@@ -7,7 +7,7 @@ from matplotlib.figure import Figure
 
 from longwind.findings import Evidence, Finding
 from longwind.report.canvas import date_axis, plot, short
-from longwind.report.page import Card, Image, Section, Table
+from longwind.report.page import Card, Image, ReportTable, Section
 
 MAX_PLOTS = 8
 
@@ -35,7 +35,7 @@ def evidence(shown: Evidence) -> Figure:
 def worth(finding: Finding) -> str:
     effects = {"the mean speed": finding.effect_pct, "P50": finding.p50_effect_pct}
     parts = [f"about {pct:+.1f}% of {name}" for name, pct in effects.items() if pct is not None and abs(pct) >= 0.05]
-    doubts = {"speed": finding.speed_doubt_pct, "energy": finding.energy_doubt_pct}
+    doubts = {"speed": finding.speed_uncertainty_pct, "energy": finding.energy_uncertainty_pct}
     parts += [f"adds ±{pct:.1f}% of {name}" for name, pct in doubts.items() if pct >= 0.05]
     return "; ".join(parts)
 
@@ -53,7 +53,7 @@ def finding_cards(findings: Sequence[Finding]) -> list[Card]:
     return cards
 
 
-def findings_table(findings: Sequence[Finding]) -> Table:
+def findings_table(findings: Sequence[Finding]) -> ReportTable:
     rows = [
         {
             "severity": each.severity if each.accepted is None else f"accepted: {each.accepted}",
@@ -67,7 +67,7 @@ def findings_table(findings: Sequence[Finding]) -> Table:
         for each in findings
     ]
     headings = {"channel": "Channel", "dates": "Dates", "found": "Found", "action": "Done", "worth": "Effect"}
-    return Table.of(rows, severity="Severity", code="Code", **headings)
+    return ReportTable.of(rows, severity="Severity", code="Code", **headings)
 
 
 def quiet_findings(findings: Sequence[Finding]) -> list[Section]:

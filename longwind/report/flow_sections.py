@@ -3,11 +3,11 @@
 import numpy as np
 from matplotlib.figure import Figure
 
-from longwind.energy.figures import TurbineYield
+from longwind.energy.summary import TurbineYield
 from longwind.report.canvas import RED, figure, plot, short
-from longwind.report.page import Image, Section, Table
-from longwind.terrain.atlas import Atlas
-from longwind.terrain.figures import FlowSummary, InstrumentWind
+from longwind.report.page import Image, ReportTable, Section
+from longwind.terrain.resource_grid import ResourceGrid
+from longwind.terrain.summary import FlowSummary, InstrumentWind
 
 MODELS = {
     "none": "No terrain flow model is applied. Each turbine's wind is a mix of the instruments', by distance.",
@@ -16,10 +16,12 @@ MODELS = {
 }
 
 
-def flow_sections(flow: FlowSummary | None, atlas: Atlas | None, yields: tuple[TurbineYield, ...]) -> list[Section]:
+def flow_sections(
+    flow: FlowSummary | None, atlas: ResourceGrid | None, yields: tuple[TurbineYield, ...]
+) -> list[Section]:
     if flow is None:
         return []
-    blocks: list[str | Image | Table] = [MODELS.get(flow.model, f"Each turbine's wind follows the {flow.model}.")]
+    blocks: list[str | Image | ReportTable] = [MODELS.get(flow.model, f"Each turbine's wind follows the {flow.model}.")]
     if atlas or yields:
         caption = "The terrain's contours, the long-term wind, and each turbine's net yield." if atlas else "The site."
         blocks.append(Image(site_map(atlas, flow.instruments, yields), caption))
@@ -29,7 +31,7 @@ def flow_sections(flow: FlowSummary | None, atlas: Atlas | None, yields: tuple[T
         "expected_error_pct": "Expected (±%)|.1f",
     }
     blocks.append(
-        Table.of(
+        ReportTable.of(
             flow.instruments,
             name="Instrument",
             valid_hours="Hours|,d",
@@ -43,7 +45,7 @@ def flow_sections(flow: FlowSummary | None, atlas: Atlas | None, yields: tuple[T
         vars(each) | {"mix": ", ".join(f"{name} {w:.0%}" for name, w in each.weights.items())} for each in flow.turbines
     ]
     blocks.append(
-        Table.of(
+        ReportTable.of(
             rows,
             name="Turbine",
             **({"elevation_m": "Ground (m)|.0f"} if atlas else {}),
@@ -58,7 +60,7 @@ def flow_sections(flow: FlowSummary | None, atlas: Atlas | None, yields: tuple[T
 
 @plot
 def site_map(
-    atlas: Atlas | None, instruments: tuple[InstrumentWind, ...], turbines: tuple[TurbineYield, ...]
+    atlas: ResourceGrid | None, instruments: tuple[InstrumentWind, ...], turbines: tuple[TurbineYield, ...]
 ) -> Figure:
     canvas = figure(5.4)
     axes = canvas.subplots()

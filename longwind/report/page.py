@@ -28,13 +28,13 @@ class Image:
 
 
 @dataclass(frozen=True)
-class Table:
+class ReportTable:
     headings: list[str]
     rows: list[list[str]]
     numeric: list[bool]
 
     @classmethod
-    def of(cls, rows: Iterable[Any], **columns: str) -> "Table":
+    def of(cls, rows: Iterable[Any], **columns: str) -> "ReportTable":
         """From dicts or dataclasses. A column is `key="Heading"`, or `key="Heading|format"` for numbers."""
         specs = {key: spec.partition("|") for key, spec in columns.items()}
 
@@ -63,7 +63,7 @@ class Card:
 @dataclass(frozen=True)
 class Section:
     title: str
-    blocks: list[str | Image | Table]
+    blocks: list[str | Image | ReportTable]
 
 
 @dataclass(frozen=True)

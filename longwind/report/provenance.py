@@ -4,10 +4,10 @@ from dataclasses import dataclass
 from hashlib import sha256
 from typing import Any, Self
 
-import longwind
 from longwind.assessment.inputs import Inputs
-from longwind.report.page import Section, Table
+from longwind.report.page import ReportTable, Section
 from longwind.schema.jsonable import flattened
+from longwind.version import __version__
 
 MAX_FILES_SHOWN = 20
 
@@ -35,7 +35,7 @@ class Provenance:
         records = (inputs.target, *inputs.references.values())
         checksums = {name: checksum for record in records for name, checksum in record.files.items()}
         checksums |= {name: sha256(data).hexdigest() for name, data in inputs.files.items()}
-        subtitle = f"Not a published version; made by Longwind {longwind.__version__}"
+        subtitle = f"Not a published version; made by Longwind {__version__}"
         audit = "No store holds these inputs. 'longwind run' publishes a version that can be audited."
         return cls(subtitle, inputs.site.model_dump(mode="json", exclude={"study"}), checksums, audit)
 
@@ -51,8 +51,8 @@ class Provenance:
             "Assumptions and provenance",
             [
                 "These are all the settings, defaults included. Times are UTC, and a year has 8,766 hours.",
-                Table.of(settings, group="Part", values="Settings"),
-                Table.of(files[:MAX_FILES_SHOWN], name="Input", sha="SHA-256"),
+                ReportTable.of(settings, group="Part", values="Settings"),
+                ReportTable.of(files[:MAX_FILES_SHOWN], name="Input", sha="SHA-256"),
                 self.audit,
             ],
         )

@@ -7,7 +7,7 @@ from matplotlib import colormaps
 from matplotlib.figure import Figure
 
 from longwind.report.canvas import Drawing, figure, plot
-from longwind.report.page import Image, Page, Section, Table
+from longwind.report.page import Image, Page, ReportTable, Section
 from longwind.report.provenance import Provenance
 
 MAX_LABELLED = 12
@@ -33,14 +33,16 @@ def scenario_plot(scenarios: list[dict[str, Any]], zone: str) -> Figure:
     return canvas
 
 
-def comparison_table(rows: list[dict[str, Any]]) -> Table:
+def comparison_table(rows: list[dict[str, Any]]) -> ReportTable:
     distances = {"paper_distance": "Paper's distance|.3f", "kantorovich_distance": "Kantorovich distance|.3f"}
-    return Table.of(rows, generator="Generator", kind="Kind", mean="Mean|.3f", variance="Variance|.3f", **distances)
+    return ReportTable.of(
+        rows, generator="Generator", kind="Kind", mean="Mean|.3f", variance="Variance|.3f", **distances
+    )
 
 
-def scenario_table(scenarios: list[dict[str, Any]]) -> Table:
+def scenario_table(scenarios: list[dict[str, Any]]) -> ReportTable:
     rows = [each | {"speed": np.mean(each["speed_ms"]), "energy": sum(each["power_kw"])} for each in scenarios]
-    return Table.of(
+    return ReportTable.of(
         rows,
         scenario="Scenario|d",
         season="Season",

@@ -7,11 +7,11 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from longwind.climate.kernel import KernelDensity
-from longwind.mcp.aligning.problem import Problem
+from longwind.mcp.alignment.problem import Problem
 from longwind.mcp.diagnostics import power_spectrum
 from longwind.numerics.arrays import Array
 from longwind.report.canvas import figure, plot, short
-from longwind.report.page import Image, Page, Section, Table
+from longwind.report.page import Image, Page, ReportTable, Section
 from longwind.report.provenance import Provenance
 from longwind.study.tables import on_grid
 
@@ -70,8 +70,8 @@ def _joint_density(speed: Array, direction: Array) -> Figure:
     return canvas
 
 
-def league_table(rows: Rows) -> Table:
-    return Table.of(
+def league_table(rows: Rows) -> ReportTable:
+    return ReportTable.of(
         rows,
         rank="Rank|d",
         method="Method",
@@ -124,7 +124,7 @@ def _methods(study: dict[str, Any]) -> list[Section]:
                 league_table(study["league"]),
                 "The papers' own measures follow. Ratios are predicted over measured; MAPE divides by at least 1 "
                 "m/s; KL is the Kullback-Leibler divergence; L_m is the cross-recurrence distance.",
-                Table.of(study["league"], method="Method", **ratios, **errors),
+                ReportTable.of(study["league"], method="Method", **ratios, **errors),
             ],
         ),
         Section(
@@ -132,7 +132,7 @@ def _methods(study: dict[str, Any]) -> list[Section]:
             [
                 "A regression's series is too smooth, and so carries too little power. 'restore_spread: true' gives "
                 "it back.",
-                Table.of(
+                ReportTable.of(
                     study["spread_restoration"],
                     method="Method",
                     without_pct="Power density error (%)|+.1f",
@@ -144,7 +144,7 @@ def _methods(study: dict[str, Any]) -> list[Section]:
             "Farm power",
             [
                 f"Mean absolute error of hourly power in % of the rating / error of energy in %, for {study['farm']}.",
-                Table.of(
+                ReportTable.of(
                     by_size.to_dict("records"),
                     method="Method",
                     **{size: f"{size} turbine(s)|s" for size in by_size.columns[1:]},
@@ -160,7 +160,7 @@ def _choices(study: dict[str, Any]) -> list[Section]:
         for row in study["assignments"]
     ]
     errors = {"block_mean_error_pct": "Error of a block's mean (%)", "rmse_ms": "Hourly RMSE (m/s)"}
-    lengths: list[str | Image | Table] = ["The campaign is too short to be cut further."]
+    lengths: list[str | Image | ReportTable] = ["The campaign is too short to be cut further."]
     if study["campaign_length"]:
         labels = {"mean_error_pct": "Error of the mean (%)", "rmse_ms": "Hourly RMSE (m/s)"}
         lengths = [
@@ -174,7 +174,7 @@ def _choices(study: dict[str, Any]) -> list[Section]:
             "One reference or a hybrid",
             [
                 "Hourly RMSE in m/s. The gain is the plain hybrid's over the average single reference.",
-                Table.of(
+                ReportTable.of(
                     study["single_against_hybrid"],
                     method="Method",
                     best_single_rmse_ms="Best single|.3f",
@@ -190,7 +190,7 @@ def _choices(study: dict[str, Any]) -> list[Section]:
             [
                 "The assignment with the least hourly RMSE. It is chosen on the hours that score it, so its lead is "
                 "flattered. To use it, set 'method' under each reference.",
-                Table.of(
+                ReportTable.of(
                     assignments,
                     among="Among",
                     combinations="Combinations|,d",
@@ -213,7 +213,7 @@ def _choices(study: dict[str, Any]) -> list[Section]:
         ),
         Section(
             "Direction models",
-            [Table.of(study["direction_models"], model="Model", direction_deg="Mean error above 3 m/s (°)|.1f")],
+            [ReportTable.of(study["direction_models"], model="Model", direction_deg="Mean error above 3 m/s (°)|.1f")],
         ),
     ]
 
@@ -222,14 +222,14 @@ def _data(problem: Problem, study: dict[str, Any]) -> list[Section]:
     target = problem.target
     series = {"site": on_grid(problem, target.speed)} | {each.name: each.wind.speed for each in problem.references}
     scales = {f"{scale}_r": f"{scale.capitalize()} r|.3f" for scale in ("hourly", "daily", "monthly")}
-    shapes: list[str | Image | Table] = [
-        Table.of(
+    shapes: list[str | Image | ReportTable] = [
+        ReportTable.of(
             study["distributions"],
             model="Model of the campaign's speeds",
             histogram_rmse="Histogram RMSE|.4f",
             power_density_error_pct="Power density error (%)|+.1f",
         ),
-        Table.of(
+        ReportTable.of(
             study["histogram_networks"],
             experiment="Monthly histograms",
             model="Model",
@@ -247,7 +247,7 @@ def _data(problem: Problem, study: dict[str, Any]) -> list[Section]:
         Section(
             "The references",
             [
-                Table.of(
+                ReportTable.of(
                     study["diagnostics"],
                     reference="Reference",
                     **scales,

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from longwind.mcp.aligning.grid import hourly_wind
+from longwind.mcp.alignment.grid import hourly_wind
 from longwind.mcp.screening.clock import MAX_LAG_HOURS
 from longwind.numerics.arrays import correlation, shifted
 from longwind.rules.rule import Contract, Rule, at_least

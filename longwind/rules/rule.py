@@ -34,7 +34,7 @@ class Contract:
     rules: Sequence[Rule]
 
 
-Judge = Callable[[Contract], list[Outcome]]  # one outcome for each rule, in order
+Validator = Callable[[Contract], list[Outcome]]  # one outcome for each rule, in order
 
 
 def at_least(column: str, critical: float, warning: float, words: str) -> list[Rule]:

@@ -11,9 +11,9 @@ from pydantic import Discriminator, Field, PrivateAttr, Tag, field_validator, mo
 
 from longwind.energy.settings import Alternative, FarmSettings
 from longwind.errors import suggestion
-from longwind.findings.reviews import Mends, Review
+from longwind.findings.reviews import CorrectionSwitches, Review
 from longwind.geo import Position
-from longwind.height.lifting import ShearSettings
+from longwind.height.extrapolation import ShearSettings
 from longwind.mcp.methods import METHODS
 from longwind.mcp.settings import AUTO, DirectionModel, Settings, Weighting
 from longwind.quality.settings import QualitySettings
@@ -223,5 +223,5 @@ class Site(Model):
             options={name: each for name, each in self.method_options.items() if complete or name in in_use.methods},
             target_position=self.target.position,
             positions=positions,
-            mends=Mends.of(self.accept),
+            mends=CorrectionSwitches.of(self.accept),
         )

@@ -9,7 +9,7 @@ from pathlib import Path
 
 from pydantic import ValidationError
 
-from longwind.energy.building import build_farm, farm_files
+from longwind.energy.farm_setup import build_farm, farm_files
 from longwind.energy.settings import FarmSettings
 from longwind.errors import LongwindError
 from longwind.geo import Position

@@ -2,7 +2,7 @@
 
 from longwind.sources.files import SourceFile
 from longwind.sources.options import ReadOptions
-from longwind.sources.reading import read
+from longwind.sources.reader import read
 from longwind.sources.record import Channel, Column, Record, Table
 from longwind.sources.registry import Source
 

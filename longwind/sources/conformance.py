@@ -9,7 +9,7 @@ import pandas as pd
 from longwind.errors import LongwindError
 from longwind.sources.files import SourceFile
 from longwind.sources.options import ReadOptions
-from longwind.sources.reading import read_files
+from longwind.sources.reader import read_files
 from longwind.sources.record import PHYSICAL_RANGE, Record
 from longwind.sources.registry import Source, source_for
 

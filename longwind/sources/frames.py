@@ -8,8 +8,8 @@ import pandas as pd
 
 from longwind.errors import LongwindError
 from longwind.schema.validation import validated
-from longwind.sources import reading
-from longwind.sources.assembling.records import assemble
+from longwind.sources import reader
+from longwind.sources.assembly.records import assemble
 from longwind.sources.channels.names import detect
 from longwind.sources.formats.delimited import identify
 from longwind.sources.options import ReadOptions
@@ -24,7 +24,7 @@ def read(path: str | Path, **reading_keys: Any) -> Record:
     The keywords are the site file's reading keys, such as `timezone="UTC"`. The frame is in Longwind's units. Its
     index is in UTC, or naive if neither the file nor `timezone` gives a zone.
     """
-    record = reading.read(path, validated(ReadOptions, reading_keys, "longwind.read"))
+    record = reader.read(path, validated(ReadOptions, reading_keys, "longwind.read"))
     record.frame = labelled(record)
     return record
 

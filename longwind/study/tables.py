@@ -9,10 +9,10 @@ import pandas as pd
 from longwind.climate.histogram_network import compare_histograms
 from longwind.climate.kernel import KernelDensity
 from longwind.climate.weibull import energy_matching, maximum_likelihood
-from longwind.energy.table import PowerTable
+from longwind.energy.power_table import PowerTable
 from longwind.geo import Position
-from longwind.mcp.aligning.grid import Wind
-from longwind.mcp.aligning.problem import Problem
+from longwind.mcp.alignment.grid import Wind
+from longwind.mcp.alignment.problem import Problem
 from longwind.mcp.diagnostics import correlation_by_scale, recurrence_distance, shared_embedding
 from longwind.mcp.metrics import direction_error, power_density, power_metrics, rmse, speed_metrics
 from longwind.mcp.settings import DirectionModel

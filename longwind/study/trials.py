@@ -6,12 +6,12 @@ from typing import Any
 
 import numpy as np
 
-from longwind.mcp.aligning.grid import HourGrid, Wind
-from longwind.mcp.aligning.problem import FOLDS, MIN_PAIRS, Problem
-from longwind.mcp.combining.auto import combine_auto
-from longwind.mcp.combining.combination import combine_named, hybrid_direction
-from longwind.mcp.combining.hybrid import combine_speeds, with_spread
-from longwind.mcp.combining.weights import reference_weights
+from longwind.mcp.alignment.grid import HourGrid, Wind
+from longwind.mcp.alignment.problem import FOLDS, MIN_PAIRS, Problem
+from longwind.mcp.ensemble.auto import combine_auto
+from longwind.mcp.ensemble.combination import combine_named, hybrid_direction
+from longwind.mcp.ensemble.hybrid import combine_speeds, with_spread
+from longwind.mcp.ensemble.weights import reference_weights
 from longwind.mcp.fitting.sectorwise import Prediction, SectorFit, assemble, fit_sector, plan
 from longwind.mcp.settings import AUTO
 from longwind.numerics.arrays import Array

@@ -10,7 +10,7 @@ import numpy as np
 from longwind.errors import LongwindError
 from longwind.numerics.arrays import Array
 from longwind.sources.files import SourceFile
-from longwind.terrain.grid import MAX_CELLS, Bounds, Grid
+from longwind.terrain.grid import MAX_CELLS, Bounds, RegularGrid
 from longwind.terrain.rasters import Raster
 
 HEADER_LINES = 4
@@ -44,7 +44,7 @@ def read_map(file: SourceFile) -> Raster:
     stretch = (metric_b - metric_a) / (user_b - user_a) if abs(user_b - user_a) > 1 / MAX_VALUE else 1
     places, heights_m = metric_a + (x + 1j * y - user_a) * stretch, scale * (z + offset)
 
-    def window(wanted: Bounds) -> Grid:
+    def window(wanted: Bounds) -> RegularGrid:
         return _gridded(file.name, places.real, places.imag, heights_m, wanted)
 
     return Raster(Bounds.around(places.real, places.imag), None, None, window)
@@ -75,7 +75,7 @@ def _contour_points(name: str, lines: Iterable[bytes]) -> tuple[Array, Array, Ar
     return x[known], y[known], z[known]
 
 
-def _gridded(name: str, x: Array, y: Array, z: Array, wanted: Bounds) -> Grid:
+def _gridded(name: str, x: Array, y: Array, z: Array, wanted: Bounds) -> RegularGrid:
     from scipy.interpolate import griddata
     from scipy.ndimage import gaussian_filter
     from scipy.spatial import QhullError
@@ -92,4 +92,4 @@ def _gridded(name: str, x: Array, y: Array, z: Array, wanted: Bounds) -> Grid:
     # Beyond the outermost contour lies flat ground or the sea. The triangles' edges are no real kinks.
     beyond = np.isnan(values)
     values[beyond] = griddata(known, z[near], (nodes[0][beyond], nodes[1][beyond]), "nearest")
-    return Grid(across, up, gaussian_filter(values, 1.0, mode="nearest"))
+    return RegularGrid(across, up, gaussian_filter(values, 1.0, mode="nearest"))

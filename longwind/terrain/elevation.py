@@ -16,13 +16,13 @@ from longwind.sources.files import SourceFile, read_bytes
 from longwind.sources.limits import TEXT_ELEVATIONS
 from longwind.terrain import rasters
 from longwind.terrain.contours import is_map, read_map
-from longwind.terrain.grid import MAX_CELLS, Bounds, Grid
+from longwind.terrain.grid import MAX_CELLS, Bounds, RegularGrid
 from longwind.terrain.points import Points
 from longwind.terrain.settings import TerrainSettings
+from longwind.units import FOOT_M
 
 MARGIN_M = 5000.0  # beyond this, a hill no longer matters at the hub
 FINEST_M, COARSEST_M = 10.0, 250.0
-FOOT_M = 0.3048
 HIGHEST_M = 8900.0
 
 
@@ -30,7 +30,7 @@ def is_elevation_model(head: bytes) -> bool:
     return rasters.is_raster(head) or is_map(head)
 
 
-def cut_out(path: Path, head: bytes, settings: TerrainSettings, mast: Position, places: Points) -> Grid:
+def cut_out(path: Path, head: bytes, settings: TerrainSettings, mast: Position, places: Points) -> RegularGrid:
     """With NaN for its holes."""
     with _open(path, head) as raster:
         frame = _frame(path, raster, settings, mast)
@@ -79,7 +79,7 @@ def _is_in_feet(path: Path, raster: rasters.Raster, settings: TerrainSettings) -
     return False
 
 
-def _resampled(path: Path, source: Grid, frame: MapFrame, wanted: Bounds) -> Grid:
+def _resampled(path: Path, source: RegularGrid, frame: MapFrame, wanted: Bounds) -> RegularGrid:
     own = Bounds.around(source.x_m, source.y_m)
     covered = Bounds.around(*frame.to_local(*own.outline()))
     native_m = max((covered.right - covered.left) / len(source.x_m), (covered.top - covered.bottom) / len(source.y_m))
@@ -94,4 +94,4 @@ def _resampled(path: Path, source: Grid, frame: MapFrame, wanted: Bounds) -> Gri
     coarse = np.meshgrid(np.linspace(x_m[0], x_m[-1], 33), np.linspace(y_m[0], y_m[-1], 33))
     fine = np.meshgrid(np.linspace(0, 32, len(y_m)), np.linspace(0, 32, len(x_m)), indexing="ij")
     cells: list[Array] = [map_coordinates(each, fine, order=1) for each in source.cells(*frame.to_map(*coarse))]
-    return Grid(x_m, y_m, map_coordinates(source.values, cells, order=1, mode="nearest"))
+    return RegularGrid(x_m, y_m, map_coordinates(source.values, cells, order=1, mode="nearest"))

@@ -45,7 +45,7 @@ class Bounds(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False)
-class Grid:
+class RegularGrid:
     x_m: Array  # both rise, in equal steps
     y_m: Array
     values: Array  # by y and x
@@ -81,6 +81,6 @@ class Grid:
         return data.startswith(np.lib.format.MAGIC_PREFIX)
 
     @classmethod
-    def from_bytes(cls, stored: bytes) -> "Grid":
+    def from_bytes(cls, stored: bytes) -> "RegularGrid":
         data = io.BytesIO(stored)
         return cls(*(np.load(data, allow_pickle=False) for _ in range(3)))

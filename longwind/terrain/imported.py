@@ -16,7 +16,7 @@ from longwind.numerics.arrays import Array
 from longwind.sources.files import SourceFile
 from longwind.sources.tables.numbers import parse_number
 from longwind.sources.tables.sheet import Sheet, first_lines, require_few_lines
-from longwind.terrain.models import Local, SiteFlow
+from longwind.terrain.flow_model import FlowModel, LocalFlow
 from longwind.terrain.points import Points
 from longwind.terrain.resource_rows import read_rows, sector_count
 
@@ -80,7 +80,7 @@ class _Resource:
                 yield float(height_m), own @ near[:, 3:] / own.sum()
 
 
-class ResourceFiles(SiteFlow):
+class ResourceFiles(FlowModel):
     name = "imported resource files"
 
     def __init__(self, files: Sequence[SourceFile], frame: MapFrame) -> None:
@@ -106,8 +106,8 @@ class ResourceFiles(SiteFlow):
         height = min(shared, key=lambda each: abs(each - places.height_m.mean()))
         return height, np.array([by_degree(np.maximum(each[height], 0.1)) for each in found])
 
-    def at(self, places: Points) -> Local:
-        return Local(self._found(places)[1])
+    def at(self, places: Points) -> LocalFlow:
+        return LocalFlow(self._found(places)[1])
 
     def findings(self, places: Points) -> Iterator[Finding]:
         height_m = self._found(places)[0]
@@ -116,7 +116,7 @@ class ResourceFiles(SiteFlow):
             yield Finding("terrain-note", words, self.label)
 
 
-class SpeedUpTable(SiteFlow):
+class SpeedUpTable(FlowModel):
     """A row for each turbine with a column for each sector, or a row for each turbine and sector."""
 
     name = "imported speed-ups"
@@ -144,12 +144,12 @@ class SpeedUpTable(SiteFlow):
                 )
             self._rows[name.casefold()] = by_degree(np.array([speed_ups[rows], turnings[rows]]))
 
-    def at(self, places: Points) -> Local:
+    def at(self, places: Points) -> LocalFlow:
         known = {TARGET: np.array([np.ones(360), np.zeros(360)])} | self._rows
         for name in (name for name in places.names if name.casefold() not in known):
             raise SettingNeeded(f"{self.file} has no row for '{name}'. {suggestion(name, known)}")
         speed_up, turning_deg = np.stack([known[name.casefold()] for name in places.names], axis=1)
-        return Local(speed_up, turning_deg if turning_deg.any() else None)
+        return LocalFlow(speed_up, turning_deg if turning_deg.any() else None)
 
 
 def _degrees(name: str) -> float | None:

@@ -15,7 +15,7 @@ from longwind.geo.projection import DEGREES
 from longwind.numerics.arrays import Array
 from longwind.numerics.threads import NETCDF_LOCK
 from longwind.sources.limits import TEXT_ELEVATIONS
-from longwind.terrain.grid import MAX_CELLS, Bounds, Grid
+from longwind.terrain.grid import MAX_CELLS, Bounds, RegularGrid
 
 MAX_WINDOW_CELLS = 2e9  # that are read around a site, which allows cells of 0.5 m over 20 km
 LOWEST_M = -500.0  # below this is a code for a missing value
@@ -28,7 +28,7 @@ class Raster:
     bounds: Bounds
     crs: str | None
     unit: str | None
-    window: Callable[[Bounds], Grid]  # in its own coordinates
+    window: Callable[[Bounds], RegularGrid]  # in its own coordinates
 
 
 def is_raster(head: bytes) -> bool:
@@ -63,7 +63,7 @@ def open_image(path: Path, head: bytes) -> Iterator[Raster]:
     if is_text := bool(_ESRI.match(head)):
         _require_the_stated_cells(path, head)
 
-    def window(wanted: Bounds) -> Grid:
+    def window(wanted: Bounds) -> RegularGrid:
         origin, cell = (
             np.array([image.transform.c, image.transform.f]),
             np.array([image.transform.a, image.transform.e]),
@@ -103,7 +103,7 @@ def open_image(path: Path, head: bytes) -> Iterator[Raster]:
 def open_netcdf(path: Path) -> Iterator[Raster]:
     import xarray as xr
 
-    def window(wanted: Bounds) -> Grid:
+    def window(wanted: Bounds) -> RegularGrid:
         parts = {}
         for axis, low, high in ((east, wanted.left, wanted.right), (north, wanted.bottom, wanted.top)):
             values = surface[axis].to_numpy()
@@ -157,8 +157,8 @@ def axes_of(surface: Any, where: str) -> tuple[str, str]:
     return east, north
 
 
-def _ascending(x: Array, y: Array, values: Array) -> Grid:
+def _ascending(x: Array, y: Array, values: Array) -> RegularGrid:
     columns, rows = np.argsort(x), np.argsort(y)
-    return Grid(
+    return RegularGrid(
         x[columns].astype(float), y[rows].astype(float), np.where(values < LOWEST_M, np.nan, values)[rows][:, columns]
     )

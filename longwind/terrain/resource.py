@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from longwind.numerics.arrays import Array
-from longwind.terrain.models import SiteFlow
+from longwind.terrain.flow_model import FlowModel
 from longwind.terrain.points import Points
 
 # The uncertainty of carrying a mean speed, in percent. No model here knows changes of roughness or stability, which
@@ -35,7 +35,7 @@ class CrossPrediction:
 
 @dataclass(frozen=True)
 class Resource:
-    flow: SiteFlow
+    flow: FlowModel
     instruments: Points  # the target first
     ratios: Array  # each one's long-term speed over the target's, by instrument and whole degree
     own_sigma_pct: Array  # of those ratios

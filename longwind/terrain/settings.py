@@ -4,13 +4,13 @@ from typing import Annotated, Literal
 
 from pydantic import BeforeValidator, Field
 
-from longwind.geo.projection import Placed
+from longwind.geo.projection import Georeference
 from longwind.sources.options import Lowered
 
 DEFAULT_ROUGHNESS_M = 0.03
 
 
-class TerrainSettings(Placed):
+class TerrainSettings(Georeference):
     path: Annotated[list[str], BeforeValidator(lambda given: [given] if isinstance(given, str) else given)] = Field(
         min_length=1, max_length=20, description="An elevation model, a table of speed-ups, or .wrg and .rsf files"
     )

@@ -13,8 +13,8 @@ from prefect.states import Crashed
 from flows import automation
 from flows.digest import digest
 from flows.nightly import PortfolioFailure, nightly
+from flows.serve import deployments
 from flows.server_process import without_secret
-from flows.serving import deployments
 from longwind import LongwindError
 from tests.running import LONGWIND, api, background, command, eventually, free_port, runs_named, without_server
 from tests.services import serving

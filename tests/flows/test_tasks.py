@@ -7,7 +7,7 @@ import pytest
 
 import longwind
 from flows.assess import assess
-from longwind.assessment.steps import measuring
+from longwind.assessment.steps import campaign as campaign_steps
 from storage import ingestion
 from storage.store import Store, Unreachable
 from tests.running import api, runs_named, task_names
@@ -52,13 +52,13 @@ def test_every_task_but_the_first_has_its_real_upstream_edges(tmp_path, prefect_
 
 
 def test_a_finished_sites_tables_are_let_go(tmp_path, monkeypatch):
-    lift, campaigns = measuring.lift_campaign, []
+    lift, campaigns = campaign_steps.lift_campaign, []
 
     def watched(*arguments):
         campaigns.append(weakref.ref(campaign := lift(*arguments)))
         return campaign
 
-    monkeypatch.setattr(measuring, "lift_campaign", watched)
+    monkeypatch.setattr(campaign_steps, "lift_campaign", watched)
     for number in range(4):
         assess(str(write_site(tmp_path / f"site-{number}", farm=None)))
     gc.collect()

@@ -14,7 +14,7 @@ from flows.nightly import PortfolioFailure, nightly
 from longwind import LongwindError
 from longwind.energy.portfolio import Holding, portfolio_total
 from longwind.geo import Position
-from pages.serving import serving_pages
+from pages.server import serving_pages
 from tests.running import ask, background, eventually, free_port
 from tests.weather import edit_site, region, write_csv, write_site
 

@@ -5,10 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from longwind.energy.losses.hours import Hours
+from longwind.energy.losses.hours import HourlyWeather
 from longwind.energy.losses.limits import Limit, Running, limits
 from longwind.energy.losses.settings import Losses
-from longwind.energy.table import PowerTable
+from longwind.energy.power_table import PowerTable
 from longwind.energy.turbines.turbine import normalised_speed
 from longwind.numerics.arrays import Array, divide
 
@@ -49,7 +49,7 @@ class Cascade:
         return pd.DataFrame({"gross_kw": self.gross_kw, "after_wakes_kw": self.waked_kw, "net_kw": self.net_kw}, index)
 
 
-def cascade(table: PowerTable, hours: Hours, losses: Losses) -> Cascade:
+def cascade(table: PowerTable, hours: HourlyWeather, losses: Losses) -> Cascade:
     speed = normalised_speed(hours.speed, hours.density, table.cut_out_ms)
     gross, after = table.stages(speed, hours.direction)
     stages = [Stage(name, WAKE_HEADING, "computed", kw) for name, kw in after.items()]

@@ -10,7 +10,7 @@ from longwind.numerics.arrays import Array
 
 
 @dataclass(frozen=True)
-class Hours:
+class HourlyWeather:
     index: pd.DatetimeIndex
     speed: Array
     direction: Array
@@ -21,14 +21,14 @@ class Hours:
     sequence: Array | None = None  # speeds that move like real wind, where `speed` is too smooth
 
     @classmethod
-    def of(cls, series: pd.DataFrame, density: Array | float) -> "Hours":
+    def of(cls, series: pd.DataFrame, density: Array | float) -> "HourlyWeather":
         return cls(series.index, series["speed"].to_numpy(), series["direction"].to_numpy(), density)
 
-    def with_wind(self, wind: pd.DataFrame) -> "Hours":
+    def with_wind(self, wind: pd.DataFrame) -> "HourlyWeather":
         """The same hours with a wind that is its own sequence."""
         return replace(self, speed=wind["speed"].to_numpy(), direction=wind["direction"].to_numpy(), sequence=None)
 
-    def windier(self, factor: float) -> "Hours":
+    def windier(self, factor: float) -> "HourlyWeather":
         sequence = None if self.sequence is None else self.sequence * factor
         return replace(self, speed=self.speed * factor, sequence=sequence)
 

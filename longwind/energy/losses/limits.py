@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from longwind.energy.losses.hours import Hours
-from longwind.energy.losses.settings import Derating, Losses, Rule
+from longwind.energy.losses.hours import HourlyWeather
+from longwind.energy.losses.settings import CurtailmentRule, Derating, Losses
 from longwind.energy.turbines.turbine import Turbine
 from longwind.numerics.arrays import Array
 from longwind.time.zones import parse_zone
@@ -40,7 +40,7 @@ class Limit:
     reduce: Reducer
 
 
-def limits(losses: Losses, hours: Hours) -> Iterator[Limit]:
+def limits(losses: Losses, hours: HourlyWeather) -> Iterator[Limit]:
     """In the order of the waterfall."""
     if losses.restart_ms:
         yield Limit("high-wind hysteresis", "performance", _hysteresis(losses.restart_ms, hours))
@@ -68,7 +68,7 @@ def _share_lost(share: Array) -> Reducer:
     return lambda _, kw: kw * (1.0 - share)
 
 
-def _hysteresis(restart_ms: float, hours: Hours) -> Reducer:
+def _hysteresis(restart_ms: float, hours: HourlyWeather) -> Reducer:
     def reduce(running: Running, kw: Array) -> Array:
         cut_out_ms, speed = running.turbine.speed_ms[-1], hours.speed * running.factor
         if hours.sequence is None:
@@ -87,7 +87,7 @@ def _derating(derating: Derating, celsius: Array) -> Reducer:
     return lambda running, kw: np.minimum(kw, allowed * running.turbine.rated_kw)
 
 
-def _curtailment(rule: Rule, hours: Hours) -> Reducer:
+def _curtailment(rule: CurtailmentRule, hours: HourlyWeather) -> Reducer:
     chance = _in_force(rule, hours)
 
     def reduce(running: Running, kw: Array) -> Array:
@@ -101,7 +101,7 @@ def _curtailment(rule: Rule, hours: Hours) -> Reducer:
     return reduce
 
 
-def _in_force(rule: Rule, hours: Hours) -> Array:
+def _in_force(rule: CurtailmentRule, hours: HourlyWeather) -> Array:
     """1 or 0 for each hour; for one without a direction, the share of the rose that the sector has."""
     chance = np.ones(len(hours.index))
     clock = hours.index.tz_convert(parse_zone(rule.timezone)) if rule.timezone else hours.index

@@ -22,7 +22,7 @@ def _zone(name: str) -> str:
     return name
 
 
-class Rule(Model):
+class CurtailmentRule(Model):
     """The turbines stop, or are held down, in the hours that meet every condition given."""
 
     name: str = Field(min_length=1, max_length=60)
@@ -81,7 +81,7 @@ class Losses(Model):
     derating: Derating | None = None
     iced_loss_pct: float | None = Field(None, gt=0, le=100, description="Of power, while the sensors are iced")
     grid_limit_mw: float | None = Field(None, gt=0)
-    rules: list[Rule] = Field([], max_length=MAX_RULES)
+    rules: list[CurtailmentRule] = Field([], max_length=MAX_RULES)
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:

@@ -31,7 +31,7 @@ CUBIC = {
 
 
 @dataclass(frozen=True)
-class Entry:
+class CatalogueEntry:
     name: str
     model: str
     rated_kw: float
@@ -40,10 +40,10 @@ class Entry:
     source: str  # with its licence
 
 
-def listing(word: str = "") -> list[Entry]:
+def listing(word: str = "") -> list[CatalogueEntry]:
     known = {key: _realistic(key) for key in _RATINGS} | published() | CUBIC
     entries = [
-        Entry(key, each.name, each.rated_kw, each.diameter_m, each.origin, each.source)
+        CatalogueEntry(key, each.name, each.rated_kw, each.diameter_m, each.origin, each.source)
         for key, each in known.items()
         if _letters(word) in _letters(f"{key} {each.name}")
     ]

@@ -15,7 +15,7 @@ MIN_DIAMETER_M, MAX_DIAMETER_M, MAX_LISTED_SPEED_MS, MAX_POWER_KW = 0.1, 1e6, 1e
 
 
 @dataclass(frozen=True)
-class Curve:
+class PowerCurve:
     speed_ms: Array
     power_kw: Array
     thrust: Array | None = None
@@ -28,7 +28,7 @@ class Curve:
 @dataclass(frozen=True)
 class CurveFile:
     name: str
-    curves: list[Curve]
+    curves: list[PowerCurve]
     diameter_m: float | None = None
     notes: tuple[str, ...] = ()  # what the reader had to infer
 
@@ -45,7 +45,7 @@ def require_possible_speed(where: str, what: str, speed_ms: float) -> None:
         )
 
 
-def require_within_limits(where: str, curve: Curve, diameter_m: float) -> None:
+def require_within_limits(where: str, curve: PowerCurve, diameter_m: float) -> None:
     if len(curve.speed_ms) > MAX_POINTS:
         raise LongwindError(f"{where}: the curve has over {MAX_POINTS:,} points, which is the limit. Thin it out.")
     if not (np.isnan(diameter_m) or MIN_DIAMETER_M <= diameter_m <= MAX_DIAMETER_M):

@@ -1,28 +1,13 @@
 """Curves from ratings alone, for a machine whose own is not known."""
 
-from functools import cache
-
 import numpy as np
 
+from longwind.energy.turbines.generic_curves import generic_curves
 from longwind.energy.turbines.turbine import Turbine, is_real
 from longwind.errors import LongwindError
-from longwind.numerics.arrays import Array
 
-TURBULENCE = 0.1  # which published curves are usually stated for
 CUT_IN_MS, CUT_OUT_MS = 3.0, 25.0
 PARTIAL_LOAD_THRUST = 0.8
-
-
-@cache
-def generic_curves(rated_kw: float, diameter_m: float) -> tuple[Array, Array, Array]:
-    """Speed, power in kW and thrust coefficient, by PyWake's generic turbine with its own constants."""
-    from longwind.energy.pywake_import import undoing_pywake_patches  # only here, since it loads xarray
-
-    with undoing_pywake_patches():
-        from py_wake.utils.generic_power_ct_curves import standard_power_ct_curve
-
-    speed, power_kw, thrust = standard_power_ct_curve(rated_kw, diameter_m, TURBULENCE, wsp_lst=np.arange(0.1, 45, 0.1))
-    return np.round(speed, 6), power_kw, thrust
 
 
 def generic_turbine(rated_kw: float, diameter_m: float, cut_out_ms: float | None = None) -> Turbine:

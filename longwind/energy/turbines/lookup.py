@@ -4,8 +4,8 @@ from collections.abc import Callable
 
 from longwind.energy.turbines.catalogue import GENERIC, built_in, names
 from longwind.energy.turbines.generic import generic_turbine
-from longwind.energy.turbines.reading import Choice, read_turbine_file, with_cut_out
 from longwind.energy.turbines.turbine import Turbine
+from longwind.energy.turbines.turbine_file import CurveChoice, read_turbine_file, with_cut_out
 from longwind.errors import LongwindError, SettingNeeded, suggestion
 from longwind.sources.files import SourceFile
 
@@ -17,7 +17,7 @@ class UnknownTurbine(SettingNeeded):
     """Neither in the catalogue nor a file."""
 
 
-def find_turbine(name: str, choice: Choice, open_file: Opener) -> Turbine:
+def find_turbine(name: str, choice: CurveChoice, open_file: Opener) -> Turbine:
     if name.casefold() == GENERIC:
         if not (choice.rated_kw and choice.diameter_m):
             raise SettingNeeded("A generic turbine needs rated_kw and rotor_diameter_m. Give both.")

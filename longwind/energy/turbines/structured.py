@@ -8,7 +8,7 @@ from xml.etree import ElementTree
 import numpy as np
 import yaml
 
-from longwind.energy.turbines.curves import Curve, CurveFile, require_few_curves, require_possible_speed
+from longwind.energy.turbines.curves import CurveFile, PowerCurve, require_few_curves, require_possible_speed
 from longwind.errors import LongwindError
 from longwind.numerics.arrays import Array
 from longwind.quality.atmosphere import STANDARD_DENSITY
@@ -34,7 +34,7 @@ def read_wtg(file: SourceFile) -> CurveFile:
         raise LongwindError(f"{file.name} is not a complete .wtg file ({error}). Export it again.") from None
 
 
-def _wtg_curves(tables: list[ElementTree.Element]) -> Iterator[Curve]:
+def _wtg_curves(tables: list[ElementTree.Element]) -> Iterator[PowerCurve]:
     """Tables of different densities are one mode. Those that share a density are told apart by their labels."""
     densities = [float(table.attrib["AirDensity"]) for table in tables]
     labels = [" ".join((table.get("Description") or table.findtext("Comments") or "").split())[:80] for table in tables]
@@ -60,7 +60,7 @@ def _wtg_curves(tables: list[ElementTree.Element]) -> Iterator[Curve]:
             None,
         )
         mode = labels[number] if labelled else str(densities[: number + 1].count(density))
-        yield Curve(speed, power_w / 1000, thrust, density, None if one_mode else mode, cut_out)
+        yield PowerCurve(speed, power_w / 1000, thrust, density, None if one_mode else mode, cut_out)
 
 
 def _ratings_differ(tables: list[ElementTree.Element]) -> bool:
@@ -123,18 +123,18 @@ def _from_coefficient(speed: Array, coefficient: Array, diameter_m: float, densi
     return 0.5 * density * np.pi * diameter_m**2 / 4 * coefficient * speed**3 / 1000
 
 
-def _floris(document: dict[str, Any], diameter_m: float) -> Curve:
+def _floris(document: dict[str, Any], diameter_m: float) -> PowerCurve:
     table = document["power_thrust_table"]
     speed, power = _numbers(table["wind_speed"]), _numbers(table["power"])
     density = float(table.get("ref_air_density") or document.get("ref_density_cp_ct") or STANDARD_DENSITY)
     if "thrust" in table:  # up to version 3, `power` is the coefficient
         power = _from_coefficient(speed, power, diameter_m, density) * float(document.get("generator_efficiency", 1))
-    return Curve(
+    return PowerCurve(
         speed, power + 0 * speed, _numbers(table.get("thrust") or table["thrust_coefficient"]) + 0 * speed, density
     )
 
 
-def _windio(where: str, performance: dict[str, Any], diameter_m: float) -> tuple[Curve, tuple[str, ...]]:
+def _windio(where: str, performance: dict[str, Any], diameter_m: float) -> tuple[PowerCurve, tuple[str, ...]]:
     def listed(name: str) -> tuple[Array, Array]:
         curve = performance[f"{name}_curve"]
         return _numbers(curve[f"{name}_wind_speeds"]), _numbers(curve[f"{name}_values"])
@@ -163,4 +163,4 @@ def _windio(where: str, performance: dict[str, Any], diameter_m: float) -> tuple
             "It gives ratings but no power curve, so IEA Task 37's cubic one was used, which is lower than a real one.",
         )
     thrust = np.interp(speed, *listed("ct")) if "ct_curve" in performance else None
-    return Curve(speed, power + 0 * speed, thrust, cut_out_ms=cut_out), notes
+    return PowerCurve(speed, power + 0 * speed, thrust, cut_out_ms=cut_out), notes

@@ -9,8 +9,8 @@ from longwind.energy.turbines.curves import (
     MAX_POINTS,
     MAX_POWER_KW,
     MAX_RUNNING_SPEED_MS,
-    Curve,
     CurveFile,
+    PowerCurve,
     require_few_curves,
 )
 from longwind.energy.turbines.turbine import is_real
@@ -66,7 +66,7 @@ def read_table(file: SourceFile, diameter_m: float | None, rated_kw: float | Non
         matching = [n for n, each in thrusts.items() if each == label] or list(thrusts)
         thrust = sheet.numbers(matching[0], strict=True) if matching else None
         mode = (label.mode or "standard") if several else None
-        curves.append(Curve(speed, power, thrust, label.density_kgm3 or density, mode, cut_out, sheet.lines))
+        curves.append(PowerCurve(speed, power, thrust, label.density_kgm3 or density, mode, cut_out, sheet.lines))
     if len({(each.mode, each.density_kgm3) for each in curves}) < len(curves):
         raise LongwindError(
             f"{file.name} has several columns of power that their names do not tell apart. Name each one's "
@@ -145,7 +145,7 @@ def _in_kw(sheet: Sheet, column: int, diameter_m: float | None, rated_kw: float 
     return power * (fitting[0] if fitting else 1)
 
 
-def _diameter_from(curve: Curve, coefficient: Array) -> float | None:
+def _diameter_from(curve: PowerCurve, coefficient: Array) -> float | None:
     rows = (coefficient > 0.2) & (coefficient < 0.6) & (curve.power_kw > 0) & (curve.speed_ms > 0.1)
     rows &= (curve.speed_ms <= MAX_RUNNING_SPEED_MS) & (curve.power_kw <= MAX_POWER_KW)
     if rows.sum() < 3:

@@ -7,6 +7,7 @@ from typing import Literal
 import numpy as np
 from numpy.typing import ArrayLike
 
+from longwind.energy.turbines.generic_curves import generic_curves
 from longwind.findings import Finding
 from longwind.numerics.arrays import Array
 from longwind.quality.atmosphere import STANDARD_DENSITY
@@ -51,8 +52,6 @@ class Turbine:
         """The coefficient at each speed: its own, or else a generic turbine's of this rating and rotor."""
         if self.given_thrust is not None:
             return self.given_thrust
-        from longwind.energy.turbines.generic import generic_curves
-
         return np.interp(self.speed_ms, *generic_curves(self.rated_kw, self.diameter_m)[::2])
 
     def power(self, speed: ArrayLike) -> Array:

@@ -5,9 +5,9 @@ from collections.abc import Callable
 import numpy as np
 
 from longwind.geo.angles import bearing, turn, unit_vector, wrap
-from longwind.mcp.aligning.grid import Wind
-from longwind.mcp.aligning.problem import FOLDS, Problem
-from longwind.mcp.aligning.reference import Reference
+from longwind.mcp.alignment.grid import Wind
+from longwind.mcp.alignment.problem import FOLDS, Problem
+from longwind.mcp.alignment.reference import Reference
 from longwind.numerics.arrays import Array
 from longwind.numerics.network import Network
 

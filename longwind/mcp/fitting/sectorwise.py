@@ -7,9 +7,9 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from longwind.geo.angles import NO_SECTOR
-from longwind.mcp.aligning.grid import Wind
-from longwind.mcp.aligning.problem import FOLDS, Problem
-from longwind.mcp.aligning.reference import Reference
+from longwind.mcp.alignment.grid import Wind
+from longwind.mcp.alignment.problem import FOLDS, Problem
+from longwind.mcp.alignment.reference import Reference
 from longwind.mcp.methods import make_method
 from longwind.mcp.methods.base import Context, Method, Sample
 from longwind.numerics.arrays import Array
@@ -19,7 +19,7 @@ MIN_SECTOR_HOURS = 50
 
 
 @dataclass(frozen=True)
-class Job:
+class FitJob:
     method: str
     sector: int  # NO_SECTOR for the hours whose direction is missing
 
@@ -40,12 +40,12 @@ class Prediction:
 
 @dataclass
 class SectorFit:
-    job: Job
+    job: FitJob
     predictions: dict[str, Prediction] = field(default_factory=dict)  # by reference
     fallbacks: dict[str, int] = field(default_factory=dict)  # by reference: the few hours that it had
 
 
-def plan(problem: Problem) -> list[Job]:
+def plan(problem: Problem) -> list[FitJob]:
     """Every fit that the settings call for. The library and the flow both run exactly these."""
     methods = sorted({name for each in problem.references for name in problem.settings.methods_for(each.name)})
     needed = {
@@ -54,10 +54,10 @@ def plan(problem: Problem) -> list[Job]:
         for sector, (hours, _) in problem.sector_rows(reference).items()
         if len(hours) or sector != NO_SECTOR
     }
-    return [Job(method, sector) for method in methods for sector in sorted(needed)]
+    return [FitJob(method, sector) for method in methods for sector in sorted(needed)]
 
 
-def fit_sector(problem: Problem, job: Job) -> SectorFit:
+def fit_sector(problem: Problem, job: FitJob) -> SectorFit:
     """Fit one method in one sector of each reference. A thin sector takes the fit over all directions."""
     fit = SectorFit(job)
     with single_threaded():
@@ -117,11 +117,11 @@ def _pooled(problem: Problem, reference: Reference, method: str) -> list[Method]
         valid = ~np.isnan(reference.wind.speed)
         context = replace(_context(problem, reference), long_term_rows=np.flatnonzero(valid))
         rows = np.flatnonzero(valid[problem.hours])
-        problem.memo[key] = _fit_folds(problem, reference, Job(method, NO_SECTOR), context, rows)
+        problem.memo[key] = _fit_folds(problem, reference, FitJob(method, NO_SECTOR), context, rows)
     return problem.memo[key]
 
 
-def _fit_folds(problem: Problem, reference: Reference, job: Job, context: Context, rows: Array) -> list[Method]:
+def _fit_folds(problem: Problem, reference: Reference, job: FitJob, context: Context, rows: Array) -> list[Method]:
     """The model of all the rows, then one for each fold that is fitted without it."""
     model = make_method(job.method, problem.settings.options.get(job.method))
     model.seed = zlib.crc32(f"{problem.settings.seed} {reference.name} {job.label}".encode())

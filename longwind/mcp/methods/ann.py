@@ -7,7 +7,7 @@ import numpy as np
 from pydantic import Field
 
 from longwind.geo.angles import bearing, unit_vector
-from longwind.mcp.aligning.grid import Wind
+from longwind.mcp.alignment.grid import Wind
 from longwind.mcp.methods.base import Curve, Method, Reach, Sample, blocks
 from longwind.numerics.arrays import Array, zero_gaps
 from longwind.numerics.network import Network

@@ -7,7 +7,7 @@ from typing import Any, Self
 
 import numpy as np
 
-from longwind.mcp.aligning.grid import Wind
+from longwind.mcp.alignment.grid import Wind
 from longwind.numerics.arrays import Array
 
 

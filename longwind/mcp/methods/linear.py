@@ -6,8 +6,8 @@ from typing import Annotated, Self
 import numpy as np
 from pydantic import Field
 
-from longwind.mcp.aligning.grid import Wind
-from longwind.mcp.combining.spread import Scatter
+from longwind.mcp.alignment.grid import Wind
+from longwind.mcp.ensemble.spread import Scatter
 from longwind.mcp.methods.base import Method, Reach, Sample
 from longwind.numerics.arrays import Array
 

@@ -7,7 +7,7 @@ import numpy as np
 from pydantic import Field
 
 from longwind.geo.angles import turn, wrap
-from longwind.mcp.aligning.grid import Wind
+from longwind.mcp.alignment.grid import Wind
 from longwind.mcp.methods.base import Method, Sample
 from longwind.numerics.arrays import Array, group_means
 

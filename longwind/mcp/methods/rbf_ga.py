@@ -10,7 +10,7 @@ from pydantic import Field, PositiveFloat
 from scipy.cluster.vq import vq
 from scipy.spatial.distance import cdist
 
-from longwind.mcp.aligning.grid import Wind
+from longwind.mcp.alignment.grid import Wind
 from longwind.mcp.methods.base import Method, Reach, Sample, blocks
 from longwind.numerics.arrays import Array, divide
 from longwind.numerics.embedding import choose_embedding

@@ -5,7 +5,7 @@ from typing import Self
 
 import numpy as np
 
-from longwind.mcp.aligning.grid import Wind
+from longwind.mcp.alignment.grid import Wind
 from longwind.mcp.methods.base import Method, Sample
 from longwind.numerics.arrays import Array
 

@@ -6,7 +6,7 @@ from typing import Self
 import numpy as np
 
 from longwind.climate.weibull import Weibull, maximum_likelihood
-from longwind.mcp.aligning.grid import Wind
+from longwind.mcp.alignment.grid import Wind
 from longwind.mcp.methods.base import Method, Sample
 from longwind.numerics.arrays import Array
 

@@ -5,13 +5,13 @@ from itertools import combinations
 import numpy as np
 
 from longwind.findings import Finding
-from longwind.mcp.aligning.grid import HourGrid, Wind
-from longwind.mcp.aligning.reference import Reference
+from longwind.mcp.alignment.grid import HourGrid, Wind
+from longwind.mcp.alignment.reference import Reference
 from longwind.mcp.screening.clock import correct_clocks
-from longwind.mcp.screening.dead import remove_dead_spells
 from longwind.mcp.screening.drift import correct_drift
 from longwind.mcp.screening.homogeneity import correct_own_changes
 from longwind.mcp.screening.sampling import fill_routine_gaps
+from longwind.mcp.screening.stuck_periods import remove_dead_spells
 from longwind.mcp.screening.target.calibration import find_level_step
 from longwind.mcp.screening.target.changes import correct_clock_jump, correct_vane_turn
 from longwind.mcp.screening.target.gaps import find_selective_gaps

@@ -10,7 +10,7 @@ MIN_SIDE_MONTHS = 9
 
 
 @dataclass(frozen=True)
-class Change:
+class LevelChange:
     month: int  # the first month after a step; 0 for a trend
     size: float  # after minus before; for a trend, the change from start to end
     score: float  # size over its standard error, allowing for persistence
@@ -29,7 +29,7 @@ def _standard_error(residual: Array) -> float:
     return float(np.sqrt(total / (len(residual) - 2) * (1 + persistence) / (1 - persistence)))
 
 
-def best_step(series: Array) -> Change | None:
+def best_step(series: Array) -> LevelChange | None:
     """The single step that explains most, as in the standard normal homogeneity test."""
     months = np.flatnonzero(~np.isnan(series))
     count = len(months)
@@ -43,16 +43,16 @@ def best_step(series: Array) -> Change | None:
     after = np.arange(count) >= before[best]
     error = _standard_error(values - sizes[best] * (after - after.mean())) / np.sqrt(leverage[best])
     explained = float(sizes[best] ** 2 * leverage[best])
-    return Change(int(months[before[best]]), float(sizes[best]), float(abs(sizes[best]) / error), explained)
+    return LevelChange(int(months[before[best]]), float(sizes[best]), float(abs(sizes[best]) / error), explained)
 
 
-def trend(series: Array) -> Change:
+def trend(series: Array) -> LevelChange:
     months = np.flatnonzero(~np.isnan(series))
     time = (months - months.mean()) / np.ptp(months)
     values = series[months] - series[months].mean()
     size = float(time @ values / (time @ time))
     error = _standard_error(values - size * time) / np.sqrt(time @ time)
-    return Change(0, size, float(abs(size) / error), size**2 * float(time @ time))
+    return LevelChange(0, size, float(abs(size) / error), size**2 * float(time @ time))
 
 
 def median_of(rows: Array) -> Array:

@@ -6,10 +6,10 @@ import numpy as np
 import pandas as pd
 
 from longwind.findings import Finding
-from longwind.findings.reviews import Mends
+from longwind.findings.reviews import CorrectionSwitches
 from longwind.geo.angles import unit_vector
-from longwind.mcp.aligning.grid import HourGrid, Wind
-from longwind.mcp.aligning.reference import Reference
+from longwind.mcp.alignment.grid import HourGrid, Wind
+from longwind.mcp.alignment.reference import Reference
 from longwind.numerics.arrays import Array, correlation, zero_gaps
 
 MAX_LAG_HOURS = 14
@@ -23,7 +23,7 @@ PARTS = 12
 
 
 def correct_clocks(
-    references: list[Reference], grid: HourGrid, hours: Array, target: Wind, mends: Mends
+    references: list[Reference], grid: HourGrid, hours: Array, target: Wind, mends: CorrectionSwitches
 ) -> Iterator[Finding]:
     """Move each reference onto the target's clock, by the lag at which they correlate best."""
     clocks = [_clock(reference, grid, hours, target) for reference in references]

@@ -8,10 +8,10 @@ import numpy as np
 
 from longwind.findings import Evidence, Finding
 from longwind.findings.evidence import evidence
-from longwind.findings.reviews import Mends
-from longwind.mcp.aligning.grid import HourGrid, Wind
-from longwind.mcp.aligning.reference import Reference
-from longwind.mcp.screening.breaks import Change, anomalies, best_step, median_of, trend
+from longwind.findings.reviews import CorrectionSwitches
+from longwind.mcp.alignment.grid import HourGrid, Wind
+from longwind.mcp.alignment.reference import Reference
+from longwind.mcp.screening.breaks import LevelChange, anomalies, best_step, median_of, trend
 from longwind.numerics.arrays import Array, moving_mean
 
 MIN_STEP = 0.07
@@ -20,7 +20,9 @@ MIN_SCORE = 5.0
 FAULTY_TRUST = 0.1
 
 
-def correct_drift(references: list[Reference], grid: HourGrid, hours: Array, mends: Mends) -> Iterator[Finding]:
+def correct_drift(
+    references: list[Reference], grid: HourGrid, hours: Array, mends: CorrectionSwitches
+) -> Iterator[Finding]:
     """Shorten a reference that steps, trust one that trends less, and measure how each wanders."""
     levels = np.array([monthly_level(grid, reference.wind.speed) for reference in references])
     if len(references) == 1:
@@ -62,7 +64,7 @@ def _against_others(levels: Array, number: int) -> Array:
     return median_of(np.array(pairs))
 
 
-def _change(series: Array) -> Change | None:
+def _change(series: Array) -> LevelChange | None:
     step = best_step(series)
     if step is None:
         return None
@@ -71,7 +73,7 @@ def _change(series: Array) -> Change | None:
     return change if abs(change.size) > least and change.score > MIN_SCORE else None
 
 
-def _fault(levels: Array, number: int) -> Change | None:
+def _fault(levels: Array, number: int) -> LevelChange | None:
     difference = _against_others(levels, number)
     change = _change(difference)
     if change is None:
@@ -91,7 +93,9 @@ def _drift_evidence(grid: HourGrid, level: Array) -> Evidence:
     return evidence(months, {"yearly mean": 100 * moving_mean(level, 13)}, "Speed anomaly, yearly mean (%)")
 
 
-def _distrust(reference: Reference, change: Change, level: Array, grid: HourGrid, mends: Mends) -> Finding:
+def _distrust(
+    reference: Reference, change: LevelChange, level: Array, grid: HourGrid, mends: CorrectionSwitches
+) -> Finding:
     reference.trend_pct_per_decade = 100 * change.size * 120 / int(np.sum(~np.isnan(level)))
     words = (
         f"Reference '{reference.name}' trends by {reference.trend_pct_per_decade:+.0f}% a decade against "
@@ -106,11 +110,11 @@ def _distrust(reference: Reference, change: Change, level: Array, grid: HourGrid
 def shorten(
     reference: Reference,
     others: list[Reference],
-    step: Change,
+    step: LevelChange,
     level: Array,
     grid: HourGrid,
     hours: Array,
-    mends: Mends,
+    mends: CorrectionSwitches,
     share: float,
 ) -> Iterator[Finding]:
     """Keep the campaign's side of a step. `others` do not share it, and `share` is this one's part of the result."""
@@ -124,9 +128,11 @@ def shorten(
     share_after = float(np.mean(paired >= edges[step.month]))
     if 0.25 < share_after < 0.75:
         cure = "it was given less weight" if others else "the result may be biased: add another reference"
-        doubt_pct = 0.0 if others else abs(size_pct) / 2 * share**0.5
+        uncertainty_pct = 0.0 if others else abs(size_pct) / 2 * share**0.5
         words, action = f"{found}, in the middle of the campaign, so {cure}.", f"{cure.capitalize()}."
-        if mends.allow(finding := replace(finding, message=words, action=action, speed_doubt_pct=doubt_pct)):
+        if mends.allow(
+            finding := replace(finding, message=words, action=action).with_uncertainty(speed_pct=uncertainty_pct)
+        ):
             reference.trust = FAULTY_TRUST
         yield mends.reported(finding)
         return
@@ -136,9 +142,9 @@ def shorten(
     effect_pct = 100 * float(np.expm1(step.size * dropped * (1 if after else -1))) * share
     words = f"{found}, so only its part {'from' if after else 'before'} then counts."
     # With no other to compare, some of a step may be the climate, or the step may be part of a trend.
-    doubt_pct = 0.0 if others else abs(effect_pct) / 4 / share**0.5
+    uncertainty_pct = 0.0 if others else abs(effect_pct) / 4 / share**0.5
     moved = "" if others else f" That moved the mean by about {effect_pct:+.0f}%."
-    finding = replace(finding, message=words + moved, effect_pct=effect_pct, speed_doubt_pct=doubt_pct)
+    finding = replace(finding, message=words + moved, effect_pct=effect_pct).with_uncertainty(speed_pct=uncertainty_pct)
     yield mends.reported(finding)
     if not mends.allow(finding):
         return

@@ -5,17 +5,16 @@ steadily it blows. A fault in the speed leaves those alone, so taking their part
 """
 
 from collections.abc import Iterator
-from dataclasses import replace
 
 import numpy as np
 
 from longwind.findings import Finding
 from longwind.findings.evidence import evidence
-from longwind.findings.reviews import Mends
+from longwind.findings.reviews import CorrectionSwitches
 from longwind.geo.angles import turn, unit_vector
-from longwind.mcp.aligning.grid import HourGrid
-from longwind.mcp.aligning.reference import Reference
-from longwind.mcp.screening.breaks import MIN_SIDE_MONTHS, Change, anomalies, best_step, trend
+from longwind.mcp.alignment.grid import HourGrid
+from longwind.mcp.alignment.reference import Reference
+from longwind.mcp.screening.breaks import MIN_SIDE_MONTHS, LevelChange, anomalies, best_step, trend
 from longwind.mcp.screening.drift import monthly_level, shorten
 from longwind.numerics.arrays import Array, group_means, moving_mean
 
@@ -26,7 +25,9 @@ YEARLY_SIGMA = 0.025  # of the 4 to 6% by which years differ, what their directi
 MAX_STEPS = 3
 
 
-def correct_own_changes(references: list[Reference], grid: HourGrid, hours: Array, mends: Mends) -> Iterator[Finding]:
+def correct_own_changes(
+    references: list[Reference], grid: HourGrid, hours: Array, mends: CorrectionSwitches
+) -> Iterator[Finding]:
     """For changes where the other references are absent, or share them as the nodes of one product do."""
     for _ in range(MAX_STEPS):
         sound = [each for each in references if each.trust == 1]
@@ -70,7 +71,7 @@ def _own_level(reference: Reference, grid: HourGrid) -> Array:
     return level - explained if in_speeds or (left and abs(left.size) < MIN_STEP) else level
 
 
-def _change(level: Array) -> Change | None:
+def _change(level: Array) -> LevelChange | None:
     step = best_step(level)
     if step is None:
         return None
@@ -93,7 +94,7 @@ def _yearly_sigma(level: Array) -> float:
     return float(np.median(np.abs(years[12:] - years[:-12])) / 0.954)  # 0.954 sigma, for normal years
 
 
-def _refutes(other: Array, level: Array, change: Change) -> bool:
+def _refutes(other: Array, level: Array, change: LevelChange) -> bool:
     """Whether another reference covers the change without sharing it. Comparing the two has then had its say."""
     shared = np.where(np.isnan(level), np.nan, other)
     known = ~np.isnan(shared)
@@ -105,7 +106,7 @@ def _refutes(other: Array, level: Array, change: Change) -> bool:
 
 
 def _trend_finding(
-    reference: Reference, level: Array, change: Change, grid: HourGrid, hours: Array, count: int
+    reference: Reference, level: Array, change: LevelChange, grid: HourGrid, hours: Array, count: int
 ) -> Finding:
     months = np.flatnonzero(~np.isnan(level))
     reference.trend_pct_per_decade = 100 * change.size * 120 / len(months)
@@ -125,4 +126,4 @@ def _trend_finding(
         evidence=evidence(calendar, {"yearly mean": 100 * moving_mean(level, 13)}, "Against its own average (%)"),
     )
     # As likely a fault as not. References that share it share the error too, and the budget adds squares.
-    return replace(finding, speed_doubt_pct=abs(bias_pct) / np.sqrt(2 * count))
+    return finding.with_uncertainty(speed_pct=abs(bias_pct) / np.sqrt(2 * count))

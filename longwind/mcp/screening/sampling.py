@@ -6,19 +6,19 @@ import numpy as np
 
 from longwind.findings import Finding
 from longwind.findings.evidence import evidence
-from longwind.findings.reviews import Mends
+from longwind.findings.reviews import CorrectionSwitches
 from longwind.geo.angles import bearing, unit_vector
-from longwind.mcp.aligning.grid import HourGrid, Wind
-from longwind.mcp.aligning.reference import Reference
+from longwind.mcp.alignment.grid import HourGrid, Wind
+from longwind.mcp.alignment.reference import Reference
 from longwind.numerics.arrays import Array, divide, group_means
 
 MIN_SHARE = 0.1  # of its hours; fewer routine gaps cannot bend a mean
 MAX_GAP_HOURS = 18
 COARSE_GAP_HOURS = 6  # up to here the daily cycle is still sampled
-NIGHT_DOUBT_PCT = 1.0
+NIGHT_UNCERTAINTY_PCT = 1.0
 
 
-def fill_routine_gaps(reference: Reference, grid: HourGrid, mends: Mends) -> Iterator[Finding]:
+def fill_routine_gaps(reference: Reference, grid: HourGrid, mends: CorrectionSwitches) -> Iterator[Finding]:
     """Interpolate the hours at which it never reports. Otherwise the long-term mean would be of the others alone."""
     speed = reference.wind.speed
     missing = np.isnan(speed)
@@ -52,7 +52,7 @@ def fill_routine_gaps(reference: Reference, grid: HourGrid, mends: Mends) -> Ite
         reference.name,
         dates[0],
         dates[1],
-        speed_doubt_pct=0.0 if coarse else NIGHT_DOUBT_PCT,
+        speed_uncertainty_pct=0.0 if coarse else NIGHT_UNCERTAINTY_PCT,
         severity="note" if coarse else None,
         evidence=evidence(
             np.arange(24), {"reported": 100 * group_means(1.0 * ~missing, hour)}, "Hours (%)", "Hour (UTC)"

@@ -5,11 +5,11 @@ from collections.abc import Iterator
 import numpy as np
 
 from longwind.findings import Finding
-from longwind.findings.reviews import Mends
+from longwind.findings.reviews import CorrectionSwitches
 from longwind.geo.angles import bearing, mean_turn, turn, unit_vector, wrap
 from longwind.geo.compass import is_narrow, other_scale
-from longwind.mcp.aligning.grid import HourGrid, Wind
-from longwind.mcp.aligning.reference import Reference
+from longwind.mcp.alignment.grid import HourGrid, Wind
+from longwind.mcp.alignment.reference import Reference
 from longwind.mcp.screening.breaks import best_step, median_of
 from longwind.numerics.arrays import Array
 
@@ -20,7 +20,9 @@ MIN_SCORE = 8.0
 MIN_HOURS = 100
 
 
-def correct_vane_scales(references: list[Reference], hours: Array, target: Wind, mends: Mends) -> Iterator[Finding]:
+def correct_vane_scales(
+    references: list[Reference], hours: Array, target: Wind, mends: CorrectionSwitches
+) -> Iterator[Finding]:
     """Directions in radians, in tens of degrees or as an index."""
     for reference in (each for each in references if is_narrow(each.wind.direction[hours])):
         name, wind = reference.name, reference.wind
@@ -32,7 +34,9 @@ def correct_vane_scales(references: list[Reference], hours: Array, target: Wind,
         yield mends.reported(finding)
 
 
-def correct_vane_offsets(references: list[Reference], hours: Array, target: Wind, mends: Mends) -> Iterator[Finding]:
+def correct_vane_offsets(
+    references: list[Reference], hours: Array, target: Wind, mends: CorrectionSwitches
+) -> Iterator[Finding]:
     """Turn a reference whose directions differ from the target's by a large, steady angle."""
     windy = target.speed > target.speed.mean()
     offsets = np.zeros(len(references))
@@ -60,7 +64,9 @@ def correct_vane_offsets(references: list[Reference], hours: Array, target: Wind
         yield Finding("target-vane", words, "target")
 
 
-def correct_vane_steps(references: list[Reference], grid: HourGrid, hours: Array, mends: Mends) -> Iterator[Finding]:
+def correct_vane_steps(
+    references: list[Reference], grid: HourGrid, hours: Array, mends: CorrectionSwitches
+) -> Iterator[Finding]:
     """Undo a turn that starts at some date, which takes at least two other references to pin down."""
     if len(references) < 3:
         return

@@ -3,8 +3,8 @@
 import numpy as np
 
 from longwind.findings import Finding
-from longwind.mcp.aligning.grid import HourGrid
-from longwind.mcp.aligning.reference import Reference
+from longwind.mcp.alignment.grid import HourGrid
+from longwind.mcp.alignment.reference import Reference
 
 SHORT_YEARS = 10
 SLACK_HOURS = 14  # a month that lacks no more than a time zone's worth of hours is full

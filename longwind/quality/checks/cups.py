@@ -10,7 +10,7 @@ import numpy as np
 from longwind.findings import Finding
 from longwind.findings.evidence import evidence
 from longwind.numerics.arrays import Array, weighted_mean
-from longwind.quality.checks.comparing import Departure, daily_difference, find_departure
+from longwind.quality.checks.sensor_difference import Departure, daily_difference, find_departure
 from longwind.quality.checks.units import USUAL_SHEAR
 from longwind.quality.flags import Flag
 from longwind.quality.inspection import Inspection
@@ -159,7 +159,7 @@ class _Comparison:
             start,
             end,
             effect_pct=effect_pct,
-            speed_doubt_pct=doubt_share * abs(effect_pct),
+            speed_uncertainty_pct=doubt_share * abs(effect_pct),
             evidence=self.inspection.by_day(
                 {cups[0].name: 100 * departure.difference}, f"Over {against.split(' of ')[0]} (%)"
             ),
@@ -207,6 +207,6 @@ class _Comparison:
             f"The mean profile has a kink of {100 * size:.0f}% across {around}: its shear exponent goes from "
             f"{exponents[worst]:.2f} to {exponents[worst + 1]:.2f}. Check each cup's calibration and height.",
             levels[worst + 1].cups[0].name,
-            speed_doubt_pct=100 * size / math.sqrt(3),  # any of the three may be the wrong one
+            speed_uncertainty_pct=100 * size / math.sqrt(3),  # any of the three may be the wrong one
             evidence=evidence(np.exp(heights), {"in wind": np.exp(means)}, "Mean speed (m/s)", "Height (m)"),
         )

@@ -54,7 +54,7 @@ def check_icing(inspection: Inspection) -> Iterator[Finding]:
             start,
             end,
             effect_pct=effect_pct,
-            speed_doubt_pct=abs(effect_pct) / 4,  # lighter icing goes unseen
+            speed_uncertainty_pct=abs(effect_pct) / 4,  # lighter icing goes unseen
             severity="note" if abs(effect_pct) < NOTABLE_EFFECT_PCT else None,
             evidence=inspection.by_day({"iced": 24 * inspection.daily(1.0 * iced)}, "Hours a day"),
         )
@@ -148,7 +148,7 @@ def _cold_bias(inspection: Inspection, frost: Array, mild: Array, wind: Array) -
         start,
         end,
         effect_pct=effect_pct,
-        speed_doubt_pct=abs(effect_pct),
+        speed_uncertainty_pct=abs(effect_pct),
         severity="note" if abs(effect_pct) < NOTABLE_EFFECT_PCT else None,
         evidence=inspection.by_day({"in frost": ratios[0], "mild": ratios[1]}, "Over the reference"),
     )
@@ -157,7 +157,7 @@ def _cold_bias(inspection: Inspection, frost: Array, mild: Array, wind: Array) -
         return
     # All of them, and not just the slow ones, which would leave the windy ones and so a bias the other way.
     words = f"{finding.message} That is too much for anything else, so all frosty, humid rows were left out."
-    finding = replace(
-        finding, message=words, action="Left out.", effect_pct=-effect_pct, speed_doubt_pct=-effect_pct / 2
+    finding = replace(finding, message=words, action="Left out.", effect_pct=-effect_pct).with_uncertainty(
+        speed_pct=-effect_pct / 2
     )
     yield inspection.flagged(finding, inspection.of("speed"), frost, Flag.ICING)

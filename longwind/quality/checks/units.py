@@ -49,7 +49,7 @@ def check_speed_unit(inspection: Inspection, accepted: bool) -> Iterator[Finding
         raise SettingNeeded(f"{words} No unit is stated, so list the cups under target.channels, each with its unit.")
     lines = {cup.name: inspection.daily(flags.clean(cup)), witness.name: inspection.daily(witness.speed) * lifted}
     # Most such sites are real ridges, but one that is not is wrong by half.
-    yield Finding("speed-unit", words, "target", speed_doubt_pct=10.0, evidence=inspection.by_day(lines, "Speed"))
+    yield Finding("speed-unit", words, "target", speed_uncertainty_pct=10.0, evidence=inspection.by_day(lines, "Speed"))
 
 
 def check_weather_units(inspection: Inspection, owner: str = "") -> Iterator[Finding]:
@@ -110,7 +110,7 @@ def _pressure_unit(inspection: Inspection, channel: Channel, owner: str) -> Iter
                 f"{found} with no unit stated. That is hPa at {standard_altitude_m(typical):,.0f} m, or mmHg near "
                 "sea level; hPa was assumed. State its unit, or set target.elevation_m."
             )
-            yield Finding("pressure-doubtful", words, channel.name, energy_doubt_pct=10.0, severity="serious")
+            yield Finding("pressure-doubtful", words, channel.name, energy_uncertainty_pct=10.0, severity="serious")
         return
     # Without an elevation, the expected pressure is itself good only to some hundreds of metres.
     tolerance = PRESSURE_TOLERANCE * (1 if inspection.elevation_m is not None else 3)

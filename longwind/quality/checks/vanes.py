@@ -7,7 +7,7 @@ import numpy as np
 from longwind.findings import Finding
 from longwind.geo.angles import mean_turn, turn, wrap
 from longwind.numerics.arrays import Array
-from longwind.quality.checks.comparing import daily_difference, find_departure
+from longwind.quality.checks.sensor_difference import daily_difference, find_departure
 from longwind.quality.flags import Flag
 from longwind.quality.inspection import Inspection
 from longwind.quality.sensors import height_gap, neighbours

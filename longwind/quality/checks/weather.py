@@ -112,7 +112,7 @@ def _drift(inspection: Inspection, channel: Channel, theirs: Array) -> Iterator[
         words = (
             f"{found}. That is too much of the time to tell which level is right; P50 may be {-effect_pct:+.1f}% off."
         )
-        yield replace(finding, message=words, action=NAMED, energy_doubt_pct=abs(effect_pct))
+        yield replace(finding, message=words, action=NAMED).with_uncertainty(energy_pct=abs(effect_pct))
 
 
 def _altitude(inspection: Inspection, channel: Channel, elevation_m: float) -> Iterator[Finding]:
@@ -126,7 +126,9 @@ def _altitude(inspection: Inspection, channel: Channel, elevation_m: float) -> I
     effect_pct = 100 * ((expected / typical) ** ENERGY_PER_DENSITY - 1)
     if elevation_m >= MIN_ELEVATION_M and typical > max(SEA_LEVEL_HPA[0], expected + 20) and typical < SEA_LEVEL_HPA[1]:
         words = f"{found}. It was taken as reduced to sea level, and brought back to the site's elevation."
-        finding = Finding("sea-level-pressure", words, channel.name, p50_effect_pct=effect_pct, energy_doubt_pct=0.5)
+        finding = Finding(
+            "sea-level-pressure", words, channel.name, p50_effect_pct=effect_pct, energy_uncertainty_pct=0.5
+        )
         yield inspection.corrected(finding, channel, values * expected / standard_pressure_hpa(0))
     elif abs(typical / expected - 1) > PRESSURE_TOLERANCE:
         words = (
@@ -138,7 +140,7 @@ def _altitude(inspection: Inspection, channel: Channel, elevation_m: float) -> I
             words,
             channel.name,
             p50_effect_pct=effect_pct,
-            energy_doubt_pct=abs(effect_pct) / 2**0.5,
+            energy_uncertainty_pct=abs(effect_pct) / 2**0.5,
         )
 
 

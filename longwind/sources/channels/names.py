@@ -12,6 +12,7 @@ from longwind.sources.channels.units import (
     spelling,
 )
 from longwind.sources.record import Channel, Quantity
+from longwind.units import FOOT_M
 
 _STD = r"std\.?\s*dev\.?|standard.?deviation|stdev|stdv|stde?|s.?dev|st.dev|deviation|sigma|dispersion"
 _STD += r"|(?<![a-z])sd(?![a-z])|(?<=\dm[nsew])sd$|(?<=\dm)sd$"
@@ -93,6 +94,6 @@ def _plausible(quantity: Quantity, unit: str) -> bool:
 
 def _height(name: str) -> float | None:
     if match := _HEIGHT.search(name):
-        return float(match[1].replace(",", ".")) * (1.0 if match[2] == "m" else 0.3048) or None
+        return float(match[1].replace(",", ".")) * (1.0 if match[2] == "m" else FOOT_M) or None
     bare = _BARE_HEIGHT.findall(name)
     return float(bare[0]) if len(bare) == 1 and 10 <= float(bare[0]) <= 400 else None

@@ -8,16 +8,17 @@ import numpy as np
 from longwind.errors import SettingNeeded
 from longwind.numerics.arrays import Array
 from longwind.sources.record import Column
+from longwind.units import FOOT_M, KNOT_MS, MILE_PER_HOUR_MS
 
 _SPEED = {
     1.0: (
         "m/s ms-1 ms^-1 m_s-1 m_s m/second metre/second meter/second metres/sec meters/sec ms⁻¹ m/sec mps ms "
         "metres/second meters/second meterspersecond metrespersecond"
     ),
-    1852 / 3600: "kn kt kts knts knt knot knots",
+    KNOT_MS: "kn kt kts knts knt knot knots",
     1 / 3.6: "km/h kmh kph kmph km/hr kmh-1 km/u km_h km/hour kilometers/hour kilometres/hour",
-    0.44704: "mph mp/h mi/h miles/hour mile/hour mi/hr milesperhour",
-    0.3048: "ft/s fps feet/second ft/sec",
+    MILE_PER_HOUR_MS: "mph mp/h mi/h miles/hour mile/hour mi/hr milesperhour",
+    FOOT_M: "ft/s fps feet/second ft/sec",
     0.1: "0.1m/s dm/s",
     0.01: "cm/s",
 }

@@ -13,8 +13,8 @@ from longwind.sources.registry import Source
 from longwind.sources.tables.facts import position
 from longwind.sources.tables.layout import find_series, read_stamps
 from longwind.sources.tables.sheet import Sheet, spaced
+from longwind.units import KNOT_MS
 
-KNOT_MS = 1852 / 3600
 METRIC_UNIT_IDS = (0, 1)  # 3 and 4 are knots
 
 

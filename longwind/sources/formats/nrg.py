@@ -12,6 +12,7 @@ from longwind.sources.record import Channel, Table
 from longwind.sources.registry import Source
 from longwind.sources.tables.layout import find_series
 from longwind.sources.tables.numbers import parse_number
+from longwind.units import FOOT_M
 
 
 class Nrg(Source):
@@ -38,7 +39,7 @@ class Nrg(Source):
             named = re.search(r"(\d+(?:\.\d+)?) ?(m|ft)(?![a-z])", f"{label or ''}") or re.search(
                 r"(?<![\d.])(\d+(?:\.\d+)?)(m)\s*$", facts.get("description", "")
             )
-            height = float(named[1]) * (0.3048 if named[2] == "ft" else 1) if named else None
+            height = float(named[1]) * (FOOT_M if named[2] == "ft" else 1) if named else None
             height = (height if label else None) or _number(facts.get("height")) or height or None
             return replace(found[0], name=name, height_m=height, boom_deg=_number(facts.get("bearing"))), unit
 

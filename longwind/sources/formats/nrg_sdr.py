@@ -10,6 +10,7 @@ from longwind.sources.options import ReadOptions
 from longwind.sources.record import Channel, Table
 from longwind.sources.registry import Source
 from longwind.sources.tables.layout import find_series
+from longwind.units import FOOT_M
 
 _SETTING = re.compile(r'\W*(channel #|description|height|units)[\s,;|"]*(.*?)[\s,;|"]*$', re.I)
 
@@ -44,7 +45,7 @@ class NrgSdr(Source):
             )
             found = None if "vert" in description else detect(f"ch{match[1]} {kind} {match[2]}", unit)
             height = re.match(r"(\d+(?:[.,]\d+)?)\s*(f?)", facts.get("height", "").lower())
-            height_m = float(height[1].replace(",", ".")) * (0.3048 if height[2] else 1) if height else None
+            height_m = float(height[1].replace(",", ".")) * (FOOT_M if height[2] else 1) if height else None
             return found and (replace(found[0], name=name, height_m=height_m or None), unit)
 
         table = series_table(sheet, times, options, channel)

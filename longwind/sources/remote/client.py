@@ -9,7 +9,7 @@ from typing import Any
 
 import httpx
 
-from longwind.errors import LongwindError, PassingFault
+from longwind.errors import LongwindError, TransientError
 
 ATTEMPTS = 4
 BACKOFF_SECONDS = 2.0
@@ -27,7 +27,7 @@ class ServiceError(LongwindError):
     """The service is down, or refuses the request."""
 
 
-class ServiceDown(ServiceError, PassingFault):
+class ServiceDown(ServiceError, TransientError):
     """It may answer later."""
 
 

@@ -8,6 +8,7 @@ from longwind.sources.channels.units import SPEED_UNITS, spelling
 from longwind.sources.tables.numbers import parse_number
 from longwind.sources.tables.sheet import Sheet
 from longwind.time.zones import parse_zone, stated_zone
+from longwind.units import FOOT_M
 
 _GAP = r"[ \t:=,;\"|]*"
 _NUMBER = r"[+-]?\d+(?:\.\d+|,\d+(?![\d.]*,))?"
@@ -73,7 +74,7 @@ def stated_height_m(sheet: Sheet) -> float | None:
     if len(heights) != 1:
         return None
     number, feet = heights.pop()
-    return float(number.replace(",", ".")) * (0.3048 if feet else 1) or None
+    return float(number.replace(",", ".")) * (FOOT_M if feet else 1) or None
 
 
 def stated_speed_unit(sheet: Sheet) -> str | None:

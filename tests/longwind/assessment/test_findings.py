@@ -181,7 +181,7 @@ def test_a_step_that_no_other_reference_can_show_shortens_the_window(references)
 
 def test_a_lone_references_trend_is_named():
     summary = assessed(references={"a": scaled(A, "speed_50m", np.linspace(1.5, 1, len(A)))})
-    assert found(summary, "reference-own-trend").speed_doubt_pct > 5
+    assert found(summary, "reference-own-trend").speed_uncertainty_pct > 5
 
 
 def test_hubs_in_a_layout_carry_the_shears_uncertainty(tmp_path):

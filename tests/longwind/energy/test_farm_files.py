@@ -4,10 +4,10 @@ import numpy as np
 import pytest
 
 from longwind import LongwindError
-from longwind.energy.building import build_farm
+from longwind.energy.farm_setup import build_farm
 from longwind.energy.pywake_import import undoing_pywake_patches
 from longwind.energy.settings import FarmSettings
-from longwind.energy.turbines.reading import Choice, read_turbine_file
+from longwind.energy.turbines.turbine_file import CurveChoice, read_turbine_file
 from longwind.geo import Position
 from longwind.sources import SourceFile
 
@@ -27,7 +27,7 @@ def test_a_wtg_file_reads_as_pywake_reads_it():
 
     path = Path(examples.__file__).with_name("NEG-Micon-2750.wtg")
     ours, theirs = (
-        read_turbine_file(SourceFile(path.name, path.read_bytes()), Choice()),
+        read_turbine_file(SourceFile(path.name, path.read_bytes()), CurveChoice()),
         WindTurbines.from_WAsP_wtg(str(path)),
     )
     speed = np.arange(4.5, 25)
@@ -41,7 +41,7 @@ def test_a_wtg_file_reads_as_pywake_reads_it():
     [CURVE, "Rotor diameter: 90\nWind Speed [m/s];Power [MW];Ct\n25;2,0;0,1\n3;0;0,8\n8;0,9;0,8\n13;2,0;0,4\n26;0;0\n"],
 )
 def test_a_csv_curve_in_any_spelling(text):
-    turbine = read_turbine_file(SourceFile("curve.csv", text.encode()), Choice())
+    turbine = read_turbine_file(SourceFile("curve.csv", text.encode()), CurveChoice())
     assert turbine.diameter_m == 90
     assert list(turbine.power(np.array([2, 5.5, 25, 25.5]))) == [0, 450, 2000, 0]
 
@@ -77,7 +77,7 @@ def test_an_impossible_farm_is_refused(layout, curve, words):
 
 def test_a_row_of_units_under_a_curves_names_is_obeyed():
     text = "# diameter_m: 90\nspeed,power,ct\nm/s,MW,-\n3,0,0.8\n8,0.9,0.8\n13,2,0.4\n"
-    assert read_turbine_file(SourceFile("curve.csv", text.encode()), Choice()).rated_kw == 2000
+    assert read_turbine_file(SourceFile("curve.csv", text.encode()), CurveChoice()).rated_kw == 2000
 
 
 def test_a_layout_takes_spaces_for_underscores_and_leaves_out_a_total():

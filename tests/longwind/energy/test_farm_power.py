@@ -5,15 +5,15 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from longwind.energy.building import grid_positions
 from longwind.energy.farm import Farm
+from longwind.energy.farm_setup import grid_positions
 from longwind.energy.inflow import Inflow
+from longwind.energy.power_table import PowerTable
 from longwind.energy.pywake_import import undoing_pywake_patches
-from longwind.energy.settings import Grid
-from longwind.energy.table import PowerTable
+from longwind.energy.settings import GridLayout
 from longwind.energy.turbines.catalogue import CUBIC
 from longwind.energy.turbines.turbine import Turbine
-from longwind.energy.wakes import Flow
+from longwind.energy.wakes import WakeSimulation
 from tests.weather import region
 
 GE = CUBIC["ge-2.5xl-cubic"]
@@ -56,7 +56,7 @@ def test_one_wake_in_closed_form(model, deficit):
 @pytest.mark.parametrize("model", MODELS)
 def test_the_table_agrees_with_pywake_hour_by_hour(model):
     farm = scattered(0)
-    direct = Flow(farm, Inflow.steady(farm.speed_up), model).in_time(DIRECTION, SPEED)
+    direct = WakeSimulation(farm, Inflow.steady(farm.speed_up), model).in_time(DIRECTION, SPEED)
     gross, waked = power(farm, model)
     assert waked.sum() == pytest.approx(direct.sum(), rel=0.002)
     assert waked.sum() < 0.99 * gross.sum()
@@ -111,5 +111,5 @@ def test_the_order_of_turbines_and_hours_changes_nothing(order):
 
 
 def test_a_grids_rows_stand_across_the_wind_that_it_faces():
-    x, y = grid_positions(Grid(rows=2, columns=2, facing_deg=270), 100)
+    x, y = grid_positions(GridLayout(rows=2, columns=2, facing_deg=270), 100)
     assert sorted(zip(x.round(), y.round(), strict=True)) == [(-400, -250), (-400, 250), (400, -250), (400, 250)]

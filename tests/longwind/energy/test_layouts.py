@@ -5,7 +5,7 @@ import pytest
 from pyproj import Geod, Transformer
 
 from longwind import LongwindError
-from longwind.energy.building import build_farm
+from longwind.energy.farm_setup import build_farm
 from longwind.energy.settings import FarmSettings
 from longwind.errors import SettingNeeded
 from longwind.geo import Position

@@ -8,9 +8,9 @@ import pytest
 
 from longwind.energy.farm import Farm
 from longwind.energy.losses.cascade import cascade
-from longwind.energy.losses.hours import Hours
+from longwind.energy.losses.hours import HourlyWeather
 from longwind.energy.losses.settings import FLAT, Losses
-from longwind.energy.table import PowerTable
+from longwind.energy.power_table import PowerTable
 from longwind.energy.turbines.turbine import Turbine
 from longwind.geo import Position
 
@@ -24,7 +24,7 @@ NO_FLAT = {f"{name}_pct": 0 for name in FLAT}
 def run(speed, losses, *, count=1, model="none", start="2020-01-31 21:00", direction=0.0, **weather):
     index = pd.date_range(start, periods=len(speed), freq="h", tz="UTC")
     arrays = {name: np.array(each, float) if isinstance(each, list) else each for name, each in weather.items()}
-    hours = Hours(index, np.array(speed, float), np.broadcast_to(direction, len(speed)) * 1.0, 1.225, **arrays)
+    hours = HourlyWeather(index, np.array(speed, float), np.broadcast_to(direction, len(speed)) * 1.0, 1.225, **arrays)
     table = PowerTable.build(Farm.uniform(RAMP, 300.0 * np.arange(count), np.zeros(count), 80), model)
     return cascade(table, hours, Losses(**NO_FLAT | losses))
 

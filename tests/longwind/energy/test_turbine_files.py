@@ -4,7 +4,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from longwind import LongwindError
-from longwind.energy.turbines.reading import Choice, read_turbine_file
+from longwind.energy.turbines.turbine_file import CurveChoice, read_turbine_file
 from longwind.sources import SourceFile
 
 SPEED = np.arange(3, 26.0)
@@ -21,7 +21,7 @@ def table(header, *columns, top="", separator=","):
 
 
 def read(text, **choice):
-    return read_turbine_file(SourceFile("t", text.encode()), Choice(**choice))
+    return read_turbine_file(SourceFile("t", text.encode()), CurveChoice(**choice))
 
 
 def wtg(*tables):

@@ -5,11 +5,11 @@ from scipy import integrate, stats
 
 from longwind.energy.budget import P99_OVER_P90, WindUncertainty
 from longwind.energy.farm import Farm
-from longwind.energy.losses.hours import Hours
+from longwind.energy.losses.hours import HourlyWeather
 from longwind.energy.losses.settings import Losses
-from longwind.energy.production import produce
+from longwind.energy.power_table import PowerTable
+from longwind.energy.production import compute_production
 from longwind.energy.settings import Assumptions
-from longwind.energy.table import PowerTable
 from longwind.energy.turbines.catalogue import CUBIC
 from longwind.geo.angles import Sectors
 from longwind.schema.jsonable import plain
@@ -24,7 +24,9 @@ def figures(series=SERIES, count=2, density=1.225, sectors=12):
     table = PowerTable.build(Farm.uniform(GE, 500.0 * np.arange(count), np.zeros(count), 80))
     wind = WindUncertainty(2.0, 0.0, "measured", annual_means(series["speed"]))
     return plain(
-        produce(table, Hours.of(series, density), "test", wind, Sectors.of(sectors), Losses(), Assumptions()).figures
+        compute_production(
+            table, HourlyWeather.of(series, density), "test", wind, Sectors.of(sectors), Losses(), Assumptions()
+        ).figures
     )
 
 

@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 from scipy import integrate
 
 import longwind
-from longwind.height.lifting import Column
+from longwind.height.extrapolation import MeasuredProfile
 from longwind.height.rotor import rotor_wind
 from tests.weather import region
 
@@ -61,7 +61,7 @@ def test_a_gap_in_a_lower_level_loses_no_row():
 def test_the_rotor_equivalent_speed_is_the_integral_over_the_disc():
     heights = np.arange(40.0, 161, 10)
     speeds = levels(lambda z: (z / 100) ** 0.5, heights).to_numpy().T
-    column = Column(heights, speeds, WIND["direction"].to_numpy(), WIND.index.hour.to_numpy())
+    column = MeasuredProfile(heights, speeds, WIND["direction"].to_numpy(), WIND.index.hour.to_numpy())
     vanes = {40.0: np.full(len(WIND), 350.0), 160.0: np.full(len(WIND), 20.0)}
 
     def strip(s):

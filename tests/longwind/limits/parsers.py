@@ -9,11 +9,11 @@ import numpy as np
 import pandas as pd
 
 import longwind
-from longwind.assessment.ingesting import read_source
+from longwind.assessment.ingestion import read_source
 from longwind.assessment.inputs import Inputs, companion_files, turbine_places
-from longwind.energy.building import build_farm, farm_files
+from longwind.energy.farm_setup import build_farm, farm_files
+from longwind.energy.power_table import PowerTable
 from longwind.energy.settings import FarmSettings
-from longwind.energy.table import PowerTable
 from longwind.geo import Position
 from longwind.quality.cleaning_log import flag_log, read_log
 from longwind.quality.flags import Flags

@@ -6,7 +6,7 @@ import pytest
 
 from longwind import LongwindError, long_term
 from longwind.geo.angles import turn
-from longwind.mcp.combining.weights import zhang_weights
+from longwind.mcp.ensemble.weights import zhang_weights
 from longwind.mcp.metrics import power_density
 from longwind.mcp.settings import DirectionModel
 from tests.weather import region

@@ -5,7 +5,7 @@ import pytest
 from scipy import stats
 
 from longwind import LongwindError
-from longwind.mcp.aligning.grid import Wind
+from longwind.mcp.alignment.grid import Wind
 from longwind.mcp.methods import make_method
 from longwind.mcp.methods.base import Sample
 from longwind.mcp.methods.rbf_ga import evolve

@@ -7,9 +7,9 @@ import numpy as np
 import pytest
 
 from longwind import LongwindError
-from longwind.errors import PassingFault
+from longwind.errors import TransientError
 from longwind.sources.remote import Request, cds, client, service_named
-from longwind.sources.remote.fetching import fetch
+from longwind.sources.remote.incremental_fetch import fetch
 from longwind.sources.remote.jobs import waiting_at_most
 from storage.ingestion import StoredChunks
 from storage.store import Store
@@ -48,7 +48,7 @@ def test_a_long_queue_gets_one_job_a_year_and_a_later_run_collects_them(server, 
     for _ in range(2):
         with pytest.raises(LongwindError, match=r"queue.*next run collects") as refusal:
             get(date(2010, 1, 1), date(2012, 12, 31))
-        assert not isinstance(refusal.value, PassingFault)  # which Prefect would wait for twice more
+        assert not isinstance(refusal.value, TransientError)  # which Prefect would wait for twice more
     server.is_busy = False
     record = get(date(2010, 1, 1), date(2012, 12, 31))
     np.testing.assert_allclose(record.frame[record.of("speed")[0].name], WIND["speed"], atol=1e-5)
@@ -95,7 +95,7 @@ def test_a_job_that_fails_gives_its_reason_and_is_not_submitted_again_at_once(se
 
 def test_an_outage_while_asking_about_a_job_does_not_lose_it(server, get):
     server.faults = [503] * client.ATTEMPTS
-    with pytest.raises(PassingFault):
+    with pytest.raises(TransientError):
         get()
     assert len(get().frame) == 365 * 24 and len(server.posts) == 1
 

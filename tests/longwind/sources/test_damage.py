@@ -6,7 +6,7 @@ import pytest
 
 from longwind import LongwindError
 from longwind.sources import ReadOptions, SourceFile
-from longwind.sources.reading import read_files
+from longwind.sources.reader import read_files
 from tests.damage import corrupted, cut, shuffled
 from tests.longwind.sources.samples import SAMPLES, ZONELESS
 

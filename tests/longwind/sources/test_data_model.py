@@ -3,7 +3,7 @@ import json
 import numpy as np
 import pandas as pd
 
-from longwind.assessment.ingesting import read_source
+from longwind.assessment.ingestion import read_source
 from longwind.site.model import Target
 
 

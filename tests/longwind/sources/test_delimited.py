@@ -13,7 +13,7 @@ from hypothesis import strategies as st
 from longwind import LongwindError
 from longwind.sources import ReadOptions, SourceFile, read
 from longwind.sources.channels.names import detect
-from longwind.sources.reading import read_files
+from longwind.sources.reader import read_files
 
 RNG = np.random.default_rng(0)
 WIND = pd.DataFrame(

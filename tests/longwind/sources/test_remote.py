@@ -14,7 +14,7 @@ import xarray as xr
 
 from longwind import LongwindError
 from longwind.sources.remote import Request, budget, client, open_meteo, service_named
-from longwind.sources.remote.fetching import fetch
+from longwind.sources.remote.incremental_fetch import fetch
 from storage.ingestion import StoredChunks
 from storage.store import Store
 from tests.services import serving

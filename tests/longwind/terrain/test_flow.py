@@ -9,9 +9,9 @@ from hypothesis import strategies as st
 from scipy import integrate
 
 import longwind
-from longwind.terrain.flow import LinearFlow
-from longwind.terrain.grid import Grid
-from longwind.terrain.models import Hills
+from longwind.terrain.flow_model import HillFlowModel
+from longwind.terrain.grid import RegularGrid
+from longwind.terrain.linear_flow import LinearFlow
 from longwind.terrain.points import Points
 
 AXIS = np.arange(-6000.0, 6001, 40)
@@ -42,7 +42,9 @@ def test_a_bell_shaped_ridge():
 
 
 def test_wind_turns_to_cross_a_ridge_more_squarely():
-    disturbance = LinearFlow(Grid(AXIS, AXIS, 40 / (1 + (X / 400) ** 2)), ROUGHNESS_M).at(*np.array([[0.0], [0], [60]]))
+    disturbance = LinearFlow(RegularGrid(AXIS, AXIS, 40 / (1 + (X / 400) ** 2)), ROUGHNESS_M).at(
+        *np.array([[0.0], [0], [60]])
+    )
     across = disturbance.speed_up(270.0)  # only the part across the ridge is sped up
     assert disturbance.turning_deg(225.0) == pytest.approx(np.degrees(np.arctan(across)) - 45, abs=1e-3)
 
@@ -68,5 +70,5 @@ def test_the_order_of_the_axes_does_not_matter_and_bad_ground_is_refused():
 
 
 def test_the_ruggedness_of_a_cone():
-    cone = Hills("cone", Grid(AXIS, AXIS, np.maximum(700 - 0.5 * np.hypot(X, Y), 0)), ROUGHNESS_M)
+    cone = HillFlowModel("cone", RegularGrid(AXIS, AXIS, np.maximum(700 - 0.5 * np.hypot(X, Y), 0)), ROUGHNESS_M)
     assert cone.ruggedness_pct(Points(["top"], *np.zeros((3, 1)))) == pytest.approx(100 * 1400 / 3500, abs=1.5)

@@ -7,8 +7,8 @@ import numpy as np
 from longwind.findings import Finding
 from longwind.findings.evidence import evidence
 from longwind.geo.angles import unit_vector
-from longwind.mcp.aligning.grid import HourGrid, Wind
-from longwind.mcp.aligning.reference import Reference
+from longwind.mcp.alignment.grid import HourGrid, Wind
+from longwind.mcp.alignment.reference import Reference
 from longwind.numerics.arrays import Array, moving_mean, weighted_mean
 from longwind.time.series import WEEK_HOURS
 
@@ -54,7 +54,7 @@ def find_level_step(references: list[Reference], grid: HourGrid, hours: Array, t
         date,
         f"{grid.index[hours[-1]]:%Y-%m-%d}",
         effect_pct=step_pct * share,
-        speed_doubt_pct=abs(step_pct) * float(np.hypot(share, 1 - share) / np.sqrt(2)),
+        speed_uncertainty_pct=abs(step_pct) * float(np.hypot(share, 1 - share) / np.sqrt(2)),
         evidence=evidence(dates, {"by week": 100 * ratio, "step": 100 * levels}, "Over the references (%)"),
     )
 

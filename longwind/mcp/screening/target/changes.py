@@ -4,10 +4,10 @@ import numpy as np
 
 from longwind.findings import Finding
 from longwind.findings.evidence import evidence
-from longwind.findings.reviews import Mends
+from longwind.findings.reviews import CorrectionSwitches
 from longwind.geo.angles import turn, unit_vector, wrap
-from longwind.mcp.aligning.grid import HourGrid, Wind
-from longwind.mcp.aligning.reference import Reference
+from longwind.mcp.alignment.grid import HourGrid, Wind
+from longwind.mcp.alignment.reference import Reference
 from longwind.mcp.screening.clock import MAX_LAG_HOURS
 from longwind.numerics.arrays import Array, moving_mean, shifted, zero_gaps
 
@@ -19,7 +19,7 @@ MIN_JUMP_SCORE = 6.0
 
 
 def correct_vane_turn(
-    references: list[Reference], grid: HourGrid, target: Wind, mends: Mends
+    references: list[Reference], grid: HourGrid, target: Wind, mends: CorrectionSwitches
 ) -> tuple[Wind, list[Finding]]:
     """`target` lies on the whole grid."""
     hours = np.flatnonzero(target.speed > np.nanmedian(target.speed))
@@ -90,7 +90,7 @@ def _odd_period(vectors: Array) -> Array:
 
 
 def correct_clock_jump(
-    references: list[Reference], grid: HourGrid, target: Wind, mends: Mends
+    references: list[Reference], grid: HourGrid, target: Wind, mends: CorrectionSwitches
 ) -> tuple[Wind, list[Finding]]:
     """A logger that was set to another zone half-way. `target` lies on the whole grid."""
     hours = np.flatnonzero(~np.isnan(target.speed))

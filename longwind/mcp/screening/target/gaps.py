@@ -7,8 +7,8 @@ from scipy.special import erfcx
 
 from longwind.findings import Finding
 from longwind.findings.evidence import evidence
-from longwind.mcp.aligning.grid import HourGrid, Wind
-from longwind.mcp.aligning.reference import Reference
+from longwind.mcp.alignment.grid import HourGrid, Wind
+from longwind.mcp.alignment.reference import Reference
 from longwind.numerics.arrays import Array, divide
 
 MAX_GAP_HOURS = 48  # longer ones outlast the weather that began them
@@ -17,7 +17,7 @@ MIN_SCORE = 6.0
 MIN_EDGE_SIGMAS = 0.7  # how far the wind beside the gaps lies from the usual
 MIN_EFFECT_PCT = 0.3
 THIN_HOUR_SHARE = 0.5  # of the fullest hour of the day
-UNSEEN_HOURS_DOUBT_PCT = 10.0  # of the speed in hours that were hardly measured, as a daily cycle's usual size
+UNSEEN_HOURS_UNCERTAINTY_PCT = 10.0  # of the speed in hours that were hardly measured, as a daily cycle's usual size
 
 
 def find_selective_gaps(references: list[Reference], grid: HourGrid, hours: Array, target: Wind) -> Iterator[Finding]:
@@ -40,7 +40,7 @@ def _by_hour(hour: Array, start: str, end: str) -> Iterator[Finding]:
         "target",
         start,
         end,
-        speed_doubt_pct=UNSEEN_HOURS_DOUBT_PCT * float(missing),
+        speed_uncertainty_pct=UNSEEN_HOURS_UNCERTAINTY_PCT * float(missing),
         evidence=evidence(np.arange(24), {"measured": counts}, "Hours with data", "Hour (UTC)"),
     )
 
@@ -80,6 +80,6 @@ def _by_wind(reference: Reference, hours: Array, speed: Array, start: str, end: 
         start,
         end,
         effect_pct=bias_pct,
-        speed_doubt_pct=abs(bias_pct),
+        speed_uncertainty_pct=abs(bias_pct),
         evidence=evidence(np.arange(len(followed)), {"followed by a gap": followed}, "Hours (%)", "Speed (m/s)"),
     )

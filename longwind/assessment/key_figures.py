@@ -1,0 +1,22 @@
+"""The key figures of each kind of version, computed afresh."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from longwind.assessment import pipeline
+from longwind.assessment.inputs import Inputs
+from longwind.assessment.runner import PLAIN_CALLS
+from longwind.assessment.scenarios import ScenarioOptions, choose_scenarios
+from longwind.assessment.study import try_methods
+from longwind.numerics.threads import single_threaded
+
+Figures = dict[str, float]
+
+
+def recomputed(kind: str, inputs: Inputs, options: Mapping[str, Any]) -> Figures:
+    if kind == "study":
+        with single_threaded():
+            return try_methods(inputs, PLAIN_CALLS).key_figures
+    if kind == "scenarios":
+        return choose_scenarios(inputs, ScenarioOptions(**options), PLAIN_CALLS).days.key_figures
+    return pipeline.assess(inputs).summary.key_figures

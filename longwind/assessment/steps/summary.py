@@ -1,0 +1,173 @@
+"""Everything that the steps made, as one summary."""
+
+import calendar
+from collections.abc import Iterator
+from dataclasses import fields, replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from longwind.assessment.inputs import Inputs, turbine_places
+from longwind.assessment.result import AssessmentResult
+from longwind.assessment.steps.energy_yield import EnergyYield, wind_uncertainty
+from longwind.assessment.steps.flow_model import WindField, resource_grid
+from longwind.assessment.steps.realisation import Realisation
+from longwind.assessment.steps.validation import AdmittedReferences, ValidatedTarget, unmet
+from longwind.assessment.summary import (
+    Advice,
+    CampaignSummary,
+    Component,
+    Fallback,
+    MethodSummary,
+    ReferenceSummary,
+    Summary,
+    WindSummary,
+)
+from longwind.conditions.classes import Conditions
+from longwind.energy.settings import Assumptions
+from longwind.energy.summary import Option
+from longwind.findings import Finding, alarms, importance
+from longwind.findings.reviews import reviewed, unused_reviews
+from longwind.mcp.result import LongTermResult
+from longwind.quality.campaign import Campaign
+from longwind.rules.outputs import result_contract, series_contract
+from longwind.rules.rule import Validator
+from longwind.site.model import BASE_CASE
+
+MIN_MONTH_HOURS = 168  # with less than a week of it, a calendar month counts as unseen
+
+
+def summarise(
+    inputs: Inputs,
+    target: ValidatedTarget,
+    campaign: Campaign,
+    admitted: AdmittedReferences,
+    result: LongTermResult,
+    climate: xr.Dataset,
+    mapped: WindField | None,
+    realised: Realisation,
+    yields: dict[str, EnergyYield],
+    conditions: Conditions,
+) -> AssessmentResult:
+    energy = yields.get(BASE_CASE)
+    findings = inputs.findings + target.findings + admitted.findings + campaign.findings + result.findings
+    findings += realised.findings + (mapped.findings if mapped else ())
+    findings += (*energy.findings, *_only_of_alternatives(yields)) if energy else ()
+    summary = Summary(
+        site=inputs.site.name,
+        warnings=(),
+        findings=findings,
+        wind=_wind(inputs, campaign, result, climate),
+        campaign=_campaign(campaign, result),
+        references=_references(inputs, admitted, result),
+        method=_method(result),
+        energy=energy.production.figures if energy else None,
+        flow=replace(mapped.summary, turbines=energy.placed.turbines if energy else ()) if mapped else None,
+        rotor=energy.placed.rotor if energy else None,
+        conditions=conditions,
+        alternatives=_side_by_side(yields),
+        contracts=target.outcomes + admitted.outcomes + (mapped.outcomes if mapped else ()),
+    )
+    power = energy.production.power if energy else None
+    lifelike = realised.wind
+    if lifelike is not None and energy:
+        lifelike = lifelike.join(energy.realised_power)
+    turbines = turbine_places(energy.farm) if energy else None
+    atlas = resource_grid(inputs, mapped, result, turbines) if mapped else None
+    return AssessmentResult(summary, inputs, campaign, admitted, result, climate, power, atlas, lifelike)
+
+
+def validate_outputs(assessment: AssessmentResult, judge: Validator) -> AssessmentResult:
+    """The last findings are its own, so this is where the site file's reviews are applied."""
+    summary = assessment.summary
+    outcomes = (*judge(series_contract(assessment.series)), *judge(result_contract(summary)))
+    findings = tuple({each.message: each for each in summary.findings + unmet(outcomes, "result")}.values())
+    reviews = assessment.inputs.site.accept
+    findings = reviewed((*findings, *unused_reviews(findings, reviews)), reviews)
+    ranked = sorted((_with_p50_effect(each, summary) for each in findings), key=importance)
+    checked = replace(
+        summary, warnings=tuple(alarms(findings)), findings=tuple(ranked), contracts=summary.contracts + outcomes
+    )
+    return replace(assessment, summary=checked)
+
+
+def _side_by_side(yields: dict[str, EnergyYield]) -> tuple[Option, ...]:
+    figures = {case: each.production.figures for case, each in yields.items()}
+    return tuple(Option.of(case, each, figures[BASE_CASE]) for case, each in figures.items() if len(figures) > 1)
+
+
+def _only_of_alternatives(yields: dict[str, EnergyYield]) -> Iterator[Finding]:
+    known = {each.message for each in yields[BASE_CASE].findings}
+    for case, energy in yields.items():
+        for finding in (each for each in energy.findings if each.message not in known):
+            yield replace(finding, message=f"Alternative '{case}': {finding.message}", p50_effect_pct=None)
+
+
+def _with_p50_effect(finding: Finding, summary: Summary) -> Finding:
+    if summary.energy is None or finding.effect_pct is None:
+        return finding if summary.energy else replace(finding, p50_effect_pct=None)
+    return replace(finding, p50_effect_pct=finding.effect_pct * summary.energy.sensitivity)
+
+
+def _wind(inputs: Inputs, campaign: Campaign, result: LongTermResult, climate: xr.Dataset) -> WindSummary:
+    known = wind_uncertainty(
+        campaign, result, np.array([campaign.height_m or 1.0]), campaign.findings + result.findings
+    )
+    assumed = inputs.site.farm.uncertainty if inputs.site.farm else Assumptions()
+    return WindSummary(
+        height_m=campaign.height_m,
+        measured_mean_ms=float(campaign.hourly["speed"].dropna().mean()),
+        long_term_mean_ms=result.mean_speed,
+        uncertainty_pct=100 * result.uncertainty,
+        total_uncertainty_pct=known.total_pct(assumed.measurement_pct),
+        weibull_k=float(climate["weibull_k"]),
+        weibull_c_ms=float(climate["weibull_c"]),
+        long_term_start=result.window[0],
+        long_term_end=result.window[1],
+        annual_means_ms={f"{start:%Y-%m}": mean for start, mean in known.annual_means.items()},
+    )
+
+
+def _campaign(campaign: Campaign, result: LongTermResult) -> CampaignSummary:
+    measured = campaign.hourly["speed"].dropna()
+    return CampaignSummary(
+        start=measured.index[0].isoformat(),
+        end=measured.index[-1].isoformat(),
+        valid_hours=len(measured),
+        concurrent_hours=len(result.held_out),
+        coverage_pct=100 * len(measured) / len(campaign.hourly),
+        filled_pct=campaign.filled_pct,
+        flags=tuple(campaign.flags.counts()),
+        shear=campaign.shear,
+        turbulence=campaign.turbulence,
+        unseen_months=_unseen_months(measured),
+        advice=tuple(Advice(int(months), 100 * sigma) for months, sigma in result.advice.items()),
+    )
+
+
+def _unseen_months(measured: pd.Series) -> tuple[str, ...]:
+    hours = np.bincount(measured.index.month, minlength=13)
+    return tuple(calendar.month_name[month] for month in range(1, 13) if hours[month] < MIN_MONTH_HOURS)
+
+
+def _references(inputs: Inputs, admitted: AdmittedReferences, result: LongTermResult) -> tuple[ReferenceSummary, ...]:
+    heights = {each.name: each.height_m for each in admitted.references}
+
+    def screened(facts: dict[str, Any]) -> ReferenceSummary:
+        shown = {each.name: facts[each.name] for each in fields(ReferenceSummary) if each.name in facts}
+        return ReferenceSummary(**shown, height_m=heights[facts["name"]])
+
+    excluded = inputs.unread | admitted.excluded
+    return (*map(screened, result.references), *(ReferenceSummary(name, dropped=why) for name, why in excluded.items()))
+
+
+def _method(result: LongTermResult) -> MethodSummary:
+    return MethodSummary(
+        name=result.method,
+        explanation=tuple(result.explanation),
+        components=tuple(Component(**each) for each in result.components),
+        fallbacks=tuple(Fallback(**each) for each in result.fallbacks),
+        uncertainty_parts_pct={name: 100 * part for name, part in result.uncertainty_parts.items()},
+    )

@@ -1,0 +1,49 @@
+"""The inputs of the regressions: what one reference, and the clock, say about an hour."""
+
+import numpy as np
+
+from longwind.geo.angles import unit_vector
+from longwind.mcp.alignment.grid import HourGrid, Wind
+from longwind.numerics.arrays import Array, group_means, moving_mean, shifted
+
+CORE = 5  # the first rows: speed, and speed times the first two harmonics of direction
+NEARBY_HOURS = 7
+
+
+def reference_features(wind: Wind) -> Array:
+    """One row a feature, NaN where the speed is missing. Speeds are in units of the reference's mean."""
+    speed = wind.speed / np.nanmean(wind.speed)
+    east, north = unit_vector(wind.direction)
+    first = north + 1j * east
+    harmonics = [part for power in (first, first**2, first**3, first**4) for part in (power.real, power.imag)]
+    unknown = np.isnan(wind.direction) & ~np.isnan(speed)
+    if unknown.any():
+        harmonics = [_expected(part, speed, unknown) for part in harmonics]
+    vector = [speed * part for part in harmonics]
+    rows = [speed, *vector, np.sqrt(speed), *harmonics[:2]]
+    for series in (speed, vector[0], vector[1]):
+        for steps in (-1, 1):
+            neighbour = shifted(series, steps)
+            rows.append(np.where(np.isnan(neighbour), series, neighbour))
+        rows += [moving_mean(series, NEARBY_HOURS), moving_mean(series, 25)]
+    return np.array(rows, dtype=np.float32)
+
+
+def _expected(harmonic: Array, speed: Array, unknown: Array) -> Array:
+    """Fill from the hours around, or else with the mean at that speed. Zero would bias a dead vane's months."""
+    bins = np.minimum(np.nan_to_num(speed) * 4, 12).astype(int)
+    usual = np.nan_to_num(group_means(harmonic, bins, 13))[bins]
+    nearby = moving_mean(harmonic, NEARBY_HOURS)
+    return np.where(unknown, np.where(np.isnan(nearby), usual, nearby), harmonic)
+
+
+def clock_features(grid: HourGrid, speed: Array, whole_year: bool) -> Array:
+    """The daily cycle, alone and scaled by the regional speed; and its seasons, if all were measured."""
+    hour = grid.first + np.arange(grid.size)
+    angle = 2 * np.pi * np.arange(24) / 24
+    daily = [wave(order * angle)[hour % 24] for order in (1, 2) for wave in (np.cos, np.sin)]
+    rows = [*daily, *(wave * (speed - 1) for wave in daily[:2])]
+    if whole_year:
+        yearly = unit_vector(hour * (360 / 8766))
+        rows += [season * wave for season in yearly for wave in (speed, *daily[:2])]
+    return np.array(rows, dtype=np.float32) / 2

@@ -1,0 +1,105 @@
+"""What carries the wind from one place of a site to another."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.ndimage import distance_transform_edt
+
+from longwind.energy.inflow import DIRECTIONS
+from longwind.errors import LongwindError, SettingNeeded
+from longwind.findings import Finding
+from longwind.numerics.arrays import Array
+from longwind.terrain.grid import RegularGrid
+from longwind.terrain.linear_flow import LinearFlow
+from longwind.terrain.points import Points
+from longwind.units import FOOT_M
+
+# The ruggedness index of Bowen and Mortensen (2004): the share of the ground around that is steep enough to separate.
+RIX_RADIUS_M, RIX_SLOPE, RIX_BEARINGS = 3500.0, 0.3, 72
+NEAR_HOLE_M, MAX_HOLE_SHARE = 200.0, 0.6
+NEAR_EDGE_M = 1500.0
+
+
+@dataclass(frozen=True)
+class LocalFlow:
+    """The wind at some places, by place and whole degree. Only ratios between places of one height have a meaning."""
+
+    speed_up: Array
+    turning_deg: Array | None = None
+
+
+class FlowModel:
+    """The same wind everywhere. Each model is a subclass."""
+
+    name = "none"
+    ground: RegularGrid | None = None
+    roughness_m: float | None = None
+
+    def at(self, places: Points) -> LocalFlow:
+        return LocalFlow(np.ones((len(places), len(DIRECTIONS))))
+
+    def ruggedness_pct(self, places: Points) -> Array | None:
+        return None
+
+    def findings(self, places: Points) -> Iterator[Finding]:
+        return iter(())
+
+
+class HillFlowModel(FlowModel):
+    name = "linear spectral"
+    ground: RegularGrid
+
+    def __init__(self, file: str, ground: RegularGrid, roughness_m: float) -> None:
+        self.file, self.roughness_m, self._holes = file, roughness_m, np.isnan(ground.values)
+        if self._holes.mean() > MAX_HOLE_SHARE:
+            raise LongwindError(
+                f"{file} has no values over {self._holes.mean():.0%} of the site's surroundings. Fill them."
+            )
+        nearest = distance_transform_edt(self._holes, return_distances=False, return_indices=True)
+        self.ground = RegularGrid(ground.x_m, ground.y_m, ground.values[tuple(nearest)])
+        self.flow = LinearFlow(self.ground, roughness_m)
+
+    def at(self, places: Points) -> LocalFlow:
+        disturbance = self.flow.at(places.x_m, places.y_m, places.height_m)
+        return LocalFlow(disturbance.speed_up(DIRECTIONS).T, disturbance.turning_deg(DIRECTIONS).T)
+
+    def ruggedness_pct(self, places: Points) -> Array:
+        step_m = max(self.ground.step_x_m, 20.0)
+        lines = np.outer(
+            np.exp(2j * np.pi * np.arange(RIX_BEARINGS) / RIX_BEARINGS), np.arange(0, RIX_RADIUS_M, step_m)
+        )
+        found = []
+        for x_m, y_m in zip(places.x_m, places.y_m, strict=True):
+            slopes = np.abs(np.diff(self.ground.at(x_m + lines.real, y_m + lines.imag))) / step_m
+            found.append(100 * int(np.sum(slopes > RIX_SLOPE)) / max(int(np.sum(slopes >= 0)), 1))
+        return np.array(found)
+
+    def findings(self, places: Points) -> Iterator[Finding]:
+        if self._holes.any():
+            cells_away = RegularGrid(self.ground.x_m, self.ground.y_m, distance_transform_edt(~self._holes))
+            away_m = np.nan_to_num(cells_away.at(places.x_m, places.y_m)) * self.ground.step_x_m
+            if away_m.min() < NEAR_HOLE_M:
+                name = places.names[int(away_m.argmin())]
+                raise LongwindError(f"{self.file} has a hole within {NEAR_HOLE_M:g} m of '{name}'. Fill it.")
+            words = (
+                f"{self.file} has no values over {self._holes.mean():.1%} of the site's surroundings, the nearest "
+                f"{away_m.min():,.0f} m away. They were filled from their edges, which is right for water."
+            )
+            yield Finding("terrain-holes", words, self.file)
+        margin_m = self.ground.margin_m(places.x_m, places.y_m)
+        if margin_m.min() < NEAR_EDGE_M:
+            words = (
+                f"{self.file} ends {max(margin_m.min(), 0):,.0f} m from '{places.names[int(margin_m.argmin())]}', so "
+                "hills beyond that are not seen."
+            )
+            yield Finding("terrain-edge", words, self.file, speed_uncertainty_pct=1.0)
+
+    def check_elevation(self, stated_m: float, tolerance_m: float) -> Iterator[Finding]:
+        """Against the mast's own, which betrays feet and a wrong coordinate system."""
+        found_m = float(self.ground.at(np.zeros(1), np.zeros(1))[0])
+        if abs(found_m - stated_m) > tolerance_m:
+            words = f"{self.file} gives {found_m:,.0f} at the mast, whose elevation is {stated_m:,.0f} m."
+            if abs(FOOT_M * found_m - stated_m) < max(0.1 * stated_m, tolerance_m / 3):
+                raise SettingNeeded(f"{words} It seems to be in feet. Set terrain.unit to ft.")
+            yield Finding("terrain-elevation", f"{words} Check its crs and unit, and the mast's position.", self.file)

@@ -1,0 +1,3 @@
+"""The version of Longwind, which the build reads from here too."""
+
+__version__ = "0.3.0"

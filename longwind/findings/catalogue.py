@@ -27,6 +27,11 @@ _SOURCES = {
     "source-note": Kind("A reader or a service had to choose or skip something", "As stated.", "Check the source."),
     "source-stale": Kind("The newest data is older than `stale_after_days`", NAMED, "Restore the data feed."),
     "contract-warning": Kind("An expectation of warning severity fails", NAMED, "Check the data, or its threshold."),
+    "suites-not-run": Kind(
+        "`longwind.assess` does not run the site's own Great Expectations suites",
+        "The site is assessed without them.",
+        "Run the site with `longwind run`.",
+    ),
     "log-outside": Kind("Entries of the cleaning log lie outside the campaign", NAMED, "Check the log's dates."),
     "position-unknown": Kind("A bare DataFrame has no position", "0, 0 stands in.", "Give the position.", "note"),
     "review-unused": Kind("An entry under `accept` matches nothing", NAMED, "Remove it, or mend its channel.", "note"),

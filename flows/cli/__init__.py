@@ -1,4 +1,4 @@
-"""The `longwind` command. Each command imports what it needs, so the light ones never load Prefect."""
+"""The `longwind` command. Each subcommand imports what it needs, so those that run no flow never load Prefect."""
 
 import gc
 import os
@@ -8,7 +8,7 @@ from cyclopts import App, Parameter
 
 import longwind
 from flows.cli import files, runs, versions
-from flows.cli.output import refuse
+from flows.cli.output import exit_with_error
 
 app = App(
     name="longwind",
@@ -17,36 +17,40 @@ app = App(
     default_parameter=Parameter(negative=()),
 )
 for _command in (
-    *(
-        runs.demo,
-        files.init,
-        files.inspect,
-        files.turbines,
-        runs.run,
-        runs.ingest,
-        runs.study,
-        runs.scenarios,
-        runs.serve,
-        runs.view,
-    ),
-    *(versions.history, versions.diff, versions.verify, versions.export, versions.pin, versions.prune),
+    runs.demo,
+    files.init,
+    files.inspect,
+    files.turbines,
+    runs.run,
+    runs.ingest,
+    runs.study,
+    runs.scenarios,
+    runs.serve,
+    runs.view,
+    versions.history,
+    versions.diff,
+    versions.verify,
+    versions.export,
+    versions.pin,
+    versions.prune,
 ):
     app.command(_command)
 
 
 def main() -> None:
-    gc.set_threshold(100_000)  # with the default, a quarter of the start-up goes to needless collections
+    """Run the command line, and report a user's error as a plain message without a traceback."""
+    gc.set_threshold(100_000)  # by default, garbage collection takes a quarter of the start-up time
     try:
         app()
-    except longwind.LongwindError as refusal:
-        refuse(str(refusal))
-    except BrokenPipeError:  # the reader, such as `head`, has had enough
+    except longwind.LongwindError as error:
+        exit_with_error(str(error))
+    except BrokenPipeError:  # the program that reads the output, such as `head`, has closed the pipe
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         sys.exit(141)
     except OSError as error:
-        refuse(
-            f"{error.filename or 'A file or connection'}: {error.strerror or error}. Check the path, permissions and "
-            "free space."
+        exit_with_error(
+            f"{error.filename or 'A file or connection failed'}: {error.strerror or error}. Check the path, the "
+            "permissions and the free disk space."
         )
     except KeyboardInterrupt:
         sys.exit(130)

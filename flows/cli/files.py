@@ -1,4 +1,4 @@
-"""Commands about a user's files."""
+"""Commands that inspect a user's data files, write a site file for them, and list the turbines."""
 
 from dataclasses import asdict
 from pathlib import Path
@@ -6,19 +6,16 @@ from typing import Annotated, Any
 
 from cyclopts import Parameter
 
-from flows.cli.output import Json, print_json, print_table, tell
+from flows.cli.output import echo, print_json, print_table
 from longwind.errors import LongwindError
+from longwind.wording import count_of
 
-Zone = Annotated[
-    str | None, Parameter(help="For files that do not say: UTC, UTC+1, Europe/Oslo.", allow_leading_hyphen=True)
-]
-At = Annotated[
-    str | None, Parameter(help="The position as LAT,LON, which also picks a grid's node.", allow_leading_hyphen=True)
-]
-DayFirst = Annotated[bool | None, Parameter(negative="--no-day-first", help="Settles dates such as 01/02/2020.")]
+SignedText = Annotated[str | None, Parameter(allow_leading_hyphen=True)]  # such as -05:00 or -33.9,18.4
+DayFirstOption = Annotated[bool | None, Parameter(negative="--no-day-first")]
 
 
-def _options(at: str | None, **given: Any) -> Any:
+def _read_options(at: str | None, **given: Any) -> Any:
+    """Return the `ReadOptions` that the command's flags ask for."""
     from pydantic import ValidationError
 
     from longwind.sources import ReadOptions
@@ -30,47 +27,48 @@ def _options(at: str | None, **given: Any) -> Any:
     try:
         return ReadOptions(**given)
     except ValidationError as error:
-        fault = error.errors()[0]
-        raise LongwindError(f"{fault['loc'][0]}: {fault['msg'].removeprefix('Value error, ')}") from None
+        first_error = error.errors()[0]
+        raise LongwindError(f"{first_error['loc'][0]}: {first_error['msg'].removeprefix('Value error, ')}") from None
 
 
 def inspect(
     file: str,
     *,
-    timezone: Zone = None,
-    at: At = None,
-    day_first: DayFirst = None,
+    timezone: SignedText = None,
+    at: SignedText = None,
+    day_first: DayFirstOption = None,
     station: str | None = None,
     sheet: str | None = None,
     encoding: str | None = None,
-    json: Json = False,
+    json: bool = False,
 ) -> None:
-    """Say what is in a data file.
+    """Show a data file's format, period and channels.
 
     Args:
         file: A file, a folder or a quoted glob.
-        station: The station to take from a file that holds several.
-        sheet: The worksheet of an Excel file.
-        encoding: For column names in a legacy code page, such as cp1251.
+        timezone: The time zone of files that do not state one, such as UTC, UTC+1 or Europe/Oslo.
+        at: The position as LAT,LON in degrees. It also selects the node of a gridded file.
+        day_first: Whether the day comes first in an ambiguous date such as 01/02/2020.
+        station: The station to read from a file that holds several.
+        sheet: The worksheet to read from an Excel file.
+        encoding: The text encoding, for column names in a legacy code page such as cp1251.
+        json: Print the description as one JSON object.
     """
     from longwind.report.page import ReportTable
     from longwind.sources import read
     from longwind.sources.describe import describe
 
-    facts = describe(
-        read(
-            file, _options(at, timezone=timezone, day_first=day_first, station=station, sheet=sheet, encoding=encoding)
-        )
-    )
+    options = _read_options(at, timezone=timezone, day_first=day_first, station=station, sheet=sheet, encoding=encoding)
+    description = describe(read(file, options))
     if json:
-        print_json(facts)
+        print_json(description)
         return
-    span = f", from {facts['start']} to {facts['end']}" if facts["start"] else ""
-    step = f", every {facts['step_minutes']:g} minutes" if facts["step_minutes"] else ""
-    tell(f"Format {facts['format']}: {facts['rows']:,} rows{step}{span}\n")
+    span = f", from {description['start']} to {description['end']}" if description["start"] else ""
+    step = f" at {description['step_minutes']:g}-minute intervals" if description["step_minutes"] else ""
+    echo(f"Format {description['format']}: {count_of(description['rows'], 'row')}{step}{span}\n")
     print_table(
         ReportTable.of(
-            facts["channels"],
+            description["channels"],
             name="Channel",
             quantity="Quantity",
             height_m="Height (m)|g",
@@ -78,8 +76,8 @@ def inspect(
             mean="Mean|.3f",
         )
     )
-    for note in facts["notes"]:
-        tell(f"Note: {note}")
+    for note in description["notes"]:
+        echo(f"Note: {note}")
 
 
 def init(
@@ -88,48 +86,54 @@ def init(
     target: str,
     reference: Annotated[list[str] | None, Parameter(consume_multiple=True)] = None,
     name: str | None = None,
-    timezone: Zone = None,
-    at: At = None,
-    day_first: DayFirst = None,
+    timezone: SignedText = None,
+    at: SignedText = None,
+    day_first: DayFirstOption = None,
     turbine: str | None = None,
     hub_height: float | None = None,
     layout: str | None = None,
     rotor_diameter: float | None = None,
     crs: str | None = None,
-    json: Json = False,
+    json: bool = False,
 ) -> None:
     """Write a commented site.yaml for your own files, with their channels detected.
 
     Args:
-        folder: Where to write it.
-        target: The mast's or LiDAR's data: a file, a folder or a quoted glob.
-        reference: Long-term references, one file, folder or quoted glob each. By default, the keyless services.
-        name: The site's name. By default, the folder's.
-        turbine: A name from `longwind turbines`, or a power curve's file.
-        hub_height: In metres.
-        layout: A table of the turbines' positions. By default, one turbine stands at the mast.
-        rotor_diameter: In metres, for a curve's file that does not say it.
+        folder: The folder to write site.yaml into.
+        target: The data from the mast or LiDAR, as a file, a folder or a quoted glob.
+        reference: The long-term references, each as a file, a folder or a quoted glob. The default is MERRA-2 and
+            ERA5, from services that need no key.
+        name: The name of the site. The default is the name of the folder.
+        timezone: The time zone of files that do not state one, such as UTC, UTC+1 or Europe/Oslo.
+        at: The position as LAT,LON in degrees. It also selects the node of a gridded file.
+        day_first: Whether the day comes first in an ambiguous date such as 01/02/2020.
+        turbine: A name from `longwind turbines`, or a power curve file.
+        hub_height: The hub height in metres.
+        layout: A table of turbine positions. The default is a single turbine at the mast.
+        rotor_diameter: The rotor diameter in metres, if the power curve file does not state it.
         crs: The EPSG code of the layout's coordinates, such as 32632.
+        json: Print the path and the settings still to fill in as one JSON object.
     """
     from longwind.site.template import FarmChoice, write_site
 
-    options = _options(at, timezone=timezone, day_first=day_first)
-    farm = FarmChoice(turbine, hub_height, layout, rotor_diameter, crs)
-    path, todo = write_site(folder, target, reference or [], options, name, farm)
+    options = _read_options(at, timezone=timezone, day_first=day_first)
+    farm = FarmChoice(turbine=turbine, hub_height_m=hub_height, layout=layout, rotor_diameter_m=rotor_diameter, crs=crs)
+    path, todo = write_site(folder, target, references=reference or [], options=options, name=name, farm=farm)
     if json:
         print_json({"path": str(path), "todo": todo})
         return
-    tell(f"Wrote {path}")
-    for each in todo:
-        tell(f"Still to fill in: {each}")
-    tell(f"Next: longwind run {path}")
+    echo(f"Wrote {path}")
+    for setting in todo:
+        echo(f"Still to fill in: {setting}")
+    echo(f"Next: longwind run {path}")
 
 
-def turbines(word: str = "", *, json: Json = False) -> None:
-    """List the turbines that a site file can name.
+def turbines(word: str = "", *, json: bool = False) -> None:
+    """List the built-in turbines that a site file can name.
 
     Args:
-        word: A part of a name or a maker, such as vestas or 3450.
+        word: Part of a turbine's name or manufacturer to search for, such as vestas or 3450.
+        json: Print the list as one JSON object.
     """
     from longwind.energy.turbines.catalogue import listing
     from longwind.report.page import ReportTable
@@ -139,8 +143,8 @@ def turbines(word: str = "", *, json: Json = False) -> None:
         print_json({"turbines": rows})
         return
     sources = list(dict.fromkeys(row.source for row in rows))
-    shown = [asdict(row) | {"source": sources.index(row.source) + 1} for row in rows]
+    numbered_rows = [asdict(row) | {"source": sources.index(row.source) + 1} for row in rows]
     columns = {"rated_kw": "kW|,.0f", "rotor_diameter_m": "Rotor (m)|g", "source": "Source|d"}
-    print_table(ReportTable.of(shown, name="Name", model="Model", **columns))
+    print_table(ReportTable.of(numbered_rows, name="Name", model="Model", **columns))
     for number, source in enumerate(sources, 1):
-        tell(f"{number}: {source}")
+        echo(f"Source {number}: {source}")

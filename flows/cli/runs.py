@@ -1,4 +1,4 @@
-"""Commands that start flows."""
+"""Commands that run flows or start servers."""
 
 import logging
 import os
@@ -12,48 +12,57 @@ from typing import Annotated
 
 from cyclopts import Parameter
 
-from flows.cli.output import Json, StoreOption, print_assessment, print_ending, print_json, print_table, progress, tell
+from flows.cli.output import (
+    echo,
+    echo_to_stderr,
+    print_assessment,
+    print_json,
+    print_outcome,
+    print_table,
+)
 from longwind.errors import LongwindError
 
-Dask = Annotated[
-    str | None, Parameter(env_var="LONGWIND_DASK", help="Spread the sites over this Dask scheduler, or 'local'.")
-]
-Workers = Annotated[int | None, Parameter(help="Sites side by side. By default, what cores and memory allow.")]
+DaskOption = Annotated[str | None, Parameter(env_var="LONGWIND_DASK")]
 
 
-class _Progress(logging.Handler):
+class _ProgressHandler(logging.Handler):
     def emit(self, record: logging.LogRecord) -> None:
-        progress(record.getMessage())
+        echo_to_stderr(record.getMessage())
 
 
 @contextmanager
-def _running(site_file: Path | None = None, store: str | None = None) -> Iterator[None]:
-    """Refuse a wrong site before Prefect starts; then show progress, and leave Prefect's log to the UI."""
+def _prefect_session(site_file: Path | None = None, store: str | None = None) -> Iterator[None]:
+    """Connect to Prefect for the block, and print progress messages instead of its log, which the UI shows.
+
+    A site file is checked first, so that a mistake in it is reported without waiting for Prefect to start.
+    """
     if site_file:
         from flows.preflight import preflight
 
         preflight(site_file, store)
     os.environ.setdefault("PREFECT_LOGGING_HANDLERS_CONSOLE_LEVEL", "CRITICAL")
     os.environ.setdefault("PREFECT_LOGGING_INTERNAL_LEVEL", "CRITICAL")
-    progress("Starting Prefect")
+    echo_to_stderr("Starting Prefect")
     from flows.server import prefect_api
     from tasks.step import PROGRESS
 
-    PROGRESS.handlers, PROGRESS.propagate = [_Progress()], False
+    PROGRESS.handlers, PROGRESS.propagate = [_ProgressHandler()], False
     PROGRESS.setLevel(logging.INFO)
     with redirect_stdout(sys.stderr), prefect_api():
         yield
 
 
-def _absolute(store: str | None) -> str | None:
+def _absolute_store(store: str | None) -> str | None:
     return store if store is None or "://" in store else str(Path(store).expanduser().absolute())
 
 
-def demo(folder: Path = Path("demo"), *, store: StoreOption = None, json: Json = False) -> None:
+def demo(folder: Path = Path("demo"), *, store: str | None = None, json: bool = False) -> None:
     """Write the demo site (real data, nominal coordinates) into a folder, and assess it.
 
     Args:
-        folder: Where to write it.
+        folder: The folder to write the demo site into.
+        store: The folder or URL of the store. The default is store/ beside the site file.
+        json: Print the version's summary as one JSON object.
     """
     from longwind.demo import write_demo
 
@@ -61,31 +70,39 @@ def demo(folder: Path = Path("demo"), *, store: StoreOption = None, json: Json =
 
 
 def run(
-    *sites: Path, store: StoreOption = None, dask: Dask = None, workers: Workers = None, json: Json = False
+    *sites: Path, store: str | None = None, dask: DaskOption = None, workers: int | None = None, json: bool = False
 ) -> None:
-    """Assess sites, and publish a version of each one that has changed.
+    """Assess one or more sites, and publish a new version of each one that has changed.
 
     Args:
-        sites: Site files, or folders to search for them.
+        sites: Site files, or folders to search for site files.
+        store: The folder or URL of the store. The default is store/ beside the site file.
+        dask: The address of a Dask scheduler to run the sites on, or 'local'.
+        workers: How many sites to assess in parallel. The default is as many as the cores and memory allow.
+        json: Print the version's summary, or a row for each of several sites, as one JSON object.
     """
     if not sites:
         raise LongwindError("No site was given. Name a site file, as in: longwind run site.yaml")
     if len(sites) > 1 or sites[0].is_dir() or dask or workers is not None:
-        _run_portfolio([str(each.absolute()) for each in sites], _absolute(store), dask, workers, json)
+        paths = [str(site.absolute()) for site in sites]
+        _run_portfolio(paths, store=_absolute_store(store), dask=dask, workers=workers, json=json)
         return
-    with _running(sites[0], store):
+    with _prefect_session(sites[0], store):
         from flows.assess import assess
 
-        summary = assess(str(sites[0].absolute()), _absolute(store))
-    (print_json if json else print_assessment)(summary)
+        summary = assess(str(sites[0].absolute()), _absolute_store(store))
+    if json:
+        print_json(summary)
+    else:
+        print_assessment(summary)
 
 
 def _run_portfolio(sites: list[str], store: str | None, dask: str | None, workers: int | None, json: bool) -> None:
     from longwind.site.discovery import find_sites
 
-    find_sites(sites)
+    find_sites(sites)  # so that a folder without site files is refused before Prefect starts
     failure = None
-    with _running():
+    with _prefect_session():
         from flows.nightly import PortfolioFailure, nightly, portfolio_table
 
         try:
@@ -96,50 +113,53 @@ def _run_portfolio(sites: list[str], store: str | None, dask: str | None, worker
         print_json({"sites": rows})
     else:
         print_table(portfolio_table(rows))
-        for row in (each for each in rows if "path" in each):
-            tell(f"Report of {row['site']}: {row['path']}/report.html")
+        for row in rows:
+            if "path" in row:
+                echo(f"Report for {row['site']}: {row['path']}/report.html")
     if failure:
         raise failure
 
 
-def ingest(site: Path, *, store: StoreOption = None, json: Json = False) -> None:
+def ingest(site: Path, *, store: str | None = None, json: bool = False) -> None:
     """Read, fetch and validate a site's sources, without assessing it.
 
     Args:
         site: The site file.
+        store: The folder or URL of the store. The default is store/ beside the site file.
+        json: Print the status of each source as one JSON object.
     """
-    with _running(site, store):
+    with _prefect_session(site, store):
         from flows.ingest import ingest as flow
 
-        found = flow(str(site.absolute()), _absolute(store))
+        ingested = flow(str(site.absolute()), _absolute_store(store))
     if json:
-        print_json(found)
+        print_json(ingested)
         return
-    for source in found["sources"]:
-        tell(
-            f"{source['name']}: "
-            + (f"{source['start'][:10]} to {source['end'][:10]}" if source["record"] else "failed")
-        )
-    for warning in found["warnings"]:
-        tell(f"Warning: {warning}")
+    for source in ingested["sources"]:
+        period = f"{source['start'][:10]} to {source['end'][:10]}" if source["record"] else "failed"
+        echo(f"{source['name']}: {period}")
+    for warning in ingested["warnings"]:
+        echo(f"Warning: {warning}")
 
 
-def study(site: Path, *, store: StoreOption = None, json: Json = False) -> None:
-    """Compare the methods on held-out blocks of a site's own campaign.
+def study(site: Path, *, store: str | None = None, json: bool = False) -> None:
+    """Compare the MCP methods by cross-validation on a site's own measurements.
 
     Args:
         site: The site file.
+        store: The folder or URL of the store. The default is store/ beside the site file.
+        json: Print the study's summary as one JSON object.
     """
-    with _running(site, store):
+    with _prefect_session(site, store):
         from flows.study import study as flow
         from longwind.report.study_page import league_table
 
-        summary = flow(str(site.absolute()), _absolute(store))
+        summary = flow(str(site.absolute()), _absolute_store(store))
     if json:
         print_json(summary)
         return
     print_table(league_table(summary["league"]))
-    print_ending(summary)
+    print_outcome(summary)
 
 
 def scenarios(
@@ -151,38 +171,47 @@ def scenarios(
     one_turbine: bool = False,
     compare: bool = False,
     timezone: str | None = None,
-    store: StoreOption = None,
-    json: Json = False,
+    store: str | None = None,
+    json: bool = False,
 ) -> None:
-    """Choose a few representative days of wind and power, with probabilities.
+    """Select representative days of wind and power, each with its probability.
 
     Args:
         site: The site file.
-        count: How many days to choose.
-        by_season: Choose that many for each season.
-        keep_energy: Correct the probabilities so that the long-term mean energy is kept.
-        one_turbine: Give the power of one turbine instead of the farm's.
+        count: How many days to select.
+        by_season: Select that many days for each season.
+        keep_energy: Adjust the probabilities so that the scenarios reproduce the long-term mean energy.
+        one_turbine: Give the power of one turbine instead of the whole farm.
         compare: Also score statistical generators and MCP methods on held-out days.
-        timezone: The zone of the local day. By default the target's, or else solar time.
+        timezone: The time zone that defines a day. The default is the target's time zone, or else solar time.
+        store: The folder or URL of the store. The default is store/ beside the site file.
+        json: Print the scenarios as one JSON object.
     """
     if count < 1:
         raise LongwindError(f"--count is {count}. Ask for at least one scenario.")
-    with _running(site, store):
+    with _prefect_session(site, store):
         from flows.scenarios import scenarios as flow
         from longwind.report.scenarios_page import comparison_table, scenario_table
 
         summary = flow(
-            str(site.absolute()), _absolute(store), count, by_season, keep_energy, one_turbine, compare, timezone
+            str(site.absolute()),
+            _absolute_store(store),
+            count=count,
+            by_season=by_season,
+            keep_energy=keep_energy,
+            one_turbine=one_turbine,
+            compare=compare,
+            timezone=timezone,
         )
     if json:
         print_json(summary)
         return
     print_table(scenario_table(summary["scenarios"]))
     if summary["comparison"]:
-        tell()
+        echo()
         print_table(comparison_table(summary["comparison"]))
-    print_ending(summary)
-    tell(f"Table: {summary['path']}/scenarios.csv")
+    print_outcome(summary)
+    echo(f"Table: {summary['path']}/scenarios.csv")
 
 
 def serve(
@@ -193,24 +222,27 @@ def serve(
     reports_port: int | None = None,
     notify: Annotated[str | None, Parameter(env_var="LONGWIND_NOTIFY")] = None,
     cron: str = "0 2 * * *",
-    store: StoreOption = None,
-    dask: Dask = None,
-    workers: Workers = None,
+    store: str | None = None,
+    dask: DaskOption = None,
+    workers: int | None = None,
 ) -> None:
     """Start the Prefect server, its UI, the report pages and the nightly schedule for the sites under a folder.
 
     Args:
         folder: The folder that holds the sites.
-        host: Where to listen. Anything but loopback needs PREFECT_SERVER_API_AUTH_STRING.
-        port: The port of the UI.
-        reports_port: The port of the report pages. By default, the one after the UI's.
-        notify: Where alerts go: a webhook's address, or a notification block such as slack-webhook/wind-team.
-        cron: When the nightly run starts, in UTC.
+        host: The address to listen on. For any address other than loopback, set PREFECT_SERVER_API_AUTH_STRING.
+        port: The port of the Prefect UI.
+        reports_port: The port of the report pages. The default is the next port after the UI's.
+        notify: Where to send alerts: a webhook URL, or a notification block such as slack-webhook/wind-team.
+        cron: The schedule of the nightly run, as a cron expression in UTC.
+        store: The folder or URL of the store. The default is store/ beside the site file.
+        dask: The address of a Dask scheduler to run the sites on, or 'local'.
+        workers: How many sites to assess in parallel. The default is as many as the cores and memory allow.
     """
     from flows.serve import Serving, serve_portfolio
 
-    night = {"store": _absolute(store), "dask": dask, "workers": workers}
-    serve_portfolio(folder, Serving(host, port, reports_port, cron, notify, night), tell)
+    nightly_parameters = {"store": _absolute_store(store), "dask": dask, "workers": workers}
+    serve_portfolio(folder, Serving(host, port, reports_port, cron, notify, nightly_parameters), echo)
 
 
 def view(
@@ -218,22 +250,24 @@ def view(
     *,
     host: str = "127.0.0.1",
     port: Annotated[int, Parameter(name=["--port", "--reports-port"])] = 4201,
-    store: StoreOption = None,
+    store: str | None = None,
 ) -> None:
     """Serve the report pages of the sites under a folder, without Prefect.
 
     Args:
         folder: The folder that holds the sites.
-        host: Where to listen. Anything but loopback needs PREFECT_SERVER_API_AUTH_STRING.
-        port: The port of the pages.
+        host: The address to listen on. For any address other than loopback, set PREFECT_SERVER_API_AUTH_STRING.
+        port: The port of the report pages.
+        store: The folder or URL of the store. The default is store/ beside the site file.
     """
     from pages.guard import password_from_environment
     from pages.server import serving_pages
 
     signal.signal(signal.SIGINT, signal.default_int_handler)  # a shell's background job starts with Ctrl-C ignored
-    ui = os.environ.get("PREFECT_UI_URL")
-    with serving_pages(folder, _absolute(store), host, port, password_from_environment(), ui) as address:
-        tell(f"The reports are at {address}. Ctrl-C stops.")
+    ui_url = os.environ.get("PREFECT_UI_URL")
+    store, password = _absolute_store(store), password_from_environment()
+    with serving_pages(folder, store, host, port, password, ui_url) as address:
+        echo(f"The reports are at {address}. Press Ctrl-C to stop.")
         sys.stdout.flush()
         with suppress(KeyboardInterrupt):
             while True:

@@ -1,130 +1,144 @@
-"""Commands about published versions. They need only the store and the site's name."""
+"""Commands that list, compare, verify and prune published versions. They need only the store and the site's name."""
 
 import gzip
 import sys
 from pathlib import Path
 from typing import Any, Literal
 
-from flows.cli.output import Json, StoreOption, print_json, print_table, progress, tell
+from flows.cli.output import echo, echo_to_stderr, print_json, print_table
 from longwind.errors import LongwindError
+from longwind.wording import count_of
 
 
-def _open(site: Path, store: str | None) -> tuple[Any, str]:
+def _store_and_site_name(site: Path, store: str | None) -> tuple[Any, str]:
     from longwind.site import load_site
     from storage.store import Store
 
     return Store.for_site(site, store), load_site(site).name
 
 
-def _choose(versions: Any, kind: str, version: str | None) -> Any:
-    chosen = versions.find(version) if version else versions.latest()
-    if chosen is None:
-        raise LongwindError(f"'{versions.site}' has no {kind} version yet. Run it first.")
-    return chosen
+def _select_version(versions: Any, kind: str, version: str | None) -> Any:
+    selected = versions.find(version) if version else versions.latest()
+    if selected is None:
+        raise LongwindError(f"'{versions.site}' has no {kind} version yet. Run the site first.")
+    return selected
 
 
-def history(site: Path, *, plot: Path | None = None, store: StoreOption = None, json: Json = False) -> None:
+def _history_rows(versions: Any) -> list[dict[str, Any]]:
+    """Return a row for figure version, oldest first, with its pin, its path and its key figures."""
+    pins = versions.pins()
+    return [
+        {
+            "number": version.number,
+            "version": version.version,
+            "created": version.created,
+            "pinned": pins.get(version.number),
+            "path": versions.store.address(versions.path(version.version)),
+        }
+        | version.figures
+        for version in versions.all()
+    ]
+
+
+def history(site: Path, *, plot: Path | None = None, store: str | None = None, json: bool = False) -> None:
     """List a site's versions, and plot P50 and P90 over time.
 
     Args:
         site: The site file.
-        plot: Where to write the plot, an SVG file. By default, history.svg beside the site file (none with --json).
+        plot: The SVG file to write the plot to. The default is history.svg beside the site file, or no plot with
+            --json.
+        store: The folder or URL of the store. The default is store/ beside the site file.
+        json: Print the versions as one JSON object.
     """
     from longwind.report.page import ReportTable
     from storage.versions import KINDS, Versions
 
-    opened, name = _open(site, store)
-    lists = {}
-    for key, versions in zip(
-        ("versions", "studies", "scenarios"), (Versions(opened, name, kind) for kind in KINDS), strict=True
-    ):
-        pins = versions.pins()
-        lists[key] = [
-            {
-                "number": each.number,
-                "version": each.version,
-                "created": each.created,
-                "pinned": pins.get(each.number),
-                "path": opened.address(versions.path(each.version)),
-            }
-            | each.figures
-            for each in versions.all()
-        ]
+    site_store, name = _store_and_site_name(site, store)
+    rows = {
+        key: _history_rows(Versions(site_store, name, kind))
+        for key, kind in zip(("versions", "studies", "scenarios"), KINDS, strict=True)
+    }
     if plot and plot.suffix.lower() != ".svg":
-        raise LongwindError(f"The plot is an SVG file, so {plot} would mislead. End its name in .svg.")
-    plot = (plot or (None if json else site.with_name("history.svg"))) if lists["versions"] else None
+        raise LongwindError(f"The plot is written as SVG, so it cannot be named {plot}. End its name in .svg.")
+    if not rows["versions"]:
+        plot = None
+    elif not plot and not json:
+        plot = site.with_name("history.svg")
     if plot:
         from longwind.report import energy_plots
 
-        plot.write_bytes(energy_plots.history(lists["versions"]).svg)
+        plot.write_bytes(energy_plots.history(rows["versions"]).svg)
     if json:
-        print_json({"site": name, **lists, "plot": plot and str(plot)})
+        print_json({"site": name, **rows, "plot": str(plot) if plot else None})
         return
-    if lists["versions"]:
+    if rows["versions"]:
         figures = {"long_term_mean_ms": "Wind (m/s)|.3f", "p50_mwh": "P50 (MWh)|,.0f", "p90_mwh": "P90 (MWh)|,.0f"}
-        print_table(ReportTable.of(lists["versions"], number="No.|d", version="Version", **figures, pinned="Pinned"))
-    tell(f"Plot: {plot}" if plot else f"'{name}' has no assessment in {opened.address()} yet.")
-    for key in (each for each in ("studies", "scenarios") if lists[each]):
-        tell(f"{key.capitalize()}: {len(lists[key])}, the newest in {lists[key][-1]['path']}")
+        print_table(ReportTable.of(rows["versions"], number="No.|d", version="Version", **figures, pinned="Pinned"))
+    echo(f"Plot: {plot}" if plot else f"'{name}' has no assessment in {site_store.address()} yet.")
+    for key in ("studies", "scenarios"):
+        if rows[key]:
+            echo(f"{key.capitalize()}: {count_of(len(rows[key]), 'version')}. The newest is in {rows[key][-1]['path']}")
 
 
 def diff(
-    site: Path, old: str | None = None, new: str | None = None, *, store: StoreOption = None, json: Json = False
+    site: Path, old: str | None = None, new: str | None = None, *, store: str | None = None, json: bool = False
 ) -> None:
-    """Say why the figures moved between two versions: site data, reference data, settings or code.
+    """Show how much of the change between two versions is due to site data, reference data, settings and code.
 
     Args:
         site: The site file.
-        old: A version's number or name. By default, the one before the newest.
-        new: Likewise. By default, the newest.
+        old: The number or name of the earlier version. The default is the second newest.
+        new: The number or name of the later version. The default is the newest.
+        store: The folder or URL of the store. The default is store/ beside the site file.
+        json: Print the comparison as one JSON object.
     """
     from longwind.report.page import ReportTable
     from storage import audit
 
-    found = audit.diff(*_open(site, store), old, new)
+    result = audit.diff(*_store_and_site_name(site, store), old, new)
     if json:
-        print_json(found)
+        print_json(result)
         return
-    figures = found["figures"]
+    figures = result["figures"]
     labels = {"long_term_mean_ms": "Wind (m/s)|.4f", "p50_mwh": "P50 (MWh)|,.1f", "p90_mwh": "P90 (MWh)|,.1f"}
     columns = {
-        name: {found["from"]: each["before"], **each["parts"], found["to"]: each["after"]}
-        for name, each in figures.items()
+        name: {result["from"]: figure["before"], **figure["parts"], result["to"]: figure["after"]}
+        for name, figure in figures.items()
     }
     rows = [
         {"step": step.replace("_", " ")} | {name: column[step] for name, column in columns.items()}
         for step in columns["long_term_mean_ms"]
     ]
     print_table(ReportTable.of(rows, step="", **{name: labels[name] for name in figures}))
-    for name in found["changed_files"]:
-        tell(f"Changed file: {name}")
-    for key, (was, now) in found["changed_settings"].items():
-        tell(f"{key}: {was} -> {now}")
+    for name in result["changed_files"]:
+        echo(f"Changed file: {name}")
+    for key, (before, after) in result["changed_settings"].items():
+        echo(f"Changed setting: {key}, from {before} to {after}")
 
 
 def verify(
-    site: Path, version: str | None = None, *, recompute: bool = False, store: StoreOption = None, json: Json = False
+    site: Path, version: str | None = None, *, recompute: bool = False, store: str | None = None, json: bool = False
 ) -> None:
-    """Check the checksums of a site's versions and of their inputs.
+    """Verify the checksums of a site's versions and of their inputs.
 
     Args:
         site: The site file.
-        version: One assessment's number or name. By default, every version.
-        recompute: Also compute each version again from the store, and compare its key figures.
+        version: The number or name of one assessment. The default is every version of every kind.
+        recompute: Also recompute each version from its stored inputs, and compare the key figures.
+        store: The folder or URL of the store. The default is store/ beside the site file.
+        json: Print the result as one JSON object.
     """
     from storage import audit
 
-    found = audit.verify(*_open(site, store), version, recompute)
+    result = audit.verify(*_store_and_site_name(site, store), version, recompute)
     if json:
-        print_json(found)
-    elif found["ok"]:
-        tell(
-            f"All {found['versions']} version(s) are whole"
-            + (", and recompute to the same figures." if recompute else ".")
-        )
-    for fault in found["faults"]:
-        progress(fault)
-    if not found["ok"]:
+        print_json(result)
+    elif result["ok"]:
+        recomputed = ", and recomputing gives the same key figures" if recompute else ""
+        echo(f"Verified {count_of(result['versions'], 'version')}: all checksums match{recomputed}.")
+    for problem in result["faults"]:
+        echo_to_stderr(problem)
+    if not result["ok"]:
         sys.exit(1)
 
 
@@ -134,31 +148,33 @@ def export(
     version: str | None = None,
     *,
     kind: Literal["assessment", "study", "scenarios"] = "assessment",
-    store: StoreOption = None,
-    json: Json = False,
+    store: str | None = None,
+    json: bool = False,
 ) -> None:
-    """Copy a version's files into a new folder, checked, and with the hourly CSV unpacked.
+    """Verify a version's files and copy them into a new folder, with the hourly CSV decompressed.
 
     Args:
         site: The site file.
-        folder: Where to write them.
-        version: A version's number or name. By default, the newest.
-        kind: Which kind of version.
+        folder: The folder to copy the files into. It must be new or empty.
+        version: The number or name of the version. The default is the newest.
+        kind: The kind of version to export.
+        store: The folder or URL of the store. The default is store/ beside the site file.
+        json: Print the version's name and the folder as one JSON object.
     """
     from storage.versions import Versions
 
-    versions = Versions(*_open(site, store), kind)
-    chosen = _choose(versions, kind, version)
+    versions = Versions(*_store_and_site_name(site, store), kind)
+    selected = _select_version(versions, kind, version)
     if folder.exists() and any(folder.iterdir()):
         raise LongwindError(f"{folder} is not empty. Choose a new folder.")
-    files = {Path(name).name: data for name, data in versions.files(chosen).items()}
+    files = {Path(name).name: data for name, data in versions.files(selected).items()}
     folder.mkdir(parents=True, exist_ok=True)
     for name, data in files.items():
         (folder / name.removesuffix(".gz")).write_bytes(gzip.decompress(data) if name.endswith(".gz") else data)
     if json:
-        print_json({"version": chosen.version, "path": str(folder)})
+        print_json({"version": selected.version, "path": str(folder)})
     else:
-        tell(f"Version {chosen.version} is in {folder}")
+        echo(f"Exported version {selected.version} to {folder}")
 
 
 def pin(
@@ -168,36 +184,42 @@ def pin(
     label: str | None = None,
     remove: bool = False,
     kind: Literal["assessment", "study", "scenarios"] = "assessment",
-    store: StoreOption = None,
-    json: Json = False,
+    store: str | None = None,
+    json: bool = False,
 ) -> None:
-    """Protect a version from pruning and packing, such as the one that went to the bank. Packed files come back.
+    """Protect a version, such as the one sent to a lender, from pruning and packing.
+
+    If the version has already been packed, its files are restored.
 
     Args:
         site: The site file.
-        version: A version's number or name. By default, the newest.
-        label: What it was for.
-        remove: Take the pin away instead.
-        kind: Which kind of version.
+        version: The number or name of the version. The default is the newest.
+        label: A short note of why the version is pinned.
+        remove: Unpin the version instead.
+        kind: The kind of version to pin.
+        store: The folder or URL of the store. The default is store/ beside the site file.
+        json: Print the version's name and its label as one JSON object.
     """
     from storage.versions import Versions
 
-    versions = Versions(*_open(site, store), kind)
+    versions = Versions(*_store_and_site_name(site, store), kind)
     if remove and version in [str(number) for number in versions.lost_pins()]:
-        number, name = int(str(version)), str(version)  # nothing but its number is known
+        number, name = int(str(version)), str(version)  # its log entry is lost, so only its number is known
     else:
-        chosen = _choose(versions, kind, version)
-        number, name = chosen.number, chosen.version
+        selected = _select_version(versions, kind, version)
+        number, name = selected.number, selected.version
     if remove and (label or number not in versions.pins()):
-        raise LongwindError("--remove takes a pinned version and no label. `longwind history` shows the pins.")
+        raise LongwindError(
+            "--remove needs a version that is pinned, and takes no --label. `longwind history` shows the pins."
+        )
     if remove:
         versions.unpin_number(number)
     else:
-        versions.pin(chosen, "pinned" if label is None else label)
+        versions.pin(selected, "pinned" if label is None else label)
     if json:
         print_json({"version": name, "pinned": versions.pins().get(number)})
     else:
-        tell(f"Version {name} is {'no longer pinned' if remove else 'pinned'}.")
+        echo(f"Version {name} is {'no longer pinned' if remove else 'pinned'}.")
 
 
 def prune(
@@ -206,26 +228,30 @@ def prune(
     keep: int | None = None,
     pack: bool = False,
     grace_hours: float = 24,
-    store: StoreOption = None,
-    json: Json = False,
+    store: str | None = None,
+    json: bool = False,
 ) -> None:
-    """Remove or pack a site's old versions that are not pinned, and remove the data that no kept version needs.
+    """Remove or pack a site's old versions, except pinned ones, and delete the data that no version needs.
 
     Args:
         site: The site file.
         keep: How many of the newest versions of each kind to keep.
-        pack: Move the hourly files of each kept version but the newest into a small pack, which `export` reads.
-        grace_hours: Unused data younger than this stays, since the next run may want it.
+        pack: Compress the hourly files of each remaining version, except the newest, into a pack. `export` still
+            gives every file.
+        grace_hours: Keep unused data that is younger than this many hours, because the next run may need it.
+        store: The folder or URL of the store. The default is store/ beside the site file.
+        json: Print the counts and the space freed as one JSON object.
     """
     from storage import pruning
 
     if keep is None and not pack:
-        raise LongwindError("Say what to prune: --keep N keeps the newest N versions, and --pack shrinks the old ones.")
-    done = pruning.prune(*_open(site, store), keep, grace_hours, pack=pack)
+        raise LongwindError(
+            "Say what to prune: --keep N keeps the newest N versions, and --pack compresses the older ones."
+        )
+    result = pruning.prune(*_store_and_site_name(site, store), keep, grace_hours, pack=pack)
     if json:
-        print_json(done)
+        print_json(result)
         return
-    counts = [f"Versions removed: {done['removed_versions']}."]
-    if pack:
-        counts.append(f"Versions packed: {done['packed_versions']}.")
-    tell(f"{' '.join(counts)} Space freed: {done['freed_bytes'] / 1e6:.1f} MB.")
+    removed = count_of(result["removed_versions"], "version")
+    packed = f", packed {count_of(result['packed_versions'], 'version')}" if pack else ""
+    echo(f"Removed {removed}{packed} and freed {result['freed_bytes'] / 1e6:.1f} MB.")

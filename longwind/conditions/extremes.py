@@ -9,6 +9,7 @@ from scipy.optimize import brentq
 
 from longwind.numerics.arrays import Array
 from longwind.time.series import HOUR, HOURS_PER_YEAR, time_step
+from longwind.wording import count_of
 
 RETURN_YEARS = 50
 MIN_YEARS, MIN_YEARS_OF_MAXIMA, MIN_COVERAGE = 5, 8, 0.85
@@ -72,9 +73,15 @@ def extreme_wind(series: pd.Series, measured: pd.Series, level_sigma: float = 0.
     years = series.count() / HOURS_PER_YEAR
     seen = measured.dropna().index.floor("h").unique().intersection(series.dropna().index)
     if years < MIN_YEARS:
-        return f"The references cover {years:.1f} years, and the extreme wind needs {MIN_YEARS}."
+        return (
+            f"The extreme wind was not assessed. It needs {MIN_YEARS} years of reference data, and the references "
+            f"cover {years:.1f} years."
+        )
     if len(seen) < 24 * MIN_CAMPAIGN_DAYS:
-        return f"The campaign has {len(seen) // 24} days, and the extreme wind needs the storms of {MIN_CAMPAIGN_DAYS}."
+        return (
+            f"The extreme wind was not assessed. It needs {MIN_CAMPAIGN_DAYS} days of measurements, and the campaign "
+            f"has {count_of(len(seen) // 24, 'day')}."
+        )
     factor, factor_sigma = _smoothness(series.loc[seen], measured[measured.index.floor("h").isin(seen)])
     by_year = series.groupby((series.index - series.index[0]) // (HOURS_PER_YEAR * HOUR))
     maxima = by_year.max()[by_year.count() >= MIN_COVERAGE * HOURS_PER_YEAR].to_numpy() * factor

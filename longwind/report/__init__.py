@@ -1,1 +1,1 @@
-"""What people read and load: plots, HTML reports and export files."""
+"""The plots, the HTML reports and the export files."""

@@ -1,4 +1,4 @@
-"""The look of every plot, and its way into a page."""
+"""The style that all plots share, and their rendering as SVG for a report."""
 
 import base64
 import io
@@ -50,28 +50,32 @@ _lock = threading.Lock()  # Matplotlib's settings are global
 
 
 @contextmanager
-def _styled() -> Iterator[None]:
+def _plot_style() -> Iterator[None]:
     with _lock, matplotlib.rc_context(_STYLE), warnings.catch_warnings():  # type: ignore[arg-type]
         warnings.filterwarnings("ignore", "Glyph")  # the browser draws the text, with its own fonts
         yield
 
 
 class Drawing:
-    """A plot that is drawn when it is needed."""
+    """A plot that is not drawn until its figure or its SVG is asked for."""
 
     def __init__(self, name: str, draw: Callable[[], Figure]) -> None:
-        self.name, self._draw = name, draw
+        self.name = name
+        self._draw = draw
 
     def figure(self) -> Figure:
-        with _styled():
+        """Draw the plot as a new Matplotlib figure."""
+        with _plot_style():
             return self._draw()
 
     @cached_property
     def svg(self) -> bytes:
+        """Return the plot as an SVG file. It holds no date, so the same plot gives the same bytes."""
         image = io.BytesIO()
-        with _styled():
+        with _plot_style():
             canvas = FigureCanvasSVG(self._draw())
-            if layout := canvas.figure.get_layout_engine():  # left to savefig, it would draw everything twice
+            # The layout is done here because savefig would draw the whole figure twice to do it.
+            if layout := canvas.figure.get_layout_engine():
                 layout.execute(canvas.figure)
                 with matplotlib.rc_context({"figure.constrained_layout.use": False}):
                     canvas.figure.set_layout_engine(None)
@@ -80,10 +84,16 @@ class Drawing:
 
     @property
     def address(self) -> str:
+        """Return the SVG as a data URL, for the source of an image."""
         return "data:image/svg+xml;base64," + base64.b64encode(self.svg).decode()
 
 
 def plot(draw: Callable[P, Figure]) -> Callable[P, Drawing]:
+    """Decorate a function that draws a figure, so that it returns a `Drawing` instead.
+
+    The function's name becomes the plot's public name in `Assessment.figures()`, so do not rename it.
+    """
+
     @wraps(draw)
     def deferred(*args: P.args, **kwargs: P.kwargs) -> Drawing:
         return Drawing(draw.__name__.strip("_"), partial(draw, *args, **kwargs))
@@ -91,17 +101,21 @@ def plot(draw: Callable[P, Figure]) -> Callable[P, Drawing]:
     return deferred
 
 
-def figure(height: float = 3.0) -> Figure:
-    return Figure(figsize=(8.6, height))
+def new_figure(height_inches: float = 3.0) -> Figure:
+    """Return an empty figure as wide as the report."""
+    return Figure(figsize=(8.6, height_inches))
 
 
-def date_axis(axis: Axis, most_ticks: int = 10) -> None:
-    axis.set_major_locator(locator := AutoDateLocator(minticks=2, maxticks=most_ticks))
+def format_date_axis(axis: Axis, max_ticks: int = 10) -> None:
+    """Give an axis of dates concise labels that suit its span."""
+    locator = AutoDateLocator(minticks=2, maxticks=max_ticks)
+    axis.set_major_locator(locator)
     axis.set_major_formatter(ConciseDateFormatter(locator))
 
 
-def short(name: str, most: int = 26) -> str:
-    """A user's name as a label: printable, not too long, and not hidden by a leading underscore."""
-    name = "".join(each if each.isprintable() else " " for each in name)
-    name = name if len(name) <= most else name[: most - 3] + "..."
-    return f" {name}" if name.startswith("_") else name
+def short_label(name: str, max_length: int = 26) -> str:
+    """Return a name that the user chose as a printable label of limited length."""
+    label = "".join(character if character.isprintable() else " " for character in name)
+    if len(label) > max_length:
+        label = label[: max_length - 3] + "..."
+    return f" {label}" if label.startswith("_") else label  # Matplotlib hides a label with a leading underscore

@@ -19,15 +19,15 @@ from longwind.report.hourly_files import HourlyTables, parquet
 
 
 def export_files(assessment: AssessmentResult) -> dict[str, bytes]:
-    """All but the hourly tables."""
+    """Return the contents of the export files by name, except those of `hourly_tables`."""
     site, result, climate = assessment.inputs.site, assessment.long_term, assessment.climate
     # A .tab file can only hold equal sectors.
-    even = climate if isinstance(site.sectors, int) else wind_climate(result.long_term_series, Sectors.of(12))
+    tab_climate = climate if isinstance(site.sectors, int) else wind_climate(result.long_term_series, Sectors.of(12))
     files = {
         "campaign.parquet": parquet(assessment.campaign.hourly),
         "flags.parquet": parquet(assessment.campaign.flags.frame()),
         "climate.nc": netcdf(climate, site.name, site.target.position),
-        "climate.tab": wasp_tab(even, site.name, site.target.position, assessment.campaign.height_m),
+        "climate.tab": wasp_tab(tab_climate, site.name, site.target.position, assessment.campaign.height_m),
         "tables.xlsx": workbook(assessment.tables),
     }
     if assessment.atlas:
@@ -36,23 +36,29 @@ def export_files(assessment: AssessmentResult) -> dict[str, bytes]:
 
 
 def hourly_tables(assessment: AssessmentResult) -> HourlyTables:
+    """Return the assessment's hourly series, rounded for export."""
     result = assessment.long_term
     return HourlyTables.of(result.series, result.long_term_series.index, assessment.power, assessment.realised)
 
 
 def netcdf(climate: xr.Dataset, name: str, position: Position) -> bytes:
-    placed = climate.assign_attrs(site=name).assign_coords(
+    """Return the wind climate as a NetCDF file, with the site's name and position."""
+    dataset = climate.assign_attrs(site=name).assign_coords(
         latitude=((), position.latitude, {"standard_name": "latitude", "units": "degrees_north"}),
         longitude=((), position.longitude, {"standard_name": "longitude", "units": "degrees_east"}),
     )
     with NETCDF_LOCK, tempfile.TemporaryDirectory() as folder:
         path = Path(folder) / "climate.nc"
-        placed.to_netcdf(path, engine="netcdf4", encoding={axis: {"_FillValue": None} for axis in placed.coords})
+        dataset.to_netcdf(path, engine="netcdf4", encoding={axis: {"_FillValue": None} for axis in dataset.coords})
         return path.read_bytes()
 
 
 def wasp_tab(climate: xr.Dataset, name: str, position: Position, height_m: float | None) -> bytes:
-    """WAsP's observed wind climate: sector shares in percent, then each bin's upper edge and shares in per mille."""
+    """Return the wind climate as a WAsP .tab file.
+
+    After the header come the sector frequencies in percent. Each further line has the upper edge of a speed bin in
+    m/s, and that bin's frequency within each sector in per mille.
+    """
     shares = climate["frequency"].values
     totals = shares.sum(axis=1)
     per_mille = 1000 * shares / np.where(totals > 0, totals, 1)[:, None]
@@ -67,6 +73,7 @@ def wasp_tab(climate: xr.Dataset, name: str, position: Position, height_m: float
 
 
 def workbook(tables: dict[str, pd.DataFrame]) -> bytes:
+    """Return an Excel workbook with a sheet for each table."""
     data = io.BytesIO()
     with xlsxwriter.Workbook(data, {"in_memory": True}) as book:
         bold = book.add_format({"bold": True})

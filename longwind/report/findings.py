@@ -1,4 +1,4 @@
-"""Findings as a report shows them."""
+"""The cards, plots and table with which a report shows findings."""
 
 from collections.abc import Sequence
 
@@ -6,71 +6,103 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from longwind.findings import Evidence, Finding
-from longwind.report.canvas import date_axis, plot, short
+from longwind.report.canvas import format_date_axis, plot, short_label
 from longwind.report.page import Card, Image, ReportTable, Section
 
 MAX_PLOTS = 8
+MIN_SHOWN_PCT = 0.05  # anything smaller would be printed as 0.0%
 
 
 @plot
-def evidence(shown: Evidence) -> Figure:
-    canvas = Figure(figsize=(4.2, 1.75))
-    axes = canvas.subplots()
-    dated = isinstance(shown.x[0], str)
-    x = np.array(shown.x, dtype="datetime64[D]" if dated else float)
-    for name, values in shown.lines.items():
+def evidence(data: Evidence) -> Figure:
+    """Plot the few lines that show a finding's fault."""
+    figure = Figure(figsize=(4.2, 1.75))
+    axes = figure.subplots()
+    has_dates = isinstance(data.x[0], str)
+    x = np.array(data.x, dtype="datetime64[D]" if has_dates else float)
+    for name, values in data.lines.items():
         axes.plot(
-            x, np.array(values, dtype=float), marker="." if len(x) < 40 else "", linewidth=1.1, label=short(name, 18)
+            x,
+            np.array(values, dtype=float),
+            marker="." if len(x) < 40 else "",
+            linewidth=1.1,
+            label=short_label(name, 18),
         )
-    if dated:
-        date_axis(axes.xaxis, 6)
+    if has_dates:
+        format_date_axis(axes.xaxis, 6)
     else:
-        axes.set_xlabel(shown.x_label)
-    axes.set_title(short(shown.y_label, 44), loc="left", fontsize=9)
-    if len(shown.lines) > 1:
-        canvas.legend(fontsize=8, ncols=3, loc="outside lower center", handlelength=1.5, borderpad=0)
-    return canvas
+        axes.set_xlabel(data.x_label)
+    axes.set_title(short_label(data.y_label, 44), loc="left", fontsize=9)
+    if len(data.lines) > 1:
+        figure.legend(fontsize=8, ncols=3, loc="outside lower center", handlelength=1.5, borderpad=0)
+    return figure
 
 
-def worth(finding: Finding) -> str:
-    effects = {"the mean speed": finding.effect_pct, "P50": finding.p50_effect_pct}
-    parts = [f"about {pct:+.1f}% of {name}" for name, pct in effects.items() if pct is not None and abs(pct) >= 0.05]
-    doubts = {"speed": finding.speed_uncertainty_pct, "energy": finding.energy_uncertainty_pct}
-    parts += [f"adds ±{pct:.1f}% of {name}" for name, pct in doubts.items() if pct >= 0.05]
+def _describe_effect(finding: Finding) -> str:
+    """Say how much a finding moves the result and how much uncertainty it adds. The text is empty if neither."""
+    parts = []
+    for name, pct in (("the mean speed", finding.effect_pct), ("the P50", finding.p50_effect_pct)):
+        if pct is not None and abs(pct) >= MIN_SHOWN_PCT:
+            parts.append(f"about {pct:+.1f}% on {name}")
+    for name, pct in (("speed", finding.speed_uncertainty_pct), ("energy", finding.energy_uncertainty_pct)):
+        if pct >= MIN_SHOWN_PCT:
+            parts.append(f"adds ±{pct:.1f}% of {name} uncertainty")
     return "; ".join(parts)
 
 
 def finding_cards(findings: Sequence[Finding]) -> list[Card]:
-    """Those that raise an alarm, in the summary's order."""
-    cards: list[Card] = []
-    for finding in (each for each in findings if each.is_alarm):
-        label = " · ".join(filter(None, [finding.severity, finding.code, finding.channel, worth(finding)]))
-        shown = finding.evidence if sum(bool(card.image) for card in cards) < MAX_PLOTS else None
-        image = Image(evidence(shown), shown.y_label, f"{len(cards) + 1} {finding.code}") if shown else None
+    """Return a card for each serious finding or warning that has not been accepted, in the order given."""
+    alarms = [finding for finding in findings if finding.is_alarm]
+    cards = []
+    plot_count = 0
+    for number, finding in enumerate(alarms, 1):
+        image = None
+        if finding.evidence and plot_count < MAX_PLOTS:
+            image = Image(evidence(finding.evidence), finding.evidence.y_label, subject=f"{number} {finding.code}")
+            plot_count += 1
+        label_parts = [finding.severity, finding.code, finding.channel, _describe_effect(finding)]
         cards.append(
-            Card(finding.message, label, f"Cure: {finding.cure}".replace("`", ""), finding.severity == "serious", image)
+            Card(
+                text=finding.message,
+                label=" · ".join(filter(None, label_parts)),
+                remedy=finding.cure.replace("`", ""),
+                serious=finding.severity == "serious",
+                image=image,
+            )
         )
     return cards
 
 
 def findings_table(findings: Sequence[Finding]) -> ReportTable:
+    """Return a table with a row for each finding. An accepted one shows the reviewer's reason as its severity."""
     rows = [
         {
-            "severity": each.severity if each.accepted is None else f"accepted: {each.accepted}",
-            "code": each.code,
-            "channel": each.channel,
-            "dates": " to ".join(filter(None, [each.start, each.end])),
-            "found": each.message,
-            "action": each.action,
-            "worth": worth(each),
+            "severity": finding.severity if finding.accepted is None else f"accepted: {finding.accepted}",
+            "code": finding.code,
+            "channel": finding.channel,
+            "dates": " to ".join(filter(None, [finding.start, finding.end])),
+            "message": finding.message,
+            "action": finding.action,
+            "effect": _describe_effect(finding),
         }
-        for each in findings
+        for finding in findings
     ]
-    headings = {"channel": "Channel", "dates": "Dates", "found": "Found", "action": "Done", "worth": "Effect"}
-    return ReportTable.of(rows, severity="Severity", code="Code", **headings)
+    return ReportTable.of(
+        rows,
+        severity="Severity",
+        code="Code",
+        channel="Channel",
+        dates="Dates",
+        message="Finding",
+        action="Action taken",
+        effect="Effect",
+    )
 
 
-def quiet_findings(findings: Sequence[Finding]) -> list[Section]:
-    quiet = [each for each in findings if not each.is_alarm]
-    words = "These raise no alarm: they are small, or the site file accepts them with a reason."
-    return [Section("Notes and accepted findings", [words, findings_table(quiet)])] if quiet else []
+def notes_sections(findings: Sequence[Finding]) -> list[Section]:
+    """Build the section of notes and accepted findings. The list is empty if there are none."""
+    notes = [finding for finding in findings if not finding.is_alarm]
+    if not notes:
+        return []
+    text = "These findings raise no warning, because they are minor or the site file accepts them with a reason."
+    return [Section("Notes and accepted findings", [text, findings_table(notes)])]

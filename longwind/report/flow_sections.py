@@ -4,94 +4,100 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from longwind.energy.summary import TurbineYield
-from longwind.report.canvas import RED, figure, plot, short
-from longwind.report.page import Image, ReportTable, Section
+from longwind.report.canvas import RED, new_figure, plot, short_label
+from longwind.report.energy_plots import MAX_LABELLED_TURBINES
+from longwind.report.page import Block, Image, ReportTable, Section
 from longwind.terrain.resource_grid import ResourceGrid
 from longwind.terrain.summary import FlowSummary, InstrumentWind
 
-MODELS = {
-    "none": "No terrain flow model is applied. Each turbine's wind is a mix of the instruments', by distance.",
-    "linear spectral": "A linear flow model carries the wind over the terrain. It leaves out separation behind steep "
-    "slopes, changes of roughness, forest edges, stability and thermal winds.",
+MODEL_DESCRIPTIONS = {
+    "none": "No terrain flow model is applied. Each turbine's wind is a mean of the instruments' winds, "
+    "weighted by distance.",
+    "linear spectral": "A linear flow model extrapolates the wind across the terrain. It does not model flow "
+    "separation behind steep slopes, roughness changes, forest edges, atmospheric stability or thermal winds.",
 }
 
 
 def flow_sections(
-    flow: FlowSummary | None, atlas: ResourceGrid | None, yields: tuple[TurbineYield, ...]
+    flow: FlowSummary | None, grid: ResourceGrid | None, yields: tuple[TurbineYield, ...]
 ) -> list[Section]:
+    """Build the section on the flow model. The list is empty for a site with one instrument and no terrain."""
     if flow is None:
         return []
-    blocks: list[str | Image | ReportTable] = [MODELS.get(flow.model, f"Each turbine's wind follows the {flow.model}.")]
-    if atlas or yields:
-        caption = "The terrain's contours, the long-term wind, and each turbine's net yield." if atlas else "The site."
-        blocks.append(Image(site_map(atlas, flow.instruments, yields), caption))
-    rugged = {"ruggedness_pct": "Ruggedness (%)|.1f"} if atlas else {}
-    crossed = {
-        "cross_prediction_error_pct": "Predicted from the others (%)|+.1f",
-        "expected_error_pct": "Expected (±%)|.1f",
-    }
-    blocks.append(
-        ReportTable.of(
-            flow.instruments,
-            name="Instrument",
-            valid_hours="Hours|,d",
-            long_term_from="Corrected by",
-            long_term_mean_ms="Long-term wind (m/s)|.2f",
-            **rugged,
-            **(crossed if len(flow.instruments) > 1 else {}),
-        )
-    )
-    rows = [
-        vars(each) | {"mix": ", ".join(f"{name} {w:.0%}" for name, w in each.weights.items())} for each in flow.turbines
-    ]
-    blocks.append(
-        ReportTable.of(
-            rows,
-            name="Turbine",
-            **({"elevation_m": "Ground (m)|.0f"} if atlas else {}),
-            **rugged,
-            speed_up="Speed-up|.3f",
-            uncertainty_pct="Uncertainty (%)|.1f",
-            **({"mix": "Instruments"} if len(flow.instruments) > 1 else {}),
-        )
-    )
+    blocks: list[Block] = [MODEL_DESCRIPTIONS.get(flow.model, f"Each turbine's wind comes from the {flow.model}.")]
+    if grid or yields:
+        caption = "The instruments, and each turbine's net yield."
+        if grid:
+            caption = "The terrain's contours, the long-term mean speed, and each turbine's net yield."
+        blocks.append(Image(site_map(grid, flow.instruments, yields), caption))
+    has_terrain = grid is not None
+    blocks += [_instruments_table(flow, has_terrain), _turbines_table(flow, has_terrain)]
     return [Section("Terrain and instruments", blocks)]
+
+
+def _instruments_table(flow: FlowSummary, has_terrain: bool) -> ReportTable:
+    columns = {
+        "name": "Instrument",
+        "valid_hours": "Valid hours|,d",
+        "long_term_from": "Long-term corrected with",
+        "long_term_mean_ms": "Long-term mean speed (m/s)|.2f",
+    }
+    if has_terrain:
+        columns["ruggedness_pct"] = "Ruggedness index (%)|.1f"
+    if len(flow.instruments) > 1:
+        columns["cross_prediction_error_pct"] = "Cross-prediction error (%)|+.1f"
+        columns["expected_error_pct"] = "Expected error (±%)|.1f"
+    return ReportTable.of(flow.instruments, **columns)
+
+
+def _turbines_table(flow: FlowSummary, has_terrain: bool) -> ReportTable:
+    columns = {"name": "Turbine"}
+    if has_terrain:
+        columns |= {"elevation_m": "Ground elevation (m)|.0f", "ruggedness_pct": "Ruggedness index (%)|.1f"}
+    columns |= {"speed_up": "Speed-up|.3f", "uncertainty_pct": "Uncertainty (%)|.1f"}
+    if len(flow.instruments) > 1:
+        columns["weights"] = "Instrument weights"
+    rows = [
+        vars(turbine) | {"weights": ", ".join(f"{name} {weight:.0%}" for name, weight in turbine.weights.items())}
+        for turbine in flow.turbines
+    ]
+    return ReportTable.of(rows, **columns)
 
 
 @plot
 def site_map(
-    atlas: ResourceGrid | None, instruments: tuple[InstrumentWind, ...], turbines: tuple[TurbineYield, ...]
+    grid: ResourceGrid | None, instruments: tuple[InstrumentWind, ...], turbines: tuple[TurbineYield, ...]
 ) -> Figure:
-    canvas = figure(5.4)
-    axes = canvas.subplots()
+    """Map the instruments and the turbines, over the terrain and its mean speed if there is a resource grid."""
+    figure = new_figure(5.4)
+    axes = figure.subplots()
     label_box = {"boxstyle": "round,pad=0.15", "facecolor": "white", "alpha": 0.8, "linewidth": 0}
+    is_labelled = len(turbines) <= MAX_LABELLED_TURBINES
     if turbines:
-        x_m, y_m, gwh = np.array([(each.x_m, each.y_m, each.net_mwh / 1000) for each in turbines]).T
-        dots = axes.scatter(
-            x_m, y_m, 130 if len(turbines) <= 30 else 45, gwh, cmap="Oranges", edgecolors="black", zorder=3
-        )
-        canvas.colorbar(dots, label="Net yield (GWh a year)")
-    if atlas:
-        wind = axes.pcolormesh(*atlas.local_m, atlas.mean_speed_ms, cmap="Blues", shading="gouraud", rasterized=True)
-        canvas.colorbar(wind, label=f"Long-term wind at {atlas.height_m:g} m (m/s)")
-        if np.ptp(atlas.elevation_m) > 1:
-            lines = axes.contour(*atlas.local_m, atlas.elevation_m, 7, colors="#555555", linewidths=0.6, linestyles="-")
+        x_m, y_m, gwh = np.array([(turbine.x_m, turbine.y_m, turbine.net_mwh / 1000) for turbine in turbines]).T
+        dots = axes.scatter(x_m, y_m, s=130 if is_labelled else 45, c=gwh, cmap="Oranges", edgecolors="black", zorder=3)
+        figure.colorbar(dots, label="Net yield (GWh a year)")
+    if grid:
+        wind = axes.pcolormesh(*grid.local_m, grid.mean_speed_ms, cmap="Blues", shading="gouraud", rasterized=True)
+        figure.colorbar(wind, label=f"Long-term wind at {grid.height_m:g} m (m/s)")
+        if np.ptp(grid.elevation_m) > 1:
+            lines = axes.contour(*grid.local_m, grid.elevation_m, 7, colors="#555555", linewidths=0.6, linestyles="-")
             axes.clabel(lines, fmt="%.0f m", fontsize=7)
-    for place in instruments:
-        axes.plot(place.x_m, place.y_m, "^", color=RED, markersize=9, markeredgecolor="white", zorder=4)
+    for instrument in instruments:
+        axes.plot(instrument.x_m, instrument.y_m, "^", color=RED, markersize=9, markeredgecolor="white", zorder=4)
         axes.annotate(
-            short(place.name, 16),
-            (place.x_m, place.y_m),
+            short_label(instrument.name, 16),
+            (instrument.x_m, instrument.y_m),
             (0, -16),
             textcoords="offset points",
             ha="center",
             bbox=label_box,
         )
-    for each in turbines if len(turbines) <= 30 else ():
-        axes.annotate(
-            short(each.name, 12), (each.x_m, each.y_m), (0, 9), textcoords="offset points", ha="center", bbox=label_box
-        )
+    if is_labelled:
+        for turbine in turbines:
+            label, position = short_label(turbine.name, 12), (turbine.x_m, turbine.y_m)
+            axes.annotate(label, position, (0, 9), textcoords="offset points", ha="center", bbox=label_box)
     axes.set(xlabel="East of the mast (m)", ylabel="North of the mast (m)")
-    axes.set_aspect("equal", "box" if atlas else "datalim")
-    axes.margins(0 if atlas else 0.15)
-    return canvas
+    axes.set_aspect("equal", "box" if grid else "datalim")
+    axes.margins(0 if grid else 0.15)
+    return figure

@@ -10,37 +10,39 @@ import pyarrow as pa
 import pyarrow.compute as pc
 import pyarrow.csv as arrow_csv
 
-POWER_STEPS = 1000  # at least so many from zero to the farm's highest power
+MIN_POWER_STEPS = 1000  # rounding keeps at least this many steps between zero and the farm's highest power
 
 
 @dataclass(frozen=True)
 class HourlyTables:
-    """Rounded far below their uncertainty, which lets them be stored small."""
+    """An assessment's hourly series, rounded far below their uncertainty so that they compress well."""
 
     long_term: pd.DataFrame
     farm_power: pd.DataFrame | None
     realisation: pd.DataFrame | None
-    window: pd.DataFrame  # no columns: the hours of the long-term window
+    window: pd.DataFrame  # has no columns; its index is the hours of the long-term window
 
     @classmethod
     def of(
         cls, series: pd.DataFrame, window: pd.Index, power: pd.DataFrame | None, realised: pd.DataFrame | None
     ) -> "HourlyTables":
+        """Round the long-term series, and the farm's power and the realisation if there are any."""
         highest_kw = 1.0 if power is None else max(float(power["gross_kw"].max()), 1.0)
-        of_power = min(-math.floor(math.log10(highest_kw / POWER_STEPS)), 1)
+        power_decimals = min(-math.floor(math.log10(highest_kw / MIN_POWER_STEPS)), 1)
 
-        def rounded(frame: pd.DataFrame, of_speed: int, of_direction: int) -> pd.DataFrame:
-            places = dict.fromkeys(frame, of_power) | {"speed": of_speed, "direction": of_direction}
-            return frame.round(places).abs().replace({"direction": {360: 0}})
+        def round_columns(frame: pd.DataFrame, *, speed: int, direction: int) -> pd.DataFrame:
+            decimals = dict.fromkeys(frame, power_decimals) | {"speed": speed, "direction": direction}
+            return frame.round(decimals).abs().replace({"direction": {360: 0}})
 
         return cls(
-            rounded(series, 3, 1),
-            None if power is None else rounded(power, 3, 1),
-            None if realised is None else rounded(realised, 2, 0),
-            pd.DataFrame(index=window),
+            long_term=round_columns(series, speed=3, direction=1),
+            farm_power=None if power is None else round_columns(power, speed=3, direction=1),
+            realisation=None if realised is None else round_columns(realised, speed=2, direction=0),
+            window=pd.DataFrame(index=window),
         )
 
     def files(self) -> dict[str, bytes]:
+        """Return the contents of the Parquet files and of hourly.csv.gz, by name."""
         files = {"long_term.parquet": parquet(self.long_term)}
         hourly = self.long_term.reindex(self.window.index).set_axis(["speed_ms", "direction_deg"], axis=1)
         if self.farm_power is not None:
@@ -52,13 +54,15 @@ class HourlyTables:
 
 
 def parquet(frame: pd.DataFrame) -> bytes:
-    plain = frame.set_axis(pd.DatetimeIndex(frame.index, freq=None, name="time"))
-    return plain.to_parquet(
+    """Return a time series as a compressed Parquet file, with its index named "time"."""
+    table = frame.set_axis(pd.DatetimeIndex(frame.index, freq=None, name="time"))
+    return table.to_parquet(
         compression="zstd", use_dictionary=list(frame.columns), column_encoding={"time": "DELTA_BINARY_PACKED"}
     )
 
 
 def gzipped_csv(hourly: pd.DataFrame) -> bytes:
+    """Return an hourly table as a gzipped CSV file with times in UTC. The same table gives the same bytes."""
     columns = {"time_utc": pc.cast(pa.array(hourly.index.tz_convert(None).as_unit("s")), pa.string())}
     columns |= {name: pa.array(np.asarray(values), from_pandas=True) for name, values in hourly.items()}
     text = pa.BufferOutputStream()

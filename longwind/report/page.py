@@ -13,81 +13,103 @@ from longwind.schema.jsonable import plain
 if TYPE_CHECKING:
     from longwind.report.canvas import Drawing
 
-CARDS_IN_FRONT = 3  # as many as one printed page has room for
+MAX_FRONT_PAGE_CARDS = 3  # as many as one printed page has room for
 
 
 @dataclass(frozen=True)
 class Image:
+    """A plot with its caption."""
+
     drawing: "Drawing"
     caption: str
-    subject: str = ""  # tells apart several plots of one kind
+    subject: str = ""  # tells apart several plots of one kind, such as those of each reference
 
     @property
     def name(self) -> str:
+        """Return the plot's key in `Assessment.figures()`."""
         return f"{self.drawing.name} {self.subject}".strip()
 
 
 @dataclass(frozen=True)
 class ReportTable:
+    """A table whose cells are already formatted, for a report, the terminal or the Prefect UI."""
+
     headings: list[str]
     rows: list[list[str]]
-    numeric: list[bool]
+    numeric: list[bool]  # for each column, whether it is aligned to the right
 
     @classmethod
     def of(cls, rows: Iterable[Any], **columns: str) -> "ReportTable":
-        """From dicts or dataclasses. A column is `key="Heading"`, or `key="Heading|format"` for numbers."""
-        specs = {key: spec.partition("|") for key, spec in columns.items()}
+        """Build a table from dicts or dataclasses.
 
-        def shown(value: Any, spec: str) -> str:
-            return (
-                ""
-                if value is None or value != value
-                else format(value, f"z{spec}" if spec[:1] in (".", ",") and spec[-1] != "d" else spec)
-            )
+        Args:
+            rows: One dict or dataclass for each row. A value that is absent, None or NaN gives an empty cell.
+            **columns: The columns in order, as `key="Heading"` for text or `key="Heading|format"` for numbers.
+        """
+        headings, formats = [], {}
+        for key, column in columns.items():
+            heading, _, formats[key] = column.partition("|")
+            headings.append(heading)
+        cells = [[_format_cell(row.get(key), spec) for key, spec in formats.items()] for row in map(plain, rows)]
+        return cls(headings, cells, numeric=[bool(spec) for spec in formats.values()])
 
-        cells = [[shown(row.get(key), spec[2]) for key, spec in specs.items()] for row in map(plain, rows)]
-        return cls([spec[0] for spec in specs.values()], cells, [bool(spec[2]) for spec in specs.values()])
+
+def _format_cell(value: Any, spec: str) -> str:
+    if value is None or value != value:  # only NaN and NaT differ from themselves
+        return ""
+    is_unsigned_float = spec.startswith((".", ",")) and not spec.endswith("d")
+    return format(value, f"z{spec}" if is_unsigned_float else spec)  # "z" prints -0.0 as 0.0
+
+
+Block = str | Image | ReportTable  # a string is a paragraph
 
 
 @dataclass(frozen=True)
 class Card:
-    """A finding on the first screen."""
+    """A serious finding or a warning, as the top of the report shows it."""
 
     text: str
-    label: str
-    cure: str
+    label: str  # its severity, code, channel and effect
+    remedy: str
     serious: bool
     image: Image | None
 
 
 @dataclass(frozen=True)
 class Section:
+    """A titled part of a report, made of paragraphs, plots and tables. A table without rows is not shown."""
+
     title: str
-    blocks: list[str | Image | ReportTable]
+    blocks: list[Block]
 
 
 @dataclass(frozen=True)
 class Page:
+    """A whole report: a front page of headline figures, findings and notes, and then its sections."""
+
     title: str
     subtitle: str
-    figures: list[tuple[str, str, str]]  # label, value, remark
-    notes: dict[str, list[str]]  # short lists on the first screen, by heading
+    figures: list[tuple[str, str, str]]  # the headline figures, each as label, value and remark
+    notes: dict[str, list[str]]  # short lists on the front page, by heading
     sections: list[Section] = field(default_factory=list)
     cards: list[Card] = field(default_factory=list)
-    lead: Image | None = None  # the one plot of the first page
-    folds: bool = False  # the header is a page of its own, and the sections fold away below it
+    lead: Image | None = None  # the main plot of the front page
+    collapsed: bool = False  # whether the sections start closed, and the front page is printed on its own sheet
 
     @property
     def images(self) -> list[Image]:
+        """Return all the report's plots, starting with those of the front page."""
         blocks = [
             self.lead,
             *(card.image for card in self.cards),
-            *(block for each in self.sections for block in each.blocks),
+            *(block for section in self.sections for block in section.blocks),
         ]
         return [block for block in blocks if isinstance(block, Image)]
 
     def html(self) -> bytes:
-        return _template().render(page=self, cards_in_front=CARDS_IN_FRONT).encode()
+        """Render the report as one UTF-8 HTML file, with no scripts and no links to other files."""
+        front_cards, further_cards = self.cards[:MAX_FRONT_PAGE_CARDS], self.cards[MAX_FRONT_PAGE_CARDS:]
+        return _template().render(page=self, front_cards=front_cards, further_cards=further_cards).encode()
 
 
 @cache

@@ -1,4 +1,4 @@
-"""The report of a study."""
+"""The report of a study, which compares the MCP methods on one site."""
 
 from typing import Any
 
@@ -10,219 +10,248 @@ from longwind.climate.kernel import KernelDensity
 from longwind.mcp.alignment.problem import Problem
 from longwind.mcp.diagnostics import power_spectrum
 from longwind.numerics.arrays import Array
-from longwind.report.canvas import figure, plot, short
-from longwind.report.page import Image, Page, ReportTable, Section
+from longwind.report.canvas import new_figure, plot, short_label
+from longwind.report.page import Block, Image, Page, ReportTable, Section
 from longwind.report.provenance import Provenance
-from longwind.study.tables import on_grid
+from longwind.study.tables import Rows, on_grid
+from longwind.wording import count_of
 
-Rows = list[dict[str, Any]]
+MIN_JOINT_DENSITY_HOURS = 100  # the joint density is plotted only with more directions than this
 
 
 @plot
 def _league(rows: Rows) -> Figure:
-    table, canvas = pd.DataFrame(rows)[::-1], figure(1.0 + 0.2 * len(rows))
+    table, figure = pd.DataFrame(rows)[::-1], new_figure(1.0 + 0.2 * len(rows))
     labels = {
-        "block_mean_error_pct": "Error of mean (%)",
-        "block_energy_error_pct": "Error of energy (%)",
+        "block_mean_error_pct": "Mean speed error (%)",
+        "block_energy_error_pct": "Energy error (%)",
         "distribution_ms": "Distribution distance (m/s)",
         "rmse_ms": "Hourly RMSE (m/s)",
     }
-    for axes, (key, label) in zip(canvas.subplots(1, 4, sharey=True), labels.items(), strict=True):
+    for axes, (key, label) in zip(figure.subplots(1, 4, sharey=True), labels.items(), strict=True):
         axes.barh(table["method"], table[key])
         axes.set_xlabel(label)
-    return canvas
+    return figure
 
 
 @plot
 def _curves(rows: Rows, x: str, x_label: str, labels: dict[str, str]) -> Figure:
-    table, canvas = pd.DataFrame(rows), figure(2.6)
-    for axes, (key, label) in zip(canvas.subplots(1, len(labels)), labels.items(), strict=True):
+    table, figure = pd.DataFrame(rows), new_figure(2.6)
+    for axes, (key, label) in zip(figure.subplots(1, len(labels)), labels.items(), strict=True):
         for method, part in table.groupby("method", sort=False):
             axes.plot(part[x], part[key], marker="o", label=method)
         axes.set(xlabel=x_label, ylabel=label, xticks=table[x].unique())
     axes.legend()
-    return canvas
+    return figure
 
 
 @plot
 def _spectra(series: dict[str, Array]) -> Figure:
-    canvas = figure()
-    axes = canvas.subplots()
+    figure = new_figure()
+    axes = figure.subplots()
     for name, speed in series.items():
-        axes.loglog(*power_spectrum(speed), linewidth=1, label=short(name))
-    axes.set(xlabel="Period (hours)", ylabel="Power density ((m/s)² h)", xticks=[3, 6, 12, 24, 168, 720])
+        axes.loglog(*power_spectrum(speed), linewidth=1, label=short_label(name))
+    axes.set(xlabel="Period (hours)", ylabel="Spectral density ((m/s)² h)", xticks=[3, 6, 12, 24, 168, 720])
     for axis in (axes.xaxis, axes.yaxis):
         axis.set_major_formatter("{x:g}")
     axes.legend()
-    return canvas
+    return figure
 
 
 @plot
 def _joint_density(speed: Array, direction: Array) -> Figure:
     directions, speeds = np.meshgrid(np.arange(0, 361, 10.0), np.linspace(0, np.quantile(speed, 0.998), 30))
     density = KernelDensity().fit(speed, direction).pdf(speeds.ravel(), directions.ravel()).reshape(speeds.shape)
-    canvas = figure()
-    axes = canvas.subplots()
-    canvas.colorbar(
-        axes.contourf(directions, speeds, 3000 * density, 10, cmap="cividis"), label="Share of time (% per m/s and 30°)"
+    figure = new_figure()
+    axes = figure.subplots()
+    figure.colorbar(
+        axes.contourf(directions, speeds, 3000 * density, 10, cmap="cividis"), label="Frequency (% per m/s and 30°)"
     )
     axes.set(xlabel="Wind direction (degrees)", ylabel="Speed (m/s)", xticks=range(0, 361, 90))
-    return canvas
+    return figure
 
 
 def league_table(rows: Rows) -> ReportTable:
+    """Return the table of the methods' ranks and errors on held-out data."""
     return ReportTable.of(
         rows,
         rank="Rank|d",
         method="Method",
-        block_mean_error_pct="Mean (%)|.2f",
-        block_energy_error_pct="Energy (%)|.2f",
+        block_mean_error_pct="Mean speed error (%)|.2f",
+        block_energy_error_pct="Energy error (%)|.2f",
         energy_bias_pct="Energy bias (%)|+.2f",
-        distribution_ms="Distribution (m/s)|.3f",
+        distribution_ms="Distribution distance (m/s)|.3f",
         rmse_ms="RMSE (m/s)|.3f",
-        direction_deg="Direction (°)|.1f",
+        direction_deg="Direction error (°)|.1f",
     )
 
 
 def study_page(problem: Problem, study: dict[str, Any], provenance: Provenance) -> Page:
+    """Build the report of a study from its summary, and from the aligned series that it was made on."""
     best = study["league"][0]
     figures = [
-        ("Best method here", best["method"], "by mean, energy and distribution together"),
-        ("Its error of the mean", f"{best['block_mean_error_pct']:.1f}%", "of one held-out block"),
-        ("Its error of energy", f"{best['block_energy_error_pct']:.1f}%", "of one held-out block"),
-        ("Held-out blocks", str(study["blocks"]), f"of {study['block_days']:.0f} days each"),
+        ("Best method at this site", best["method"], "ranked on mean speed, energy and distribution"),
+        ("Its mean speed error", f"{best['block_mean_error_pct']:.1f}%", "on average, for one held-out block"),
+        ("Its energy error", f"{best['block_energy_error_pct']:.1f}%", "on average, for one held-out block"),
+        ("Held-out blocks", str(study["blocks"]), f"of {count_of(round(study['block_days']), 'day')} each"),
     ]
-    reading = [
-        "Every figure comes from blocks of the campaign that the fit did not see. Close ranks are within chance.",
-        "The rank counts the errors of a block's mean and energy, the energy bias and the distribution alike.",
-        "A campaign cannot show how a reference drifts over the years, which 'auto' is built to resist.",
-    ]
-    notes = {"What is wrong with the data": study["warnings"] or ["No fault was found."], "How to read this": reading}
-    sections = [*_methods(study), *_choices(study), *_data(problem, study), provenance.section()]
-    return Page(f"{study['site']}: comparison of methods", provenance.subtitle, figures, notes, sections)
-
-
-def _methods(study: dict[str, Any]) -> list[Section]:
-    ratios = {f"{key}_ratio": f"Ratio of {key}|.3f" for key in ("mean", "variance", "k", "c")}
-    errors = {
-        "mse": "MSE|.2f",
-        "mae_ms": "MAE (m/s)|.2f",
-        "mape_pct": "MAPE (%)|.1f",
-        "agreement": "Agreement|.3f",
-        "r": "R|.3f",
-        "kullback_leibler": "KL|.4f",
-        "l_m": "L_m|.3f",
+    notes = {
+        "What is wrong with the data": study["warnings"] or ["No fault was found."],
+        "How to read this": [
+            "Each method is scored on blocks of the campaign that were held out from its fit. Methods with close "
+            "ranks may differ only by chance.",
+            "The rank gives equal weight to the mean speed error, the energy error, the energy bias and the "
+            "distribution distance.",
+            "A campaign cannot show how a reference drifts over the years, so these scores do not credit the 'auto' "
+            "method for resisting such drift.",
+        ],
     }
+    sections = [
+        _league_section(study),
+        _spread_section(study),
+        _farm_power_section(study),
+        _hybrid_section(study),
+        _assignment_section(study),
+        _campaign_length_section(study),
+        _sectors_section(study),
+        _direction_section(study),
+        _references_section(problem, study),
+        _distributions_section(problem, study),
+        provenance.section(),
+    ]
+    title = f"{study['site']}: comparison of methods"
+    return Page(title=title, subtitle=provenance.subtitle, figures=figures, notes=notes, sections=sections)
+
+
+def _league_section(study: dict[str, Any]) -> Section:
+    league = study["league"]
+    image = Image(_league(league), "The errors on held-out data, with the best method first. A shorter bar is better.")
+    text = (
+        "The next table gives the measures that the published papers use. Each ratio is predicted over measured. MAPE "
+        "divides by a speed of at least 1 m/s, KL is the Kullback-Leibler divergence, and L_m is the cross-recurrence "
+        "distance."
+    )
+    measures = ReportTable.of(
+        league,
+        method="Method",
+        **{f"{key}_ratio": f"Ratio of {key}|.3f" for key in ("mean", "variance", "k", "c")},
+        mse="MSE|.2f",
+        mae_ms="MAE (m/s)|.2f",
+        mape_pct="MAPE (%)|.1f",
+        agreement="Agreement|.3f",
+        r="R|.3f",
+        kullback_leibler="KL|.4f",
+        l_m="L_m|.3f",
+    )
+    return Section("League table", [image, league_table(league), text, measures])
+
+
+def _spread_section(study: dict[str, Any]) -> Section:
+    text = (
+        "A regression predicts too narrow a spread of speeds, and so underestimates the power density. Set "
+        "'restore_spread: true' in the site file to correct this."
+    )
+    table = ReportTable.of(
+        study["spread_restoration"],
+        method="Method",
+        without_pct="Power density error (%)|+.1f",
+        with_pct="With the spread restored (%)|+.1f",
+    )
+    return Section("Spread and power density", [text, table])
+
+
+def _farm_power_section(study: dict[str, Any]) -> Section:
     power = pd.DataFrame(study["farm_power"])
     power["cell"] = [f"{row.mae_of_rated_pct:.1f} / {row.energy_error_pct:+.1f}" for row in power.itertuples()]
-    by_size = power.pivot_table("cell", "method", "turbines", "first", sort=False).rename(columns=str).reset_index()
-    return [
-        Section(
-            "League table",
-            [
-                Image(_league(study["league"]), "Held-out errors, best method first. Shorter is better."),
-                league_table(study["league"]),
-                "The papers' own measures follow. Ratios are predicted over measured; MAPE divides by at least 1 "
-                "m/s; KL is the Kullback-Leibler divergence; L_m is the cross-recurrence distance.",
-                ReportTable.of(study["league"], method="Method", **ratios, **errors),
-            ],
-        ),
-        Section(
-            "Spread and power density",
-            [
-                "A regression's series is too smooth, and so carries too little power. 'restore_spread: true' gives "
-                "it back.",
-                ReportTable.of(
-                    study["spread_restoration"],
-                    method="Method",
-                    without_pct="Power density error (%)|+.1f",
-                    with_pct="With the spread restored (%)|+.1f",
-                ),
-            ],
-        ),
-        Section(
-            "Farm power",
-            [
-                f"Mean absolute error of hourly power in % of the rating / error of energy in %, for {study['farm']}.",
-                ReportTable.of(
-                    by_size.to_dict("records"),
-                    method="Method",
-                    **{size: f"{size} turbine(s)|s" for size in by_size.columns[1:]},
-                ),
-            ],
-        ),
-    ]
+    by_size = power.pivot_table(values="cell", index="method", columns="turbines", aggfunc="first", sort=False)
+    size_columns = {str(size): f"{count_of(int(size), 'turbine')}|s" for size in by_size.columns}
+    rows = by_size.rename(columns=str).reset_index().to_dict("records")
+    text = (
+        f"These errors are for {study['farm']}. Each cell gives the mean absolute error of the hourly power, in "
+        "percent of rated power, and then the error of the energy, in percent."
+    )
+    return Section("Farm power", [text, ReportTable.of(rows, method="Method", **size_columns)])
 
 
-def _choices(study: dict[str, Any]) -> list[Section]:
-    assignments = [
+def _hybrid_section(study: dict[str, Any]) -> Section:
+    text = (
+        "The table gives the hourly RMSE in m/s. The gain is how much lower it is for the plain hybrid of all the "
+        "references than for the average single reference."
+    )
+    table = ReportTable.of(
+        study["single_against_hybrid"],
+        method="Method",
+        best_single_rmse_ms="Best single reference|.3f",
+        mean_single_rmse_ms="Average single reference|.3f",
+        hybrid_rmse_ms="Hybrid|.3f",
+        hybrid_with_variance_rmse_ms="Hybrid with variance restored|.3f",
+        gain_pct="Gain (%)|.1f",
+    )
+    return Section("One reference or a hybrid", [text, table])
+
+
+def _assignment_section(study: dict[str, Any]) -> Section:
+    text = (
+        "This is the assignment of methods to references with the lowest hourly RMSE. It is chosen and scored on the "
+        "same hours, so its advantage is overstated. To use it, set 'method' under each reference in the site file."
+    )
+    rows = [
         row | {"methods": ", ".join(f"{name}: {method}" for name, method in row["methods"].items())}
         for row in study["assignments"]
     ]
-    errors = {"block_mean_error_pct": "Error of a block's mean (%)", "rmse_ms": "Hourly RMSE (m/s)"}
-    lengths: list[str | Image | ReportTable] = ["The campaign is too short to be cut further."]
-    if study["campaign_length"]:
-        labels = {"mean_error_pct": "Error of the mean (%)", "rmse_ms": "Hourly RMSE (m/s)"}
-        lengths = [
-            Image(
-                _curves(study["campaign_length"], "months", "Months of training", labels),
-                "Trained on a part of the campaign from four starts, and tested on the rest.",
-            )
-        ]
-    return [
-        Section(
-            "One reference or a hybrid",
-            [
-                "Hourly RMSE in m/s. The gain is the plain hybrid's over the average single reference.",
-                ReportTable.of(
-                    study["single_against_hybrid"],
-                    method="Method",
-                    best_single_rmse_ms="Best single|.3f",
-                    mean_single_rmse_ms="Average single|.3f",
-                    hybrid_rmse_ms="Hybrid|.3f",
-                    hybrid_with_variance_rmse_ms="Hybrid, variance given back|.3f",
-                    gain_pct="Gain (%)|.1f",
-                ),
-            ],
-        ),
-        Section(
-            "A method for each reference",
-            [
-                "The assignment with the least hourly RMSE. It is chosen on the hours that score it, so its lead is "
-                "flattered. To use it, set 'method' under each reference.",
-                ReportTable.of(
-                    assignments,
-                    among="Among",
-                    combinations="Combinations|,d",
-                    search="By",
-                    methods="Best",
-                    rmse_ms="RMSE (m/s)|.3f",
-                    best_single_method_rmse_ms="One method for all|.3f",
-                ),
-            ],
-        ),
-        Section("Campaign length", lengths),
-        Section(
-            "Number of sectors",
-            [
-                Image(
-                    _curves(study["sectors"], "sectors", "Sectors", errors),
-                    "Held-out error against the number of direction sectors.",
-                )
-            ],
-        ),
-        Section(
-            "Direction models",
-            [ReportTable.of(study["direction_models"], model="Model", direction_deg="Mean error above 3 m/s (°)|.1f")],
-        ),
-    ]
+    table = ReportTable.of(
+        rows,
+        among="Chosen from",
+        combinations="Combinations|,d",
+        search="Search",
+        methods="Best assignment",
+        rmse_ms="RMSE (m/s)|.3f",
+        best_single_method_rmse_ms="RMSE with one method for all (m/s)|.3f",
+    )
+    return Section("A method for each reference", [text, table])
 
 
-def _data(problem: Problem, study: dict[str, Any]) -> list[Section]:
+def _campaign_length_section(study: dict[str, Any]) -> Section:
+    if not study["campaign_length"]:
+        return Section("Campaign length", ["The campaign is too short to test the methods on shorter parts of it."])
+    labels = {"mean_error_pct": "Mean speed error (%)", "rmse_ms": "Hourly RMSE (m/s)"}
+    drawing = _curves(study["campaign_length"], "months", "Months of training data", labels)
+    caption = "Each method is trained on part of the campaign and tested on the rest, averaged over four start dates."
+    return Section("Campaign length", [Image(drawing, caption)])
+
+
+def _sectors_section(study: dict[str, Any]) -> Section:
+    labels = {"block_mean_error_pct": "Mean speed error of a block (%)", "rmse_ms": "Hourly RMSE (m/s)"}
+    drawing = _curves(study["sectors"], "sectors", "Sectors", labels)
+    caption = "The error on held-out data against the number of direction sectors."
+    return Section("Number of sectors", [Image(drawing, caption)])
+
+
+def _direction_section(study: dict[str, Any]) -> Section:
+    table = ReportTable.of(study["direction_models"], model="Model", direction_deg="Mean error above 3 m/s (°)|.1f")
+    return Section("Direction models", [table])
+
+
+def _references_section(problem: Problem, study: dict[str, Any]) -> Section:
+    table = ReportTable.of(
+        study["diagnostics"],
+        reference="Reference",
+        **{f"{scale}_r": f"{scale.capitalize()} r|.3f" for scale in ("hourly", "daily", "monthly")},
+        delay_hours="Embedding delay (h)|d",
+        dimension="Embedding dimension|d",
+        l_m="L_m (lower is more alike)|.3f",
+    )
+    series = {"site": on_grid(problem, problem.target.speed)}
+    series |= {reference.name: reference.wind.speed for reference in problem.references}
+    caption = (
+        "The power spectra of speed. A good reference has the same peaks as the site, such as the one at 24 hours."
+    )
+    return Section("The references", [table, Image(_spectra(series), caption)])
+
+
+def _distributions_section(problem: Problem, study: dict[str, Any]) -> Section:
     target = problem.target
-    series = {"site": on_grid(problem, target.speed)} | {each.name: each.wind.speed for each in problem.references}
-    scales = {f"{scale}_r": f"{scale.capitalize()} r|.3f" for scale in ("hourly", "daily", "monthly")}
-    shapes: list[str | Image | ReportTable] = [
+    blocks: list[Block] = [
         ReportTable.of(
             study["distributions"],
             model="Model of the campaign's speeds",
@@ -233,33 +262,10 @@ def _data(problem: Problem, study: dict[str, Any]) -> list[Section]:
             study["histogram_networks"],
             experiment="Monthly histograms",
             model="Model",
-            histogram_rmse="RMSE on unseen months|.4f",
+            histogram_rmse="RMSE on held-out months|.4f",
         ),
     ]
-    if np.count_nonzero(~np.isnan(target.direction)) > 100:
-        shapes.append(
-            Image(
-                _joint_density(target.speed, target.direction),
-                "The kernel model of the campaign's speed and direction.",
-            )
-        )
-    return [
-        Section(
-            "The references",
-            [
-                ReportTable.of(
-                    study["diagnostics"],
-                    reference="Reference",
-                    **scales,
-                    delay_hours="Delay (h)|d",
-                    dimension="Dimension|d",
-                    l_m="L_m (0 is alike)|.3f",
-                ),
-                Image(
-                    _spectra(series),
-                    "Power spectra. A good reference has the site's peaks, such as the one at 24 hours.",
-                ),
-            ],
-        ),
-        Section("Distributions", shapes),
-    ]
+    if np.count_nonzero(~np.isnan(target.direction)) > MIN_JOINT_DENSITY_HOURS:
+        caption = "The kernel density estimate of the campaign's speed and direction."
+        blocks.append(Image(_joint_density(target.speed, target.direction), caption))
+    return Section("Distributions", blocks)

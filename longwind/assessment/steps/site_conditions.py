@@ -49,7 +49,9 @@ def site_conditions(
     curve: tuple[TurbulenceCurve, ...] = ()
     columns: list[Array | None] = [None] * 3
     if (ambient := _ambient_sigma_ms(campaign)) is None:
-        not_judged.append(f"Turbulence needs standard deviations of speed, measured up to {MIN_TOP_BIN_MS} m/s.")
+        not_judged.append(
+            f"Turbulence was not assessed. It needs standard deviations of speed, measured up to {MIN_TOP_BIN_MS} m/s."
+        )
     else:
         effective = (
             effective_sigma_ms(energy.farm.with_neighbours(), len(names), SPEEDS_MS, ambient, rose)
@@ -73,7 +75,7 @@ def site_conditions(
     inflow = _inflow_deg(ground, energy.farm, rose) if ground and energy else None
     others = _other_checks(campaign, energy, not_judged)
     if inflow is None:
-        not_judged.append("The inflow angle needs a farm and an elevation model.")
+        not_judged.append("The inflow angle was not assessed. It needs a farm and an elevation model.")
     else:
         others.append(within("inflow angle", *worst(inflow), 0, classes.MAX_INFLOW_DEG, "°"))
     table = [[None] * len(names) if each is None else each.tolist() for each in (means, gusts, *columns, inflow)]
@@ -99,7 +101,7 @@ def _other_checks(campaign: Campaign, energy: EnergyYield | None, not_judged: li
         exponent = float(np.log(shear.ratio(hub_m / 1.3, np.array(1.3 * hub_m))) / np.log(1.3**2))
         checks.append(within("shear exponent", None, exponent, *classes.SHEAR_RANGE, ""))
     else:
-        not_judged.append("Shear was not measured.")
+        not_judged.append("The shear exponent was not assessed, because shear was not measured.")
     if energy:
         checks.append(
             within("air density", None, energy.production.figures.air_density_kgm3, 0, STANDARD_DENSITY, "kg/m³")

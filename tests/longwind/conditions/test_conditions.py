@@ -44,7 +44,7 @@ def test_a_smooth_series_is_corrected_by_the_campaigns_storms():
 
 
 def test_too_little_data_gives_a_reason():
-    assert "needs 5" in extreme_wind(SPEED.loc["2010":"2012"], SPEED.loc["2011"])
+    assert "needs 5 years" in extreme_wind(SPEED.loc["2010":"2012"], SPEED.loc["2011"])
     assert "90 days" in extreme_wind(SPEED, SPEED.loc["2011-01":"2011-03"])
 
 

@@ -28,13 +28,13 @@ def summary(tmp_path_factory, prefect_server):
     return assess(str(site))
 
 
-def test_the_report_opens_offline_answers_at_once_and_keeps_text_as_text(summary, page):
+def test_the_report_opens_offline_leads_with_the_results_and_escapes_names(summary, page):
     errors, requests = [], []
     page.on("console", lambda message: errors.append(message.text))
     page.on("pageerror", lambda error: errors.append(error))
     page.on("request", lambda request: requests.append(request.url))
     page.goto(address := Path(summary["path"], "report.html").as_uri())
-    assert errors == [] and [each for each in requests if not each.startswith("data:")] == [address]
+    assert errors == [] and [url for url in requests if not url.startswith("data:")] == [address]
     assert NAME in page.title() and NAME in page.inner_text("h1") and REFERENCE in page.text_content("body")
     assert page.locator("script").count() == 0
     assert page.evaluate("document.images.length >= 8 && [...document.images].every(i => i.naturalWidth && i.alt)")
@@ -76,7 +76,7 @@ def test_no_text_becomes_a_formula(summary):
 def test_the_netcdf_and_the_hourly_csv_hold_the_published_figures(summary):
     with xr.open_dataset(Path(summary["path"], "climate.nc")) as climate:
         assert climate.attrs["Conventions"].startswith("CF-")
-        assert all("units" in each.attrs for each in climate.values())
+        assert all("units" in variable.attrs for variable in climate.values())
         assert float(climate["weibull_k"]) == summary["wind"]["weibull_k"]
     hourly = pd.read_csv(Path(summary["path"], "hourly.csv.gz"))
     assert hourly["net_kw"].mean() * 8.766 == pytest.approx(summary["energy"]["p50_mwh"], rel=0.002)

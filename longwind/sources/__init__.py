@@ -1,4 +1,7 @@
-"""Readers of files and clients of services. Each yields a `Record` in Longwind's units and in UTC."""
+"""Readers of wind data files, and clients of data services.
+
+Every reader and client gives a `Record` in UTC and in Longwind's units. To add a file format, subclass `Source`.
+"""
 
 from longwind.sources.files import SourceFile
 from longwind.sources.options import ReadOptions

@@ -1,4 +1,4 @@
-"""Find a source's files, unpack them and decode their text."""
+"""Finding a source's files, unpacking them and decoding their text."""
 
 import codecs
 import glob
@@ -18,29 +18,55 @@ from typing import Any
 from longwind.errors import LongwindError, SettingNeeded
 from longwind.sources.limits import MAX_FILE_BYTES, MAX_FILES, MAX_PACKING_RATIO, RECORD, SizeLimit
 
-_MARKS = [(codecs.BOM_UTF32_LE, "utf-32"), (codecs.BOM_UTF32_BE, "utf-32"), (codecs.BOM_UTF8, "utf-8-sig")]
-_MARKS += [(codecs.BOM_UTF16_LE, "utf-16"), (codecs.BOM_UTF16_BE, "utf-16")]
+_BYTE_ORDER_MARKS = [
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+]
 _HEAD_BYTES = 65536
 
 
-def _from_legacy(fault: Any) -> tuple[str, int]:
-    """Digits and dates are the same in every legacy code page; only names could come out wrong."""
-    return fault.object[fault.start : fault.end].decode("cp1252", "replace"), fault.end
+def _decode_as_cp1252(error: Any) -> tuple[str, int]:
+    """Decode bytes that are not valid UTF-8 as Windows-1252.
+
+    Digits and dates are the same in every legacy code page, so only names could come out wrong.
+    """
+    return error.object[error.start : error.end].decode("cp1252", "replace"), error.end
 
 
-codecs.register_error("longwind-legacy", _from_legacy)
+codecs.register_error("longwind-legacy", _decode_as_cp1252)
 
 
 @dataclass
 class SourceFile:
+    """One input file, held in memory.
+
+    A file that is passed to a `Source` has already been unpacked from any gzip or zip archive.
+
+    Attributes:
+        name: The name to use in messages. A member of a zip archive is named `archive.zip/member.csv`.
+        data: The file's bytes.
+        encoding: The text encoding that the user set. A byte-order mark, or text that is plainly UTF-16, overrides it.
+            None means UTF-8, with any invalid bytes read as Windows-1252.
+        companions: The station history files (DWD's `Metadaten_*`) that precede it in the same archive or folder.
+    """
+
     name: str
     data: bytes
     encoding: str | None = None
-    companions: tuple["SourceFile", ...] = ()  # a station's history, from the same archive or folder
+    companions: tuple["SourceFile", ...] = ()
 
     @cached_property
     def utf8(self) -> bytes:
-        """The whole file as UTF-8 with Unix line ends. A plain file is not copied."""
+        """Return the whole file as UTF-8 bytes with Unix line endings.
+
+        A file that is already plain ASCII with such line endings is not copied.
+
+        Raises:
+            LongwindError: If the bytes are not valid in the file's encoding.
+        """
         data = self.data
         if not data.isascii() or b"\0" in data:
             data = self._decode(data).replace("\0", "").replace("\ufeff", "").encode(errors="replace")
@@ -50,19 +76,25 @@ class SourceFile:
 
     @property
     def text(self) -> str:
+        """Return the whole file as text with Unix line endings.
+
+        Raises:
+            LongwindError: If the bytes are not valid in the file's encoding.
+        """
         return self.utf8.decode()
 
     @cached_property
     def head(self) -> str:
-        """The start of the file in lower case, for recognition."""
+        """Return the first 64 KiB as lower-case text, for recognising the format. Invalid bytes are replaced."""
         return self._decode(self.data[:_HEAD_BYTES], lenient=True).lstrip("\ufeff").lower()
 
     def _decode(self, data: bytes, lenient: bool = False) -> str:
-        marked = next((name for mark, name in _MARKS if data.startswith(mark)), None)
+        detected = next((name for mark, name in _BYTE_ORDER_MARKS if data.startswith(mark)), None)
         sample = data[:400]
-        if not marked and max(sample[0::2].count(0), sample[1::2].count(0)) > 0.4 * len(sample):
-            marked = "utf-16-le" if sample[1::2].count(0) > sample[0::2].count(0) else "utf-16-be"
-        encoding = marked or self.encoding or "utf-8"
+        # In UTF-16 without a byte-order mark, every other byte of ASCII text is zero.
+        if not detected and max(sample[0::2].count(0), sample[1::2].count(0)) > 0.4 * len(sample):
+            detected = "utf-16-le" if sample[1::2].count(0) > sample[0::2].count(0) else "utf-16-be"
+        encoding = detected or self.encoding or "utf-8"
         if encoding.startswith("utf-8"):
             return data.decode(encoding, "longwind-legacy")
         try:
@@ -75,14 +107,14 @@ class SourceFile:
 
 
 def find_files(pattern: str | Path, folder: Path | None = None) -> list[Path]:
-    """The files that a path, a folder or a glob names, relative to `folder`, in order of name."""
+    """Return the files that a path, a folder or a glob names, sorted by name. The path is relative to `folder`."""
     try:
         return _find_files(pattern, folder or Path())
     except LongwindError:
         raise
     except (OSError, ValueError, RuntimeError) as error:  # too long a name, a null byte, or an unknown ~user
         cause = getattr(error, "strerror", None) or error
-        raise SettingNeeded(f"{str(pattern)[:200]!r} cannot be a path ({cause}). Mend it.") from None
+        raise SettingNeeded(f"{str(pattern)[:200]!r} is not a valid path ({cause}). Correct it.") from None
 
 
 def _find_files(pattern: str | Path, folder: Path) -> list[Path]:
@@ -92,19 +124,24 @@ def _find_files(pattern: str | Path, folder: Path) -> list[Path]:
     matches = [path]
     if not path.exists():
         matches = [folder / name for name in glob.glob(str(pattern), root_dir=folder, recursive=True)]  # noqa: PTH207
-    found = [each for each in matches if each.is_file()]
-    for inner in (each for each in matches if each.is_dir()):
-        found += [each for each in inner.rglob("*") if each.is_file() and not _hidden(each.relative_to(inner))]
+    found = [match for match in matches if match.is_file()]
+    for directory in matches:
+        if directory.is_dir():
+            found += [
+                file for file in directory.rglob("*") if file.is_file() and not _is_hidden(file.relative_to(directory))
+            ]
     if not found:
         cause = "holds no files" if path.is_dir() else "does not exist"
         raise SettingNeeded(f"{path} {cause}. Check the path; in a site file it is relative to that file.")
     if len(found) > MAX_FILES:
-        raise LongwindError(f"{path} holds {len(found)} files, over the limit of {MAX_FILES}. Narrow the path.")
+        raise LongwindError(
+            f"{path} holds {len(found):,} files, over the limit of {MAX_FILES:,}. Give a narrower path."
+        )
     return sorted(set(found))
 
 
 def open_one(name: str, limit: SizeLimit, folder: Path | None = None) -> SourceFile:
-    """A small file that a setting names."""
+    """Read the one file that a setting names, refusing it if it is over `limit` or if several files match."""
     first, *more = find_files(name, folder)
     if more:
         raise SettingNeeded(f"{name} matches {len(more) + 1} files. Name exactly one.")
@@ -121,17 +158,17 @@ def file_checksum(name: str, folder: Path) -> str | None:
     return None
 
 
-def _hidden(path: Path) -> bool:
+def _is_hidden(path: Path) -> bool:
     return any(part.startswith((".", "~$", "__MACOSX")) for part in path.parts)
 
 
 def read_head(path: Path) -> bytes:
-    """Return as much of a file's start as is needed to tell its kind."""
+    """Return a file's first 64 KiB, which is enough to recognise its format."""
     try:
         with path.open("rb") as stream:
             return stream.read(_HEAD_BYTES)
     except OSError as error:
-        raise _unreadable(path, error) from None
+        raise _unreadable_error(path, error) from None
 
 
 def read_bytes(path: Path, limit: SizeLimit = RECORD) -> bytes:
@@ -145,37 +182,37 @@ def read_bytes(path: Path, limit: SizeLimit = RECORD) -> bytes:
                 return data
             time.sleep(0.2)
     except OSError as error:
-        raise _unreadable(path, error) from None
-    raise LongwindError(f"{path} keeps changing while it is read. Run again when it is complete.")
+        raise _unreadable_error(path, error) from None
+    raise LongwindError(f"{path} keeps changing while it is being read. Run again once it has been written.")
 
 
-def _unreadable(path: Path, error: OSError) -> SettingNeeded:
+def _unreadable_error(path: Path, error: OSError) -> SettingNeeded:
     return SettingNeeded(f"{path} cannot be read: {error.strerror}. Check the path and its permissions.")
 
 
 def unpack(file: SourceFile, depth: int = 0) -> Iterator[SourceFile]:
-    """The file itself, or what is in it if it is gzip or zip."""
+    """Yield the files inside a gzip or zip archive. Any other file, or an Excel workbook, is yielded as it is."""
     is_gzip, is_zip = file.data.startswith(b"\x1f\x8b"), file.data.startswith((b"PK\x03\x04", b"PK\x05\x06"))
     if not (is_gzip or is_zip):
         yield file
         return
     if depth >= 2:
-        raise LongwindError(f"{file.name} is an archive inside two others. Unpack it first.")
-    allowance = min(MAX_FILE_BYTES, max(MAX_PACKING_RATIO * len(file.data), 2**24))
+        raise LongwindError(f"{file.name} is an archive nested inside two others. Unpack it first.")
+    max_bytes = min(MAX_FILE_BYTES, max(MAX_PACKING_RATIO * len(file.data), 2**24))
     try:
         if is_gzip:
-            data = _gunzip(file, allowance)
+            data = _gunzip(file, max_bytes)
             yield from unpack(SourceFile(file.name, data, file.encoding), depth + 1)
             return
         with zipfile.ZipFile(io.BytesIO(file.data)) as archive:
-            members = [each for each in archive.infolist() if each.filename and not each.is_dir()]
-            if len(members) > MAX_FILES or sum(each.file_size for each in members) > allowance:
-                raise _too_large(file.name)
+            members = [member for member in archive.infolist() if member.filename and not member.is_dir()]
+            if len(members) > MAX_FILES or sum(member.file_size for member in members) > max_bytes:
+                raise _too_large_error(file.name)
             if "xl/workbook.xml" in archive.namelist():
                 yield file
                 return
-            for member in sorted(members, key=lambda each: each.filename):
-                if not _hidden(Path(member.filename)):
+            for member in sorted(members, key=lambda member: member.filename):
+                if not _is_hidden(Path(member.filename)):
                     inner = SourceFile(f"{file.name}/{member.filename}", archive.read(member), file.encoding)
                     yield from unpack(inner, depth + 1)
     except LongwindError:
@@ -184,18 +221,19 @@ def unpack(file: SourceFile, depth: int = 0) -> Iterator[SourceFile]:
         raise LongwindError(f"{file.name} cannot be unpacked ({error}). Fetch it again, without a password.") from None
 
 
-def _gunzip(file: SourceFile, allowance: int) -> bytes:
+def _gunzip(file: SourceFile, max_bytes: int) -> bytes:
     with gzip.GzipFile(fileobj=io.BytesIO(file.data)) as stream:
-        # Measured before it is kept, since a gzip file does not reliably state its size.
+        # A gzip file does not reliably state its size, so measure it in a first pass that keeps nothing.
         while stream.read(2**22):
-            if stream.tell() > allowance:
-                raise _too_large(file.name)
+            if stream.tell() > max_bytes:
+                raise _too_large_error(file.name)
         stream.rewind()
         return stream.read()
 
 
-def _too_large(name: str) -> LongwindError:
+def _too_large_error(name: str) -> LongwindError:
     return LongwindError(
-        f"{name} is over the size limit: {MAX_FILE_BYTES // 2**30} GiB, unpacked too, and at most "
-        f"{MAX_PACKING_RATIO} times its packed size. Split it, or cut it down to the site and the wind."
+        f"{name} is over the size limit. An archive may hold at most {MAX_FILES:,} files, and unpack to at most "
+        f"{MAX_FILE_BYTES // 2**30} GiB and {MAX_PACKING_RATIO} times its packed size. Split it, or export only the "
+        "wind data for this site."
     )

@@ -1,4 +1,4 @@
-"""Records for a notebook: from files by keywords, and from DataFrames."""
+"""Reading for notebooks: records from files, with the options as keywords, and records from DataFrames."""
 
 from dataclasses import asdict
 from pathlib import Path
@@ -10,19 +10,38 @@ from longwind.errors import LongwindError
 from longwind.schema.validation import validated
 from longwind.sources import reader
 from longwind.sources.assembly.records import assemble
-from longwind.sources.channels.names import detect
-from longwind.sources.formats.delimited import identify
+from longwind.sources.channels.names import Detection, detect_channel
+from longwind.sources.formats.delimited import identify_column
 from longwind.sources.options import ReadOptions
 from longwind.sources.record import Channel, Column, Record, Table
 
-_CHANNELS = "longwind_channels"
+_CHANNELS_ATTR = "longwind_channels"
 
 
 def read(path: str | Path, **reading_keys: Any) -> Record:
-    """Read a file, a folder or a glob into a record, with `.frame`, `.channels` and `.notes`.
+    """Read wind data from a file, a folder or a glob.
 
-    The keywords are the site file's reading keys, such as `timezone="UTC"`. The frame is in Longwind's units. Its
-    index is in UTC, or naive if neither the file nor `timezone` gives a zone.
+    Each file's format is recognised by its content. Archives are unpacked, and all the files are merged into one
+    record.
+
+    Args:
+        path: A file, a folder (which is searched recursively) or a glob pattern.
+        **reading_keys: The site file's reading keys, which are needed only where the files leave something open:
+            `timezone`, `clock_changes`, `stamp`, `day_first`, `encoding`, `format`, `sheet`, `station`,
+            `missing_values`, `channels`, `latitude`, `longitude` and `nodes`. `longwind.sources.ReadOptions`
+            describes each.
+
+    Returns:
+        The record. Its `frame` has a column for each of its `channels`, in m/s, degrees, degrees Celsius, hPa and
+        percent, and its `notes` say what was skipped or assumed. The index marks the start of each interval. It is in
+        UTC, or naive if neither the files nor `timezone` give a time zone.
+
+    Raises:
+        LongwindError: If a keyword is unknown or invalid, or the files cannot be read or hold no wind speed.
+
+    Examples:
+        >>> record = longwind.read("mast.csv", timezone="UTC")
+        >>> record.frame[[channel.name for channel in record.of("speed")]].mean()
     """
     record = reader.read(path, validated(ReadOptions, reading_keys, "longwind.read"))
     record.frame = labelled(record)
@@ -30,38 +49,47 @@ def read(path: str | Path, **reading_keys: Any) -> Record:
 
 
 def labelled(record: Record) -> pd.DataFrame:
-    """The record's frame, carrying its channels. Without them, 'Speed (knots)' would be converted a second time."""
+    """Return the record's frame with its channels attached in `attrs`.
+
+    Without them, `read_frame` would convert a column such as 'Speed (knots)' a second time.
+    """
     frame = record.frame.copy(deep=False)
     frame.attrs = {
-        _CHANNELS: [asdict(channel) | {"unit": record.units.get(channel.name)} for channel in record.channels]
+        _CHANNELS_ATTR: [asdict(channel) | {"unit": record.units.get(channel.name)} for channel in record.channels]
     }
     return frame
 
 
 def read_frame(frame: pd.DataFrame, options: ReadOptions, label: str) -> Record:
-    """A DataFrame, read as a file with those columns would be."""
+    """Read a DataFrame as if it were a file with those columns. `label` names it in messages."""
     if not isinstance(frame.index, pd.DatetimeIndex) or frame.empty:
-        raise LongwindError(f"{label} needs rows with a DatetimeIndex. Use set_index on its column of times.")
-    if not frame.columns.is_unique:
         raise LongwindError(
-            f"{label} has two columns named '{frame.columns[frame.columns.duplicated()][0]}'. Rename one."
+            f"{label} must have a DatetimeIndex and at least one row. Call set_index with its time column."
         )
-    known = {each["name"]: dict(each) for each in frame.attrs.get(_CHANNELS, [])}
-    converted = {name: unit for name, each in known.items() if (unit := each.pop("unit"))}
-    own = {name: Channel(**each) for name, each in known.items()}
+    if not frame.columns.is_unique:
+        duplicate = frame.columns[frame.columns.duplicated()][0]
+        raise LongwindError(f"{label} has two columns named '{duplicate}'. Rename one.")
+    attached = {fields["name"]: dict(fields) for fields in frame.attrs.get(_CHANNELS_ATTR, [])}
+    original_units = {}
+    channels = {}
+    for name, fields in attached.items():
+        if unit := fields.pop("unit"):
+            original_units[name] = unit
+        channels[name] = Channel(**fields)
 
-    def detector(name: str, unit: str | None) -> tuple[Channel, str | None] | None:
-        return (own[name], None) if name in own else detect(name, unit)
+    def detector(name: str, unit: str | None) -> Detection | None:
+        return (channels[name], None) if name in channels else detect_channel(name, unit)
 
     table = Table(frame.index, [])
     for key in frame:
-        if (found := identify(str(key), None, options, detector)) is None:
+        if (found := identify_column(str(key), None, options, detector)) is None:
             table.other_columns.append(str(key))
             continue
+        channel, unit = found
         try:
-            table.columns.append(Column(found[0], frame[key].to_numpy(dtype=float, na_value=float("nan")), found[1]))
+            table.columns.append(Column(channel, frame[key].to_numpy(dtype=float, na_value=float("nan")), unit))
         except (TypeError, ValueError) as error:
             raise LongwindError(f"{label}: the column '{key}' must hold numbers ({error}).") from None
     record = assemble([(label, table)], options, label)
-    record.format, record.units = "DataFrame", converted | record.units
+    record.format, record.units = "DataFrame", original_units | record.units
     return record

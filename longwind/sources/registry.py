@@ -1,4 +1,4 @@
-"""The formats that Longwind reads: its own, and those that other packages register."""
+"""The registry of file formats: the built-in ones, and those that plug-ins register."""
 
 from abc import ABC, abstractmethod
 from functools import cache
@@ -13,7 +13,7 @@ from longwind.sources.record import Table
 
 ENTRY_POINT_GROUP = "longwind.sources"
 
-# Asked in this order, so the general text reader comes last.
+# Formats are tried in this order. The general text reader accepts any file, so it comes last.
 BUILT_IN = [
     "netcdf:NetCdf",
     "parquet:Parquet",
@@ -48,32 +48,64 @@ BUILT_IN = [
 
 
 class Source(ABC):
-    """A file format."""
+    """The base class of a file format.
+
+    To add a format, subclass this and register the class under the entry point group `longwind.sources`. It is
+    instantiated once, without arguments. `longwind.sources.conformance.check_source` tests it.
+
+    Attributes:
+        name: The format's name, as the `format` setting and `Record.format` give it.
+    """
 
     name: ClassVar[str]
 
     @abstractmethod
     def recognises(self, file: SourceFile) -> bool:
-        """Whether the content, not the file's name, is in this format. It must not raise."""
+        """Return whether a file is in this format.
+
+        Decide by the content, and not by the file's name. This is called on files of every kind, and must not raise.
+
+        Args:
+            file: The file. Its `head` is usually enough.
+
+        Returns:
+            True if `read` should be given the file.
+        """
 
     @abstractmethod
     def read(self, file: SourceFile, options: ReadOptions) -> Table:
-        """The file as it is written. Raise LongwindError, naming the file, for one that cannot be read."""
+        """Return a file's contents as they are written.
+
+        Longwind converts the time zone, units and missing-value codes afterwards.
+
+        Args:
+            file: The file, unpacked from any archive.
+            options: The user's settings, of which a format needs only those that choose its data, such as `station`.
+
+        Returns:
+            The timestamps, the columns and whatever else the file states.
+
+        Raises:
+            LongwindError: If the file cannot be read. The message must name the file.
+        """
 
 
 @cache
 def sources() -> list[Source]:
-    """Plug-ins first, so that they can claim files that the general text reader would take."""
-    plug_ins = [point.load() for point in sorted(entry_points(group=ENTRY_POINT_GROUP), key=lambda p: p.name)]
+    """Return an instance of every format, with plug-ins first so that they precede the general text reader."""
+    plug_ins = [point.load() for point in sorted(entry_points(group=ENTRY_POINT_GROUP), key=lambda point: point.name)]
     paths = [path.split(":") for path in BUILT_IN]
-    own = [getattr(import_module(f"longwind.sources.formats.{module}"), name) for module, name in paths]
-    return [kind() for kind in [*plug_ins, *own]]
+    built_in = [getattr(import_module(f"longwind.sources.formats.{module}"), name) for module, name in paths]
+    return [source_class() for source_class in [*plug_ins, *built_in]]
 
 
 def source_for(file: SourceFile, name: str | None = None) -> Source:
+    """Return the format called `name` or, without a name, the first format that recognises the file."""
     if name is None:
         return next(source for source in sources() if source.recognises(file))
     known = {source.name: source for source in sources()}
     if name not in known:
-        raise SettingNeeded(f"Unknown format '{name}' for {file.name}. {suggestion(name, known)}")
+        raise SettingNeeded(
+            f"{file.name} cannot be read as '{name}', which is not a known format. {suggestion(name, known)}"
+        )
     return known[name]

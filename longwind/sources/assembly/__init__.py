@@ -1,1 +1,1 @@
-"""From the tables of a source's files to one record."""
+"""Assembly of the tables of a source's files into one record."""

@@ -1,1 +1,1 @@
-"""What a column holds: its name, its unit, and what a data model says of it."""
+"""Identification of what a column holds, from its name, its unit or an IEA Task 43 data model."""

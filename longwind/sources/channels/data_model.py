@@ -1,4 +1,4 @@
-"""The IEA Wind Task 43 data model: a mast's channels, booms and logger periods, as reading options."""
+"""The IEA Wind Task 43 data model, which describes a mast's channels, booms, calibrations and logger periods."""
 
 import json
 from collections.abc import Iterator
@@ -13,7 +13,7 @@ from pydantic import ValidationError
 from longwind.errors import LongwindError
 from longwind.geo.angles import wrap
 from longwind.numerics.arrays import Array
-from longwind.sources.channels.calibration import Adjustment, Period, adjustments
+from longwind.sources.channels.calibration import Adjustment, Period, find_adjustments
 from longwind.sources.channels.names import tidy
 from longwind.sources.channels.units import is_unit
 from longwind.sources.files import SourceFile
@@ -22,8 +22,8 @@ from longwind.sources.record import PHYSICAL_RANGE, Channel, Quantity, Record
 from longwind.time.zones import parse_zone
 
 Options = TypeVar("Options", bound=ReadOptions)
-MAX_PERIODS = 50_000  # each is applied to the whole record
-NOTABLE_PCT = 0.005  # a smaller change is a logger's rounding of the slope
+MAX_PERIODS = 50_000  # limits the work, since each period is compared with the whole record
+MIN_NOTED_CHANGE_PCT = 0.005  # a smaller change is a logger's rounding of the slope
 _QUANTITIES: dict[tuple[str, str], Quantity] = {
     ("wind_speed", "avg"): "speed",
     ("wind_speed", "sd"): "speed_std",
@@ -37,8 +37,8 @@ _QUANTITIES: dict[tuple[str, str], Quantity] = {
 
 
 @dataclass(frozen=True)
-class _Use:
-    """A column, for the period in which it belonged to a measurement point."""
+class _Assignment:
+    """The assignment of a logger column to a measurement point for one period."""
 
     spec: ChannelSpec
     point: str
@@ -47,18 +47,22 @@ class _Use:
 
 
 class DataModel:
+    """An IEA Wind Task 43 file of one measurement location, which supplies reading options and corrections."""
+
     def __init__(self, file: SourceFile) -> None:
         self.name = file.name
         try:
             locations = json.loads(file.text)["measurement_location"]
             if len(locations) != 1:
-                raise LongwindError(f"{file.name} describes {len(locations)} locations. Keep only the target's.")
+                raise LongwindError(
+                    f"{file.name} describes {len(locations)} measurement locations. Keep only that of the target."
+                )
             self.location: dict[str, Any] = locations[0]
             self.loggers = sorted(
                 self.location.get("logger_main_config") or [],
-                key=lambda each: datetime.fromisoformat(each["date_from"]).replace(tzinfo=None),
+                key=lambda logger: datetime.fromisoformat(logger["date_from"]).replace(tzinfo=None),
             )
-            self.columns = list(self._columns())
+            self.assignments = list(self._read_assignments())
             self.offsets_hours = [
                 (datetime.fromisoformat(logger["date_from"]), float(logger["offset_from_utc_hrs"]))
                 for logger in self.loggers
@@ -72,39 +76,44 @@ class DataModel:
                 f"{file.name} is not an IEA Task 43 data model ({error!r}). Check it against the schema."
             ) from None
 
-    def _columns(self) -> Iterator[_Use]:
+    def _read_assignments(self) -> Iterator[_Assignment]:
         periods = 0
         for point in self.location.get("measurement_point") or []:
-            booms = [each.get("boom_orientation_deg") for each in point.get("mounting_arrangement") or []]
+            booms = [mounting.get("boom_orientation_deg") for mounting in point.get("mounting_arrangement") or []]
             for config in point.get("logger_measurement_config") or []:
                 for column in config.get("column_name") or []:
                     quantity = _QUANTITIES.get((point["measurement_type_id"], column["statistic_type_id"]))
-                    if quantity and not column.get("is_ignored"):
-                        unit = config.get("measurement_units_id") or ""
-                        spec = ChannelSpec(
-                            column=column["column_name"],
-                            quantity=quantity,
-                            height_m=point.get("height_m") or config.get("height_m") or None,
-                            boom_deg=booms[0] if len(set(booms)) == 1 else None,
-                            unit=unit if is_unit(unit) else None,
+                    if not quantity or column.get("is_ignored"):
+                        continue
+                    unit = config.get("measurement_units_id") or ""
+                    spec = ChannelSpec(
+                        column=column["column_name"],
+                        quantity=quantity,
+                        height_m=point.get("height_m") or config.get("height_m") or None,
+                        boom_deg=booms[0] if len(set(booms)) == 1 else None,
+                        unit=unit if is_unit(unit) else None,
+                    )
+                    periods += 1 + len(point.get("sensor") or []) + len(booms)
+                    if periods > MAX_PERIODS:
+                        raise LongwindError(
+                            f"{self.name} is over the limit of {MAX_PERIODS:,} periods of columns, sensors and booms. "
+                            "Keep only those of this campaign."
                         )
-                        periods += 1 + len(point.get("sensor") or []) + len(booms)
-                        if periods > MAX_PERIODS:
-                            raise LongwindError(
-                                f"{self.name} has over {MAX_PERIODS:,} periods of columns, sensors and booms, which is "
-                                "the limit. Keep those of this campaign."
-                            )
-                        due = list(adjustments(point, config, quantity))
-                        yield _Use(spec, str(point["name"]), Period.of(config), due)
+                    adjustments = list(find_adjustments(point, config, quantity))
+                    yield _Assignment(spec, str(point["name"]), Period.overlap(config), adjustments)
 
     def options(self, given: Options) -> Options:
-        """The options, with whatever they leave open filled from the model."""
-        found: dict[str, Any] = {"hints": list({use.spec.column: use.spec for use in self.columns}.values())}
+        """Return a copy of the options in which the data model fills in whatever they leave open."""
+        specs = {assignment.spec.column: assignment.spec for assignment in self.assignments}
+        found: dict[str, Any] = {"hints": list(specs.values())}
         if self.offsets_hours and not given.timezone:
             clocks = [self._clock(since, hours) for since, hours in self.offsets_hours]
             found |= {"timezone": clocks[0].timezone, "clock_changes": given.clock_changes or clocks[1:]}
         if len(self.stamp_ends) > 1 and not given.stamp:
-            raise LongwindError(f"{self.name}: its loggers differ in timestamp_is_end_of_period. Restamp one period.")
+            raise LongwindError(
+                f"{self.name}: the logger periods differ in timestamp_is_end_of_period. Shift the timestamps of one "
+                "period so that all follow the same convention."
+            )
         if self.stamp_ends and not given.stamp:
             found["stamp"] = "end" if any(self.stamp_ends) else "start"
         return given.model_copy(update=found)
@@ -114,64 +123,83 @@ class DataModel:
             return ClockChange(since=since, timezone=f"UTC{offset_hours:+g}")
         except ValidationError:
             raise LongwindError(
-                f"{self.name}: the logger's period from {since}, with offset_from_utc_hrs {offset_hours:g}, gives "
-                "no usable clock. Mend it, or set timezone in the site file."
+                f"{self.name}: the logger period from {since} has an offset_from_utc_hrs of {offset_hours:g}, which "
+                "is not a valid time zone. Correct it, or set timezone in the site file."
             ) from None
 
     def apply(self, record: Record, options: ReadOptions) -> None:
         """Calibrate each column, and give each measurement point a channel for the periods in which it had one."""
         frame, channels = record.frame, {tidy(channel.name): channel for channel in record.channels}
         clock = _logger_clock(record)
-        turned_by_user = {tidy(each.column) for each in options.channels if each.offset_deg}
-        points: dict[str, dict[str, list[_Use]]] = {}
-        for use in (each for each in self.columns if tidy(each.spec.column) in channels):
-            points.setdefault(tidy(use.spec.column), {}).setdefault(use.point, []).append(use)
+        offset_by_user = {tidy(spec.column) for spec in options.channels if spec.offset_deg}
+        points: dict[str, dict[str, list[_Assignment]]] = {}
+        for assignment in self.assignments:
+            key = tidy(assignment.spec.column)
+            if key in channels:
+                points.setdefault(key, {}).setdefault(assignment.point, []).append(assignment)
         for key, by_point in points.items():
             original = channels.pop(key)
             logged = frame[original.name].to_numpy()
-            for point, uses in by_point.items():
-                spec, values, name = uses[0].spec, logged, original.name
+            for point, assignments in by_point.items():
+                spec, values, name = assignments[0].spec, logged, original.name
                 if len(by_point) > 1:
                     name = f"{original.name} ({point})"
-                    values = np.where(np.any([_within(clock, use.period) for use in uses], axis=0), values, np.nan)
-                channel = Channel(name, original.quantity, spec.height_m or original.height_m, spec.boom_deg, point)
-                due = [] if key in turned_by_user else [each for use in uses for each in use.adjustments]
-                channels[tidy(name)], frame[name] = channel, _calibrated(channel, values, due, clock, record.notes)
+                    assigned = np.any([_within(clock, assignment.period) for assignment in assignments], axis=0)
+                    values = np.where(assigned, values, np.nan)
+                channel = Channel(
+                    name=name,
+                    quantity=original.quantity,
+                    height_m=spec.height_m or original.height_m,
+                    boom_deg=spec.boom_deg,
+                    sensor=point,
+                )
+                adjustments = []
+                if key not in offset_by_user:
+                    adjustments = [adjustment for assignment in assignments for adjustment in assignment.adjustments]
+                channels[tidy(name)] = channel
+                frame[name] = _apply_adjustments(channel, values, adjustments, clock=clock, notes=record.notes)
         record.channels = list(channels.values())
         record.frame = frame[[channel.name for channel in record.channels]]
 
 
-def _calibrated(
-    channel: Channel, logged: Array, due: list[Adjustment], clock: pd.DatetimeIndex, notes: list[str]
+def _apply_adjustments(
+    channel: Channel, logged: Array, adjustments: list[Adjustment], clock: pd.DatetimeIndex, notes: list[str]
 ) -> Array:
+    """Return a channel's corrected values, and report the corrections in `notes`."""
     values, (low, high) = logged.copy(), PHYSICAL_RANGE[channel.quantity]
-    for each in due:
-        # A zero is a dead or missing sensor, and an impossible value must stay so.
+    for adjustment in adjustments:
+        # Leave zero speeds (a dead or missing sensor) and impossible values as they are, so that they stay detectable.
         rows = (
-            _within(clock, each.period)
+            _within(clock, adjustment.period)
             & (logged >= low)
             & (logged <= high)
             & ((logged > 0) | (channel.quantity == "direction"))
         )
-        if not rows.any() or (each.scale == 1 and each.shift % 360 == 0):
+        if not rows.any() or (adjustment.scale == 1 and adjustment.shift % 360 == 0):
             continue
-        adjusted = each.scale * logged[rows] + each.shift
+        adjusted = adjustment.scale * logged[rows] + adjustment.shift
         values[rows] = wrap(adjusted) if channel.quantity == "direction" else np.maximum(adjusted, 0)
         when = f"from {clock[rows][0]:%Y-%m-%d} to {clock[rows][-1]:%Y-%m-%d}"
-        moved_pct = 100 * (adjusted.mean() / max(logged[rows].mean(), 1e-9) - 1)
+        change_pct = 100 * (adjusted.mean() / max(logged[rows].mean(), 1e-9) - 1)
         if channel.quantity == "direction":
-            notes.append(f"The data model's dead band turned '{channel.name}' by {each.shift:+g} degrees {when}.")
-        elif channel.quantity == "speed" and abs(moved_pct) >= NOTABLE_PCT:
-            notes.append(f"The data model's calibration moved '{channel.name}' by {moved_pct:+.2f}% {when}.")
+            notes.append(
+                f"'{channel.name}' was corrected by {adjustment.shift:+g} degrees {when}, to match the dead band "
+                "orientation in the data model."
+            )
+        elif channel.quantity == "speed" and abs(change_pct) >= MIN_NOTED_CHANGE_PCT:
+            notes.append(
+                f"'{channel.name}' was corrected by {change_pct:+.2f}% {when}, to match the calibration in the data "
+                "model."
+            )
     return values
 
 
 def _logger_clock(record: Record) -> pd.DatetimeIndex:
-    """Each row's stamp as the logger wrote it, which is how the model dates its periods."""
-    instants = record.frame.index + pd.Timedelta(seconds=record.stamp_shift_s)
-    clock = instants.tz_localize(None)
+    """Return each row's timestamp as the logger wrote it, which is how the data model dates its periods."""
+    times = record.frame.index + pd.Timedelta(seconds=record.stamp_shift_s)
+    clock = times.tz_localize(None)
     for since, zone in record.clock:
-        local = instants.tz_convert(parse_zone(zone)).tz_localize(None)
+        local = times.tz_convert(parse_zone(zone)).tz_localize(None)
         clock = local if since is None else clock.where(local < pd.Timestamp(since), local)
     return clock
 

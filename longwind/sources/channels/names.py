@@ -1,18 +1,22 @@
-"""What a column holds, as told by its name and unit."""
+"""Detection of a column's quantity, height and unit from its name."""
 
 import re
+from collections.abc import Callable
 
 from longwind.sources.channels.units import (
     ANGLE_UNITS,
     PRESSURE_UNITS,
     SPEED_UNITS,
     TEMPERATURE_UNITS,
-    conversion,
     is_unit,
-    spelling,
+    normalise_unit,
+    unit_conversion,
 )
 from longwind.sources.record import Channel, Quantity
 from longwind.units import FOOT_M
+
+Detection = tuple[Channel, str | None]  # a column's channel, and its unit as the file spells it
+Detector = Callable[[str, str | None], Detection | None]  # is given a column's name and any stated unit
 
 _STD = r"std\.?\s*dev\.?|standard.?deviation|stdev|stdv|stde?|s.?dev|st.dev|deviation|sigma|dispersion"
 _STD += r"|(?<![a-z])sd(?![a-z])|(?<=\dm[nsew])sd$|(?<=\dm)sd$"
@@ -23,7 +27,7 @@ _UNWANTED = re.compile(
     r"|wave|sea.?level|msl|batt|logger|panel|\bint\b|upper temp|lower temp|\bpod\b|ice|source|report|shear|veer|rotor"
     r"|direct_|sensor$|apparent|turbul|intensity|vref|vsig|(?<![a-z])(?:slp|qnh|qff)(?![a-z])|altimeter|vapou?r|(?<![a-z])(?:ti|qc)(?![a-z])"
 )
-_WORDS: list[tuple[Quantity, str]] = [
+_BY_NAME: list[tuple[Quantity, str]] = [
     ("availability", r"avail"),
     ("direction", r"dir|vane|richt|azim|drct|^(?:wd|dd)(?![a-z])|[\W_\d]wd(?![a-z])"),
     ("speed", r"speed|spd|wsp|anem|veloc|geschw|vitesse|snelheid|sknt|^(?:ws|ff|vel|vh)(?![a-z])|[\W_\d]ws(?![a-z])"),
@@ -43,56 +47,62 @@ _BARE_HEIGHT = re.compile(r"(?<!\d)(?<!ch)(\d{2,3}(?:\.\d+)?)(?!\d| ?min)")
 
 
 def tidy(name: str) -> str:
+    """Return a name in lower case and with single spaces, for comparison."""
     return " ".join(name.split()).casefold()
 
 
 def split_unit(name: str) -> tuple[str, str | None]:
-    """The name without its unit, and the unit: from brackets or from the name's end."""
+    """Return the lower-case name without its unit, and the unit (or None) from its brackets or its end."""
     name = tidy(name)
     for match in re.finditer(r"[(\[]([^)\]]*)[)\]]", name):
-        # A bracket that reads like a speed unit but is unknown must not pass for m/s.
+        # Return an unknown unit of speed too, so that it is refused and not taken for m/s.
         if is_unit(match[1]) or re.fullmatch(r"[a-z]+/[a-z]+|bft|beaufort|.*(m/s|km/h|knots).*", match[1]):
             return name[: match.start()] + name[match.end() :], match[1]
     for cut in (match.start() for match in re.finditer(r"[_ ,]", name)):
-        if is_unit(name[cut + 1 :]) and not (len(name) - cut == 2 and not re.match(r"t|ch|air", name)):
-            return name[:cut], name[cut + 1 :]
+        suffix = name[cut + 1 :]
+        # A single letter is a unit (C, F or K) only in a name that may be a temperature's. Elsewhere it is a label.
+        if is_unit(suffix) and (len(suffix) != 1 or re.match(r"t|ch|air", name)):
+            return name[:cut], suffix
     inner = re.search(r"(?<![a-z])(knots?|kts?|km/?h|kph|mph)(?![a-z])|sknt", name)
     return name, (inner[1] or "knots") if inner else None
 
 
-def detect(name: str, unit: str | None = None) -> tuple[Channel, str | None] | None:
-    """The channel that a column's name describes, and its unit; None for one that Longwind has no use for."""
+def detect_channel(name: str, unit: str | None = None) -> Detection | None:
+    """Return the channel that a column's name describes, and its unit, or None if Longwind has no use for it."""
     bare, named_unit = split_unit(name)
     unit = unit or named_unit
     deviation = re.search(_STD, bare)
     sensor = re.sub(f"{_STD}|{_MEAN}", "", bare).strip(" _")
     if _UNWANTED.search(sensor):
         return None
-    quantity = next((each for each, words in _WORDS if re.search(words, sensor)), None)
+    quantity = next((candidate for candidate, pattern in _BY_NAME if re.search(pattern, sensor)), None)
     if quantity is None and unit and re.match(r"ch\d|wind|a\d", sensor):
-        quantity = next((each for each, units in _BY_UNIT if spelling(unit) in units), None)
-        quantity = quantity or ("direction" if spelling(unit) in ANGLE_UNITS and "wind" in sensor else None)
+        quantity = next((candidate for candidate, units in _BY_UNIT if normalise_unit(unit) in units), None)
+        if quantity is None and normalise_unit(unit) in ANGLE_UNITS and "wind" in sensor:
+            quantity = "direction"
     if quantity is None or (deviation and quantity not in ("speed", "direction")):
         return None
-    if unit and not _plausible(quantity, spelling(unit)):
+    if unit and not _unit_fits(quantity, normalise_unit(unit)):
         return None
     if deviation:
         quantity = "speed_std" if quantity == "speed" else "direction_std"
-    height = _height(sensor)
+    height = _height_in_name(sensor)
     key = f"wind {height}" if quantity in ("u", "v") else re.sub(r"[\W_]+", "", sensor)
     return Channel(name, quantity, height, sensor=key), unit
 
 
-def _plausible(quantity: Quantity, unit: str) -> bool:
-    """Whether a stated unit bears the name out: ERA5's 'fdir' is radiation, and a fan has a speed too."""
+def _unit_fits(quantity: Quantity, unit: str) -> bool:
+    """Return whether a unit fits the quantity. Names can mislead: ERA5's 'fdir' is radiation, and a fan has a speed."""
     if quantity == "direction":
         return (
-            bool(conversion("direction", unit)) or bool(re.search("deg|grad|°", unit)) or not re.search("[a-z]", unit)
+            bool(unit_conversion("direction", unit))
+            or bool(re.search("deg|grad|°", unit))
+            or not re.search("[a-z]", unit)
         )
     return quantity != "speed" or unit not in {"rpm", "hz", "v", "mv", "%", "counts"}
 
 
-def _height(name: str) -> float | None:
+def _height_in_name(name: str) -> float | None:
     if match := _HEIGHT.search(name):
         return float(match[1].replace(",", ".")) * (1.0 if match[2] == "m" else FOOT_M) or None
     bare = _BARE_HEIGHT.findall(name)

@@ -1,4 +1,4 @@
-"""Units and missing-value codes."""
+"""Conversion of units, and removal of missing-value codes."""
 
 import re
 from collections.abc import Sequence
@@ -41,6 +41,7 @@ _TEMPERATURE = {
 
 
 def _by_spelling(table: dict) -> dict[str, tuple[float, float]]:
+    """Return the scale and offset for each spelling in a table of units."""
     return {
         name: key if isinstance(key, tuple) else (key, 0.0) for key, names in table.items() for name in names.split()
     }
@@ -57,77 +58,90 @@ _UNITS = {
 _SCALES = {"tens": 10.0, "tenths": 0.1, "tenth": 0.1, "1/10": 0.1, "hundredths": 0.01, "1/100": 0.01}
 _SCALE_BEFORE = re.compile(r"(?:in)?(tens|tenths?|hundredths|1/100?|0[.,]0?1|10s)(?:of)?(.+)")
 _SCALE_AFTER = re.compile(r"(.+?)(x|\N{MULTIPLICATION SIGN}|/)(100?)")
+# A typical surface pressure above each threshold is in that unit. None stands for hPa.
 _PRESSURE_SIZES = ((2e4, "Pa"), (200, None), (40, "kPa"), (15.5, "inHg"), (7, "psi"), (0.4, "bar"))
-_CODES = [-99999, -9999.9, -9999, -7999, -6999, -1000, -999.99, -999.9, -999, -99.99, -99.9, -99]
-_CODES += [6999, 7999, 9998, 9999, 9999.9]
-_HIGH_CODES = [990, 999, 999.9, 999.99, 99999]  # these are real pressures
+_MISSING_CODES = [-99999, -9999.9, -9999, -7999, -6999, -1000, -999.99, -999.9, -999, -99.99, -99.9, -99]
+_MISSING_CODES += [6999, 7999, 9998, 9999, 9999.9]
+_HIGH_MISSING_CODES = [990, 999, 999.9, 999.99, 99999]  # not codes in a pressure column, where they are valid values
 
 
-def spelling(unit: str) -> str:
-    """Without blanks and brackets, and with one word for degrees and one sign for 'per'."""
-    text = re.sub(
-        r"[\s\[\]()·*]|\.(?!\d)",
-        "",
-        re.sub(r"(?<=[a-z])[ _]per[ _]", "/", re.sub(r"\*(?= ?100?\b)", "x", unit.lower())),
-    )
+def normalise_unit(unit: str) -> str:
+    """Return a unit in lower case without blanks or brackets, and with one spelling each of 'degrees' and 'per'."""
+    text = re.sub(r"\*(?= ?100?\b)", "x", unit.lower())
+    text = re.sub(r"(?<=[a-z])[ _]per[ _]", "/", text)
+    text = re.sub(r"[\s\[\]()·*]|\.(?!\d)", "", text)
     return re.sub(r"^(?:degrees?|degs?|grad|[°º])_?(?=c|f|k)", "deg", text)
 
 
-def conversion(quantity: str, unit: str) -> tuple[float, float] | None:
-    """The scale and offset to Longwind's unit. A unit may state a scale of its own: '0.1 m/s', 'tens of degrees'."""
-    units, text = _UNITS.get(quantity, {}), spelling(unit)
+def unit_conversion(quantity: str, unit: str) -> tuple[float, float] | None:
+    """Return the scale and offset that convert a unit to Longwind's, or None if it is not a unit of that quantity.
+
+    A unit may state a scale of its own, such as '0.1 m/s' or 'tens of degrees'.
+    """
+    units, text = _UNITS.get(quantity, {}), normalise_unit(unit)
     if text in units:
         return units[text]
     if before := _SCALE_BEFORE.fullmatch(text):
         factor, base = _SCALES.get(before[1]) or float(before[1].replace(",", ".").rstrip("s")), before[2]
-    elif after := _SCALE_AFTER.fullmatch(
-        text
-    ):  # 'm/s x 10' holds ten times the speed, and 'deg/10' a tenth of the angle
+    elif after := _SCALE_AFTER.fullmatch(text):
+        # 'm/s x 10' holds ten times the speed, and 'deg/10' a tenth of the angle.
         factor, base = float(after[3]) if after[2] == "/" else 1 / float(after[3]), after[1]
     else:
         return None
-    scale, offset = units.get(spelling(base), (0.0, 0.0))
+    scale, offset = units.get(normalise_unit(base), (0.0, 0.0))
     return (factor * scale, offset) if scale else None
 
 
 def is_unit(text: str) -> bool:
+    """Return whether the text is a known unit of speed, direction, temperature or pressure, or a percentage."""
     kinds = ("speed", "direction", "temperature", "pressure")
-    return any(conversion(quantity, text) for quantity in kinds) or spelling(text) in {"%", "%rh"}
+    return any(unit_conversion(quantity, text) for quantity in kinds) or normalise_unit(text) in {"%", "%rh"}
 
 
 def standardised(column: Column, where: str, missing: Sequence[float] = (), notes: list[str] | None = None) -> Array:
-    """The values in Longwind's units, with NaN for missing-value codes. A unit that was inferred goes into `notes`."""
+    """Return a column's values in Longwind's units, with NaN for the usual missing-value codes and those in `missing`.
+
+    `where` names the file in messages. A unit that had to be inferred is reported in `notes`.
+    """
     quantity, values = column.channel.quantity, column.values
-    known = conversion(quantity, column.unit or "")
-    if known is None and column.unit and quantity in ("speed", "u", "v"):
+    conversion = unit_conversion(quantity, column.unit or "")
+    if conversion is None and column.unit and quantity in ("speed", "u", "v"):
         raise SettingNeeded(
-            f"{where}: column '{column.channel.name}' is in '{column.unit}', which is no known unit of speed. "
-            "List it under channels with unit: m/s, knots, km/h or mph."
+            f"{where}: column '{column.channel.name}' is in '{column.unit}', which is not a known unit of speed. "
+            "List it under channels and set its unit to m/s, knots, km/h or mph."
         )
-    # In tenths, 999 is a real direction.
-    real = quantity == "pressure" or (quantity == "direction" and known is not None and known[0] < 1)
-    codes = [*_CODES, *missing, *([] if real else _HIGH_CODES)]
-    if quantity in ("speed", "speed_std", "temperature") and known in (None, (1.0, 0.0)):
+    # A direction in tenths of a degree can be 999.
+    high_codes_are_valid = quantity == "pressure" or (
+        quantity == "direction" and conversion is not None and conversion[0] < 1
+    )
+    codes = [*_MISSING_CODES, *missing]
+    if not high_codes_are_valid:
+        codes += _HIGH_MISSING_CODES
+    if quantity in ("speed", "speed_std", "temperature") and conversion in (None, (1.0, 0.0)):
         codes += [99, 99.9, 99.99]
-    suspects = np.flatnonzero((values < 0) | (values >= 99) | np.isin(values, missing))
+    candidates = np.flatnonzero((values < 0) | (values >= 99) | np.isin(values, missing))
     values = values.copy()
-    values[suspects[np.isin(values[suspects].round(3), codes) | (np.abs(values[suspects]) > 1e9)]] = np.nan
-    if known is None and (inferred := _from_size(quantity, values)):
-        known = _UNITS[quantity][spelling(inferred)]
+    is_code = np.isin(values[candidates].round(3), codes) | (np.abs(values[candidates]) > 1e9)
+    values[candidates[is_code]] = np.nan
+    if conversion is None and (inferred := _infer_unit(quantity, values)):
+        conversion = _UNITS[quantity][normalise_unit(inferred)]
         note = (
-            f"The {quantity} '{column.channel.name}' states no known unit. By its size it is in {inferred}, and was "
-            "converted."
+            f"The {quantity} column '{column.channel.name}' states no known unit. The size of its values shows that "
+            f"they are in {inferred}, so they were converted."
         )
         if notes is not None and note not in notes:
             notes.append(note)
-    scale, offset = known or (1.0, 0.0)
+    scale, offset = conversion or (1.0, 0.0)
     values *= scale
     values += offset
     return np.where(values == 360, 0.0, values) if quantity == "direction" else values
 
 
-def _from_size(quantity: str, values: Array) -> str | None:
-    """Most units of pressure, and kelvin against Celsius, have ranges that do not overlap."""
+def _infer_unit(quantity: str, values: Array) -> str | None:
+    """Return the unit that the size of the values implies, or None if they need no conversion or it is unclear.
+
+    This works because kelvin and Celsius, and most units of pressure, have ranges that do not overlap.
+    """
     if quantity not in ("temperature", "pressure") or not np.any(values > 0):
         return None
     typical = np.median(values[values > 0])  # an outage may be filled with zeros

@@ -1,1 +1,1 @@
-"""One file for each format."""
+"""The built-in file formats, each in a module of its own."""

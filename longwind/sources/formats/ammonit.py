@@ -1,7 +1,8 @@
-"""Ammonit Meteo-40 and Meteo-42 CSV, whose settings follow the table."""
+"""The reader of Ammonit logger files."""
 
 import re
 
+from longwind.sources.channels.names import Detection
 from longwind.sources.files import SourceFile
 from longwind.sources.formats.delimited import series_table
 from longwind.sources.options import ReadOptions
@@ -22,6 +23,8 @@ _QUANTITIES: dict[tuple[str, str], Quantity] = {
 
 
 class Ammonit(Source):
+    """Ammonit Meteo-40 and Meteo-42 CSV, whose heights, units and time zone are in settings below the table."""
+
     name = "ammonit"
 
     def recognises(self, file: SourceFile) -> bool:
@@ -29,26 +32,27 @@ class Ammonit(Source):
 
     def read(self, file: SourceFile, options: ReadOptions) -> Table:
         sheet, times = find_series(file)
-        sections = _sections(sheet.footer)
+        sections = _parse_sections(sheet.footer)
 
-        def channel(name: str, _: str | None) -> tuple[Channel, str | None] | None:
+        def detector(name: str, _: str | None) -> Detection | None:
             label, evaluation, statistic = ["", "", *name.lower().rsplit(";", 2)][-3:]
             if (quantity := _QUANTITIES.get((evaluation, statistic))) is None:
                 return None
             settings = sections.get(f"{label};{evaluation}", {})
             in_label = re.search(r"(\d+(?:\.\d+)?) ?m(?![a-z/])", label)
             height_m = parse_number(settings.get("sensor_height") or (in_label[1] if in_label else ""))
-            return Channel(name, quantity, height_m if height_m and height_m > 0 else None, sensor=label), settings.get(
-                "unit"
-            )
+            height_m = height_m if height_m and height_m > 0 else None
+            return Channel(name, quantity, height_m, sensor=label), settings.get("unit")
 
-        return series_table(sheet, times, options, channel)
+        return series_table(sheet, times, options, detector)
 
 
-def _sections(lines: list[str]) -> dict[str, dict[str, str]]:
+def _parse_sections(lines: list[str]) -> dict[str, dict[str, str]]:
+    """Return the `key=value` settings of each `[section]` of the footer, with names in lower case."""
     sections: dict[str, dict[str, str]] = {}
     settings: dict[str, str] = {}
-    for line in (each.strip(' \t,"|;') for each in lines):
+    for padded in lines:
+        line = padded.strip(' \t,"|;')
         if line.startswith("["):
             settings = sections.setdefault(line.strip("[]").lower(), {})
         key, _, value = line.partition("=")

@@ -1,4 +1,4 @@
-"""Loggers' closed binary formats, which are refused with the way out."""
+"""Recognition of proprietary binary formats, so that the error can say how to export them."""
 
 import re
 from pathlib import PurePosixPath
@@ -24,18 +24,23 @@ _CONTROL = re.compile("[\x01-\x08\x0e-\x19]")
 
 
 class Closed(Source):
+    """The proprietary formats that Longwind cannot read. Reading one raises an error that names the tool to use."""
+
     name = "closed"
 
     def recognises(self, file: SourceFile) -> bool:
-        return _kind(file) is not None
+        return _identify_format(file) is not None
 
     def read(self, file: SourceFile, options: ReadOptions) -> Table:
-        what, tool = _kind(file) or ("in a closed format", "its maker's software")
-        raise NoTable(f"{file.name} is {what}, which Longwind cannot read. Export it as text with {tool}.")
+        description, tool = _identify_format(file) or ("in a closed format", "its maker's software")
+        raise NoTable(f"{file.name} is {description}, which Longwind cannot read. Export it as text with {tool}.")
 
 
-def _kind(file: SourceFile) -> tuple[str, str] | None:
-    """Their contents are not published, so the name has to tell, of a file that is not text."""
+def _identify_format(file: SourceFile) -> tuple[str, str] | None:
+    """Return a description of the format and the tool that exports it, or None for any other file.
+
+    Most of these formats are unpublished, so a binary file is identified by its suffix.
+    """
     if re.match(r'"tob[123]"', file.head):
         return _CAMPBELL
     kind = _BY_SUFFIX.get(PurePosixPath(file.name).suffix.lower())

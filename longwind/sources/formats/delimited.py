@@ -1,38 +1,38 @@
-"""Any delimited text with a header, and the parts that the other text formats share."""
+"""The reader of any delimited text with a header, and the functions that the other text formats share."""
 
 import re
-from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
+from typing import Any
 
 import numpy as np
 
 from longwind.errors import LongwindError, SettingNeeded
 from longwind.geo import Position
 from longwind.numerics.arrays import Array
-from longwind.sources.channels.names import detect, split_unit, tidy
+from longwind.sources.channels.names import Detection, Detector, detect_channel, split_unit, tidy
 from longwind.sources.channels.units import is_unit
 from longwind.sources.files import SourceFile
 from longwind.sources.options import ReadOptions
 from longwind.sources.record import Channel, Column, Quantity, Stamp, Table
 from longwind.sources.registry import Source
-from longwind.sources.tables.facts import (
-    position,
+from longwind.sources.tables.layout import TimeColumns, find_series, read_stamps
+from longwind.sources.tables.long import long_table
+from longwind.sources.tables.metadata import (
+    parse_position,
     stated_height_m,
     stated_position,
     stated_speed_unit,
     stated_time_zone,
 )
-from longwind.sources.tables.layout import TimeColumns, find_series, read_stamps
-from longwind.sources.tables.long import long_table
 from longwind.sources.tables.numbers import parse_number
 from longwind.sources.tables.sheet import Sheet
 from longwind.time.zones import stated_zone
 
-Detector = Callable[[str, str | None], tuple[Channel, str | None] | None]
-
 
 class Delimited(Source):
+    """Any delimited text with a header and a time column. It accepts every file that no other format recognises."""
+
     name = "delimited"
 
     def recognises(self, file: SourceFile) -> bool:
@@ -42,73 +42,92 @@ class Delimited(Source):
         return series_table(*find_series(file), options)
 
 
-def identify(
-    name: str, unit: str | None, options: ReadOptions, detector: Detector = detect
-) -> tuple[Channel, str | None] | None:
-    """A column's channel and unit: as the user declares them, or else as its name tells."""
+def identify_column(
+    name: str, unit: str | None, options: ReadOptions, detector: Detector = detect_channel
+) -> Detection | None:
+    """Return a column's channel and unit, or None if Longwind has no use for it.
+
+    What the user or a data model declares takes precedence over what `detector` finds in the name.
+    """
     found = detector(name, unit)
-    spec = next((each for each in [*options.channels, *options.hints] if tidy(each.column) == tidy(name)), None)
+    spec = next((spec for spec in [*options.channels, *options.hints] if tidy(spec.column) == tidy(name)), None)
     if spec is None:
         return found
     channel, unit = found or (Channel(name, spec.quantity), unit or split_unit(name)[1])
     return replace(channel, quantity=spec.quantity, height_m=spec.height_m or channel.height_m), spec.unit or unit
 
 
-def series_table(sheet: Sheet, times: TimeColumns, options: ReadOptions, detector: Detector = detect) -> Table:
-    units = max(sheet.subheaders, key=lambda row: sum(map(is_unit, row)), default=[])
-    units = units if any(map(is_unit, units)) else []
-    stated_units = {number: unit.strip("-") or None for number, unit in enumerate(units)}
+def series_table(sheet: Sheet, times: TimeColumns, options: ReadOptions, detector: Detector = detect_channel) -> Table:
+    """Return the table of a wide or a long sheet, with whatever metadata the file states.
+
+    A format with column names of its own passes a `detector` for them.
+    """
+    units = _units_row(sheet)
     _add_heights_to_names(sheet, times)
     stamps = read_stamps(sheet, times)
-    named = partial(identify, options=options, detector=detector)
-    by_heading = {
-        tidy(sheet.header[number]): unit for number, unit in stated_units.items() if number < len(sheet.header)
-    }
+    identify = partial(identify_column, options=options, detector=detector)
+    unit_by_heading = {tidy(sheet.header[number]): unit for number, unit in units.items() if number < len(sheet.header)}
 
-    def in_long_table(name: str, unit: str | None) -> tuple[Channel, str | None] | None:
-        return named(
-            name,
-            unit
-            or next(
-                (
-                    each
-                    for heading, each in by_heading.items()
-                    if each and heading in tidy(name) and is_unit(each) and detector(heading, each)
-                ),
-                None,
-            ),
-        )
+    def unit_of_heading(name: str) -> str | None:
+        """Return the unit under the heading from which a pivoted column's name was built."""
+        for heading, unit in unit_by_heading.items():
+            if unit and heading in tidy(name) and is_unit(unit) and detector(heading, unit):
+                return unit
+        return None
 
-    table = long_table(sheet, stamps, times.used, in_long_table)
+    table = long_table(sheet, stamps, times.used, lambda name, unit: identify(name, unit or unit_of_heading(name)))
     if table is None:
-        table = Table(stamps, [], lines=sheet.lines, notes=sheet.notes)
-        columns: dict[str, Column] = {}
-        for number, name in ((n, name) for n, name in enumerate(sheet.header) if name and n not in times.used):
-            if (found := named(name, stated_units.get(number))) is None:
-                table.other_columns.append(name)
-                continue
-            column = Column(found[0], sheet.numbers(number, compass=found[0].quantity == "direction"), found[1])
-            if not np.array_equal(columns.setdefault(tidy(name), column).values, column.values, equal_nan=True):
-                raise LongwindError(f"{sheet.name} has two columns named '{name}'. Give each its own name.")
-        table.columns = list(columns.values())
+        table = _wide_table(sheet, stamps, time_columns=times.used, units=units, detector=identify)
 
-    heading = " ".join(row[n] for row in [sheet.header, *sheet.subheaders] for n in times.used if n < len(row))
-    table.timezone, table.stamp = stated_zone(heading) or stated_time_zone(sheet), _stated_stamp(heading, sheet)
+    time_heading = " ".join(row[n] for row in [sheet.header, *sheet.subheaders] for n in times.used if n < len(row))
+    table.timezone = stated_zone(time_heading) or stated_time_zone(sheet)
+    table.stamp = _stated_stamp(time_heading, sheet)
     table.position = stated_position(sheet)
-    _fill_from_surroundings(table, sheet)
+    _fill_from_metadata(table, sheet)
+    return table
+
+
+def _units_row(sheet: Sheet) -> dict[int, str | None]:
+    """Return each column's unit by its index, from the row under the header that holds the most units."""
+    row = max(sheet.subheaders, key=lambda row: sum(map(is_unit, row)), default=[])
+    if not any(map(is_unit, row)):
+        return {}
+    return {number: unit.strip("-") or None for number, unit in enumerate(row)}
+
+
+def _wide_table(
+    sheet: Sheet, stamps: Any, time_columns: list[int], units: dict[int, str | None], detector: Detector
+) -> Table:
+    """Return the table of a sheet with a column for each channel. A repeated column must repeat its values."""
+    table = Table(stamps, [], lines=sheet.lines, notes=sheet.notes)
+    columns: dict[str, Column] = {}
+    for number, name in enumerate(sheet.header):
+        if not name or number in time_columns:
+            continue
+        if (found := detector(name, units.get(number))) is None:
+            table.other_columns.append(name)
+            continue
+        channel, unit = found
+        column = Column(channel, sheet.numbers(number, compass=channel.quantity == "direction"), unit)
+        first = columns.setdefault(tidy(name), column)
+        if not np.array_equal(first.values, column.values, equal_nan=True):
+            raise LongwindError(f"{sheet.name} has two columns named '{name}'. Give each its own name.")
+    table.columns = list(columns.values())
     return table
 
 
 def _add_heights_to_names(sheet: Sheet, times: TimeColumns) -> None:
-    """From a row of heights under the names, as windpowerlib writes."""
-    for row in (each for each in sheet.subheaders if each and tidy(each[0]).startswith("height")):
+    """Append the heights to the column names, if a row under the header gives them, as windpowerlib writes it."""
+    for row in sheet.subheaders:
+        if not row or not tidy(row[0]).startswith("height"):
+            continue
         for number, height in enumerate(map(parse_number, row[: len(sheet.header)])):
             if number not in times.used and height and height > 0:
                 sheet.header[number] += f" {height:g}m"
 
 
-def _fill_from_surroundings(table: Table, sheet: Sheet) -> None:
-    """A height or a unit that is stated once, above or below the table, is that of the wind."""
+def _fill_from_metadata(table: Table, sheet: Sheet) -> None:
+    """Give the wind columns that lack a height or a unit the one that is stated above or below the table."""
     height_m, unit = stated_height_m(sheet), stated_speed_unit(sheet)
     for column in table.columns:
         if column.channel.quantity in ("speed", "speed_std", "u", "v"):
@@ -118,35 +137,37 @@ def _fill_from_surroundings(table: Table, sheet: Sheet) -> None:
 
 
 def _stated_stamp(heading: str, sheet: Sheet) -> Stamp | None:
-    words = sheet.fact(r"stamps? (?:indicates?|marks?) the (\w+)") or heading
-    if re.search(r"(?<![a-z])end(ing)?(?![a-z])", words, re.I):
+    text = sheet.fact(r"stamps? (?:indicates?|marks?) the (\w+)") or heading
+    if re.search(r"(?<![a-z])end(ing)?(?![a-z])", text, re.I):
         return "end"
-    return "middle" if re.search(r"middle|cent(re|er)", words, re.I) else None
+    return "middle" if re.search(r"middle|cent(re|er)", text, re.I) else None
 
 
-def first_position(sheet: Sheet, *names: str) -> Position | None:
-    """The position in the first row's columns of these names."""
-    columns = [sheet.position(name) for name in names]
+def first_row_position(sheet: Sheet, *names: str) -> Position | None:
+    """Return the position in the first row, given the names of its latitude, longitude and elevation columns."""
+    columns = [sheet.column_index(name) for name in names]
     cells = [None if n is None or not len(sheet.lines) else sheet.cells[n][0].as_py() for n in columns]
-    return position(*cells)
+    return parse_position(*cells)
 
 
-def one_station(sheet: Sheet, options: ReadOptions, *names: str) -> None:
-    """Keep the rows of the chosen station, and refuse to mix several."""
-    column = sheet.position(*names)
-    stations = np.array([] if column is None else [each.upper().lstrip("0") for each in sheet.text(column)])
+def select_station(sheet: Sheet, options: ReadOptions, *names: str) -> None:
+    """Keep the rows of the station that the options choose, and refuse to mix several. `names` name its column."""
+    column = sheet.column_index(*names)
+    stations = np.array([] if column is None else [cell.upper().lstrip("0") for cell in sheet.text(column)])
     present = sorted(set(stations))
     wanted = (options.station or "").upper().lstrip("0")
     if wanted in present:
         sheet.keep(stations == wanted)
     elif len(present) > 1:
-        raise SettingNeeded(f"{sheet.name} holds the stations {', '.join(present[:10])}. Set station to one of them.")
+        raise SettingNeeded(
+            f"{sheet.name} holds several stations ({', '.join(present[:10])}). Set station to one of them."
+        )
 
 
 def station_wind(
     speed: Array, direction: Array, unit: str | None = None, height_m: float | None = 10.0
 ) -> list[Column]:
-    """A station's wind, in which a calm has no direction."""
+    """Return a weather station's speed and direction columns. The direction is missing where the speed is zero."""
     return [
         Column(Channel("speed", "speed", height_m), speed, unit),
         Column(Channel("direction", "direction", height_m), np.where(speed == 0, np.nan, direction)),
@@ -156,7 +177,7 @@ def station_wind(
 def station_weather(
     sheet: Sheet, temperatures: list[str], pressures: list[str], pressure_unit: str = "hPa"
 ) -> list[Column]:
-    """A station's temperature in Celsius and its pressure, if it has a column by one of these names."""
+    """Return a station's temperature (in Celsius) and pressure columns, each if the sheet has one of its names."""
     wanted: tuple[tuple[Quantity, list[str], str], ...] = (
         ("temperature", temperatures, "C"),
         ("pressure", pressures, pressure_unit),
@@ -164,5 +185,5 @@ def station_weather(
     return [
         Column(Channel(quantity, quantity, 2.0), sheet.numbers(number), unit)
         for quantity, names, unit in wanted
-        if (number := sheet.position(*names)) is not None
+        if (number := sheet.column_index(*names)) is not None
     ]

@@ -1,4 +1,4 @@
-"""NOAA's Global Historical Climatology Network, hourly (pipe-separated)."""
+"""The reader of NOAA's hourly Global Historical Climatology Network (GHCNh)."""
 
 import re
 
@@ -6,7 +6,7 @@ import numpy as np
 
 from longwind.numerics.arrays import Array
 from longwind.sources.files import SourceFile
-from longwind.sources.formats.delimited import first_position, one_station, station_wind
+from longwind.sources.formats.delimited import first_row_position, select_station, station_wind
 from longwind.sources.options import ReadOptions
 from longwind.sources.record import Channel, Column, Table
 from longwind.sources.registry import Source
@@ -19,6 +19,8 @@ _WHOLE_CELSIUS = "C"  # for a temperature, the sources' code for a valid value i
 
 
 class Ghcnh(Source):
+    """GHCNh's pipe-separated files, without special reports and without values that failed a quality check."""
+
     name = "ghcnh"
 
     def recognises(self, file: SourceFile) -> bool:
@@ -26,33 +28,38 @@ class Ghcnh(Source):
 
     def read(self, file: SourceFile, options: ReadOptions) -> Table:
         sheet, times = find_series(file)
-        one_station(sheet, options, "station_id", "station")
-        if (kind := sheet.position("wind_speed_report_type")) is not None:
+        select_station(sheet, options, "station_id", "station")
+        if (report_type := sheet.column_index("wind_speed_report_type")) is not None:
             # Special reports are made when the weather is rough, and would bias an hour's mean.
-            sheet.keep([not re.match(r"fm-?16|saosp", each, re.I) for each in sheet.text(kind)])
-        speed, direction = (_accepted(sheet, name) for name in ("wind_speed", "wind_direction"))
+            sheet.keep([not re.match(r"fm-?16|saosp", cell, re.I) for cell in sheet.text(report_type)])
+        speed, direction = (_accepted_values(sheet, name) for name in ("wind_speed", "wind_direction"))
         columns = station_wind(speed, np.where(direction == 0, np.nan, direction))
-        if sheet.position("temperature") is not None:
-            columns.append(Column(Channel("temperature", "temperature", 2.0), _accepted(sheet, "temperature"), "C"))
-        if sheet.position("station_level_pressure") is not None:
+        if sheet.column_index("temperature") is not None:
             columns.append(
-                Column(Channel("pressure", "pressure", 2.0), _accepted(sheet, "station_level_pressure"), "hPa")
+                Column(Channel("temperature", "temperature", 2.0), _accepted_values(sheet, "temperature"), "C")
             )
-        place = first_position(sheet, "latitude", "longitude", "elevation")
+        if sheet.column_index("station_level_pressure") is not None:
+            columns.append(
+                Column(Channel("pressure", "pressure", 2.0), _accepted_values(sheet, "station_level_pressure"), "hPa")
+            )
+        position = first_row_position(sheet, "latitude", "longitude", "elevation")
         return Table(
             read_stamps(sheet, times),
             columns,
-            "UTC",
+            timezone="UTC",
             reports=True,
-            position=place,
+            position=position,
             lines=sheet.lines,
             notes=sheet.notes,
         )
 
 
-def _accepted(sheet: Sheet, name: str) -> Array:
-    values, quality = sheet.numbers(sheet.require(name)), sheet.position(f"{name}_quality_code")
+def _accepted_values(sheet: Sheet, name: str) -> Array:
+    """Return a column's values, with NaN where its quality code rejects them."""
+    values, quality = sheet.numbers(sheet.require(name)), sheet.column_index(f"{name}_quality_code")
     if quality is None:
         return values
-    rejected = set(_REJECTED) - ({_WHOLE_CELSIUS} if name == "temperature" else set())
+    rejected = set(_REJECTED)
+    if name == "temperature":
+        rejected.discard(_WHOLE_CELSIUS)
     return np.where([not rejected.isdisjoint(code) for code in sheet.text(quality)], np.nan, values)

@@ -1,4 +1,4 @@
-"""NDBC standard meteorological files, from the two-digit-year layout to today's."""
+"""The reader of buoy data from NOAA's National Data Buoy Center (NDBC)."""
 
 import re
 
@@ -11,6 +11,8 @@ from longwind.sources.tables.layout import find_series, read_stamps
 
 
 class Ndbc(Source):
+    """NDBC's standard meteorological files, in every layout since that with two-digit years. They state no height."""
+
     name = "ndbc"
 
     def recognises(self, file: SourceFile) -> bool:
@@ -20,9 +22,11 @@ class Ndbc(Source):
         sheet, times = find_series(file)
         speed, direction = sheet.numbers(sheet.require("wspd")), sheet.numbers(sheet.require("wdir", "wd"))
         columns = station_wind(speed, direction, height_m=None)
-        if (number := sheet.position("atmp")) is not None:
+        if (number := sheet.column_index("atmp")) is not None:
             columns.append(Column(Channel("temperature", "temperature"), sheet.numbers(number), "C"))
-        # Reduced to sea level, which is 2% too high for the Great Lakes.
-        if (number := sheet.position("pres", "bar")) is not None:
+        # The pressure is reduced to sea level, which would be 2% too high on the Great Lakes if used as it is.
+        if (number := sheet.column_index("pres", "bar")) is not None:
             columns.append(Column(Channel("pressure", "pressure", sensor=SEA_LEVEL), sheet.numbers(number), "hPa"))
-        return Table(read_stamps(sheet, times), columns, "UTC", reports=True, lines=sheet.lines, notes=sheet.notes)
+        return Table(
+            read_stamps(sheet, times), columns, timezone="UTC", reports=True, lines=sheet.lines, notes=sheet.notes
+        )

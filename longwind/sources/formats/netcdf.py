@@ -1,4 +1,4 @@
-"""MERRA-2, ERA5, the New European Wind Atlas and other NetCDF files."""
+"""The reader of NetCDF files."""
 
 from longwind.errors import LongwindError
 from longwind.numerics.threads import NETCDF_LOCK
@@ -10,6 +10,8 @@ from longwind.sources.registry import Source
 
 
 class NetCdf(Source):
+    """NetCDF grids and points, such as those of MERRA-2, ERA5 and the New European Wind Atlas."""
+
     name = "netcdf"
 
     def recognises(self, file: SourceFile) -> bool:
@@ -26,4 +28,6 @@ class NetCdf(Source):
         except LongwindError:
             raise
         except (OSError, RuntimeError, ValueError, KeyError, OverflowError) as error:
-            raise LongwindError(f"{file.name} is damaged or unusual NetCDF ({error}). Download it again.") from None
+            raise LongwindError(
+                f"{file.name} is damaged, or is a kind of NetCDF that cannot be read ({error}). Download it again."
+            ) from None

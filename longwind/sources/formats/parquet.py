@@ -1,4 +1,4 @@
-"""Parquet tables."""
+"""The reader of Parquet files."""
 
 from dataclasses import replace
 from functools import partial
@@ -10,7 +10,7 @@ import pyarrow.parquet as pq
 
 from longwind.errors import LongwindError
 from longwind.sources.files import SourceFile
-from longwind.sources.formats.delimited import identify, one_station
+from longwind.sources.formats.delimited import identify_column, select_station
 from longwind.sources.limits import MAX_COLUMNS, MAX_FILE_BYTES
 from longwind.sources.options import ReadOptions
 from longwind.sources.record import Column, Table
@@ -23,6 +23,8 @@ from longwind.time.zones import stated_zone
 
 
 class Parquet(Source):
+    """A wide or long Parquet table, whose channels are detected from its column names."""
+
     name = "parquet"
 
     def recognises(self, file: SourceFile) -> bool:
@@ -34,19 +36,19 @@ class Parquet(Source):
         if not len(data):
             raise NoTable(f"{file.name} has no rows. Export it again.")
         sheet = Sheet(
-            file.name,
-            [],
-            names,
-            [],
-            [each.combine_chunks() for each in data.columns],
-            pd.RangeIndex(1, len(data) + 1).to_numpy(),
+            name=file.name,
+            preamble=[],
+            header=names,
+            subheaders=[],
+            cells=[column.combine_chunks() for column in data.columns],
+            lines=pd.RangeIndex(1, len(data) + 1).to_numpy(),
         )
-        if (column := sheet.position("station")) is not None:
+        if (column := sheet.column_index("station")) is not None:
             sheet.cells[column] = pc.cast(sheet.cells[column], pa.string())
-            one_station(sheet, options, "station")
-        timed = next((n for n, field in enumerate(data.schema) if pa.types.is_timestamp(field.type)), None)
-        if timed is not None:
-            stamps, used = pd.DatetimeIndex(sheet.cells[timed].to_pandas()), [timed]
+            select_station(sheet, options, "station")
+        timestamp_column = next((n for n, field in enumerate(data.schema) if pa.types.is_timestamp(field.type)), None)
+        if timestamp_column is not None:
+            stamps, used = pd.DatetimeIndex(sheet.cells[timestamp_column].to_pandas()), [timestamp_column]
         elif times := time_columns(names, [str(cells[0].as_py()) for cells in sheet.cells]):
             for number in times.used:
                 sheet.cells[number] = pc.cast(sheet.cells[number], pa.string())
@@ -58,14 +60,14 @@ class Parquet(Source):
             text = replace(
                 sheet,
                 cells=[
-                    pc.cast(each, pa.string()) if n not in used else pa.nulls(len(each), pa.string())
-                    for n, each in enumerate(sheet.cells)
+                    pc.cast(cells, pa.string()) if n not in used else pa.nulls(len(cells), pa.string())
+                    for n, cells in enumerate(sheet.cells)
                 ],
             )
-            if long := long_table(text, stamps, used, partial(identify, options=options)):
+            if long := long_table(text, stamps, used, partial(identify_column, options=options)):
                 return replace(long, timezone=table.timezone, lines=None)
         for number, name in enumerate(names):
-            found = None if number in used else identify(name, None, options)
+            found = None if number in used else identify_column(name, None, options)
             if found is None:
                 table.other_columns.append(name)
                 continue
@@ -74,19 +76,20 @@ class Parquet(Source):
                 raise LongwindError(
                     f"{file.name}, row {unreadable[0] + 1}: column '{name}' holds text. Save it as numbers."
                 )
-            table.columns.append(Column(found[0], values, found[1]))
+            channel, unit = found
+            table.columns.append(Column(channel, values, unit))
         return table
 
 
 def _load(file: SourceFile) -> pa.Table:
     try:
         parquet = pq.ParquetFile(pa.BufferReader(file.data))
-        facts = parquet.metadata
-        if facts.num_columns > MAX_COLUMNS or 8 * facts.num_columns * facts.num_rows > MAX_FILE_BYTES:
+        metadata = parquet.metadata
+        if metadata.num_columns > MAX_COLUMNS or 8 * metadata.num_columns * metadata.num_rows > MAX_FILE_BYTES:
             raise LongwindError(
-                f"{file.name} has {facts.num_rows} rows of {facts.num_columns} columns, over the size limit. Cut it "
-                "down."
+                f"{file.name} has {metadata.num_rows:,} rows of {metadata.num_columns:,} columns, which is over the "
+                "size limit. Export fewer rows or columns."
             )
         return parquet.read()
     except (pa.ArrowException, OSError) as error:
-        raise LongwindError(f"{file.name} is damaged Parquet ({error}). Export it again.") from None
+        raise LongwindError(f"{file.name} is a damaged Parquet file ({error}). Export it again.") from None

@@ -1,4 +1,4 @@
-"""Campbell Scientific TOA5."""
+"""The reader of Campbell Scientific logger files."""
 
 import re
 
@@ -11,6 +11,8 @@ from longwind.sources.tables.layout import find_series
 
 
 class Toa5(Source):
+    """Campbell Scientific's TOA5 text table, which is stamped at the end of each interval."""
+
     name = "campbell_toa5"
 
     def recognises(self, file: SourceFile) -> bool:

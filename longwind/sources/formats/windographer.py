@@ -1,4 +1,4 @@
-"""Windographer text exports."""
+"""The reader of Windographer exports."""
 
 from longwind.sources.files import SourceFile
 from longwind.sources.formats.delimited import series_table
@@ -9,6 +9,8 @@ from longwind.sources.tables.layout import find_series
 
 
 class Windographer(Source):
+    """Windographer's text export, which is read like any delimited table with metadata above it."""
+
     name = "windographer"
 
     def recognises(self, file: SourceFile) -> bool:

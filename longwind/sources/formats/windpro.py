@@ -1,10 +1,10 @@
-"""windPRO's meteo data export."""
+"""The reader of windPRO exports."""
 
 import re
 
 import numpy as np
 
-from longwind.sources.channels.names import tidy
+from longwind.sources.channels.names import Detection, tidy
 from longwind.sources.files import SourceFile
 from longwind.sources.formats.delimited import series_table
 from longwind.sources.options import ReadOptions
@@ -24,6 +24,8 @@ _NAME = re.compile(r"([a-z]+)uid_(\d+(?:[.,]\d+)?)m([^|]*)")  # signal, height, 
 
 
 class WindPro(Source):
+    """windPRO's meteo data export, without the values that its status columns mark as disabled or invalid."""
+
     name = "windpro"
 
     def recognises(self, file: SourceFile) -> bool:
@@ -33,20 +35,20 @@ class WindPro(Source):
         sheet, times = find_series(file, lambda names: any(name.startswith("meanwindspeeduid_") for name in names))
         sheet.header = [name.partition("|")[0] for name in sheet.header]  # a description and limits follow the bar
 
-        def channel(name: str, unit: str | None) -> tuple[Channel, str | None] | None:
+        def detector(name: str, unit: str | None) -> Detection | None:
             match = _NAME.fullmatch(tidy(name))
             if match is None or match[1] not in _SIGNALS:
                 return None
             quantity, height_m = _SIGNALS[match[1]], float(match[2].replace(",", "."))
             return Channel(name, quantity, height_m or None, sensor=f"{quantity[:5]} {match[2]}{match[3]}"), unit
 
-        table = series_table(sheet, times, options, channel)
+        table = series_table(sheet, times, options, detector)
         for column in table.columns:
             name = column.channel.name
             # Any status but 0 is a value that the analyst disabled, or one that is missing or out of range.
             for status in ("TimeStampStatus", f"SampleStatus_{name.partition('_')[2]}", f"DataStatus_{name}"):
-                if (number := sheet.position(status)) is not None:
+                if (number := sheet.column_index(status)) is not None:
                     column.values = np.where(sheet.numbers(number) > 0, np.nan, column.values)
-        if written := sheet.fact(r"date time format\W*([dmy])"):
-            table.day_first = {"d": True, "m": False}.get(written.lower())
+        if first_letter := sheet.fact(r"date time format\W*([dmy])"):
+            table.day_first = {"d": True, "m": False}.get(first_letter.lower())
         return table

@@ -1,1 +1,1 @@
-"""Table parsing: from delimited text to cells, numbers and the columns that tell the time."""
+"""Table parsing: from delimited text to cells, numbers and timestamps."""

@@ -1,4 +1,4 @@
-"""Find the time series in a text file: its delimiter, its header and the columns that tell the time."""
+"""Finding the time series in a text file: its delimiter, its header and its time columns."""
 
 import re
 from collections.abc import Callable
@@ -11,15 +11,15 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from longwind.sources.channels.names import detect, tidy
+from longwind.sources.channels.names import detect_channel, tidy
 from longwind.sources.files import SourceFile
 from longwind.sources.limits import MAX_FOOTER_BYTES
-from longwind.sources.tables.numbers import parse_numbers, whole
-from longwind.sources.tables.sheet import DELIMITERS, NoTable, Sheet, first_lines, split
+from longwind.sources.tables.numbers import as_array, parse_numbers
+from longwind.sources.tables.sheet import DELIMITERS, NoTable, Sheet, first_lines, split_line
 from longwind.time.stamps import from_serial_numbers, looks_like_date
 
 _TIME_NAME = re.compile(r"time|date|datum|valid|zeit|fecha|^data$|stamp|epoch|yyyymmdd|^ts$|^dt$|^utc$")
-_PARTS = [
+_DATE_PART_NAMES = [
     r"#?yy(yy)?|year|yr|jahr",
     r"mm|mo|mon|month|monat",
     r"dd|dy|day|tag",
@@ -28,8 +28,8 @@ _PARTS = [
 ]
 _CLOCK = re.compile(r"\d{1,2}(:\d\d.{0,16}|\s?[ap]m)", re.I)
 _NUMBER = re.compile(r"[+-]?\d+([.,]\d+)?")
-_LABELLED = re.compile(r"\W*[a-z][^,;|\t\d]*[:=]", re.I)  # a fact above the table, such as 'Created: 2020-01-31'
-HEADER_REACH = 6
+_LABELLED = re.compile(r"\W*[a-z][^,;|\t\d]*[:=]", re.I)  # metadata, such as 'Created: 2020-01-31'
+MAX_LINES_TO_HEADER = 6  # non-empty lines, counted up from the first row of data
 _SUMMARY = re.compile(
     r"(grand |sub)?(total|sum|summe|gesamt|average|avg|mean|mittel(wert)?|min(imum)?|max(imum)?|count)s?:?", re.I
 )
@@ -37,29 +37,24 @@ _SUMMARY = re.compile(
 
 @dataclass(frozen=True)
 class TimeColumns:
+    """The indices of the columns that hold a row's time: a date with an optional time of day, or the date's parts."""
+
     date: int | None = None
     clock: int | None = None
     parts: tuple[int, ...] = ()  # year, month, day and, if present, hour and minute
 
     @property
     def used(self) -> list[int]:
+        """Return the indices of all the time columns."""
         return [column for column in (self.date, self.clock, *self.parts) if column is not None]
 
 
 def time_columns(header: list[str], row: list[str]) -> TimeColumns | None:
-    """Which columns of this row tell the time, if it is a row of data."""
+    """Return the columns that hold this row's time, or None if it has no time and so is not a row of data."""
     names = [tidy(name) for name in header[: len(row)]]
-    dated = [
-        number
-        for number, name in enumerate(names)
-        if ((number < 12 or _TIME_NAME.search(name)) and looks_like_date(row[number]))
-        or (number == 0 and re.fullmatch(r"(19|20)\d\d[01]\d[0-3]\d[0-2]\d[0-5]\d(\d\d)?", row[0]))
-        or (
-            _TIME_NAME.search(name) and re.fullmatch(r"\d{5}([.,]\d+)?|\d{8}([T _]?\d\d.{0,12})?|\d{9,14}", row[number])
-        )
-    ]
+    dated = [number for number, name in enumerate(names) if _is_date(number, name, row[number])]
     if dated:
-        # A written time comes before a count of seconds, which a logger may start from an epoch of its own.
+        # Prefer a written time to a count of seconds, which a logger may start from an epoch of its own.
         clocks = [n for n, name in enumerate(names) if _is_clock(name, row[n])]
         written = [n for n in dated if looks_like_date(row[n]) and (":" in row[n] or clocks)]
         date = next((number for number in dated if "utc" in names[number]), (written or dated)[0])
@@ -67,7 +62,7 @@ def time_columns(header: list[str], row: list[str]) -> TimeColumns | None:
             return TimeColumns(date)
         return TimeColumns(date, next((number for number in clocks if number != date), None))
     parts: list[int] = []
-    for pattern in _PARTS:
+    for pattern in _DATE_PART_NAMES:
         found = (
             n for n, name in enumerate(names) if n not in parts and re.fullmatch(pattern, name) and row[n].isdecimal()
         )
@@ -77,24 +72,35 @@ def time_columns(header: list[str], row: list[str]) -> TimeColumns | None:
     return TimeColumns(parts=tuple(parts)) if len(parts) >= 3 else None
 
 
+def _is_date(column: int, name: str, cell: str) -> bool:
+    """Return whether a cell holds a date, either written out or as digits such as 202001311350 or a serial number."""
+    named_as_time = _TIME_NAME.search(name)
+    if (column < 12 or named_as_time) and looks_like_date(cell):
+        return True
+    if column == 0 and re.fullmatch(r"(19|20)\d\d[01]\d[0-3]\d[0-2]\d[0-5]\d(\d\d)?", cell):
+        return True
+    return bool(named_as_time and re.fullmatch(r"\d{5}([.,]\d+)?|\d{8}([T _]?\d\d.{0,12})?|\d{9,14}", cell))
+
+
 def _is_clock(name: str, cell: str) -> bool:
     named = re.match(r"(hh|hr|hour|hora|time|tid|stunde|uhrzeit|hhmm)\b", name)
     return bool(_CLOCK.fullmatch(cell) or (named and re.fullmatch(r"\d{1,4}( ?utc)?", cell, re.I)))
 
 
 def find_series(file: SourceFile, is_header: Callable[[list[str]], bool] | None = None) -> tuple[Sheet, TimeColumns]:
-    """The first row that tells a time under some header, and the best header just above it.
+    """Return the time series in a text file, and its time columns.
 
-    A format with other tables above its own tells its header by the lower-case names.
+    The series starts at the first row that holds a time, under the likeliest header in the lines just above. A format
+    that has other tables above its data passes `is_header`, which is given a line's cells in lower case.
     """
     lines = first_lines(file)
     filled = [number for number, line in enumerate(lines) if line.strip(' \t,;|"')]
 
     @cache
     def cells(number: int, delimiter: str) -> list[str]:
-        return split(lines[number].lstrip("# "), delimiter)
+        return split_line(lines[number].lstrip("# "), delimiter)
 
-    for place, number in enumerate(filled):
+    for rank, number in enumerate(filled):
         if lines[number].startswith("#") or _LABELLED.match(lines[number]) or not re.search(r"\d", lines[number]):
             continue
         for delimiter in DELIMITERS:
@@ -102,30 +108,34 @@ def find_series(file: SourceFile, is_header: Callable[[list[str]], bool] | None 
             if len(row) < 2:
                 continue
             candidates = []
-            for above in filled[max(0, place - HEADER_REACH) : place]:
+            for above in filled[max(0, rank - MAX_LINES_TO_HEADER) : rank]:
                 header = cells(above, delimiter)
                 if is_header and not is_header(list(map(tidy, header))):
                     continue
-                if _may_head(header, row) and (times := time_columns(header, row)):
-                    candidates.append((_merit(header), above, times))
-            if candidates and max(candidates, key=lambda each: each[0])[0][0] > 0:
-                _, above, times = max(candidates, key=lambda each: each[0])
+                if _could_be_header(header, row) and (times := time_columns(header, row)):
+                    candidates.append((_header_score(header), above, times))
+            if not candidates:
+                continue
+            (score, _), header_line, times = max(candidates, key=lambda candidate: candidate[0])
+            if score > 0:
                 # Rows of numbers just above the first dated row are data with a bad date, not units.
-                between = filled[filled.index(above) + 1 : place]
+                between = filled[filled.index(header_line) + 1 : rank]
                 start = next((n for n in between if _mostly_numbers(cells(n, delimiter))), number)
-                footer = _footer(file, delimiter, cells(above, delimiter), row, times)
-                return Sheet.cut(file, delimiter, above, start, footer=footer), times
+                footer = _find_footer(file, delimiter, header=cells(header_line, delimiter), first_row=row, times=times)
+                return Sheet.from_lines(file, delimiter, header_line, start, footer=footer), times
     raise NoTable(
-        f"{file.name}: no rows of dates and values under a header were found. "
+        f"{file.name} has no rows of dates and values under a header. "
         "Check that it is a time series, with a line of column names."
     )
 
 
-def _footer(file: SourceFile, delimiter: str, header: list[str], first_row: list[str], times: TimeColumns) -> list[str]:
-    """The lines after the last row of data. A row that is cut short or badly dated is no footer, but damage."""
+def _find_footer(
+    file: SourceFile, delimiter: str, header: list[str], first_row: list[str], times: TimeColumns
+) -> list[str]:
+    """Return the lines after the last row of data. A truncated or badly dated row counts as data."""
     lines = file.utf8[-MAX_FOOTER_BYTES:].decode(errors="ignore").split("\n")[1:]
     for count, line in enumerate(reversed(lines)):
-        cells = split(line, delimiter)
+        cells = split_line(line, delimiter)
         filled = [cell for cell in cells if cell]
         if not filled or any(_SUMMARY.fullmatch(cell) for cell in filled[:2]) or line.startswith(("#", "[")):
             continue
@@ -134,10 +144,9 @@ def _footer(file: SourceFile, delimiter: str, header: list[str], first_row: list
             filled[0][0].isdigit()
             or cells[0] == first_row[0] != ""
             or (full_width and not _LABELLED.match(line) and _mostly_numbers(filled))
+            or (len(cells) > max(times.used) and time_columns(header, cells) == times and not _LABELLED.match(line))
         )
-        if is_row or (
-            len(cells) > max(times.used) and time_columns(header, cells) == times and not _LABELLED.match(line)
-        ):
+        if is_row:
             return lines[len(lines) - count :]
     return []
 
@@ -149,28 +158,33 @@ def _mostly_numbers(cells: list[str]) -> bool:
     )
 
 
-def _may_head(header: list[str], row: list[str]) -> bool:
+def _could_be_header(header: list[str], row: list[str]) -> bool:
     named = [name for name in header if name]
     if not named or len(header) < 2 or any(row[len(header) + 1 :]) or len(row) < len(named) / 2:
         return False
     return not header[0].endswith(":") and not any(map(looks_like_date, header[:12]))
 
 
-def _merit(header: list[str]) -> tuple[int, int]:
-    """How much a line reads like column names: known names first, then the count of distinct ones."""
+def _header_score(header: list[str]) -> tuple[int, int]:
+    """Score how much a line looks like column names: by its known names first, then by its distinct ones."""
     names = {tidy(name) for name in header if name and not _NUMBER.fullmatch(name)}
-    known = [name for name in names if _TIME_NAME.search(name) or re.fullmatch(_PARTS[0], name) or detect(name)]
-    return len(known) + (len(names) >= len(header) - 1), len(names)
+    known = [
+        name
+        for name in names
+        if _TIME_NAME.search(name) or re.fullmatch(_DATE_PART_NAMES[0], name) or detect_channel(name)
+    ]
+    mostly_distinct = len(names) >= len(header) - 1
+    return len(known) + int(mostly_distinct), len(names)
 
 
 def read_stamps(sheet: Sheet, times: TimeColumns) -> Any:
-    """The time of each row, as text or as a DatetimeIndex."""
+    """Return the timestamp of each row, as an Arrow array of text or as a DatetimeIndex."""
     if times.date is None:
         parts = [parse_numbers(sheet.cells[column], None)[0] for column in times.parts]
-        return from_parts(*parts)
-    dates = pc.utf8_trim_whitespace(whole(sheet.cells[times.date]))
+        return stamps_from_parts(*parts)
+    dates = pc.utf8_trim_whitespace(as_array(sheet.cells[times.date]))
     if times.clock is not None:
-        clocks = pc.utf8_trim_whitespace(whole(sheet.cells[times.clock]))
+        clocks = pc.utf8_trim_whitespace(as_array(sheet.cells[times.clock]))
         hours_only = pc.all(pc.match_substring_regex(clocks, r"^\d{1,2}$")).as_py()
         if hours_only:
             clocks = pc.binary_join_element_wise(clocks, "00", ":")
@@ -183,10 +197,10 @@ def read_stamps(sheet: Sheet, times: TimeColumns) -> Any:
     return dates
 
 
-def from_parts(year: Any, month: Any, day: Any, hour: Any = 0.0, minute: Any = 0.0) -> pa.Array:
-    """Dates that are spread over columns, as text. Two-digit years are 1960 to 2059."""
+def stamps_from_parts(year: Any, month: Any, day: Any, hour: Any = 0.0, minute: Any = 0.0) -> pa.Array:
+    """Join dates that are spread over several columns into text. Two-digit years are 1960 to 2059."""
     year = year + np.where(year < 60, 2000, np.where(year < 100, 1900, 0))
     parts = pd.DataFrame(dict(enumerate(np.broadcast_arrays(year, month, day, hour, minute))))
-    parts = parts.where((parts >= 0) & (parts < 10_000), 99_999)  # which is no date
+    parts = parts.where((parts >= 0) & (parts < 10_000), 99_999)  # so that the row fails to parse as a date
     text = [pc.utf8_lpad(pc.cast(pa.array(parts[n].astype(int)), pa.string()), 2, "0") for n in parts]
     return pc.binary_join_element_wise(text[0], "-", text[1], "-", text[2], " ", text[3], ":", text[4], "")

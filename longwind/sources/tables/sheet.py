@@ -1,7 +1,8 @@
-"""Delimited text as rows and columns of cells."""
+"""Parsing of delimited text into rows and columns of cells."""
 
 import csv
 import io
+import math
 import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
@@ -19,18 +20,20 @@ from longwind.sources.channels.names import tidy
 from longwind.sources.files import SourceFile
 from longwind.sources.limits import MAX_COLUMNS, MAX_PREAMBLE_BYTES, MAX_PREAMBLE_LINES
 from longwind.sources.tables.numbers import decimal_mark, parse_number, parse_numbers
+from longwind.wording import count_of
 
 DELIMITERS = ("\t", ";", "|", ",", " ")  # the last stands for any run of blanks
-BAD_SHARE = 0.05
-SPREADSHEET_ROWS = 2**20  # an export may end in so many empty rows
-MAX_OMITTED_CELLS = 20_000_000  # that lines leave out at their end, and that would each take memory
+MAX_BAD_SHARE = 0.05  # of the rows; with more bad ones than this, a file is refused
+SPREADSHEET_ROWS = 2**20  # a spreadsheet's export may end in this many empty rows
+MAX_OMITTED_CELLS = 20_000_000  # cells that short lines omit, each of which would take memory as padding
 
 
 class NoTable(LongwindError):
-    """The file holds no table of the kind asked for: a read-me, or a header without rows."""
+    """The error for a file that holds no table of the kind asked for, such as a read-me or a header without rows."""
 
 
-def split(line: str, delimiter: str) -> list[str]:
+def split_line(line: str, delimiter: str) -> list[str]:
+    """Split a line into cells, and strip their blanks and quotes."""
     if delimiter == " ":
         cells = re.split(r"\s+(?!\d{1,2}:\d\d|[AaPp][Mm]\b)", line.strip())  # a time stays with its date
     elif '"' in line:
@@ -43,13 +46,13 @@ def split(line: str, delimiter: str) -> list[str]:
     return [cell.strip().strip('"') for cell in cells]
 
 
-def spaced(name: str) -> str:
-    """A column's name as it is compared: letter case and underscores aside."""
+def comparable_name(name: str) -> str:
+    """Return a column's name in lower case and with spaces for underscores, for comparison."""
     return tidy(name.replace("_", " "))
 
 
 def first_lines(file: SourceFile, count: int = MAX_PREAMBLE_LINES) -> list[str]:
-    """Return the lines in which a header is sought: up to so many, and only those that end near the file's start."""
+    """Return the lines in which to look for a header: at most `count`, and none beyond `MAX_PREAMBLE_BYTES`."""
     start = file.utf8[:MAX_PREAMBLE_BYTES]
     if len(start) < len(file.utf8):
         start = start[: start.rfind(b"\n") + 1]
@@ -57,35 +60,48 @@ def first_lines(file: SourceFile, count: int = MAX_PREAMBLE_LINES) -> list[str]:
 
 
 def require_few_lines(file: SourceFile, limit: int, advice: str) -> None:
-    """Refuse a table before it is parsed, if over `limit` of its lines hold anything."""
+    """Refuse a file with more than `limit` non-empty lines before it is parsed. `advice` ends the message."""
     filled = re.finditer(rb'[^\s,;|"][^\n]*', file.utf8)
     if file.utf8.count(b"\n") > max(limit, SPREADSHEET_ROWS) or next(islice(filled, limit, None), None):
         raise LongwindError(f"{file.name} is over the limit of {limit:,} lines. {advice}")
 
 
 def _count_numbers(cells: list[str]) -> int:
-    return sum(value is not None and value == value for value in map(parse_number, cells))
+    return sum(value is not None and not math.isnan(value) for value in map(parse_number, cells))
 
 
-def _starts_numbers(rows: list[list[str]]) -> bool:
-    """At once, or under one row of units."""
-    is_units = bool(rows) and not _count_numbers(rows[0]) and all(len(cell) < 10 for cell in rows[0])
-    return any(_count_numbers(row) >= 2 for row in rows[: 1 + is_units])
+def _starts_with_numbers(rows: list[list[str]]) -> bool:
+    """Return whether the first row holds numbers, or the second does under a row of units."""
+    has_units = bool(rows) and not _count_numbers(rows[0]) and all(len(cell) < 10 for cell in rows[0])
+    return any(_count_numbers(row) >= 2 for row in rows[: 2 if has_units else 1])
 
 
 @dataclass
 class Sheet:
+    """A table of cells from one file, with the lines above and below it.
+
+    Attributes:
+        name: The file's name, for messages.
+        preamble: The lines above the header.
+        header: The column names, which are empty if the table has no header.
+        subheaders: The rows of units or statistics under the names.
+        cells: An Arrow array for each column.
+        lines: The line number of each row, counted from 1.
+        notes: Sentences that tell the user what was skipped.
+        footer: The lines of settings, remarks or totals below the table.
+    """
+
     name: str
     preamble: list[str]
     header: list[str]
-    subheaders: list[list[str]]  # rows of units or statistics under the names
+    subheaders: list[list[str]]
     cells: list[pa.Array | pa.ChunkedArray]
     lines: Array
     notes: list[str] = field(default_factory=list)
-    footer: list[str] = field(default_factory=list)  # settings, remarks or totals below the table
+    footer: list[str] = field(default_factory=list)
 
     @classmethod
-    def cut(
+    def from_lines(
         cls,
         file: SourceFile,
         delimiter: str,
@@ -94,22 +110,32 @@ class Sheet:
         whole: bool = False,
         footer: Sequence[str] = (),
     ) -> "Sheet":
-        """The table whose names and first row are on the given lines, counted from 0.
+        """Parse the table whose header and first row are on the given lines, counted from 0.
 
-        A damaged line is skipped with a note, unless the table is of use only `whole`.
+        A damaged line is skipped with a note. Set `whole` for a table that is of use only if it is complete, such as a
+        power curve: then short lines are padded, and an overlong line is refused.
         """
         above = first_lines(file, data_line + 1)
-        first_row = split(above.pop() if len(above) > data_line else "", delimiter)
+        first_row = split_line(above.pop() if len(above) > data_line else "", delimiter)
         offset = sum(len(line.encode()) + 1 for line in above)
-        header = [""] * len(first_row) if header_line is None else split(above[header_line].lstrip("# "), delimiter)
+        header = (
+            [""] * len(first_row) if header_line is None else split_line(above[header_line].lstrip("# "), delimiter)
+        )
         if len(header) > MAX_COLUMNS:
             raise LongwindError(
-                f"{file.name} has {len(header)} columns, over the limit of {MAX_COLUMNS}. Export fewer."
+                f"{file.name} has {len(header):,} columns, over the limit of {MAX_COLUMNS:,}. Export fewer columns."
             )
         top = data_line if header_line is None else header_line
-        below = [split(line, delimiter) for line in above[top + 1 :] if line.strip()]
-        sheet = cls(file.name, above[:top], header, below, [], np.empty(0, dtype=int))
-        sheet.footer = list(footer)
+        below = [split_line(line, delimiter) for line in above[top + 1 :] if line.strip()]
+        sheet = cls(
+            name=file.name,
+            preamble=above[:top],
+            header=header,
+            subheaders=below,
+            cells=[],
+            lines=np.empty(0, dtype=int),
+            footer=list(footer),
+        )
         data = file.utf8[: -len("\n".join(footer).encode())] if any(footer) else file.utf8
         if len(first_row) != len(header) or not sheet._fill_regular(data, offset, delimiter, data_line):
             sheet._fill_ragged(data[offset:].decode(), delimiter, data_line, whole)
@@ -124,31 +150,34 @@ class Sheet:
         whole: bool = False,
         over_numbers: bool = False,
     ) -> "Sheet":
-        """The table under the first line whose lower-case cells pass `is_header`.
+        """Parse the table under the first line whose lower-case cells pass `is_header`.
 
-        With `over_numbers`, a row of numbers must follow it or its units, which a title's words cannot fake.
+        `wanted` describes the columns for the error message, and `whole` is as for `from_lines`. With `over_numbers`,
+        a row of numbers must follow the header or its units, so that a title is not mistaken for the header.
         """
         lines = first_lines(file)
         for number, line in enumerate(lines):
             for delimiter in DELIMITERS:
-                below = (split(each, delimiter) for each in lines[number + 1 : number + 8] if each.strip(' \t,;|"'))
-                if is_header([tidy(cell) for cell in split(line.lstrip("# "), delimiter)]) and (
-                    not over_numbers or _starts_numbers(list(islice(below, 2)))
+                below = (split_line(row, delimiter) for row in lines[number + 1 : number + 8] if row.strip(' \t,;|"'))
+                if is_header([tidy(cell) for cell in split_line(line.lstrip("# "), delimiter)]) and (
+                    not over_numbers or _starts_with_numbers(list(islice(below, 2)))
                 ):
-                    return cls.cut(file, delimiter, number, number + 1, whole)
-        raise NoTable(f"{file.name}: no header line was found. It needs {wanted}.")
+                    return cls.from_lines(file, delimiter, header_line=number, data_line=number + 1, whole=whole)
+        raise NoTable(f"{file.name} has no header line that Longwind recognises. It needs {wanted}.")
 
     @classmethod
     def headless(cls, file: SourceFile, wanted: str) -> "Sheet":
-        """A table without names, from the first line that has two numbers."""
+        """Parse a table that has no header, starting at the first line that holds two numbers."""
         for number, line in enumerate(first_lines(file)):
-            for delimiter in DELIMITERS if not line.startswith("#") else ():
-                if _count_numbers(split(line, delimiter)) >= 2:
-                    return cls.cut(file, delimiter, None, number, whole=True)
-        raise NoTable(f"{file.name}: no table was found. It needs {wanted}.")
+            if line.startswith("#"):
+                continue
+            for delimiter in DELIMITERS:
+                if _count_numbers(split_line(line, delimiter)) >= 2:
+                    return cls.from_lines(file, delimiter, header_line=None, data_line=number, whole=True)
+        raise NoTable(f"{file.name} holds no table of numbers. It needs {wanted}.")
 
     def _fill_regular(self, data: bytes, offset: int, delimiter: str, start: int) -> bool:
-        """The fast way, for a file whose every line from `offset` on is as wide as its header."""
+        """Parse the rows quickly with Arrow. Return False unless each line after `offset` is as wide as the header."""
         if delimiter == " " or f'{delimiter} "'.encode() in data[offset : offset + 5000]:
             return False
         names = [str(number) for number in range(len(self.header))]
@@ -164,34 +193,40 @@ class Sheet:
             return False
         self.cells, self.lines = table.columns, start + 1 + np.arange(len(table))
         first = pc.utf8_trim_whitespace(table[0])
-        idle = pc.or_(pc.starts_with(first, "#"), pc.equal(first, self.header[0])).fill_null(False)
+        is_filler = pc.or_(pc.starts_with(first, "#"), pc.equal(first, self.header[0])).fill_null(False)
         if first.null_count:
-            idle = pc.or_(idle, reduce(pc.and_, map(pc.is_null, self.cells)))
-        if pc.any(idle).as_py():  # comments, repeated headers and empty rows
-            self.keep(~idle.to_numpy())
+            is_filler = pc.or_(is_filler, reduce(pc.and_, map(pc.is_null, self.cells)))
+        if pc.any(is_filler).as_py():  # comments, repeated headers and empty rows
+            self.keep(~is_filler.to_numpy())
         return True
 
     def _fill_ragged(self, body: str, delimiter: str, start: int, whole: bool) -> None:
+        """Parse the rows line by line, padding the short ones and skipping the damaged ones."""
         width = len(self.header)
         named = max((number for number, name in enumerate(self.header, 1) if name), default=width)
         numbered = [
-            (n, split(line, delimiter)) for n, line in enumerate(body.split("\n"), start + 1) if line[:1] != "#"
+            (n, split_line(line, delimiter)) for n, line in enumerate(body.split("\n"), start + 1) if line[:1] != "#"
         ]
         rows = [(number, row) for number, row in numbered if any(row) and row != self.header]
         short = [number for number, row in rows if len(row) < named]
         long = [number for number, row in rows if any(row[width:])]
-        # Many short rows are a writer that omits empty cells at the end. A few are damage, and may be shifted.
-        damaged = set(long if whole or len(short) > max(2, BAD_SHARE * len(rows)) or len(rows) <= 2 else long + short)
-        if not whole and short and short[-1] == numbered[-1][0] and not body.endswith("\n") and len(short) == 1:
-            damaged.add(short[-1])  # the file was cut within this line
-        if len(long) > (0 if whole else max(2, BAD_SHARE * len(rows))):
+        tolerated = max(2, MAX_BAD_SHARE * len(rows))
+        damaged = set(long)
+        # Many short rows mean that the writer omits empty cells at the end. A few are damage, and may be shifted.
+        if not whole and len(short) <= tolerated and len(rows) > 2:
+            damaged.update(short)
+        if not whole and len(short) == 1 and short[0] == numbered[-1][0] and not body.endswith("\n"):
+            damaged.add(short[-1])  # the file was truncated within this line
+        if len(long) > (0 if whole else tolerated):
             raise LongwindError(
-                f"{self.name}, line {long[0]}: more cells than the header's {width}, as in {len(long)} lines. "
-                "Export again with one header for all columns, and quote numbers that hold the separator."
+                f"{self.name}, line {long[0]}: there are more cells than the header's {width}. This affects "
+                f"{count_of(len(long), 'line')}. Export the file again with one header for all columns, and with "
+                "quotes around any number that contains the separator."
             )
         if damaged:
             self.notes.append(
-                f"{self.name}: {len(damaged)} incomplete or overlong lines were skipped (line {min(damaged)} first)."
+                f"{self.name}, line {min(damaged)}: the line has too few or too many cells. Longwind skipped "
+                f"{count_of(len(damaged), 'such line')}."
             )
         rows = [(number, row) for number, row in rows if number not in damaged]
         if width * len(rows) > len(body) + MAX_OMITTED_CELLS:
@@ -204,57 +239,67 @@ class Sheet:
 
     @cached_property
     def decimal(self) -> str | None:
+        """Return the decimal mark that a sample of the cells uses, or None if it is unclear."""
         step = len(self.lines) // 40 + 1
         rows = range(0, len(self.lines), step)
         return decimal_mark(
             [cell for column in self.cells[:80] for cell in (column[row].as_py() for row in rows) if cell]
         )
 
-    def position(self, *names: str) -> int | None:
-        """The first column with one of these names, in any letter case and with spaces or underscores."""
-        known = [spaced(name) for name in self.header]
-        return next((known.index(name) for name in map(spaced, names) if name in known), None)
+    def column_index(self, *names: str) -> int | None:
+        """Return the index of the first of these names in the header, or None. Case and underscores are ignored."""
+        known = [comparable_name(name) for name in self.header]
+        return next((known.index(name) for name in map(comparable_name, names) if name in known), None)
 
     def require(self, *names: str) -> int:
-        position = self.position(*names)
-        if position is None:
+        """Return the index of the first of these names in the header, and refuse a file that has none of them."""
+        column = self.column_index(*names)
+        if column is None:
             raise LongwindError(f"{self.name} has no column '{names[0]}'. Export it again with that column.")
-        return position
+        return column
 
     def text(self, column: int) -> list[str]:
+        """Return a column's cells as stripped text."""
         return [(cell or "").strip() for cell in self.cells[column].to_pylist()]
 
     def numbers(self, column: int, *, compass: bool = False, strict: bool = False) -> Array:
-        """A column's values. A little stray text counts as missing, with a note; much, or any if strict, is refused."""
+        """Return a column's values as floats.
+
+        A few cells of stray text count as missing, with a note, and many are refused. With `strict`, any cell that is
+        not a finite number is refused. With `compass`, points such as NNE are read as degrees.
+        """
         values, unreadable = parse_numbers(self.cells[column], self.decimal, compass)
         if strict and not np.isfinite(values).all():
             unreadable = np.flatnonzero(~np.isfinite(values))
         if len(unreadable):
             cell = (self.cells[column][unreadable[0]].as_py() or "")[:40]
             place = f"{self.name}, line {self.lines[unreadable[0]]}"
-            fault = f"{place}: '{cell}' in column '{self.header[column]}' is not a number"
-            if strict or len(unreadable) > max(2, BAD_SHARE * len(values)):
-                raise LongwindError(f"{fault} ({len(unreadable)} such cells). Put plain numbers there.")
-            self.notes.append(f"{fault}; {len(unreadable)} such cells count as missing.")
+            problem = f"{place}: '{cell}' in column '{self.header[column]}' is not a number."
+            such_cells = count_of(len(unreadable), "such cell")
+            if strict or len(unreadable) > max(2, MAX_BAD_SHARE * len(values)):
+                raise LongwindError(f"{problem} The column has {such_cells}. Write plain numbers there.")
+            self.notes.append(f"{problem} Longwind treated {such_cells} as missing.")
         return values
 
     def keep(self, rows: Sequence[bool] | Array) -> None:
+        """Keep only the rows where the mask `rows` is true."""
         mask = np.asarray(rows, dtype=bool)
         self.cells = [column.filter(pa.array(mask)) for column in self.cells]
         self.lines = self.lines[mask]
 
     def take_units(self) -> None:
-        """Move a first row without numbers into the header, as its units."""
+        """Move the first row into the header as its units, if that row holds no numbers."""
         row = [(column[0].as_py() or "").strip(" -") for column in self.cells] if len(self.lines) else []
         if any(row) and not _count_numbers(row):
             self.header = [f"{name} ({unit})" if unit else name for name, unit in zip(self.header, row, strict=True)]
             self.keep(np.arange(len(self.lines)) > 0)
 
     @cached_property
-    def surroundings(self) -> str:
+    def metadata_text(self) -> str:
+        """Return the lines above and below the table as one text."""
         return "\n".join(self.preamble + self.footer)
 
     def fact(self, pattern: str) -> str | None:
-        """The first group of a pattern, sought in the lines above and below the table without regard to case."""
-        match = re.search(pattern, self.surroundings, re.I | re.M)
+        """Search the lines above and below the table, ignoring case, and return the pattern's first group or None."""
+        match = re.search(pattern, self.metadata_text, re.I | re.M)
         return match[1].strip() if match else None

@@ -1,4 +1,7 @@
-"""A small file of each text format, written here. Each has its first row's time in UTC, speed, height and direction."""
+"""A small invented file in each text format.
+
+Each comes with the values expected of its first row: the time in UTC, the speed, the height and the direction.
+"""
 
 KNOT = 1852 / 3600
 SAMPLES = {

@@ -30,7 +30,7 @@ def test_heights_booms_clocks_and_a_rewired_column_come_from_the_iea_model(tmp_p
     (tmp_path / "mast.csv").write_text("time,CH1\n2020-01-01 10:00,7\n2020-01-02 10:00,5\n")
     target = Target(path="mast.csv", latitude=0, longitude=0, data_model="model.json")
     record = read_source(target, tmp_path, {"model.json": json.dumps({"measurement_location": [location]}).encode()})
-    assert [(each.height_m, each.boom_deg) for each in record.channels] == [(80, 315), (40, 135)]
+    assert [(channel.height_m, channel.boom_deg) for channel in record.channels] == [(80, 315), (40, 135)]
     assert list(record.frame.index) == list(pd.to_datetime(["2020-01-01 09:00Z", "2020-01-02 10:00Z"]))
     assert record.frame.fillna(0).to_numpy().tolist() == [[7, 0], [0, 5]]
 

@@ -1,4 +1,4 @@
-"""Ordinary files in other spellings read the same as a clean one; ambiguous ones are refused."""
+"""Files in other encodings and layouts read the same as a clean one, and ambiguous ones are refused."""
 
 import gzip
 import io
@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 
 from longwind import LongwindError
 from longwind.sources import ReadOptions, SourceFile, read
-from longwind.sources.channels.names import detect
+from longwind.sources.channels.names import detect_channel
 from longwind.sources.reader import read_files
 
 RNG = np.random.default_rng(0)
@@ -25,13 +25,13 @@ CLEAN = WIND.to_csv()
 
 def load(*contents, **options):
     files = [
-        SourceFile(f"f{n}.csv", each.encode() if isinstance(each, str) else each) for n, each in enumerate(contents)
+        SourceFile(f"f{n}.csv", data.encode() if isinstance(data, str) else data) for n, data in enumerate(contents)
     ]
     return read_files(files, ReadOptions(**{"timezone": "UTC"} | options), "mast")
 
 
 def assert_clean(record, expected=WIND):
-    assert [(each.quantity, each.height_m) for each in record.channels] == [("speed", 80), ("direction", 78)]
+    assert [(channel.quantity, channel.height_m) for channel in record.channels] == [("speed", 80), ("direction", 78)]
     assert list(record.frame.index) == list(expected.index.tz_localize("UTC"))
     np.testing.assert_allclose(record.frame, expected, atol=1e-9)
 
@@ -50,7 +50,7 @@ def assert_clean(record, expected=WIND):
     case=st.sampled_from([str, str.upper, str.lower]),
     ending=st.sampled_from(["\n", "\r\n", "\r"]),
 )
-def test_any_spelling_reads_the_same(encoding, marks, dates, title, case, ending):
+def test_any_encoding_separator_and_date_format_reads_the_same(encoding, marks, dates, title, case, ending):
     text = case(title + WIND.to_csv(sep=marks[0], decimal=marks[1], date_format=dates))
     assert_clean(load(text.replace("\n", ending).encode(encoding)))
 
@@ -61,8 +61,8 @@ def test_a_damaged_file_is_read_or_refused_but_never_crashes(start, length, nois
     data = CLEAN.encode()
     try:
         record = load(data[:start] + noise + data[start + length :])
-    except LongwindError as refusal:
-        assert "f0.csv" in str(refusal) or "mast" in str(refusal)
+    except LongwindError as error:
+        assert "f0.csv" in str(error) or "mast" in str(error)
     else:
         assert record.frame.index.is_monotonic_increasing and record.frame.index.is_unique
 
@@ -72,7 +72,11 @@ def test_a_damaged_file_is_read_or_refused_but_never_crashes(start, length, nois
 )
 def test_time_in_several_columns(parts):
     assert_clean(
-        load(WIND.assign(**{name: WIND.index.strftime(how) for name, how in parts.items()}).to_csv(index=False))
+        load(
+            WIND.assign(**{name: WIND.index.strftime(date_format) for name, date_format in parts.items()}).to_csv(
+                index=False
+            )
+        )
     )
 
 
@@ -83,9 +87,9 @@ def test_units(unit, ms):
 
 @pytest.mark.parametrize("code", ["", "-999", "9999", "NaN", "#N/A", "-99.9"])
 def test_a_missing_value_stays_missing_and_never_becomes_north(code):
-    holed = WIND.copy()
-    holed.iloc[[0, 50]] = np.nan
-    assert_clean(load(holed.to_csv(na_rep=code)), holed)
+    with_gaps = WIND.copy()
+    with_gaps.iloc[[0, 50]] = np.nan
+    assert_clean(load(with_gaps.to_csv(na_rep=code)), with_gaps)
 
 
 def test_components_become_speed_and_direction():
@@ -104,7 +108,7 @@ def test_a_folder_of_overlapping_empty_packed_and_changing_files(tmp_path):
     (tmp_path / "5.csv").touch()
     record = read(tmp_path, ReadOptions(timezone="UTC"))
     assert_clean(record)
-    assert "2 file(s) without data" in record.notes[0] and len(record.files) == 5
+    assert "2 files without data" in record.notes[0] and len(record.files) == 5
 
 
 @pytest.mark.parametrize("writer", ["to_excel", "to_parquet"])
@@ -148,7 +152,7 @@ def test_a_logger_whose_offset_changes():
 
 
 @pytest.mark.parametrize(
-    ("content", "words"),
+    ("content", "message"),
     [
         (CLEAN + "9999-12-31 00:00:00,5,180\n", r"line 98.*outside the years"),
         (CLEAN.replace("Speed_80m", "Speed_80m (bft)"), "unit"),
@@ -158,10 +162,10 @@ def test_a_logger_whose_offset_changes():
         (gzip.compress(b"0" * 2**26), "size limit"),
         (gzip.compress(CLEAN.encode())[:200], "cannot be unpacked"),
     ],
-    ids=["year", "unit", "no speed", "clash", "columns", "bomb", "cut gzip"],
+    ids=["year", "unit", "no speed", "conflict", "columns", "bomb", "cut gzip"],
 )
-def test_refusals_name_the_cause(content, words):
-    with pytest.raises(LongwindError, match=words):
+def test_refusals_name_the_cause(content, message):
+    with pytest.raises(LongwindError, match=message):
         load(content)
 
 
@@ -180,8 +184,8 @@ def test_refusals_name_the_cause(content, words):
     ],
 )
 def test_column_names(name, expected):
-    found = detect(name)
-    assert (found and (found[0].quantity, found[0].height_m)) == expected
+    found = detect_channel(name)
+    assert (None if found is None else (found[0].quantity, found[0].height_m)) == expected
 
 
 def test_a_written_date_wins_over_a_loggers_own_count_of_seconds():
@@ -190,7 +194,7 @@ def test_a_written_date_wins_over_a_loggers_own_count_of_seconds():
     assert load(counted.to_csv(index=False)).frame.index[0] == pd.Timestamp("2021-02-03", tz="UTC")
 
 
-def test_a_stray_byte_or_a_raised_digit_above_the_table_changes_nothing():
+def test_a_stray_byte_or_a_superscript_above_the_table_changes_nothing():
     title = "\ufeffSüd ".encode() + b"\xe9\n" + "a,b\n1 ³² 2020,x\n".encode()
     pd.testing.assert_frame_equal(load(title + CLEAN.encode()).frame, load(CLEAN).frame)
 

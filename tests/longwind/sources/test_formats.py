@@ -1,4 +1,4 @@
-"""Each format on a small sample written here, and on real files where they are at hand."""
+"""Each format is tested on a small invented sample, and on real files where they are available."""
 
 import json
 import os
@@ -21,7 +21,7 @@ from tests.longwind.sources.samples import SAMPLES, ZONELESS
 def test_a_format_conforms_and_reads_its_first_row(name, tmp_path):
     text, (time, speed, height, direction) = SAMPLES[name]
     (tmp_path / "sample").write_text(text, encoding="utf-8")
-    source = next(each for each in sources() if each.name == name)
+    source = next(source for source in sources() if source.name == name)
     record = check_source(source, tmp_path / "sample", ReadOptions(timezone="UTC" if name in ZONELESS else None))
     (cup,), (vane,), row = record.of("speed"), record.of("direction"), record.frame.iloc[0]
     assert (row.name, cup.height_m) == (pd.Timestamp(time, tz="UTC"), height)
@@ -36,7 +36,9 @@ def test_the_real_files(shared, capsys):
         )
         found = json.loads(capsys.readouterr().out)
         assert (found["start"] or "").startswith(row.start_utc), row.file
-        speeds = [(each["count"], each["mean"]) for each in found["channels"] if each["quantity"] == "speed"]
+        speeds = [
+            (channel["count"], channel["mean"]) for channel in found["channels"] if channel["quantity"] == "speed"
+        ]
         assert (row.count, pytest.approx(row.mean_speed_ms, abs=0.002)) in speeds, row.file
 
 

@@ -1,4 +1,4 @@
-"""What a file says about itself is obeyed, wherever it says it."""
+"""The metadata in a file is applied, wherever the file states it."""
 
 import numpy as np
 import pandas as pd
@@ -25,41 +25,43 @@ def first(record, quantity):
     return record.frame[record.of(quantity)[0].name].iloc[0]
 
 
-def test_a_scale_in_a_header_is_obeyed(load):
+def test_a_scale_in_a_header_is_applied(load):
     record = load("time,speed (0.1 m/s),direction (10s deg)\n" + ROWS)
     assert (first(record, "speed"), first(record, "direction")) == pytest.approx((0.7, 200))
 
 
-@pytest.mark.parametrize("layout", ["{facts}\n{table}", "{table}\n{facts}"], ids=["above", "below"])
+@pytest.mark.parametrize("layout", ["{metadata}\n{table}", "{table}\n{metadata}"], ids=["above", "below"])
 def test_zone_height_position_and_unit_are_taken_from_around_the_table(load, layout):
-    facts = "Time zone: UTC+6\nElevation: 12 m\nHeight: 60 m\nLatitude: 53.3\nLongitude: -6.2\nWind speed unit: km/h\n"
-    record = load(layout.format(facts=facts, table="time,speed,direction\n" + ROWS))
+    metadata = (
+        "Time zone: UTC+6\nElevation: 12 m\nHeight: 60 m\nLatitude: 53.3\nLongitude: -6.2\nWind speed unit: km/h\n"
+    )
+    record = load(layout.format(metadata=metadata, table="time,speed,direction\n" + ROWS))
     assert record.frame.index[0] == pd.Timestamp("2020-03-02", tz="UTC")
     assert (record.of("speed")[0].height_m, record.position.latitude) == (60, 53.3)
     assert first(record, "speed") == pytest.approx(7 / 3.6)
 
 
-def test_the_zone_of_the_stamps_wins_over_that_of_the_place(load):
+def test_the_zone_of_the_timestamps_takes_precedence_over_that_of_the_site(load):
     head = "SiteID,1,Site Timezone,-6,Data Timezone,0,Longitude,-101.9,Latitude,35.2\n"
     table = "Year,Month,Day,Hour,Minute,wind speed at 100m (m/s)\n2012,1,1,0,30,7\n2012,1,1,1,30,8\n"
     assert load(head + table).frame.index[0].hour == 0
     assert load(head.replace("Data Timezone,0", "Data Timezone,-6") + table).frame.index[0].hour == 6
 
 
-def test_a_pressure_level_is_no_height(load):
+def test_a_pressure_level_is_not_read_as_a_height(load):
     record = load(
         "time,u_850,v_850,u_100,v_100,surf_pres\n2020-03-02 06:00,9,9,3,4,99000\n2020-03-02 07:00,9,9,3,4,99000\n"
     )
-    assert [each.height_m for each in record.of("speed")] == [100] and "u_850" in record.notes[0]
+    assert [channel.height_m for channel in record.of("speed")] == [100] and "u_850" in record.notes[0]
     assert (first(record, "speed"), first(record, "pressure")) == pytest.approx((5, 990))
 
 
-def test_modelled_values_do_not_pass_as_observed(load):
+def test_modelled_values_are_left_out(load):
     record = load(SAMPLES["meteostat"][0])
     assert record.frame["speed"].count() == 1 and "weather model" in record.notes[0]
 
 
-def test_ghcnh_drops_what_its_checks_failed_and_special_reports(load):
+def test_ghcnh_drops_failed_values_and_special_reports(load):
     rows = [
         ("00:00", 5, "", 90, "", "FM15"),
         ("00:20", 25, "", 90, "", "FM16"),
@@ -77,7 +79,7 @@ def test_a_long_table_reads_as_a_wide_one(load):
         f"2020-03-02 0{hour}:00,{height},{height / 10 + hour},200\n" for hour in range(4) for height in (40, 80)
     )
     record = load("time,height,speed,direction\n" + rows)
-    assert {each.height_m: record.frame[each.name].mean() for each in record.of("speed")} == {40: 5.5, 80: 9.5}
+    assert {channel.height_m: record.frame[channel.name].mean() for channel in record.of("speed")} == {40: 5.5, 80: 9.5}
 
 
 def test_netcdf_with_a_height_dimension(load):
@@ -92,7 +94,7 @@ def test_netcdf_with_a_height_dimension(load):
     record = load(
         bytes(xr.Dataset(values, coordinates | {"XLAT": 55.0, "XLON": 8.0}).to_netcdf(engine="netcdf4")), "atlas.nc"
     )
-    assert {each.height_m: record.frame[each.name].mean() for each in record.of("speed")} == {50: 6, 100: 7}
+    assert {channel.height_m: record.frame[channel.name].mean() for channel in record.of("speed")} == {50: 6, 100: 7}
 
 
 def test_an_old_excel_workbook(tmp_path):

@@ -1,0 +1,95 @@
+"""Metadata in the lines above and below a table: the time zone, position, height and unit of speed."""
+
+import re
+
+from longwind.errors import LongwindError
+from longwind.geo import Position
+from longwind.sources.channels.units import SPEED_UNITS, normalise_unit
+from longwind.sources.tables.numbers import parse_number
+from longwind.sources.tables.sheet import Sheet
+from longwind.time.zones import parse_zone, stated_zone
+from longwind.units import FOOT_M
+
+_GAP = r"[ \t:=,;\"|]*"
+_NUMBER = r"[+-]?\d+(?:\.\d+|,\d+(?![\d.]*,))?"
+_ZONE_KEY = r"(?:time[ _]?(?:zone|sync|offset)|utc[ _]offset|offset from utc|zeitzone)"
+_NOT_OF_THE_SITE = r"(?<!site )(?<!site_)(?<!local )(?<!station )"  # the timestamps may be in another zone
+_IN_UTC = r"\b(?:times?|stamps?|timestamps?|dates?)\b(?: \w+){0,2} (?:in|are) ((?:utc|gmt)[^\n;,\t]*)"
+
+
+def stated_time_zone(sheet: Sheet) -> str | None:
+    """Return the time zone of the timestamps, or None if the file does not state one."""
+    for key in (rf"data[ _]{_ZONE_KEY}", _NOT_OF_THE_SITE + _ZONE_KEY):
+        stated = sheet.fact(rf"{key}((?: ?[(\[][a-z]+[)\]])?{_GAP}[^\n;\t]*)")
+        if stated and (zone := _parse_zone_text(stated)):
+            return zone
+    return stated_zone(sheet.fact(_IN_UTC) or "")
+
+
+def _parse_zone_text(stated: str) -> str | None:
+    unit, value = re.match(rf"(?:[(\[]([a-z]+)[)\]])?{_GAP}(.*)", stated, re.I).groups()  # type: ignore[union-attr]
+    if offset := re.match(r"([+-]?\d{1,4}(?:[.:]\d+)?)(?![\d/-])", value):
+        in_minutes = (unit or "").lower().startswith("min") or bool(re.match(r"\S+ ?min", value, re.I))
+        hours = f"{float(offset[1].partition(':')[0]) / 60:+g}" if in_minutes else offset[1]
+        value = f"UTC{hours if hours[0] in '+-' else '+' + hours}"
+    named = re.match(r"[a-z]+/[\w/+-]+", value, re.I)
+    zone = None
+    if named:
+        zone = named[0]
+    elif re.match(r"\W*(utc|gmt)", value, re.I):
+        zone = stated_zone(value)
+    try:
+        return zone if zone and parse_zone(zone) else None
+    except LongwindError:
+        return None
+
+
+def parse_position(latitude: object, longitude: object, elevation: object = None) -> Position | None:
+    """Return the position that a file's cells give, or None if it is absent, out of range or the placeholder 0, 0."""
+    north, east, up = (parse_number(str(cell)) for cell in (latitude, longitude, elevation))
+    if north is None or east is None or not (abs(north) <= 90 and abs(east) <= 360) or north == east == 0:
+        return None
+    return Position(north, east, up if up is not None and -500 < up < 6000 else None)
+
+
+def stated_position(sheet: Sheet) -> Position | None:
+    """Return the position that the file states, or None."""
+    north, east = (_stated_degrees(sheet, key) for key in (r"lat(?:itude)?", r"lon(?:g|gitude)?"))
+    elevation = sheet.fact(rf"\b(?:elevation|altitude)(?: ?[(\[]m[)\]])?{_GAP}({_NUMBER})(?![\d.]| ?f)")
+    return parse_position(north, east, elevation)
+
+
+def _stated_degrees(sheet: Sheet, key: str) -> float | None:
+    """Return the latitude or longitude that follows `key`, in decimal degrees.
+
+    It may be written with minutes and seconds, and with a sign or with a hemisphere's letter on either side.
+    """
+    minutes_seconds = r"(?:[^\w\s,;.\"-] ?(\d+(?:\.\d+)?)'(?: ?(\d+(?:\.\d+)?)(?:\"|''))?)?"
+    pattern = rf"\b{key}\b{_GAP}([nsew])? ?({_NUMBER}){minutes_seconds}°? ?([nsew](?![a-z]))?"
+    if not (match := re.search(pattern, sheet.metadata_text, re.I)):
+        return None
+    before, degrees, minutes, seconds, after = match.groups()
+    magnitude = abs(float(degrees.replace(",", "."))) + float(minutes or 0) / 60 + float(seconds or 0) / 3600
+    return -magnitude if degrees[0] == "-" or (before or after or "n").lower() in "sw" else magnitude
+
+
+def stated_height_m(sheet: Sheet) -> float | None:
+    """Return the measurement height in metres, if the file states exactly one.
+
+    A bare 'height' may be above sea level, so it counts only if the file also gives an elevation or an altitude.
+    """
+    key = r"(?:hub|sensor|measurement|measuring|anemometer)[ _-]height|height above ground|height agl"
+    if re.search(r"elevation|altitude", sheet.metadata_text, re.I):
+        key += r"|(?<![^\n#,;])\s*height"
+    heights = set(re.findall(rf"(?:{key})(?: ?[(\[]m[)\]])?{_GAP}({_NUMBER})( ?ft)?", sheet.metadata_text, re.I))
+    if len(heights) != 1:
+        return None
+    number, feet = heights.pop()
+    return float(number.replace(",", ".")) * (FOOT_M if feet else 1) or None
+
+
+def stated_speed_unit(sheet: Sheet) -> str | None:
+    """Return the unit of speed as the file spells it, if the file states exactly one."""
+    stated = re.findall(rf"(?:\bunits?\b|speeds?(?: are| is)? in\b){_GAP}([^\n,;\t]+)", sheet.metadata_text, re.I)
+    units = {SPEED_UNITS[normalise_unit(unit)]: unit.strip() for unit in stated if normalise_unit(unit) in SPEED_UNITS}
+    return next(iter(units.values())) if len(units) == 1 else None

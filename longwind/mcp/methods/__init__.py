@@ -1,4 +1,10 @@
-"""The MCP methods, by name. A new one is a file here and a line in METHODS."""
+"""The MCP methods, by name.
+
+`METHODS` maps each name that `long_term` and the site file accept to its class, as "module:Class" within this
+package. To add a method, subclass `Method` or `Curve` in a new module here, and add a line to `METHODS`.
+
+In the methods' equations, x is the reference's speed and y is the target's, both in m/s.
+"""
 
 from collections.abc import Mapping
 from dataclasses import fields
@@ -10,7 +16,7 @@ from pydantic import TypeAdapter, ValidationError
 from longwind.errors import LongwindError, suggestion
 from longwind.mcp.methods.base import Method
 
-# Named rather than imported, so that only the method in use loads its libraries.
+# The classes are named rather than imported, so that only the method in use loads its libraries.
 METHODS = {
     "linear": "linear:Linear",
     "linear_residuals": "linear:LinearResiduals",
@@ -32,20 +38,33 @@ METHODS = {
 
 
 def make_method(name: str, options: Mapping[str, Any] | None = None) -> Method:
-    """An unfitted method, with its options checked."""
+    """Create an unfitted method from its name and options.
+
+    Args:
+        name: A key of `METHODS`, such as "variance_ratio".
+        options: Values for the method's dataclass fields other than `seed`, such as `{"degree": 2}`.
+
+    Returns:
+        The method, ready for `fit`.
+
+    Raises:
+        LongwindError: The name or an option is unknown, or an option's value is not valid.
+    """
     if name not in METHODS:
         raise LongwindError(f"Unknown method '{name}'. {suggestion(name, METHODS)}")
     module, _, attribute = METHODS[name].partition(":")
-    kind = getattr(import_module(f"{__name__}.{module}"), attribute)
+    method_class = getattr(import_module(f"{__name__}.{module}"), attribute)
     if not options:
-        return kind()
-    known = [field.name for field in fields(kind) if field.name != "seed"]
+        return method_class()
+    known = [field.name for field in fields(method_class) if field.name != "seed"]
     for option in options:
         if option not in known:
-            cure = suggestion(option, known) if known else "It takes none."
-            raise LongwindError(f"The method '{name}' has no option '{option}'. {cure}")
+            hint = suggestion(option, known) if known else "It takes no options."
+            raise LongwindError(f"The method '{name}' has no option '{option}'. {hint}")
     try:
-        return TypeAdapter(kind).validate_python(dict(options))
+        return TypeAdapter(method_class).validate_python(dict(options))
     except ValidationError as error:
-        fault = error.errors()[0]
-        raise LongwindError(f"Option '{fault['loc'][0]}' of the method '{name}': {fault['msg']}.") from None
+        first = error.errors()[0]
+        raise LongwindError(
+            f"The option '{first['loc'][0]}' of the method '{name}' is not valid. {first['msg']}."
+        ) from None

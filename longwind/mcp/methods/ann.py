@@ -1,4 +1,4 @@
-"""Feed-forward networks (Zhang et al. 2014, 2.3.4; Aghbalou et al., 2.1; Velumani 2019, 3.4)."""
+"""Methods based on feed-forward neural networks with one hidden layer."""
 
 from dataclasses import dataclass, replace
 from typing import Annotated, Self
@@ -17,58 +17,92 @@ JOINT_SIZES = range(5, 31, 5)
 
 
 def validation_rows(count: int) -> Array:
-    """A fifth of the rows, in blocks: random hours would leak through autocorrelation."""
+    """Choose a fifth of the rows for validation, in blocks because consecutive hours are correlated.
+
+    Args:
+        count: The number of rows, which are in time order.
+
+    Returns:
+        A boolean mask that is True for the validation rows.
+    """
     return blocks(count, 5) == 2
 
 
 @dataclass(kw_only=True)
 class Ann(Curve):
-    """Speed from speed, trained by Levenberg-Marquardt with early stopping."""
+    """The method `ann`: a neural network that predicts speed from speed (Zhang et al. 2014, section 2.3.4).
+
+    The model is `y = b + sum(v_j tanh(w_j x + b_j))`. It is trained by Levenberg-Marquardt, with early stopping on a
+    fifth of the hours.
+
+    Attributes:
+        hidden: The number of hidden units, from 1 to 100.
+    """
 
     hidden: Hidden = 5
 
     def curve(self, x: Array, y: Array, grid: Array) -> Array:
+        """Train the network with early stopping, and return its speeds on the grid in m/s."""
         network = Network(self.hidden, seed=self.seed).fit(x[:, None], y[:, None], validation_rows(len(x)))
         return network.predict(grid[:, None])[:, 0]
 
 
 class BayesianAnn(Ann):
-    """The same network with Bayesian regularisation, which needs no validation rows."""
+    """The method `ann_bayes`: the network of `Ann` with Bayesian regularisation (Aghbalou et al., section 2.1).
+
+    The penalty on the weights is estimated during training, so no hours are set aside for validation.
+
+    Attributes:
+        hidden: The number of hidden units, from 1 to 100.
+    """
 
     def curve(self, x: Array, y: Array, grid: Array) -> Array:
+        """Train the network on all the hours, and return its speeds on the grid in m/s."""
         network = Network(self.hidden, bayesian=True, seed=self.seed).fit(x[:, None], y[:, None])
         return network.predict(grid[:, None])[:, 0]
 
 
 @dataclass(kw_only=True)
 class JointAnn(Method):
-    """Speed, sine and cosine in and out. Without `hidden`, it grows by 5 until validation stops improving."""
+    """The method `ann_joint`: one network that predicts both speed and direction (Velumani 2019, section 3.4).
+
+    Its inputs are the reference's speed and the sine and cosine of its direction, and its outputs are the same three
+    for the target.
+
+    Attributes:
+        hidden: The number of hidden units, from 1 to 100. If it is None, the network grows from 5 to at most 30 units,
+            in steps of 5, until the validation error stops falling.
+    """
 
     hidden: Hidden | None = None
 
     def fit(self, reference: Sample, target: Wind) -> Self:
+        """Train the network, searching for its size unless `hidden` is set."""
         self.reach_ = Reach.of(reference.speed, target.speed)
         self.has_direction_ = not np.isnan(target.direction + reference.direction).all()
         inputs = _encode(reference.speed, reference.direction)
         outputs = _encode(target.speed, target.direction)
-        held = validation_rows(len(inputs))
+        validation = validation_rows(len(inputs))
         for number, size in enumerate([self.hidden] if self.hidden else JOINT_SIZES):
-            network = Network(size, seed=self.seed).fit(inputs, outputs, held)
-            if number and network.validation_error_ >= self.network_.validation_error_:
+            network = Network(size, seed=self.seed).fit(inputs, outputs, validation)
+            if number > 0 and network.validation_error_ >= self.network_.validation_error_:
                 break
             self.network_: Network = network
         return self
 
     def tuned(self) -> Self:
+        """Return an unfitted copy with the size that `fit` chose."""
         return replace(self, hidden=self.network_.hidden)
 
     def _outputs(self, reference: Sample) -> Array:
         return self.network_.predict(_encode(self.reach_.inside(reference.speed), reference.direction))
 
     def predict(self, reference: Sample) -> Array:
+        """Return the target's speed in m/s."""
         return self._outputs(reference)[:, 0] + self.reach_.beyond(reference.speed)
 
     def predict_direction(self, reference: Sample) -> Array | None:
+        """Return the target's direction in degrees, or None if there were no directions to train on."""
         if not self.has_direction_:
             return None
         _, east, north = self._outputs(reference).T

@@ -14,13 +14,19 @@ ROWS_PER_INPUT = 10
 
 @dataclass(kw_only=True)
 class Multilinear(Method):
-    """`y = b + sum(a_i x_i)`. An hour that lacks some references is fitted on those that it has."""
+    """The method `multilinear`: least squares on the speeds of all the references, `y = b + sum(a_i x_i)`.
+
+    An hour in which some references are missing is predicted by a regression on the others. If there are fewer than
+    10 concurrent hours for each coefficient, the references with the least data are left out. There are no options.
+    """
 
     def fit(self, reference: Sample, target: Wind) -> Self:
+        """Keep the concurrent speeds. The regressions are solved in `predict`, for each set of references."""
         self.inputs_, self.target_ = _speeds(reference), target.speed
         return self
 
     def predict(self, reference: Sample) -> Array:
+        """Return the target's speed in m/s."""
         inputs = _speeds(reference)
         predicted = np.empty(inputs.shape[1])
         known = ~np.isnan(self.inputs_)

@@ -1,4 +1,4 @@
-"""An RBF network on a delay embedding, sized by a genetic algorithm (Salehi Borujeni et al. 2021, 3.2.3)."""
+"""A radial basis function (RBF) network whose size is chosen by a genetic algorithm."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
@@ -22,10 +22,18 @@ CALM_FLOOR_MS = 1.0  # Eq. 16 divides by the measured speed
 
 @dataclass(kw_only=True)
 class GeneticRbf(Method):
-    """Gaussian units at k-means centres, each as wide as `overlap` times the way to the nearest other.
+    """The method `rbf_ga`: an RBF network on a delay embedding (Salehi Borujeni et al. 2021, section 3.2.3).
 
-    Settings left as None are found: the delay by mutual information, the dimension by false nearest
-    neighbours, and size and overlap by the genetic algorithm on the cross-validated relative error.
+    The input u holds the reference's speed in the hour itself and at earlier lags. The model is
+    `y = sum(w_j exp(-|u - c_j|^2 / s_j^2))`, where the centres c come from k-means and the weights w from least
+    squares. An option that is None is chosen from the data: the delay by mutual information, the dimension by false
+    nearest neighbours, and the size and overlap by a genetic algorithm on the cross-validated relative error.
+
+    Attributes:
+        size: The number of Gaussian units, from 2 to 500.
+        overlap: The width s of each unit, as a multiple of the distance to the nearest other centre.
+        delay_hours: The time between the lags of the embedding, from 1 to 240 hours.
+        dimension: The number of speeds in the embedding, from 1 to 20.
     """
 
     size: Annotated[int, Field(ge=2, le=500)] | None = None
@@ -34,6 +42,7 @@ class GeneticRbf(Method):
     dimension: Annotated[int, Field(ge=1, le=20)] | None = None
 
     def fit(self, reference: Sample, target: Wind) -> Self:
+        """Choose the options that are None, place the centres and solve for the weights."""
         context = reference.context
         if "embedding" not in context.memo:
             span = context.record.speed[context.campaign_rows[0] : context.campaign_rows[-1] + 1]
@@ -47,18 +56,18 @@ class GeneticRbf(Method):
         @cache
         def layer(size: int) -> tuple[Array, Array, Array]:
             centres = _k_means(inputs, size, np.random.default_rng([self.seed, size]))
-            apart = cdist(centres, centres, "sqeuclidean") + np.diag(np.full(len(centres), 1e12))
-            spacing = np.maximum(apart.min(axis=1), 1e-6)
+            separation = cdist(centres, centres, "sqeuclidean") + np.diag(np.full(len(centres), 1e12))
+            spacing = np.maximum(separation.min(axis=1), 1e-6)
             return centres, spacing, cdist(inputs, centres, "sqeuclidean") / spacing
 
         @cache
         def error(size: int, overlap: float) -> float:
-            design = _activity(layer(size)[2], overlap)
+            design = _activations(layer(size)[2], overlap)
             gram, moment, total = design.T @ design, design.T @ y, 0.0
-            for held in (fold == number for number in range(FOLDS)):
-                part = design[held]
-                weights = _solve(gram - part.T @ part, moment - part.T @ y[held])
-                total += float(np.sum(np.abs(part @ weights - y[held]) / np.maximum(y[held], CALM_FLOOR_MS)))
+            for held_out in (fold == number for number in range(FOLDS)):
+                part = design[held_out]
+                weights = _solve(gram - part.T @ part, moment - part.T @ y[held_out])
+                total += float(np.sum(np.abs(part @ weights - y[held_out]) / np.maximum(y[held_out], CALM_FLOOR_MS)))
             return total
 
         sizes = np.linspace(4, np.clip(len(y) // 8, 4, 64), 2**GENE_BITS).astype(int)
@@ -68,15 +77,18 @@ class GeneticRbf(Method):
             size, overlap = divmod(genome, 2**GENE_BITS)
             return self.size or int(sizes[size]), self.overlap or float(overlaps[overlap])
 
-        searched = not (self.size and self.overlap)
-        best = evolve(lambda genome: error(*decode(genome)), 2 * GENE_BITS, self.seed) if searched else 0
+        if self.size and self.overlap:
+            best = 0  # both are given, so the genome is ignored
+        else:
+            best = evolve(lambda genome: error(*decode(genome)), 2 * GENE_BITS, self.seed)
         self.size_, self.overlap_ = decode(best)
         self.centres_, self.spacing_, distances = layer(self.size_)
-        design = _activity(distances, self.overlap_)
+        design = _activations(distances, self.overlap_)
         self.weights_ = _solve(design.T @ design, design.T @ y)
         return self
 
     def tuned(self) -> Self:
+        """Return an unfitted copy with the size and overlap that `fit` chose."""
         return replace(self, size=self.size_, overlap=self.overlap_)
 
     def _embed(self, sample: Sample) -> Array:
@@ -84,18 +96,32 @@ class GeneticRbf(Method):
         return self.reach_.inside(np.where(np.isnan(past), sample.speed[:, None], past))
 
     def predict(self, reference: Sample) -> Array:
+        """Return the target's speed in m/s."""
         distances = cdist(self._embed(reference), self.centres_, "sqeuclidean") / self.spacing_
-        return _activity(distances, self.overlap_) @ self.weights_ + self.reach_.beyond(reference.speed)
+        return _activations(distances, self.overlap_) @ self.weights_ + self.reach_.beyond(reference.speed)
 
 
 def evolve(cost: Callable[[int], float], bits: int, seed: int) -> int:
-    """The cheapest genome found, by tournaments, single-point crossover, bit flips and one elite."""
+    """Minimise a cost with a genetic algorithm.
+
+    It uses tournament selection, single-point crossover and bit-flip mutation, and keeps each generation's best genome.
+
+    Args:
+        cost: The function to minimise, which takes a genome as an integer.
+        bits: The length of a genome in bits.
+        seed: The seed of the random draws.
+
+    Returns:
+        The genome with the lowest cost that was found.
+    """
     rng = np.random.default_rng(seed)
     population = rng.integers(0, 2**bits, POPULATION)
     for _ in range(GENERATIONS):
         costs = np.array([cost(int(genome)) for genome in population])
-        rivals = rng.integers(0, POPULATION, (2, 2, POPULATION))
-        mothers, fathers = population[np.where(costs[rivals[0]] <= costs[rivals[1]], rivals[0], rivals[1])]
+        contestants = rng.integers(0, POPULATION, (2, 2, POPULATION))
+        mothers, fathers = population[
+            np.where(costs[contestants[0]] <= costs[contestants[1]], contestants[0], contestants[1])
+        ]
         tail = (1 << rng.integers(1, bits, POPULATION)) - 1
         flips = (rng.random(POPULATION) < MUTATION_RATE) << rng.integers(0, bits, POPULATION)
         elite = population[costs.argmin()]
@@ -105,7 +131,10 @@ def evolve(cost: Callable[[int], float], bits: int, seed: int) -> int:
 
 
 def _k_means(points: Array, count: int, rng: np.random.Generator) -> Array:
-    """Lloyd's rounds from distinct points. A cluster that empties is dropped, as ties in whole knots cause."""
+    """Return cluster centres by Lloyd's algorithm, started from distinct points.
+
+    A cluster that empties is dropped. That happens when speeds in whole knots make many points equal.
+    """
     distinct = np.unique(points, axis=0)
     centres = rng.choice(distinct, min(count, len(distinct)), replace=False)
     for _ in range(10):
@@ -116,10 +145,10 @@ def _k_means(points: Array, count: int, rng: np.random.Generator) -> Array:
     return centres
 
 
-def _activity(distances: Array, overlap: float) -> Array:
+def _activations(distances: Array, overlap: float) -> Array:
     return np.exp(-distances / overlap**2)
 
 
 def _solve(gram: Array, moment: Array) -> Array:
-    """The pseudo-inverse of Eq. 15, with just enough ridge to keep near-identical units solvable."""
+    """Solve the least squares of Eq. 15, with just enough ridge penalty to cope with near-identical units."""
     return np.linalg.solve(gram + (1e-8 * np.trace(gram) / len(gram) + 1e-12) * np.eye(len(gram)), moment)

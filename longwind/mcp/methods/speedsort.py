@@ -1,4 +1,4 @@
-"""SpeedSort (King and Hurley, Wind Engineering 29, 2005)."""
+"""The SpeedSort method."""
 
 from dataclasses import dataclass
 from typing import Self
@@ -14,13 +14,15 @@ MAX_CUTOFF_MS = 4.0
 
 @dataclass(kw_only=True)
 class SpeedSort(Method):
-    """A line through the separately sorted speeds above a cut-off, with a dog-leg to the origin below it.
+    """The method `speedsort`: a line through separately sorted speeds (King and Hurley, Wind Engineering 29, 2005).
 
-    The cut-off is half the reference's mean, at most 4 m/s. The line joins the centroids of the
-    lower and upper halves of the sorted pairs.
+    Above a cut-off, `y = a x + b`, and the line joins the centroids of the lower and upper halves of the sorted pairs.
+    Below the cut-off, a dog-leg runs to the origin. The cut-off is half the reference's concurrent mean speed, and at
+    most 4 m/s. There are no options.
     """
 
     def fit(self, reference: Sample, target: Wind) -> Self:
+        """Fit the line. With too few speeds above the cut-off, the ratio of the means is used instead."""
         context = reference.context
         if "cutoff" not in context.memo:
             context.memo["cutoff"] = min(context.record.speed[context.campaign_rows].mean() / 2, MAX_CUTOFF_MS)
@@ -36,4 +38,5 @@ class SpeedSort(Method):
         return self
 
     def predict(self, reference: Sample) -> Array:
+        """Return the target's speed in m/s."""
         return self.slope_ * reference.speed + self.offset_ * np.minimum(reference.speed / self.cutoff_, 1)

@@ -9,7 +9,7 @@ from tests.weather import region
 
 
 def test_speed_metrics_by_hand():
-    found = speed_metrics(np.array([1.0, 4, 7, 5]), np.array([0.0, 4, 8, np.nan]))
+    metrics = speed_metrics(np.array([1.0, 4, 7, 5]), np.array([0.0, 4, 8, np.nan]))
     expected = {
         "mean_ratio": 1,
         "variance_ratio": 9 / 16,
@@ -21,20 +21,20 @@ def test_speed_metrics_by_hand():
         "r": 1,
         "power_density_error_pct": 100 * (408 / 576 - 1),
     }
-    assert {key: found[key] for key in expected} == pytest.approx(expected)
+    assert {key: metrics[key] for key in expected} == pytest.approx(expected)
 
 
 def test_scaling_changes_c_and_not_k():
     speed = region(1)[0]["speed"].to_numpy()
-    found = speed_metrics(1.1 * speed, speed)
-    assert (found["k_ratio"], found["c_ratio"]) == pytest.approx((1, 1.1))
-    assert found["kullback_leibler"] > speed_metrics(speed, speed)["kullback_leibler"] == 0
+    metrics = speed_metrics(1.1 * speed, speed)
+    assert (metrics["k_ratio"], metrics["c_ratio"]) == pytest.approx((1, 1.1))
+    assert metrics["kullback_leibler"] > speed_metrics(speed, speed)["kullback_leibler"] == 0
 
 
 def test_direction_and_power_errors_by_hand():
     assert direction_error(np.array([350.0, 90]), np.array([10.0, 0]), np.array([8.0, 1])) == 20
-    found = power_metrics(np.array([100.0, 400]), np.array([200.0, 200]))
-    assert found == {"power_mae_kw": 150, "power_mse_kw2": 25_000, "energy_error_pct": 25}
+    metrics = power_metrics(np.array([100.0, 400]), np.array([200.0, 200]))
+    assert metrics == {"power_mae_kw": 150, "power_mse_kw2": 25_000, "energy_error_pct": 25}
 
 
 def test_the_spectrum_peaks_at_a_planted_daily_cycle():
@@ -55,10 +55,10 @@ def test_the_henon_map_unfolds_in_two_dimensions():
     assert false_neighbours(np.array(x), 1, 2) < 0.01
 
 
-def test_a_related_reference_is_closer_than_a_stranger_and_averaging_raises_r():
+def test_a_related_reference_is_closer_than_an_unrelated_one_and_averaging_raises_r():
     site, references = region(2, noise=0.5)
-    own, near, far = (each["speed"] for each in (site, references["a"], region(2, seed=5)[0]))
-    distances = [recurrence_distance(own.to_numpy(), each.to_numpy(), 6, 3) for each in (2 * own, near, far)]
+    own, near, far = (record["speed"] for record in (site, references["a"], region(2, seed=5)[0]))
+    distances = [recurrence_distance(own.to_numpy(), other.to_numpy(), 6, 3) for other in (2 * own, near, far)]
     assert distances[0] < 1e-9 < distances[1] < 0.8 * distances[2]
     r = pd.Series(correlation_by_scale(own, near))
     assert r["hourly_r"] == pytest.approx(own.corr(near)) and r.is_monotonic_increasing

@@ -1,4 +1,4 @@
-"""What the user can choose about a long-term correction."""
+"""The settings of a long-term correction."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
@@ -20,7 +20,7 @@ DirectionModel = Literal[
 
 @dataclass(frozen=True)
 class Settings:
-    """The arguments of `long_term`, checked. Its docstring explains them."""
+    """The arguments of `long_term`, which documents them. They are checked on construction."""
 
     method: str | Mapping[str, str] = AUTO
     sectors: int | Sequence[float] = 12
@@ -32,12 +32,12 @@ class Settings:
     options: Mapping[str, Mapping[str, Any]] = field(default_factory=dict)
     target_position: Position | None = None
     positions: Mapping[str, Position] = field(default_factory=dict)
-    mends: CorrectionSwitches = field(default_factory=CorrectionSwitches)  # a site file can switch some off
+    mends: CorrectionSwitches = field(default_factory=CorrectionSwitches)  # corrections that are switched off
 
     def __post_init__(self) -> None:
         Sectors.of(self.sectors)
         if self.seed < 0:
-            raise LongwindError(f"seed is {self.seed}: give a whole number from 0 up.")
+            raise LongwindError(f"The seed must be a whole number of 0 or more, not {self.seed}.")
         for label, value, kind in [("weights", self.weights, Weighting), ("direction", self.direction, DirectionModel)]:
             if value not in get_args(kind):
                 raise LongwindError(f"Unknown {label} '{value}'. {suggestion(str(value), get_args(kind))}")
@@ -47,25 +47,28 @@ class Settings:
                 raise LongwindError(f"Unknown method '{name}'. {suggestion(name, choices)}")
         for name, options in self.options.items():
             if name not in self.methods:
-                raise LongwindError(f"There are options for '{name}', which is not in use. Remove them.")
+                raise LongwindError(f"Options are given for the method '{name}', which is not in use. Remove them.")
             make_method(name, options)
         if self.is_auto and (self.weights != "learned" or self.restore_spread):
             raise LongwindError(
                 "The method 'auto' learns its own weights and always restores the spread. "
-                "Name a method, or remove 'weights' and 'restore_spread'."
+                "Choose another method, or remove 'weights' and 'restore_spread'."
             )
 
     @property
     def is_auto(self) -> bool:
+        """Return whether the method is `auto`."""
         return self.method == AUTO
 
     @property
     def methods(self) -> tuple[str, ...]:
+        """Return the names of all the methods that are fitted sector by sector."""
         if isinstance(self.method, str):
             return AUTO_METHODS if self.is_auto else (self.method,)
         return tuple(sorted(set(self.method.values())))
 
     def methods_for(self, reference: str) -> tuple[str, ...]:
+        """Return the names of the methods that are fitted to one reference."""
         if isinstance(self.method, str):
             return self.methods
         if reference not in self.method:

@@ -1,1 +1,1 @@
-"""A long-term series that moves like real wind."""
+"""Realisations: simulated long-term series that vary from hour to hour as real wind does."""

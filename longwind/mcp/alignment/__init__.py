@@ -1,1 +1,1 @@
-"""The target and the references on one grid of hours, ready to be fitted."""
+"""Alignment of the target and the references on one hourly grid, ready for fitting."""

@@ -18,6 +18,7 @@ from longwind.mcp.screening.window import choose_window
 from longwind.mcp.settings import Settings
 from longwind.numerics.arrays import Array
 from longwind.time.series import DEFAULT_COVERAGE, HOURS_PER_YEAR, MAX_SPAN_YEARS
+from longwind.wording import count_of
 
 FOLDS = 4
 MIN_PAIRS = 72
@@ -26,53 +27,76 @@ MAX_BLOCK_HOURS = 730
 
 @dataclass(frozen=True)
 class Problem:
+    """The screened target and references on one hourly grid, with the settings of the correction.
+
+    Attributes:
+        grid: The hours that the references span.
+        hours: The concurrent hours, as the grid positions at which the target and at least one reference are valid.
+            A "row" of the campaign is an index into this array.
+        target: The target's wind in the concurrent hours.
+        references: The references in use, sorted by name.
+        dropped: The references that screening rejected.
+        window: The long-term period, in months of the grid.
+        settings: The user's settings.
+        findings: What alignment and screening found.
+        all_hours: The grid positions at which the target is valid, with or without a reference.
+        all_measured: The target's wind in those hours.
+        memo: A cache of the work that several sectors share.
+    """
+
     grid: HourGrid
-    hours: Array  # the campaign: positions on the grid where the target and some reference are valid
-    target: Wind  # at those hours
+    hours: Array
+    target: Wind
     references: list[Reference]
     dropped: list[Reference]
-    window: slice  # the long-term period, in months of the grid
+    window: slice
     settings: Settings
     findings: tuple[Finding, ...]
-    all_hours: Array  # where the target is valid, with or without a reference
+    all_hours: Array
     all_measured: Wind
-    memo: dict[Any, Any] = field(default_factory=dict, repr=False)  # work that several sectors share
+    memo: dict[Any, Any] = field(default_factory=dict, repr=False)
 
     @cached_property
     def sectors(self) -> Sectors:
+        """Return the direction sectors that the settings ask for."""
         return Sectors.of(self.settings.sectors)
 
     @cached_property
     def block(self) -> Array:
-        """The held-out block of each campaign hour: about a month, or less in a short campaign."""
+        """Return each concurrent hour's cross-validation block: about a month, or less in a short campaign."""
         count = FOLDS * max(2, round(len(self.hours) / MAX_BLOCK_HOURS / FOLDS))
         return np.arange(len(self.hours)) * count // len(self.hours)
 
     @cached_property
     def fold(self) -> Array:
+        """Return each concurrent hour's cross-validation fold. The blocks are dealt to the folds in turn."""
         return self.block % FOLDS
 
     @property
     def window_hours(self) -> slice:
+        """Return the long-term period as positions on the grid."""
         edges = np.clip(self.grid.month_edges[1], 0, self.grid.size)
         return slice(int(edges[self.window.start]), int(edges[self.window.stop]))
 
     def long_term_mean(self, values: Array) -> float:
+        """Return the mean of hourly values over the long-term period, free of seasonal bias."""
         return self.grid.balanced_mean(values, self.window)
 
     def sector_rows(self, reference: Reference) -> dict[int, tuple[Array, Array]]:
-        """For each sector, the reference's valid hours: as grid positions, and as rows of the campaign."""
+        """Return the reference's valid hours in each sector, both as grid positions and as rows of the campaign."""
         key = ("sectors", reference.name)
         if key not in self.memo:
             code = self.sectors.index(reference.wind.direction)
             code[np.isnan(reference.wind.speed)] = len(self.sectors)
             numbers = range(NO_SECTOR, len(self.sectors))
-            rows = zip(_split(code, numbers), _split(code[self.hours], numbers), strict=True)
+            rows = zip(
+                _positions_by_sector(code, numbers), _positions_by_sector(code[self.hours], numbers), strict=True
+            )
             self.memo[key] = dict(zip(numbers, rows, strict=True))
         return self.memo[key]
 
 
-def _split(code: Array, numbers: range) -> list[Array]:
+def _positions_by_sector(code: Array, numbers: range) -> list[Array]:
     order = np.argsort(code.astype(np.int8) if numbers.stop < 127 else code, kind="stable")
     ends = np.searchsorted(code[order], np.array(numbers, dtype=code.dtype), side="right")
     return [order[start:end] for start, end in zip([0, *ends[:-1]], ends, strict=True)]
@@ -81,12 +105,16 @@ def _split(code: Array, numbers: range) -> list[Array]:
 def prepare(target: pd.DataFrame, references: Mapping[str, pd.DataFrame], settings: Settings) -> Problem:
     """Bring the records to one hourly grid, screen the references and choose the long-term window."""
     if not isinstance(references, Mapping) or not references:
-        raise LongwindError("Give at least one reference, as a dict from its name to its DataFrame.")
-    for name in [*settings.positions, *([] if isinstance(settings.method, str) else settings.method)]:
+        raise LongwindError("Give at least one reference, in a dict that maps each name to a DataFrame.")
+    named = list(settings.positions)
+    if not isinstance(settings.method, str):
+        named.extend(settings.method)
+    for name in named:
         if name not in references:
-            raise LongwindError(f"'{name}' has a method or a position but is not one of the references.")
+            raise LongwindError(f"A method or a position is given for '{name}', which is not one of the references.")
     campaign = hourly_wind(target, "The target", DEFAULT_COVERAGE)
-    # Stations report at uneven times, so any report stands for its hour. Sorted, so order cannot matter.
+    # Stations report at uneven times, so a single report is enough for an hour. The names are sorted so that the
+    # result does not depend on their order.
     records = {
         name: hourly_wind(references[name], f"Reference '{name}'", 0.0)
         for name in sorted(references, key=str)
@@ -98,48 +126,60 @@ def prepare(target: pd.DataFrame, references: Mapping[str, pd.DataFrame], settin
     candidates = [Reference(name, grid.holding(record)) for name, record in records.items()]
     measured = grid.holding(campaign)
     _require_overlap(candidates, measured)
-    measured, found = screen(candidates, grid, measured, settings)
-    findings += found
+    measured, screening_findings = screen(candidates, grid, measured, settings)
+    findings += screening_findings
     hours = np.flatnonzero(~np.isnan(measured.speed))
     measured = measured[hours]
 
     kept = [reference for reference in candidates if not reference.dropped]
     paired = np.any([~np.isnan(reference.wind.speed[hours]) for reference in kept], axis=0)
     if paired.sum() < 0.75 * HOURS_PER_YEAR:
-        words = (
+        message = (
             f"Only {paired.sum() / 730.5:.1f} months of the campaign overlap the references, "
-            "so the correction has not seen every season."
+            "so the correction is not based on every season."
         )
-        findings.append(Finding("short-overlap", words))
+        findings.append(Finding("short-overlap", message))
     dropped = [reference for reference in candidates if reference.dropped]
-    window, shortcomings = choose_window(grid, kept)
-    findings += shortcomings
+    window, window_findings = choose_window(grid, kept)
+    findings += window_findings
     return Problem(
-        grid, hours[paired], measured[paired], kept, dropped, window, settings, tuple(findings), hours, measured
+        grid=grid,
+        hours=hours[paired],
+        target=measured[paired],
+        references=kept,
+        dropped=dropped,
+        window=window,
+        settings=settings,
+        findings=tuple(findings),
+        all_hours=hours,
+        all_measured=measured,
     )
 
 
 def _spanning_grid(records: Mapping[str, HourlyWind]) -> HourGrid:
     if not records:
         raise LongwindError("Every reference is empty. Give one that holds data.")
-    start = min(each.grid.first for each in records.values())
-    size = max(each.grid.first + each.grid.size for each in records.values()) - start
+    start = min(record.grid.first for record in records.values())
+    size = max(record.grid.first + record.grid.size for record in records.values()) - start
     if size > MAX_SPAN_YEARS * HOURS_PER_YEAR:
-        raise LongwindError(f"The references span over {MAX_SPAN_YEARS} years together. Check their dates.")
+        raise LongwindError(f"Together the references span more than {MAX_SPAN_YEARS} years. Check their dates.")
     return HourGrid(start, size)
 
 
 def _require_overlap(references: list[Reference], target: Wind) -> None:
+    """Drop the references that cannot be fitted, and raise an error if none is left or the target is constant."""
     hours = np.flatnonzero(~np.isnan(target.speed))
     for reference in references:
         speed = reference.wind.speed[hours]
         speed = speed[~np.isnan(speed)]
         if len(speed) < MIN_PAIRS:
-            reference.dropped = f"it shares {len(speed)} hours with the target, and a fit needs {MIN_PAIRS}"
+            reference.dropped = f"it shares {count_of(len(speed), 'hour')} with the target, and a fit needs {MIN_PAIRS}"
         elif np.ptp(speed) == 0:
             reference.dropped = "its speed never changes during the campaign"
     if all(reference.dropped for reference in references):
         reasons = "; ".join(f"'{reference.name}': {reference.dropped}" for reference in references)
-        raise LongwindError(f"No reference overlaps the target usefully ({reasons}). Check dates and zones.")
+        raise LongwindError(
+            f"No reference overlaps the target well enough for a fit ({reasons}). Check the dates and time zones."
+        )
     if np.ptp(target.speed[hours]) == 0:
         raise LongwindError("The target's speed never changes. Check that the right sensor is in use.")

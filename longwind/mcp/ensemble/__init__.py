@@ -1,1 +1,1 @@
-"""Combine the fits of all references into one series."""
+"""The ensemble stage, which combines the fits of all the references into one series."""

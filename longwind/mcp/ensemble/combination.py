@@ -1,4 +1,4 @@
-"""The outcome of the hybrid stage, and that stage for methods chosen by name."""
+"""The result of the ensemble stage, and that stage for every method other than `auto`."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -13,63 +13,86 @@ from longwind.mcp.ensemble.weights import reference_weights
 from longwind.mcp.fitting.direction import predict_direction
 from longwind.mcp.fitting.sectorwise import Prediction
 from longwind.numerics.arrays import Array
+from longwind.wording import count_of
 
 Predictions = Mapping[tuple[str, str], Prediction]  # by method and reference
 
 
 @dataclass(frozen=True)
 class Combination:
+    """The series that results from combining the references, and how it was made.
+
+    Attributes:
+        series: The predicted wind over the whole grid.
+        held_out: The wind in the concurrent hours, each predicted by fits that did not see its block.
+        weights: The weight of each reference in use. They sum to 1.
+        estimates: The target's speed in m/s from each reference alone, with a row for each reference.
+        components: The name, weight and held-out error of each model in the blend.
+        explanation: Sentences for the user that say how the series was made.
+    """
+
     series: Wind
-    held: Wind  # the campaign's hours, each predicted by fits that did not see its block
-    weights: Array  # of the references
-    estimates: Array  # one row for each reference: the target's speed from it alone
+    held_out: Wind
+    weights: Array
+    estimates: Array
     components: list[dict[str, Any]]
     explanation: list[str]
 
 
-def component(name: str, weight: float, held: Array, measured: Array) -> dict[str, Any]:
-    error = held - measured
+def describe_component(name: str, weight: float, held_out: Array, measured: Array) -> dict[str, Any]:
+    """Return one model's name, weight and held-out RMSE, as an entry of `LongTermResult.components`."""
+    error = held_out - measured
     error = error[~np.isnan(error)]
     rmse = float(np.sqrt(error @ error / len(error)))
     return {"name": name, "weight": float(weight), "held_out_rmse_ms": rmse}
 
 
-def stacked(rows: list[Array]) -> Array:
+def _stack(rows: list[Array]) -> Array:
     return rows[0][None] if len(rows) == 1 else np.array(rows)
 
 
 def hybrid_direction(problem: Problem, parts: list[Prediction], weights: Array) -> tuple[Array, Array]:
-    """Direction over the long term and held out: each reference's prediction, averaged as vectors."""
+    """Return the weighted vector mean of the references' predicted directions, over the long term and held out."""
     model = problem.settings.direction
-    pairs = [
-        (part.direction, part.held_direction)
-        if model == "native" and part.direction is not None
-        else predict_direction(problem, reference, "veer" if model == "native" else model)
-        for reference, part in zip(problem.references, parts, strict=True)
-    ]
-    whole, held = (combine_directions(stacked(list(rows)), weights) for rows in zip(*pairs, strict=True))
-    return whole, held
+    long_term, held_out = [], []
+    for reference, part in zip(problem.references, parts, strict=True):
+        if model == "native" and part.direction is not None and part.held_direction is not None:
+            direction, held_direction = part.direction, part.held_direction
+        else:
+            direction, held_direction = predict_direction(problem, reference, "veer" if model == "native" else model)
+        long_term.append(direction)
+        held_out.append(held_direction)
+    return combine_directions(_stack(long_term), weights), combine_directions(_stack(held_out), weights)
 
 
 def combine_named(problem: Problem, predictions: Predictions) -> Combination:
+    """Combine the references' predictions when the user has named the method instead of using `auto`."""
     settings, measured = problem.settings, problem.target.speed
     keys = [(settings.methods_for(reference.name)[0], reference.name) for reference in problem.references]
     parts = [predictions[key] for key in keys]
-    speeds, held = stacked([part.speed for part in parts]), stacked([part.held_speed for part in parts])
-    weights = reference_weights(problem, held)
+    speeds, held_out = _stack([part.speed for part in parts]), _stack([part.held_speed for part in parts])
+    weights = reference_weights(problem, held_out)
     if settings.restore_spread:
-        speed, held_speed = (with_spread(rows, held, weights, measured, settings.seed) for rows in (speeds, held))
+        speed = with_spread(speeds, held_out, weights, measured, settings.seed)
+        held_speed = with_spread(held_out, held_out, weights, measured, settings.seed)
     else:
-        speed, held_speed = combine_speeds(speeds, weights), combine_speeds(held, weights)
+        speed, held_speed = combine_speeds(speeds, weights), combine_speeds(held_out, weights)
     direction, held_direction = hybrid_direction(problem, parts, weights)
     components = [
-        component(f"{method} on {name}", weight, row, measured)
-        for (method, name), weight, row in zip(keys, weights, held, strict=True)
+        describe_component(f"{method} on {name}", weight, row, measured)
+        for (method, name), weight, row in zip(keys, weights, held_out, strict=True)
     ]
-    explanation = [f"The method was chosen by name, and fitted in {len(problem.sectors)} sectors of each reference."]
+    sectors = count_of(len(problem.sectors), "direction sector")
+    explanation = [f"The chosen method was fitted in {sectors} of each reference."]
     if len(keys) > 1:
         explanation.append(f"The references were combined with {settings.weights} weights.")
     if settings.restore_spread:
         explanation.append("The spread of the measured wind was restored from the held-out scatter.")
-    series = Wind(speed, direction)
-    return Combination(series, Wind(held_speed, held_direction), weights, speeds, components, explanation)
+    return Combination(
+        series=Wind(speed, direction),
+        held_out=Wind(held_speed, held_direction),
+        weights=weights,
+        estimates=speeds,
+        components=components,
+        explanation=explanation,
+    )

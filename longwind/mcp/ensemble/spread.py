@@ -1,4 +1,4 @@
-"""Give a regression's series back the spread of real wind, and with it the energy."""
+"""Restoration of the variance that a regression loses, and with it the energy."""
 
 import numpy as np
 
@@ -9,35 +9,36 @@ MIN_NEIGHBOURS = 15
 
 
 class Scatter:
-    """What was measured in the hours whose prediction was about the same as a new one."""
+    """The scatter of measured speeds about their predictions, from which new speeds can be drawn."""
 
     def __init__(self, predicted: Array, measured: Array) -> None:
         order = np.argsort(predicted, kind="stable")
         self.predicted, self.measured = predicted[order], measured[order]
-        self.reach = max(MIN_NEIGHBOURS, int(NEIGHBOUR_SHARE * len(order)))
+        self.neighbours = max(MIN_NEIGHBOURS, int(NEIGHBOUR_SHARE * len(order)))
         self.tolerance = 0.3 * float(np.std(measured - predicted))
 
     def draw(self, predicted: Array, rng: np.random.Generator) -> Array:
-        """For each prediction, the measurement of a random neighbour, moved if that is no close match.
+        """Draw, for each prediction, the measured speed of a random hour whose prediction was similar.
 
-        A close match is taken as it stands, so calms and the sensor's resolution carry over.
+        The speed is adjusted for the difference between the two predictions, unless they match closely. A close match
+        is taken unchanged, which preserves calms and the sensor's resolution.
         """
         count = len(self.predicted)
         low, high = (np.searchsorted(self.predicted, predicted, side) for side in ("left", "right"))
-        donor = rng.integers(low - self.reach, high + self.reach)
+        donor = rng.integers(low - self.neighbours, high + self.neighbours)
         # Reflecting at the ends uses every residual equally often, which keeps the mean.
         donor = donor % (2 * count)
         donor = np.where(donor < count, donor, 2 * count - 1 - donor)
-        theirs, measured = self.predicted[donor], self.measured[donor]
-        # A lower prediction scales the donor's speed instead of subtracting from it, so calms stay calms.
-        scaled = measured * np.maximum(predicted, 0) / np.maximum(theirs, 1e-9)
-        added = measured + predicted - theirs
-        moved = np.where(added >= 0, added, scaled)
-        return np.where(np.abs(predicted - theirs) < self.tolerance, measured, moved)
+        donor_predicted, measured = self.predicted[donor], self.measured[donor]
+        # Where adding the difference would give a negative speed, the donor's speed is scaled instead.
+        scaled = measured * np.maximum(predicted, 0) / np.maximum(donor_predicted, 1e-9)
+        added = measured + predicted - donor_predicted
+        adjusted = np.where(added >= 0, added, scaled)
+        return np.where(np.abs(predicted - donor_predicted) < self.tolerance, measured, adjusted)
 
 
 def restore_spread(predicted: Array, scatter: Scatter, rng: np.random.Generator) -> Array:
-    """Keep the order of the hours and their mean, but take the distribution that the scatter implies.
+    """Give the speeds the distribution that the scatter implies, while keeping their ranks and their mean.
 
     Adding noise would restore the distribution too, at the price of a much worse hourly error.
     """

@@ -1,4 +1,4 @@
-"""How much each reference counts in a hybrid."""
+"""The weights of the references in a hybrid series."""
 
 from collections.abc import Sequence
 
@@ -9,14 +9,15 @@ from longwind.errors import LongwindError
 from longwind.findings import Finding
 from longwind.mcp.alignment.problem import Problem
 from longwind.numerics.arrays import Array, weighted_mean
+from longwind.wording import joined
 
 EQUAL_SHARE = 0.2  # learned weights lean this far towards equal ones, since drift is invisible in a campaign
 
 
 def zhang_weights(distances: Sequence[float], elevation_differences: Sequence[float]) -> Array:
-    """Zhang et al. (2014), Eq. 1: nearer references, and those at a similar elevation, weigh more.
+    """Return the weights of Zhang et al. (2014), Eq. 1, which favour nearby references at a similar elevation.
 
-    A lone reference has weight 1, and a term whose differences are all zero weighs equally.
+    A single reference has a weight of 1, and a term whose differences are all zero weights the references equally.
     """
     count = len(distances)
 
@@ -29,46 +30,47 @@ def zhang_weights(distances: Sequence[float], elevation_differences: Sequence[fl
     return (term(distances) + term(elevation_differences)) / 2
 
 
-def stacking_weights(held: Array, measured: Array) -> Array:
-    """Non-negative weights, summing to 1, of the held-out predictions (rows) that best match the target."""
-    count = len(held)
-    mean = weighted_mean(held, np.ones(count))
+def stacking_weights(held_out: Array, measured: Array) -> Array:
+    """Return the non-negative weights, summing to 1, with which the rows of `held_out` best match the target."""
+    count = len(held_out)
+    mean = weighted_mean(held_out, np.ones(count))
     known = ~np.isnan(mean)
-    filled = np.where(np.isnan(held), mean, held)[:, known]
+    filled = np.where(np.isnan(held_out), mean, held_out)[:, known]
     weights = nnls((filled - filled.mean(axis=1, keepdims=True)).T, measured[known] - measured[known].mean())[0]
     return weights / weights.sum() if weights.sum() > 0 else np.full(count, 1 / count)
 
 
-def reference_weights(problem: Problem, held: Array, rows: Array | slice = slice(None)) -> Array:
-    """The weights that the settings ask for, learned (if so) on the given campaign rows."""
+def reference_weights(problem: Problem, held_out: Array, rows: Array | slice = slice(None)) -> Array:
+    """Return the weights that the settings ask for. Learned weights use only the given rows of the campaign."""
     count = len(problem.references)
     weights = np.full(count, 1 / count)
     if problem.settings.weights == "distance":
-        weights = _by_position(problem)
+        weights = _distance_weights(problem)
     elif problem.settings.weights == "learned" and count > 1:
-        weights = EQUAL_SHARE * weights + (1 - EQUAL_SHARE) * stacking_weights(
-            held[:, rows], problem.target.speed[rows]
-        )
-    # No weight is quite zero, so that a reference still answers the hours that only it has.
+        learned = stacking_weights(held_out[:, rows], problem.target.speed[rows])
+        weights = EQUAL_SHARE * weights + (1 - EQUAL_SHARE) * learned
+    # No weight is exactly zero, so that a reference still fills the hours in which it alone has data.
     weights = np.maximum(weights, 1e-12) * [reference.trust for reference in problem.references]
     return weights / weights.sum()
 
 
 def weight_findings(problem: Problem) -> list[Finding]:
+    """Return a finding if distance weights have to do without elevations."""
     settings = problem.settings
-    places = [settings.target_position, *(settings.positions.get(each.name) for each in problem.references)]
+    places = [settings.target_position, *(settings.positions.get(reference.name) for reference in problem.references)]
     if settings.weights != "distance" or all(place and place.elevation_m is not None for place in places):
         return []
-    return [Finding("elevations-missing", "Not every elevation is given, so distance weights use the distances alone.")]
+    message = "At least one elevation is missing, so the distance weights are based on distance alone."
+    return [Finding("elevations-missing", message)]
 
 
-def _by_position(problem: Problem) -> Array:
+def _distance_weights(problem: Problem) -> Array:
     site, positions = problem.settings.target_position, problem.settings.positions
-    unplaced = [f"'{each.name}'" for each in problem.references if each.name not in positions]
-    if site is None or unplaced:
+    without_position = [f"'{reference.name}'" for reference in problem.references if reference.name not in positions]
+    if site is None or without_position:
         raise LongwindError(
-            f"Distance weights need the position of {', '.join(unplaced) or 'the target'}. "
-            "Give its latitude and longitude, or choose other weights."
+            f"Distance weights need the position of {joined(without_position) or 'the target'}. "
+            "Give the latitude and longitude, or choose other weights."
         )
     places = [positions[reference.name] for reference in problem.references]
     elevations = [place.elevation_m for place in [site, *places]]

@@ -1,1 +1,1 @@
-"""Fit each method in each sector, and the direction beside it."""
+"""Fitting of the speed methods in each direction sector, and of the direction models."""

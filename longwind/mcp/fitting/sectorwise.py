@@ -1,4 +1,4 @@
-"""The plan of fits: one job for each method and sector, over all references."""
+"""Sector-wise fitting, as one job for each method and direction sector. Each job covers all the references."""
 
 import zlib
 from collections.abc import Iterable
@@ -20,17 +20,26 @@ MIN_SECTOR_HOURS = 50
 
 @dataclass(frozen=True)
 class FitJob:
+    """One unit of work: a method to fit in one direction sector of every reference."""
+
     method: str
     sector: int  # NO_SECTOR for the hours whose direction is missing
 
     @property
     def label(self) -> str:
-        return f"{self.method} " + ("no direction" if self.sector == NO_SECTOR else f"sector {self.sector}")
+        """Return the job's name. It is part of each fit's random seed, so rewording it changes the results."""
+        if self.sector == NO_SECTOR:
+            return f"{self.method} no direction"
+        return f"{self.method} sector {self.sector}"
 
 
 @dataclass
 class Prediction:
-    """Speed, and direction if the method has its own: over the long term, and held out in the campaign."""
+    """The target's wind as one method predicts it from one reference.
+
+    `speed` (m/s) and `direction` (degrees) cover the long term. `held_speed` and `held_direction` are the held-out
+    predictions of the concurrent hours. The directions are None unless the method has its own model of them.
+    """
 
     speed: Array
     held_speed: Array
@@ -40,25 +49,27 @@ class Prediction:
 
 @dataclass
 class SectorFit:
+    """The outcome of one job: its predictions for the hours in that sector of each reference."""
+
     job: FitJob
     predictions: dict[str, Prediction] = field(default_factory=dict)  # by reference
-    fallbacks: dict[str, int] = field(default_factory=dict)  # by reference: the few hours that it had
+    fallbacks: dict[str, int] = field(default_factory=dict)  # concurrent hours of each reference with too few
 
 
 def plan(problem: Problem) -> list[FitJob]:
-    """Every fit that the settings call for. The library and the flow both run exactly these."""
-    methods = sorted({name for each in problem.references for name in problem.settings.methods_for(each.name)})
+    """List every fit that the settings call for. The library and the flow both run exactly these."""
+    methods = {method for reference in problem.references for method in problem.settings.methods_for(reference.name)}
     needed = {
         sector
         for reference in problem.references
         for sector, (hours, _) in problem.sector_rows(reference).items()
         if len(hours) or sector != NO_SECTOR
     }
-    return [FitJob(method, sector) for method in methods for sector in sorted(needed)]
+    return [FitJob(method, sector) for method in sorted(methods) for sector in sorted(needed)]
 
 
 def fit_sector(problem: Problem, job: FitJob) -> SectorFit:
-    """Fit one method in one sector of each reference. A thin sector takes the fit over all directions."""
+    """Fit one method in one sector of each reference. A sparse sector takes the fit over all directions."""
     fit = SectorFit(job)
     with single_threaded():
         for reference in problem.references:
@@ -66,8 +77,8 @@ def fit_sector(problem: Problem, job: FitJob) -> SectorFit:
             if job.method not in problem.settings.methods_for(reference.name) or not len(hours):
                 continue
             context = replace(_context(problem, reference), long_term_rows=hours)
-            if job.sector == NO_SECTOR or not _enough(context, problem.hours[rows], MIN_SECTOR_HOURS):
-                models = _pooled(problem, reference, job.method)
+            if job.sector == NO_SECTOR or not _can_fit(context, problem.hours[rows], MIN_SECTOR_HOURS):
+                models = _fit_all_directions(problem, reference, job.method)
                 if job.sector != NO_SECTOR:
                     fit.fallbacks[reference.name] = len(rows)
             else:
@@ -82,7 +93,8 @@ def assemble(problem: Problem, fits: Iterable[SectorFit]) -> dict[tuple[str, str
     joined: dict[tuple[str, str], Prediction] = {}
     for fit in fits:
         for name, part in fit.predictions.items():
-            if (key := (fit.job.method, name)) not in joined:
+            key = (fit.job.method, name)
+            if key not in joined:
                 joined[key] = Prediction(np.full(problem.grid.size, np.nan), np.full(len(problem.hours), np.nan))
             whole = joined[key]
             hours, rows = problem.sector_rows(references[name])[fit.job.sector]
@@ -100,18 +112,18 @@ def _context(problem: Problem, reference: Reference) -> Context:
     if key not in problem.memo:
         paired = problem.hours[~np.isnan(reference.wind.speed[problem.hours])]
         others = tuple(other.wind for other in problem.references if other is not reference)
-        problem.memo[key] = Context(reference.wind, paired, paired, others)
+        problem.memo[key] = Context(record=reference.wind, long_term_rows=paired, campaign_rows=paired, others=others)
     return problem.memo[key]
 
 
-def _enough(context: Context, hours: Array, least: int) -> bool:
-    if len(hours) < least:
+def _can_fit(context: Context, hours: Array, min_hours: int) -> bool:
+    if len(hours) < min_hours:
         return False
     speed = context.record.speed[hours]
     return bool(speed.max() > speed.min())
 
 
-def _pooled(problem: Problem, reference: Reference, method: str) -> list[Method]:
+def _fit_all_directions(problem: Problem, reference: Reference, method: str) -> list[Method]:
     key = ("pooled", reference.name, method)
     if key not in problem.memo:
         valid = ~np.isnan(reference.wind.speed)
@@ -122,7 +134,7 @@ def _pooled(problem: Problem, reference: Reference, method: str) -> list[Method]
 
 
 def _fit_folds(problem: Problem, reference: Reference, job: FitJob, context: Context, rows: Array) -> list[Method]:
-    """The model of all the rows, then one for each fold that is fitted without it."""
+    """Return the model fitted to all the rows, followed by one for each fold that was fitted without that fold."""
     model = make_method(job.method, problem.settings.options.get(job.method))
     model.seed = zlib.crc32(f"{problem.settings.seed} {reference.name} {job.label}".encode())
     hours, target, fold = problem.hours[rows], problem.target[rows], problem.fold[rows]
@@ -132,7 +144,7 @@ def _fit_folds(problem: Problem, reference: Reference, job: FitJob, context: Con
         if np.count_nonzero(train) >= MIN_SECTOR_HOURS // 2:
             models.append(model.tuned().fit(Sample(context, hours[train]), target[train]))
         elif job.sector != NO_SECTOR:
-            models.append(_pooled(problem, reference, job.method)[1 + number])
+            models.append(_fit_all_directions(problem, reference, job.method)[1 + number])
         else:  # this reference overlaps only the one fold, so nothing can be held out
             models.append(model)
     return models
@@ -141,13 +153,13 @@ def _fit_folds(problem: Problem, reference: Reference, job: FitJob, context: Con
 def _predict(problem: Problem, models: list[Method], context: Context, rows: Array) -> Prediction:
     sample = Sample(context, context.long_term_rows)
     speed, direction = np.maximum(models[0].predict(sample), 0.0), models[0].predict_direction(sample)
-    held = Wind.empty(len(rows))
+    held_out = Wind.empty(len(rows))
     hours, fold = problem.hours[rows], problem.fold[rows]
     for number, model in enumerate(models[1:]):
-        inside = fold == number
-        if inside.any():
-            sample = Sample(context, hours[inside])
-            held.speed[inside] = np.maximum(model.predict(sample), 0.0)
-            if direction is not None and (turned := model.predict_direction(sample)) is not None:
-                held.direction[inside] = turned
-    return Prediction(speed, held.speed, direction, None if direction is None else held.direction)
+        in_fold = fold == number
+        if in_fold.any():
+            sample = Sample(context, hours[in_fold])
+            held_out.speed[in_fold] = np.maximum(model.predict(sample), 0.0)
+            if direction is not None and (fold_direction := model.predict_direction(sample)) is not None:
+                held_out.direction[in_fold] = fold_direction
+    return Prediction(speed, held_out.speed, direction, None if direction is None else held_out.direction)

@@ -1,4 +1,4 @@
-"""Steps and trends in a monthly series."""
+"""Detection of steps and trends in a monthly series."""
 
 from dataclasses import dataclass
 
@@ -11,26 +11,38 @@ MIN_SIDE_MONTHS = 9
 
 @dataclass(frozen=True)
 class LevelChange:
-    month: int  # the first month after a step; 0 for a trend
-    size: float  # after minus before; for a trend, the change from start to end
-    score: float  # size over its standard error, allowing for persistence
-    explained: float  # sum of squares
+    """A step or a linear trend that was fitted to a monthly series.
+
+    Attributes:
+        month: The first month after a step, or 0 for a trend.
+        size: The level after a step minus the level before, or a trend's change from start to end.
+        score: The absolute size over its standard error, allowing for autocorrelation.
+        explained: The sum of squares that it explains.
+    """
+
+    month: int
+    size: float
+    score: float
+    explained: float
 
 
 def anomalies(monthly: Array) -> Array:
-    """The series less the mean of each calendar month."""
+    """Return the series minus the mean of each calendar month."""
     calendar = np.arange(len(monthly)) % 12
     return monthly - group_means(monthly, calendar, 12)[calendar]
 
 
 def _standard_error(residual: Array) -> float:
     total = max(float(residual @ residual), 1e-18)
-    persistence = np.clip(residual[1:] @ residual[:-1] / total, 0.0, 0.9)
-    return float(np.sqrt(total / (len(residual) - 2) * (1 + persistence) / (1 - persistence)))
+    autocorrelation = np.clip(residual[1:] @ residual[:-1] / total, 0.0, 0.9)
+    return float(np.sqrt(total / (len(residual) - 2) * (1 + autocorrelation) / (1 - autocorrelation)))
 
 
 def best_step(series: Array) -> LevelChange | None:
-    """The single step that explains most, as in the standard normal homogeneity test."""
+    """Return the single step that explains the most variance, as in the standard normal homogeneity test.
+
+    A series with fewer than three years of valid months gives None.
+    """
     months = np.flatnonzero(~np.isnan(series))
     count = len(months)
     if count < 4 * MIN_SIDE_MONTHS:
@@ -46,7 +58,8 @@ def best_step(series: Array) -> LevelChange | None:
     return LevelChange(int(months[before[best]]), float(sizes[best]), float(abs(sizes[best]) / error), explained)
 
 
-def trend(series: Array) -> LevelChange:
+def fit_trend(series: Array) -> LevelChange:
+    """Fit a straight line to the valid months by least squares."""
     months = np.flatnonzero(~np.isnan(series))
     time = (months - months.mean()) / np.ptp(months)
     values = series[months] - series[months].mean()
@@ -55,6 +68,6 @@ def trend(series: Array) -> LevelChange:
     return LevelChange(0, size, float(abs(size) / error), size**2 * float(time @ time))
 
 
-def median_of(rows: Array) -> Array:
-    """Median down the first axis, over the valid rows; NaN where there are none."""
+def median_of_rows(rows: Array) -> Array:
+    """Return the median of the valid values in each column, or NaN where there are none."""
     return np.ma.median(np.ma.masked_invalid(rows), axis=0).filled(np.nan)

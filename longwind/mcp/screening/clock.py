@@ -19,72 +19,78 @@ MIN_GAIN = 0.002
 DAYLIGHT_ZONES = ("Europe/Berlin", "America/New_York", "Australia/Sydney")
 MIN_SEASON_DAYS = 50
 MIN_JUMP_SCORE = 4.0
-PARTS = 12
+JACKKNIFE_GROUPS = 12
 
 
 def correct_clocks(
-    references: list[Reference], grid: HourGrid, hours: Array, target: Wind, mends: CorrectionSwitches
+    references: list[Reference], grid: HourGrid, hours: Array, target: Wind, switches: CorrectionSwitches
 ) -> Iterator[Finding]:
-    """Move each reference onto the target's clock, by the lag at which they correlate best."""
-    clocks = [_clock(reference, grid, hours, target) for reference in references]
+    """Shift each reference onto the target's clock, by the lag at which they correlate best."""
+    clocks = [_find_lags(reference, grid, hours, target) for reference in references]
     lags = np.array([lag for _, lag, _ in clocks])
-    usual = int(np.median(lags))
-    agreed = np.abs(lags - usual) <= SAME_LAG_HOURS
-    # The weather takes different times to reach each reference, but a clock is off from all of them alike.
-    target_is_off = abs(usual) >= WEATHER_LAG_HOURS and agreed.sum() > max(1, len(lags) / 2)
-    words = (
-        f"The target's clock is about {usual:+d} hours off from {agreed.sum()} references that agree with each other. "
-        "They were moved to match it; check the target's time zone, since hours of the day in the results follow it."
+    median_lag = int(np.median(lags))
+    agreed = np.abs(lags - median_lag) <= SAME_LAG_HOURS
+    # The weather takes a different time to reach each reference, but a wrong clock is off from all of them alike.
+    target_is_off = abs(median_lag) >= WEATHER_LAG_HOURS and agreed.sum() > max(1, len(lags) / 2)
+    message = (
+        f"The target's clock is offset by about {median_lag:+d} hours from {agreed.sum()} references that agree with "
+        "each other. The references were shifted to match it. Check the target's time zone, because times of day in "
+        "the results follow the target's clock."
     )
-    shared = Finding("target-clock", words, "target")
+    target_finding = Finding("target-clock", message, "target")
     if target_is_off:
-        yield mends.reported(shared)
+        yield switches.reported(target_finding)
     for reference, (zone, lag, summer_lag), agrees in zip(references, clocks, agreed, strict=True):
-        name, moved = reference.name, True
+        name, apply_lag = reference.name, True
         if target_is_off and agrees:
-            moved = mends.allow(shared)
+            apply_lag = switches.allow(target_finding)
         elif abs(lag) > WEATHER_LAG_HOURS:
-            words = (
-                f"Reference '{name}' was moved by {lag:+d} hours to match the target's clock. "
-                "Check the time zone of both: hours of the day in the results follow the target."
+            message = (
+                f"Reference '{name}' was shifted by {lag:+d} hours to match the target's clock. "
+                "Check both time zones, because times of day in the results follow the target's clock."
             )
-            moved = mends.allow(finding := Finding("reference-clock", words, name))
-            yield mends.reported(finding)
-        reference.lag_hours = lag if moved else 0
+            finding = Finding("reference-clock", message, name)
+            apply_lag = switches.allow(finding)
+            yield switches.reported(finding)
+        reference.lag_hours = lag if apply_lag else 0
         shifts: int | Array = reference.lag_hours
         if zone:
-            words = (
-                f"Reference '{name}' and the target differ by an hour more in summer: one clock "
-                f"follows daylight saving (as in {zone}). Corrected; check both time zones."
+            message = (
+                f"The lag between reference '{name}' and the target changes by an hour in summer, so one of the clocks "
+                f"follows daylight saving time (as in {zone}). The reference was shifted to match. "
+                "Check both time zones."
             )
-            if mends.allow(finding := Finding("daylight-saving", words, name)):
+            finding = Finding("daylight-saving", message, name)
+            if switches.allow(finding):
                 reference.daylight_saving = zone
                 shifts = reference.lag_hours + (summer_lag - lag) * _summer_time(grid.index, zone)
-            yield mends.reported(finding)
+            yield switches.reported(finding)
         if np.any(shifts):
-            reference.wind = _moved(reference.wind, shifts)
+            reference.wind = _shift_in_time(reference.wind, shifts)
 
 
-def _clock(reference: Reference, grid: HourGrid, hours: Array, target: Wind) -> tuple[str | None, int, int]:
-    """The zone whose daylight saving it follows, if any, and its lag in winter and in summer."""
-    reach = MAX_LAG_HOURS + 2
+def _find_lags(reference: Reference, grid: HourGrid, hours: Array, target: Wind) -> tuple[str | None, int, int]:
+    """Return the zone whose daylight saving the lag follows (or None), and the lags in winter and in summer."""
+    margin = MAX_LAG_HOURS + 2
     first, last = int(hours[0]), int(hours[-1]) + 1
     measured = Wind.empty(last - first)
     measured.speed[hours - first], measured.direction[hours - first] = target.speed, target.direction
-    around = HourGrid(first - reach, last - first + 2 * reach).place(0, reference.wind)
-    lag = _best_lag(measured.speed, around.speed, reach)
-    return _daylight_saving(measured, around, reach, lag, grid, first) or (None, lag, lag)
+    around = HourGrid(first - margin, last - first + 2 * margin).place(0, reference.wind)
+    lag = _best_lag(measured.speed, around.speed, margin)
+    seasonal = _daylight_saving(measured, around, margin, lag, grid, first)
+    return (None, lag, lag) if seasonal is None else seasonal
 
 
-def _best_lag(measured: Array, around: Array, reach: int) -> int:
+def _best_lag(measured: Array, around: Array, margin: int) -> int:
     has_y, has_x = 1.0 * ~np.isnan(measured), 1.0 * ~np.isnan(around)
     y, x = zero_gaps(measured - np.nanmean(measured)), zero_gaps(around - np.nanmean(around))
     scale = np.sqrt(np.correlate(x * x, has_y) * np.correlate(has_x, y * y))
     r = (np.correlate(x, y) / np.maximum(scale, 1e-12))[::-1]
     best = int(np.argmax(r[2:-2])) + 2
-    # Chance alone lifts some lag above lag 0, the more so in a short or weakly related record.
-    chance = 2 * (1 - r[best] ** 2) / np.sqrt(has_y.sum()) * min(1.0, abs(best - reach) / 6)
-    return best - reach if r[best] > 0.3 and r[best] - r[reach] > max(MIN_GAIN, chance) else 0
+    # Some lag will beat lag 0 by chance alone, especially in a short or weakly correlated record.
+    chance = 2 * (1 - r[best] ** 2) / np.sqrt(has_y.sum()) * min(1.0, abs(best - margin) / 6)
+    is_significant = r[best] > 0.3 and r[best] - r[margin] > max(MIN_GAIN, chance)
+    return best - margin if is_significant else 0
 
 
 def _summer_time(index: pd.DatetimeIndex, zone: str) -> Array:
@@ -93,10 +99,10 @@ def _summer_time(index: pd.DatetimeIndex, zone: str) -> Array:
 
 
 def _daylight_saving(
-    measured: Wind, around: Wind, reach: int, lag: int, grid: HourGrid, first: int
+    measured: Wind, around: Wind, margin: int, lag: int, grid: HourGrid, first: int
 ) -> tuple[str, int, int] | None:
-    """The zone, winter lag and summer lag, where the lag differs by an hour between the seasons."""
-    lags = np.arange(max(lag - 3, -reach), min(lag + 3, reach) + 1)
+    """Return the zone and the winter and summer lags, or None unless the lag changes by an hour with the season."""
+    lags = np.arange(max(lag - 3, -margin), min(lag + 3, margin) + 1)
     count = len(measured.speed)
     days = (count - 3) // 24
     months, edges = grid.month_edges
@@ -107,26 +113,27 @@ def _daylight_saving(
     # Changes over three hours peak far more sharply at the true lag than the wind itself. Their daily
     # cycle is removed, since the seasons move that too.
     daily = np.zeros((len(lags), days))
-    for ours, theirs in zip(_changes(measured), _changes(around), strict=True):
-        change = ours[: 24 * days].reshape(days, 24)
+    for target_change, reference_change in zip(_three_hour_changes(measured), _three_hour_changes(around), strict=True):
+        change = target_change[: 24 * days].reshape(days, 24)
         for season in (summer, winter):
             change[season] -= change[season].mean(axis=0)
-        products = np.array([np.vecdot(theirs[reach - n :][: 24 * days].reshape(days, 24), change) for n in lags])
+        lagged = (reference_change[margin - n :][: 24 * days].reshape(days, 24) for n in lags)
+        products = np.array([np.vecdot(by_day, change) for by_day in lagged])
         daily += (products * np.sign(products.sum()).conj()).real  # whatever the angle between the vanes
 
     def jump(rows: Array) -> float:
-        return _peak(daily @ (summer & rows), lags) - _peak(daily @ (winter & rows), lags)
+        return _peak_lag(daily @ (summer & rows), lags) - _peak_lag(daily @ (winter & rows), lags)
 
     size = jump(summer | winter)
     if not 0.65 < abs(size) < 1.5:
         return None
-    part = np.arange(days) // 3 % PARTS
-    error = np.std([jump(part != n) for n in range(PARTS)]) * np.sqrt(PARTS - 1)  # the jackknife's
+    part = np.arange(days) // 3 % JACKKNIFE_GROUPS
+    error = np.std([jump(part != n) for n in range(JACKKNIFE_GROUPS)]) * np.sqrt(JACKKNIFE_GROUPS - 1)
     if not abs(size) > MIN_JUMP_SCORE * error:
         return None
 
     def fit(zone: str, winter_lag: int, summer_lag: int) -> float:
-        rows = np.arange(count) + reach - np.where(dates[zone], summer_lag, winter_lag)
+        rows = np.arange(count) + margin - np.where(dates[zone], summer_lag, winter_lag)
         return correlation(around.speed[rows], measured.speed)
 
     dates = {zone: _summer_time(grid.index[first : first + count], zone) for zone in DAYLIGHT_ZONES}
@@ -135,17 +142,18 @@ def _daylight_saving(
     return best if fit(*best) > fit(best[0], lag, lag) else None
 
 
-def _changes(wind: Wind) -> list[Array]:
-    """Of the speed, and of the vector. A clock moves both alike, which the seasons' weather does not."""
+def _three_hour_changes(wind: Wind) -> list[Array]:
+    """Return the changes over three hours in the speed and in the wind vector (as a complex number), with 0 in gaps.
+
+    A clock error shifts both alike, which seasonal weather does not.
+    """
     east, north = unit_vector(wind.direction.astype(np.float32))
-    return [
-        np.where(np.isnan(change := each[3:] - each[:-3]), 0, change)
-        for each in (wind.speed, wind.speed * (north + 1j * east))
-    ]
+    changes = [series[3:] - series[:-3] for series in (wind.speed, wind.speed * (north + 1j * east))]
+    return [np.where(np.isnan(change), 0, change) for change in changes]
 
 
-def _peak(scores: Array, lags: Array) -> float:
-    """The lag of the highest score, refined by a parabola; NaN if there is no clear peak."""
+def _peak_lag(scores: Array, lags: Array) -> float:
+    """Return the lag of the highest score, refined by a parabola, or NaN if there is no clear peak."""
     top = int(scores.argmax())
     if top in (0, len(scores) - 1) or scores[top] <= 0:
         return np.nan
@@ -153,14 +161,14 @@ def _peak(scores: Array, lags: Array) -> float:
     return float(lags[top] + 0.5 * (before - after) / (before - 2 * at + after))
 
 
-def _moved(wind: Wind, lags: int | Array) -> Wind:
+def _shift_in_time(wind: Wind, lags: int | Array) -> Wind:
     size = len(wind.speed)
     if isinstance(lags, int):
         pad, part = ((lags, 0), slice(size)) if lags > 0 else ((0, -lags), slice(-lags, None))
-        moved = Wind(*(np.pad(each, pad, mode="edge")[part] for each in (wind.speed, wind.direction)))
+        moved = Wind(*(np.pad(values, pad, mode="edge")[part] for values in (wind.speed, wind.direction)))
     else:
         moved = wind[np.clip(np.arange(size) - lags, 0, size - 1)]
-    # The move uncovers a few hours beside each gap. They take the nearest value, so no hour is lost.
+    # The shift leaves a few hours empty beside each gap. They take the nearest value, so no hour is lost.
     gaps = np.isnan(moved.speed)
     uncovered = np.flatnonzero(gaps & ~np.isnan(wind.speed))
     if len(uncovered):

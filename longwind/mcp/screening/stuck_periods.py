@@ -1,4 +1,4 @@
-"""Spells in which a reference's speed stands still, or in which an outage was filled with zeros."""
+"""Periods in which a reference's speed is stuck, or in which an outage was filled with zeros."""
 
 from collections.abc import Iterator
 
@@ -9,16 +9,17 @@ from longwind.findings.reviews import CorrectionSwitches
 from longwind.mcp.alignment.grid import HourGrid, Wind
 from longwind.mcp.alignment.reference import Reference
 
-DEAD_HOURS = 72
-ZERO_HOURS = 12  # a calm can last this long too, but the wind dies into it
+STUCK_HOURS = 72
+ZERO_HOURS = 12  # a calm can last this long too, but it begins and ends gradually
 NOTABLE_SHARE = 0.003
 
 
-def remove_dead_spells(
-    reference: Reference, grid: HourGrid, target: Wind, mends: CorrectionSwitches
+def remove_stuck_periods(
+    reference: Reference, grid: HourGrid, target: Wind, switches: CorrectionSwitches
 ) -> Iterator[Finding]:
+    """Remove the periods in which the speed is constant for days, or drops abruptly to zero and stays there."""
     speed = reference.wind.speed
-    # Any long spell covers a whole block, and looking at blocks first spares most records the search.
+    # Any long period covers a whole block, so checking the blocks first skips the search for most records.
     size = ZERO_HOURS // 2
     blocks = speed[: len(speed) // size * size].reshape(-1, size)
     suspects = blocks[blocks[:, 0] == blocks[:, -1]]
@@ -29,16 +30,16 @@ def remove_dead_spells(
     edges = np.fmin(speed[np.maximum(starts - 1, 0)], speed[np.minimum(starts + lengths, len(speed) - 1)])
     zeros = (speed[starts] == 0) & (lengths >= ZERO_HOURS)
     abrupt = zeros & (edges > 0.6 * np.nanmean(speed))
-    if abrupt.sum() > 0.5 * zeros.sum():  # this record writes its outages so, whatever the wind around them
+    if abrupt.sum() > 0.5 * zeros.sum():  # this record fills outages with zeros, so count every long run of them
         abrupt = zeros
-    dead = np.repeat((lengths >= DEAD_HOURS) | abrupt, lengths)
-    if not dead.any() or dead[~np.isnan(target.speed)].mean() >= 0.9:
+    stuck = np.repeat((lengths >= STUCK_HOURS) | abrupt, lengths)
+    if not stuck.any() or stuck[~np.isnan(target.speed)].mean() >= 0.9:
         return
-    how = "stuck for days" if lengths[abrupt].sum() < dead.sum() / 2 else "dropped to zero at once"
-    start, end = grid.index[np.flatnonzero(dead)[[0, -1]]].strftime("%Y-%m-%d")
-    words = f"Reference '{reference.name}': {dead.sum()} hours in which its speed {how} were left out."
-    slight = lengths.max() < DEAD_HOURS and dead.mean() < NOTABLE_SHARE
-    finding = Finding("reference-stuck", words, reference.name, start, end, severity="note" if slight else None)
-    if mends.allow(finding):
-        reference.wind = Wind(np.where(dead, np.nan, speed), np.where(dead, np.nan, reference.wind.direction))
-    yield mends.reported(finding)
+    how = "was stuck for days" if lengths[abrupt].sum() < stuck.sum() / 2 else "dropped abruptly to zero"
+    start, end = grid.index[np.flatnonzero(stuck)[[0, -1]]].strftime("%Y-%m-%d")
+    message = f"The speed of reference '{reference.name}' {how}. The {stuck.sum():,} hours affected were left out."
+    is_minor = lengths.max() < STUCK_HOURS and stuck.mean() < NOTABLE_SHARE
+    finding = Finding("reference-stuck", message, reference.name, start, end, severity="note" if is_minor else None)
+    if switches.allow(finding):
+        reference.wind = Wind(np.where(stuck, np.nan, speed), np.where(stuck, np.nan, reference.wind.direction))
+    yield switches.reported(finding)

@@ -1,4 +1,4 @@
-"""Vanes that point the wrong way, all along or from some date."""
+"""Faults in wind direction: a wrong unit, a constant offset, or an offset that starts at some date."""
 
 from collections.abc import Iterator
 
@@ -10,7 +10,7 @@ from longwind.geo.angles import bearing, mean_turn, turn, unit_vector, wrap
 from longwind.geo.compass import is_narrow, other_scale
 from longwind.mcp.alignment.grid import HourGrid, Wind
 from longwind.mcp.alignment.reference import Reference
-from longwind.mcp.screening.breaks import best_step, median_of
+from longwind.mcp.screening.breaks import best_step, median_of_rows
 from longwind.numerics.arrays import Array
 
 MIN_OFFSET_DEG = 20.0  # height and roughness turn the wind by less than this
@@ -21,23 +21,30 @@ MIN_HOURS = 100
 
 
 def correct_vane_scales(
-    references: list[Reference], hours: Array, target: Wind, mends: CorrectionSwitches
+    references: list[Reference], hours: Array, target: Wind, switches: CorrectionSwitches
 ) -> Iterator[Finding]:
-    """Directions in radians, in tens of degrees or as an index."""
-    for reference in (each for each in references if is_narrow(each.wind.direction[hours])):
+    """Convert directions that are in radians, in tens of degrees or a sector index, or else leave them out."""
+    for reference in references:
         name, wind = reference.name, reference.wind
+        if not is_narrow(wind.direction[hours]):
+            continue
         scale = other_scale(wind.direction[hours], target.direction)
-        found = f"is {scale.name}, and was converted" if scale else "never leaves 0 to 37, and was left out"
-        finding = Finding("direction-scale", f"The direction of reference '{name}' {found}.", name)
-        if mends.allow(finding):
+        if scale:
+            message = f"The direction of reference '{name}' is {scale.name}, and was converted to degrees."
+        else:
+            message = (
+                f"The direction of reference '{name}' stays between 0 and 37, so it is not in degrees. It was left out."
+            )
+        finding = Finding("direction-scale", message, name)
+        if switches.allow(finding):
             reference.wind = Wind(wind.speed, scale.degrees(wind.direction) if scale else wind.direction * np.nan)
-        yield mends.reported(finding)
+        yield switches.reported(finding)
 
 
 def correct_vane_offsets(
-    references: list[Reference], hours: Array, target: Wind, mends: CorrectionSwitches
+    references: list[Reference], hours: Array, target: Wind, switches: CorrectionSwitches
 ) -> Iterator[Finding]:
-    """Turn a reference whose directions differ from the target's by a large, steady angle."""
+    """Rotate a reference whose directions differ from the target's by a large, steady angle."""
     windy = target.speed > target.speed.mean()
     offsets = np.zeros(len(references))
     for number, reference in enumerate(references):
@@ -46,28 +53,35 @@ def correct_vane_offsets(
         enough = np.count_nonzero(~np.isnan(turns)) >= MIN_HOURS
         if enough and abs(offset) >= MIN_OFFSET_DEG and concentration >= MIN_CONCENTRATION:
             offsets[number] = offset
-    usual, agreement = mean_turn(offsets)
+    mean_offset, agreement = mean_turn(offsets)
     target_is_off = offsets.all() and agreement > 0.97
+    # When several references agree with each other, the fault is the target's, so their rotation is only a note.
+    only_a_note = target_is_off and len(references) > 1
     for reference, offset in zip(references, offsets.tolist(), strict=True):
-        words = f"Reference '{reference.name}' was turned by {offset:+.0f} degrees to match the target's vane."
-        blameless = target_is_off and len(references) > 1
-        finding = Finding("reference-vane", words, reference.name, severity="note" if blameless else None)
-        if offset and mends.allow(finding):
+        if not offset:
+            continue
+        message = (
+            f"The directions of reference '{reference.name}' were rotated by {offset:+.0f} degrees "
+            "to match the target's vane."
+        )
+        finding = Finding("reference-vane", message, reference.name, severity="note" if only_a_note else None)
+        if switches.allow(finding):
             reference.vane_offset_deg = offset
             reference.wind = Wind(reference.wind.speed, wrap(reference.wind.direction + offset))
-        yield from [mends.reported(finding)] if offset else []
+        yield switches.reported(finding)
     if target_is_off:
-        words = (
-            "No reference agrees with the target's vane. Unless terrain turns the wind there, the vane is "
-            f"misaligned by {usual:+.0f} degrees, and so is the rose: set offset_deg on its channel."
+        message = (
+            "No reference agrees with the target's vane. Unless the terrain turns the wind there, the vane is "
+            f"misaligned by {mean_offset:+.0f} degrees, and so is the wind rose. To correct it, set offset_deg on "
+            "its channel."
         )
-        yield Finding("target-vane", words, "target")
+        yield Finding("target-vane", message, "target")
 
 
 def correct_vane_steps(
-    references: list[Reference], grid: HourGrid, hours: Array, mends: CorrectionSwitches
+    references: list[Reference], grid: HourGrid, hours: Array, switches: CorrectionSwitches
 ) -> Iterator[Finding]:
-    """Undo a turn that starts at some date, which takes at least two other references to pin down."""
+    """Correct a direction offset that starts at some date. Attributing it takes at least two other references."""
     if len(references) < 3:
         return
     sample = slice(None, None, 5)  # plenty for a monthly mean, and it visits every hour of the day
@@ -85,7 +99,7 @@ def correct_vane_steps(
             product *= np.exp(-1j * np.angle(product.sum()))
             veer = bearing(np.bincount(month, product.imag, months), np.bincount(month, product.real, months))
             veers.append(np.where(np.bincount(month, product != 0, months) >= 15, turn(np.zeros(1), veer), np.nan))
-        step = best_step(median_of(np.array(veers)))
+        step = best_step(median_of_rows(np.array(veers)))
         if step and abs(step.size) >= MIN_STEP_DEG and step.score >= MIN_SCORE:
             steps.append((step, references[number]))
     if not steps:
@@ -95,7 +109,11 @@ def correct_vane_steps(
     # The campaign's side is left as it is.
     correction = step.size * (1.0 * (after[hours].mean() > 0.5) - after)
     date = str(np.datetime64(int(grid.month_edges[0][step.month]), "M"))
-    words = f"The vane of reference '{reference.name}' turns by {step.size:+.0f} degrees in {date}. Corrected."
-    if mends.allow(finding := Finding("reference-vane", words, reference.name, date)):
+    message = (
+        f"The direction of reference '{reference.name}' shifts by {step.size:+.0f} degrees in {date}. "
+        "The shift was corrected."
+    )
+    finding = Finding("reference-vane", message, reference.name, start=date)
+    if switches.allow(finding):
         reference.wind = Wind(reference.wind.speed, wrap(reference.wind.direction + correction))
-    yield mends.reported(finding)
+    yield switches.reported(finding)

@@ -11,7 +11,7 @@ from tests.weather import region
 
 
 @pytest.mark.parametrize("count", [1, 4])
-def test_mean_energy_and_hours_are_right_at_once(count):
+def test_auto_recovers_the_mean_the_energy_and_the_hourly_speeds(count):
     site, references = region(6, count, noise=0.4)
     auto, ratio = (long_term(site.loc["2013"], references, method) for method in ("auto", "variance_ratio"))
     errors = [abs(mean / site["speed"].mean() - 1) for mean in (auto.mean_speed, site.loc["2013", "speed"].mean())]
@@ -20,14 +20,14 @@ def test_mean_energy_and_hours_are_right_at_once(count):
     assert shapes[0] == pytest.approx(shapes[1], rel=0.02)
     assert (auto.series["speed"] - site["speed"]).std() < (ratio.series["speed"] - site["speed"]).std()
     assert sum(auto.weights.values()) == pytest.approx(1)
-    assert sum(each["weight"] for each in auto.components) == pytest.approx(1)
+    assert sum(component["weight"] for component in auto.components) == pytest.approx(1)
 
 
 def test_four_nearly_identical_nodes_count_as_little_more_than_one():
     site, references = region(6, noise=0.4)
     rng, node = np.random.default_rng(0), references["a"]
     nodes = {name: node.assign(speed=node["speed"] * rng.normal(1, 0.03, len(node))) for name in "wxyz"}
-    one, four = (long_term(site.loc["2013"], each) for each in (references, nodes))
+    one, four = (long_term(site.loc["2013"], chosen) for chosen in (references, nodes))
     assert four.mean_speed == pytest.approx(one.mean_speed, rel=0.005)
     assert four.uncertainty > 0.85 * one.uncertainty
 
@@ -43,7 +43,7 @@ def test_uncertainty_grows_with_a_short_campaign_weak_correlation_and_disagreeme
     assert long_term(site.loc["2015"], references, method).uncertainty > 1.2 * base
 
 
-def test_advice_foretells_the_uncertainty_of_a_longer_campaign():
+def test_advice_predicts_the_uncertainty_of_a_longer_campaign():
     site, references = region(6, 2, noise=0.4)
     short = long_term(site.loc["2014-01":"2014-06"], references)
     assert short.uncertainty > short.advice["3"] > short.advice["6"] > short.advice["12"] > 0
@@ -63,7 +63,7 @@ def test_auto_beats_the_best_peer_on_every_row_of_the_backtest(shared, tmp_path)
     assert 0.72 <= (cases["mean_error"].abs() < 1.2816 * cases["sigma"]).mean() <= 0.88
 
 
-def test_a_reference_at_sea_is_not_believed_about_the_seasons_of_a_site_on_land():
+def test_the_seasonal_correction_from_an_offshore_reference_is_shrunk_for_a_site_on_land():
     site, references = region(6, noise=0.5)
     sea = references["a"]["speed"] * (1 + 0.1 * np.cos(2 * np.pi * site.index.day_of_year / 365))
     site["speed"] *= (1 + 0.2 * np.sin(2 * np.pi * site.index.hour / 24)) / (
@@ -71,7 +71,7 @@ def test_a_reference_at_sea_is_not_believed_about_the_seasons_of_a_site_on_land(
     )
     summer, at_sea = site.loc["2013-06":"2013-08"], {"a": references["a"].assign(speed=sea)}
     on_land = {"a": at_sea["a"].assign(speed=sea * (1 + 0.2 * np.sin(2 * np.pi * site.index.hour / 24)))}
-    doubted, believed = (long_term(summer, each) for each in (at_sea, on_land))
-    errors = [abs(each.mean_speed / site["speed"].mean() - 1) for each in (doubted, believed)]
-    assert errors[0] < errors[1] and "hardly any daily cycle" in doubted.explanation[-1]
-    assert "daily cycle" not in believed.explanation[-1]
+    from_sea, from_land = (long_term(summer, chosen) for chosen in (at_sea, on_land))
+    errors = [abs(result.mean_speed / site["speed"].mean() - 1) for result in (from_sea, from_land)]
+    assert errors[0] < errors[1] and "hardly any daily cycle" in from_sea.explanation[-1]
+    assert "daily cycle" not in from_land.explanation[-1]

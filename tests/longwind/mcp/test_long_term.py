@@ -13,7 +13,7 @@ from tests.weather import region
 
 
 def test_zhangs_table_2():
-    weights = zhang_weights([49.11, 37.33, 62.41, 22.70], [555 - each for each in (427, 471, 445, 472)])
+    weights = zhang_weights([49.11, 37.33, 62.41, 22.70], [555 - elevation for elevation in (427, 471, 445, 472)])
     np.testing.assert_allclose(weights, [0.2329, 0.2625, 0.2274, 0.2771], atol=1e-4)
 
 
@@ -26,8 +26,8 @@ def test_each_kind_of_weights():
     site, references = region(2, 2)
     references["b"] = region(2, 2, noise=0.9)[1]["b"]
 
-    def weight(**how):
-        return long_term(site.loc["2011"], references, "linear", **how).weights["a"]
+    def weight(**settings):
+        return long_term(site.loc["2011"], references, "linear", **settings).weights["a"]
 
     assert weight(weights="equal") == pytest.approx(0.5)
     assert weight(weights="learned") > 0.75
@@ -47,7 +47,7 @@ def test_gaps_in_one_reference_are_bridged_by_another(method):
     assert result.mean_speed == pytest.approx(site["speed"].mean(), rel=0.015)
 
 
-def test_the_hybrid_gives_back_the_variance_that_averaging_removes():
+def test_the_hybrid_restores_the_variance_that_averaging_removes():
     site, references = region(3, 4, noise=0.6)
     series = long_term(site.loc["2012"], references, "variance_ratio", weights="equal").series
     assert series["speed"].std() == pytest.approx(site["speed"].std(), rel=0.03)
@@ -78,7 +78,7 @@ def test_every_direction_model_learns_a_veer_that_depends_on_direction(model):
 def test_a_method_for_each_reference():
     site, references = region(2, 2)
     result = long_term(site.loc["2011"], references, {"a": "linear", "b": "speedsort"}, [340, 30, 200])
-    assert [each["name"] for each in result.components] == ["linear on a", "speedsort on b"]
+    assert [component["name"] for component in result.components] == ["linear on a", "speedsort on b"]
 
 
 def test_the_window_is_whole_years_that_end_at_the_last_full_month():
@@ -92,8 +92,10 @@ def test_ten_minute_data_in_another_zone_gives_the_same_as_its_hours():
     site, references = region(2)
     hours = site.loc["2011-01":"2011-06"]
     minutes = hours.reindex(pd.date_range("2011-01", "2011-06-30 23:50", freq="10min", tz="UTC"), method="ffill")
-    ours, theirs = (long_term(each, references, "linear") for each in (hours, minutes.tz_convert("Asia/Tokyo")[::-1]))
-    assert ours.mean_speed == pytest.approx(theirs.mean_speed, rel=1e-9)
+    from_hours, from_minutes = (
+        long_term(target, references, "linear") for target in (hours, minutes.tz_convert("Asia/Tokyo")[::-1])
+    )
+    assert from_hours.mean_speed == pytest.approx(from_minutes.mean_speed, rel=1e-9)
 
 
 def test_the_inputs_are_left_as_they_were():
@@ -105,7 +107,7 @@ def test_the_inputs_are_left_as_they_were():
 
 
 @pytest.mark.parametrize(
-    ("spoil", "words"),
+    ("damage", "message"),
     [
         (lambda site: site.tz_convert(None), "no time zone"),
         (lambda site: site.shift(freq="9000D"), "overlaps"),
@@ -115,7 +117,7 @@ def test_the_inputs_are_left_as_they_were():
         (lambda site: site.assign(speed=np.nan), "overlaps"),
     ],
 )
-def test_an_unusable_target_is_refused(spoil, words):
+def test_an_unusable_target_is_refused(damage, message):
     site, references = region(2)
-    with pytest.raises(LongwindError, match=words):
-        long_term(spoil(site.loc["2011"]), references)
+    with pytest.raises(LongwindError, match=message):
+        long_term(damage(site.loc["2011"]), references)

@@ -1,4 +1,4 @@
-"""The inputs of the regressions: what one reference, and the clock, say about an hour."""
+"""The inputs of `auto`'s regressions, derived from each reference's wind and from the time."""
 
 import numpy as np
 
@@ -6,19 +6,22 @@ from longwind.geo.angles import unit_vector
 from longwind.mcp.alignment.grid import HourGrid, Wind
 from longwind.numerics.arrays import Array, group_means, moving_mean, shifted
 
-CORE = 5  # the first rows: speed, and speed times the first two harmonics of direction
+CORE_FEATURES = 5  # the first rows: speed, and speed times the first two harmonics of direction
 NEARBY_HOURS = 7
 
 
 def reference_features(wind: Wind) -> Array:
-    """One row a feature, NaN where the speed is missing. Speeds are in units of the reference's mean."""
+    """Return a reference's features, with a row for each feature and a column for each hour.
+
+    Speeds are in units of the reference's mean. An hour without a speed has NaN.
+    """
     speed = wind.speed / np.nanmean(wind.speed)
     east, north = unit_vector(wind.direction)
     first = north + 1j * east
     harmonics = [part for power in (first, first**2, first**3, first**4) for part in (power.real, power.imag)]
     unknown = np.isnan(wind.direction) & ~np.isnan(speed)
     if unknown.any():
-        harmonics = [_expected(part, speed, unknown) for part in harmonics]
+        harmonics = [_fill_harmonic(part, speed, unknown) for part in harmonics]
     vector = [speed * part for part in harmonics]
     rows = [speed, *vector, np.sqrt(speed), *harmonics[:2]]
     for series in (speed, vector[0], vector[1]):
@@ -29,16 +32,22 @@ def reference_features(wind: Wind) -> Array:
     return np.array(rows, dtype=np.float32)
 
 
-def _expected(harmonic: Array, speed: Array, unknown: Array) -> Array:
-    """Fill from the hours around, or else with the mean at that speed. Zero would bias a dead vane's months."""
+def _fill_harmonic(harmonic: Array, speed: Array, unknown: Array) -> Array:
+    """Fill in a harmonic of the direction from the nearby hours, or else with its mean at that speed.
+
+    Filling with zero would bias the months in which the vane had failed.
+    """
     bins = np.minimum(np.nan_to_num(speed) * 4, 12).astype(int)
     usual = np.nan_to_num(group_means(harmonic, bins, 13))[bins]
     nearby = moving_mean(harmonic, NEARBY_HOURS)
     return np.where(unknown, np.where(np.isnan(nearby), usual, nearby), harmonic)
 
 
-def clock_features(grid: HourGrid, speed: Array, whole_year: bool) -> Array:
-    """The daily cycle, alone and scaled by the regional speed; and its seasons, if all were measured."""
+def time_features(grid: HourGrid, speed: Array, whole_year: bool) -> Array:
+    """Return features for the daily cycle, alone and scaled by the regional speed, with a row for each feature.
+
+    Seasonal features are added only if the campaign covers a whole year.
+    """
     hour = grid.first + np.arange(grid.size)
     angle = 2 * np.pi * np.arange(24) / 24
     daily = [wave(order * angle)[hour % 24] for order in (1, 2) for wave in (np.cos, np.sin)]

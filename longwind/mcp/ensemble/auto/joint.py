@@ -15,71 +15,97 @@ from longwind.numerics.arrays import Array, patterns
 JOINT = "joint regression"
 PENALTIES = (3e-4, 2e-3, 1e-2, 5e-2, 0.3)
 MAX_JOINT_REFERENCES = 6
-MAX_TEAMS = 12
+MAX_GROUPS = 12
 MIN_DIRECTION_HOURS = 100
 
 
 @dataclass(frozen=True)
-class TeamFit:
-    """The model for the hours in which one set of references (a team) has data."""
+class GroupFit:
+    """The model for the hours in which one group of references has data.
 
-    hours: Array  # on the grid
+    Attributes:
+        hours: The grid positions that this group predicts.
+        speed: The predicted speed in those hours, in m/s.
+        direction: The predicted direction in those hours, in degrees.
+        rows: The rows of the campaign on which the model was trained.
+        held_speed: The held-out speed in those rows, in m/s.
+        held_direction: The held-out direction in those rows, in degrees.
+        scatter: The scatter of the measured speeds about `held_speed`.
+        components: The weight and the held-out speeds of each model in the blend, by name.
+    """
+
+    hours: Array
     speed: Array
     direction: Array
-    rows: Array  # of the campaign, on which it was trained
+    rows: Array
     held_speed: Array
     held_direction: Array
     scatter: Scatter
-    parts: dict[str, tuple[float, Array]]  # each component's weight and held-out speeds
+    components: dict[str, tuple[float, Array]]
 
 
-def form_teams(problem: Problem) -> dict[tuple[int, ...], Array]:
-    """Share the hours out among sets of references that have data then and were measured together."""
+def group_references(problem: Problem) -> dict[tuple[int, ...], Array]:
+    """Assign each hour to a group of references that have data then and that overlap well in the campaign.
+
+    The keys are positions in `problem.references`, and the values are positions on the grid.
+    """
     valid = np.array([~np.isnan(reference.wind.speed) for reference in problem.references])
     concurrent = valid[:, problem.hours]
-    merit = [reference.trust * reference.r for reference in problem.references]
-    teams: dict[tuple[int, ...], list[Array]] = {}
+    quality = [reference.trust * reference.r for reference in problem.references]
+    groups: dict[tuple[int, ...], list[Array]] = {}
     for present, hours in patterns(valid):
-        ranked = sorted(map(int, present), key=lambda number: (-merit[number], number))
-        # A reference with a trend would carry it into the joint fit, so it serves only where it is alone.
-        sound = [number for number in ranked if problem.references[number].trust == 1] or ranked
-        members = sound[:MAX_JOINT_REFERENCES]
+        ranked = sorted(map(int, present), key=lambda number: (-quality[number], number))
+        # A reference with a trend would pass it on to the joint fit, so it is used only where nothing better is.
+        trusted = [number for number in ranked if problem.references[number].trust == 1] or ranked
+        members = trusted[:MAX_JOINT_REFERENCES]
         while len(members) > 1 and concurrent[members].all(0).sum() < 0.6 * concurrent[members].sum(1).max():
             members.pop(int(concurrent[members].sum(1).argmin()))
-        team = tuple(sorted(members))
-        if team not in teams and len(teams) >= MAX_TEAMS:
-            team = max((known for known in teams if set(known) <= set(ranked)), key=len, default=(ranked[0],))
-        teams.setdefault(team, []).append(hours)
-    return {team: np.sort(np.concatenate(hours)) for team, hours in teams.items()}
+        group = tuple(sorted(members))
+        if group not in groups and len(groups) >= MAX_GROUPS:
+            group = max((known for known in groups if set(known) <= set(ranked)), key=len, default=(ranked[0],))
+        groups.setdefault(group, []).append(hours)
+    return {group: np.sort(np.concatenate(hours)) for group, hours in groups.items()}
 
 
-def fit_team(
-    problem: Problem, team: tuple[int, ...], hours: Array, features: list[Array], clock: Array, sector_fits: Predictions
-) -> TeamFit:
-    references = [problem.references[number] for number in team]
-    rows = np.flatnonzero(np.all([~np.isnan(each.wind.speed[problem.hours]) for each in references], axis=0))
+def fit_group(
+    problem: Problem, group: tuple[int, ...], hours: Array, features: list[Array], time: Array, predictions: Predictions
+) -> GroupFit:
+    """Fit the joint regression on one group of references, and stack it with their sector fits."""
+    references = [problem.references[number] for number in group]
+    valid = [~np.isnan(reference.wind.speed[problem.hours]) for reference in references]
+    rows = np.flatnonzero(np.all(valid, axis=0))
     target, fold = problem.target[rows], problem.fold[rows]
 
     def inputs(at: Array) -> Array:
-        return np.vstack([*(features[number][:, at] for number in team), clock[:, at]])
+        return np.vstack([*(features[number][:, at] for number in group), time[:, at]])
 
-    train, whole = inputs(problem.hours[rows]), inputs(hours)
+    train, long_term = inputs(problem.hours[rows]), inputs(hours)
     ridge = fit_ridge(train, target.speed[None], fold, PENALTIES)
-    candidates = {JOINT: (ridge.predict(whole)[0], ridge.held[0])}
+    candidates = {JOINT: (ridge.predict(long_term)[0], ridge.held_out[0])}
     names = {reference.name for reference in references}
-    for (method, name), part in sector_fits.items():
+    for (method, name), part in predictions.items():
         if name in names:
             candidates[f"{method} on {name}"] = part.speed[hours], part.held_speed[rows]
-    speeds, held = (np.maximum(np.array(each), 0.0) for each in zip(*candidates.values(), strict=True))
-    weights = stacking_weights(held, target.speed)
-    parts = {name: (float(weight), row) for name, weight, row in zip(candidates, weights, held, strict=True)}
+    speeds, held_out = (np.maximum(np.array(series), 0.0) for series in zip(*candidates.values(), strict=True))
+    weights = stacking_weights(held_out, target.speed)
+    components = {name: (float(weight), row) for name, weight, row in zip(candidates, weights, held_out, strict=True)}
 
     direction, held_direction = np.full(len(hours), np.nan), np.full(len(rows), np.nan)
     known = ~np.isnan(target.direction)
     if known.sum() >= MIN_DIRECTION_HOURS:
-        # The root of the speed keeps light winds, whose direction is noise, from steering the fit.
+        # Scaling by the root of the speed keeps light winds, whose direction is mostly noise, from steering the fit.
         vectors = np.array(unit_vector(target.direction[known])) * np.sqrt(target.speed[known])
-        compass = fit_ridge(train[:, known], vectors, fold[known], PENALTIES)
-        direction, held_direction[known] = bearing(*compass.predict(whole)), bearing(*compass.held)
-    scatter = Scatter(weights @ held, target.speed)
-    return TeamFit(hours, weights @ speeds, direction, rows, weights @ held, held_direction, scatter, parts)
+        direction_fit = fit_ridge(train[:, known], vectors, fold[known], PENALTIES)
+        direction = bearing(*direction_fit.predict(long_term))
+        held_direction[known] = bearing(*direction_fit.held_out)
+    held_speed = weights @ held_out
+    return GroupFit(
+        hours=hours,
+        speed=weights @ speeds,
+        direction=direction,
+        rows=rows,
+        held_speed=held_speed,
+        held_direction=held_direction,
+        scatter=Scatter(held_speed, target.speed),
+        components=components,
+    )

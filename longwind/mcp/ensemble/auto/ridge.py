@@ -9,11 +9,14 @@ from longwind.numerics.arrays import Array
 
 @dataclass(frozen=True)
 class Ridge:
+    """A fitted ridge regression, with its cross-validated predictions of the training hours."""
+
     slopes: Array  # outputs by features
     offsets: Array
-    held: Array  # outputs by training hours
+    held_out: Array  # outputs by training hours
 
     def predict(self, features: Array) -> Array:
+        """Return a row for each output, given a row for each feature."""
         return self.slopes.astype(features.dtype) @ features + self.offsets[:, None]
 
 
@@ -23,20 +26,20 @@ def fit_ridge(features: Array, outputs: Array, fold: Array, penalties: tuple[flo
     folds = [fold == number for number in np.unique(fold)]
     parts = [(x[:, rows], outputs[:, rows]) for rows in folds]
     sums = [(part @ part.T, part @ measured.T) for part, measured in parts]
-    gram, moment = (np.sum(each, axis=0) for each in zip(*sums, strict=True))
-    shrunk = np.diag(np.append(np.ones(len(features)), 0.0))
+    gram, moment = (np.sum(by_fold, axis=0) for by_fold in zip(*sums, strict=True))
+    penalised = np.diag(np.append(np.ones(len(features)), 0.0))
 
     def solve(gram: Array, moment: Array, penalty: float) -> Array:
-        return np.linalg.solve(gram + penalty * gram[-1, -1] * shrunk, moment).T
+        return np.linalg.solve(gram + penalty * gram[-1, -1] * penalised, moment).T
 
-    def held_out(penalty: float) -> Array:
-        held = np.empty(outputs.shape)
+    def cross_validate(penalty: float) -> Array:
+        held_out = np.empty(outputs.shape)
         for rows, (part, _), (own_gram, own_moment) in zip(folds, parts, sums, strict=True):
             rest = (gram - own_gram, moment - own_moment) if len(folds) > 1 else (gram, moment)
-            held[:, rows] = solve(*rest, penalty) @ part
-        return held
+            held_out[:, rows] = solve(*rest, penalty) @ part
+        return held_out
 
-    trials = {penalty: held_out(penalty) for penalty in penalties}
-    penalty = min(penalties, key=lambda each: np.sum((trials[each] - outputs) ** 2))
+    trials = {penalty: cross_validate(penalty) for penalty in penalties}
+    penalty = min(penalties, key=lambda candidate: np.sum((trials[candidate] - outputs) ** 2))
     coefficients = solve(gram, moment, penalty)
-    return Ridge(coefficients[:, :-1], coefficients[:, -1], trials[penalty])
+    return Ridge(slopes=coefficients[:, :-1], offsets=coefficients[:, -1], held_out=trials[penalty])

@@ -1,1 +1,1 @@
-"""Faults of the whole mast, which only the references can show."""
+"""Faults that affect the whole mast, which only a comparison with the references can reveal."""

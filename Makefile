@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 INSTALL := -m pip install --quiet --disable-pip-version-check
 
-.PHONY: demo test test-all test-lowest lint peers
+.PHONY: demo test test-all test-lowest lint docs reference pictures peers
 
 demo: .venv/ready
 	$(BIN)/longwind demo
@@ -27,6 +27,19 @@ lint: .venv/ready-dev
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+
+# The manual as a searchable site that opens from disk. A broken link, anchor or picture fails the build.
+docs: .venv/ready-dev
+	NO_MKDOCS_2_WARNING=1 $(BIN)/mkdocs build
+	@echo "Open build/docs/index.html"
+
+# Run this after changing a public docstring or signature, and commit docs/reference/.
+reference: .venv/ready-dev
+	$(BIN)/python -m scripts.make_reference
+
+# Retakes the pictures of the report in the manual and the README. It needs Chromium.
+pictures: .venv/ready-dev
+	$(BIN)/python -m scripts.take_pictures
 
 # Each peer has its own environment, because brightwind needs pandas 2.
 peers: .venv/ready

@@ -1,14 +1,14 @@
 # Longwind's deployments, for a process work pool. docs/operations.md gives the steps.
-# The worker must have Longwind installed, and see the site files at the paths that a run is given.
+# The worker must have Longwind installed, and be able to read the site files at the paths given to a run.
 name: longwind
 
-# Nothing is pulled: the entry points name installed modules.
+# No code is pulled, because the entry points are installed modules.
 pull:
   - prefect.deployments.steps.set_working_directory:
       directory: .
 
 definitions:
-  tags: &tags [longwind]  # by which the automations tell Longwind's runs from others on the server
+  tags: &tags [longwind]  # the automations act only on runs with this tag
   pool: &pool
     name: longwind
     job_variables:
@@ -16,7 +16,7 @@ definitions:
         DO_NOT_TRACK: "1"
         PREFECT_CLOUD_ENABLE_ORCHESTRATION_TELEMETRY: "false"
         GX_ANALYTICS_ENABLED: "false"
-        PYTHONSAFEPATH: "1"  # a flows/ or tasks.py in the worker's folder must not pass for Longwind's
+        PYTHONSAFEPATH: "1"  # keeps a flows/ or tasks.py in the worker's folder from shadowing Longwind's
 
 deployments:
   - name: nightly
@@ -25,7 +25,7 @@ deployments:
     tags: *tags
     parameters:
       sites: ["{{ $LONGWIND_SITES }}"]  # the folder of sites, read when deploying
-    concurrency_limit: {limit: 1, collision_strategy: CANCEL_NEW}  # one night at a time
+    concurrency_limit: {limit: 1, collision_strategy: CANCEL_NEW}  # one nightly run at a time
     schedules:
       - {cron: "0 2 * * *", timezone: UTC}
   - name: assess

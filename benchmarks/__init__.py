@@ -1,1 +1,1 @@
-"""Speed and accuracy against peers. docs/speed.md and docs/accuracy.md give the commands."""
+"""The benchmarks of speed and accuracy. docs/speed.md and docs/accuracy.md give their commands and results."""

@@ -1,4 +1,4 @@
-"""`auto` on the backtest, by group and with each group left out: `python -m benchmarks.accuracy BACKTEST`."""
+"""Score `auto` on the backtest, by group and cross-validated: `python -m benchmarks.accuracy BACKTEST`."""
 
 from itertools import product
 from statistics import NormalDist
@@ -17,18 +17,20 @@ from longwind.mcp.fitting.sectorwise import fit_sector, plan
 from longwind.mcp.pipeline import conclude
 from longwind.mcp.settings import Settings
 
-CHOICES = list(product((0.5, 0.75, 1.0), (0.0, 0.15, 0.3)))  # the consensus's share, and the noise share
+CHOICES = list(product((0.5, 0.75, 1.0), (0.0, 0.15, 0.3)))  # pairs of CONSENSUS_SHARE and NOISE_SHARE
 
 
-def by_group(score: Any, cases: pd.DataFrame) -> pd.DataFrame:
+def summarise_by_group(score: Any, cases: pd.DataFrame) -> pd.DataFrame:
+    """Return the summary of the scored cases, with a column for each group of stations and one for all."""
     groups = {group: score.summarise(part) for group, part in cases.groupby("group")}
     return pd.DataFrame(groups | {"all": score.summarise(cases)})
 
 
 def plot_calibration(campaigns: dict[int, pd.DataFrame]) -> None:
+    """Plot how often the true mean lies inside each stated interval, into docs/calibration.png."""
     figure = Figure(figsize=(5.2, 4.4), layout="constrained")
     axes, stated = figure.subplots(), np.arange(0, 100, 5)
-    sigmas = np.array([NormalDist().inv_cdf(0.5 + each / 200) for each in stated])
+    sigmas = np.array([NormalDist().inv_cdf(0.5 + percent / 200) for percent in stated])
     axes.plot([0, 100], [0, 100], color="grey", linewidth=1, label="A true uncertainty")
     for (months, cases), style in zip(campaigns.items(), ("o-", "s--"), strict=True):
         inside = (cases["mean_error"].abs() / cases["sigma"]).to_numpy()[:, None] <= sigmas
@@ -38,7 +40,8 @@ def plot_calibration(campaigns: dict[int, pd.DataFrame]) -> None:
     figure.savefig(ROOT / "docs" / "calibration.png", dpi=110)
 
 
-def with_every_choice(score: Any) -> pd.DataFrame:
+def score_every_choice(score: Any) -> pd.DataFrame:
+    """Score every 12-month case with each pair of constants in `CHOICES`."""
     rows = []
     for case in score.cases(score.DATA, 12):
         problem = prepare(case.campaign, case.references, Settings())
@@ -51,7 +54,7 @@ def with_every_choice(score: Any) -> pd.DataFrame:
 
 
 def leave_one_group_out(score: Any, cases: pd.DataFrame) -> pd.DataFrame:
-    """Each group scored with the two constants, and the scale of sigma, that suit the other groups best."""
+    """Return each group's scores with the two constants, and the scale of sigma, that suit the other groups best."""
     parts = []
     for group in cases["group"].unique():
         others = cases[cases["group"] != group]
@@ -64,14 +67,18 @@ def leave_one_group_out(score: Any, cases: pd.DataFrame) -> pd.DataFrame:
 
 
 def main() -> None:
+    """Print the backtest's tables, and draw the calibration plot."""
     score = backtest()
     campaigns = {months: score.run(score.product("auto"), months=months) for months in (12, 3)}
     for months, cases in campaigns.items():
-        print_table(by_group(score, cases).rename_axis(f"{months} months"))
+        print_table(summarise_by_group(score, cases).rename_axis(f"{months} months"))
     sizes = pd.concat([cases["mean_error"].abs() / cases["sigma"] for cases in campaigns.values()])
-    print(f"P99 lies {sizes.quantile(0.98) / sizes.quantile(0.8):.2f} times as far out as P90; if normal, 1.82")
+    tail_ratio = sizes.quantile(0.98) / sizes.quantile(0.8)
+    print(f"P99 lies {tail_ratio:.2f} times as far from P50 as P90 does; a normal distribution gives 1.82")
     plot_calibration(campaigns)
-    print_table(by_group(score, leave_one_group_out(score, with_every_choice(score))).rename_axis("Left out"))
+    print_table(
+        summarise_by_group(score, leave_one_group_out(score, score_every_choice(score))).rename_axis("Cross-validated")
+    )
 
 
 if __name__ == "__main__":

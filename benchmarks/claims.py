@@ -1,4 +1,4 @@
-"""The papers' main claims on the backtest's stations: `python -m benchmarks.claims BACKTEST`."""
+"""Test the papers' main claims on the backtest's stations: `python -m benchmarks.claims BACKTEST`."""
 
 from functools import cache
 from itertools import islice
@@ -31,7 +31,7 @@ def _site(case: Any) -> Position:
     return _stations()[case.name.split()[0]]
 
 
-def _hidden(case: Any, references: dict[str, pd.DataFrame], method: str, **settings: Any) -> pd.DataFrame:
+def _predict_withheld(case: Any, references: dict[str, pd.DataFrame], method: str, **settings: Any) -> pd.DataFrame:
     return long_term(case.campaign, references, method, **settings).series.reindex(case.hidden.index)
 
 
@@ -45,20 +45,23 @@ def _best_reference(case: Any) -> dict[str, pd.DataFrame]:
 
 
 def zhang(case: Any) -> Rows:
-    """The paper's hybrid is a plain weighted mean, so it is formed here; `long_term` also restores its variance."""
+    """Return how much the hybrid of several references reduces each method's RMSE.
+
+    The paper's hybrid is a plain weighted mean, so it is formed here. `long_term` would also restore its variance.
+    """
     if len(case.references) == 1:
         return []
     places = {"target_position": _site(case), "positions": {name: _stations()[name] for name in case.references}}
     weights = long_term(case.campaign, case.references, "linear", weights="distance", **places).weights
     rows = []
     for method in ("linear", "variance_ratio", "weibull_scale", "ann", "svr"):
-        singles = {name: _hidden(case, {name: wind}, method) for name, wind in case.references.items()}
-        errors = [_rmse(case, each) for each in singles.values()]
-        hybrid = _rmse(case, sum(weights[name] * each for name, each in singles.items()))
+        singles = {name: _predict_withheld(case, {name: wind}, method) for name, wind in case.references.items()}
+        errors = [_rmse(case, wind) for wind in singles.values()]
+        hybrid = _rmse(case, sum(weights[name] * wind for name, wind in singles.items()))
         rows.append(
             {
                 "method": method,
-                "RMSE cut against the average reference, %": 100 * (1 - hybrid / np.mean(errors)),
+                "RMSE reduction against the average reference, %": 100 * (1 - hybrid / np.mean(errors)),
                 "against the best, %": 100 * (1 - hybrid / min(errors)),
             }
         )
@@ -71,11 +74,12 @@ def _mifsud_farm() -> PowerTable:
 
 
 def mifsud(case: Any) -> Rows:
+    """Return each method's error in the hourly power and the energy of the paper's farm."""
     table, rows = _mifsud_farm(), []
     measured = table.power(*case.hidden[["speed", "direction"]].to_numpy().T)[1]
     for method in ("linear", "ann", "svr", "tree"):
         direction = "components" if method == "linear" else f"components_{method}"
-        wind = _hidden(case, _best_reference(case), method, direction=direction)
+        wind = _predict_withheld(case, _best_reference(case), method, direction=direction)
         errors = power_metrics(table.power(*wind.to_numpy().T)[1], measured)
         mae_pct = 100 * errors["power_mae_kw"] / table.farm.rated_kw
         rows.append({"method": method, "MAE, % of rating": mae_pct, "energy error, %": errors["energy_error_pct"]})
@@ -83,23 +87,25 @@ def mifsud(case: Any) -> Rows:
 
 
 def velumani(case: Any) -> Rows:
+    """Return each method's RMSE and its error in power density."""
     rows = []
     for method, restored in (("linear", False), ("matrix", False), ("ann_joint", False), ("ann_joint", True)):
-        wind = _hidden(case, _best_reference(case), method, restore_spread=restored)
+        wind = _predict_withheld(case, _best_reference(case), method, restore_spread=restored)
         error = 100 * (power_density(wind["speed"].dropna()) / power_density(case.hidden["speed"]) - 1)
-        rows.append(
-            {"method": method + restored * ", restored", "RMSE": _rmse(case, wind), "power density error, %": error}
-        )
+        label = f"{method}, restored" if restored else method
+        rows.append({"method": label, "RMSE": _rmse(case, wind), "power density error, %": error})
     return rows
 
 
 def aghbalou(case: Any) -> Rows:
+    """Return each model's error in the monthly histograms of speed, over up to three years."""
     ((name, reference),) = _best_reference(case).items()
     target = pd.concat([case.campaign, case.hidden]).sort_index()["speed"].loc[: case.campaign.index[-1]]
     return compare_histograms(target.iloc[-3 * 8766 :], reference["speed"], _site(case), _stations()[name], 0)
 
 
 def salehi(case: Any) -> Rows:
+    """Return each scenario generator's errors, and its gain over the mean of the statistical generators."""
     zone = local_zone(None, _site(case).longitude)
     turbine = CUBIC["ge-2.5xl-cubic"]
     rows = compare_generators(case.campaign, case.hidden, _best_reference(case), Settings(), turbine, zone)
@@ -114,6 +120,7 @@ def salehi(case: Any) -> Rows:
 
 
 def main() -> None:
+    """Print a table for each paper, averaged over every eighth case."""
     score = backtest()
     cases = list(islice(score.cases(score.DATA, 12), 0, None, EVERY))
     for claim in (aghbalou, velumani, mifsud, salehi, zhang):

@@ -1,4 +1,4 @@
-"""What the benchmarks share: the demo's data, the peers, the clock and the table."""
+"""Helpers that the benchmarks share: the demo's data, the peers, timing and printing."""
 
 import json
 import os
@@ -35,11 +35,13 @@ LONGWIND = [sys.executable, "-m", "flows.cli"]
 
 @contextmanager
 def demo_folder() -> Iterator[Path]:
+    """Write the demo site into a temporary folder, and yield that folder."""
     with tempfile.TemporaryDirectory() as folder:
         yield write_demo(Path(folder) / "demo").parent
 
 
 def cleaning_log(folder: Path) -> SourceFile:
+    """Return the cleaning log of the demo in this folder."""
     return SourceFile("log", (folder / "cleaning_log.csv").read_bytes())
 
 
@@ -51,7 +53,7 @@ def prepare_campaign(
     log: SourceFile | None = None,
     day_first: bool | None = None,
 ) -> Campaign:
-    """A record cleaned and lifted, without a site."""
+    """Clean a record and extrapolate it to `height_m`, without a site file."""
     quality = quality or QualitySettings()
     return lift_campaign(
         clean_record(record, height_m, quality, Surroundings(log=log, day_first=day_first)),
@@ -62,7 +64,7 @@ def prepare_campaign(
 
 
 def demo_wind(folder: Path) -> tuple[pd.DataFrame, dict[str, pd.DataFrame]]:
-    """The cleaned hourly campaign at 80 m, and the four nodes."""
+    """Return the demo's cleaned hourly campaign at 80 m, and its four MERRA-2 nodes by name."""
     campaign = prepare_campaign(read(folder / "mast.csv", UTC), 80, log=cleaning_log(folder)).hourly
     nodes = {
         node: read(folder / f"merra2_{node}.csv", UTC).frame.iloc[:, :2].set_axis(["speed", "direction"], axis=1)
@@ -72,7 +74,10 @@ def demo_wind(folder: Path) -> tuple[pd.DataFrame, dict[str, pd.DataFrame]]:
 
 
 def one_year_and_twenty(folder: Path) -> tuple[pd.DataFrame, dict[str, pd.DataFrame]]:
-    """A year's campaign and 20-year nodes (the first years repeated), also written where the peers read them."""
+    """Return a one-year campaign and 20-year nodes, and write them into the folder for the peers.
+
+    The nodes are extended to 20 years by repeating their first years.
+    """
     campaign, nodes = demo_wind(folder)
     for name, node in nodes.items():
         extra = node.iloc[: 20 * 8766 - len(node)]
@@ -84,7 +89,7 @@ def one_year_and_twenty(folder: Path) -> tuple[pd.DataFrame, dict[str, pd.DataFr
 
 
 def fifty_turbines() -> Farm:
-    """The farm of Mifsud et al. (2019)."""
+    """Return the 50-turbine farm of Mifsud et al. (2019)."""
     turbine = CUBIC["repower-5m-cubic"]
     return Farm.uniform(
         turbine, *grid_positions(GridLayout(rows=5, columns=10, facing_deg=315), turbine.diameter_m), 100
@@ -92,7 +97,7 @@ def fifty_turbines() -> Farm:
 
 
 def peer(name: str, task: str, folder: Path) -> dict[str, Any]:
-    """Run a task in the peer's own environment, which `make peers` builds."""
+    """Run a task in the peer's own environment, which `make peers` builds, and return the JSON that it prints."""
     python = os.environ.get(f"{name.upper()}_PYTHON") or ROOT / f".venv-{name}" / "bin" / "python"
     done = subprocess.run(
         [python, ROOT / "benchmarks" / "peers" / f"{name}_peer.py", task, folder], capture_output=True, text=True
@@ -103,7 +108,7 @@ def peer(name: str, task: str, folder: Path) -> dict[str, Any]:
 
 
 def seconds(work: Callable[[], object], repeats: int = 1) -> float:
-    """The best of several runs."""
+    """Return the shortest time in seconds that `work` takes in several runs."""
     times = []
     for _ in range(repeats):
         began = time.perf_counter()
@@ -113,29 +118,32 @@ def seconds(work: Callable[[], object], repeats: int = 1) -> float:
 
 
 def measured_process(command: list[Any], env: dict[str, str] | None = None) -> tuple[float, float]:
-    """Seconds, and the peak memory in GB of the process with its children."""
+    """Run a command, and return its time in seconds and its peak memory in GB, including its children's."""
     began, peak = time.perf_counter(), 0
     process = psutil.Popen(
         command, env=os.environ | (env or {}), stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL, cwd=ROOT
     )
     while process.poll() is None:
         with suppress(psutil.Error):
-            peak = max(peak, sum(each.memory_info().rss for each in [process, *process.children(recursive=True)]))
+            peak = max(peak, sum(member.memory_info().rss for member in [process, *process.children(recursive=True)]))
         time.sleep(0.05)
     if process.returncode:
         raise RuntimeError(f"{command} failed")
     return time.perf_counter() - began, peak / 1e9
 
 
-def ratio(measure: str, ours: float, theirs: float, target: float, unit: str = "s") -> None:
-    verdict = "met" if ours / theirs <= target else "MISSED"
-    print(
-        f"| {measure} | {ours:.3g} {unit} | {theirs:.3g} {unit} | {ours / theirs:.3f} | {target:g} | {verdict} |",
-        flush=True,
-    )
+def print_ratio(measure: str, value: float, baseline: float, unit: str = "s") -> None:
+    """Print a Markdown row with a measurement, its baseline and their ratio."""
+    print(f"| {measure} | {value:.3g} {unit} | {baseline:.3g} {unit} | {value / baseline:.3f} |", flush=True)
+
+
+def print_value(measure: str, value: float, unit: str) -> None:
+    """Print a Markdown row for a measurement that has no baseline."""
+    print(f"| {measure} | {value:.3g} {unit} | | |", flush=True)
 
 
 def print_table(table: pd.DataFrame, decimals: int = 2) -> None:
+    """Print a DataFrame as a Markdown table."""
     rows = [[table.index.name or "", *map(str, table.columns)], ["---"] * (1 + table.shape[1])]
     rows += [
         [str(name), *(f"{cell:.{decimals}f}" if isinstance(cell, float) else str(cell) for cell in row)]
@@ -145,7 +153,7 @@ def print_table(table: pd.DataFrame, decimals: int = 2) -> None:
 
 
 def backtest() -> Any:
-    """The backtest's `score` module, from the folder given as the first argument."""
+    """Import the backtest's `score` module from the folder given as the first command-line argument."""
     if len(sys.argv) < 2:
         sys.exit("Give the folder that holds the backtest's score.py and data/.")
     sys.dont_write_bytecode = True

@@ -1,4 +1,4 @@
-"""Every method on the backtest: `python -m benchmarks.methods BACKTEST`."""
+"""Score every method on the backtest: `python -m benchmarks.methods BACKTEST`."""
 
 import pandas as pd
 
@@ -9,6 +9,7 @@ SLOW = ("ann", "ann_bayes", "ann_joint", "svr", "tree", "rbf_ga")
 
 
 def main() -> None:
+    """Print the scores of the quick methods on all cases, and of the slow ones on every eighth."""
     score = backtest()
     quick = {name: score.run(score.product(name)) for name in ("auto", *METHODS) if name not in SLOW}
     print_table(pd.DataFrame({name: score.summarise(cases) for name, cases in quick.items()}).T)

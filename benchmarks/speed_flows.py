@@ -1,4 +1,4 @@
-"""The flows' speed and memory, on a server of their own: `python -m benchmarks.speed_flows`."""
+"""Measure the flows' time and memory, on a Prefect server of their own: `python -m benchmarks.speed_flows`."""
 
 import os
 import shutil
@@ -9,11 +9,21 @@ from pathlib import Path
 import httpx
 
 import longwind
-from benchmarks.common import LONGWIND, demo_folder, measured_process, one_year_and_twenty, peer, ratio, seconds
+from benchmarks.common import (
+    LONGWIND,
+    demo_folder,
+    measured_process,
+    one_year_and_twenty,
+    peer,
+    print_ratio,
+    print_value,
+    seconds,
+)
 from pages.server import serving_pages
 
 
 def portfolio(demo: Path, count: int) -> Path:
+    """Make a folder with `count` copies of the demo site, and return it."""
     root = demo.parent / f"portfolio-{count}"
     for number in range(count):
         site = root / f"site-{number}" / "site.yaml"
@@ -23,63 +33,50 @@ def portfolio(demo: Path, count: int) -> Path:
 
 
 def portfolio_page(demo: Path) -> None:
-    """200 sites, each with the demo's store."""
+    """Time the portfolio page for 200 sites, each with a copy of the demo's store."""
     root = demo.parent / "pages"
     for number in range(200):
         shutil.copytree(demo, root / f"site-{number}", copy_function=os.link)
     with serving_pages(root, None, "127.0.0.1", 0, None) as address:
         httpx.get(address, timeout=60, trust_env=False)
-        ratio("The portfolio page of 200 sites / 1 s", seconds(partial(httpx.get, address, trust_env=False), 3), 1, 1)
+        print_value("The portfolio page of 200 sites", seconds(partial(httpx.get, address, trust_env=False), 3), "s")
 
 
 def main() -> None:
+    """Print a Markdown row for each measurement."""
     with demo_folder() as demo:
         os.environ |= {"PREFECT_HOME": str(demo.parent / "prefect"), "PREFECT_LOGGING_HANDLERS_CONSOLE_LEVEL": "ERROR"}
         from flows.nightly import nightly
         from flows.server import own_server
 
-        def fresh(name: str) -> list[object]:
+        def run_command(name: str) -> list[object]:
             return [*LONGWIND, "run", demo / "site.yaml", "--store", demo.parent / name]
 
-        ratio(
-            "The demo's peak memory, its temporary server included / 1.5 GB",
-            measured_process(fresh("alone"))[1],
-            1.5,
-            1,
-            "GB",
-        )
+        print_value("Peak memory of a run, with a temporary server", measured_process(run_command("alone"))[1], "GB")
         with own_server(temporary=False):
             script = seconds(partial(peer, "brightwind", "demo", demo))
-            ratio(
-                "The demo command, start-up included / a brightwind script",
-                min(measured_process(fresh(f"cold-{n}"))[0] for n in range(2)),
-                script,
-                0.25,
-            )
+            command = min(measured_process(run_command(f"cold-{n}"))[0] for n in range(2))
+            print_ratio("`longwind run`, including start-up / a brightwind script", command, script)
             in_a_notebook = seconds(partial(longwind.assess, demo / "site.yaml"), 3)
-            ratio("A warm `longwind.assess` of the demo / the same script", in_a_notebook, script, 0.06)
+            print_ratio("`longwind.assess`, after its first call / the same script", in_a_notebook, script)
             run = partial(nightly, [str(demo)])
             run(str(demo.parent / "warm-up"))
             first = seconds(run)
-            ratio("The demo flow in a running process / the same script", first, script, 0.1)
-            ratio("An unchanged site in a nightly run / its first run", seconds(run, 3), first, 0.04)
+            print_ratio("The flow in a running process / the same script", first, script)
+            print_ratio("An unchanged site in a nightly run / its first run", seconds(run, 3), first)
             sites = portfolio(demo, 20)
-            together, in_turn = (
-                measured_process([*LONGWIND, "run", sites, "--store", demo.parent / f"store{len(how)}", *how])
-                for how in ([], ["--workers", "1"])
+            parallel_s, parallel_gb = measured_process([*LONGWIND, "run", sites, "--store", demo.parent / "parallel"])
+            serial_s, _ = measured_process(
+                [*LONGWIND, "run", sites, "--store", demo.parent / "serial", "--workers", "1"]
             )
-            ratio("20 changed sites / one after another", together[0], in_turn[0], 0.65)
-            ratio("The same, peak memory / 1.5 GB a core", together[1], 1.5 * (os.cpu_count() or 1), 1, "GB")
+            print_ratio("20 changed sites in parallel / one after another", parallel_s, serial_s)
+            print_value("20 changed sites in parallel, peak memory", parallel_gb, "GB")
             portfolio_page(demo)
             one_year_and_twenty(demo)
-            study = measured_process([*LONGWIND, "study", demo / "site.yaml"])
-            ratio(
-                "The demo's study / brightwind SpeedSort",
-                study[0],
-                peer("brightwind", "speedsort", demo)["seconds"],
-                30,
-            )
-            ratio("The same, memory / 2 GB", study[1], 2, 1, "GB")
+            study_s, study_gb = measured_process([*LONGWIND, "study", demo / "site.yaml"])
+            speedsort_s = peer("brightwind", "speedsort", demo)["seconds"]
+            print_ratio("The default study / brightwind SpeedSort", study_s, speedsort_s)
+            print_value("The default study, peak memory", study_gb, "GB")
 
 
 if __name__ == "__main__":

@@ -1,4 +1,4 @@
-"""The library's speed, as ratios to peers in the same run: `python -m benchmarks.speed_library`."""
+"""Measure the library's speed against baselines in the same run: `python -m benchmarks.speed_library`."""
 
 import sys
 import tracemalloc
@@ -17,7 +17,8 @@ from benchmarks.common import (
     measured_process,
     one_year_and_twenty,
     peer,
-    ratio,
+    print_ratio,
+    print_value,
     seconds,
 )
 from longwind import long_term, read_turbine
@@ -25,17 +26,18 @@ from longwind.energy.farm import Farm
 from longwind.energy.farm_setup import grid_positions
 from longwind.energy.inflow import Inflow
 from longwind.energy.power_table import PowerTable
-from longwind.energy.settings import GridLayout as Rows
+from longwind.energy.settings import GridLayout
 from longwind.energy.turbines.catalogue import CUBIC
 from longwind.energy.wakes import WakeSimulation
 from longwind.mcp.methods import METHODS
 from longwind.scenarios.reduction import fast_forward
 from longwind.sources import read
-from longwind.terrain.grid import GridLayout
+from longwind.terrain.grid import RegularGrid
 from longwind.terrain.linear_flow import LinearFlow
 
 
 def allocated_gb(work: Callable[[], object]) -> float:
+    """Return the peak memory in GB that `work` allocates."""
     tracemalloc.start()
     work()
     peak = tracemalloc.get_traced_memory()[1]
@@ -43,38 +45,39 @@ def allocated_gb(work: Callable[[], object]) -> float:
     return peak / 1e9
 
 
-def methods(folder: Path, year: pd.DataFrame, nodes: dict[str, pd.DataFrame]) -> None:
+def time_methods(folder: Path, year: pd.DataFrame, nodes: dict[str, pd.DataFrame]) -> None:
+    """Time every MCP method against the peers."""
     one = partial(long_term, year, {"ne": nodes["ne"]})
     windkit = peer("windkit", "variance_ratio", folder)["seconds"]
-    ratio("`variance_ratio` / windkit `VarRatMCP`", seconds(partial(one, "variance_ratio"), 15), windkit, 1)
+    print_ratio("`variance_ratio` / windkit `VarRatMCP`", seconds(partial(one, "variance_ratio"), 15), windkit)
     speedsort = peer("brightwind", "speedsort", folder)["seconds"]
-    ratio(
-        "`auto`, four references / brightwind SpeedSort", seconds(partial(long_term, year, nodes), 3), speedsort, 0.33
+    print_ratio(
+        "`auto`, four references / brightwind SpeedSort", seconds(partial(long_term, year, nodes), 3), speedsort
     )
     for method in METHODS:
-        target = {"speedsort": 0.02, "rbf_ga": 4}.get(method, 1)
-        ratio(f"`{method}` / brightwind SpeedSort", seconds(partial(one, method), 2), speedsort, target)
+        print_ratio(f"`{method}` / brightwind SpeedSort", seconds(partial(one, method), 2), speedsort)
 
 
-def reading(folder: Path) -> None:
+def time_reading(folder: Path) -> None:
+    """Time the reading of the demo mast, and of a file with ten times its rows."""
     mast = folder / "mast.csv"
     small = seconds(partial(read, mast, UTC), 5)
-    ratio("Reading the mast / brightwind `load_csv`", small, peer("brightwind", "load", folder)["seconds"], 0.65)
+    print_ratio("Reading the mast / brightwind `load_csv`", small, peer("brightwind", "load", folder)["seconds"])
     rows = pd.concat([pd.read_csv(mast, index_col=0)] * 10)
-    rows.set_axis(pd.date_range("1999", periods=len(rows), freq="10min", name="Timestamp")).to_csv(
-        large := folder / "large.csv"
-    )
-    ratio("Ten times the rows, time", seconds(partial(read, large, UTC), 3), small, 12)
+    large = folder / "large.csv"
+    rows.set_axis(pd.date_range("1999", periods=len(rows), freq="10min", name="Timestamp")).to_csv(large)
+    print_ratio("Ten times the rows, time", seconds(partial(read, large, UTC), 3), small)
     program = "import sys, time; from longwind.sources import read; sys.argv[1:] and read(sys.argv[1]); time.sleep(0.3)"
     idle, once, tenfold = (
         measured_process([sys.executable, "-c", program, *path])[1] for path in ([], [mast], [large])
     )
-    ratio("Ten times the rows, memory", tenfold - idle, once - idle, 12, "GB")
+    print_ratio("Ten times the rows, memory", tenfold - idle, once - idle, "GB")
 
 
-def farm_power(wind: pd.DataFrame) -> None:
+def time_farm_power(wind: pd.DataFrame) -> None:
+    """Time the interpolated power of 100 turbines against PyWake run hour by hour."""
     turbine = read_turbine("v112-3450")
-    farm = Farm.uniform(turbine, *grid_positions(Rows(rows=10, columns=10), turbine.diameter_m), 100)
+    farm = Farm.uniform(turbine, *grid_positions(GridLayout(rows=10, columns=10), turbine.diameter_m), 100)
     speed, direction = wind.dropna().to_numpy().T
     totals = {}
 
@@ -84,54 +87,57 @@ def farm_power(wind: pd.DataFrame) -> None:
     def direct() -> None:  # in pieces, since all the hours at once would not fit in memory
         totals["direct"] = WakeSimulation(farm, Inflow.steady(farm.speed_up), "auto").in_time(direction, speed).sum()
 
-    ratio("100 turbines, 20 years / PyWake by the hour", seconds(by_table), seconds(direct), 0.1)
-    ratio("The same, memory / 1 GB", allocated_gb(by_table), 1, 1, "GB")
-    ratio("The same, difference in energy / 0.2%", 100 * abs(totals["table"] / totals["direct"] - 1), 0.2, 1, "%")
+    print_ratio("100 turbines, 20 years / PyWake by the hour", seconds(by_table), seconds(direct))
+    print_value("100 turbines, memory", allocated_gb(by_table), "GB")
+    print_value("100 turbines, difference in energy", 100 * abs(totals["table"] / totals["direct"] - 1), "%")
 
 
-def reduction(wind: pd.DataFrame) -> None:
+def time_reduction(wind: pd.DataFrame) -> None:
+    """Time the selection of ten scenarios from 7,300 days."""
     days = CUBIC["ge-2.5xl-cubic"].power(wind["speed"].to_numpy()[: 7300 * 24]).reshape(-1, 24)
-    ratio(
+    print_ratio(
         "Reducing 7,300 days / SciPy `cdist`",
         seconds(partial(fast_forward, days, 10), 3),
         seconds(partial(cdist, days, days), 3),
-        3,
     )
-    ratio("The same, memory / 1 GB", allocated_gb(partial(fast_forward, days, 10)), 1, 1, "GB")
+    print_value("Reducing 7,300 days, memory", allocated_gb(partial(fast_forward, days, 10)), "GB")
 
 
-def terrain() -> None:
+def time_terrain() -> None:
+    """Time the flow model on its largest grid."""
     axis = 20.0 * np.arange(1024)
-    ground = GridLayout(axis, axis, gaussian_filter(np.random.default_rng(0).normal(0, 2000, (1024, 1024)), 20))
+    ground = RegularGrid(axis, axis, gaussian_filter(np.random.default_rng(0).normal(0, 2000, (1024, 1024)), 20))
 
     def twelve_sectors() -> None:
         disturbance = LinearFlow(ground, 0.03).on_grid(100)
         for direction in range(0, 360, 30):
             disturbance.speed_up(float(direction))
 
-    def bare() -> None:
+    def ffts_alone() -> None:
         waves = np.fft.rfft2(ground.values)
         for _ in range(12):
             np.fft.irfft2(waves)
 
-    ratio("12 sectors on 1,024 by 1,024 / their bare FFTs", seconds(twelve_sectors, 3), seconds(bare, 3), 3)
-    ratio("The same, memory / 1 GB", allocated_gb(twelve_sectors), 1, 1, "GB")
+    print_ratio("12 sectors on 1,024 by 1,024 / the FFTs alone", seconds(twelve_sectors, 3), seconds(ffts_alone, 3))
+    print_value("12 sectors on 1,024 by 1,024, memory", allocated_gb(twelve_sectors), "GB")
 
 
-def realisation(year: pd.DataFrame, nodes: dict[str, pd.DataFrame]) -> None:
+def time_realisation(year: pd.DataFrame, nodes: dict[str, pd.DataFrame]) -> None:
+    """Time a realisation against the fit that it comes from."""
     fit = partial(long_term, year, nodes)
-    ratio("A realisation / the `auto` fit", seconds(fit().realisation, 3), seconds(fit, 3), 1)
+    print_ratio("A realisation / the `auto` fit", seconds(fit().realisation, 3), seconds(fit, 3))
 
 
 def main() -> None:
+    """Print a Markdown row for each measurement."""
     with demo_folder() as folder:
         year, nodes = one_year_and_twenty(folder)
-        methods(folder, year, nodes)
-        reading(folder)
-        farm_power(nodes["ne"])
-        reduction(nodes["ne"])
-        terrain()
-        realisation(year, nodes)
+        time_methods(folder, year, nodes)
+        time_reading(folder)
+        time_farm_power(nodes["ne"])
+        time_reduction(nodes["ne"])
+        time_terrain()
+        time_realisation(year, nodes)
 
 
 if __name__ == "__main__":

@@ -1,6 +1,6 @@
-# The 250 MW offshore farm of Mifsud et al. (2019), in the demo's wind: 5 diameters apart in rows
-# that are 8 apart and face north-west. The split into 5 rows of 10 is this example's own.
-# Run `longwind demo` in the folder above first.
+# The 250 MW offshore farm of Mifsud et al. (2019), placed in the demo's wind. The rows face north-west and are
+# 8 rotor diameters apart, with 5 diameters between turbines. The split into 5 rows of 10 is not from the paper.
+# Run `longwind demo` in the repository's root folder first.
 name: fifty-turbines
 target:
   path: ../demo/mast.csv

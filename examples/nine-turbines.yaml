@@ -1,5 +1,5 @@
-# The nine GE 1.5XLE of Zhang et al. (2014), with their wake model, in the demo's wind.
-# The spacing is this example's own. Run `longwind demo` in the folder above first.
+# The nine GE 1.5XLE turbines of Zhang et al. (2014), with that paper's wake model, placed in the demo's wind.
+# The spacing is not from the paper. Run `longwind demo` in the repository's root folder first.
 name: nine-turbines
 target:
   path: ../demo/mast.csv

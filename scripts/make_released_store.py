@@ -37,21 +37,23 @@ TEXTS = {
 REFERENCE_DAYS, CAMPAIGN_DAYS = 150, 60
 
 
-def winds() -> dict[str, pd.DataFrame]:
+def synthetic_records() -> dict[str, pd.DataFrame]:
+    """Return correlated hourly wind records for the mast, the reference and the LiDAR."""
     rng, index = np.random.default_rng(0), pd.date_range("2020", periods=24 * REFERENCE_DAYS, freq="h", name="time")
 
-    def weather(memory: float) -> np.ndarray:
-        return lfilter([np.sqrt(1 - memory**2)], [1, -memory], rng.standard_normal((2, len(index))))
+    def red_noise(autocorrelation: float) -> np.ndarray:
+        return lfilter([np.sqrt(1 - autocorrelation**2)], [1, -autocorrelation], rng.standard_normal((2, len(index))))
 
-    shared, tables = weather(0.96) - 0.5, {}
+    shared, tables = red_noise(0.96) - 0.5, {}
     for name, height, scale in (("mast", 80, 5.2), ("near", 50, 4.2), ("lidar", 80, 5.4)):
-        east, north = shared + 0.25 * weather(0.8)
+        east, north = shared + 0.25 * red_noise(0.8)
         speed, direction = (scale * np.hypot(east, north)).round(1), np.degrees(np.arctan2(east, north)).round() % 360
         tables[name] = pd.DataFrame({f"speed_{height}m": speed, f"direction_{height}m": direction.astype(int)}, index)
     return tables
 
 
 def write_hill(path: Path) -> None:
+    """Write a Gaussian hill as an ESRI ASCII grid, in metres from the mast."""
     axis = np.arange(-2400, 2401, 200)
     ground_m = 40 + 40 * np.exp(-((axis - 500) ** 2 + (axis[::-1, None] - 300) ** 2) / 600**2)
     header = f"ncols {len(axis)}\nnrows {len(axis)}\nxllcenter {axis[0]}\nyllcenter {axis[0]}\ncellsize 200"
@@ -59,6 +61,8 @@ def write_hill(path: Path) -> None:
 
 
 def main(folder: Path) -> None:
+    """Write the site into a new folder, and publish three assessments, a study and scenarios."""
+
     def write_days(name: str, days: int) -> None:
         tables[name].iloc[: 24 * days].to_csv(folder / f"{name}.csv", date_format="%Y-%m-%d %H:%M")
 
@@ -67,7 +71,7 @@ def main(folder: Path) -> None:
         subprocess.run([sys.executable, "-m", "flows.cli", *arguments], check=True)
 
     folder.mkdir(parents=True)
-    tables = winds()
+    tables = synthetic_records()
     for name, text in TEXTS.items():
         (folder / name).write_text(text)
     write_hill(folder / "hill.asc")

@@ -1,4 +1,4 @@
-"""brightwind's side of the benchmarks, run by its own Python: `brightwind_peer.py TASK FOLDER`. Prints JSON."""
+"""Run a brightwind task in brightwind's own environment, and print JSON: `brightwind_peer.py TASK FOLDER`."""
 
 import contextlib
 import json
@@ -27,6 +27,7 @@ def _speedsort(target: pd.DataFrame, reference: pd.DataFrame) -> Any:
 
 
 def speedsort(folder: Path) -> dict[str, Any]:
+    """Time a SpeedSort fit and its long-term synthesis."""
     pair = _pair(folder)
     began = time.perf_counter()
     _speedsort(*pair).synthesize()
@@ -34,6 +35,7 @@ def speedsort(folder: Path) -> dict[str, Any]:
 
 
 def load(folder: Path) -> dict[str, Any]:
+    """Time the reading of the demo mast, as the best of five runs."""
     times = []
     for _ in range(5):
         began = time.perf_counter()
@@ -43,6 +45,7 @@ def load(folder: Path) -> dict[str, Any]:
 
 
 def demo(folder: Path) -> dict[str, Any]:
+    """Return the demo mast's long-term mean in m/s, by SpeedSort against each MERRA-2 node."""
     mast = bw.apply_cleaning(bw.load_csv(str(folder / "mast.csv")), str(folder / "cleaning_log.csv"))
     means = {}
     for path in sorted(folder.glob("merra2_*.csv")):
@@ -52,7 +55,7 @@ def demo(folder: Path) -> dict[str, Any]:
 
 
 def predictions(folder: Path) -> dict[str, Any]:
-    """Each shared method's prediction from the whole reference, into `brightwind.parquet`."""
+    """Write each shared method's prediction over the whole reference to `brightwind.parquet`."""
     target, reference = _pair(folder)
     other = pd.read_parquet(folder / "other.parquet").tz_convert(None).speed.rename("other")
     x, y = reference.speed, target.site_speed
@@ -77,5 +80,5 @@ def predictions(folder: Path) -> dict[str, Any]:
 
 if __name__ == "__main__":
     with contextlib.redirect_stdout(sys.stderr):
-        result = {each.__name__: each for each in (speedsort, load, demo, predictions)}[sys.argv[1]](Path(sys.argv[2]))
+        result = {task.__name__: task for task in (speedsort, load, demo, predictions)}[sys.argv[1]](Path(sys.argv[2]))
     print(json.dumps(result))

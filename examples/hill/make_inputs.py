@@ -1,7 +1,7 @@
-"""Make this example's SYNTHETIC hill and LiDAR. Only the demo mast's wind behind them is real.
+"""Generate this example's SYNTHETIC hill and LiDAR. Only the demo mast's wind behind them is real.
 
-The LiDAR is that mast's wind, carried by Longwind's own flow model, made 2% faster, and given noise. So the example
-shows the steps, and proves nothing about the model. Run `longwind demo` first.
+The LiDAR record is the mast's wind, extrapolated with Longwind's own flow model, made 2% faster, and given noise. So
+the example shows the steps, but proves nothing about the model. Run `longwind demo` first.
 """
 
 from pathlib import Path
@@ -29,9 +29,9 @@ levels = mast[["Spd40mN", "Spd60mN", "Spd80mN"]].resample("h").mean().set_axis([
 hill, noise = xr.DataArray(ground, {"y": axis, "x": axis}), np.random.default_rng(0)
 lidar = {"direction_80m": direction.round()}
 for height_m in HEIGHTS_M:
-    both = pd.DataFrame({"x_m": [0, LIDAR_XY_M[0]], "y_m": [0, LIDAR_XY_M[1]], "height_m": height_m})
-    ratios = [np.divide(*longwind.speed_up(hill, both, degrees)[::-1]) for degrees in range(0, 360, 10)]
-    carried = longwind.to_height(levels, height_m).speed * np.interp(direction, range(0, 360, 10), ratios, period=360)
-    lidar[f"speed_{height_m}m"] = (1.02 * carried * noise.normal(1, 0.02, len(carried))).round(2)
+    places = pd.DataFrame({"x_m": [0, LIDAR_XY_M[0]], "y_m": [0, LIDAR_XY_M[1]], "height_m": height_m})
+    ratios = [np.divide(*longwind.speed_up(hill, places, degrees)[::-1]) for degrees in range(0, 360, 10)]
+    speed_ms = longwind.to_height(levels, height_m).speed * np.interp(direction, range(0, 360, 10), ratios, period=360)
+    lidar[f"speed_{height_m}m"] = (1.02 * speed_ms * noise.normal(1, 0.02, len(speed_ms))).round(2)
     lidar[f"availability_{height_m}m"] = 100
 pd.DataFrame(lidar).tz_convert(None).rename_axis("time (UTC)").to_csv(HERE / "synthetic_lidar.csv")

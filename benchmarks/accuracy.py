@@ -1,5 +1,6 @@
 """Score `auto` on the backtest, by group and cross-validated: `python -m benchmarks.accuracy BACKTEST`."""
 
+from importlib import import_module
 from itertools import product
 from statistics import NormalDist
 from typing import Any
@@ -12,7 +13,6 @@ from matplotlib.figure import Figure
 from benchmarks.common import ROOT, backtest, print_table
 from longwind.mcp.alignment.problem import prepare
 from longwind.mcp.ensemble import auto
-from longwind.mcp.ensemble.auto import shrinkage
 from longwind.mcp.fitting.sectorwise import fit_sector, plan
 from longwind.mcp.pipeline import conclude
 from longwind.mcp.settings import Settings
@@ -42,6 +42,7 @@ def plot_calibration(campaigns: dict[int, pd.DataFrame]) -> None:
 
 def score_every_choice(score: Any) -> pd.DataFrame:
     """Score every 12-month case with each pair of constants in `CHOICES`."""
+    shrinkage = import_module("longwind.mcp.ensemble.auto.shrinkage")  # a plain import could give its function
     rows = []
     for case in score.cases(score.DATA, 12):
         problem = prepare(case.campaign, case.references, Settings())

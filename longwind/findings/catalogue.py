@@ -1,4 +1,7 @@
-"""Every kind of finding. docs/quality.md shows this table, with the smallest fault that each check finds."""
+"""The catalogue of findings: for each code, what is detected, what is done about it, and what the user can do.
+
+docs/quality.md repeats each rule and action, and a test checks that the two agree.
+"""
 
 from dataclasses import dataclass
 from typing import Literal
@@ -8,275 +11,508 @@ Severity = Literal["serious", "warning", "note"]  # a note is in the report, but
 
 @dataclass(frozen=True)
 class Kind:
+    """One kind of finding, with the defaults for every finding that has its code.
+
+    Attributes:
+        rule: What the check detects, in whole sentences.
+        action: What Longwind does about it.
+        remedy: What the user can do about it.
+        severity: The severity of a finding that states none of its own.
+        optional_correction: Whether the site file can switch the correction off with `correct: false`.
+    """
+
     rule: str
     action: str
-    cure: str
+    remedy: str
     severity: Severity = "warning"
-    optional_mend: bool = False  # the site file can switch its mend off
+    optional_correction: bool = False
 
 
-NAMED = "Named; nothing was changed."
-DOUBTED = "Named, and the uncertainty is wider."
-
-
-def _mend(rule: str, action: str, cure: str) -> Kind:
-    return Kind(rule, action, cure, optional_mend=True)
-
+NOT_CORRECTED = "Nothing is corrected."
+UNCERTAINTY_INCREASED = "Nothing is corrected, but the uncertainty is increased."
 
 _SOURCES = {
-    "source-note": Kind("A reader or a service had to choose or skip something", "As stated.", "Check the source."),
-    "source-stale": Kind("The newest data is older than `stale_after_days`", NAMED, "Restore the data feed."),
-    "contract-warning": Kind("An expectation of warning severity fails", NAMED, "Check the data, or its threshold."),
+    "source-note": Kind(
+        "A file reader or a data service had to make an assumption or skip some data.",
+        "The message says what was done.",
+        "Check the source against the message.",
+    ),
+    "source-stale": Kind(
+        "The newest data of a source is more than `stale_after_days` old.",
+        "The data is used as it is.",
+        "Restore the data feed.",
+    ),
+    "contract-warning": Kind(
+        "An expectation that only warns has failed, in a built-in contract or in one of the site's own Great "
+        "Expectations suites.",
+        "The run continues, and the data is not changed.",
+        "Check the data. If it is right, adjust the expectation's threshold in the site file or in your suite.",
+    ),
     "suites-not-run": Kind(
-        "`longwind.assess` does not run the site's own Great Expectations suites",
+        "`longwind.assess` does not run the site's own Great Expectations suites.",
         "The site is assessed without them.",
         "Run the site with `longwind run`.",
     ),
-    "log-outside": Kind("Entries of the cleaning log lie outside the campaign", NAMED, "Check the log's dates."),
-    "position-unknown": Kind("A bare DataFrame has no position", "0, 0 stands in.", "Give the position.", "note"),
-    "review-unused": Kind("An entry under `accept` matches nothing", NAMED, "Remove it, or mend its channel.", "note"),
+    "log-outside": Kind(
+        "The cleaning log has entries that lie wholly outside the campaign.",
+        "Those entries have no effect.",
+        "Check the dates in the cleaning log.",
+    ),
+    "position-unknown": Kind(
+        "The target was given as a DataFrame without a position.",
+        "Latitude 0 and longitude 0 are used as a placeholder.",
+        "Give the target's `latitude` and `longitude`.",
+        severity="note",
+    ),
+    "review-unused": Kind(
+        "An entry under `accept` in the site file matches no finding.",
+        "The entry has no effect.",
+        "Remove the entry, or correct its `channel`.",
+        severity="note",
+    ),
 }
 _SENSORS = {
-    "sensor-faulty": Kind("Over 5% of a sensor in use is flagged", "Left out or filled.", "Repair the sensor."),
-    "impossible-values": Kind("Values are out of range, or lone spikes", "Left out.", "Check the missing-value codes."),
-    "cup-departs": _mend(
-        "3% from its twin for a week; or 3.5% and the seasons' share from the other levels' profile for a fortnight",
-        "Left out, and filled from its neighbours.",
-        "Check the cup, and list the period in the cleaning log.",
+    "sensor-faulty": Kind(
+        "More than 5% of the rows of a sensor in use are flagged as faulty.",
+        "The flagged values are excluded, and filled from other sensors where possible.",
+        "Repair or replace the sensor.",
+    ),
+    "impossible-values": Kind(
+        "A sensor in use has values that are physically impossible, or isolated spikes.",
+        "Those values are excluded.",
+        "Check which codes the logger writes for missing values.",
+    ),
+    "cup-departs": Kind(
+        "An anemometer differs by 3% from the one paired with it for about a week. Or a level differs from the "
+        "profile of the other levels for about a fortnight, by 3.5% plus an allowance for seasonal shear.",
+        "The period is excluded, and filled from the neighbouring anemometers.",
+        "Inspect the anemometer, and list the period in the cleaning log.",
+        optional_correction=True,
     ),
     "profile-kink": Kind(
-        "The exponent changes by 0.25, and 6% of speed, from one layer to the next",
-        DOUBTED,
-        "Check each cup's calibration and height.",
+        "The shear exponent of the mean profile changes by 0.25 or more from one pair of levels to the next, and "
+        "the kink amounts to at least 6% of the speed.",
+        UNCERTAINTY_INCREASED,
+        "Check the calibration and the height of each anemometer.",
     ),
-    "vane-departs": _mend(
-        "10° and the veer's share from another vane for a week, and a third agrees",
-        "Turned back.",
+    "vane-departs": Kind(
+        "A vane differs from its neighbour for about a week, by 10° plus an allowance for veer, and a third vane or "
+        "the reference confirms which of the two has moved.",
+        "The offset is removed from the directions of that period.",
         "Check the vane's mounting.",
+        optional_correction=True,
     ),
     "level-continued": Kind(
-        "Over 5% of the level in use is missing", "Continued from the other levels.", "Repair its cups."
+        "More than 5% of the speeds at the level in use are missing, at times when other levels have data.",
+        "The gaps are filled from the other levels, and the uncertainty is increased.",
+        "Repair the anemometers at that level.",
     ),
     "level-unused": Kind(
-        "A level has no height, or is nearer the hub but has under 30 days",
-        "Not used.",
-        "Give its height, or measure on.",
+        "A level has no known height, or it is nearer to the hub than the level in use but has too little data. A "
+        "level needs half as much data as the most complete one, or 30 days if its gaps can be filled.",
+        "The level is not used.",
+        "Give the channel's `height_m`, or keep measuring.",
     ),
-    "not-a-speed": _mend(
-        "Under 35% of its neighbour; or always 15% above or below its twin, and noisier",
-        "Left out.",
-        "List the cups under `channels`.",
+    "not-a-speed": Kind(
+        "A speed channel behaves like a standard deviation, a minimum or a gust. It reads under 35% of a "
+        "neighbouring anemometer, or it stays about 15% or more above or below one at the same height, by a ratio "
+        "that varies from row to row.",
+        "The channel is excluded.",
+        "List the mean speed channels under `channels`.",
+        optional_correction=True,
     ),
-    "direction-scale": _mend(
-        "It stays within 0 to 37, or turns the other way, and agrees with a second vane on another scale",
-        "Converted to degrees.",
-        "Export it in degrees.",
+    "direction-scale": Kind(
+        "A direction channel is not in degrees clockwise from north. Its values stay between 0 and 37, as radians, "
+        "tens of degrees and sector numbers do, or they run anticlockwise against another vane or the reference.",
+        "The values are converted to degrees, or excluded if their scale cannot be determined.",
+        "Export the direction in degrees.",
+        optional_correction=True,
     ),
-    "outage": _mend(
-        "Every cup reads zero or its offset while the reference, the rows around or the barometer show that it "
-        "is no calm",
-        "Left out.",
+    "outage": Kind(
+        "Every anemometer reads zero or its calibration offset, while the reference, the adjacent rows or a zero "
+        "pressure or humidity show that this is no calm.",
+        "Those rows are excluded as a logger outage.",
         "Export outages as missing values.",
+        optional_correction=True,
     ),
-    "icing": _mend(
-        "Below 2 °C in humid air a sensor stops in wind, or in frost all read under 60% of the reference for 8 "
-        "hours, four times",
-        "Left out, until the thaw or for 18 hours.",
-        "Heat a cup, and keep a cleaning log.",
+    "icing": Kind(
+        "In humid air below 2 °C, an anemometer or a vane stops although there is wind. Or, on at least four "
+        "occasions in frost, all anemometers read under 60% of the speed expected from the reference for 8 hours.",
+        "The iced rows are excluded, as are those that follow until the thaw, for up to 18 hours.",
+        "Install a heated anemometer, and keep a cleaning log.",
+        optional_correction=True,
     ),
-    "slow-in-frost": _mend(
-        "Frosty days read 17% lower against the reference than mild ones",
-        "Named; from 24%, left out if frost is rare.",
-        "List iced periods in the cleaning log.",
+    "slow-in-frost": Kind(
+        "Relative to the reference, the anemometers read at least 17% lower on frosty days than on mild ones.",
+        "The uncertainty is increased. If the deficit reaches 24% and frost covers no more than a fifth of the "
+        "record, the frosty rows are also excluded.",
+        "List the iced periods in the cleaning log.",
+        optional_correction=True,
     ),
-    "tower-shadow": _mend(
-        "A cup without a twin dips over 30° by 5% against another level, or 6% against the reference (10% "
-        "without `boom_deg`, and then only named)",
-        "Scaled back up.",
-        "Add a second boom, and set `boom_deg`.",
+    "tower-shadow": Kind(
+        "An unpaired anemometer reads low over a sector of about 30°, by 5% against another level or by 6% against "
+        "the reference. Without `boom_deg`, a dip against the reference alone must reach 10%, and is reported but "
+        "not corrected.",
+        "The speeds in that sector are scaled up to remove the tower shadow.",
+        "Set `boom_deg` on the channel, and add an anemometer on a second boom.",
+        optional_correction=True,
     ),
     "speed-unit": Kind(
-        "Over 1.6 times the reference at the same height (1.35 above 11 m/s), or under 0.35. Refused above 13 "
-        "m/s with no unit stated",
-        DOUBTED,
-        "State the `unit` of each cup.",
-        "serious",
+        "The target's mean speed is more than 1.6 times the reference's at the same height (1.35 times if the mean "
+        "is above 11 m/s), or less than 0.35 times. The site is refused if the ratio is above 1.6, the mean is "
+        "above 13 m/s and no unit is stated.",
+        UNCERTAINTY_INCREASED,
+        "State the `unit` of each anemometer.",
+        severity="serious",
     ),
-    "no-direction": Kind("The target has no direction", "The references' stand in.", "Add a vane's channel."),
+    "no-direction": Kind(
+        "The target has no wind direction.",
+        "The references' directions are used instead.",
+        "Add a vane to the target's channels.",
+    ),
 }
 _WHOLE_MAST = {
     "target-step": Kind(
-        "A step of 5% and 3.3 sigma against most references, the seasons allowed for",
-        DOUBTED,
-        "Check the calibration and the logger's settings at that date.",
+        "The target's speed has a step change of at least 5% and 3.3 standard errors against most references, after "
+        "allowing for the seasons.",
+        UNCERTAINTY_INCREASED,
+        "Check the anemometers' calibration and the logger's settings at that date.",
     ),
-    "target-vane-turn": _mend(
-        "12° against most references for three weeks", "Turned back.", "Check the vanes' mounting at that date."
+    "target-vane-turn": Kind(
+        "The target's direction is offset by 12° or more against most references, for a part of the campaign that "
+        "lasts at least three weeks.",
+        "The offset is removed from the directions of that period.",
+        "Check whether the vanes were moved at that date.",
+        optional_correction=True,
     ),
-    "target-clock": _mend(
-        "Most references agree on a lag of 3 hours or more",
-        "The references are shifted to match.",
+    "target-clock": Kind(
+        "Most references, and at least two, agree that the target's clock is off by 3 hours or more.",
+        "The references are shifted to match the target.",
         "Set `target.timezone`.",
+        optional_correction=True,
     ),
-    "target-clock-jump": _mend(
-        "The lag changes by 3 hours or more at some date", "Shifted for the fits.", "List it under `clock_changes`."
+    "target-clock-jump": Kind(
+        "The time lag between the target and the references changes by 3 hours or more during the campaign.",
+        "The affected period is shifted before the models are fitted.",
+        "List the change under `target.clock_changes`.",
+        optional_correction=True,
     ),
     "clock-against-sun": Kind(
-        "The temperature peaks about 3 hours from the reference's", NAMED, "Set `timezone` for both."
+        "The target's daily temperature cycle is about 3 hours or more ahead of the reference's, or behind it.",
+        NOT_CORRECTED,
+        "Check the `timezone` of both the target and the reference.",
     ),
-    "strange-weeks": _mend(
-        "Three weeks with r under 0.2 against a reference whose usual r is over 0.75",
-        "Left out.",
+    "strange-weeks": Kind(
+        "For three weeks the target's speed has a correlation below 0.2 with a reference whose usual correlation is "
+        "at least 0.75. The data may be a copy of another period, or come from another mast.",
+        "Those weeks are excluded.",
         "Check which files cover those dates.",
+        optional_correction=True,
     ),
     "target-gaps": Kind(
-        "The wind beside 15 gaps or more is 0.7 sigma from the mean", DOUBTED, "Recover the missing rows."
+        "The target's gaps depend on the wind. Next to 15 or more short gaps, the speed is on average at least 0.7 "
+        "standard deviations from the campaign's mean.",
+        UNCERTAINTY_INCREASED,
+        "Recover the missing rows from the logger.",
     ),
     "target-hours": Kind(
-        "Four hours of the day on end have under half the data", DOUBTED, "Check the logger's power supply."
+        "The target's gaps depend on the time of day. At least four consecutive hours of the day have under half as "
+        "much data as the best covered hour.",
+        UNCERTAINTY_INCREASED,
+        "Check the logger's power supply.",
     ),
 }
 _AIR = {
-    "weather-unit": _mend(
-        "The references or the standard atmosphere show Fahrenheit, tenths or mmHg",
-        "Converted.",
+    "weather-unit": Kind(
+        "Comparison with the reference or the standard atmosphere shows that a temperature is in Fahrenheit or in "
+        "tenths of a degree, or that a pressure is in mmHg.",
+        "The values are converted to °C or hPa.",
         "State the channel's `unit`.",
+        optional_correction=True,
     ),
-    "weather-dead": _mend(
-        "It stays within about 0.5 K or hPa for three days, or is 25 K from the reference",
-        "Left out.",
-        "Repair the sensor.",
+    "weather-dead": Kind(
+        "A thermometer or a barometer stays within about 0.5 K or 0.5 hPa for three days, or a thermometer is more "
+        "than 25 K from the reference's on a day's average.",
+        "Those days are excluded.",
+        "Repair or replace the sensor.",
+        optional_correction=True,
     ),
-    "weather-drift": _mend(
-        "Its difference from the reference changes by 15 K or hPa",
-        "Left out if 70% of the days agree; else the uncertainty is wider.",
+    "weather-drift": Kind(
+        "The difference between the site's thermometer or barometer and the reference's changes by 15 K or 15 hPa "
+        "during the campaign.",
+        "If at least 70% of the days agree with each other, the remaining days are excluded. Otherwise nothing is "
+        "corrected, and the uncertainty is increased.",
         "List the faulty period in the cleaning log.",
+        optional_correction=True,
     ),
-    "sea-level-pressure": _mend(
-        "995 to 1030 hPa above 200 m, and 20 hPa too high",
-        "Brought to the site's elevation.",
-        "Export station pressure.",
+    "sea-level-pressure": Kind(
+        "At an elevation of 200 m or more, the pressure is typically between 995 and 1030 hPa and over 20 hPa too "
+        "high, so it appears to have been reduced to sea level.",
+        "The pressure is converted back to the site's elevation.",
+        "Export the station pressure rather than the sea-level pressure.",
+        optional_correction=True,
     ),
     "pressure-doubtful": Kind(
-        "4% from the elevation's pressure, or possibly mmHg",
-        DOUBTED,
-        "Check the barometer, its `unit` and `elevation_m`.",
+        "The pressure is more than 4% from the standard atmosphere's at the site's elevation. Or the elevation is "
+        "unknown, and the values could be in either hPa or mmHg.",
+        UNCERTAINTY_INCREASED,
+        "Check the barometer, its `unit` and `target.elevation_m`.",
     ),
     "temperature-assumed": Kind(
-        "A barometer, but no thermometer anywhere",
-        "The standard atmosphere's is used.",
-        "Add a reference with a temperature.",
+        "The site has a barometer, but neither the site nor any reference has a temperature.",
+        "The temperature of the standard atmosphere is used, and the uncertainty is increased.",
+        "Add a reference that has a temperature.",
     ),
     "density-assumed": Kind(
-        "No barometer and no elevation",
-        "The reference's ground is assumed, or else sea level.",
+        "The site has neither a barometer nor a stated elevation.",
+        "The reference's elevation is assumed, or sea level if that is unknown too, and the uncertainty is increased.",
         "Set `target.elevation_m`.",
     ),
 }
 _HEIGHT = {
-    "shear-assumed": Kind("One level, and a hub over 2% from it", "1/7 is assumed.", "Set `shear.exponent`."),
-    "shear-unusual": Kind("An exponent outside -0.05 to 0.5", NAMED, "Check the sensors' heights."),
-    "shear-test": Kind("The hidden top level is missed by over 3 sigma", DOUBTED, "Check the cups and their heights."),
-    "terrain-note": Kind("The terrain leaves something to be assumed", "As stated.", "State it under `terrain`."),
-    "terrain-holes": Kind("The elevation model has holes", "Filled from their edges.", "Fill those that are land."),
-    "terrain-edge": Kind("The elevation model ends within 1.5 km", DOUBTED, "Use a larger model."),
+    "shear-assumed": Kind(
+        "The measured levels are too few or too close together to give the shear, and the hub is more than 2% above "
+        "or below the level in use.",
+        "A shear exponent of 1/7 is assumed.",
+        "Set `shear.exponent` if you have a better estimate.",
+    ),
+    "shear-unusual": Kind(
+        "The measured shear exponent is below -0.05, or it is above 0.5 and the hub is not at a measured height.",
+        "The measured shear is used. If a lower level reads faster than the top one, the uncertainty is increased.",
+        "Check the heights of the anemometers.",
+    ),
+    "shear-test": Kind(
+        "The hub is more than 10% above the level in use, and predicting the top level from those below it gives an "
+        "error of more than 3 standard uncertainties.",
+        "Nothing is corrected. With the `auto` law, the uncertainty is increased.",
+        "Check the calibration and the height of each anemometer.",
+    ),
+    "terrain-note": Kind(
+        "Something about the terrain had to be assumed, such as its unit or its roughness.",
+        "The message says what was assumed.",
+        "State it under `terrain` in the site file.",
+    ),
+    "terrain-holes": Kind(
+        "The elevation model has cells without a value around the site.",
+        "The holes are filled from their edges, which is right for water.",
+        "Fill in any holes that are on land.",
+    ),
+    "terrain-edge": Kind(
+        "The elevation model ends within 1.5 km of a turbine or an instrument.",
+        UNCERTAINTY_INCREASED,
+        "Use an elevation model that covers a larger area.",
+    ),
     "terrain-elevation": Kind(
-        "The model and the mast disagree on the elevation", NAMED, "Check crs, unit and position."
+        "At the mast, the elevation model is more than 40 m from the stated elevation or, if none is stated, more "
+        "than 200 m from the one that the barometer implies.",
+        NOT_CORRECTED,
+        "Check the model's `crs` and `unit`, and the mast's position.",
     ),
-    "terrain-rugged": Kind("Ruggedness is over 10%, or differs by 5 points", DOUBTED, "Import a CFD result."),
+    "terrain-rugged": Kind(
+        "The ruggedness index (RIX) is above 10% at a turbine or an instrument, or differs by more than 5 points "
+        "between a turbine and the instruments.",
+        "The flow model is still used, and the spatial uncertainty is increased.",
+        "Import speed-ups from a CFD model.",
+    ),
     "instrument-clock": Kind(
-        "A tied instrument fits the target best when shifted", "It is shifted.", "Check its timezone."
+        "A further mast or LiDAR correlates best with the target when it is shifted in time.",
+        "The instrument's record is shifted to match the target.",
+        "Check the instrument's `timezone`.",
     ),
-    "cross-prediction": Kind("An instrument is missed by over 2.5 sigma", DOUBTED, "Check it, and the terrain."),
-    "hub-far-above": Kind("A hub over 1.5 times the measured height", NAMED, "Measure higher."),
+    "cross-prediction": Kind(
+        "Predicting an instrument's mean speed from the other instruments gives an error of more than 2.5 standard "
+        "uncertainties.",
+        "The spatial uncertainty is increased.",
+        "Check the instrument and the terrain data.",
+    ),
+    "hub-far-above": Kind(
+        "The hub is more than 1.5 times as high as the level in use.",
+        "The speed is still extrapolated to the hub.",
+        "Measure closer to hub height, for example with a LiDAR.",
+    ),
 }
 _REFERENCES = {
     "reference-dropped": Kind(
-        "It is unreadable, fails a contract, has r under 0.2 or 0.3 of the best, or duplicates another",
-        "Dropped.",
-        "Mend or remove the reference.",
+        "A reference cannot be read, fails a contract, duplicates another, or has a correlation with the target "
+        "below 0.2 or below 0.3 times the best reference's.",
+        "The reference is not used.",
+        "Correct the reference's data, or remove it from the site file.",
     ),
     "reference-stuck": Kind(
-        "72 hours of one speed, or 12 of zeros that begin and end in wind",
-        "Left out.",
-        "Check the station.",
-        optional_mend=True,
+        "A reference repeats one speed for 72 hours, or drops abruptly to zero for at least 12 hours.",
+        "Those hours are excluded.",
+        "Check the station's record.",
+        optional_correction=True,
     ),
     "reference-clock": Kind(
-        "The lag of best correlation is over 3 hours", "Shifted.", "Set its `timezone`.", optional_mend=True
+        "A reference correlates best with the target when it is shifted by more than 3 hours.",
+        "The reference is shifted to match the target.",
+        "Set the reference's `timezone`.",
+        optional_correction=True,
     ),
     "daylight-saving": Kind(
-        "The lag differs by an hour between the seasons of the European, North American or Australian rule",
-        "Shifted by season.",
-        "Name the zone, such as Europe/Oslo.",
-        optional_mend=True,
+        "The time lag between a reference and the target changes by an hour with European, North American or "
+        "Australian daylight saving time.",
+        "The reference is shifted by each season's own lag.",
+        "Give the time zone by name, such as Europe/Oslo.",
+        optional_correction=True,
     ),
     "reference-vane": Kind(
-        "A steady turn of over 20° against the target, or a step of 15° against two other references",
-        "Turned back.",
+        "A reference's direction has a steady offset of 20° or more against the target, or a step change of 15° or "
+        "more against at least two other references.",
+        "The offset is removed from the reference's directions.",
         "Check the station's vane.",
-        optional_mend=True,
+        optional_correction=True,
     ),
-    "target-vane": Kind("Every reference is turned alike against the target", NAMED, "Set the vane's `offset_deg`."),
+    "target-vane": Kind(
+        "Every reference has about the same direction offset, of 20° or more, against the target.",
+        "The target's directions are not corrected.",
+        "If the vane is misaligned, set `offset_deg` on its channel.",
+    ),
     "reference-step": Kind(
-        "A step of over 7% against the others, or against its own past where none can judge",
-        "Only the campaign's side counts.",
-        "Add an independent reference, or set `start`.",
-        optional_mend=True,
+        "A reference's speed has a step change of more than 7% against the other references, or against its own "
+        "past where they cannot show one.",
+        "Only the record on the campaign's side of the step is used. If the step falls in the middle of the "
+        "campaign, the reference is given less weight instead.",
+        "Add an independent reference, or set this one's `start` to a date after the step.",
+        optional_correction=True,
     ),
     "reference-trend": Kind(
-        "A trend of over 9% along the record, against the others",
-        "Given a tenth of the weight.",
-        "Add an independent reference, or set `start`.",
-        optional_mend=True,
+        "Against the other references, a reference's speed drifts by more than 9% from the start of its record to "
+        "the end.",
+        "The reference is given a tenth of its weight.",
+        "Add an independent reference, or shorten this one with `start`.",
+        optional_correction=True,
     ),
     "reference-own-trend": Kind(
-        "A trend of over 8% along its own record, which no other contradicts",
-        DOUBTED,
-        "Add an independent reference, or set `start`.",
+        "A reference's speed drifts by more than 8% from the start of its record to the end, and no other reference "
+        "contradicts the trend.",
+        UNCERTAINTY_INCREASED,
+        "Add an independent reference, or shorten this one with `start`.",
     ),
-    "reference-hours": _mend(
-        "A tenth of its hours are missing by the time of day", "Interpolated.", "Add an hourly reference."
+    "reference-hours": Kind(
+        "A reference lacks at least a tenth of its hours because it does not report at certain times of day.",
+        "The missing hours are interpolated.",
+        "Add a reference that reports every hour.",
+        optional_correction=True,
     ),
-    "references-diverge": Kind("Two references drift apart, and either may be wrong", NAMED, "Add a third reference."),
-    "weak-correlation": Kind("The best hourly r is under 0.6", NAMED, "Add a closer or higher reference."),
-    "short-overlap": Kind("Under nine months of concurrent data", "The uncertainty is wider.", "Measure for longer."),
-    "short-long-term": Kind("Under ten years, or a calendar month missing", NAMED, "Add a longer reference."),
+    "references-diverge": Kind(
+        "The only two references drift apart, and the data does not show which is at fault.",
+        NOT_CORRECTED,
+        "Add a third reference.",
+    ),
+    "weak-correlation": Kind(
+        "Even the best reference has an hourly correlation below 0.6 with the target.",
+        "The references are still used.",
+        "Add a reference that is closer to the site or higher above the ground.",
+    ),
+    "short-overlap": Kind(
+        "The target and the references have less than nine months of concurrent data.",
+        "The long-term correction is still made, with a larger uncertainty.",
+        "Measure for longer, ideally for a whole year.",
+    ),
+    "short-long-term": Kind(
+        "The references cover less than ten years, or never cover some calendar month.",
+        "The period that they cover is used as the long term.",
+        "Add a reference with a longer record.",
+    ),
     "sector-fallback": Kind(
-        "A sector has under 50 hours", "The fit over all directions is used.", "Use fewer sectors."
+        "A direction sector has fewer than 50 concurrent hours.",
+        "The fit over all directions is used in that sector.",
+        "Use fewer `sectors`.",
     ),
-    "elevations-missing": Kind("Distance weights lack an elevation", "Distances alone count.", "Set `elevation_m`."),
+    "elevations-missing": Kind(
+        "The references are weighted by distance, but the target or a reference has no elevation.",
+        "The weights use the horizontal distances alone.",
+        "Set `elevation_m` for the target and for each reference.",
+    ),
 }
 _ENERGY = {
-    "curve-density": _mend(
-        "A curve is stated at another density, or at several",
-        "The one nearest the site's is taken, and normalised.",
-        "None, if the file is right.",
+    "curve-density": Kind(
+        "A power curve is stated at an air density other than the standard one, or at several densities.",
+        "The curve nearest to the site's density is used, and is adjusted from its stated density.",
+        "Nothing is needed if the density in the file is right.",
+        optional_correction=True,
     ),
-    "curve-ends-early": _mend(
-        "A curve ends at full power below 20 m/s", "Held up to 25 m/s.", "Set `farm.cut_out_ms`."
+    "curve-ends-early": Kind(
+        "A power curve ends below 20 m/s while still producing power, and no cut-out speed is stated.",
+        "The curve's last power is held up to 25 m/s.",
+        "Set `farm.cut_out_ms`.",
+        optional_correction=True,
     ),
     "curve-note": Kind(
-        "A turbine's file leaves its columns, unit or rotor to be inferred", "As stated.", "State it in the file."
+        "The columns, a unit or the rotor diameter of a turbine file had to be inferred.",
+        "The message says what was inferred.",
+        "State it in the turbine file.",
     ),
     "turbine-mode": Kind(
-        "A turbine has several modes, and none was chosen",
-        "The one with most energy is used.",
+        "A turbine has several operating modes, and the site file chooses none.",
+        "The mode that yields the most energy is used.",
         "Set `farm.turbine_mode`.",
     ),
-    "layout-note": Kind("A layout leaves something to be inferred or unused", "As stated.", "Check its columns."),
-    "turbines-crowded": Kind("Two turbines stand under two diameters apart", NAMED, "Check the layout."),
-    "thrust-generic": Kind("A curve has no thrust", "A generic one is used.", "Add a thrust column.", "note"),
-    "turbulence-assumed": Kind("No turbulence was measured", "Wakes assume 10%.", "Set `turbulence_pct`.", "note"),
-    "far-from-mast": Kind("Turbines stand over 2 km from the mast", NAMED, "Add `terrain`."),
-    "curve-derived": Kind("The curve is derived from ratings", "Its uncertainty is wider.", "Use the maker's curve."),
+    "layout-note": Kind(
+        "Part of a layout had to be inferred, or was not used.",
+        "The message says what was done.",
+        "Check the layout's columns.",
+    ),
+    "turbines-crowded": Kind(
+        "Two turbines are less than two rotor diameters apart, which is too close for the wake models.",
+        "The layout is used as it is.",
+        "Check the layout's coordinates and their unit.",
+    ),
+    "thrust-generic": Kind(
+        "A turbine has no thrust curve.",
+        "Its wakes are computed with a generic thrust curve.",
+        "Add a column of thrust coefficients to the turbine file.",
+        severity="note",
+    ),
+    "turbulence-assumed": Kind(
+        "The campaign has no measurement of turbulence.",
+        "Wakes are computed for an ambient turbulence intensity of 10%.",
+        "Set `farm.turbulence_pct`.",
+        severity="note",
+    ),
+    "far-from-mast": Kind(
+        "Turbines are more than 2 km from the nearest instrument, and the site has no flow model.",
+        "The wind at those turbines is not adjusted for terrain.",
+        "Add `terrain` to the site file.",
+    ),
+    "curve-derived": Kind(
+        "The power curve is derived from the turbine's ratings rather than supplied by its manufacturer.",
+        "The derived curve is used, with a larger uncertainty.",
+        "Use the manufacturer's power curve.",
+    ),
     "no-realisation": Kind(
-        "The campaign is too broken for a realisation", "The series stands in.", "Measure longer.", "note"
+        "The campaign has too few nearly complete three-day periods to build a realisation, which is a long-term "
+        "series with realistic hourly variability.",
+        "The smoother long-term series is used instead.",
+        "Measure for longer, or recover the missing rows.",
+        severity="note",
     ),
     "icing-unseen": Kind(
-        "An icing loss is asked for, and no ice was flagged", "That loss is zero.", "Use a flat loss."
+        "The site file asks for an icing loss based on the campaign, but no icing was flagged in it.",
+        "The icing loss is zero.",
+        "Enter icing as a fixed percentage loss instead.",
     ),
-    "no-farm": Kind("Scenarios of a site without a farm", "One built-in turbine stands in.", "Add a farm."),
-    "scenario-energy": Kind("The scenarios' energy is over 1% off", NAMED, "Use `--keep-energy`."),
+    "no-farm": Kind(
+        "Daily scenarios were requested for a site that has no farm.",
+        "The power is that of a single built-in turbine.",
+        "Add a `farm` to the site file.",
+    ),
+    "scenario-energy": Kind(
+        "The mean energy of the daily scenarios differs from the long-term mean by more than 1%.",
+        NOT_CORRECTED,
+        "Run the scenarios with `--keep-energy`.",
+    ),
 }
-KINDS = _SOURCES | _SENSORS | _WHOLE_MAST | _AIR | _HEIGHT | _REFERENCES | _ENERGY
+
+KINDS_BY_SUBJECT = {
+    "Data sources and the site file": _SOURCES,
+    "Anemometers and vanes": _SENSORS,
+    "The whole mast": _WHOLE_MAST,
+    "Temperature, pressure and air density": _AIR,
+    "Shear, terrain and further instruments": _HEIGHT,
+    "References and the long-term correction": _REFERENCES,
+    "Turbines, layout and energy": _ENERGY,
+}
+KINDS = {code: kind for kinds in KINDS_BY_SUBJECT.values() for code, kind in kinds.items()}

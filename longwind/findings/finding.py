@@ -1,4 +1,4 @@
-"""One finding."""
+"""A finding and its evidence, and the functions that summarise a list of findings."""
 
 import math
 from collections.abc import Iterable
@@ -12,9 +12,16 @@ SERIOUS_UNCERTAINTY_PCT = 4.0  # of energy, which moves about twice as much as s
 
 @dataclass(frozen=True)
 class Evidence:
-    """A few hundred points at most that show the fault: lines over dates, directions or hours."""
+    """The data of a small plot that shows a fault: lines over dates, directions or hours.
 
-    x: tuple[str, ...] | tuple[float, ...]  # text is a date
+    Attributes:
+        x: The horizontal coordinates, a few hundred at most. They are numbers, or dates as ISO text.
+        lines: The values of each line at those coordinates, by its label. None is a gap.
+        x_label: The label of the horizontal axis, with its unit.
+        y_label: The label of the vertical axis, with its unit.
+    """
+
+    x: tuple[str, ...] | tuple[float, ...]
     lines: dict[str, tuple[float | None, ...]]
     x_label: str
     y_label: str
@@ -30,15 +37,17 @@ class Finding:
         channel: The channel, reference, turbine or file that it concerns.
         start: The first UTC date that it concerns.
         end: The last UTC date that it concerns.
-        effect_pct: What the correction moved the mean speed by, or what the fault may be worth, in percent.
+        effect_pct: The change in the mean speed that the correction made, in percent. For a fault that was not
+            corrected, it is an estimate of the fault's effect.
         p50_effect_pct: The same for the P50, in percent.
         speed_doubt_pct: The name under which `speed_uncertainty_pct` is stored and published.
         energy_doubt_pct: The name under which `energy_uncertainty_pct` is stored and published.
         evidence: The points of a plot that shows the fault.
         accepted: The reviewer's reason, if the site file accepts the finding.
-        severity: "serious", "warning" or "note". By default the catalogue's.
-        action: What was done about it. By default the catalogue's.
-        cure: What the user can do about it. By default the catalogue's.
+        severity: "serious", "warning" or "note". By default it is the catalogue's. A warning becomes serious if it
+            adds more than 4% of uncertainty to the energy, or more than 2% to the speed.
+        action: What was done about it. By default it is the catalogue's.
+        cure: What the user can do about it, which `remedy` also returns. By default it is the catalogue's.
         speed_uncertainty_pct: The standard uncertainty that it adds to the mean speed, in percent.
         energy_uncertainty_pct: The standard uncertainty that it adds to the energy, in percent.
     """
@@ -98,21 +107,31 @@ class Finding:
             accepted=accepted,
             severity=severity,
             action=action or KINDS[code].action,
-            cure=cure or KINDS[code].cure,
+            cure=cure or KINDS[code].remedy,
         )
 
     @property
     def speed_uncertainty_pct(self) -> float:
-        """The standard uncertainty that the finding adds to the mean speed, in percent."""
+        """Return the standard uncertainty that the finding adds to the mean speed, in percent."""
         return self.speed_doubt_pct
 
     @property
     def energy_uncertainty_pct(self) -> float:
-        """The standard uncertainty that the finding adds to the energy, in percent."""
+        """Return the standard uncertainty that the finding adds to the energy, in percent."""
         return self.energy_doubt_pct
 
+    @property
+    def remedy(self) -> str:
+        """Return what the user can do about the finding. It is stored and published as `cure`."""
+        return self.cure
+
     def with_uncertainty(self, *, speed_pct: float | None = None, energy_pct: float | None = None) -> "Finding":
-        """Return a copy with another standard uncertainty of the mean speed or of the energy, in percent."""
+        """Return a copy of the finding with a different uncertainty.
+
+        Args:
+            speed_pct: The standard uncertainty of the mean speed, in percent. None keeps the present value.
+            energy_pct: The standard uncertainty of the energy, in percent. None keeps the present value.
+        """
         return replace(
             self,
             speed_doubt_pct=self.speed_doubt_pct if speed_pct is None else speed_pct,
@@ -121,32 +140,66 @@ class Finding:
 
     @classmethod
     def from_json(cls, fields: dict[str, Any]) -> "Finding":
-        shown = fields["evidence"]
-        lines = shown and {name: tuple(values) for name, values in shown["lines"].items()}
-        evidence = shown and Evidence(tuple(shown["x"]), lines, shown["x_label"], shown["y_label"])
+        """Rebuild a finding from its JSON form.
+
+        Args:
+            fields: One entry of `findings` in `summary.json`.
+
+        Returns:
+            A finding equal to the one that was written.
+        """
+        stored, evidence = fields["evidence"], None
+        if stored:
+            lines = {name: tuple(values) for name, values in stored["lines"].items()}
+            evidence = Evidence(tuple(stored["x"]), lines, stored["x_label"], stored["y_label"])
         return replace(cls(**fields), evidence=evidence)
 
     @property
     def is_alarm(self) -> bool:
+        """Return whether the finding raises an alarm, which it does unless it is a note or has been accepted."""
         return self.accepted is None and self.severity != "note"
 
-    def unmended(self) -> "Finding":
-        action = "That mend is switched off in the site file, so nothing was changed."
-        return replace(self, message=f"{self.message} {action}", action=action)
+    def without_correction(self) -> "Finding":
+        """Return a copy whose message and action say that the site file switches its correction off."""
+        reason = "site file switches this correction off, so nothing was changed."
+        return replace(self, message=f"{self.message} However, the {reason}", action=f"The {reason}")
+
+    unmended = without_correction  # the name in earlier releases
 
 
 def alarms(findings: Iterable[Finding]) -> list[str]:
-    """The `warnings` of a result."""
-    return list(dict.fromkeys(each.message for each in findings if each.is_alarm))
+    """List the messages of the findings that raise an alarm. These are the `warnings` of a result.
+
+    Args:
+        findings: Any findings. Notes and accepted findings raise no alarm.
+
+    Returns:
+        The messages in the order given, without repeats.
+    """
+    return list(dict.fromkeys(finding.message for finding in findings if finding.is_alarm))
 
 
 def added_uncertainty_pct(findings: Iterable[Finding]) -> float:
-    """What the findings together add to the uncertainty of the mean speed."""
-    return math.hypot(*(each.speed_uncertainty_pct for each in findings))
+    """Combine the uncertainties that the findings add to the mean speed, treating them as independent.
+
+    Args:
+        findings: Any findings. Accepted ones count too.
+
+    Returns:
+        The root sum of squares of their `speed_uncertainty_pct`, in percent of the mean speed.
+    """
+    return math.hypot(*(finding.speed_uncertainty_pct for finding in findings))
 
 
 def importance(finding: Finding) -> tuple[bool, float, bool]:
-    """Sorts alarms first, and among them the largest effect or doubt."""
+    """Return a sort key that puts the most important finding first, as in `sorted(findings, key=importance)`.
+
+    Args:
+        finding: The finding to rank.
+
+    Returns:
+        A key that puts alarms first, then the larger effect or added uncertainty, and then serious findings.
+    """
     effect_pct = finding.p50_effect_pct or finding.effect_pct or 0.0
     size_pct = max(abs(effect_pct), math.hypot(2 * finding.speed_uncertainty_pct, finding.energy_uncertainty_pct))
     return not finding.is_alarm, -size_pct, finding.severity != "serious"

@@ -1,1 +1,1 @@
-"""From the measured heights to the hub."""
+"""Vertical extrapolation of wind speed, from the measured heights to the hub."""

@@ -1,4 +1,4 @@
-"""Speed at another height, in one call."""
+"""`to_height`, which extrapolates measured speeds to another height in one call."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from longwind.errors import LongwindError
 from longwind.geo.angles import wrap
-from longwind.height.extrapolation import MeasuredProfile, ShearSettings, lift
+from longwind.height.extrapolation import MeasuredProfile, ShearSettings, extrapolate
 from longwind.height.summary import ShearSummary
 from longwind.schema.validation import validated
 from longwind.sources.record import PHYSICAL_RANGE
@@ -18,10 +18,22 @@ MAX_HEIGHT_M = 1000.0
 
 
 @dataclass(frozen=True, eq=False)
-class Lifted:
+class ExtrapolatedSpeed:
+    """The result of `to_height`.
+
+    Attributes:
+        speed: The speed at the requested height in m/s, on the index of the input.
+        uncertainty: The relative standard uncertainty that the extrapolation adds to the mean speed, such as 0.02.
+        shear: The shear that was used. Its `origin` is "assumed" if an exponent was given, or if the levels were too
+            few or too close together to measure one.
+    """
+
     speed: pd.Series
-    uncertainty: float  # the relative 1-sigma of its mean
-    shear: ShearSummary  # its origin is "assumed" where the levels could not give one
+    uncertainty: float
+    shear: ShearSummary
+
+
+Lifted = ExtrapolatedSpeed  # the name in earlier releases
 
 
 def to_height(
@@ -32,16 +44,34 @@ def to_height(
     law: str = "auto",
     exponent: float | None = None,
     displacement_m: float | Sequence[float] = 0.0,
-) -> Lifted:
-    """The speed at `height_m`, from the level nearest to it. Where that has a gap, so has the result.
+) -> ExtrapolatedSpeed:
+    """Extrapolate wind speeds to another height.
+
+    The speed of the nearest measured level is scaled by the shear of the three nearest levels. Where that level has
+    a gap, so has the result. Impossible speeds count as gaps, and a level with under half as many values as the most
+    complete one is ignored. If the shear cannot be measured, a power law with an exponent of 1/7 is assumed.
 
     Args:
-        speeds: In m/s, one column for each height, labelled in metres. A DatetimeIndex lets shear vary by the hour.
-        height_m: Above the ground.
-        direction: In degrees, for shear by sector.
-        law: `auto`, `power` or `log`.
-        exponent: A fixed power-law exponent, instead of the measured shear.
-        displacement_m: Of a forest: one height, or one for each equal sector from north.
+        speeds: Speeds in m/s, with one column for each level, labelled with its height in metres. With a
+            `DatetimeIndex`, the shear varies with the time of day.
+        height_m: The height to extrapolate to, in metres above the ground.
+        direction: The wind direction of each row, in degrees clockwise from north. With it, the shear varies by
+            sector. A Series is aligned with `speeds` on its index.
+        law: "auto" for a logarithmic profile that bends with each row's atmospheric stability, "power" for the power
+            law, or "log" for the log law.
+        exponent: A power-law exponent between -0.2 and 0.7, to use instead of the measured shear.
+        displacement_m: The displacement height of a forest, in metres. Give one value, or one for each of several
+            equal direction sectors, starting with the one centred on north.
+
+    Returns:
+        The extrapolated speed, the uncertainty of its mean, and a summary of the shear.
+
+    Raises:
+        LongwindError: If a column's label is not a valid height, the directions do not match the rows, no speed is
+            valid, or a setting is out of range.
+
+    References:
+        Dyer, A. J. (1974). A review of flux-profile relationships. Boundary-Layer Meteorology 7, 363-372.
     """
     given = {"law": law, "exponent": exponent, "displacement_m": np.asarray(displacement_m).tolist()}
     settings, speeds = validated(ShearSettings, given, "to_height"), pd.DataFrame(speeds)
@@ -52,19 +82,21 @@ def to_height(
         degrees = np.broadcast_to(np.asarray(np.nan if direction is None else direction, float), len(speeds))
     except (TypeError, ValueError):
         raise LongwindError(
-            "Label each column of speeds with its height, such as 80, and give a direction a row."
+            "Label each column of speeds with its height in metres, such as 80, and give one direction for each row."
         ) from None
-    every_m = np.r_[heights_m, height_m]
-    if not ((every_m > 0) & (every_m <= MAX_HEIGHT_M)).all() or len(set(heights_m)) < len(heights_m):
+    all_heights_m = np.r_[heights_m, height_m]
+    if not ((all_heights_m > 0) & (all_heights_m <= MAX_HEIGHT_M)).all() or len(set(heights_m)) < len(heights_m):
         raise LongwindError(
-            f"Heights must differ, and lie between 0 and {MAX_HEIGHT_M:g} m. Check the columns' labels."
+            f"Every height must lie between 0 and {MAX_HEIGHT_M:g} m, and no two columns may have the same height. "
+            "Check height_m and the columns' labels."
         )
-    values = np.where((values >= PHYSICAL_RANGE["speed"][0]) & (values <= PHYSICAL_RANGE["speed"][1]), values, np.nan)
+    low, high = PHYSICAL_RANGE["speed"]
+    values = np.where((values >= low) & (values <= high), values, np.nan)
     counts = np.count_nonzero(~np.isnan(values), axis=1)
     if not counts.any():
-        raise LongwindError("There is no valid speed. Give them in m/s.")
+        raise LongwindError("None of the speeds is valid. Give them in m/s.")
     hour = speeds.index.hour.to_numpy() if isinstance(speeds.index, pd.DatetimeIndex) else np.zeros(len(speeds), int)
-    column = MeasuredProfile(heights_m, values, wrap(degrees), hour).of(np.flatnonzero(counts >= counts.max() / 2))
-    lifted = lift(column, float(height_m), settings)
-    speed = pd.Series(lifted.factor * column.speeds[column.nearest(height_m)[0]], speeds.index, name="speed")
-    return Lifted(speed, lifted.summary.uncertainty_pct / 100, lifted.summary)
+    profile = MeasuredProfile(heights_m, values, wrap(degrees), hour).of(np.flatnonzero(counts >= counts.max() / 2))
+    extrapolation = extrapolate(profile, float(height_m), settings)
+    speed = pd.Series(extrapolation.factor * profile.speeds[profile.nearest(height_m)[0]], speeds.index, name="speed")
+    return ExtrapolatedSpeed(speed, extrapolation.summary.uncertainty_pct / 100, extrapolation.summary)

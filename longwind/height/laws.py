@@ -6,28 +6,31 @@ from dataclasses import dataclass
 import numpy as np
 
 from longwind.height.profile import CALIBRATION_SIGMA
-from longwind.height.shear_bins import CELLS, PERIODS, PRIOR_ROWS, cell_of
-from longwind.height.summary import Law, ShearSummary, lift_sigma_pct
+from longwind.height.shear_bins import BIN_COUNT, PERIODS, PRIOR_ROWS, shear_bin_index
+from longwind.height.summary import Law, ShearSummary, extrapolation_sigma_pct
 from longwind.numerics.arrays import Array, group_means
 
 
 @dataclass(frozen=True)
 class Shear:
-    """`power`: `U ~ z^alpha`. `log`: `U ~ ln(z / z0)`. Both are fitted to mean speeds, which keeps the mean."""
+    """A power law, `U ~ z^alpha`, or a log law, `U ~ ln(z / z0)`, for each direction sector and time of day.
+
+    Both are fitted to mean speeds rather than to single rows, which preserves the mean.
+    """
 
     law: Law
     heights_m: Array
     mean_profile: Array
-    profiles: Array  # sector (the last for a missing direction) by period by height
+    profiles: Array  # shape (sectors, periods, heights); the last sector is for a missing direction
 
     @classmethod
     def fit(cls, heights_m: Array, speeds: Array, direction: Array, hour: Array, law: Law = "power") -> "Shear":
-        """From one row of speeds for each height, over the times at which all are valid."""
+        """Fit the law to speeds of shape (heights, rows), using the rows in which every level is valid."""
         rows = ~np.isnan(speeds).any(axis=0)
-        cell, size = cell_of(direction, hour)[rows], CELLS
+        shear_bin, size = shear_bin_index(direction, hour)[rows], BIN_COUNT
         overall = speeds[:, rows].mean(axis=1)
-        means = np.nan_to_num([group_means(row[rows], cell, size) for row in speeds]).T
-        counts = np.bincount(cell, minlength=size)[:, None]
+        means = np.nan_to_num([group_means(row[rows], shear_bin, size) for row in speeds]).T
+        counts = np.bincount(shear_bin, minlength=size)[:, None]
         profiles = (counts * means + PRIOR_ROWS * overall) / (counts + PRIOR_ROWS)
         return cls(law, heights_m, overall, profiles.reshape(-1, PERIODS, len(heights_m)))
 
@@ -36,16 +39,18 @@ class Shear:
 
     @property
     def exponent(self) -> float:
+        """Return the power-law exponent of the overall mean profile."""
         return float(self._exponents(self.mean_profile))
 
     @property
     def roughness_m(self) -> float | None:
+        """Return the roughness length of the mean profile, or None if the speed hardly rises with height."""
         logs = np.log(self.heights_m)
         slope = _slope(logs, self.mean_profile)
         return math.exp(logs.mean() - self.mean_profile.mean() / slope) if slope > 0.05 else None
 
     def factor(self, from_m: float, to_m: float, direction: Array, hour: Array) -> Array:
-        """What to multiply each speed by."""
+        """Return the factor that takes each row's speed from one height to the other."""
         if self.law == "power":
             factors = (to_m / from_m) ** self._exponents(self.profiles)
         else:
@@ -53,17 +58,22 @@ class Shear:
             slope, middle = _slope(logs, self.profiles), self.profiles.mean(axis=-1)
             at = [np.maximum(middle + slope * (math.log(z) - logs.mean()), 1e-6) for z in (from_m, to_m)]
             factors = at[1] / at[0]
-        return factors.ravel()[cell_of(direction, hour)]
+        return factors.ravel()[shear_bin_index(direction, hour)]
 
     @property
     def exponent_sigma(self) -> float:
-        """From the cups' calibration, the profile's own bend, and 0.04 for what it may do beyond the data."""
+        """Return the standard uncertainty of the exponent.
+
+        It combines the anemometers' calibration, the profile's curvature, and 0.04 for changes beyond the
+        measured levels.
+        """
         logs = np.log(self.heights_m)
         calibration = CALIBRATION_SIGMA / math.sqrt(np.sum((logs - logs.mean()) ** 2))
         bend = np.ptp(np.diff(np.log(self.mean_profile)) / np.diff(logs)) / 2
         return math.hypot(calibration, bend, 0.04)
 
     def summary(self, from_m: float, to_m: float) -> ShearSummary:
+        """Summarise the fit, with the uncertainty of extrapolating from one height to the other."""
         by_sector, by_period = self.profiles[:-1].mean(axis=1), self.profiles[:-1].mean(axis=0)
         return ShearSummary(
             from_height_m=from_m,
@@ -71,7 +81,7 @@ class Shear:
             law=self.law,
             exponent=self.exponent,
             exponent_sigma=self.exponent_sigma,
-            uncertainty_pct=lift_sigma_pct(self.exponent_sigma, from_m, to_m),
+            uncertainty_pct=extrapolation_sigma_pct(self.exponent_sigma, from_m, to_m),
             heights_m=tuple(self.heights_m.tolist()),
             mean_speeds_ms=tuple(self.mean_profile.tolist()),
             roughness_m=self.roughness_m,

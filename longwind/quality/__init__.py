@@ -1,1 +1,1 @@
-"""From a raw record to the hourly campaign at hub height: flags, filling, shear, turbulence, density."""
+"""Quality control, from a raw record to the hourly campaign at hub height: flags, gap filling and air density."""

@@ -1,4 +1,4 @@
-"""The first step on a target: its flags and mends, one direction, and one speed for each height."""
+"""Cleaning: run the checks on a record, then merge its sensors into one direction and one speed for each height."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -25,7 +25,7 @@ from longwind.quality.density import Weather
 from longwind.quality.flags import Flags
 from longwind.quality.inspection import Inspection
 from longwind.quality.levels import Level, merged_direction, speed_levels
-from longwind.quality.sensors import twins
+from longwind.quality.sensors import paired_sensors
 from longwind.quality.settings import QualitySettings
 from longwind.sources.files import SourceFile
 from longwind.sources.record import PHYSICAL_RANGE, Channel, Record
@@ -33,29 +33,65 @@ from longwind.sources.record import PHYSICAL_RANGE, Channel, Record
 
 @dataclass(frozen=True)
 class Surroundings:
-    """What is known beside the record itself."""
+    """What cleaning knows about a site apart from the record itself.
+
+    Attributes:
+        references: The references that the record can be compared with.
+        elevation_m: The elevation of the ground above sea level, or None if it is not stated.
+        reviews: The site file's `accept` entries, which can switch corrections off.
+        log: The analyst's cleaning log, if there is one.
+        day_first: Whether the log's dates put the day before the month, where the log itself does not show it.
+    """
 
     references: Sequence[Candidate] = ()
     elevation_m: float | None = None
     reviews: Sequence[Review] = ()
     log: SourceFile | None = None
-    day_first: bool | None = None  # of the log's dates
+    day_first: bool | None = None
 
 
 @dataclass(frozen=True)
 class Cleaned:
+    """A record after cleaning, still at its own time step and heights.
+
+    Attributes:
+        flags: The flags and the corrected values of every channel.
+        levels: The speed at each measured height, from the lowest up.
+        direction: The direction of each row in degrees, merged from all vanes.
+        vane: The main vane, whose gaps the others fill, or None if no vane works.
+        findings: What the checks found.
+    """
+
     flags: Flags
-    levels: list[Level]  # from the lowest up
+    levels: list[Level]
     direction: Array
-    vane: Channel | None  # the one that the direction follows
+    vane: Channel | None
     findings: tuple[Finding, ...]
 
 
 def clean_record(record: Record, height_m: float | None, quality: QualitySettings, around: Surroundings) -> Cleaned:
-    """Each check sees the flags of those before it: what a channel is, then its rows, then its slow changes."""
+    """Run the quality checks on a record, and merge its sensors into one direction and one speed for each height.
+
+    Each check sees the flags of those before it. The first establish what a channel measures and in which unit, the
+    next flag single rows, and the last look for slow changes. The record's own values are never overwritten.
+
+    Args:
+        record: The raw record of a mast or a LiDAR, on UTC stamps.
+        height_m: The hub height in metres, which selects the main vane and at which a fault's effect is estimated.
+            None means the top of the mast.
+        quality: The site file's `quality` settings, which choose the checks and whether gaps are filled.
+        around: The references, the elevation, the reviews and the cleaning log.
+
+    Returns:
+        The flags, the speed at each level, the direction and the findings. The flags are read-only.
+
+    Raises:
+        SettingNeeded: If the speeds are too high to be in m/s and no unit is stated, or the log's dates are ambiguous.
+        LongwindError: If the cleaning log cannot be read, or names a sensor that the record does not have.
+    """
     flags, checks = Flags(record), quality.checks
-    witness = best_concurrent_reference(record.frame.index, _usual_speed(record), around.references)
-    inspection = Inspection(flags, witness, CorrectionSwitches.of(around.reviews), around.elevation_m)
+    reference = best_concurrent_reference(record.frame.index, _fastest_speed(record), around.references)
+    inspection = Inspection(flags, reference, CorrectionSwitches.of(around.reviews), around.elevation_m)
 
     findings = [*check_weather_units(inspection), *check_directions(inspection)]
     basic.flag_range(flags)
@@ -72,45 +108,50 @@ def clean_record(record: Record, height_m: float | None, quality: QualitySetting
         findings += check_icing(inspection)
     if around.log:
         findings += flag_log(flags, read_log(around.log, record, around.day_first), around.log.name)
-    findings += check_speed_unit(inspection, any(review.code == "speed-unit" for review in around.reviews))
+    findings += check_speed_unit(inspection, accepted=any(review.code == "speed-unit" for review in around.reviews))
 
     if "profile" in checks:
         findings += check_misplaced_periods(inspection)
         findings += check_vanes(inspection)
-        findings += check_cups(inspection, merged_direction(flags, height_m, True)[0], height_m)
+        findings += check_cups(inspection, merged_direction(flags, height_m, fill=True)[0], height_m)
         basic.flag_profile(flags)
-    direction, vane = merged_direction(flags, height_m, quality.fill, note_fills=True)
+    direction, vane = merged_direction(flags, height_m, quality.fill, flag_fills=True)
     if "tower_shadow" in checks:
         flag_tower_shadow(flags, direction)
-        findings += check_single_booms(inspection, direction, _lone_cups(flags))
+        findings += check_single_booms(inspection, direction, _unpaired_cups(flags))
     levels = speed_levels(flags, direction, quality.fill)
     flags.seal()
-    return Cleaned(flags, levels, direction, vane, tuple(findings))
+    return Cleaned(flags, levels, direction, vane, findings=tuple(findings))
 
 
 def reference_weather(name: str, record: Record, elevation_m: float | None, reviews: Sequence[Review]) -> Weather:
-    """A reference's thermometer and barometer, checked as far as they can be alone."""
-    channels = [each for each in record.channels if each.quantity in ("temperature", "pressure", "humidity")]
+    """Clean a reference's temperature, pressure and humidity with the checks that need no second record."""
+    channels = [channel for channel in record.channels if channel.quantity in ("temperature", "pressure", "humidity")]
     flags, owner = Flags(replace(record, channels=channels)), f" of reference '{name}'"
-    inspection = Inspection(flags, mends=CorrectionSwitches.of(reviews))
-    findings = [each for each in check_weather_units(inspection, owner) if each.code == "weather-unit"]
+    inspection = Inspection(flags, corrections=CorrectionSwitches.of(reviews))
+    findings = [finding for finding in check_weather_units(inspection, owner) if finding.code == "weather-unit"]
     basic.flag_range(flags)
     basic.flag_spikes(flags, inspection.per_hour)
     findings += check_weather(inspection, owner)
     return Weather.of(flags, elevation_m, findings)
 
 
-def _usual_speed(record: Record) -> Array:
-    """The fastest cup's, which neither a dead one nor the mast's shadow pulls down."""
+def _fastest_speed(record: Record) -> Array:
+    """Return each row's highest valid speed, which neither a dead anemometer nor tower shadow pulls down."""
     low, high = PHYSICAL_RANGE["speed"]
     speeds = record.frame[[cup.name for cup in record.of("speed")]].to_numpy().T
     return np.fmax.reduce(np.where((speeds >= low) & (speeds <= high), speeds, np.nan))
 
 
-def _lone_cups(flags: Flags) -> list[Channel]:
-    """Those of a mast that no working twin can stand in for. A LiDAR, known by its availability, has no mast."""
+def _unpaired_cups(flags: Flags) -> list[Channel]:
+    """List the working anemometers that have no working partner at the same height.
+
+    A LiDAR, which is recognised by its availability channel, has no tower shadow and so has none.
+    """
     record = flags.record
     working = {cup for cup in record.of("speed") if not np.isnan(flags.clean(cup)).all()}
     if record.of("availability"):
         return []
-    return [cup for cup in record.of("speed") if cup in working and not working.intersection(twins(record, cup))]
+    return [
+        cup for cup in record.of("speed") if cup in working and not working.intersection(paired_sensors(record, cup))
+    ]

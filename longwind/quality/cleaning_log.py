@@ -1,4 +1,4 @@
-"""An analyst's list of periods to exclude: a CSV, or a Windographer flagging log."""
+"""The cleaning log: an analyst's list of periods to exclude, as a CSV file or a Windographer flagging log."""
 
 import re
 
@@ -15,6 +15,7 @@ from longwind.sources.record import Channel, Record
 from longwind.sources.tables.sheet import Sheet, require_few_lines
 from longwind.time.stamps import Stamps, from_serial_numbers, settle_order
 from longwind.time.zones import parse_zone
+from longwind.wording import count_of
 
 MAX_LINES = 200_000
 _SENSOR = ("sensor", "data column", "channel", "column")
@@ -23,17 +24,20 @@ _STOP = ("stop", "end time", "end", "to", "date_to", "stop time")
 
 
 def read_log(file: SourceFile, record: Record, day_first: bool | None = None) -> pd.DataFrame:
-    """Columns sensor, start, stop (excluded) and line. Stamps without a zone are on the logger's clock."""
+    """Read a cleaning log into the columns `sensor`, `line`, `start` and `stop`, with times in UTC.
+
+    The stop is excluded from the period. Stamps without an offset are taken to be on the logger's clock.
+    """
     require_few_lines(file, MAX_LINES, "Join periods that touch, or check the path.")
     sheet = Sheet.find(
         file,
-        lambda names: all(set(names) & set(each) for each in (_SENSOR, _START, _STOP)),
+        lambda names: all(set(names) & set(spellings) for spellings in (_SENSOR, _START, _STOP)),
         "the columns Sensor, Start and Stop",
         whole=True,
     )
     log = pd.DataFrame({"sensor": sheet.text(sheet.require(*_SENSOR)), "line": sheet.lines})
     texts = [sheet.text(sheet.require(*names)) for names in (_START, _STOP)]
-    texts = [list(map(_written, column)) for column in texts]
+    texts = [list(map(_serial_to_date, column)) for column in texts]
     stamps = Stamps.parse(texts[0] + texts[1])
     try:
         order = settle_order([stamps], file.name, None)
@@ -47,27 +51,28 @@ def read_log(file: SourceFile, record: Record, day_first: bool | None = None) ->
             times.append(record.frame.index[0] if row < len(log) else record.frame.index[-1] + pd.Timedelta(days=1))
         elif np.isnan(seconds):
             raise LongwindError(
-                f"{file.name}, line {sheet.lines[row % len(log)]}: '{text}' is not a date. Write it like the others."
+                f"{file.name}, line {sheet.lines[row % len(log)]}: '{text}' is not a date. "
+                "Write it in the same format as the other dates."
             )
         else:
-            times.append(_instant(seconds, offset, record, early=row < len(log)))
+            times.append(_to_utc(seconds, offset, record, early=row < len(log)))
     log["start"], log["stop"] = times[: len(log)], times[len(log) :]
     for entry in log[log["stop"] < log["start"]].itertuples():
         if texts[1][entry.Index] and texts[0][entry.Index]:
             raise LongwindError(
-                f"{file.name}, line {entry.line}: the period stops before it starts. Swap or mend the dates."
+                f"{file.name}, line {entry.line}: the period stops before it starts. Swap or correct the dates."
             )
     return log
 
 
-def _written(cell: str) -> str:
-    """A spreadsheet's day number as a date; any other cell as it is."""
+def _serial_to_date(cell: str) -> str:
+    """Convert a spreadsheet's serial day number to a date, and return any other cell unchanged."""
     is_serial = re.fullmatch(r"\d{5}([.,]\d+)?", cell)
     dates = from_serial_numbers(np.array([float(cell.replace(",", "."))])) if is_serial else None
     return cell if dates is None else str(dates[0])
 
 
-def _instant(seconds: float, offset: float, record: Record, early: bool) -> pd.Timestamp:
+def _to_utc(seconds: float, offset: float, record: Record, early: bool) -> pd.Timestamp:
     stamp = pd.Timestamp(seconds, unit="s")
     if not np.isnan(offset):
         return (stamp - pd.Timedelta(seconds=offset)).tz_localize("UTC")
@@ -75,45 +80,51 @@ def _instant(seconds: float, offset: float, record: Record, early: bool) -> pd.T
     return stamp.tz_localize(parse_zone(zone), ambiguous=early, nonexistent="shift_forward").tz_convert("UTC")
 
 
-def matching(record: Record, sensor: str) -> list[Channel]:
-    """'All', a quantity such as 'speed', a column's name, or the start of several: 'Spd', 'Spd80m*'."""
+def matching_channels(record: Record, sensor: str) -> list[Channel]:
+    """List the channels that a log's sensor name refers to.
+
+    The name is 'All', a quantity such as 'speed', a column's name, or the start of several ('Spd', 'Spd80m*').
+    """
     wanted = tidy(sensor).rstrip("*")
     if wanted == "all" or sensor == "*":
         return record.channels
     exact = [channel for channel in record.channels if tidy(channel.name) == wanted and "*" not in sensor]
-    # 'Ch1' must not take in 'Ch12'.
+    # 'Ch1' must not match 'Ch12'.
     start = re.compile(re.escape(wanted) + (r"(?!\d)" if wanted[-1:].isdecimal() else ""))
-    return exact or [c for c in record.channels if wanted and (start.match(tidy(c.name)) or c.quantity == wanted)]
+    if exact or not wanted:
+        return exact
+    return [channel for channel in record.channels if start.match(tidy(channel.name)) or channel.quantity == wanted]
 
 
 def flag_log(flags: Flags, log: pd.DataFrame, name: str) -> list[Finding]:
-    """Flag the log's periods. A sensor that the file does not have is refused."""
+    """Flag the log's periods, and report those outside the campaign. A sensor that the record lacks is refused."""
     if log.empty:
         return []
     record, index = flags.record, flags.record.frame.index
-    # The log speaks of the rows by the stamps that the file gave them.
-    written = index + pd.Timedelta(seconds=record.stamp_shift_s)
+    # The log refers to rows by the stamps that the file gave them.
+    file_stamps = index + pd.Timedelta(seconds=record.stamp_shift_s)
     for sensor, entries in log.groupby("sensor", sort=False):
-        channels = matching(record, sensor)
-        if not channels and not any(sensor and tidy(each).startswith(tidy(sensor)) for each in record.unused):
+        channels = matching_channels(record, sensor)
+        if not channels and not any(sensor and tidy(column).startswith(tidy(sensor)) for column in record.unused):
             raise LongwindError(
                 f"{name}, line {entries['line'].iloc[0]}: the target has no sensor '{sensor}'. "
                 + suggestion(sensor, [channel.name for channel in record.channels])
             )
-        rows = _rows_within(written, pd.DatetimeIndex(entries["start"]), pd.DatetimeIndex(entries["stop"]))
+        rows = _rows_within(file_stamps, pd.DatetimeIndex(entries["start"]), pd.DatetimeIndex(entries["stop"]))
         for channel in channels:
             flags.add(channel, rows, Flag.LOG)
-    outside = log[(log["stop"] < written[0]) | (log["start"] > written[-1])]
+    outside = log[(log["stop"] < file_stamps[0]) | (log["start"] > file_stamps[-1])]
     if outside.empty:
         return []
-    words = f"{name}: {len(outside)} entries lie outside the campaign (line {outside['line'].iloc[0]} first)."
-    return [Finding("log-outside", words, name)]
+    entries_lie = count_of(len(outside), "entry lies", "entries lie")
+    message = f"In {name}, {entries_lie} outside the campaign, starting at line {outside['line'].iloc[0]}."
+    return [Finding("log-outside", message, name)]
 
 
 def _rows_within(stamps: pd.DatetimeIndex, starts: pd.DatetimeIndex, stops: pd.DatetimeIndex) -> Array:
-    """Mark the rows of any of the periods. One that stops where it starts means the row with that stamp."""
-    ticks, start_ticks, stop_ticks = (each.as_unit("us").asi8 for each in (stamps, starts, stops))
+    """Mark the rows in any of the periods. A period that stops where it starts means the row with that stamp."""
+    ticks, start_ticks, stop_ticks = (values.as_unit("us").asi8 for values in (stamps, starts, stops))
     first = np.searchsorted(ticks, start_ticks)
     end = np.maximum(first, np.searchsorted(ticks, stop_ticks + (stop_ticks == start_ticks)))
-    opened, closed = (np.bincount(each, minlength=len(ticks) + 1) for each in (first, end))
+    opened, closed = (np.bincount(values, minlength=len(ticks) + 1) for values in (first, end))
     return np.cumsum(opened - closed)[:-1] > 0

@@ -1,4 +1,4 @@
-"""What the best reference saw during the campaign, on the target's own rows."""
+"""The reference that the checks compare the target with, aligned with the target's own rows."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -17,6 +17,8 @@ MAX_LAG_HOURS = 14
 
 @dataclass(frozen=True)
 class Candidate:
+    """A reference that the target could be compared with."""
+
     name: str
     height_m: float | None
     frame: pd.DataFrame  # speed, direction, temperature and pressure; NaN where it has none
@@ -24,7 +26,17 @@ class Candidate:
 
 @dataclass(frozen=True)
 class ConcurrentReference:
-    """NaN where it has no data."""
+    """The best reference's data during the campaign, with one value for each of the target's rows and NaN in gaps.
+
+    Attributes:
+        name: The reference's name.
+        height_m: The height of its speed, or None if that is unknown.
+        speed: Its speed in m/s, shifted by the time lag that correlates best with the target.
+        direction: Its direction in degrees, shifted likewise.
+        temperature: The temperature in °C, not shifted, from the best reference that has one.
+        pressure: The pressure in hPa, not shifted, from the best reference that has one.
+        ratio: The target's mean speed divided by the reference's, over their concurrent hours.
+    """
 
     name: str
     height_m: float | None
@@ -32,49 +44,61 @@ class ConcurrentReference:
     direction: Array
     temperature: Array
     pressure: Array
-    ratio: float  # the target's usual speed over this one's
+    ratio: float
 
     @property
     def expected_speed(self) -> Array:
+        """Return the reference's speed scaled to the target's mean, in m/s."""
         return self.ratio * self.speed
 
 
 def best_concurrent_reference(
     index: pd.DatetimeIndex, speed: Array, candidates: Sequence[Candidate]
 ) -> ConcurrentReference | None:
-    """`speed` is the target's. The weather may come from another reference, if the best one has none."""
+    """Choose the reference that best correlates with the target's `speed`, or return None if none correlates well.
+
+    A reference that covers more of the campaign is preferred. If it has no temperature or pressure, the next best
+    reference supplies them.
+    """
     hour = epoch_seconds(index) // 3600
     first, size = int(hour[0]), int(hour[-1] - hour[0]) + 1
     slot = hour - first
-    ours = group_means(np.where(speed > 0, speed, np.nan), slot, size)
+    target_speed = group_means(np.where(speed > 0, speed, np.nan), slot, size)
     matches = []
     for candidate in candidates:
-        theirs = _hourly(candidate, "speed", first, size)
-        if np.count_nonzero(~np.isnan(theirs + ours)) >= MIN_HOURS:
+        reference_speed = _hourly(candidate, "speed", first, size)
+        if np.count_nonzero(~np.isnan(reference_speed + target_speed)) >= MIN_HOURS:
             lags = range(-MAX_LAG_HOURS, MAX_LAG_HOURS + 1)
-            r, lag = max((correlation(shifted(theirs, lag)[::3], ours[::3]), lag) for lag in lags)
-            overlap = np.mean(~np.isnan(theirs[~np.isnan(ours)]))
-            matches += [(r * overlap**0.25, lag, candidate)] if r >= MIN_R else []
+            r, lag = max((correlation(shifted(reference_speed, lag)[::3], target_speed[::3]), lag) for lag in lags)
+            overlap = np.mean(~np.isnan(reference_speed[~np.isnan(target_speed)]))
+            if r >= MIN_R:
+                matches.append((r * overlap**0.25, lag, candidate))
     if not matches:
         return None
     matches.sort(key=lambda match: (-match[0], match[2].name))
     _, lag, best = matches[0]
-    theirs, direction = (shifted(_hourly(best, name, first, size), lag) for name in ("speed", "direction"))
+    reference_speed, direction = (shifted(_hourly(best, name, first, size), lag) for name in ("speed", "direction"))
 
     def weather(name: str) -> Array:
-        """Not shifted: the sun sets the temperature's daily cycle, so that it can show a wrong clock."""
+        """Return a quantity without shifting it, so that the temperature's daily cycle can reveal a wrong clock."""
         series = (_hourly(candidate, name, first, size) for _, _, candidate in matches)
-        return next((each for each in series if not np.isnan(each).all()), np.full(size, np.nan))[slot]
+        return next((values for values in series if not np.isnan(values).all()), np.full(size, np.nan))[slot]
 
-    both = ~np.isnan(theirs + ours)
-    ratio = float(ours[both].mean() / max(theirs[both].mean(), 1e-9))
+    both = ~np.isnan(reference_speed + target_speed)
+    ratio = float(target_speed[both].mean() / max(reference_speed[both].mean(), 1e-9))
     return ConcurrentReference(
-        best.name, best.height_m, theirs[slot], direction[slot], weather("temperature"), weather("pressure"), ratio
+        name=best.name,
+        height_m=best.height_m,
+        speed=reference_speed[slot],
+        direction=direction[slot],
+        temperature=weather("temperature"),
+        pressure=weather("pressure"),
+        ratio=ratio,
     )
 
 
 def _hourly(candidate: Candidate, name: str, first: int, size: int) -> Array:
-    """One report stands for its hour, and for the next two if they have none."""
+    """Put a quantity on `size` hours from the hour `first`. A reading also fills up to two empty hours after it."""
     hour = epoch_seconds(candidate.frame.index) // 3600 - first
     rows = slice(*np.searchsorted(hour, [0, size]))
     values, (low, high) = candidate.frame[name].to_numpy()[rows], PHYSICAL_RANGE[name]

@@ -1,4 +1,4 @@
-"""Reversible flags: raw values stay as they are, and each carries the reasons for distrusting it."""
+"""Quality flags. Raw values are never changed, and each carries the reasons why it should not be trusted."""
 
 from enum import IntFlag, auto
 from typing import Any
@@ -11,6 +11,8 @@ from longwind.sources.record import Channel, Record
 
 
 class Flag(IntFlag):
+    """The reasons for flagging a value, each one bit of `flags.parquet`. docs/quality.md describes them."""
+
     RANGE = auto()
     SPIKE = auto()
     STUCK = auto()
@@ -27,46 +29,84 @@ class Flag(IntFlag):
 
     @property
     def label(self) -> str:
+        """Return the flag's name in lower case, as reports and summaries show it."""
         return str(self.name).lower()
 
 
-FAULTS = ~(Flag.TOWER_SHADOW | Flag.FILLED | Flag.CORRECTED)  # a shadowed sensor works; it is just not the best
+# The flags that exclude a value. A sensor in tower shadow still works, and is used if there is no better one.
+FAULTS = ~(Flag.TOWER_SHADOW | Flag.FILLED | Flag.CORRECTED)
 
 
 class Flags:
+    """The flags and the corrected values of one record.
+
+    Attributes:
+        record: The record, whose own values are never changed.
+        bits: The `Flag` bits of every row, by channel name.
+    """
+
     def __init__(self, record: Record) -> None:
         self.record = record
         self._values = {channel.name: record.frame[channel.name].to_numpy() for channel in record.channels}
         self.bits = {channel.name: np.zeros(len(record.frame), dtype=np.uint16) for channel in record.channels}
 
     def add(self, channel: Channel, rows: Array, flag: Flag) -> None:
+        """Set a flag on some rows of a channel.
+
+        Args:
+            channel: The channel to flag.
+            rows: A Boolean mask over the record's rows.
+            flag: The flag to set.
+        """
         self.bits[channel.name][rows] |= np.uint16(flag)
 
     def has(self, channel: Channel, flag: Flag) -> Array:
+        """Return a Boolean mask of the rows of a channel that carry a flag.
+
+        Args:
+            channel: The channel to look at.
+            flag: One flag, or several combined with `|`, of which a row needs any.
+        """
         return self.bits[channel.name] & np.uint16(flag) != 0
 
     def correct(self, channel: Channel, values: Array) -> None:
-        """Let these stand for the channel's values from now on. The record keeps its own."""
+        """Replace a channel's values for all later steps, and flag those that changed. The record keeps its own.
+
+        Args:
+            channel: The channel to correct.
+            values: One value for every row, in the standard unit of the channel's quantity.
+        """
         self.add(channel, np.abs(values - self.values(channel)) > 1e-9, Flag.CORRECTED)
         self._values[channel.name] = values
 
     def values(self, channel: Channel) -> Array:
-        """As read or as corrected, whatever their flags."""
+        """Return a channel's values with any corrections, including the values that are flagged.
+
+        Args:
+            channel: The channel to read.
+        """
         return self._values[channel.name]
 
     def clean(self, channel: Channel, without: Flag = FAULTS) -> Array:
+        """Return a channel's values with any corrections, and with NaN in place of the flagged ones.
+
+        Args:
+            channel: The channel to read.
+            without: The flags that exclude a value. By default these are all that mark a fault.
+        """
         return np.where(self.has(channel, without), np.nan, self.values(channel))
 
     def seal(self) -> None:
-        """No later step may add to the flags."""
+        """Make the flags read-only, so that no later step can add to them."""
         for bits in self.bits.values():
             bits.flags.writeable = False
 
     def frame(self) -> pd.DataFrame:
+        """Return the flag bits as a table on the record's index, with one column for each channel."""
         return pd.DataFrame(self.bits, index=self.record.frame.index)
 
     def counts(self) -> list[dict[str, Any]]:
-        """For each sensor of speed or direction, how many rows it has and how many carry each flag."""
+        """Count the values of each speed and direction channel, and how many of them carry each flag."""
         table = []
         for channel in self.record.of("speed") + self.record.of("direction"):
             present = ~np.isnan(self.values(channel))

@@ -1,4 +1,4 @@
-"""How often the site ices, from the campaign's own flags."""
+"""How often the site has icing, estimated from the campaign's own flags."""
 
 import numpy as np
 import pandas as pd
@@ -8,11 +8,11 @@ from longwind.quality.flags import Flag, Flags
 
 
 def icing_chance(flags: Flags, index: pd.DatetimeIndex) -> Array:
-    """For each hour, the share of its calendar month in which a cup or vane was iced.
+    """Return, for each hour of `index`, the share of its calendar month in which an anemometer or a vane was iced.
 
-    A month that the campaign never saw takes the campaign's mean.
+    A month that the campaign does not cover takes the campaign's mean.
     """
     sensors = flags.record.of("speed") + flags.record.of("direction")
-    iced = np.any([flags.has(each, Flag.ICING) for each in sensors], axis=0)
+    iced = np.any([flags.has(sensor, Flag.ICING) for sensor in sensors], axis=0)
     monthly = group_means(1.0 * iced, flags.record.frame.index.month.to_numpy() - 1, 12)
     return np.nan_to_num(monthly, nan=iced.mean())[index.month.to_numpy() - 1]

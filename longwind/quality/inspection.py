@@ -1,8 +1,9 @@
-"""What every check of one record works with."""
+"""`Inspection`, which gives a quality check its data and applies the check's corrections."""
 
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from functools import cached_property
+from types import EllipsisType
 
 import numpy as np
 
@@ -16,52 +17,154 @@ from longwind.sources.record import Channel, Quantity
 from longwind.time.series import HOUR, epoch_seconds, time_step
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, init=False)
 class Inspection:
+    """Everything that a quality check of one record works with.
+
+    A check is a generator that takes an inspection and yields findings. It changes data only through `apply_flag` and
+    `apply_correction`, so that the site file can switch its correction off.
+
+    Args:
+        flags: The record, with the flags and corrections of the checks that have run so far.
+        reference: The best reference on the record's own rows, or None if none correlates well enough.
+        corrections: The corrections that the site file switches off. By default all are on.
+        elevation_m: The elevation of the ground above sea level in metres, or None if it is not stated.
+        witness: An alias of `reference`.
+        mends: An alias of `corrections`.
+    """
+
     flags: Flags
-    witness: ConcurrentReference | None = None
-    mends: CorrectionSwitches = field(default_factory=CorrectionSwitches)
-    elevation_m: float | None = None
+    reference: ConcurrentReference | None
+    corrections: CorrectionSwitches
+    elevation_m: float | None
+
+    def __init__(
+        self,
+        flags: Flags,
+        reference: ConcurrentReference | None = None,
+        corrections: CorrectionSwitches | None = None,
+        elevation_m: float | None = None,
+        *,
+        witness: ConcurrentReference | EllipsisType | None = ...,
+        mends: CorrectionSwitches | None = None,
+    ) -> None:
+        vars(self).update(  # a frozen dataclass allows no plain assignment
+            flags=flags,
+            reference=reference if witness is ... else witness,
+            corrections=mends or corrections or CorrectionSwitches(),
+            elevation_m=elevation_m,
+        )
+
+    @property
+    def witness(self) -> ConcurrentReference | None:
+        """Return `reference`, of which this is an alias."""
+        return self.reference
+
+    @property
+    def mends(self) -> CorrectionSwitches:
+        """Return `corrections`, of which this is an alias."""
+        return self.corrections
 
     @cached_property
     def per_hour(self) -> float:
+        """Return the number of rows in an hour, which is 6 for 10-minute data."""
         return float(HOUR / (time_step(self.flags.record.frame.index) or HOUR))
 
     @cached_property
     def seconds(self) -> Array:
+        """Return each row's time in seconds since 1970-01-01 UTC."""
         return epoch_seconds(self.flags.record.frame.index)
 
     @cached_property
     def day(self) -> Array:
-        """Of each row, counted from the first."""
+        """Return the number of each row's UTC day, counting the first row's day as 0."""
         return self.seconds // 86400 - self.seconds[0] // 86400
 
     @cached_property
     def expected_speed(self) -> Array:
-        return self.witness.expected_speed if self.witness else np.full(len(self.day), np.nan)
+        """Return each row's reference speed scaled to the target's mean, in m/s. It is NaN without a reference."""
+        return self.reference.expected_speed if self.reference else np.full(len(self.day), np.nan)
 
     def of(self, *quantities: Quantity) -> list[Channel]:
+        """List the record's channels of some quantities.
+
+        Args:
+            *quantities: Quantities such as "speed", "direction" or "temperature".
+
+        Returns:
+            The channels, grouped in the order of the quantities.
+        """
         return [channel for quantity in quantities for channel in self.flags.record.of(quantity)]
 
     def daily(self, values: Array, min_hours: float = 0) -> Array:
+        """Average values by UTC day, ignoring NaN.
+
+        Args:
+            values: One value for each row of the record.
+            min_hours: The hours of valid data that a day needs.
+
+        Returns:
+            One mean for each day of the record, which is NaN where the day has too little data.
+        """
         return group_means(values, self.day, min_count=max(min_hours * self.per_hour, 1))
 
     def dates(self, rows: Array) -> tuple[str, str]:
+        """Find the period that some rows span, for a finding's `start` and `end`.
+
+        Args:
+            rows: A Boolean mask over the record's rows, of which at least one is true.
+
+        Returns:
+            The UTC dates of the first and the last of those rows, as YYYY-MM-DD.
+        """
         first, last = self.flags.record.frame.index[np.flatnonzero(rows)[[0, -1]]].strftime("%Y-%m-%d")
         return first, last
 
     def by_day(self, lines: Mapping[str, Array], label: str) -> Evidence:
-        """From one value for each day."""
+        """Build a finding's evidence from daily values.
+
+        Args:
+            lines: One value for each day, as `daily` returns them, by the label of the line.
+            label: The label of the vertical axis, with its unit.
+
+        Returns:
+            The data of a plot over the record's dates.
+        """
         days = np.datetime64(int(self.seconds[0] // 86400), "D") + np.arange(self.day[-1] + 1)
         return evidence(days, lines, label)
 
-    def flagged(self, finding: Finding, channels: Iterable[Channel], rows: Array, flag: Flag) -> Finding:
-        """Carry out the mend, unless the site file has switched it off. Returns the finding to report."""
-        for channel in channels if self.mends.allow(finding) else []:
-            self.flags.add(channel, rows, flag)
-        return self.mends.reported(finding)
+    def apply_flag(self, finding: Finding, channels: Iterable[Channel], rows: Array, flag: Flag) -> Finding:
+        """Flag the rows that a finding concerns, unless the site file switches its correction off.
 
-    def corrected(self, finding: Finding, channel: Channel, values: Array) -> Finding:
-        if self.mends.allow(finding):
+        Args:
+            finding: The finding that explains the flag.
+            channels: The channels to flag.
+            rows: A Boolean mask over the record's rows.
+            flag: The flag to set.
+
+        Returns:
+            The finding to report, which says so if the correction is switched off.
+        """
+        if self.corrections.allow(finding):
+            for channel in channels:
+                self.flags.add(channel, rows, flag)
+        return self.corrections.reported(finding)
+
+    def apply_correction(self, finding: Finding, channel: Channel, values: Array) -> Finding:
+        """Replace a channel's values, unless the site file switches the finding's correction off.
+
+        Args:
+            finding: The finding that explains the correction.
+            channel: The channel to correct.
+            values: One value for every row, in the standard unit of the channel's quantity.
+
+        Returns:
+            The finding to report, which says so if the correction is switched off.
+        """
+        if self.corrections.allow(finding):
             self.flags.correct(channel, values)
-        return self.mends.reported(finding)
+        return self.corrections.reported(finding)
+
+    # These are the names in earlier releases.
+    flagged = apply_flag
+    corrected = apply_correction

@@ -1,4 +1,4 @@
-"""One speed for each height and one direction, from sensors that fail in turn."""
+"""Merge redundant sensors into one speed for each height and one direction, filling the gaps of each."""
 
 from dataclasses import dataclass
 
@@ -7,7 +7,7 @@ import numpy as np
 from longwind.geo.angles import Sectors, mean_turn, turn, wrap
 from longwind.numerics.arrays import Array, correlation, divide, group_means, weighted_mean
 from longwind.quality.flags import Flag, Flags
-from longwind.quality.sensors import neighbours, twins
+from longwind.quality.sensors import neighbours, paired_sensors
 from longwind.sources.record import Channel
 
 FILL_SECTORS = Sectors.of(36)
@@ -18,6 +18,8 @@ MIN_FILL_R = 0.9
 
 @dataclass(frozen=True)
 class Level:
+    """One measurement height, with its anemometers and their combined speed in m/s for each row."""
+
     height_m: float | None
     channels: list[Channel]
     measured: Array  # from this height's own sensors
@@ -25,9 +27,13 @@ class Level:
 
 
 def merged_direction(
-    flags: Flags, height_m: float | None, fill: bool, note_fills: bool = False
+    flags: Flags, height_m: float | None, fill: bool, flag_fills: bool = False
 ) -> tuple[Array, Channel | None]:
-    """The working vane nearest the height, continued by the others less their mean veer from it."""
+    """Return the direction of each row in degrees, and the main vane, which is the working one nearest to `height_m`.
+
+    With `fill`, the other vanes fill its gaps, after their mean veer from it is removed. With `flag_fills`, those rows
+    are flagged as filled.
+    """
     clean = {vane: flags.clean(vane) for vane in flags.record.of("direction")}
     counts = {vane: np.count_nonzero(~np.isnan(values)) for vane, values in clean.items()}
     usable = [vane for vane in clean if counts[vane] and counts[vane] >= 0.3 * max(counts.values())]
@@ -35,48 +41,57 @@ def merged_direction(
         return np.full(len(flags.record.frame), np.nan), None
     main = min(usable, key=lambda vane: abs((vane.height_m or 0) - (height_m or 1000)))
     direction = clean[main].copy()
-    for donor in neighbours(flags.record, main) if fill else []:
-        turns = turn(clean[donor], clean[main])
+    if not fill:
+        return direction, main
+    for neighbour in neighbours(flags.record, main):
+        turns = turn(clean[neighbour], clean[main])
         veer, concentration = mean_turn(turns)
         if concentration > 0.8 and np.count_nonzero(~np.isnan(turns)) >= MIN_FILL_ROWS:
-            gaps = np.isnan(direction) & ~np.isnan(clean[donor])
-            direction[gaps] = wrap(clean[donor][gaps] + veer)
-            flags.add(main, gaps & note_fills, Flag.FILLED)
+            gaps = np.isnan(direction) & ~np.isnan(clean[neighbour])
+            direction[gaps] = wrap(clean[neighbour][gaps] + veer)
+            if flag_fills:
+                flags.add(main, gaps, Flag.FILLED)
     return direction, main
 
 
 def speed_levels(flags: Flags, direction: Array, fill: bool) -> list[Level]:
-    """From the lowest height up. Twins are averaged, except that one in the mast's lee gives way."""
+    """Combine the anemometers into levels, from the lowest up.
+
+    Paired anemometers are averaged, except that one in tower shadow gives way to the other.
+    """
     record = flags.record
     clean = {cup: flags.clean(cup) for cup in record.of("speed")}
     sector = FILL_SECTORS.index(direction) + 1  # 0 where the direction is missing
     levels: list[Level] = []
-    for cup in sorted(clean, key=lambda each: each.height_m or 0):
+    for cup in sorted(clean, key=lambda sensor: sensor.height_m or 0):
         if any(cup in level.channels for level in levels) or np.isnan(clean[cup]).all():
             continue
-        group = [cup, *twins(record, cup)]
-        own = np.array([clean[each] for each in group])
-        filled = np.array([_filled(flags, each, clean, sector) for each in group]) if fill else own
-        # Not quite zero, so that a shadowed cup still serves when it is the only one.
-        exposure = np.where([flags.has(each, Flag.TOWER_SHADOW) for each in group], 1e-9, 1.0)
+        group = [cup, *paired_sensors(record, cup)]
+        own = np.array([clean[sensor] for sensor in group])
+        filled = np.array([_fill_gaps(flags, sensor, clean, sector) for sensor in group]) if fill else own
+        # The weight is not quite zero, so that a shadowed anemometer is still used when it is the only one.
+        exposure = np.where([flags.has(sensor, Flag.TOWER_SHADOW) for sensor in group], 1e-9, 1.0)
         speed = divide(np.nansum(filled * exposure, axis=0), (exposure * ~np.isnan(filled)).sum(axis=0))
-        heights = [each.height_m for each in group if each.height_m]
+        heights = [sensor.height_m for sensor in group if sensor.height_m]
         measured = np.where(np.isnan(weighted_mean(own, np.ones(len(own)))), np.nan, speed)
         levels.append(Level(float(np.mean(heights)) if heights else None, group, measured, speed))
     return levels
 
 
-def _filled(flags: Flags, cup: Channel, clean: dict[Channel, Array], sector: Array) -> Array:
-    """Scale each neighbour by its ratio to this cup, by direction. A ratio keeps the spread; a regression would not."""
+def _fill_gaps(flags: Flags, cup: Channel, clean: dict[Channel, Array], sector: Array) -> Array:
+    """Fill an anemometer's gaps from its neighbours, each scaled by the ratio of the two in that direction.
+
+    A ratio preserves the variance of the speeds, which a regression would reduce.
+    """
     speed = clean[cup].copy()
-    for donor in neighbours(flags.record, cup):
-        gaps = np.isnan(speed) & ~np.isnan(clean[donor])
-        both = ~np.isnan(clean[cup] + clean[donor])
-        if not gaps.any() or both.sum() < MIN_FILL_ROWS or correlation(clean[cup], clean[donor]) < MIN_FILL_R:
+    for neighbour in neighbours(flags.record, cup):
+        gaps = np.isnan(speed) & ~np.isnan(clean[neighbour])
+        both = ~np.isnan(clean[cup] + clean[neighbour])
+        if not gaps.any() or both.sum() < MIN_FILL_ROWS or correlation(clean[cup], clean[neighbour]) < MIN_FILL_R:
             continue
-        own, theirs = clean[cup][both], clean[donor][both]
-        means = [group_means(each, sector[both], len(FILL_SECTORS) + 1, MIN_SECTOR_ROWS) for each in (own, theirs)]
+        own, other = clean[cup][both], clean[neighbour][both]
+        means = [group_means(values, sector[both], len(FILL_SECTORS) + 1, MIN_SECTOR_ROWS) for values in (own, other)]
         ratio = divide(means[0], means[1])
-        speed[gaps] = clean[donor][gaps] * np.where(np.isnan(ratio), own.mean() / theirs.mean(), ratio)[sector[gaps]]
+        speed[gaps] = clean[neighbour][gaps] * np.where(np.isnan(ratio), own.mean() / other.mean(), ratio)[sector[gaps]]
         flags.add(cup, gaps, Flag.FILLED)
     return speed

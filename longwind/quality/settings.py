@@ -1,4 +1,4 @@
-"""What the user can choose about cleaning."""
+"""The settings of quality control."""
 
 from typing import Literal, get_args
 
@@ -11,7 +11,20 @@ Check = Literal["spike", "stuck", "icing", "tower_shadow", "profile", "availabil
 
 
 class QualitySettings(Model):
-    checks: list[Check] = Field(list(get_args(Check)), description="Automatic flags; the range check always runs")
+    """The `quality` section of the site file.
+
+    Attributes:
+        checks: The automatic checks to run. The range check always runs.
+        fill: Whether a failed sensor's gaps are filled from its neighbours.
+        min_hour_coverage_pct: The share of its rows that an hour needs in order to be used.
+        min_availability_pct: The availability below which a LiDAR's row is flagged.
+    """
+
+    checks: list[Check] = Field(
+        list(get_args(Check)), description="The automatic checks to run; the range check always runs"
+    )
     fill: bool = Field(True, description="Fill a failed sensor from its neighbours")
     min_hour_coverage_pct: float = Field(100 * DEFAULT_COVERAGE, gt=0, le=100)
-    min_availability_pct: float = Field(80, ge=0, le=100, description="Of a LiDAR's interval")
+    min_availability_pct: float = Field(
+        80, ge=0, le=100, description="A LiDAR's rows with a lower availability are flagged"
+    )

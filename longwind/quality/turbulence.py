@@ -1,4 +1,4 @@
-"""Turbulence intensity: the standard deviation of speed over its mean."""
+"""Turbulence intensity, which is the standard deviation of the speed divided by its mean."""
 
 from dataclasses import dataclass
 
@@ -7,7 +7,7 @@ import numpy as np
 from longwind.geo.angles import NO_SECTOR, Sectors
 from longwind.numerics.arrays import Array, group_means
 from longwind.quality.flags import FAULTS, Flag, Flags
-from longwind.quality.sensors import deviation
+from longwind.quality.sensors import std_channel
 from longwind.sources.record import Channel
 
 MIN_SPEED_MS = 4.0
@@ -18,6 +18,14 @@ PRIOR_ROWS = 30  # a sector with this many rows counts as much as all together
 
 @dataclass(frozen=True)
 class TurbulenceBin:
+    """The turbulence intensity in one speed bin of 1 m/s.
+
+    Attributes:
+        speed_ms: The centre of the bin.
+        mean_pct: The mean intensity.
+        representative_pct: The mean plus 1.28 standard deviations, as in IEC 61400-1.
+    """
+
     speed_ms: int
     mean_pct: float
     representative_pct: float
@@ -25,25 +33,33 @@ class TurbulenceBin:
 
 @dataclass(frozen=True)
 class Turbulence:
+    """The turbulence intensity that was measured at speeds of 4 m/s and above.
+
+    Attributes:
+        mean_pct: The mean intensity.
+        by_speed: The intensity in each speed bin that has enough data.
+        sector_ratios: For 12 sectors from north, the intensity relative to the mean at the same speed.
+    """
+
     mean_pct: float
     by_speed: tuple[TurbulenceBin, ...]
-    sector_ratios: tuple[float, ...]  # to the mean at the same speed, for 12 sectors from north
+    sector_ratios: tuple[float, ...]
 
 
 def turbulence(flags: Flags, cups: list[Channel], direction: Array) -> Turbulence | None:
-    """The mean above 4 m/s; and by whole m/s, the mean and the representative value (mean + 1.28 sd)."""
+    """Compute the turbulence intensity of these anemometers outside tower shadow, or None if it was not measured."""
     pairs = [
-        (flags.clean(cup, FAULTS | Flag.TOWER_SHADOW), flags.clean(spread))
+        (flags.clean(cup, FAULTS | Flag.TOWER_SHADOW), flags.clean(std))
         for cup in cups
-        if (spread := deviation(flags.record, cup))
+        if (std := std_channel(flags.record, cup))
     ]
     if not pairs:
         return None
-    speed, spread_ms = np.hstack(pairs)
-    rows = (speed >= MIN_SPEED_MS) & (spread_ms > 0)
+    speed, std_ms = np.hstack(pairs)
+    rows = (speed >= MIN_SPEED_MS) & (std_ms > 0)
     if rows.sum() < MIN_BIN_ROWS:
         return None
-    intensity, bins = 100 * spread_ms[rows] / speed[rows], np.rint(speed[rows]).astype(int)
+    intensity, bins = 100 * std_ms[rows] / speed[rows], np.rint(speed[rows]).astype(int)
     mean = group_means(intensity, bins, min_count=MIN_BIN_ROWS)
     representative = mean + 1.28 * np.sqrt(group_means((intensity - mean[bins]) ** 2, bins))
     bins_seen = np.flatnonzero(~np.isnan(mean))

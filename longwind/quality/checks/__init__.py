@@ -1,1 +1,1 @@
-"""The checks on a target. Each flags or corrects rows, and says what it found. docs/quality.md states the rules."""
+"""The quality checks, which flag or correct rows and yield findings. docs/quality.md states their rules."""

@@ -1,4 +1,4 @@
-"""One cup, or one level, that departs from the others."""
+"""Detect an anemometer, or a whole level, whose readings depart from those of the others."""
 
 import math
 from collections.abc import Iterator
@@ -14,15 +14,16 @@ from longwind.quality.checks.sensor_difference import Departure, daily_differenc
 from longwind.quality.checks.units import USUAL_SHEAR
 from longwind.quality.flags import Flag
 from longwind.quality.inspection import Inspection
-from longwind.quality.sensors import twins
+from longwind.quality.sensors import paired_sensors
 from longwind.sources.record import Channel
+from longwind.wording import joined
 
-TWIN_LEAST, TWIN_NATURAL, TWIN_DAYS = 0.03, 0.012, 7  # calibration and mounting explain about 1%
-LEVEL_LEAST, LEVEL_DAYS = 0.035, 15
+PAIR_THRESHOLD, PAIR_NORMAL_OFFSET, PAIR_DAYS = 0.03, 0.012, 7  # calibration and mounting explain about 1%
+LEVEL_THRESHOLD, LEVEL_DAYS = 0.035, 15
 SEASONAL_BEND, SEASONAL_SHEAR = 0.05, 0.13  # in the exponent: how far the seasons move a profile's bend, and its slope
-CUPS_FAIL_LOW = 0.02
+CUPS_FAIL_LOW = 0.02  # a failing cup reads low, so the higher of two periods is more likely to be right
 KINK_EXPONENT, KINK_SPEED = 0.25, 0.06
-WINDY_MS = 4.5  # cups and profiles are orderly above this
+WINDY_MS = 4.5  # cups and profiles are well behaved above this
 MAX_FAULTS = 4
 
 
@@ -34,10 +35,14 @@ class _Level:
 
 
 def check_cups(inspection: Inspection, direction: Array, height_m: float | None) -> Iterator[Finding]:
-    """Twins first, which is the sharper test; then each level against the profile of the others."""
+    """Exclude the periods in which an anemometer departs from the others, and report a kink in the mean profile.
+
+    Paired anemometers are compared first, since that is the more sensitive test. Then each level is compared with the
+    profile of the other levels.
+    """
     comparison = _Comparison(inspection, direction, height_m)
     reported: set[tuple[str | None, str | None]] = set()
-    for find in (comparison.twin_faults, comparison.level_faults):
+    for find in (comparison.pair_faults, comparison.level_faults):
         for _ in range(MAX_FAULTS):
             finding = next(find(reported), None)
             if finding is None:
@@ -48,12 +53,15 @@ def check_cups(inspection: Inspection, direction: Array, height_m: float | None)
 
 
 class _Comparison:
+    """The comparison of a mast's anemometers in log speed, from which each fault is removed once it is found."""
+
     def __init__(self, inspection: Inspection, direction: Array, height_m: float | None) -> None:
         self.inspection, self.direction, self.height_m = inspection, direction, height_m
         self.flags = inspection.flags
         self.cups = [cup for cup in inspection.of("speed") if cup.height_m]
         fastest = np.fmax.reduce([self.flags.clean(cup) for cup in inspection.of("speed")])
-        self.windy = fastest > min(WINDY_MS, np.nanmedian(fastest)) if not np.isnan(fastest).all() else fastest > 0
+        windy_ms = 0.0 if np.isnan(fastest).all() else min(WINDY_MS, np.nanmedian(fastest))
+        self.windy = fastest > windy_ms
         self.logs = {cup: self._log(self.flags.clean(cup)) for cup in self.cups}
 
     def _log(self, speed: Array) -> Array:
@@ -62,116 +70,143 @@ class _Comparison:
     def _daily(self, difference: Array) -> Array:
         return daily_difference(self.inspection, difference, self.direction)
 
-    def _levels(self) -> list[_Level]:
+    def _group_levels(self) -> list[_Level]:
         levels: list[_Level] = []
-        for cup in sorted(self.cups, key=lambda each: each.height_m or 0):
-            group = [each for each in (cup, *twins(self.flags.record, cup)) if not np.isnan(self.logs[each]).all()]
+        for cup in sorted(self.cups, key=lambda sensor: sensor.height_m or 0):
+            group = [
+                sensor
+                for sensor in (cup, *paired_sensors(self.flags.record, cup))
+                if not np.isnan(self.logs[sensor]).all()
+            ]
             if group and not any(group[0] in level.cups for level in levels):
-                mean = weighted_mean(np.array([self.logs[each] for each in group]), np.ones(len(group)))
+                mean = weighted_mean(np.array([self.logs[sensor] for sensor in group]), np.ones(len(group)))
                 levels.append(_Level(group, math.log(cup.height_m or 1), mean))
         return levels
 
-    def _nearest(self, cup: Channel) -> list[_Level]:
-        others = [level for level in self._levels() if cup not in level.cups]
+    def _nearest_levels(self, cup: Channel) -> list[_Level]:
+        others = [level for level in self._group_levels() if cup not in level.cups]
         return sorted(others, key=lambda level: abs(level.log_height - math.log(cup.height_m or 1)))[:2]
 
-    def _over_profile(self, log_speed: Array, log_height: float, near: list[_Level]) -> Array:
-        """Over a power law through the nearest two other levels; with one, of a usual exponent."""
+    def _excess_over_profile(self, log_speed: Array, log_height: float, near: list[_Level]) -> Array:
+        """Return the daily excess of a log speed over a power law through the two nearest other levels.
+
+        With only one other level, a typical exponent is assumed.
+        """
         exponent: Array | float = USUAL_SHEAR
         if len(near) > 1:
             exponent = (near[0].log_speed - near[1].log_speed) / (near[0].log_height - near[1].log_height)
         return self._daily(log_speed - near[0].log_speed - exponent * (log_height - near[0].log_height))
 
-    def _over_witness(self, cups: list[Channel]) -> Array:
-        """In the reference's wind: choosing rows by the cups' own would let the fault choose them."""
+    def _excess_over_reference(self, cups: list[Channel]) -> Array:
+        """Return the daily relative excess of these anemometers over the speed expected from the reference.
+
+        The reference selects the windy rows, since the fault would bias a selection by the anemometers' own speed.
+        """
         speed = weighted_mean(np.array([self.flags.clean(cup) for cup in cups]), np.ones(len(cups)))
         expected = self.inspection.expected_speed
         return self._daily(speed / np.where(expected > WINDY_MS, expected, np.nan) - 1)
 
-    def twin_faults(self, reported: set[tuple[str | None, str | None]]) -> Iterator[Finding]:
-        for first, second in (pair for level in self._levels() for pair in combinations(level.cups, 2)):
-            ratio = daily_difference(self.inspection, self.logs[first] - self.logs[second], self.direction, TWIN_LEAST)
-            if not (departure := find_departure(ratio, TWIN_LEAST, TWIN_DAYS, TWIN_NATURAL)):
+    def pair_faults(self, reported: set[tuple[str | None, str | None]]) -> Iterator[Finding]:
+        """Yield the departures between paired anemometers whose channel and start are not in `reported`."""
+        for first, second in (pair for level in self._group_levels() for pair in combinations(level.cups, 2)):
+            ratio = daily_difference(
+                self.inspection, self.logs[first] - self.logs[second], self.direction, PAIR_THRESHOLD
+            )
+            if not (departure := find_departure(ratio, PAIR_THRESHOLD, PAIR_DAYS, PAIR_NORMAL_OFFSET)):
                 continue
-            first_moved, judge = self._first_moved(first, departure)
-            cup, other = (first, second) if first_moved else (second, first)
-            if not first_moved:
+            first_is_faulty, arbiter = self._is_first_faulty(first, departure)
+            cup, other = (first, second) if first_is_faulty else (second, first)
+            if not first_is_faulty:
                 departure = replace(departure, difference=-ratio, size=-departure.size)
             if (cup.name, self._dates([cup], departure)[0]) not in reported:
-                yield self._mended([cup], f"its twin '{other.name}'", departure, judge)
+                yield self._exclude([cup], f"the paired anemometer '{other.name}'", departure, arbiter)
 
-    def _first_moved(self, first: Channel, departure: Departure) -> tuple[bool, str | None]:
-        """And who says so. With nobody to ask, it is the slower cup, since that is how cups fail."""
-        near, log_height = self._nearest(first), math.log(first.height_m or 1)
-        over_profile = self._over_profile(self.logs[first], log_height, near) if near else None
+    def _is_first_faulty(self, first: Channel, departure: Departure) -> tuple[bool, str | None]:
+        """Return whether the first of a pair is the faulty one, and what shows it.
+
+        If neither the other levels nor the reference can decide, the slower one is chosen, since failing cups read low.
+        """
+        near, log_height = self._nearest_levels(first), math.log(first.height_m or 1)
+        over_profile = self._excess_over_profile(self.logs[first], log_height, near) if near else None
         if over_profile is not None and not np.isnan(share := departure.share_in(over_profile)):
             return share > 0.5, "the other levels"
-        if not np.isnan(share := departure.share_in(self._over_witness([first]))) and abs(share - 0.5) > 0.15:
+        if not np.isnan(share := departure.share_in(self._excess_over_reference([first]))) and abs(share - 0.5) > 0.15:
             return share > 0.5, "the reference"
         if near and over_profile is not None and not np.isnan(over_profile[departure.off]).all():
-            unsure = (SEASONAL_BEND if len(near) > 1 else SEASONAL_SHEAR) * abs(log_height - near[0].log_height) + 0.01
-            if abs(departure.size) > 1.5 * unsure:
+            seasonal_exponent = SEASONAL_BEND if len(near) > 1 else SEASONAL_SHEAR
+            seasonal_margin = seasonal_exponent * abs(log_height - near[0].log_height) + 0.01
+            if abs(departure.size) > 1.5 * seasonal_margin:
                 return float(np.nanmean(over_profile[departure.off])) / departure.size > 0.5, "the other levels"
         return departure.size < 0, None
 
     def level_faults(self, reported: set[tuple[str | None, str | None]]) -> Iterator[Finding]:
-        levels = self._levels()
+        """Yield the clearest departure of a level from the others' profile that is not in `reported`."""
+        levels = self._group_levels()
+        if len(levels) < 2:
+            return
         suspects: list[tuple[float, _Level, Departure, str | None]] = []
-        for level in levels if len(levels) > 1 else []:
+        for level in levels:
             near = sorted(
-                (each for each in levels if each is not level), key=lambda each: abs(each.log_height - level.log_height)
+                (other for other in levels if other is not level),
+                key=lambda other: abs(other.log_height - level.log_height),
             )[:2]
             gap = abs(level.log_height - near[0].log_height)
             if len(near) > 1 and abs(near[0].log_height - near[1].log_height) < 0.2 * gap:
-                near = near[:1]  # too close together to carry a slope this far
-            least = LEVEL_LEAST + gap * (SEASONAL_BEND if len(near) > 1 else SEASONAL_SHEAR)
-            residual = self._over_profile(level.log_speed, level.log_height, near)
-            departure = find_departure(residual, least, LEVEL_DAYS, np.inf, CUPS_FAIL_LOW)
+                near = near[:1]  # they are too close together to extrapolate their slope this far
+            threshold = LEVEL_THRESHOLD + gap * (SEASONAL_BEND if len(near) > 1 else SEASONAL_SHEAR)
+            residual = self._excess_over_profile(level.log_speed, level.log_height, near)
+            departure = find_departure(
+                residual, threshold, LEVEL_DAYS, max_offset=np.inf, preferred_offset=CUPS_FAIL_LOW
+            )
             if departure is None or (level.cups[0].name, self._dates(level.cups, departure)[0]) in reported:
                 continue
-            if len(near) > 1:  # a level that moved did so against each neighbour; one that only looks so did not
-                shares = [departure.share_in(self._daily(level.log_speed - each.log_speed)) for each in near]
+            if len(near) > 1:  # a faulty level shifts against both neighbours, and a healthy one against only one
+                shares = [departure.share_in(self._daily(level.log_speed - other.log_speed)) for other in near]
                 if min(shares) > 0.6 and max(shares) < 1.6:
                     suspects.append((-abs(shares[0] - shares[1]), level, departure, "the other levels"))
             elif len(levels) == 2:
-                share = departure.share_in(self._over_witness(level.cups))
+                share = departure.share_in(self._excess_over_reference(level.cups))
                 if share > 0.5 or (np.isnan(share) and departure.size < 0):
                     suspects.append((0.0, level, departure, None if np.isnan(share) else "the reference"))
         if suspects:
-            _, level, departure, judge = max(suspects, key=lambda each: each[0])
-            yield self._mended(level.cups, "the profile of the other levels", departure, judge)
+            _, level, departure, arbiter = max(suspects, key=lambda suspect: suspect[0])
+            yield self._exclude(level.cups, "the profile of the other levels", departure, arbiter)
 
     def _dates(self, cups: list[Channel], departure: Departure) -> tuple[str, str]:
         return self.inspection.dates(departure.off[self.inspection.day] & ~np.isnan(self.logs[cups[0]]))
 
-    def _mended(self, cups: list[Channel], against: str, departure: Departure, judge: str | None) -> Finding:
+    def _exclude(self, cups: list[Channel], against: str, departure: Departure, arbiter: str | None) -> Finding:
+        """Flag the period of a departure, and return its finding. `arbiter` is what identified the faulty sensor."""
         rows, size_pct = departure.rows(self.inspection), 100 * math.expm1(departure.size)
         start, end = self._dates(cups, departure)
         effect_pct = self._effect_pct(cups, departure)
-        names = " and ".join(f"'{cup.name}'" for cup in cups)
-        blame = f"By {judge}, it is this one that moved" if judge else "Nothing else can judge, but cups fail low"
-        doubt_share = {"the other levels": 0.1, "the reference": 0.3, None: 0.7}[judge]
+        names = joined(f"'{cup.name}'" for cup in cups)
+        if arbiter:
+            reason = f"Comparison with {arbiter} points to {names}"
+        else:
+            reason = "No other data shows which is at fault, but a failing anemometer usually reads low"
+        uncertainty_share = {"the other levels": 0.1, "the reference": 0.3, None: 0.7}[arbiter]
         finding = Finding(
             "cup-departs",
-            f"The speed of {names} departs by {size_pct:+.1f}% from {against}, from {start} to {end}. {blame}, so it "
-            "was left out there, and filled from its neighbours.",
-            cups[0].name,
-            start,
-            end,
+            f"The speed of {names} differs by {size_pct:+.1f}% from {against} between {start} and {end}. {reason}, so "
+            "that period was excluded and filled from the neighbouring anemometers.",
+            channel=cups[0].name,
+            start=start,
+            end=end,
             effect_pct=effect_pct,
-            speed_uncertainty_pct=doubt_share * abs(effect_pct),
+            speed_uncertainty_pct=uncertainty_share * abs(effect_pct),
             evidence=self.inspection.by_day(
-                {cups[0].name: 100 * departure.difference}, f"Over {against.split(' of ')[0]} (%)"
+                {cups[0].name: 100 * departure.difference}, "Difference from the other anemometers (%)"
             ),
         )
-        finding = self.inspection.flagged(finding, cups, rows, Flag.DEPARTS)
-        for cup in cups:  # also where the mend is off, so that the same fault is not blamed on a neighbour next
+        finding = self.inspection.apply_flag(finding, cups, rows, Flag.DEPARTS)
+        for cup in cups:  # even if the correction is off, so that a neighbour is not blamed for the same fault next
             self.logs[cup] = np.where(rows, np.nan, self.logs[cup])
         return finding
 
     def _effect_pct(self, cups: list[Channel], departure: Departure) -> float:
-        """Of the mend, on the mean at the hub: through its level's mean, and through the shear."""
-        levels = self._levels()
+        """Estimate the correction's effect on the mean speed at the hub, through the level's mean and the shear."""
+        levels = self._group_levels()
         hub = math.log(self.height_m) if self.height_m else levels[-1].log_height
         used = sorted(levels, key=lambda level: abs(level.log_height - hub))[:3]
         days = ~np.isnan(departure.difference)
@@ -181,17 +216,15 @@ class _Comparison:
         return 100 * math.expm1(-float(errors[0] + slope * (hub - used[0].log_height)))
 
     def kinks(self) -> Iterator[Finding]:
-        """A level that is off for the whole campaign, or heights that were swapped, leave a kink in the profile."""
-        levels = self._levels()
-        rows = (
-            ~np.isnan(np.sum([level.log_speed for level in levels], axis=0)) if len(levels) > 2 else np.zeros(1, bool)
-        )
+        """Report a kink in the mean profile, as left by swapped heights or a level that is wrong throughout."""
+        levels = self._group_levels()
+        if len(levels) < 3:
+            return
+        rows = ~np.isnan(np.sum([level.log_speed for level in levels], axis=0))
         if rows.sum() < 500:
             return
-        heights, means = (
-            np.array([each.log_height for each in levels]),
-            np.array([each.log_speed[rows].mean() for each in levels]),
-        )
+        heights = np.array([level.log_height for level in levels])
+        means = np.array([level.log_speed[rows].mean() for level in levels])
         exponents, gaps = np.diff(means) / np.diff(heights), np.diff(heights)
         bends = [
             (abs(upper - lower) * min(pair), abs(upper - lower))
@@ -201,11 +234,11 @@ class _Comparison:
         size, bend = bends[worst]
         if size < KINK_SPEED or bend < KINK_EXPONENT:
             return
-        around = ", ".join(f"'{level.cups[0].name}'" for level in levels[worst : worst + 3])
+        names = joined(f"'{level.cups[0].name}'" for level in levels[worst : worst + 3])
         yield Finding(
             "profile-kink",
-            f"The mean profile has a kink of {100 * size:.0f}% across {around}: its shear exponent goes from "
-            f"{exponents[worst]:.2f} to {exponents[worst + 1]:.2f}. Check each cup's calibration and height.",
+            f"The mean profile has a kink of {100 * size:.0f}% across {names}: the shear exponent changes from "
+            f"{exponents[worst]:.2f} to {exponents[worst + 1]:.2f}. Check each anemometer's calibration and height.",
             levels[worst + 1].cups[0].name,
             speed_uncertainty_pct=100 * size / math.sqrt(3),  # any of the three may be the wrong one
             evidence=evidence(np.exp(heights), {"in wind": np.exp(means)}, "Mean speed (m/s)", "Height (m)"),

@@ -1,4 +1,4 @@
-"""Channels that are not what their names say."""
+"""Detect channels that do not hold what their names say."""
 
 from collections.abc import Iterator
 from itertools import permutations
@@ -8,7 +8,7 @@ import numpy as np
 from longwind.findings import Finding
 from longwind.findings.evidence import evidence
 from longwind.geo.compass import MIN_VALUES, is_narrow, other_scale
-from longwind.numerics.arrays import group_means
+from longwind.numerics.arrays import Array, group_means
 from longwind.quality.checks.basic import CALM_MS
 from longwind.quality.checks.units import USUAL_SHEAR
 from longwind.quality.flags import Flag
@@ -23,84 +23,97 @@ WINDY_MS = 3.0
 
 
 def check_speeds(inspection: Inspection) -> Iterator[Finding]:
-    """A deviation, a maximum or a minimum among the means."""
+    """Exclude speed channels that hold a standard deviation, a maximum or a minimum instead of a mean."""
     flags, cups = inspection.flags, inspection.of("speed")
     sample = slice(None, None, len(inspection.day) // 20_000 + 1)
     speeds = {cup: flags.clean(cup)[sample] for cup in cups}
-    impostors: dict[Channel, tuple[str, Channel]] = {}
+    mislabelled: dict[Channel, tuple[str, Channel]] = {}
     for low, high in permutations(cups, 2):
-        if high not in neighbours(flags.record, low)[:3] or low in impostors or high in impostors:
+        if high not in neighbours(flags.record, low)[:3] or low in mislabelled or high in mislabelled:
             continue
         rows = (speeds[high] > WINDY_MS) & (speeds[low] > 0)
         if rows.sum() < MIN_VALUES:
             continue
         shares = speeds[low][rows] / speeds[high][rows]
-        lower, median, upper, most = np.quantile(shares, [0.25, 0.5, 0.75, 0.98])
-        # Scatter from one row to the next, so that a cup which fails at some date is not taken for one.
+        lower, median, upper, highest = np.quantile(shares, [0.25, 0.5, 0.75, 0.98])
+        # The scatter is taken from row to row, so that a cup which fails at some date is not mistaken for a gust.
         jitter = float(np.median(np.abs(np.diff(np.log(shares)))))
         gap = height_gap(low, high) if low.height_m and high.height_m else 0.0
         if jitter < MIN_GUST_SCATTER / 2 or upper / lower < 1 + MIN_GUST_SCATTER:
             continue
         if upper < MAX_DEVIATION_SHARE * np.exp(-0.4 * gap):
-            impostors[low] = "a standard deviation", high
-        elif gap < 0.05 and most <= 1 and median < 1 / MIN_GUST_FACTOR:
-            high_is_mean = _is_mean(inspection, high, low)
-            impostors |= {low: ("a minimum", high)} if high_is_mean else {high: ("a gust or maximum", low)}
-    for cup, (kind, other) in impostors.items():
-        means = [float(np.nanmean(speeds[each])) for each in (cup, other)]
-        lines = {each.name: inspection.daily(flags.clean(each)) for each in (cup, other)}
+            mislabelled[low] = "a standard deviation", high
+        elif gap < 0.05 and highest <= 1 and median < 1 / MIN_GUST_FACTOR:
+            if _is_mean(inspection, high, low):
+                mislabelled[low] = "a minimum", high
+            else:
+                mislabelled[high] = "a gust or maximum", low
+    for cup, (kind, other) in mislabelled.items():
+        means = [float(np.nanmean(speeds[channel])) for channel in (cup, other)]
+        lines = {channel.name: inspection.daily(flags.clean(channel)) for channel in (cup, other)}
         finding = Finding(
             "not-a-speed",
-            f"The channel '{cup.name}' reads like {kind}, not a mean speed: {means[0]:.1f} m/s beside "
-            f"{means[1]:.1f} m/s on '{other.name}'. It was left out.",
+            f"The channel '{cup.name}' looks like {kind} rather than a mean speed: it averages {means[0]:.1f} m/s, "
+            f"against {means[1]:.1f} m/s on '{other.name}'. It was excluded.",
             cup.name,
             effect_pct=100 * (2 * means[1] / sum(means) - 1) if height_gap(cup, other) < 0.01 else None,
             evidence=inspection.by_day(lines, "Speed (m/s)"),
         )
-        yield inspection.flagged(finding, [cup], ~np.isnan(flags.values(cup)), Flag.MISNAMED)
+        yield inspection.apply_flag(finding, [cup], ~np.isnan(flags.values(cup)), Flag.MISNAMED)
 
 
 def _is_mean(inspection: Inspection, high: Channel, low: Channel) -> bool:
-    """Whether two channels at one height are a mean and a minimum, rather than a maximum and a mean."""
+    """Return whether two channels at one height are a mean and a minimum, rather than a maximum and a mean."""
     flags, record = inspection.flags, inspection.flags.record
-    spreads = {each.sensor for each in record.of("speed_std")} - {None}
-    if (high.sensor in spreads) != (low.sensor in spreads):
-        return high.sensor in spreads
-    for third in (
-        each
-        for each in neighbours(record, high)
-        if each != low and each.height_m and not np.isnan(flags.clean(each)).all()
-    ):
-        lifted = np.nanmean(flags.clean(third)) * ((high.height_m or 1) / (third.height_m or 1)) ** USUAL_SHEAR
-        return bool(lifted**2 > np.nanmean(flags.clean(high)) * np.nanmean(flags.clean(low)))
+    sensors_with_std = {std.sensor for std in record.of("speed_std")} - {None}
+    if (high.sensor in sensors_with_std) != (low.sensor in sensors_with_std):
+        return high.sensor in sensors_with_std
+    others = [
+        cup for cup in neighbours(record, high) if cup != low and cup.height_m and not np.isnan(flags.clean(cup)).all()
+    ]
+    if others:
+        third = others[0]
+        extrapolated = np.nanmean(flags.clean(third)) * ((high.height_m or 1) / (third.height_m or 1)) ** USUAL_SHEAR
+        return bool(extrapolated**2 > np.nanmean(flags.clean(high)) * np.nanmean(flags.clean(low)))
     # A minimum drops to nothing in every light wind, and a mean only in a calm.
     return bool(np.mean(flags.clean(low)[flags.clean(high) > 2] < CALM_MS / 2) > 0.01)
 
 
 def check_directions(inspection: Inspection) -> Iterator[Finding]:
-    """Another scale than degrees, or no direction at all."""
+    """Convert directions that are not in degrees, and exclude those whose scale cannot be determined."""
     flags = inspection.flags
     windy = np.fmax.reduce([flags.values(cup) for cup in inspection.of("speed")]) > WINDY_MS
     sample = np.flatnonzero(windy)[:: windy.sum() // 5000 + 1]
     vanes = {vane: flags.values(vane)[sample] for vane in inspection.of("direction")}
     for vane, values in vanes.items():
-        others = [each for other, each in vanes.items() if other != vane and not is_narrow(each)]
-        judges = [inspection.witness.direction[sample]] if inspection.witness else []
-        judges = [each for each in judges + others if np.count_nonzero(~np.isnan(each + values)) >= MIN_VALUES]
-        judge = next((each for each in judges if not is_narrow(each)), None)
-        scale = other_scale(values, judge)
+        candidates = [directions for other, directions in vanes.items() if other != vane]
+        if inspection.reference:
+            candidates.insert(0, inspection.reference.direction[sample])
+        comparison = _first_in_degrees(candidates, values)
+        scale = other_scale(values, comparison)
         if scale is None and not is_narrow(values):
             continue
-        shown = None
-        if judge is not None:
-            bins = (np.nan_to_num(judge) // 10).astype(int) % 36
-            readings = group_means(np.where(np.isnan(judge), np.nan, values), bins, 36)
-            shown = evidence(np.arange(5, 360, 10), {vane.name: readings}, "Reading", "Direction elsewhere (degrees)")
+        plot = None
+        if comparison is not None:
+            bins = (np.nan_to_num(comparison) // 10).astype(int) % 36
+            readings = group_means(np.where(np.isnan(comparison), np.nan, values), bins, 36)
+            plot = evidence(np.arange(5, 360, 10), {vane.name: readings}, "Reading", "Direction elsewhere (degrees)")
         if scale:
-            words = f"The direction '{vane.name}' is {scale.name}, and was converted to degrees."
-            finding = Finding("direction-scale", words, vane.name, evidence=shown)
-            yield inspection.corrected(finding, vane, scale.degrees(flags.values(vane)))
+            message = f"The direction channel '{vane.name}' is {scale.name}, and was converted to degrees."
+            finding = Finding("direction-scale", message, vane.name, evidence=plot)
+            yield inspection.apply_correction(finding, vane, scale.degrees(flags.values(vane)))
         else:
-            words = f"The direction '{vane.name}' never leaves 0 to 37, so it is not in degrees. It was left out."
-            finding = Finding("direction-scale", words, vane.name, evidence=shown, action="Left out.")
-            yield inspection.flagged(finding, [vane], ~np.isnan(flags.values(vane)), Flag.MISNAMED)
+            message = (
+                f"The direction channel '{vane.name}' stays between 0 and 37, so it is not in degrees. Its scale could "
+                "not be determined, so it was excluded."
+            )
+            finding = Finding("direction-scale", message, vane.name, evidence=plot, action="The channel is excluded.")
+            yield inspection.apply_flag(finding, [vane], ~np.isnan(flags.values(vane)), Flag.MISNAMED)
+
+
+def _first_in_degrees(candidates: list[Array], values: Array) -> Array | None:
+    """Return the first of the other direction series that is in degrees and overlaps `values` enough."""
+    for directions in candidates:
+        if np.count_nonzero(~np.isnan(directions + values)) >= MIN_VALUES and not is_narrow(directions):
+            return directions
+    return None

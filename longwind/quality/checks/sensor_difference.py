@@ -1,4 +1,4 @@
-"""When one sensor's difference from another changed, and which of them moved."""
+"""Find the period in which the daily difference between two sensors departs from its normal level."""
 
 from dataclasses import dataclass
 
@@ -7,97 +7,107 @@ import pandas as pd
 
 from longwind.geo.angles import Sectors
 from longwind.numerics.arrays import Array, group_means, moving_mean
-from longwind.quality.checks.basic import runs
+from longwind.quality.checks.basic import label_runs
 from longwind.quality.inspection import Inspection
 
 SECTORS = Sectors.of(36)
 MIN_DAY_HOURS = 3
-MIN_SOUND_DAYS = 20
-KEPT_DAYS = 35  # at the start of a drifting sensor, from which its ratio to the others is learned
+MIN_NORMAL_DAYS = 20
+KEPT_DAYS = 35  # a drifting sensor's first days are kept, so that its ratio to the others can be fitted
 
 
 @dataclass(frozen=True)
 class Departure:
+    """A period in which the daily difference between two sensors is away from its normal level."""
+
     difference: Array  # by day
     off: Array  # the days on which it departs
-    size: float  # the mean over those, from the sound level
+    size: float  # the mean difference on those days, less the normal level
 
     @property
-    def has_sound_days(self) -> bool:
-        return bool(np.count_nonzero(~np.isnan(self.difference[~self.off])) >= MIN_SOUND_DAYS // 2)
+    def has_normal_days(self) -> bool:
+        """Return whether there are enough days outside the departure to compare it with."""
+        return bool(np.count_nonzero(~np.isnan(self.difference[~self.off])) >= MIN_NORMAL_DAYS // 2)
 
     def share_in(self, other: Array) -> float:
-        """How much of this change another daily difference shows too; NaN if it cannot tell."""
+        """Return the share of this departure that another daily difference also shows, or NaN with too few days."""
         sides = [other[days & ~np.isnan(other + self.difference)] for days in (self.off, ~self.off)]
         if min(map(len, sides)) < 4:
             return np.nan
         return float((sides[0].mean() - sides[1].mean()) / self.size)
 
     def rows(self, inspection: Inspection) -> Array:
-        """With a day's margin, since a fault starts and ends within one."""
+        """Mark the rows of the departure, with a day's margin because a fault starts and ends within a day."""
         return (moving_mean(1.0 * self.off, 3) > 0)[inspection.day]
 
 
-def daily_difference(inspection: Inspection, difference: Array, direction: Array, steady: float = np.inf) -> Array:
-    """Each day's mean, as it would be in a typical direction. The mast and the terrain bend it in the others.
+def daily_difference(
+    inspection: Inspection, difference: Array, direction: Array, max_distortion: float = np.inf
+) -> Array:
+    """Average a difference by day, after removing the dependence on direction that the mast and the terrain cause.
 
-    Directions that bend it by more than `steady` are left out, with their neighbours.
+    Sectors that distort the difference by more than `max_distortion` are left out, as are the sectors next to them.
     """
     rows = np.flatnonzero(~np.isnan(difference))
     values, day, sector = difference[rows], inspection.day[rows], SECTORS.index(direction[rows]) + 1
-    days, least = inspection.day[-1] + 1, max(MIN_DAY_HOURS * inspection.per_hour, 1)
+    days, min_rows = inspection.day[-1] + 1, max(MIN_DAY_HOURS * inspection.per_hour, 1)
     pattern = np.zeros(len(SECTORS) + 1)
     for _ in range(3):  # a fault and a season's directions go together, so each is fitted without the other in turn
         by_day = group_means(values - pattern[sector], day, days)
-        found = group_means(values - by_day[day], sector, len(pattern), min_count=4 * least)
-        pattern = np.nan_to_num(found - np.nanmedian(found)) if not np.isnan(found).all() else pattern
-    bent = np.abs(pattern[1:]) > steady
-    bent = np.r_[False, bent | np.roll(bent, 1) | np.roll(bent, -1)]
-    return group_means(np.where(bent[sector], np.nan, values - pattern[sector]), day, days, least)
+        by_sector = group_means(values - by_day[day], sector, len(pattern), min_count=4 * min_rows)
+        if not np.isnan(by_sector).all():
+            pattern = np.nan_to_num(by_sector - np.nanmedian(by_sector))
+    distorted = np.abs(pattern[1:]) > max_distortion
+    distorted = np.r_[False, distorted | np.roll(distorted, 1) | np.roll(distorted, -1)]
+    return group_means(np.where(distorted[sector], np.nan, values - pattern[sector]), day, days, min_rows)
 
 
-def find_departure(difference: Array, least: float, days: int, natural: float, lean: float = 0.0) -> Departure | None:
-    """Where a daily difference leaves its sound level by `least`, for most of `days` on end.
+def find_departure(
+    difference: Array, threshold: float, days: int, max_offset: float, preferred_offset: float = 0.0
+) -> Departure | None:
+    """Find where a daily difference leaves its normal level by `threshold`, for most of `days` consecutive days.
 
-    A sound difference is near zero, and within `natural` of it. If the record has two levels, the one nearer to zero
-    is sound; `lean` favours the upper.
+    The normal level lies within `max_offset` of zero. If the record has two levels, the one nearer to
+    `preferred_offset` is taken as normal. The result is None if there is no such period.
     """
     known = np.flatnonzero(~np.isnan(difference))
     if len(known) < days:
         return None
     smooth = pd.Series(difference[known]).rolling(days, center=True, min_periods=days // 2 + 1).median().to_numpy()
-    level = float(np.clip(_sound_level(smooth, least, lean), -natural, natural))
+    level = float(np.clip(_normal_level(smooth, threshold, preferred_offset), -max_offset, max_offset))
     excess = smooth - level
-    # From where it starts to leave, so that a slow drift is caught early.
-    leaving = np.sign(excess) * (np.abs(excess) > least / 3)
-    run = runs(np.diff(leaving, prepend=0) != 0)[0]
-    off = (np.bincount(run, np.abs(excess) > least)[run] >= days // 2) & (leaving != 0)
+    # The period starts where the difference begins to leave its level, so that a slow drift is caught early.
+    leaving = np.sign(excess) * (np.abs(excess) > threshold / 3)
+    run = label_runs(np.diff(leaving, prepend=0) != 0)[0]
+    off = (np.bincount(run, np.abs(excess) > threshold)[run] >= days // 2) & (leaving != 0)
     if not off.any():
         return None
-    worst = np.sign(excess[off].sum())
-    off &= leaving == worst  # one fault at a time
+    main_sign = np.sign(excess[off].sum())
+    off &= leaving == main_sign  # one fault at a time
     size = float(np.mean(difference[known][off]) - level)
-    every_day = np.interp(np.arange(len(difference)), known, 1.0 * _from_its_onset(off, worst * excess, least)) > 0.01
+    from_onset = _extend_to_onset(off, main_sign * excess, threshold)
+    every_day = np.interp(np.arange(len(difference)), known, 1.0 * from_onset) > 0.01
     return Departure(difference, every_day, size)
 
 
-def _from_its_onset(off: Array, excess: Array, least: float) -> Array:
-    """A drift began before it could be seen: about when its own slope, followed back, leads to a sound sensor."""
+def _extend_to_onset(off: Array, excess: Array, threshold: float) -> Array:
+    """Extend a drift back to its onset, where its own slope leads to the normal level, before it was detectable."""
     rows = np.flatnonzero(off)
-    if len(rows) < 3 * MIN_SOUND_DAYS or np.median(excess[rows[: MIN_SOUND_DAYS // 2]]) > least:
+    if len(rows) < 3 * MIN_NORMAL_DAYS or np.median(excess[rows[: MIN_NORMAL_DAYS // 2]]) > threshold:
         return off
     slope = np.polyfit(rows, excess[rows], 1)[0]
-    if slope * np.ptp(rows) < least:
+    if slope * np.ptp(rows) < threshold:
         return off
-    onset = max(int(rows[0] - least * 2 / 3 / slope), min(KEPT_DAYS, int(rows[0])))
+    onset = max(int(rows[0] - threshold * 2 / 3 / slope), min(KEPT_DAYS, int(rows[0])))
     return off | ((np.arange(len(off)) >= onset) & (np.arange(len(off)) < rows[0]))
 
 
-def _sound_level(smooth: Array, least: float, lean: float) -> float:
+def _normal_level(smooth: Array, threshold: float, preferred_offset: float) -> float:
     upper = smooth > (smooth.min() + smooth.max()) / 2
-    if np.ptp(smooth) < least:
+    if np.ptp(smooth) < threshold:
         return float(np.median(smooth))
     groups = sorted((smooth[upper], smooth[~upper]), key=len, reverse=True)
-    most, fewer = (float(np.clip(0, *np.quantile(group, [0.25, 0.75]))) for group in groups)
-    advantage = abs(most - lean) - abs(fewer - lean)
-    return fewer if len(groups[1]) >= max(MIN_SOUND_DAYS, len(smooth) / 10) and advantage > least / 4 else most
+    larger_level, smaller_level = (float(np.clip(0, *np.quantile(group, [0.25, 0.75]))) for group in groups)
+    advantage = abs(larger_level - preferred_offset) - abs(smaller_level - preferred_offset)
+    is_long_enough = len(groups[1]) >= max(MIN_NORMAL_DAYS, len(smooth) / 10)
+    return smaller_level if is_long_enough and advantage > threshold / 4 else larger_level

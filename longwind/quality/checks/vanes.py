@@ -1,4 +1,4 @@
-"""One vane that departs from the others."""
+"""Detect a vane whose readings are offset from those of the others."""
 
 from collections.abc import Iterator
 
@@ -7,63 +7,72 @@ import numpy as np
 from longwind.findings import Finding
 from longwind.geo.angles import mean_turn, turn, wrap
 from longwind.numerics.arrays import Array
-from longwind.quality.checks.sensor_difference import daily_difference, find_departure
+from longwind.quality.checks.sensor_difference import Departure, daily_difference, find_departure
 from longwind.quality.flags import Flag
 from longwind.quality.inspection import Inspection
 from longwind.quality.sensors import height_gap, neighbours
 
-LEAST_DEG, VEER_DEG = 10.0, 12.0  # the second for each unit of log height between the two
+MIN_OFFSET_DEG = 10.0
+VEER_DEG = 12.0  # allowed on top of that, for each unit of log height between the two vanes
 DAYS = 7
 WINDY_MS = 4.5
 
 
 def check_vanes(inspection: Inspection) -> Iterator[Finding]:
-    """A vane is blamed when it has turned against its nearest neighbour, and against a third vane or the reference."""
+    """Correct a vane that has turned against its nearest neighbour, and also against a third vane or the reference."""
     flags, vanes = inspection.flags, inspection.of("direction")
     if len(vanes) < 2:
         return
     windy = np.fmax.reduce([flags.clean(cup) for cup in inspection.of("speed")]) > WINDY_MS
-    nowhere = np.full(len(windy), np.nan)
-
-    def veer(ours: Array, theirs: Array) -> Array:
-        turns = np.where(windy, turn(theirs, ours), np.nan)
-        usual = mean_turn(turns[::7])[0]  # so that a turn near 180 degrees does not average to nothing
-        return usual + daily_difference(inspection, turn(np.array(usual), turns), nowhere)
-
     for vane in vanes:
-        ours = flags.clean(vane)
-        others = [each for each in neighbours(flags.record, vane) if np.any(~np.isnan(flags.clean(each) + ours))][:2]
+        own = flags.clean(vane)
+        others = [other for other in neighbours(flags.record, vane) if np.any(~np.isnan(flags.clean(other) + own))][:2]
         if not others:
             continue
-        least = LEAST_DEG + VEER_DEG * height_gap(vane, others[0])
-        nearest = max(map(flags.clean, others), key=lambda each: np.count_nonzero(~np.isnan(each + ours)) // 2000)
-        departure = find_departure(veer(ours, nearest), least, DAYS, least / 2)
+        threshold = MIN_OFFSET_DEG + VEER_DEG * height_gap(vane, others[0])
+        directions = [flags.clean(other) for other in others]
+        nearest = max(directions, key=lambda direction: np.count_nonzero(~np.isnan(direction + own)) // 2000)
+        veer = _daily_veer(inspection, own, nearest, windy)
+        departure = find_departure(veer, threshold, DAYS, max_offset=threshold / 2)
         if departure is None:
             continue
-        judges = [each for each in map(flags.clean, others) if not np.array_equal(each, nearest, equal_nan=True)]
-        shares = []
-        for judge in (
-            veer(ours, each) for each in [*judges, *([inspection.witness.direction] if inspection.witness else [])]
-        ):
-            if departure.has_sound_days:
-                shares.append(departure.share_in(judge))
-            elif not np.isnan(judge[departure.off]).all():
-                shares.append(float(np.nanmean(judge[departure.off])) / departure.size)
-        if not next((share > 0.6 for share in shares if not np.isnan(share)), False):
+        independent = [direction for direction in directions if not np.array_equal(direction, nearest, equal_nan=True)]
+        if inspection.reference:
+            independent.append(inspection.reference.direction)
+        if not _is_confirmed(departure, [_daily_veer(inspection, own, direction, windy) for direction in independent]):
             continue
-        rows = departure.rows(inspection) & ~np.isnan(ours + nearest)
-        start, end = inspection.dates(rows)
+        start, end = inspection.dates(departure.rows(inspection) & ~np.isnan(own + nearest))
         finding = Finding(
             "vane-departs",
-            f"The vane '{vane.name}' is turned by {departure.size:+.0f} degrees from the others, from {start} "
-            f"to {end}. "
-            "Those directions were turned back.",
-            vane.name,
-            start,
-            end,
-            evidence=inspection.by_day({vane.name: departure.difference}, "From its neighbour (degrees)"),
+            f"The vane '{vane.name}' is offset by {departure.size:+.0f} degrees from the other vanes between {start} "
+            f"and {end}. The offset was removed from those directions.",
+            channel=vane.name,
+            start=start,
+            end=end,
+            evidence=inspection.by_day({vane.name: departure.difference}, "Offset from its neighbour (degrees)"),
         )
         turned = departure.off[inspection.day]
-        if inspection.mends.allow(finding):
+        if inspection.corrections.allow(finding):  # in the margin of the period, the offset may or may not apply
             flags.add(vane, departure.rows(inspection) & ~turned, Flag.DEPARTS)
-        yield inspection.corrected(finding, vane, wrap(flags.values(vane) - departure.size * turned))
+        yield inspection.apply_correction(finding, vane, wrap(flags.values(vane) - departure.size * turned))
+
+
+def _daily_veer(inspection: Inspection, direction: Array, other: Array, windy: Array) -> Array:
+    """Return each day's mean clockwise angle from `other` to `direction` in the windy rows, in degrees."""
+    turns = np.where(windy, turn(other, direction), np.nan)
+    usual = mean_turn(turns[::7])[0]  # removed first, so that angles near 180 degrees do not average to zero
+    no_direction = np.full(len(windy), np.nan)
+    return usual + daily_difference(inspection, turn(np.array(usual), turns), no_direction)
+
+
+def _is_confirmed(departure: Departure, veers: list[Array]) -> bool:
+    """Return whether the first of the independent comparisons that has enough data shows the departure too."""
+    for veer in veers:
+        share = np.nan
+        if departure.has_normal_days:
+            share = departure.share_in(veer)
+        elif not np.isnan(veer[departure.off]).all():
+            share = float(np.nanmean(veer[departure.off])) / departure.size
+        if not np.isnan(share):
+            return share > 0.6
+    return False

@@ -42,10 +42,12 @@ def test_an_assumed_shear_is_declared():
 
 def test_the_demos_80_m_from_its_40_and_60_m_lies_within_two_stated_sigmas(demo):
     record = read(demo / "mast.csv", UTC)
-    low = replace(record, channels=[each for each in record.channels if each.height_m != 80], unused=["Spd80mS"])
-    measured, lifted = (prepare_campaign(each, 80, log=cleaning_log(demo)) for each in (record, low))
-    error = (lifted.hourly["speed"] - measured.hourly["speed"]).mean() / measured.hourly["speed"].mean()
-    assert 100 * abs(error) < 2 * lifted.shear.uncertainty_pct < 4
+    low = replace(
+        record, channels=[channel for channel in record.channels if channel.height_m != 80], unused=["Spd80mS"]
+    )
+    measured, extrapolated = (prepare_campaign(data, 80, log=cleaning_log(demo)) for data in (record, low))
+    error = (extrapolated.hourly["speed"] - measured.hourly["speed"]).mean() / measured.hourly["speed"].mean()
+    assert 100 * abs(error) < 2 * extrapolated.shear.uncertainty_pct < 4
 
 
 def test_turbulence_intensity():

@@ -11,8 +11,8 @@ from tests.weather import region
 
 TRUTH = region(1)[0].iloc[:4000].set_axis(pd.date_range("2020-01-01", periods=4000, freq="10min", tz="UTC"))
 CHANNELS = {
-    each.name: each
-    for each in (
+    channel.name: channel
+    for channel in (
         *(Channel(name, "speed", height) for name, height in (("north", 80), ("south", 80), ("low", 60))),
         Channel("vane", "direction", 78),
         Channel("air", "temperature", 2),
@@ -31,7 +31,7 @@ def flagged(campaign, name, flag=FAULTS):
     return list(np.flatnonzero(campaign.flags.has(CHANNELS[name], flag)))
 
 
-def test_a_sound_mast_gets_no_flags():
+def test_a_healthy_mast_gets_no_flags():
     assert not prepare_campaign(mast()).flags.frame().any(axis=None)
 
 
@@ -94,24 +94,24 @@ def test_cleaning_logs_in_several_spellings(text, day_first):
 
 
 @pytest.mark.parametrize(
-    ("row", "words"),
+    ("row", "message"),
     [
         ("nrth,2020-01-02,2020-01-03", "line 2.*Did you mean 'north'"),
         ("north,02/01/2020,03/01/2020", "day_first"),
         ("north,2020-01-03,2020-01-02", "stops before"),
     ],
 )
-def test_a_doubtful_cleaning_log_is_refused(row, words):
-    with pytest.raises(LongwindError, match=words):
+def test_an_ambiguous_or_wrong_cleaning_log_is_refused(row, message):
+    with pytest.raises(LongwindError, match=message):
         prepare_campaign(mast(), log=SourceFile("log", f"Sensor,Start,Stop\n{row}\n".encode()))
 
 
-def test_without_its_log_the_demos_dead_sensors_are_found_and_its_mean_holds(demo):
+def test_without_its_log_the_demos_dead_sensors_are_found_and_its_mean_is_unchanged(demo):
     record = read(demo / "mast.csv", UTC)
     alone = prepare_campaign(record, 80)
     logged = prepare_campaign(record, 80, QualitySettings(checks=["tower_shadow"]), log=cleaning_log(demo))
     assert alone.hourly["speed"].mean() == pytest.approx(logged.hourly["speed"].mean(), rel=0.003)
-    for channel in (each for each in record.channels if each.name in ("Spd80mS", "Dir78mS", "Dir58mS")):
+    for channel in (channel for channel in record.channels if channel.name in ("Spd80mS", "Dir78mS", "Dir58mS")):
         assert alone.flags.has(channel, FAULTS)[logged.flags.has(channel, Flag.LOG)].mean() > 0.95
 
 

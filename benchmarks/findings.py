@@ -1,9 +1,11 @@
-"""The table of findings, with the smallest fault that each finds in the demo: `python -m benchmarks.findings`.
+"""The list of findings in docs/quality.md, with the smallest fault that each check finds in the demo.
 
-With the backtest's folder as an argument, it counts the alarms on its untouched cases instead.
+Run `python -m benchmarks.findings`. With the backtest's folder as an argument, it counts the alarms on the backtest's
+unmodified cases instead.
 """
 
 import sys
+import textwrap
 from collections import Counter
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
@@ -14,189 +16,273 @@ import pandas as pd
 
 import longwind
 from benchmarks.common import NODES, backtest, demo_folder
-from longwind.findings.catalogue import KINDS
+from longwind.findings.catalogue import KINDS_BY_SUBJECT, Kind
+from longwind.wording import joined
 
 CUPS = [f"Spd{height}m{boom}" for height in (80, 60, 40) for boom in "NS"]
 VANES = ["Dir78mS", "Dir58mS", "Dir38mS"]
 SPEED, DIRECTION, MIDDLE = "WS50m_m/s", "WD50m_deg", "2016-10-01"
 Site = dict[str, Any]
+PERCENTS = (30, 20, 15, 12, 10, 8, 6, 5, 4, 3, 2)
+DEGREES = (40, 30, 25, 20, 15, 12, 10, 8)
+HOURS = (8, 6, 5, 4, 3, 2, 1)
+DURATIONS_HOURS = (96, 72, 48, 24, 12, 6, 3, 1)
+# These come from the demo's own data, whatever fault is added to it.
+DEMO_FINDINGS = {("weather-drift", "P2m"), ("tower-shadow", "Spd60mS"), ("tower-shadow", "Spd40mS")}
 
 
 @dataclass(frozen=True)
-class Ladder:
+class Fault:
+    """A fault that is added to the demo in ever smaller sizes.
+
+    Attributes:
+        code: The finding that should report it.
+        description: A noun phrase with a placeholder for the size.
+        sizes: The sizes to try, from the largest down.
+        plant: A function that returns the site with a fault of the given size.
+    """
+
     code: str
-    words: str  # with a place for the size
-    sizes: tuple[float, ...]  # from the largest down
+    description: str
+    sizes: tuple[float, ...]
     plant: Callable[[float], Site]
 
 
 def changed(frame: pd.DataFrame, columns: Any, change: Callable, start: Any = None, end: Any = None) -> pd.DataFrame:
+    """Return a copy in which `change` is applied to some columns between two dates."""
     frame = frame.copy()
     frame.loc[start:end, columns] = change(frame.loc[start:end, columns])
     return frame
 
 
-def ladders(mast: pd.DataFrame, nodes: dict[str, pd.DataFrame]) -> Iterator[Ladder]:
-    def site(data: pd.DataFrame = mast, references: dict | None = None, **target: Any) -> Site:
-        place = {"data": data, "latitude": 53.3, "longitude": -6.2, **target}
-        return {"target": place, "references": references or {"ne": nodes["ne"]}, "method": "speed_ratio"}
+def lowered(frame: pd.DataFrame, columns: Any, pct: Any, start: Any = None, end: Any = None) -> pd.DataFrame:
+    """Return a copy in which some columns read `pct` percent low between two dates."""
+    return changed(frame, columns, lambda values: values * (1 - pct / 100), start, end)
 
-    def lower(frame: pd.DataFrame, columns: Any, pct: Any, start: Any = None, end: Any = None) -> pd.DataFrame:
-        return changed(frame, columns, lambda values: values * (1 - pct / 100), start, end)
 
-    def turned(frame: pd.DataFrame, columns: Any, degrees: float, start: Any = None) -> pd.DataFrame:
-        return changed(frame, columns, lambda values: (values + degrees) % 360, start)
+def turned(frame: pd.DataFrame, columns: Any, degrees: float, start: Any = None) -> pd.DataFrame:
+    """Return a copy in which some directions are offset from a date on."""
+    return changed(frame, columns, lambda values: (values + degrees) % 360, start)
 
-    def held(
-        column: Any, value: float, hours: float, frame: pd.DataFrame = mast, start: str = "2016-08-07"
-    ) -> pd.DataFrame:
-        first = pd.Timestamp(start, tz="UTC")
-        return changed(frame, column, lambda _: value, first, first + pd.Timedelta(hours=hours, seconds=-1))
 
-    ne, index, frost = nodes["ne"], mast.index, mast["T2m"] < 0.5
-    singles, ramp = mast.drop(columns=["Spd80mS", "Spd60mN", "Spd40mN"]), np.linspace(1, 0, len(nodes["ne"]))
-    percents, degrees, hours = (
-        (30, 20, 15, 12, 10, 8, 6, 5, 4, 3, 2),
-        (40, 30, 25, 20, 15, 12, 10, 8),
-        (8, 6, 5, 4, 3, 2, 1),
-    )
-    lengths = (96, 72, 48, 24, 12, 6, 3, 1)
+def stuck(frame: pd.DataFrame, columns: Any, value: float, hours: float, start: str = "2016-08-07") -> pd.DataFrame:
+    """Return a copy in which some columns hold one value for a number of hours."""
+    first = pd.Timestamp(start, tz="UTC")
+    return changed(frame, columns, lambda _: value, first, first + pd.Timedelta(hours=hours, seconds=-1))
+
+
+@dataclass(frozen=True)
+class Demo:
+    """The demo's mast and its four reanalysis nodes."""
+
+    mast: pd.DataFrame
+    nodes: dict[str, pd.DataFrame]
+
+    def site(self, data: pd.DataFrame | None = None, references: dict | None = None, **target: Any) -> Site:
+        """Return a site's settings, by default with the unmodified mast and one node."""
+        place = {"data": self.mast if data is None else data, "latitude": 53.3, "longitude": -6.2, **target}
+        return {"target": place, "references": references or {"ne": self.nodes["ne"]}, "method": "speed_ratio"}
+
+
+def sensor_faults(demo: Demo) -> Iterator[Fault]:
+    """Yield the faults of anemometers and vanes."""
+    mast, site = demo.mast, demo.site
+    unpaired, frost = mast.drop(columns=["Spd80mS", "Spd60mN", "Spd40mN"]), mast["T2m"] < 0.5
     lee = np.exp(-(((mast["Dir38mS"] - 250) / 14) ** 2))
-    yield Ladder("cup-departs", "A twin {:g}% low", percents, lambda x: site(lower(mast, "Spd80mN", x, MIDDLE)))
-    yield Ladder(
-        "cup-departs", "a single cup {:g}% low", percents, lambda x: site(lower(singles, "Spd80mN", x, MIDDLE))
+    yield Fault(
+        "cup-departs",
+        "a paired anemometer reading {:g}% low",
+        PERCENTS,
+        lambda x: site(lowered(mast, "Spd80mN", x, MIDDLE)),
     )
-    yield Ladder("profile-kink", "The middle cup {:g}% low", percents, lambda x: site(lower(singles, "Spd60mS", x)))
-    yield Ladder("vane-departs", "{:g}°", degrees, lambda x: site(turned(mast, "Dir78mS", x, MIDDLE)))
-    yield Ladder(
+    yield Fault(
+        "cup-departs",
+        "an unpaired one reading {:g}% low",
+        PERCENTS,
+        lambda x: site(lowered(unpaired, "Spd80mN", x, MIDDLE)),
+    )
+    yield Fault(
+        "profile-kink",
+        "the middle anemometer reading {:g}% low",
+        PERCENTS,
+        lambda x: site(lowered(unpaired, "Spd60mS", x)),
+    )
+    yield Fault("vane-departs", "an offset of {:g}°", DEGREES, lambda x: site(turned(mast, "Dir78mS", x, MIDDLE)))
+    yield Fault(
         "not-a-speed",
-        "A peak factor of {:g} sigma",
+        "a gust channel {:g} standard deviations above the mean",
         (3, 2.5, 2, 1.5, 1),
         lambda x: site(mast.assign(Spd80mX=mast["Spd80mN"] + x * mast["Spd80mNStd"])),
     )
-    yield Ladder("outage", "{:g} h of zeros", lengths, lambda x: site(held(CUPS, 0.0, x)))
-    yield Ladder(
+    yield Fault("outage", "{:g} h of zeros", DURATIONS_HOURS, lambda x: site(stuck(mast, CUPS, 0.0, x)))
+    yield Fault(
         "slow-in-frost",
-        "{:g}% slower",
-        percents,
-        lambda x: site(changed(mast, CUPS, lambda c: c.mask(frost, c * (1 - x / 100), axis=0))),
+        "a further slowdown of {:g}% in frost",
+        PERCENTS,
+        lambda x: site(changed(mast, CUPS, lambda cups: cups.mask(frost, cups * (1 - x / 100), axis=0))),
     )
-    yield Ladder(
+    yield Fault(
         "tower-shadow",
-        "{:g}% at its deepest",
-        percents,
+        "a shadow of {:g}% at its deepest",
+        PERCENTS,
         lambda x: site(
-            lower(mast.drop(columns="Spd80mS"), "Spd80mN", x * lee),
+            lowered(mast.drop(columns="Spd80mS"), "Spd80mN", x * lee),
             channels=[{"column": cup, "quantity": "speed", "boom_deg": 70} for cup in CUPS if cup != "Spd80mS"],
         ),
     )
-    yield Ladder("speed-unit", "Times {:g}", (1.7, 1.6, 1.5, 1.4), lambda x: site(lower(mast, CUPS, 100 - 100 * x)))
-    yield Ladder("target-step", "{:g}% down", percents, lambda x: site(lower(mast, CUPS, x, MIDDLE)))
-    yield Ladder("target-step", "{:g}% up", percents, lambda x: site(lower(mast, CUPS, -x, MIDDLE)))
-    yield Ladder("target-vane-turn", "{:g}°", degrees, lambda x: site(turned(mast, VANES, x, MIDDLE)))
-    yield Ladder("target-vane", "{:g}°", degrees, lambda x: site(turned(mast, VANES, x), nodes))
+    yield Fault(
+        "speed-unit",
+        "a factor of {:g} on every speed",
+        (1.7, 1.6, 1.5, 1.4),
+        lambda x: site(lowered(mast, CUPS, 100 - 100 * x)),
+    )
+
+
+def mast_faults(demo: Demo) -> Iterator[Fault]:
+    """Yield the faults that affect all of the mast's sensors alike."""
+    mast, nodes, site = demo.mast, demo.nodes, demo.site
+
+    def with_copied_days(days: float) -> Site:
+        end = f"{pd.Timestamp(MIDDLE) + pd.Timedelta(days=days):%Y-%m-%d}"
+        return site(changed(mast, CUPS, lambda cups: mast[CUPS].to_numpy()[-len(cups) :], MIDDLE, end))
+
+    yield Fault("target-step", "a step down of {:g}%", PERCENTS, lambda x: site(lowered(mast, CUPS, x, MIDDLE)))
+    yield Fault("target-step", "a step up of {:g}%", PERCENTS, lambda x: site(lowered(mast, CUPS, -x, MIDDLE)))
+    yield Fault("target-vane-turn", "an offset of {:g}°", DEGREES, lambda x: site(turned(mast, VANES, x, MIDDLE)))
+    yield Fault("target-vane", "an offset of {:g}°", DEGREES, lambda x: site(turned(mast, VANES, x), nodes))
     for code in ("target-clock", "clock-against-sun"):
-        yield Ladder(code, "{:g} h behind", hours, lambda x: site(mast.shift(-x, "h"), nodes))
-    yield Ladder(
-        "target-clock-jump", "{:g} h", hours, lambda x: site(pd.concat([mast[:"2016-09"], mast[MIDDLE:].shift(x, "h")]))
+        yield Fault(code, "a clock {:g} h behind", HOURS, lambda x: site(mast.shift(-x, "h"), nodes))
+    yield Fault(
+        "target-clock-jump",
+        "a jump of {:g} h",
+        HOURS,
+        lambda x: site(pd.concat([mast[:"2016-09"], mast[MIDDLE:].shift(x, "h")])),
     )
-    yield Ladder(
-        "strange-weeks",
-        "{:g} days",
-        (60, 40, 30, 20, 10),
-        lambda x: site(
-            changed(
-                mast,
-                CUPS,
-                lambda c: mast[CUPS].to_numpy()[-len(c) :],
-                MIDDLE,
-                f"{pd.Timestamp(MIDDLE) + pd.Timedelta(days=x):%Y-%m-%d}",
-            )
-        ),
-    )
-    yield Ladder(
+    yield Fault("strange-weeks", "a copied period of {:g} days", (60, 40, 30, 20, 10), with_copied_days)
+    yield Fault(
         "target-gaps",
-        "Half the days lose all over {:g} m/s",
+        "the loss of all speeds above {:g} m/s on every second day",
         (13, 15, 17, 19, 21),
-        lambda x: site(mast[(mast["Spd80mN"] < x) | (index.day % 2 == 0)]),
+        lambda x: site(mast[(mast["Spd80mN"] < x) | (mast.index.day % 2 == 0)]),
     )
-    yield Ladder("target-hours", "{:g} h a day", hours, lambda x: site(mast[index.hour >= x]))
-    yield Ladder("weather-dead", "{:g} h at -40 °C", lengths, lambda x: site(held("T2m", -40.0, x)))
-    yield Ladder(
+    yield Fault("target-hours", "a gap of {:g} h every day", HOURS, lambda x: site(mast[mast.index.hour >= x]))
+
+
+def weather_faults(demo: Demo) -> Iterator[Fault]:
+    """Yield the faults of the thermometer and the barometer."""
+    mast, site = demo.mast, demo.site
+    sea_level_hpa = demo.nodes["ne"]["PS_hPa"].reindex(mast.index).interpolate() + 20
+    yield Fault(
+        "weather-dead",
+        "a thermometer stuck at -40 °C for {:g} h",
+        DURATIONS_HOURS,
+        lambda x: site(stuck(mast, "T2m", -40.0, x)),
+    )
+    yield Fault(
         "weather-drift",
-        "{:g} K",
+        "a shift of {:g} K in the temperature",
         (24, 20, 16, 14, 12, 10),
-        lambda x: site(changed(mast, "T2m", lambda t: t + x, "2017-03")),
+        lambda x: site(changed(mast, "T2m", lambda celsius: celsius + x, "2017-03")),
     )
-    yield Ladder(
+    yield Fault(
         "sea-level-pressure",
-        "At {:g} m",
+        "a sea-level pressure at an elevation of {:g} m",
         (1000, 500, 300, 200, 100),
-        lambda x: site(mast.assign(P2m=ne["PS_hPa"].reindex(index).interpolate() + 20), elevation_m=x),
+        lambda x: site(mast.assign(P2m=sea_level_hpa), elevation_m=x),
     )
-    yield Ladder(
-        "reference-stuck",
-        "{:g} h of zeros",
-        lengths,
-        lambda x: site(references={"ne": held(SPEED, 0.0, x, ne, "2010-02-01")}),
+
+
+def reference_faults(demo: Demo) -> Iterator[Fault]:
+    """Yield the faults of one reference, either alone or among the four nodes."""
+    node = demo.nodes["ne"]
+    ramp = np.linspace(1, 0, len(node))
+
+    def alone(faulty: pd.DataFrame) -> Site:
+        return demo.site(references={"ne": faulty})
+
+    def among_four(faulty: pd.DataFrame) -> Site:
+        return demo.site(references=demo.nodes | {"ne": faulty})
+
+    yield Fault(
+        "reference-stuck", "{:g} h of zeros", DURATIONS_HOURS, lambda x: alone(stuck(node, SPEED, 0.0, x, "2010-02-01"))
     )
-    yield Ladder("reference-clock", "{:g} h ahead", hours, lambda x: site(references=nodes | {"ne": ne.shift(x, "h")}))
-    yield Ladder(
-        "reference-vane", "{:g}°", degrees, lambda x: site(references=nodes | {"ne": turned(ne, DIRECTION, x)})
-    )
-    yield Ladder(
+    yield Fault("reference-clock", "a clock {:g} h ahead", HOURS, lambda x: among_four(node.shift(x, "h")))
+    yield Fault("reference-vane", "an offset of {:g}°", DEGREES, lambda x: among_four(turned(node, DIRECTION, x)))
+    yield Fault(
         "reference-step",
-        "{:g}% among four",
-        percents,
-        lambda x: site(references=nodes | {"ne": lower(ne, SPEED, -x, None, "2008")}),
+        "a step of {:g}% in one of four references",
+        PERCENTS,
+        lambda x: among_four(lowered(node, SPEED, -x, end="2008")),
     )
-    yield Ladder(
-        "reference-step", "{:g}% alone", percents, lambda x: site(references={"ne": lower(ne, SPEED, x, None, "2008")})
+    yield Fault(
+        "reference-step",
+        "a step of {:g}% in a single reference",
+        PERCENTS,
+        lambda x: alone(lowered(node, SPEED, x, end="2008")),
     )
-    yield Ladder(
-        "reference-trend", "{:g}%", percents, lambda x: site(references=nodes | {"ne": lower(ne, SPEED, x * ramp)})
-    )
-    yield Ladder(
-        "reference-own-trend", "{:g}%", percents, lambda x: site(references={"ne": lower(ne, SPEED, x * ramp)})
-    )
-    yield Ladder("reference-hours", "{:g} h a day", hours, lambda x: site(references={"ne": ne[ne.index.hour >= x]}))
+    yield Fault("reference-trend", "a drift of {:g}%", PERCENTS, lambda x: among_four(lowered(node, SPEED, x * ramp)))
+    yield Fault("reference-own-trend", "a drift of {:g}%", PERCENTS, lambda x: alone(lowered(node, SPEED, x * ramp)))
+    yield Fault("reference-hours", "a gap of {:g} h every day", HOURS, lambda x: alone(node[node.index.hour >= x]))
 
 
-def smallest(ladder: Ladder) -> str:
-    """The last size before the first miss. What the demo shows without the fault does not count."""
-
-    def seen(size: float) -> set[tuple[str, str | None]]:
-        return {(each.code, each.channel) for each in longwind.assess(ladder.plant(size)).summary.findings}
-
-    own = {("weather-drift", "P2m"), ("tower-shadow", "Spd60mS"), ("tower-shadow", "Spd40mS")}
-    found = None
-    for size in ladder.sizes:
-        if ladder.code not in {code for code, _ in seen(size) - own}:
+def smallest_found(fault: Fault) -> str:
+    """Describe the smallest size down to which the fault is always reported."""
+    smallest = None
+    for size in fault.sizes:
+        findings = longwind.assess(fault.plant(size)).summary.findings
+        reported = {(finding.code, finding.channel) for finding in findings} - DEMO_FINDINGS
+        if fault.code not in {code for code, _ in reported}:
             break
-        found = size
-    return f"not {ladder.words.format(ladder.sizes[0])}" if found is None else ladder.words.format(found)
+        smallest = size
+    if smallest is None:
+        return f"larger than {fault.description.format(fault.sizes[0])}"
+    return fault.description.format(smallest)
+
+
+def manual_entry(code: str, kind: Kind, smallest: list[str]) -> str:
+    """Return one finding's item in the manual, as Markdown."""
+    labels = []
+    if kind.severity != "warning":
+        labels.append(kind.severity)
+    if kind.optional_correction:
+        labels.append("optional correction")
+    heading = f"**`{code}`** ({', '.join(labels)})" if labels else f"**`{code}`**"
+    sentences = [f"{heading}.", kind.rule, kind.action]
+    if smallest:
+        subject = "The smallest fault found is" if len(smallest) == 1 else "The smallest faults found are"
+        sentences.append(f"{subject} {joined(smallest)}.")
+    return textwrap.fill(" ".join(sentences), 120, initial_indent="- ", subsequent_indent="  ", break_on_hyphens=False)
 
 
 def print_findings() -> None:
+    """Measure the smallest faults, and print the manual's list of findings."""
     with demo_folder() as folder:
         mast = longwind.read(folder / "mast.csv", timezone="UTC").frame
         nodes = {node: longwind.read(folder / f"merra2_{node}.csv", timezone="UTC").frame for node in NODES}
-    sizes: dict[str, list[str]] = {}
-    for ladder in ladders(mast, nodes):
-        sizes.setdefault(ladder.code, []).append(smallest(ladder))
-    print("| Code | Rule | Action | Smallest fault found |\n|---|---|---|---|")
-    for code, kind in KINDS.items():
-        print(f"| `{code}` | {kind.rule} | {kind.action} | {'; '.join(sizes.get(code, []))} |")
+    demo = Demo(mast, nodes)
+    smallest: dict[str, list[str]] = {}
+    for fault in (*sensor_faults(demo), *mast_faults(demo), *weather_faults(demo), *reference_faults(demo)):
+        smallest.setdefault(fault.code, []).append(smallest_found(fault))
+    for subject, kinds in KINDS_BY_SUBJECT.items():
+        print(f"### {subject}\n")
+        for code, kind in kinds.items():
+            print(manual_entry(code, kind, smallest.get(code, [])), end="\n\n")
 
 
 def print_alarms() -> None:
+    """Print the number of the backtest's cases in which each finding raises an alarm."""
     score = backtest()
     cases = list(score.cases(score.DATA, 12))
-    results = (longwind.assess({"target": case.campaign, "references": case.references}) for case in cases)
-    counts = Counter(code for each in results for code in {f.code for f in each.summary.findings if f.is_alarm})
+    counts: Counter[str] = Counter()
+    for case in cases:
+        summary = longwind.assess({"target": case.campaign, "references": case.references}).summary
+        counts.update({finding.code for finding in summary.findings if finding.is_alarm})
     for code, count in counts.most_common():
         print(f"{code}: {count} of {len(cases)} cases")
 
 
 if __name__ == "__main__":
-    print_alarms() if sys.argv[1:] else print_findings()
+    if sys.argv[1:]:
+        print_alarms()
+    else:
+        print_findings()

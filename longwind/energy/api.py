@@ -1,4 +1,4 @@
-"""Turbines and farm power, each in one call."""
+"""The public functions that read a turbine and compute a farm's power."""
 
 from pathlib import Path
 from typing import get_args
@@ -29,11 +29,27 @@ def read_turbine(
     mode: str | None = None,
     cut_out_ms: float | None = None,
 ) -> Turbine:
-    """A turbine from the catalogue, from its file, or `generic` from its rating and rotor.
+    """Return a turbine from the catalogue, from a file, or from a rating and a rotor diameter.
 
-    `turbine.power(speed)` is in kW at 1.225 kg/m3, and `turbine.findings` says what had to be inferred.
+    Args:
+        name_or_path: A name that `longwind turbines` lists, `"generic"`, or the path of a power curve. The file may be
+            WAsP's `.wtg`, windIO or FLORIS YAML, or a delimited table of speed and power.
+        rotor_diameter_m: The rotor diameter in m. A generic turbine needs it, and so does `farm_power` where the file
+            gives none. It overrides the diameter that a table states, and must agree with any other.
+        rated_kw: The rated power in kW. A generic turbine needs it, and so does a table that gives power as a share of
+            the rating. It must be within about 10% of the curve's highest power.
+        mode: The operating mode, where the file has several. By default the most productive one is used.
+        cut_out_ms: The cut-out speed in m/s. The curve is cut short there, or its last power is held up to it.
+
+    Returns:
+        The turbine, with its curves at an air density of 1.225 kg/m3. `turbine.power(speed)` is in kW, and
+        `turbine.findings` says what had to be inferred from the file.
+
+    Raises:
+        LongwindError: If the name is unknown, the file cannot be read, the curve is physically impossible, or an
+            argument is missing or contradicts the curve.
     """
-    choice = CurveChoice(rotor_diameter_m, rated_kw, mode, cut_out_ms)
+    choice = CurveChoice(diameter_m=rotor_diameter_m, rated_kw=rated_kw, mode=mode, cut_out_ms=cut_out_ms)
     return find_turbine(str(name_or_path), choice, lambda name: open_one(name, TURBINE))
 
 
@@ -47,13 +63,34 @@ def farm_power(
     *,
     wake_decay: float | None = None,
 ) -> pd.DataFrame:
-    """Power in kW with wakes: a row for each steady pair of speed and direction, and a column for each turbine.
+    """Return each turbine's power, after wakes, in steady winds.
 
-    `layout` has x_m, y_m and hub_height_m, and may have speed_up. `speed` is the free wind at the hubs in m/s, and
-    `turbulence` its intensity as a share. A row with a gap gives NaN.
+    The wakes come from PyWake. The air density is 1.225 kg/m3, and no other loss is applied. `speed`, `direction` and
+    `turbulence` each hold one value for every wind condition, or a single value for them all.
+
+    Args:
+        layout: A row for each turbine, with the columns `x_m` (east), `y_m` (north) and `hub_height_m`, all in m. An
+            optional column `speed_up` multiplies the free-stream speed at each turbine.
+        turbine: The turbine at every position, or a name or path that `read_turbine` accepts.
+        speed: The free-stream wind speed at the hubs in m/s.
+        direction: The direction that the wind comes from, in degrees clockwise from north.
+        turbulence: The ambient turbulence intensity as a fraction, such as 0.06. Only the `auto` and `turbopark` models
+            use it.
+        wake_model: One of `auto` (Niayifar and Porté-Agel 2016), `jensen` (Jensen 1983), `frandsen` (Frandsen et al.
+            2006), `gaussian` (Bastankhah and Porté-Agel 2014), `turbopark` (Nygaard et al. 2022) and `none`.
+        wake_decay: The wake decay constant of the `jensen`, `frandsen` and `gaussian` models. By default it is 0.075,
+            which suits a site on land.
+
+    Returns:
+        The power in kW, with a row for each wind condition and a column for each row of `layout`. If `speed` is a
+        Series, the result has its index. A row is NaN where speed, direction or turbulence is missing.
+
+    Raises:
+        LongwindError: If the layout is incomplete or impossible, the wind is out of range, the wake model is unknown,
+            or `wake_decay` is given to a model that does not use it.
     """
     turbine = turbine if isinstance(turbine, Turbine) else read_turbine(turbine)
-    farm = _farm(pd.DataFrame(layout), turbine)
+    farm = _farm_from_layout(pd.DataFrame(layout), turbine)
     if wake_model not in get_args(WakeModel):
         raise LongwindError(f"Unknown wake_model '{wake_model}'. {suggestion(wake_model, get_args(WakeModel))}")
     if wake_decay and wake_model in ("auto", "turbopark", "none"):
@@ -61,32 +98,44 @@ def farm_power(
     try:
         states = np.array(np.broadcast_arrays(*map(np.atleast_1d, (speed, direction, turbulence))), dtype=float)
     except ValueError:
-        raise LongwindError("speed, direction and turbulence must be numbers, and of one length.") from None
+        raise LongwindError("speed, direction and turbulence must be numbers, or arrays of the same length.") from None
     known = np.isfinite(states).all(axis=0)
     speeds, _, intensities = states[:, known]
     if (speeds < 0).any() or (intensities <= 0).any() or (intensities > MAX_TURBULENCE).any():
-        raise LongwindError("speed cannot be negative, and turbulence is a share such as 0.06, not a percentage.")
+        raise LongwindError(
+            "speed cannot be negative, and turbulence must be a fraction such as 0.06, not a percentage."
+        )
     power_kw = np.full((len(known), len(farm)), np.nan)
     power_kw[known] = turbine.power(np.outer(speeds, farm.speed_up))
-    turning = known & (np.nan_to_num(power_kw).sum(axis=1) > 0)
-    if wake_model != "none" and len(farm) > 1 and turning.any():
+    producing = known & (np.nan_to_num(power_kw).sum(axis=1) > 0)
+    if wake_model != "none" and len(farm) > 1 and producing.any():
         from longwind.energy.wakes import WakeSimulation
 
-        flow = WakeSimulation(farm, Inflow.steady(farm.speed_up), wake_model, wake_decay)
-        power_kw[turning] = flow.in_time(states[1, turning] % 360, states[0, turning], states[2, turning]).T
-    return pd.DataFrame(power_kw, speed.index if isinstance(speed, pd.Series) else None, pd.DataFrame(layout).index)
+        simulation = WakeSimulation(farm, Inflow.steady(farm.speed_up), wake_model, wake_decay)
+        power_kw[producing] = simulation.in_time(
+            states[1, producing] % 360, states[0, producing], states[2, producing]
+        ).T
+    index = speed.index if isinstance(speed, pd.Series) else None
+    return pd.DataFrame(power_kw, index=index, columns=pd.DataFrame(layout).index)
 
 
-def _farm(layout: pd.DataFrame, turbine: Turbine) -> Farm:
+def _farm_from_layout(layout: pd.DataFrame, turbine: Turbine) -> Farm:
     if np.isnan(turbine.diameter_m):
         raise LongwindError(f"{turbine.name} gives no rotor diameter. Pass rotor_diameter_m to read_turbine.")
     try:
         values = layout.assign(speed_up=layout.get("speed_up", 1.0))[["x_m", "y_m", "hub_height_m", "speed_up"]]
         x_m, y_m, hub_height_m, speed_up = values.to_numpy(float).T
     except (KeyError, ValueError):
-        raise LongwindError("The layout needs the columns x_m, y_m and hub_height_m, with numbers.") from None
+        raise LongwindError("The layout needs the numeric columns x_m, y_m and hub_height_m.") from None
     if not len(layout) or not np.isfinite(values.to_numpy(float)).all():
         raise LongwindError("The layout is empty or has gaps. Give every turbine a position and a hub height.")
-    farm = Farm(list(map(str, layout.index)), x_m, y_m, [turbine] * len(layout), hub_height_m, speed_up)
+    farm = Farm(
+        names=list(map(str, layout.index)),
+        x_m=x_m,
+        y_m=y_m,
+        turbines=[turbine] * len(layout),
+        hub_height_m=hub_height_m,
+        speed_up=speed_up,
+    )
     check_farm(farm, "The layout")
     return farm

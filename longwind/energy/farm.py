@@ -1,4 +1,4 @@
-"""A farm: which turbine stands where."""
+"""A wind farm: its turbines and their positions."""
 
 from dataclasses import dataclass
 
@@ -11,14 +11,25 @@ from longwind.numerics.arrays import Array
 
 @dataclass(frozen=True, eq=False)
 class Farm:
-    """Positions are metres east and north of the mast."""
+    """The turbines of a wind farm. Each list and array has one entry for each turbine.
+
+    Attributes:
+        names: The turbines' labels, such as T1.
+        x_m: The distance east of the mast, in m.
+        y_m: The distance north of the mast, in m.
+        turbines: The type of turbine at each position.
+        hub_height_m: The hub height above the ground, in m.
+        speed_up: The free-stream speed at the turbine over that at the mast, at the same height.
+        findings: What was noticed in the layout and the power curves.
+        neighbours: Other farms, which cast wakes but whose energy is not counted.
+    """
 
     names: list[str]
     x_m: Array
     y_m: Array
     turbines: list[Turbine]
     hub_height_m: Array
-    speed_up: Array  # each one's free wind over the mast's at the same height
+    speed_up: Array
     findings: tuple[Finding, ...] = ()
     neighbours: tuple["Farm", ...] = ()
 
@@ -27,38 +38,51 @@ class Farm:
 
     @classmethod
     def uniform(cls, turbine: Turbine, x_m: Array, y_m: Array, hub_height_m: float) -> "Farm":
+        """Return a farm with one turbine type, one hub height and no speed-ups, labelled from T1."""
         count = len(x_m)
         names = [f"T{number}" for number in range(1, count + 1)]
-        return cls(names, x_m, y_m, [turbine] * count, np.full(count, float(hub_height_m)), np.ones(count))
+        return cls(
+            names=names,
+            x_m=x_m,
+            y_m=y_m,
+            turbines=[turbine] * count,
+            hub_height_m=np.full(count, float(hub_height_m)),
+            speed_up=np.ones(count),
+        )
 
     def first(self, count: int) -> "Farm":
-        part = slice(count)
+        """Return a farm of the first `count` turbines, without findings or neighbours."""
         return Farm(
-            self.names[part],
-            self.x_m[part],
-            self.y_m[part],
-            self.turbines[part],
-            self.hub_height_m[part],
-            self.speed_up[part],
+            names=self.names[:count],
+            x_m=self.x_m[:count],
+            y_m=self.y_m[:count],
+            turbines=self.turbines[:count],
+            hub_height_m=self.hub_height_m[:count],
+            speed_up=self.speed_up[:count],
         )
 
     def with_neighbours(self) -> "Farm":
-        """Its own turbines first."""
+        """Return one farm that holds this farm's turbines, followed by those of its neighbours."""
         farms = (self, *self.neighbours)
-        x_m, y_m, hub_height_m, speed_up = np.hstack([[f.x_m, f.y_m, f.hub_height_m, f.speed_up] for f in farms])
-        names, turbines = [name for f in farms for name in f.names], [each for f in farms for each in f.turbines]
+        x_m, y_m, hub_height_m, speed_up = np.hstack(
+            [[farm.x_m, farm.y_m, farm.hub_height_m, farm.speed_up] for farm in farms]
+        )
+        names = [name for farm in farms for name in farm.names]
+        turbines = [turbine for farm in farms for turbine in farm.turbines]
         return Farm(names, x_m, y_m, turbines, hub_height_m, speed_up)
 
     def spacing_d(self) -> Array:
-        """Between each pair, in the mean of their diameters; infinite to itself."""
+        """Return the distance between each pair of turbines, in their mean rotor diameter. The diagonal is infinite."""
         diameter = np.array([turbine.diameter_m for turbine in self.turbines])
-        apart = np.hypot(self.x_m[:, None] - self.x_m, self.y_m[:, None] - self.y_m)
-        return 2 * apart / (diameter[:, None] + diameter) + np.diag(np.full(len(self), np.inf))
+        distance_m = np.hypot(self.x_m[:, None] - self.x_m, self.y_m[:, None] - self.y_m)
+        return 2 * distance_m / (diameter[:, None] + diameter) + np.diag(np.full(len(self), np.inf))
 
     @property
     def rated_kw(self) -> float:
+        """Return the farm's installed capacity in kW."""
         return sum(turbine.rated_kw for turbine in self.turbines)
 
     @property
     def distance_m(self) -> Array:
+        """Return each turbine's distance from the mast in m."""
         return np.hypot(self.x_m, self.y_m)

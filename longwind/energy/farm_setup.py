@@ -1,4 +1,4 @@
-"""A farm from its settings and files, checked."""
+"""Building a farm from its settings and files, and checking that it could exist."""
 
 import re
 from collections.abc import Callable, Iterator
@@ -10,8 +10,8 @@ import numpy as np
 
 from longwind.energy.farm import Farm
 from longwind.energy.layouts import Layout, read_layout, require_few_turbines
-from longwind.energy.losses.settings import Losses
-from longwind.energy.settings import FarmSettings, GridLayout, LayoutFile, Turbines
+from longwind.energy.losses.settings import CurtailmentRule, Losses
+from longwind.energy.settings import FarmSettings, GridLayout, LayoutFile, TurbineGroup
 from longwind.energy.turbines.lookup import Opener, UnknownTurbine, find_turbine
 from longwind.energy.turbines.turbine import Turbine
 from longwind.energy.turbines.turbine_file import CurveChoice
@@ -31,6 +31,7 @@ MAX_HUB_M = 500.0
 
 
 def grid_positions(grid: GridLayout, diameter_m: float) -> tuple[Array, Array]:
+    """Return the positions of a grid's turbines in m east and north of the mast, row by row from upwind."""
     row, column = np.divmod(np.arange(grid.rows * grid.columns), grid.columns)
     upwind = ((grid.rows - 1) / 2 - row) * grid.row_spacing_d * diameter_m
     across = (column - (grid.columns - 1) / 2) * grid.column_spacing_d * diameter_m
@@ -39,12 +40,14 @@ def grid_positions(grid: GridLayout, diameter_m: float) -> tuple[Array, Array]:
 
 
 def farm_files(settings: FarmSettings, folder: Path | None = None) -> Opener:
-    """Return what opens this farm's layouts and turbines from the disk, each under the size limit of its kind."""
+    """Return a function that opens this farm's layout and turbine files, each under the size limit of its kind."""
     layouts = [spec.layout for spec in (settings, *settings.neighbours)]
-    paths = {
-        each.path if isinstance(each, LayoutFile) else each for each in layouts if not isinstance(each, GridLayout)
+    layout_paths = {
+        layout.path if isinstance(layout, LayoutFile) else layout
+        for layout in layouts
+        if not isinstance(layout, GridLayout)
     }
-    return lambda name: open_one(name, LAYOUT if name in paths else TURBINE, folder)
+    return lambda name: open_one(name, LAYOUT if name in layout_paths else TURBINE, folder)
 
 
 def build_farm(
@@ -52,31 +55,49 @@ def build_farm(
     mast: Position,
     open_file: Opener,
     density_kgm3: float = STANDARD_DENSITY,
-    mends: CorrectionSwitches | None = None,
+    corrections: CorrectionSwitches | None = None,
 ) -> Farm:
-    site = CurveChoice(density_kgm3=density_kgm3, mends=mends or CorrectionSwitches())
-    farm = _place(settings, mast, open_file, site)
+    """Return the farm that the settings describe, with its neighbours and findings.
+
+    Args:
+        settings: The `farm` section of the site file.
+        mast: The position that the turbines' coordinates are measured from.
+        open_file: A function that opens a layout or turbine file by its name in the settings.
+        density_kgm3: The site's mean air density in kg/m3, which chooses among the curves of a turbine's file.
+        corrections: The automatic corrections that the site file switches off. By default all are applied.
+
+    Raises:
+        LongwindError: If a file cannot be used, or the farm or its losses are impossible.
+    """
+    site_choice = CurveChoice(density_kgm3=density_kgm3, corrections=corrections or CorrectionSwitches())
+    farm = _place_turbines(settings, mast, open_file, site_choice)
     neighbours = []
     for spec in settings.neighbours:
-        other = _place(spec, mast, open_file, site)
+        other = _place_turbines(spec, mast, open_file, site_choice)
         neighbours.append(replace(other, names=[f"{name} of {spec.name}" for name in other.names]))
         require_few_turbines("farm.neighbours", len(farm) + sum(map(len, neighbours)))
     farm = replace(farm, neighbours=tuple(neighbours))
     if neighbours:
         check_farm(farm.with_neighbours(), "farm.neighbours")
     _check_losses(settings.losses, farm)
-    of_layouts = (finding for each in (farm, *neighbours) for finding in each.findings)
-    of_curves = (finding for each in dict.fromkeys(farm.with_neighbours().turbines) for finding in each.findings)
-    return replace(farm, findings=(*of_layouts, *of_curves, *_crowding(farm)))
+    turbine_types = dict.fromkeys(farm.with_neighbours().turbines)
+    layout_findings = [finding for group in (farm, *neighbours) for finding in group.findings]
+    curve_findings = [finding for turbine in turbine_types for finding in turbine.findings]
+    return replace(farm, findings=(*layout_findings, *curve_findings, *_crowding_findings(farm)))
 
 
-def _place(spec: Turbines, mast: Position, open_file: Opener, site: CurveChoice) -> Farm:
+def _place_turbines(spec: TurbineGroup, mast: Position, open_file: Opener, site_choice: CurveChoice) -> Farm:
     @cache
-    def turbine(name: str) -> Turbine:
-        choice = site
+    def load_turbine(name: str) -> Turbine:
+        choice = site_choice
         if name == spec.turbine:
-            said = (spec.rotor_diameter_m, spec.rated_kw, spec.turbine_mode, spec.cut_out_ms)
-            choice = CurveChoice(*said, site.density_kgm3, site.mends)
+            choice = replace(
+                site_choice,
+                diameter_m=spec.rotor_diameter_m,
+                rated_kw=spec.rated_kw,
+                mode=spec.turbine_mode,
+                cut_out_ms=spec.cut_out_ms,
+            )
         found = find_turbine(name, choice, open_file)
         if np.isnan(found.diameter_m) and spec.rotor_diameter_m:
             found = find_turbine(name, replace(choice, diameter_m=spec.rotor_diameter_m), open_file)
@@ -86,94 +107,129 @@ def _place(spec: Turbines, mast: Position, open_file: Opener, site: CurveChoice)
             )
         return found
 
-    main = turbine(spec.turbine)
+    default_turbine = load_turbine(spec.turbine)
     if isinstance(spec.layout, GridLayout):
-        farm = Farm.uniform(main, *grid_positions(spec.layout, main.diameter_m), spec.hub_height_m)
+        farm = Farm.uniform(
+            default_turbine, *grid_positions(spec.layout, default_turbine.diameter_m), spec.hub_height_m
+        )
         check_farm(farm, "farm.layout")
         return farm
     file = LayoutFile(path=spec.layout) if isinstance(spec.layout, str) else spec.layout
     layout = read_layout(open_file(file.path), file, mast)
-    farm = _from_layout(layout, file.path, spec, turbine)
+    farm = _farm_from_layout(layout, file.path, spec, load_turbine)
     check_farm(farm, file.path, layout.lines)
     return farm
 
 
-def _from_layout(layout: Layout, where: str, spec: Turbines, turbine: Callable[[str], Turbine]) -> Farm:
-    names, notes, turbines, unknown = layout.names, list(layout.notes), [], {}
-    for line, kind in zip(layout.lines, layout.turbines, strict=True):
-        try:
-            turbines.append(turbine(kind or spec.turbine))
-        except UnknownTurbine as error:
-            unknown[line] = error
-    is_labels = len(set(layout.turbines)) == len(unknown) == len(names) > 1 and not any(names)
-    is_file = re.search(r"\.[a-z]{3,4}$", layout.turbines[0], re.I)
-    is_one_type = len(set(layout.turbines)) == 1 and not is_file  # a description of the site's own turbine
-    if unknown and not (is_labels or is_one_type):
-        line, fault = next(iter(unknown.items()))
-        raise SettingNeeded(f"{where}, line {line}: {fault}")
-    if unknown:
-        names, turbines = layout.turbines if is_labels else names, [turbine(spec.turbine)] * len(names)
-        if not is_labels:
-            notes.append(f"its type '{layout.turbines[0]}' is not known, so every turbine is {turbines[0].name}.")
-    stated = layout.rotor_diameter_m / np.array([each.diameter_m for each in turbines])
-    for row in np.flatnonzero(np.abs(stated - 1) > ROTOR_TOLERANCE)[:1]:
-        notes.append(
-            f"line {layout.lines[row]} gives a rotor of {layout.rotor_diameter_m[row]:g} m, but the "
-            f"{turbines[row].diameter_m:g} m of {turbines[row].name} were used."
-        )
+def _farm_from_layout(layout: Layout, where: str, spec: TurbineGroup, load_turbine: Callable[[str], Turbine]) -> Farm:
+    names, turbines, type_notes = _names_and_types(layout, where, spec.turbine, load_turbine)
+    notes = [*layout.notes, *type_notes, *_rotor_notes(layout, turbines)]
     return Farm(
-        [name or f"T{number}" for number, name in enumerate(names, 1)],
-        layout.x_m,
-        layout.y_m,
-        turbines,
-        np.nan_to_num(layout.hub_height_m, nan=spec.hub_height_m),
-        np.nan_to_num(layout.speed_up, nan=1.0),
-        tuple(Finding("layout-note", f"{where}: {note}", where) for note in notes),
+        names=[name or f"T{number}" for number, name in enumerate(names, 1)],
+        x_m=layout.x_m,
+        y_m=layout.y_m,
+        turbines=turbines,
+        hub_height_m=np.nan_to_num(layout.hub_height_m, nan=spec.hub_height_m),
+        speed_up=np.nan_to_num(layout.speed_up, nan=1.0),
+        findings=tuple(Finding("layout-note", f"{where}: {note}", where) for note in notes),
     )
 
 
+def _names_and_types(
+    layout: Layout, where: str, default_type: str, load_turbine: Callable[[str], Turbine]
+) -> tuple[list[str], list[Turbine], list[str]]:
+    """Return each row's label and turbine, and a note if the default type had to stand in for an unknown one."""
+    turbines, unknown = [], {}
+    for line, type_name in zip(layout.lines, layout.turbines, strict=True):
+        try:
+            turbines.append(load_turbine(type_name or default_type))
+        except UnknownTurbine as error:
+            unknown[line] = error
+    if not unknown:
+        return layout.names, turbines, []
+
+    count, distinct_types = len(layout.names), len(set(layout.turbines))
+    default = load_turbine(default_type)
+    # A column headed "turbine" that has a different unknown value in every row holds labels, not types.
+    if distinct_types == len(unknown) == count > 1 and not any(layout.names):
+        return layout.turbines, [default] * count, []
+    # One unknown value in every row, unless it is a file name, describes the site's own turbine.
+    is_file_name = re.search(r"\.[a-z]{3,4}$", layout.turbines[0], re.I)
+    if distinct_types == 1 and not is_file_name:
+        note = f"the turbine type '{layout.turbines[0]}' is not known, so {default.name} was used at every position."
+        return layout.names, [default] * count, [note]
+    line, first_error = next(iter(unknown.items()))
+    raise SettingNeeded(f"{where}, line {line}: {first_error}")
+
+
+def _rotor_notes(layout: Layout, turbines: list[Turbine]) -> list[str]:
+    """Return a note on the first row whose stated rotor diameter is not that of its turbine, if there is one."""
+    ratio = layout.rotor_diameter_m / np.array([turbine.diameter_m for turbine in turbines])
+    differs = np.abs(ratio - 1) > ROTOR_TOLERANCE
+    if not differs.any():
+        return []
+    row = differs.argmax()
+    return [
+        f"line {layout.lines[row]} gives a rotor diameter of {layout.rotor_diameter_m[row]:g} m, but that of "
+        f"{turbines[row].name}, {turbines[row].diameter_m:g} m, was used."
+    ]
+
+
 def check_farm(farm: Farm, where: str, lines: Array | None = None) -> None:
+    """Refuse a farm that has too many turbines, rotors that touch, or an impossible hub height or speed-up.
+
+    The message names `where`, and the turbine's line in the layout file if `lines` gives one for each turbine.
+    """
     require_few_turbines(where, len(farm))
     radius = np.array([turbine.diameter_m / 2 for turbine in farm.turbines])
     faults = [
         (
             farm.spacing_d().min(axis=1) < 1 - 1e-8,
-            "would touch another's rotor. Remove a repeated row, and check that positions are in metres",
+            "would touch another's rotor. Remove any repeated row, and check that positions are in metres",
         ),
         (farm.hub_height_m <= radius, "would touch the ground. Check its hub height"),
-        (farm.hub_height_m > MAX_HUB_M, f"has its hub above {MAX_HUB_M:g} m. Give metres above the ground"),
+        (
+            farm.hub_height_m > MAX_HUB_M,
+            f"has its hub above {MAX_HUB_M:g} m. Give the hub height in metres above the ground",
+        ),
         ((farm.speed_up < 0.5) | (farm.speed_up > 2), "has a speed_up outside 0.5 to 2. Give a ratio, such as 1.03"),
     ]
-    for turbines, fault in faults:
-        for row in np.flatnonzero(turbines)[:1]:
+    for is_faulty, fault in faults:
+        if is_faulty.any():
+            row = is_faulty.argmax()
             place = where if lines is None else f"{where}, line {lines[row]}"
             raise LongwindError(f"{place}: the turbine '{farm.names[row]}' {fault}.")
 
 
-def _crowding(farm: Farm) -> Iterator[Finding]:
+def _crowding_findings(farm: Farm) -> Iterator[Finding]:
     spacing = farm.spacing_d()
     one, other = np.unravel_index(spacing.argmin(), spacing.shape)
     if spacing.min() < NEAR_WAKE_D - 1e-8:
-        words = (
-            f"'{farm.names[one]}' and '{farm.names[other]}' stand {spacing.min():.1f} rotor diameters apart, "
-            "where no wake model holds. Check the layout and its unit."
+        message = (
+            f"'{farm.names[one]}' and '{farm.names[other]}' are {spacing.min():.1f} rotor diameters apart, "
+            "which is too close for any wake model. Check the layout and its unit."
         )
-        yield Finding("turbines-crowded", words, farm.names[one])
+        yield Finding("turbines-crowded", message, farm.names[one])
 
 
 def _check_losses(losses: Losses, farm: Farm) -> None:
+    """Refuse loss settings that do not fit the farm's turbines."""
     cut_out_ms = min(turbine.speed_ms[-1] for turbine in farm.turbines)
     if losses.restart_ms and losses.restart_ms >= cut_out_ms:
-        words = f"restart_ms must lie below the cut-out speed of {cut_out_ms:g} m/s. Lower it."
-        raise BadSetting(words, "farm", "losses", "restart_ms")
+        message = f"restart_ms must lie below the cut-out speed of {cut_out_ms:g} m/s. Lower it."
+        raise BadSetting(message, "farm", "losses", "restart_ms")
     for number, rule in enumerate(losses.rules):
-        where = ("farm", "losses", "rules", number)
-        for name in (name for name in rule.turbines or () if name not in farm.names):
-            raise BadSetting(
-                f"the rule '{rule.name}' names no turbine '{name}'. {suggestion(name, farm.names)}", *where
-            )
-        for name, turbine in zip(farm.names, farm.turbines, strict=True):
-            if rule.mode and name in (rule.turbines or farm.names) and not turbine.in_mode(rule.mode):
-                modes = [str(each.mode) for each in turbine.modes]
-                cure = suggestion(rule.mode, modes) if modes else "Give its file a column for that mode, or set max_kw."
-                raise BadSetting(f"the rule '{rule.name}': {turbine.name} has no mode '{rule.mode}'. {cure}", *where)
+        _check_curtailment_rule(rule, farm, ("farm", "losses", "rules", number))
+
+
+def _check_curtailment_rule(rule: CurtailmentRule, farm: Farm, where: tuple[str | int, ...]) -> None:
+    for name in rule.turbines or ():
+        if name not in farm.names:
+            message = f"the rule '{rule.name}' names the turbine '{name}', which is not in the layout."
+            raise BadSetting(f"{message} {suggestion(name, farm.names)}", *where)
+    for name, turbine in zip(farm.names, farm.turbines, strict=True):
+        if rule.mode and name in (rule.turbines or farm.names) and not turbine.in_mode(rule.mode):
+            modes = [str(variant.mode) for variant in turbine.modes]
+            message = f"the rule '{rule.name}' uses the mode '{rule.mode}', which {turbine.name} does not have."
+            remedy = suggestion(rule.mode, modes) if modes else "Add a column for that mode to its file, or set max_kw."
+            raise BadSetting(f"{message} {remedy}", *where)

@@ -7,11 +7,13 @@ import numpy as np
 
 from longwind.energy.budget import exceeded
 from longwind.geo import Position
+from longwind.numerics.arrays import Array
 
-# Assumed correlations between two sites. Years are windy or calm over whole regions; one set of models serves all.
+# The assumed correlations between two sites' errors, by line of the budget. Those of the weather fall with distance,
+# since a year is windy or calm over a whole region. The others are constant, since all sites use the same models.
 WEATHER_LINES = ("reference period", "future variability")
-WEATHER_REACH_M = 800_000.0
-SHARED = {
+WEATHER_CORRELATION_LENGTH_M = 800_000.0
+CORRELATIONS = {
     "future climate": 1.0,
     "wakes": 0.7,
     "power curve": 0.5,
@@ -25,29 +27,42 @@ SHARED = {
 
 @dataclass(frozen=True)
 class Holding:
+    """One farm of a portfolio. `budget_pct` gives each line of its uncertainty budget, in percent of energy."""
+
     position: Position
     p50_mwh: float
-    budget_pct: dict[str, float]  # of energy, by line
+    budget_pct: dict[str, float]
 
 
 @dataclass(frozen=True)
-class Total:
+class PortfolioYield:
+    """A portfolio's annual yield. `independent_p90_mwh` is what the P90 would be if the sites shared no error."""
+
     p50_mwh: float
     p90_mwh: float
-    independent_p90_mwh: float  # if the sites shared no error
+    independent_p90_mwh: float
 
 
-def portfolio_total(holdings: Sequence[Holding]) -> Total:
-    p50_mwh = sum(each.p50_mwh for each in holdings)
+def portfolio_total(holdings: Sequence[Holding]) -> PortfolioYield:
+    """Return the P50 and P90 of several farms together, allowing for the correlation between their errors."""
+    p50_mwh = sum(farm.p50_mwh for farm in holdings)
     distance_m = np.array([[one.position.distance_m(other.position) for other in holdings] for one in holdings])
-    variance = alone = 0.0
-    for line in {line for each in holdings for line in each.budget_pct}:
-        sigma = np.array([each.p50_mwh * each.budget_pct.get(line, 0) / 100 for each in holdings])
-        shared = (
-            np.exp(-distance_m / WEATHER_REACH_M)
-            if line in WEATHER_LINES
-            else np.full(distance_m.shape, SHARED.get(line, 0.0))
-        )
-        np.fill_diagonal(shared, 1)
-        variance, alone = variance + sigma @ shared @ sigma, alone + sigma @ sigma
-    return Total(p50_mwh, *(exceeded(p50_mwh, 100 * each**0.5 / max(p50_mwh, 1e-9), 90) for each in (variance, alone)))
+    variance = independent_variance = 0.0
+    for line in {line for farm in holdings for line in farm.budget_pct}:
+        sigma_mwh = np.array([farm.p50_mwh * farm.budget_pct.get(line, 0) / 100 for farm in holdings])
+        variance += sigma_mwh @ _correlation_matrix(line, distance_m) @ sigma_mwh
+        independent_variance += sigma_mwh @ sigma_mwh
+    return PortfolioYield(p50_mwh, _p90_mwh(p50_mwh, variance), _p90_mwh(p50_mwh, independent_variance))
+
+
+def _correlation_matrix(line: str, distance_m: Array) -> Array:
+    if line in WEATHER_LINES:
+        correlation = np.exp(-distance_m / WEATHER_CORRELATION_LENGTH_M)
+    else:
+        correlation = np.full(distance_m.shape, CORRELATIONS.get(line, 0.0))
+    np.fill_diagonal(correlation, 1)
+    return correlation
+
+
+def _p90_mwh(p50_mwh: float, variance: float) -> float:
+    return exceeded(p50_mwh, 100 * variance**0.5 / max(p50_mwh, 1e-9), 90)

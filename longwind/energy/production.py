@@ -10,19 +10,28 @@ import pandas as pd
 from longwind.energy.budget import (
     HORIZONS_YEARS,
     LEVELS,
-    Performance,
     WindUncertainty,
-    budget,
+    YieldFigures,
     correction_pct,
     exceeded,
     total_pct,
+    uncertainty_budget,
 )
 from longwind.energy.losses.cascade import Cascade, cascade
 from longwind.energy.losses.hours import HourlyWeather
 from longwind.energy.losses.settings import Losses
 from longwind.energy.power_table import PowerTable
 from longwind.energy.settings import Assumptions
-from longwind.energy.summary import Energy, Exceedance, LossStep, MonthYield, SectorYield, TurbineYield, YearYield
+from longwind.energy.summary import (
+    BudgetLine,
+    Energy,
+    Exceedance,
+    LossStep,
+    MonthYield,
+    SectorYield,
+    TurbineYield,
+    YearYield,
+)
 from longwind.energy.turbines.turbine import normalised_speed
 from longwind.geo.angles import Sectors
 from longwind.numerics.arrays import Array, group_means
@@ -35,7 +44,14 @@ COMPARED_MODELS = ("auto", "zong", "turbopark")  # three published ways to sum w
 
 @dataclass(frozen=True)
 class Production:
-    power: pd.DataFrame  # hourly gross_kw, after_wakes_kw and net_kw
+    """A farm's long-term production.
+
+    Attributes:
+        power: The hourly `gross_kw`, `after_wakes_kw` and `net_kw`.
+        figures: The annual yield, with its losses, uncertainty and breakdowns.
+    """
+
+    power: pd.DataFrame
     figures: Energy
 
 
@@ -48,7 +64,17 @@ def compute_production(
     losses: Losses,
     assumed: Assumptions,
 ) -> Production:
-    """The yield of hours that cover the long-term window."""
+    """Return the farm's hourly power and annual yield.
+
+    Args:
+        table: The farm and its wake losses.
+        hours: The weather at the hubs in every hour of the long-term period.
+        density_origin: Where the air density came from, in words for the summary.
+        wind: The uncertainties of the long-term wind.
+        sectors: The direction sectors by which the yield is broken down.
+        losses: The settings of the losses other than wakes.
+        assumed: The uncertainties that the data cannot give.
+    """
     steps, valid = cascade(table, hours, losses), ~np.isnan(hours.speed)
     power, weights = steps.frame(hours.index), seasonal_weights(pd.Series(hours.speed, hours.index))[valid]
 
@@ -57,27 +83,16 @@ def compute_production(
 
     gross, waked, net = map(yearly_mwh, (steps.gross_kw, steps.waked_kw, steps.net_kw))
     slower, faster = (
-        yearly_mwh(cascade(table, hours.windier(1 + step), losses).net_kw)
+        yearly_mwh(cascade(table, hours.with_speed_scaled(1 + step), losses).net_kw)
         for step in (-SENSITIVITY_STEP, SENSITIVITY_STEP)
     )
     sensitivity = (faster - slower) / max(net, 1e-9) / (2 * SENSITIVITY_STEP)
     wake_loss_pct, other_loss_pct = _loss_pct(gross, waked), _loss_pct(waked, net)
-    compared = table.model == "auto" and len(table.farm) > 1 and assumed.wake_share_pct is None
-    by_model = table.loss_by_model_pct(COMPARED_MODELS, hours.speed, hours.direction) if compared else {}
-    performance = Performance(sensitivity, wake_loss_pct, other_loss_pct, by_model)
-    budgets = {years: budget(wind, table.farm, assumed, performance, years) for years in HORIZONS_YEARS}
-    exceedance = tuple(
-        Exceedance(
-            years,
-            total_pct(lines),
-            *(exceeded(float(net), total_pct(lines), level, correction_pct(lines)) for level in LEVELS),
-        )
-        for years, lines in budgets.items()
-    )
+    by_model = _wake_loss_by_model_pct(table, hours, assumed)
+    yield_figures = YieldFigures(sensitivity, wake_loss_pct, other_loss_pct, wake_loss_by_model_pct=by_model)
+    budgets = {years: uncertainty_budget(wind, table.farm, assumed, yield_figures, years) for years in HORIZONS_YEARS}
+    exceedance = tuple(_exceedance(net, lines, years) for years, lines in budgets.items())
     net_kw = power["net_kw"]
-    month = net_kw.index.month.to_numpy() - 1
-    monthly_mwh = group_means(net_kw.to_numpy(), month, 12) * MONTH_DAYS * 24 / 1000
-    month_hour_kw = group_means(net_kw.to_numpy(), month * 24 + net_kw.index.hour.to_numpy(), 288).reshape(12, 24)
     figures = Energy(
         **asdict(exceedance[-1]),
         gross_mwh=float(gross),
@@ -98,11 +113,26 @@ def compute_production(
         exceedance=exceedance,
         turbines=_by_turbine(table, hours, weights, steps.kept_by_turbine, net),
         by_sector=_by_sector(net_kw, hours.direction, sectors),
-        by_month=tuple(MonthYield(number, float(mwh)) for number, mwh in enumerate(monthly_mwh, 1)),
+        by_month=_by_month(net_kw),
         by_year=tuple(YearYield(f"{start:%Y-%m}", kw * MWH_PER_KW_YEAR) for start, kw in annual_means(net_kw).items()),
-        month_hour_kw=tuple(map(tuple, month_hour_kw.tolist())),
+        month_hour_kw=_by_month_and_hour(net_kw),
     )
     return Production(power, figures)
+
+
+def _wake_loss_by_model_pct(table: PowerTable, hours: HourlyWeather, assumed: Assumptions) -> dict[str, float]:
+    """Return the wake loss under each compared model, or nothing where the budget does not use their spread."""
+    if table.model == "auto" and len(table.farm) > 1 and assumed.wake_share_pct is None:
+        return table.loss_by_model_pct(COMPARED_MODELS, hours.speed, hours.direction)
+    return {}
+
+
+def _exceedance(net_mwh: float, lines: tuple[BudgetLine, ...], years: int) -> Exceedance:
+    uncertainty_pct = total_pct(lines)
+    p50_mwh, p75_mwh, p90_mwh, p99_mwh = (
+        exceeded(net_mwh, uncertainty_pct, level, correction_pct(lines)) for level in LEVELS
+    )
+    return Exceedance(years, uncertainty_pct, p50_mwh, p75_mwh, p90_mwh, p99_mwh)
 
 
 def _loss_pct(before: float, after: float) -> float:
@@ -112,7 +142,14 @@ def _loss_pct(before: float, after: float) -> float:
 def _waterfall(steps: Cascade, yearly_mwh: Callable[[Array], float]) -> tuple[LossStep, ...]:
     left = [yearly_mwh(kw) for kw in (steps.gross_kw, *(stage.left_kw for stage in steps.stages))]
     return tuple(
-        LossStep(stage.name, round(_loss_pct(before, after), 9), before - after, after, stage.heading, stage.origin)
+        LossStep(
+            name=stage.name,
+            loss_pct=round(_loss_pct(before, after), 9),
+            loss_mwh=before - after,
+            remaining_mwh=after,
+            heading=stage.heading,
+            origin=stage.origin,
+        )
         for stage, (before, after) in zip(steps.stages, pairwise(left), strict=True)
     )
 
@@ -133,13 +170,25 @@ def _by_turbine(
         "mean_speed_ms": [np.sum(weighted_ms * factor) for factor in table.factors(direction)],
         "gross_mwh": gross,
         "wake_loss_pct": 100 * (gross - waked) / np.maximum(gross, 1e-9),
-        "net_mwh": waked * kept * net_mwh / max(float(waked @ kept), 1e-9),  # all share the flat losses and the grid's
+        "net_mwh": waked * kept * net_mwh / max(float(waked @ kept), 1e-9),  # farm-wide losses are shared pro rata
     }
     return tuple(TurbineYield(**row) for row in pd.DataFrame(columns).to_dict("records"))
 
 
+def _by_month(net_kw: pd.Series) -> tuple[MonthYield, ...]:
+    month = net_kw.index.month.to_numpy() - 1
+    monthly_mwh = group_means(net_kw.to_numpy(), month, 12) * MONTH_DAYS * 24 / 1000
+    return tuple(MonthYield(number, float(mwh)) for number, mwh in enumerate(monthly_mwh, 1))
+
+
+def _by_month_and_hour(net_kw: pd.Series) -> tuple[tuple[float, ...], ...]:
+    cell = (net_kw.index.month.to_numpy() - 1) * 24 + net_kw.index.hour.to_numpy()
+    mean_kw = group_means(net_kw.to_numpy(), cell, 12 * 24).reshape(12, 24)
+    return tuple(map(tuple, mean_kw.tolist()))
+
+
 def _by_sector(net_kw: pd.Series, direction: Array, sectors: Sectors) -> tuple[SectorYield, ...]:
-    """Hours without a direction are shared out like the others."""
+    """Return the net yield from each sector. Hours without a direction are shared out in proportion to the rest."""
     energy = np.nan_to_num(net_kw.to_numpy()) * seasonal_weights(net_kw) * MWH_PER_KW_YEAR
     undirected, *by_sector = np.bincount(sectors.index(direction) + 1, energy, len(sectors) + 1)
     shares = np.array(by_sector) / sum(by_sector) if sum(by_sector) > 0 else sectors.widths / 360

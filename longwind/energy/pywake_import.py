@@ -1,4 +1,4 @@
-"""Importing PyWake changes NumPy and xarray for the whole process. Longwind puts them back."""
+"""Importing PyWake patches NumPy and xarray for the whole process. This module undoes those patches."""
 
 import sys
 import threading
@@ -13,10 +13,11 @@ _LOCK = threading.RLock()
 
 @contextmanager
 def undoing_pywake_patches() -> Iterator[None]:
-    """Import PyWake inside this block.
+    """Restore NumPy and xarray at the end of a block that imports PyWake.
 
-    It replaces `numpy.asarray` for its automatic differentiation, which Longwind does not use, adds `numpy.msort`, and
-    replaces `DataArray.plot` with a version that returns nothing. A user who imported it first keeps all of that.
+    PyWake replaces `numpy.asarray` for its automatic differentiation, which Longwind does not use. It also adds
+    `numpy.msort`, and replaces `DataArray.plot` with a version that returns nothing. A user who imported PyWake before
+    Longwind did keeps all of these patches.
     """
     with _LOCK:
         asarray, had_msort, plot = np.asarray, "msort" in vars(np), vars(xr.DataArray)["plot"]

@@ -1,4 +1,4 @@
-"""What the user can choose about the farm, its losses and the assumed uncertainties."""
+"""The site file's settings for the farm, its alternatives and the assumed uncertainties."""
 
 from typing import Annotated, Any, Literal, Self
 
@@ -14,17 +14,23 @@ MAX_TURBINES = 1000
 
 
 class GridLayout(Model):
-    """Centred on the mast. Rows stand across the wind that comes from `facing_deg`."""
+    """A rectangular grid of turbines, centred on the mast."""
 
-    rows: int = Field(ge=1, le=100)
-    columns: int = Field(ge=1, le=100)
-    row_spacing_d: float = Field(8, ge=1, le=100, description="Between rows, in rotor diameters")
-    column_spacing_d: float = Field(5, ge=1, le=100, description="Within a row")
-    facing_deg: float = Field(270, ge=0, le=360)
+    rows: int = Field(ge=1, le=100, description="The number of rows")
+    columns: int = Field(ge=1, le=100, description="The number of turbines in each row")
+    row_spacing_d: float = Field(8, ge=1, le=100, description="The distance between rows, in rotor diameters")
+    column_spacing_d: float = Field(
+        5, ge=1, le=100, description="The distance between the turbines of a row, in rotor diameters"
+    )
+    facing_deg: float = Field(
+        270, ge=0, le=360, description="The wind direction that meets the rows at right angles, in degrees from north"
+    )
 
 
 class LayoutFile(Georeference):
-    path: str
+    """A file of turbine positions, with the keys that relate its coordinates to the mast."""
+
+    path: str = Field(description="The layout file, relative to the site file")
 
 
 def _layout_kind(value: Any) -> str:
@@ -34,14 +40,30 @@ def _layout_kind(value: Any) -> str:
 
 
 class Assumptions(Model):
-    """Standard uncertainties that the data cannot give."""
+    """The standard uncertainties that cannot be computed from the data."""
 
-    measurement_pct: Percent = Field(2.0, description="Of speed")
-    spatial_pct: Percent | None = Field(None, description="Of speed; by default 1 plus 1 for each km from the mast")
-    climate_pct: Percent = Field(1.0, description="Of speed: the future's mean against the past's")
-    wake_share_pct: Percent | None = Field(None, description="Of the wake loss; by default computed, or else 25")
-    power_curve_pct: Percent | None = Field(None, description="Of energy; by default it follows the curve's origin")
-    losses_share_pct: Percent = Field(25.0, description="Of the other losses")
+    measurement_pct: Percent = Field(2.0, description="The uncertainty of the measurement, in percent of speed")
+    spatial_pct: Percent | None = Field(
+        None,
+        description="The uncertainty of the horizontal extrapolation, in percent of speed. By default it is computed "
+        "from the flow model and instruments, or is 1 plus 1 for each km from the mast",
+    )
+    climate_pct: Percent = Field(
+        1.0, description="How far the future mean speed may differ from the past one, in percent"
+    )
+    wake_share_pct: Percent | None = Field(
+        None,
+        description="The uncertainty of the wake loss, in percent of that loss. By default it is computed for the "
+        "`auto` wake model, and is 25 for the others",
+    )
+    power_curve_pct: Percent | None = Field(
+        None,
+        description="The uncertainty of the power curve, in percent of energy. By default it depends on where the "
+        "curve came from",
+    )
+    losses_share_pct: Percent = Field(
+        25.0, description="The uncertainty of the losses other than wakes, in percent of those losses"
+    )
 
 
 LayoutChoice = Annotated[
@@ -50,76 +72,104 @@ LayoutChoice = Annotated[
 ]
 
 
-class Machine(Model):
-    """What may have to be said beside a turbine's name or file."""
+class TurbineOptions(Model):
+    """The settings that complete a turbine where its name or file is not enough."""
 
-    rotor_diameter_m: float | None = Field(None, gt=0, le=400, description="Where the curve does not state it")
-    rated_kw: float | None = Field(None, gt=0, description="For a generic turbine, or a curve in shares of the rating")
-    turbine_mode: str | None = Field(None, description="Where its file has several")
-    cut_out_ms: float | None = Field(None, ge=10, le=40, description="Where it is not the curve's end")
-
-
-class Turbines(Machine):
-    turbine: str = Field(description="A name from `longwind turbines`, `generic`, or a curve's file")
-    hub_height_m: Height
-    layout: LayoutChoice = GridLayout(rows=1, columns=1)
-
-
-class Neighbour(Turbines):
-    """A farm that casts wakes, and whose energy is not counted."""
-
-    name: str = Field(min_length=1, max_length=120)
-    layout: Annotated[Annotated[LayoutFile, Tag("<file>")] | Annotated[str, Tag("<path>")], Discriminator(_layout_kind)]
+    rotor_diameter_m: float | None = Field(
+        None, gt=0, le=400, description="The rotor diameter in m, for a generic turbine or a file that gives none"
+    )
+    rated_kw: float | None = Field(
+        None, gt=0, description="The rated power in kW, for a generic turbine or a curve in shares of the rating"
+    )
+    turbine_mode: str | None = Field(
+        None, description="The operating mode, where the file has several. By default the most productive is used"
+    )
+    cut_out_ms: float | None = Field(
+        None, ge=10, le=40, description="The cut-out speed in m/s, where the curve does not end at it"
+    )
 
 
-class FarmSettings(Turbines):
-    wake_model: Annotated[WakeModel, Lowered] = "auto"
-    wake_decay: float | None = Field(None, gt=0, le=0.5, description="By default 0.075 (on land); 0.04 suits the sea")
-    turbulence_pct: float | None = Field(None, ge=1, le=40, description="Used instead of the measured turbulence")
-    rotor_equivalent: bool = Field(False, description="Use the speed over the whole rotor, not that at the hub")
-    blockage: bool = False
-    neighbours: list[Neighbour] = Field([], max_length=50)
-    air_density_kgm3: float | None = Field(None, ge=0.6, le=1.5, description="Used instead of the computed density")
-    losses: Losses = Losses()
-    uncertainty: Assumptions = Assumptions()
+class TurbineGroup(TurbineOptions):
+    """A turbine type, a hub height and a layout, which the farm and each of its neighbours have."""
+
+    turbine: str = Field(description="A name from `longwind turbines`, `generic`, or the file of a power curve")
+    hub_height_m: Height = Field(description="The hub height in m, for turbines that have none in the layout")
+    layout: LayoutChoice = Field(
+        GridLayout(rows=1, columns=1), description="A grid or a layout file. By default one turbine stands at the mast"
+    )
+
+
+class Neighbour(TurbineGroup):
+    """A neighbouring farm, which casts wakes but whose energy is not counted."""
+
+    name: str = Field(min_length=1, max_length=120, description="The neighbouring farm's name")
+    layout: Annotated[
+        Annotated[LayoutFile, Tag("<file>")] | Annotated[str, Tag("<path>")], Discriminator(_layout_kind)
+    ] = Field(description="The file of its turbines' positions")
+
+
+class FarmSettings(TurbineGroup):
+    """The `farm` section of the site file: turbines, wake model, losses and assumed uncertainties."""
+
+    wake_model: Annotated[WakeModel, Lowered] = Field("auto", description="The wake model")
+    wake_decay: float | None = Field(
+        None, gt=0, le=0.5, description="The wake decay constant. The default of 0.075 suits land, and 0.04 the sea"
+    )
+    turbulence_pct: float | None = Field(
+        None, ge=1, le=40, description="The turbulence intensity in percent, to use instead of the measured one"
+    )
+    rotor_equivalent: bool = Field(
+        False, description="Whether to use the rotor-equivalent wind speed instead of the speed at the hub"
+    )
+    blockage: bool = Field(False, description="Whether to add the blockage loss from the turbines' induction")
+    neighbours: list[Neighbour] = Field([], max_length=50, description="Other farms whose wakes reach this one")
+    air_density_kgm3: float | None = Field(
+        None, ge=0.6, le=1.5, description="The air density in kg/m3, to use instead of the computed one"
+    )
+    losses: Losses = Field(Losses(), description="The losses other than wakes")
+    uncertainty: Assumptions = Field(Assumptions(), description="The assumed lines of the uncertainty budget")
 
     @model_validator(mode="before")
     @classmethod
-    def _decay_alone_means_jensen(cls, given: Any) -> Any:
-        return {"wake_model": "jensen"} | given if isinstance(given, dict) and given.get("wake_decay") else given
+    def _decay_alone_means_jensen(cls, values: Any) -> Any:
+        if isinstance(values, dict) and values.get("wake_decay"):
+            return {"wake_model": "jensen"} | values
+        return values
 
     @model_validator(mode="after")
-    def _all_in_effect(self) -> Self:
-        idle = {
+    def _refuse_unused_keys(self) -> Self:
+        ignored_by = {
             "wake_decay": ("auto", "turbopark", "none"),
             "turbulence_pct": ("jensen", "frandsen", "gaussian", "none"),
             "blockage": ("none",),
             "neighbours": ("none",),
         }
-        for key, models in idle.items():
+        for key, models in ignored_by.items():
             if getattr(self, key) and self.wake_model in models:
                 raise ValueError(f"{key} has no effect with the wake model '{self.wake_model}'; remove it")
         return self
 
 
-class Alternative(Machine):
-    """The site's farm, with another turbine, hub height, layout or losses."""
+class Alternative(TurbineOptions):
+    """A variant of the site's farm, with another turbine, hub height, layout or losses."""
 
-    name: str = Field(min_length=1, max_length=120)
-    turbine: str | None = None
-    hub_height_m: Height | None = None
-    layout: LayoutChoice | None = None
-    losses: Losses | None = None
+    name: str = Field(min_length=1, max_length=120, description="The alternative's name in the report")
+    turbine: str | None = Field(None, description="A turbine to use instead of the farm's")
+    hub_height_m: Height | None = Field(None, description="A hub height in m to use instead of the farm's")
+    layout: LayoutChoice | None = Field(None, description="A layout to use instead of the farm's")
+    losses: Losses | None = Field(None, description="Losses to use instead of the farm's")
 
     @model_validator(mode="after")
-    def _differs(self) -> Self:
+    def _require_a_change(self) -> Self:
         if not self._changes():
-            raise ValueError("it changes nothing; give it a turbine, a hub_height_m, a layout or losses")
+            raise ValueError("this alternative changes nothing; give it a turbine, a hub_height_m, a layout or losses")
         return self
 
     def _changes(self) -> dict[str, Any]:
         return {key: value for key, value in self if value is not None and key != "name"}
 
     def applied_to(self, farm: FarmSettings) -> FarmSettings:
-        forgotten = dict.fromkeys(Machine.model_fields) if self.turbine else {}  # they described the other turbine
-        return farm.model_copy(update=forgotten | self._changes())
+        """Return the farm's settings with this alternative's changes."""
+        # The farm's rotor diameter, rating, mode and cut-out speed do not apply to another turbine.
+        cleared = dict.fromkeys(TurbineOptions.model_fields) if self.turbine else {}
+        return farm.model_copy(update=cleared | self._changes())

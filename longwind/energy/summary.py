@@ -1,33 +1,64 @@
-"""A farm's figures, for one year: the `energy` part of a summary."""
+"""The `energy` and `alternatives` parts of a summary. Every energy is in MWh a year unless it says otherwise."""
 
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
 from statistics import fmean
-from typing import Any
 
 
 @dataclass(frozen=True)
 class LossStep:
+    """One step of the waterfall from gross to net energy.
+
+    Attributes:
+        name: The loss, such as "wakes" or "availability".
+        loss_pct: The loss in percent of the energy that the earlier steps left.
+        loss_mwh: The loss in MWh a year.
+        remaining_mwh: The energy left after this step, in MWh a year.
+        heading: The loss category of IEC 61400-15.
+        origin: "computed" if the loss was worked out hour by hour, or "assumed" if it is a flat percentage.
+    """
+
     name: str
-    loss_pct: float  # of what the steps before it left
+    loss_pct: float
     loss_mwh: float
     remaining_mwh: float
-    heading: str  # of IEC 61400-15
-    origin: str  # computed or assumed
+    heading: str
+    origin: str
 
 
 @dataclass(frozen=True)
 class BudgetLine:
+    """One line of the uncertainty budget. The lines are taken as independent, and add in quadrature.
+
+    Attributes:
+        name: The source of the uncertainty, such as "shear", or the code of the finding that adds it.
+        speed_pct: The standard uncertainty in percent of the mean speed, or None if it applies to energy alone.
+        energy_pct: The standard uncertainty in percent of the net energy.
+        origin: "computed" or "assumed".
+        basis: What the figure rests on, in words.
+        heading: The uncertainty category of IEC 61400-15.
+    """
+
     name: str
     speed_pct: float | None
     energy_pct: float
-    origin: str  # computed or assumed
+    origin: str
     basis: str
-    heading: str  # of IEC 61400-15
+    heading: str
 
 
 @dataclass(frozen=True)
 class Exceedance:
-    """For the mean of so many future years."""
+    """The exceedance levels of the mean annual net energy over a number of future years.
+
+    Attributes:
+        years: The number of years in the mean.
+        uncertainty_pct: The total standard uncertainty, in percent of the P50.
+        p50_mwh: The energy with a 50% probability of exceedance, in MWh a year.
+        p75_mwh: The energy with a 75% probability of exceedance, in MWh a year.
+        p90_mwh: The energy with a 90% probability of exceedance, in MWh a year.
+        p99_mwh: The energy with a 99% probability of exceedance, in MWh a year. It allows for the heavy tails of the
+            long-term correction's error.
+    """
 
     years: int
     uncertainty_pct: float
@@ -39,6 +70,22 @@ class Exceedance:
 
 @dataclass(frozen=True)
 class TurbineYield:
+    """The long-term yield of one turbine.
+
+    Attributes:
+        name: The turbine's label in the layout.
+        turbine: The name of its type.
+        x_m: Its distance east of the mast, in m.
+        y_m: Its distance north of the mast, in m.
+        hub_height_m: Its hub height above the ground, in m.
+        mean_speed_ms: The long-term mean free-stream speed at its hub in m/s, or the rotor-equivalent speed if the
+            farm's settings ask for that.
+        gross_mwh: Its energy before any loss, in MWh a year.
+        wake_loss_pct: Its loss to wakes, neighbouring farms and blockage, in percent of its gross energy.
+        net_mwh: Its energy after all losses, in MWh a year. The turbines share the flat losses and the loss to the grid
+            limit in proportion to their energy.
+    """
+
     name: str
     turbine: str
     x_m: float
@@ -52,25 +99,76 @@ class TurbineYield:
 
 @dataclass(frozen=True)
 class SectorYield:
+    """The farm's net energy from one direction sector.
+
+    Attributes:
+        sector_deg: The centre of the sector, in degrees clockwise from north.
+        net_mwh: The net energy in MWh a year, including a share of that from hours without a direction.
+    """
+
     sector_deg: float
     net_mwh: float
 
 
 @dataclass(frozen=True)
 class MonthYield:
+    """The farm's long-term mean net energy in one calendar month.
+
+    Attributes:
+        month: The month, from 1 for January to 12.
+        net_mwh: The net energy of that month in MWh.
+    """
+
     month: int
     net_mwh: float
 
 
 @dataclass(frozen=True)
 class YearYield:
+    """The net energy that the farm would have produced in twelve months of the long-term period.
+
+    Attributes:
+        from_: The first of the months, as "YYYY-MM". Its key in JSON is `from`. The years are counted back from the end
+            of the period, so they need not be calendar years.
+        net_mwh: The net energy in MWh, scaled to a whole year of 8,766 hours.
+    """
+
     from_: str
     net_mwh: float
 
 
 @dataclass(frozen=True)
 class Energy(Exceedance):
-    """The headline levels are those of the longest horizon."""
+    """A farm's long-term annual yield, with its losses, uncertainty and breakdowns.
+
+    The attributes inherited from `Exceedance` (`years`, `uncertainty_pct`, and `p50_mwh` to `p99_mwh`) are those of the
+    longest horizon, 20 years.
+
+    Attributes:
+        gross_mwh: The energy before any loss, in MWh a year.
+        wake_loss_pct: The loss to wakes, neighbouring farms and blockage, in percent of the gross energy.
+        other_loss_pct: All other losses together, in percent of the energy after wakes.
+        net_mwh: The energy after all losses, in MWh a year. It equals `p50_mwh`.
+        capacity_factor_pct: The net energy in percent of what the farm would produce at rated power all year.
+        farm_efficiency_pct: The energy after wakes, in percent of the gross energy.
+        rated_mw: The installed capacity in MW.
+        sensitivity: The change of net energy in percent for each percent of change in wind speed.
+        air_density_kgm3: The long-term mean air density at the hubs, in kg/m3.
+        air_density_origin: Where the air density came from, in words.
+        wake_model: The name of the wake model, as in the site file.
+        wake_turbulence_origin: Where the wake model's turbulence intensity came from, in words, or None if the model
+            takes none.
+        wake_loss_by_model_pct: The farm's internal wake loss in percent, under each of the models whose spread enters
+            the budget. It is empty where the budget does not use that spread.
+        waterfall: The losses from gross to net energy, in the order in which they are applied.
+        budget: The uncertainty budget for the longest horizon.
+        exceedance: The exceedance levels for the mean of 1, 10 and 20 years.
+        turbines: The yield of each turbine, in the order of the layout.
+        by_sector: The net energy from each direction sector.
+        by_month: The net energy of each calendar month.
+        by_year: The net energy of each year of the long-term period.
+        month_hour_kw: The farm's mean net power in kW, as 12 months from January by 24 hours from 00:00 UTC.
+    """
 
     gross_mwh: float
     wake_loss_pct: float
@@ -79,12 +177,12 @@ class Energy(Exceedance):
     capacity_factor_pct: float
     farm_efficiency_pct: float
     rated_mw: float
-    sensitivity: float  # percent of energy for each percent of speed
+    sensitivity: float
     air_density_kgm3: float
     air_density_origin: str
     wake_model: str
-    wake_turbulence_origin: str | None  # None if the model takes no turbulence
-    wake_loss_by_model_pct: dict[str, float]  # the farm's own, by the models whose spread is in the budget
+    wake_turbulence_origin: str | None
+    wake_loss_by_model_pct: dict[str, float]
     waterfall: tuple[LossStep, ...]
     budget: tuple[BudgetLine, ...]
     exceedance: tuple[Exceedance, ...]
@@ -97,7 +195,23 @@ class Energy(Exceedance):
 
 @dataclass(frozen=True)
 class Option:
-    """The farm or one of its alternatives, on the same fits."""
+    """The main figures of the farm or of one of its alternatives. All rest on the same long-term wind.
+
+    Attributes:
+        name: The name of the alternative, or of the base case.
+        turbine: The names of its turbine types, separated by commas.
+        turbines: The number of turbines.
+        rated_mw: The installed capacity in MW.
+        hub_height_m: The turbines' mean hub height in m.
+        mean_speed_ms: The mean of the turbines' long-term free-stream speeds, in m/s.
+        gross_mwh: The energy before any loss, in MWh a year.
+        wake_loss_pct: The loss to wakes, neighbouring farms and blockage, in percent of the gross energy.
+        p50_mwh: The P50 of the net energy, in MWh a year.
+        p90_mwh: The P90 of the mean net energy over 20 years, in MWh a year.
+        uncertainty_pct: The total standard uncertainty over 20 years, in percent of the P50.
+        capacity_factor_pct: The net capacity factor in percent.
+        p50_change_pct: The change of the P50 from the base case, in percent.
+    """
 
     name: str
     turbine: str
@@ -111,17 +225,32 @@ class Option:
     p90_mwh: float
     uncertainty_pct: float
     capacity_factor_pct: float
-    p50_change_pct: float  # against the base case
+    p50_change_pct: float
 
     @classmethod
     def of(cls, name: str, energy: Energy, base: Energy) -> "Option":
-        same = {each.name: getattr(energy, each.name) for each in fields(cls) if hasattr(energy, each.name)}
-        own: dict[str, Any] = {
-            "name": name,
-            "turbine": ", ".join(dict.fromkeys(each.turbine for each in energy.turbines)),
-            "turbines": len(energy.turbines),
-            "hub_height_m": fmean(each.hub_height_m for each in energy.turbines),
-            "mean_speed_ms": fmean(each.mean_speed_ms for each in energy.turbines),
-            "p50_change_pct": 100 * (energy.p50_mwh / max(base.p50_mwh, 1e-9) - 1),
-        }
-        return cls(**same | own)
+        """Summarise a yield and compare it with the base case.
+
+        Args:
+            name: The name of the case.
+            energy: Its yield.
+            base: The yield of the base case.
+
+        Returns:
+            The case's row in the table of alternatives.
+        """
+        return cls(
+            name=name,
+            turbine=", ".join(dict.fromkeys(row.turbine for row in energy.turbines)),
+            turbines=len(energy.turbines),
+            rated_mw=energy.rated_mw,
+            hub_height_m=fmean(row.hub_height_m for row in energy.turbines),
+            mean_speed_ms=fmean(row.mean_speed_ms for row in energy.turbines),
+            gross_mwh=energy.gross_mwh,
+            wake_loss_pct=energy.wake_loss_pct,
+            p50_mwh=energy.p50_mwh,
+            p90_mwh=energy.p90_mwh,
+            uncertainty_pct=energy.uncertainty_pct,
+            capacity_factor_pct=energy.capacity_factor_pct,
+            p50_change_pct=100 * (energy.p50_mwh / max(base.p50_mwh, 1e-9) - 1),
+        )

@@ -38,7 +38,10 @@ MAX_THRUST = 0.96  # momentum theory breaks down above this
 
 
 class FrandsenDeficit(WakeDeficitModel, WakeRadiusTopHat):
-    """Frandsen et al. (2006): `(Dw / D)^2 = beta + alpha x / D`, deficit `(1 - sqrt(1 - 2 Ct (D / Dw)^2)) / 2`."""
+    """The top-hat wake of Frandsen et al. (2006), as a PyWake deficit model.
+
+    The wake expands as `(Dw / D)^2 = beta + alpha x / D`, and its deficit is `(1 - sqrt(1 - 2 Ct (D / Dw)^2)) / 2`.
+    """
 
     def __init__(self, alpha: float) -> None:
         WakeDeficitModel.__init__(self, rotorAvgModel=AreaOverlapAvgModel(), use_effective_ws=False)
@@ -62,15 +65,16 @@ class FrandsenDeficit(WakeDeficitModel, WakeRadiusTopHat):
 
 def _pywake_turbine(turbine: Turbine, hub_height_m: float) -> WindTurbine:
     speed = turbine.speed_ms
-    idle = [speed[0] - 1e-6, speed[-1] + 1e-6]
-    curves = (np.pad(curve, 1) for curve in (turbine.power_kw, np.minimum(turbine.thrust, 1.0)))
-    table = PowerCtTabular(np.r_[idle[0], speed, idle[1]], next(curves), "kW", next(curves))
+    # A point of zero power and thrust just beyond each end of the curve stops the turbine there.
+    padded_speed = np.r_[speed[0] - 1e-6, speed, speed[-1] + 1e-6]
+    power_kw, thrust = np.pad(turbine.power_kw, 1), np.pad(np.minimum(turbine.thrust, 1.0), 1)
+    table = PowerCtTabular(padded_speed, power_kw, "kW", thrust)
     return WindTurbine(turbine.name, turbine.diameter_m, hub_height_m, table)
 
 
 @dataclass(frozen=True)
 class WakeSimulation:
-    """Steady states of one farm under one model."""
+    """One farm under one wake model, which PyWake solves for steady winds."""
 
     farm: Farm
     inflow: Inflow
@@ -79,28 +83,28 @@ class WakeSimulation:
     blockage: bool = False
 
     def on_grid(self, direction: Array, speed: Array) -> Array:
-        """Power in kW by turbine, direction and speed."""
-        parts = np.array_split(direction, min(len(direction), self._calls(len(direction) * len(speed))))
+        """Return the power in kW at every combination of direction and speed, by turbine, direction and speed."""
+        batches = np.array_split(direction, min(len(direction), self._batch_count(len(direction) * len(speed))))
         turbulence = self.inflow.ambient.at
-        return np.hstack([self._power_kw(part, speed[None], turbulence(part[:, None], speed)) for part in parts])
+        return np.hstack([self._power_kw(batch, speed[None], turbulence(batch[:, None], speed)) for batch in batches])
 
     def in_time(self, direction: Array, speed: Array, turbulence: Array | None = None) -> Array:
-        """Power in kW by turbine and pair of direction and speed."""
+        """Return the power in kW for a series of directions and speeds, by turbine and time step."""
         turbulence = self.inflow.ambient.at(direction, speed) if turbulence is None else turbulence
-        parts = np.array_split(np.arange(len(speed)), min(len(speed), self._calls(len(speed))))
+        batches = np.array_split(np.arange(len(speed)), min(len(speed), self._batch_count(len(speed))))
         return np.hstack(
             [
-                self._power_kw(direction[rows], speed[rows, None], turbulence[rows, None], True)[:, :, 0]
-                for rows in parts
+                self._power_kw(direction[rows], speed[rows, None], turbulence[rows, None], time=True)[:, :, 0]
+                for rows in batches
             ]
         )
 
-    def _calls(self, states: int) -> int:
+    def _batch_count(self, states: int) -> int:
         # Blockage acts upwind too, so every pair of turbines is held at once.
         return states * len(self.farm) ** (2 if self.blockage else 1) // CELLS_PER_CALL + 1
 
     def _power_kw(self, direction: Array, speed: Array, turbulence: Array, time: bool = False) -> Array:
-        """`speed` and `turbulence` are by direction and speed."""
+        """Run PyWake once and return the power in kW. `speed` and `turbulence` broadcast to direction by speed."""
         farm, inflow = self.farm, self.inflow
         local = {"WS": inflow.factors_at(direction)[:, :, None] * speed, "TI": turbulence[None]}
         if inflow.turning_deg is not None:
@@ -108,29 +112,31 @@ class WakeSimulation:
         kinds = list(zip(farm.turbines, farm.hub_height_m, strict=True))
         distinct = list(dict.fromkeys(kinds))
         types = np.array([distinct.index(kind) for kind in kinds])
-        flow = self._model(WindTurbines.from_WindTurbine_lst([_pywake_turbine(*kind) for kind in distinct]))
+        farm_model = self._wind_farm_model(
+            WindTurbines.from_WindTurbine_lst([_pywake_turbine(*kind) for kind in distinct])
+        )
         states = {"wd": direction, "ws": speed.ravel(), "time": time}
-        return flow(farm.x_m, farm.y_m, type=types, **states, **local, return_simulationResult=False)[2] / 1000
+        return farm_model(farm.x_m, farm.y_m, type=types, **states, **local, return_simulationResult=False)[2] / 1000
 
-    def _model(self, turbines: WindTurbines) -> Any:
-        along = "wd" if self.inflow.turning_deg is None else "WD_i"  # a wake leaves along its own turbine's wind
+    def _wind_farm_model(self, turbines: WindTurbines) -> Any:
+        along = "wd" if self.inflow.turning_deg is None else "WD_i"  # a wake follows the direction at its turbine
         site, decay = UniformSite(distance=StraightDistance(along)), self.decay or DEFAULT_DECAY
         if self.model == "jensen":
-            flow = Jensen_1983(site, turbines, k=decay, ct2a=ct2a_mom1d)
+            farm_model = Jensen_1983(site, turbines, k=decay, ct2a=ct2a_mom1d)
         elif self.model == "frandsen":  # its expansion is about ten times Jensen's
-            flow = PropagateDownwind(site, turbines, FrandsenDeficit(10 * decay), superpositionModel=SquaredSum())
+            farm_model = PropagateDownwind(site, turbines, FrandsenDeficit(10 * decay), superpositionModel=SquaredSum())
         elif self.model == "gaussian":  # its width is a standard deviation, about half a top hat's radius
-            flow = Bastankhah_PorteAgel_2014(site, turbines, k=decay / 2, superpositionModel=SquaredSum())
+            farm_model = Bastankhah_PorteAgel_2014(site, turbines, k=decay / 2, superpositionModel=SquaredSum())
         else:
-            flow = _AS_PUBLISHED[self.model](site, turbines)
+            farm_model = _AS_PUBLISHED[self.model](site, turbines)
         if not self.blockage:
-            return flow
+            return farm_model
         induction = SelfSimilarityDeficit2020(groundModel=Mirror(), superpositionModel=LinearSum())
         return All2AllIterative(
             site,
             turbines,
-            flow.wake_deficitModel,
-            flow.superpositionModel,
+            farm_model.wake_deficitModel,
+            farm_model.superpositionModel,
             induction,
-            turbulenceModel=flow.turbulenceModel,
+            turbulenceModel=farm_model.turbulenceModel,
         )

@@ -1,4 +1,4 @@
-"""From gross to net power, hour by hour. Each loss takes from what the ones before it left, so none counts twice."""
+"""The losses from gross to net power, hour by hour. Each applies to what is left, so that none counts twice."""
 
 from dataclasses import dataclass
 
@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from longwind.energy.losses.hours import HourlyWeather
-from longwind.energy.losses.limits import Limit, Running, limits
+from longwind.energy.losses.limits import Limit, TurbineHours, operating_limits
 from longwind.energy.losses.settings import Losses
 from longwind.energy.power_table import PowerTable
 from longwind.energy.turbines.turbine import normalised_speed
@@ -24,62 +24,84 @@ HEADINGS = {
 
 
 @dataclass(frozen=True)
-class Stage:
+class LossStage:
+    """One loss, with the farm's hourly power after it. `heading` and `origin` are as in `LossStep`."""
+
     name: str
     heading: str
-    origin: str  # computed or assumed
+    origin: str
     left_kw: Array
 
 
 @dataclass(frozen=True)
 class Cascade:
+    """A farm's hourly power before, between and after its losses.
+
+    Attributes:
+        gross_kw: The power before any loss.
+        stages: The losses, in the order in which they are applied.
+        kept_by_turbine: The share of each turbine's energy after wakes that is left by its operating limits.
+    """
+
     gross_kw: Array
-    stages: tuple[Stage, ...]
-    kept_by_turbine: Array  # the share of each one's waked energy that its own limits leave
+    stages: tuple[LossStage, ...]
+    kept_by_turbine: Array
 
     @property
     def waked_kw(self) -> Array:
+        """Return the hourly power after wakes, neighbouring farms and blockage."""
         return [stage for stage in self.stages if stage.heading == WAKE_HEADING][-1].left_kw
 
     @property
     def net_kw(self) -> Array:
+        """Return the hourly power after all losses."""
         return self.stages[-1].left_kw
 
     def frame(self, index: pd.DatetimeIndex) -> pd.DataFrame:
+        """Return the hourly `gross_kw`, `after_wakes_kw` and `net_kw` as a table."""
         return pd.DataFrame({"gross_kw": self.gross_kw, "after_wakes_kw": self.waked_kw, "net_kw": self.net_kw}, index)
 
 
 def cascade(table: PowerTable, hours: HourlyWeather, losses: Losses) -> Cascade:
+    """Apply the wakes, then each flat loss with the operating limits of its category, and last the grid limit."""
     speed = normalised_speed(hours.speed, hours.density, table.cut_out_ms)
     gross, after = table.stages(speed, hours.direction)
-    stages = [Stage(name, WAKE_HEADING, "computed", kw) for name, kw in after.items()]
-    in_force = list(limits(losses, hours))
-    shares, by_turbine = _kept_shares(table, speed, hours.direction, in_force)
+    stages = [LossStage(name, WAKE_HEADING, "computed", kw) for name, kw in after.items()]
+    active_limits = list(operating_limits(losses, hours))
+    shares, by_turbine = _kept_shares(table, speed, hours.direction, active_limits)
 
-    def take(name: str, flat: str, origin: str, kept: Array | float) -> None:
-        stages.append(Stage(name, HEADINGS[flat], origin, stages[-1].left_kw * kept))
+    def add_stage(name: str, category: str, origin: str, kept: Array | float) -> None:
+        stages.append(LossStage(name, HEADINGS[category], origin, stages[-1].left_kw * kept))
 
-    for flat, pct in losses.flat_pct.items():
-        take(flat, flat, "assumed", 1 - pct / 100)
-        for limit, kept in zip(in_force, shares, strict=True):
-            if limit.follows == flat:
-                take(limit.name, flat, "computed", kept)
+    for category, pct in losses.flat_pct.items():
+        add_stage(category, category, "assumed", 1 - pct / 100)
+        for limit, kept in zip(active_limits, shares, strict=True):
+            if limit.category == category:
+                add_stage(limit.name, category, "computed", kept)
     if losses.grid_limit_mw:
         exported = np.minimum(stages[-1].left_kw, 1000 * losses.grid_limit_mw)
-        stages.append(Stage("grid limit", HEADINGS["curtailment"], "computed", exported))
+        stages.append(LossStage("grid limit", HEADINGS["curtailment"], "computed", exported))
     return Cascade(gross, tuple(stages), by_turbine)
 
 
-def _kept_shares(table: PowerTable, speed: Array, direction: Array, in_force: list[Limit]) -> tuple[Array, Array]:
-    """Of the farm's power, for each limit and hour; and of each turbine's energy, for all limits together."""
+def _kept_shares(table: PowerTable, speed: Array, direction: Array, active_limits: list[Limit]) -> tuple[Array, Array]:
+    """Return the share of the farm's power that each limit leaves in each hour, and of each turbine's energy in all."""
     farm, by_turbine = table.farm, np.ones(len(table.farm))
-    left = np.zeros((len(in_force) + 1, len(speed)))
-    for number, (factor, waked_kw) in enumerate(table.each_turbine(speed, direction) if in_force else ()):
-        running = Running(farm.names[number], farm.turbines[number], factor, speed * factor, waked_kw)
+    if not active_limits:
+        return np.empty((0, len(speed))), by_turbine
+    left = np.zeros((len(active_limits) + 1, len(speed)))
+    for number, (factor, waked_kw) in enumerate(table.each_turbine(speed, direction)):
+        turbine_hours = TurbineHours(
+            name=farm.names[number],
+            turbine=farm.turbines[number],
+            factor=factor,
+            free_ms=speed * factor,
+            waked_kw=waked_kw,
+        )
         kw = waked_kw
         left[0] += kw
-        for row, limit in enumerate(in_force, 1):
-            kw = limit.reduce(running, kw)
+        for row, limit in enumerate(active_limits, 1):
+            kw = limit.reduce(turbine_hours, kw)
             left[row] += kw
         by_turbine[number] = np.nansum(kw) / max(np.nansum(waked_kw), 1e-9)
     return divide(left[1:], left[:-1], 1.0), by_turbine

@@ -1,4 +1,4 @@
-"""Each reason for which a turbine makes less than its wind allows, as a function of what is left."""
+"""Operating limits that stop or derate a turbine in some hours: hysteresis, icing, temperature and curtailment."""
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
@@ -13,40 +13,54 @@ from longwind.time.zones import parse_zone
 
 
 @dataclass(frozen=True)
-class Running:
-    """One turbine, hour by hour."""
+class TurbineHours:
+    """One turbine's wind and power in every hour, before its operating limits.
+
+    Attributes:
+        name: The turbine's label in the layout.
+        turbine: Its type.
+        factor: Its free-stream speed over the series' speed.
+        free_ms: Its free-stream speed in m/s, normalised for air density.
+        waked_kw: Its power after wakes, in kW.
+    """
 
     name: str
     turbine: Turbine
-    factor: Array | float  # its free speed over the series'
-    free_ms: Array  # normalised for density
+    factor: Array | float
+    free_ms: Array
     waked_kw: Array
 
     def speed_in_wake(self) -> Array:
-        """Read back from its power. At rated power that says nothing, and the free speed stands."""
+        """Return the speed at the rotor in m/s, by inverting the power curve.
+
+        Where wakes cost no power, as at rated power, the curve cannot tell the speed, and the free-stream one is used.
+        """
         turbine = self.turbine
         rising = slice(int(turbine.power_kw.argmax()) + 1)
         implied = np.interp(self.waked_kw, np.maximum.accumulate(turbine.power_kw[rising]), turbine.speed_ms[rising])
         return np.where(self.waked_kw < 0.999 * turbine.power(self.free_ms), implied, self.free_ms)
 
 
-Reducer = Callable[[Running, Array], Array]  # from the power that is left to the power that is kept
+Reducer = Callable[[TurbineHours, Array], Array]  # maps the hourly power before a limit to that after it, in kW
 
 
 @dataclass(frozen=True)
 class Limit:
+    """One operating limit. In the waterfall it follows the flat loss of its `category`, under the same heading."""
+
     name: str
-    follows: str  # the flat loss under whose heading it stands
+    category: str
     reduce: Reducer
 
 
-def limits(losses: Losses, hours: HourlyWeather) -> Iterator[Limit]:
-    """In the order of the waterfall."""
+def operating_limits(losses: Losses, hours: HourlyWeather) -> Iterator[Limit]:
+    """Yield the limits that the settings ask for and that have their weather data, in the order of the waterfall."""
     if losses.restart_ms:
         yield Limit("high-wind hysteresis", "performance", _hysteresis(losses.restart_ms, hours))
     if losses.iced_loss_pct and hours.iced is not None:
         yield Limit("icing", "environmental", _share_lost(hours.iced * losses.iced_loss_pct / 100))
-    if (celsius := hours.celsius) is not None:
+    celsius = hours.celsius
+    if celsius is not None:
         if losses.min_temperature_c is not None:
             yield Limit("cold shutdown", "environmental", _share_lost(celsius < losses.min_temperature_c))
         if losses.max_temperature_c is not None:
@@ -57,9 +71,9 @@ def limits(losses: Losses, hours: HourlyWeather) -> Iterator[Limit]:
         yield Limit(f"{rule.name} ({rule.kind})", "curtailment", _curtailment(rule, hours))
 
 
-def waiting(speed: Array, cut_out_ms: float, restart_ms: float) -> Array:
-    """The hours in which the wind is back under cut-out, but has not yet fallen to the restart speed."""
-    decisive = (speed > cut_out_ms) | ~(speed > restart_ms)
+def awaiting_restart(speed: Array, cut_out_ms: float, restart_ms: float) -> Array:
+    """Return the hours after a cut-out in which the wind is below cut-out but still above the restart speed."""
+    decisive = (speed > cut_out_ms) | ~(speed > restart_ms)  # hours that stop or restart it; a gap restarts it
     latest = np.maximum.accumulate(np.where(decisive, np.arange(len(speed)), 0))
     return ~decisive & (speed[latest] > cut_out_ms)
 
@@ -69,14 +83,15 @@ def _share_lost(share: Array) -> Reducer:
 
 
 def _hysteresis(restart_ms: float, hours: HourlyWeather) -> Reducer:
-    def reduce(running: Running, kw: Array) -> Array:
-        cut_out_ms, speed = running.turbine.speed_ms[-1], hours.speed * running.factor
+    def reduce(turbine_hours: TurbineHours, kw: Array) -> Array:
+        cut_out_ms, speed = turbine_hours.turbine.speed_ms[-1], hours.speed * turbine_hours.factor
         if hours.sequence is None:
-            return kw * ~waiting(speed, cut_out_ms, restart_ms)
-        # How often it waits is taken from the lifelike sequence, and spread over the series' hours of such wind.
-        lifelike = hours.sequence * running.factor
+            return kw * ~awaiting_restart(speed, cut_out_ms, restart_ms)
+        # The hours of waiting are counted in the realisation, and spread evenly over the series' hours
+        # between the restart and cut-out speeds.
+        realised = hours.sequence * turbine_hours.factor
         between = (speed > restart_ms) & (speed <= cut_out_ms)
-        share = int(waiting(lifelike, cut_out_ms, restart_ms).sum()) / max(int(between.sum()), 1)
+        share = int(awaiting_restart(realised, cut_out_ms, restart_ms).sum()) / max(int(between.sum()), 1)
         return kw * (1 - min(share, 1.0) * between)
 
     return reduce
@@ -84,45 +99,52 @@ def _hysteresis(restart_ms: float, hours: HourlyWeather) -> Reducer:
 
 def _derating(derating: Derating, celsius: Array) -> Reducer:
     allowed = np.interp(celsius, [derating.from_c, derating.to_c], [1.0, derating.power_pct / 100])
-    return lambda running, kw: np.minimum(kw, allowed * running.turbine.rated_kw)
+    return lambda turbine_hours, kw: np.minimum(kw, allowed * turbine_hours.turbine.rated_kw)
 
 
 def _curtailment(rule: CurtailmentRule, hours: HourlyWeather) -> Reducer:
-    chance = _in_force(rule, hours)
+    chance = _rule_applies(rule, hours)
 
-    def reduce(running: Running, kw: Array) -> Array:
-        if rule.turbines and running.name not in rule.turbines:
+    def reduce(turbine_hours: TurbineHours, kw: Array) -> Array:
+        if rule.turbines and turbine_hours.name not in rule.turbines:
             return kw
-        applies = chance * _between(hours.speed * running.factor, rule.speed_ms) if rule.speed_ms else chance
-        reduced = running.turbine.in_mode(rule.mode) if rule.mode else None
-        allowed = reduced.power(running.speed_in_wake()) if reduced else rule.max_kw or 0.0
-        return kw - applies * np.maximum(kw - allowed, 0)
+        applies = chance
+        if rule.speed_ms:
+            applies = chance * _in_range(hours.speed * turbine_hours.factor, rule.speed_ms)
+        reduced_mode = turbine_hours.turbine.in_mode(rule.mode) if rule.mode else None
+        cap_kw = rule.max_kw or 0.0  # with neither a mode nor a cap, the turbine stops
+        allowed_kw = reduced_mode.power(turbine_hours.speed_in_wake()) if reduced_mode else cap_kw
+        return kw - applies * np.maximum(kw - allowed_kw, 0)
 
     return reduce
 
 
-def _in_force(rule: CurtailmentRule, hours: HourlyWeather) -> Array:
-    """1 or 0 for each hour; for one without a direction, the share of the rose that the sector has."""
+def _rule_applies(rule: CurtailmentRule, hours: HourlyWeather) -> Array:
+    """Return 1 for each hour that meets the rule's conditions other than speed, and 0 for the rest.
+
+    An hour without a direction meets a sector's condition in part, by that sector's share of the wind rose.
+    """
     chance = np.ones(len(hours.index))
     clock = hours.index.tz_convert(parse_zone(rule.timezone)) if rule.timezone else hours.index
     if rule.months:
         chance *= np.isin(clock.month, rule.months)
     if rule.hours:
-        chance *= _within(clock.hour.to_numpy() + clock.minute.to_numpy() / 60, rule.hours, 24)
+        chance *= _in_cyclic_range(clock.hour.to_numpy() + clock.minute.to_numpy() / 60, rule.hours, 24)
     if rule.night:
         chance *= hours.is_night()
     if rule.temperature_c and hours.celsius is not None:
-        chance *= _between(hours.celsius, rule.temperature_c)
+        chance *= _in_range(hours.celsius, rule.temperature_c)
     if rule.sector_deg:
-        inside, known = _within(hours.direction, rule.sector_deg, 360), ~np.isnan(hours.direction)
-        usual = inside[known].mean() if known.any() else (rule.sector_deg[1] - rule.sector_deg[0]) % 360 / 360
-        chance *= np.where(known, inside, usual)
+        inside, known = _in_cyclic_range(hours.direction, rule.sector_deg, 360), ~np.isnan(hours.direction)
+        width_deg = (rule.sector_deg[1] - rule.sector_deg[0]) % 360
+        share_inside = inside[known].mean() if known.any() else width_deg / 360
+        chance *= np.where(known, inside, share_inside)
     return chance
 
 
-def _between(values: Array, ends: tuple[float, float]) -> Array:
+def _in_range(values: Array, ends: tuple[float, float]) -> Array:
     return (values >= ends[0]) & (values < ends[1])
 
 
-def _within(values: Array, ends: tuple[float, float], whole: float) -> Array:
-    return (values - ends[0]) % whole < (ends[1] - ends[0]) % whole
+def _in_cyclic_range(values: Array, ends: tuple[float, float], period: float) -> Array:
+    return (values - ends[0]) % period < (ends[1] - ends[0]) % period

@@ -1,4 +1,4 @@
-"""Turbines by name: published curves, and a few that are derived from published ratings."""
+"""The catalogue of built-in turbines: published power curves, and a few derived from published ratings."""
 
 import csv
 import re
@@ -32,46 +32,72 @@ CUBIC = {
 
 @dataclass(frozen=True)
 class CatalogueEntry:
+    """One row of the list that `longwind turbines` prints.
+
+    Attributes:
+        name: The name to give in a site file or to `read_turbine`.
+        model: The manufacturer's name for the turbine.
+        rated_kw: The highest power of its curve, in kW.
+        rotor_diameter_m: Its rotor diameter in m.
+        curve: The kind of curve, as in `Turbine.origin`.
+        source: Where the curve came from, with its licence.
+    """
+
     name: str
     model: str
     rated_kw: float
     rotor_diameter_m: float
     curve: str
-    source: str  # with its licence
+    source: str
 
 
 def listing(word: str = "") -> list[CatalogueEntry]:
-    known = {key: _realistic(key) for key in _RATINGS} | published() | CUBIC
+    """Return the built-in turbines whose names contain `word`, and refuse a word that matches none."""
+    known = {key: _turbine_for_ratings(key) for key in _RATINGS} | published() | CUBIC
     entries = [
-        CatalogueEntry(key, each.name, each.rated_kw, each.diameter_m, each.origin, each.source)
-        for key, each in known.items()
-        if _letters(word) in _letters(f"{key} {each.name}")
+        CatalogueEntry(
+            name=key,
+            model=turbine.name,
+            rated_kw=turbine.rated_kw,
+            rotor_diameter_m=turbine.diameter_m,
+            curve=turbine.origin,
+            source=turbine.source,
+        )
+        for key, turbine in known.items()
+        if _name_key(word) in _name_key(f"{key} {turbine.name}")
     ]
     if not entries:
-        raise LongwindError(f"No turbine's name holds '{word}'. {suggestion(word.lower(), names())}")
+        raise LongwindError(f"No turbine's name contains '{word}'. {suggestion(word.lower(), turbine_names())}")
     return entries
 
 
-def names() -> list[str]:
+def turbine_names() -> list[str]:
+    """Return the name of every built-in turbine, as a site file gives it."""
     return [*_RATINGS, *published(), *CUBIC]
 
 
-def built_in(name: str) -> Turbine | None:
-    """In any letter case, with any punctuation, and with or without the maker's name."""
-    wanted = _letters(name)
+def find_built_in(name: str) -> Turbine | None:
+    """Return the built-in turbine of this name, or None.
+
+    Letter case and punctuation are ignored, and a published curve may be named with or without its manufacturer.
+    """
+    wanted = _name_key(name)
     for key in (*_RATINGS, *CUBIC):
-        if _letters(key) == wanted:
-            return CUBIC.get(key) or _realistic(key)
-    spellings = ((turbine, (key, turbine.name)) for key, turbine in published().items())
-    return next((turbine for turbine, known in spellings if wanted in map(_letters, known)), None)
+        if _name_key(key) == wanted:
+            return CUBIC.get(key) or _turbine_for_ratings(key)
+    for key, turbine in published().items():
+        if wanted in (_name_key(key), _name_key(turbine.name)):
+            return turbine
+    return None
 
 
-def _letters(name: str) -> str:
+def _name_key(name: str) -> str:
     return re.sub(r"[\W_]", "", name.casefold())
 
 
 @cache
-def _realistic(key: str) -> Turbine:
+def _turbine_for_ratings(key: str) -> Turbine:
+    """Return the published curve of a turbine in `_RATINGS`, or a generic curve where none is published."""
     name, diameter_m, rated_kw, _, _, cut_out_ms = _RATINGS[key]
     if key in _PUBLISHED_AS:
         return replace(published()[_PUBLISHED_AS[key]], name=name)
@@ -82,15 +108,21 @@ def _realistic(key: str) -> Turbine:
 
 @cache
 def published() -> dict[str, Turbine]:
-    """Without the few that beat Betz's limit or stop short of any cut-out, which are slips in the library."""
-    facts = {row["turbine_type"]: row for row in _library("turbine_data.csv")}
+    """Return the library's power curves by name.
+
+    A few are left out as errors in the library: they exceed the Betz limit, or end before any usual cut-out speed.
+    """
+    details = {row["turbine_type"]: row for row in _read_library_table("turbine_data.csv")}
     found = {}
-    for row in _library("power_curves.csv"):
+    for row in _read_library_table("power_curves.csv"):
         model = row.pop("turbine_type")
         speed, watts = np.array([(float(speed), float(watts)) for speed, watts in row.items() if watts]).T
         running = np.flatnonzero(watts > 0)
         rows = slice(max(running[0] - 1, 0), running[-1] + 1)
-        maker, diameter_m = re.split(r"[ /]", facts[model]["manufacturer"])[0], float(facts[model]["rotor_diameter"])
+        maker, diameter_m = (
+            re.split(r"[ /]", details[model]["manufacturer"])[0],
+            float(details[model]["rotor_diameter"]),
+        )
         name = model if model.startswith(maker) else f"{maker} {model}"
         turbine = Turbine(name, diameter_m, speed[rows], watts[rows] / 1000, origin="catalogue", source=LIBRARY)
         if turbine.peak_power_coefficient < BETZ_LIMIT and turbine.speed_ms[-1] >= LOWEST_CUT_OUT_MS:
@@ -98,7 +130,7 @@ def published() -> dict[str, Turbine]:
     return found
 
 
-def _library(file: str) -> list[dict[str, str]]:
-    """Read in place: the package itself is slow to import, and can fetch from the network."""
+def _read_library_table(file: str) -> list[dict[str, str]]:
+    """Read one of windpowerlib's tables without importing it, since it is slow to import and can use the network."""
     path = distribution("windpowerlib").locate_file(f"windpowerlib/oedb/{file}")
     return list(csv.DictReader(Path(str(path)).read_text(encoding="utf-8").splitlines()))

@@ -1,4 +1,4 @@
-"""What a turbine's file holds, before one of its curves is chosen."""
+"""The contents of a turbine's file before one of its curves is chosen, and the limits on them."""
 
 from dataclasses import dataclass
 
@@ -10,48 +10,67 @@ from longwind.numerics.arrays import Array
 MAX_CURVES = 1000  # modes times densities, of which real files have up to a few hundred
 MAX_POINTS = 10_000  # of one curve, which allows steps of 0.01 m/s
 MAX_RUNNING_SPEED_MS = 100.0  # some files hold the last power far beyond any cut-out
-# Beyond these a number is damage, and not even a slip of the unit.
+# Not even a wrong unit gives a number beyond these, so the file must be damaged.
 MIN_DIAMETER_M, MAX_DIAMETER_M, MAX_LISTED_SPEED_MS, MAX_POWER_KW = 0.1, 1e6, 1e4, 1e9
 
 
 @dataclass(frozen=True)
 class PowerCurve:
+    """One curve as its file lists it, for one mode and air density. What the file does not state is None.
+
+    Attributes:
+        speed_ms: The wind speeds in m/s, in the file's order.
+        power_kw: The power at each speed, in kW.
+        thrust: The thrust coefficient at each speed.
+        density_kgm3: The air density that the curve is stated for, in kg/m3.
+        mode: The operating mode, where the file has several.
+        cut_out_ms: The cut-out speed in m/s.
+        lines: The line number of each row, for messages.
+    """
+
     speed_ms: Array
     power_kw: Array
     thrust: Array | None = None
     density_kgm3: float | None = None
     mode: str | None = None
     cut_out_ms: float | None = None
-    lines: Array | None = None  # of each row, for messages
+    lines: Array | None = None
 
 
 @dataclass(frozen=True)
 class CurveFile:
+    """All the curves in a turbine's file. `notes` say what the reader inferred, worded to follow the file's name."""
+
     name: str
     curves: list[PowerCurve]
     diameter_m: float | None = None
-    notes: tuple[str, ...] = ()  # what the reader had to infer
+    notes: tuple[str, ...] = ()
 
 
 def require_few_curves(where: str, count: int) -> None:
+    """Refuse a file that has more than `MAX_CURVES` curves."""
     if count > MAX_CURVES:
-        raise LongwindError(f"{where} has {count} curves, over the limit of {MAX_CURVES}. Keep the modes in use.")
+        raise LongwindError(f"{where} has {count} curves, over the limit of {MAX_CURVES}. Keep only the modes in use.")
 
 
 def require_possible_speed(where: str, what: str, speed_ms: float) -> None:
+    """Refuse a speed at which no turbine runs. `what` names it in the message, such as "cut-out speed"."""
     if not 0 <= speed_ms <= MAX_RUNNING_SPEED_MS:
         raise LongwindError(
-            f"{where}: its {what} is {speed_ms:g} m/s, outside the limit of 0 to {MAX_RUNNING_SPEED_MS:g}. Mend it."
+            f"{where}: its {what} is {speed_ms:g} m/s, outside the limits of 0 to {MAX_RUNNING_SPEED_MS:g} m/s. "
+            "Correct it."
         )
 
 
 def require_within_limits(where: str, curve: PowerCurve, diameter_m: float) -> None:
+    """Refuse a curve with too many points, or with a speed, power or rotor diameter that only damage explains."""
     if len(curve.speed_ms) > MAX_POINTS:
-        raise LongwindError(f"{where}: the curve has over {MAX_POINTS:,} points, which is the limit. Thin it out.")
+        raise LongwindError(f"{where}: the curve has more than the limit of {MAX_POINTS:,} points. Thin it out.")
     if not (np.isnan(diameter_m) or MIN_DIAMETER_M <= diameter_m <= MAX_DIAMETER_M):
-        raise LongwindError(f"{where}: a rotor diameter of {diameter_m:g} m is impossible. Mend it.")
+        raise LongwindError(f"{where}: a rotor diameter of {diameter_m:g} m is impossible. Correct it.")
     for values, unit, limit in ((curve.speed_ms, "m/s", MAX_LISTED_SPEED_MS), (curve.power_kw, "kW", MAX_POWER_KW)):
-        absurd = np.flatnonzero(np.abs(values) > limit)
-        if len(absurd):
-            place = "" if curve.lines is None else f", line {curve.lines[absurd[0]]}"
-            raise LongwindError(f"{where}{place}: {values[absurd[0]]:g} {unit} is impossible. Mend it, or its unit.")
+        is_impossible = np.abs(values) > limit
+        if is_impossible.any():
+            row = is_impossible.argmax()
+            place = "" if curve.lines is None else f", line {curve.lines[row]}"
+            raise LongwindError(f"{where}{place}: {values[row]:g} {unit} is impossible. Correct the value or its unit.")

@@ -6,12 +6,12 @@ import numpy as np
 
 from longwind.numerics.arrays import Array
 
-TURBULENCE = 0.1  # which published curves are usually stated for
+TURBULENCE = 0.1  # the intensity that published curves are usually stated for
 
 
 @cache
 def generic_curves(rated_kw: float, diameter_m: float) -> tuple[Array, Array, Array]:
-    """Speed, power in kW and thrust coefficient, by PyWake's generic turbine with its own constants."""
+    """Return the speeds in m/s, power in kW and thrust coefficients of PyWake's generic turbine, with its defaults."""
     from longwind.energy.pywake_import import undoing_pywake_patches  # only here, since it loads xarray
 
     with undoing_pywake_patches():

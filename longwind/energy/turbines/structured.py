@@ -1,4 +1,4 @@
-"""Turbines in WAsP's `.wtg`, and in the YAML of windIO and FLORIS."""
+"""Readers for turbines in WAsP's `.wtg` format, and in the YAML of windIO and FLORIS."""
 
 import re
 from collections.abc import Iterator
@@ -16,10 +16,11 @@ from longwind.schema.yaml_size import require_few_values
 from longwind.sources.files import SourceFile
 
 MAX_YAML_VALUES = 1_000_000  # a windIO file may describe every aerofoil too
-LARGE_YAML_BYTES = 2**17  # which takes the slower loader a few seconds
+LARGE_YAML_BYTES = 2**17  # the pure-Python loader takes a few seconds for a file of this size
 
 
 def read_wtg(file: SourceFile) -> CurveFile:
+    """Read every performance table of a WAsP turbine generator file."""
     try:
         if "<!entity" in file.text.lower():
             raise ValueError("it declares entities")
@@ -35,32 +36,44 @@ def read_wtg(file: SourceFile) -> CurveFile:
 
 
 def _wtg_curves(tables: list[ElementTree.Element]) -> Iterator[PowerCurve]:
-    """Tables of different densities are one mode. Those that share a density are told apart by their labels."""
-    densities = [float(table.attrib["AirDensity"]) for table in tables]
-    labels = [" ".join((table.get("Description") or table.findtext("Comments") or "").split())[:80] for table in tables]
-    labels = [
-        re.sub(r"[\s,;(]*(?:air density|rho)?[\s:=]*[01][.,]\d+ ?kg/m\^?[3³]\)?", "", each, flags=re.I)
-        for each in labels
-    ]
-    labelled = len(set(zip(labels, densities, strict=True))) == len(tables) and all(labels)
+    """Yield a curve for each table.
+
+    Tables that all differ in air density are one mode, unless their labels and ratings show otherwise. Modes are named
+    by the tables' labels where those are distinct, and are numbered otherwise.
+    """
     if not tables:
         raise ValueError("it has no PerformanceTable")
+    densities = [float(table.attrib["AirDensity"]) for table in tables]
+    labels = [_wtg_label(table) for table in tables]
+    labelled = len(set(zip(labels, densities, strict=True))) == len(tables) and all(labels)
     one_mode = len(set(densities)) == len(densities) and not (labelled and _ratings_differ(tables))
     for number, (table, density) in enumerate(zip(tables, densities, strict=True)):
         keys = ("WindSpeed", "PowerOutput", "ThrustCoEfficient")
         speed, power_w, thrust = np.array(
             [[float(point.attrib[key]) for key in keys] for point in table.iter("DataPoint")]
         ).T
-        cut_out = next(
-            (
-                float(each.attrib["HighSpeedCutOut"])
-                for each in table.iter("StartStopStrategy")
-                if "HighSpeedCutOut" in each.attrib
-            ),
-            None,
-        )
         mode = labels[number] if labelled else str(densities[: number + 1].count(density))
-        yield PowerCurve(speed, power_w / 1000, thrust, density, None if one_mode else mode, cut_out)
+        yield PowerCurve(
+            speed_ms=speed,
+            power_kw=power_w / 1000,
+            thrust=thrust,
+            density_kgm3=density,
+            mode=None if one_mode else mode,
+            cut_out_ms=_wtg_cut_out_ms(table),
+        )
+
+
+def _wtg_label(table: ElementTree.Element) -> str:
+    """Return a table's description, without any air density that it mentions."""
+    label = " ".join((table.get("Description") or table.findtext("Comments") or "").split())[:80]
+    return re.sub(r"[\s,;(]*(?:air density|rho)?[\s:=]*[01][.,]\d+ ?kg/m\^?[3³]\)?", "", label, flags=re.I)
+
+
+def _wtg_cut_out_ms(table: ElementTree.Element) -> float | None:
+    for strategy in table.iter("StartStopStrategy"):
+        if "HighSpeedCutOut" in strategy.attrib:
+            return float(strategy.attrib["HighSpeedCutOut"])
+    return None
 
 
 def _ratings_differ(tables: list[ElementTree.Element]) -> bool:
@@ -69,73 +82,86 @@ def _ratings_differ(tables: list[ElementTree.Element]) -> bool:
 
 
 class _Loader(yaml.SafeLoader):
-    """windIO refers to other files by a tag. They are not followed."""
+    """A safe loader that reads a tagged value as None, so that windIO's links to other files are not followed."""
 
 
-class _QuickLoader(getattr(yaml, "CSafeLoader", yaml.SafeLoader)):  # type: ignore[misc]
-    """The same on libyaml, which is many times faster and forgives less."""
+class _FastLoader(getattr(yaml, "CSafeLoader", yaml.SafeLoader)):  # type: ignore[misc]
+    """The same loader on libyaml, which is many times faster but stricter about syntax."""
 
 
 _Loader.add_multi_constructor("!", lambda *_: None)
-_QuickLoader.add_multi_constructor("!", lambda *_: None)
+_FastLoader.add_multi_constructor("!", lambda *_: None)
 
 
 def is_yaml(file: SourceFile) -> bool:
+    """Return whether the start of the file has the top key of a FLORIS or windIO power curve."""
     return bool(re.search(r"^\s*(power_thrust_table|performance)\s*:\s*(#.*)?\r?$", file.head, re.M))
 
 
 @np.errstate(over="raise", invalid="raise", divide="raise")
 def read_yaml(file: SourceFile) -> CurveFile:
+    """Read a turbine from a FLORIS or windIO file."""
     try:
-        loader = _QuickLoader if len(file.data) > LARGE_YAML_BYTES else _Loader
+        loader = _FastLoader if len(file.data) > LARGE_YAML_BYTES else _Loader
         require_few_values(file.name, file.text, MAX_YAML_VALUES, loader)
-        document = _lowered(yaml.load(file.text, loader))
+        document = _lower_case_keys(yaml.load(file.text, loader))
         if "power_thrust_table" not in document and "performance" not in document:
-            document = next(each for each in document.values() if isinstance(each, dict) and "performance" in each)
+            document = next(
+                section for section in document.values() if isinstance(section, dict) and "performance" in section
+            )
         diameter_m = float(document["rotor_diameter"])
         name = str(document.get("turbine_type") or document.get("name") or file.name)
         if "power_thrust_table" in document:
-            return CurveFile(name, [_floris(document, diameter_m)], diameter_m)
-        curve, notes = _windio(file.name, document["performance"], diameter_m)
+            return CurveFile(name, [_floris_curve(document, diameter_m)], diameter_m)
+        curve, notes = _windio_curve(file.name, document["performance"], diameter_m)
         return CurveFile(name, [curve], diameter_m, notes)
     except LongwindError:
         raise
     except yaml.MarkedYAMLError as error:
         line = error.problem_mark.line + 1 if error.problem_mark else 1
-        raise LongwindError(f"{file.name}, line {line}: this is not valid YAML ({error.problem}). Mend it.") from None
+        raise LongwindError(f"{file.name}, line {line}: this is not valid YAML ({error.problem}). Fix it.") from None
     except (yaml.YAMLError, KeyError, TypeError, ValueError, AttributeError, StopIteration, ArithmeticError) as error:
         raise LongwindError(
             f"{file.name} is not a complete windIO or FLORIS turbine ({error!r}). It needs rotor_diameter, and "
-            "lists of speeds and power of one length, in the file itself."
+            "equally long lists of speed and power, in the file itself."
         ) from None
 
 
-def _lowered(value: Any, depth: int = 4) -> Any:
-    is_table = isinstance(value, dict) and depth
-    return {str(key).lower(): _lowered(each, depth - 1) for key, each in value.items()} if is_table else value
+def _lower_case_keys(value: Any, depth: int = 4) -> Any:
+    if not isinstance(value, dict) or depth == 0:
+        return value
+    return {str(key).lower(): _lower_case_keys(item, depth - 1) for key, item in value.items()}
 
 
 def _numbers(values: list[Any]) -> Array:
-    return np.array([float(each) for each in values])
+    return np.array([float(value) for value in values])
 
 
-def _from_coefficient(speed: Array, coefficient: Array, diameter_m: float, density: float) -> Array:
+def _broadcast_to_speeds(values: Array, speed: Array) -> Array:
+    """Return a value for each speed. NumPy raises a ValueError if the two lengths do not fit."""
+    return values + 0 * speed
+
+
+def _power_kw_from_cp(speed: Array, coefficient: Array, diameter_m: float, density: float) -> Array:
     return 0.5 * density * np.pi * diameter_m**2 / 4 * coefficient * speed**3 / 1000
 
 
-def _floris(document: dict[str, Any], diameter_m: float) -> PowerCurve:
+def _floris_curve(document: dict[str, Any], diameter_m: float) -> PowerCurve:
     table = document["power_thrust_table"]
     speed, power = _numbers(table["wind_speed"]), _numbers(table["power"])
     density = float(table.get("ref_air_density") or document.get("ref_density_cp_ct") or STANDARD_DENSITY)
     if "thrust" in table:  # up to version 3, `power` is the coefficient
-        power = _from_coefficient(speed, power, diameter_m, density) * float(document.get("generator_efficiency", 1))
+        power = _power_kw_from_cp(speed, power, diameter_m, density) * float(document.get("generator_efficiency", 1))
     return PowerCurve(
-        speed, power + 0 * speed, _numbers(table.get("thrust") or table["thrust_coefficient"]) + 0 * speed, density
+        speed_ms=speed,
+        power_kw=_broadcast_to_speeds(power, speed),
+        thrust=_broadcast_to_speeds(_numbers(table.get("thrust") or table["thrust_coefficient"]), speed),
+        density_kgm3=density,
     )
 
 
-def _windio(where: str, performance: dict[str, Any], diameter_m: float) -> tuple[PowerCurve, tuple[str, ...]]:
-    def listed(name: str) -> tuple[Array, Array]:
+def _windio_curve(where: str, performance: dict[str, Any], diameter_m: float) -> tuple[PowerCurve, tuple[str, ...]]:
+    def read_curve(name: str) -> tuple[Array, Array]:
         curve = performance[f"{name}_curve"]
         return _numbers(curve[f"{name}_wind_speeds"]), _numbers(curve[f"{name}_values"])
 
@@ -143,12 +169,12 @@ def _windio(where: str, performance: dict[str, Any], diameter_m: float) -> tuple
     cut_out = float(performance["cutout_wind_speed"]) if "cutout_wind_speed" in performance else None
     notes: tuple[str, ...] = ()
     if "power_curve" in performance:
-        speed, power = listed("power")
+        speed, power = read_curve("power")
         power = power / 1000
     elif "cp_curve" in performance:
-        speed, coefficient = listed("cp")
+        speed, coefficient = read_curve("cp")
         efficiency = float(performance.get("generator_efficiency", 1))
-        power = np.minimum(efficiency * _from_coefficient(speed, coefficient, diameter_m, STANDARD_DENSITY), rated_kw)
+        power = np.minimum(efficiency * _power_kw_from_cp(speed, coefficient, diameter_m, STANDARD_DENSITY), rated_kw)
     else:
         # windIO's ratings come from IEA Task 37, whose power grows with the cube of the speed above cut-in.
         cut_in, rated = (float(performance[f"{key}_wind_speed"]) for key in ("cutin", "rated"))
@@ -156,11 +182,12 @@ def _windio(where: str, performance: dict[str, Any], diameter_m: float) -> tuple
         for what, speed_ms in (("cut-in speed", cut_in), ("rated speed", rated), ("cut-out speed", cut_out)):
             require_possible_speed(where, what, speed_ms)
         if not cut_in < rated <= cut_out:
-            raise LongwindError(f"{where}: its cut-in, rated and cut-out speeds must rise in that order. Mend them.")
+            raise LongwindError(f"{where}: its cut-in, rated and cut-out speeds must rise in that order. Correct them.")
         speed = np.union1d(np.round(np.arange(cut_in, cut_out, 0.1), 6), [rated, cut_out])
         power = float(performance["rated_power"]) / 1000 * np.minimum((speed - cut_in) / (rated - cut_in), 1) ** 3
         notes = (
-            "It gives ratings but no power curve, so IEA Task 37's cubic one was used, which is lower than a real one.",
+            "it gives ratings but no power curve, so the cubic curve of IEA Task 37 was used. That is lower than a "
+            "real turbine's.",
         )
-    thrust = np.interp(speed, *listed("ct")) if "ct_curve" in performance else None
-    return PowerCurve(speed, power + 0 * speed, thrust, cut_out_ms=cut_out), notes
+    thrust = np.interp(speed, *read_curve("ct")) if "ct_curve" in performance else None
+    return PowerCurve(speed, _broadcast_to_speeds(power, speed), thrust, cut_out_ms=cut_out), notes

@@ -1,4 +1,4 @@
-"""A turbine from its file: one mode and density chosen, checked, and brought to 1.225 kg/m3."""
+"""Reading a turbine's file: one mode and air density are chosen, checked, and normalised to 1.225 kg/m3."""
 
 from dataclasses import dataclass, field, replace
 
@@ -11,7 +11,7 @@ from longwind.energy.turbines.turbine import (
     BETZ_LIMIT,
     LOWEST_CUT_OUT_MS,
     Turbine,
-    is_real,
+    is_plausible_rating,
     normalised_speed,
     specific_power_w_m2,
 )
@@ -23,6 +23,7 @@ from longwind.numerics.arrays import Array
 from longwind.quality.atmosphere import STANDARD_DENSITY
 from longwind.sources.channels.names import tidy
 from longwind.sources.files import SourceFile
+from longwind.wording import joined
 
 USUAL_CUT_OUT_MS = 25.0
 MAX_THRUST = 1.5
@@ -30,90 +31,117 @@ MAX_THRUST = 1.5
 
 @dataclass(frozen=True)
 class CurveChoice:
-    """What the site says about a turbine's file."""
+    """The settings that choose and complete a turbine's curve. What the user did not state is None.
+
+    Attributes:
+        diameter_m: The rotor diameter in m.
+        rated_kw: The rated power in kW.
+        mode: The operating mode.
+        cut_out_ms: The cut-out speed in m/s.
+        density_kgm3: The site's air density in kg/m3. The file's curve for the nearest density is used.
+        corrections: The automatic corrections that the site file switches off.
+    """
 
     diameter_m: float | None = None
     rated_kw: float | None = None
     mode: str | None = None
     cut_out_ms: float | None = None
-    density_kgm3: float = STANDARD_DENSITY  # the site's
-    mends: CorrectionSwitches = field(default_factory=CorrectionSwitches)
+    density_kgm3: float = STANDARD_DENSITY
+    corrections: CorrectionSwitches = field(default_factory=CorrectionSwitches)
 
 
 def read_turbine_file(file: SourceFile, choice: CurveChoice) -> Turbine:
+    """Return the turbine in a file of any supported format, in the chosen mode or else the most productive one."""
+    contents = _read_curves(file, choice)
+    mode_names = dict.fromkeys(curve.mode for curve in contents.curves)
+    modes = {mode: _turbine_in_mode(file.name, contents, mode, choice) for mode in mode_names}
+    if not choice.mode:
+        return _most_productive_mode(file.name, modes)
+    named = {tidy(mode): turbine for mode, turbine in modes.items() if mode}
+    if tidy(choice.mode) not in named:
+        remedy = suggestion(choice.mode, named) if named else "It has only one, so leave the mode out."
+        raise SettingNeeded(f"{file.name} has no mode '{choice.mode}'. {remedy}")
+    return replace(named[tidy(choice.mode)], modes=tuple(modes.values()))
+
+
+def _read_curves(file: SourceFile, choice: CurveChoice) -> CurveFile:
     if "<windturbinegenerator" in file.head:
-        held = read_wtg(file)
-    else:
-        held = read_yaml(file) if is_yaml(file) else read_table(file, choice.diameter_m, choice.rated_kw)
-    modes = {mode: _of_mode(file.name, held, mode, choice) for mode in dict.fromkeys(each.mode for each in held.curves)}
-    if choice.mode:
-        named = {tidy(mode): turbine for mode, turbine in modes.items() if mode}
-        if tidy(choice.mode) not in named:
-            cure = suggestion(choice.mode, named) if named else "It has only one; remove the mode."
-            raise SettingNeeded(f"{file.name} has no mode '{choice.mode}'. {cure}")
-        return replace(named[tidy(choice.mode)], modes=tuple(modes.values()))
+        return read_wtg(file)
+    if is_yaml(file):
+        return read_yaml(file)
+    return read_table(file, choice.diameter_m, choice.rated_kw)
+
+
+def _most_productive_mode(where: str, modes: dict[str | None, Turbine]) -> Turbine:
+    """Return the mode that yields most, with a finding if there was a choice."""
     best, *others = sorted(modes.values(), key=lambda turbine: -turbine.mean_power_kw())
     if not others:
         return best
     spread_pct = 100 * (best.mean_power_kw() / others[-1].mean_power_kw() - 1)
-    words = (
-        f"{file.name} has the modes {', '.join(map(str, modes))}. '{best.mode}' was used, which yields most: "
-        f"{spread_pct:.0f}% more than '{others[-1].mode}'. Choose with farm.turbine_mode."
+    message = (
+        f"{where} has the modes {joined(map(str, modes))}. The most productive, '{best.mode}', was used. It yields "
+        f"{spread_pct:.0f}% more than '{others[-1].mode}'. Set farm.turbine_mode to choose one."
     )
     speeds = np.arange(0, 26, 0.5)
-    shown = evidence(
-        speeds, {str(mode): each.power(speeds) for mode, each in list(modes.items())[:6]}, "Power (kW)", "Speed (m/s)"
-    )
-    finding = Finding("turbine-mode", words, file.name, p50_effect_pct=spread_pct, evidence=shown)
+    curves = {str(mode): turbine.power(speeds) for mode, turbine in list(modes.items())[:6]}
+    plot = evidence(speeds, curves, "Power (kW)", "Speed (m/s)")
+    finding = Finding("turbine-mode", message, where, p50_effect_pct=spread_pct, evidence=plot)
     return replace(best, findings=(*best.findings, finding), modes=tuple(modes.values()))
 
 
-def _of_mode(where: str, held: CurveFile, mode: str | None, choice: CurveChoice) -> Turbine:
-    curves = [each for each in held.curves if each.mode == mode]
-    curve = min(curves, key=lambda each: abs((each.density_kgm3 or STANDARD_DENSITY) - choice.density_kgm3))
+def _turbine_in_mode(where: str, contents: CurveFile, mode: str | None, choice: CurveChoice) -> Turbine:
+    """Return the turbine in one mode, from that mode's curve for the air density nearest to the site's."""
+    curves = [curve for curve in contents.curves if curve.mode == mode]
+    curve = min(curves, key=lambda curve: abs((curve.density_kgm3 or STANDARD_DENSITY) - choice.density_kgm3))
     density = curve.density_kgm3 or STANDARD_DENSITY
     if not 0.6 <= density <= 1.5:
-        raise LongwindError(f"{where}: an air density of {density:g} kg/m3 is impossible. Mend it.")
-    diameter_m = held.diameter_m or choice.diameter_m or np.nan
+        raise LongwindError(f"{where}: an air density of {density:g} kg/m3 is impossible. Correct it.")
+    diameter_m = contents.diameter_m or choice.diameter_m or np.nan
     require_within_limits(where, curve, diameter_m)
-    speed, power, thrust = _ordered(where, curve)
+    speed, power, thrust = _sort_and_check(where, curve)
     _require_physical(where, speed, power, thrust, diameter_m, density)
 
-    # Rows of zeros after cut-out are no ramp.
-    cut_out = choice.cut_out_ms or curve.cut_out_ms or (speed[power > 0][-1] if power[-1] <= 0 else None)
-    rows = speed <= min(cut_out or np.inf, speed[power > 0][-1])
+    # Rows of zeros at the end mark the cut-out. They are dropped, so that power stops there and does not ramp down.
+    last_running_ms = speed[power > 0][-1]
+    implied_cut_out = last_running_ms if power[-1] <= 0 else None
+    cut_out = choice.cut_out_ms or curve.cut_out_ms or implied_cut_out
+    rows = speed <= min(cut_out or np.inf, last_running_ms)
     if np.count_nonzero(power[rows] > 0) < 2:
-        raise LongwindError(f"{where}: the curve has no power below its cut-out speed. Mend either.")
+        raise LongwindError(
+            f"{where}: the curve has no power below its cut-out speed. Correct the curve or that speed."
+        )
     require_possible_speed(where, "cut-out speed", cut_out or speed[rows][-1])
-    notes = tuple(Finding("curve-note", f"{where}: {note}", where) for note in held.notes)
-    given = None if thrust is None or not thrust.any() else thrust[rows]
-    turbine = Turbine(held.name, diameter_m, speed[rows], np.maximum(power[rows], 0), given, mode=mode, findings=notes)
+    notes = tuple(Finding("curve-note", f"{where}: {note}", where) for note in contents.notes)
+    given_thrust = None if thrust is None or not thrust.any() else thrust[rows]
+    turbine = Turbine(
+        name=contents.name,
+        diameter_m=diameter_m,
+        speed_ms=speed[rows],
+        power_kw=np.maximum(power[rows], 0),
+        given_thrust=given_thrust,
+        mode=mode,
+        findings=notes,
+    )
     if cut_out:
-        turbine = _held_up_to(turbine, cut_out)
+        turbine = _extend_to(turbine, cut_out)
     elif speed[-1] < LOWEST_CUT_OUT_MS:
-        turbine = _continued(where, turbine, choice.mends)
-    return _normalised(where, turbine, density, len(curves), choice.mends)
+        turbine = _extend_short_curve(where, turbine, choice.corrections)
+    return _normalise_density(where, turbine, density, curve_count=len(curves), corrections=choice.corrections)
 
 
-def _ordered(where: str, curve: PowerCurve) -> tuple[Array, Array, Array | None]:
-    """A speed may stand twice where the turbine starts or stops there."""
+def _sort_and_check(where: str, curve: PowerCurve) -> tuple[Array, Array, Array | None]:
+    """Return the curve's speed, power and thrust in order of speed, with each speed once.
+
+    A file may list a speed twice where the turbine starts or stops at it.
+    """
     order = np.lexsort((-curve.power_kw, curve.speed_ms))
     speed, power = curve.speed_ms[order], curve.power_kw[order]
+    lines = None if curve.lines is None else curve.lines[order]
     if len(np.unique(speed)) < 3 or not np.isfinite([speed, power]).all() or power.max() <= 0 or speed[0] < 0:
-        raise LongwindError(f"{where}: the curve needs three or more distinct speeds, with power. Mend its rows.")
+        raise LongwindError(f"{where}: the curve needs power at three or more distinct speeds. Correct its rows.")
     repeats = np.flatnonzero(np.diff(speed) == 0) + 1
-    for row in repeats[(power[repeats] > 0) & (power[repeats] != power[repeats - 1])][:1]:
-        place = "" if curve.lines is None else f", line {curve.lines[order[row - 1 : row + 1]].max()}"
-        raise LongwindError(
-            f"{where}{place}: {speed[row]:g} m/s is listed twice, with different power. Keep one curve to a column."
-        )
-    lower, upper = np.minimum(power[:-2], power[2:]), np.maximum(power[:-2], power[2:])
-    stray = (lower > 0.1 * np.median(power[power > 0])) & ((power[1:-1] < lower / 2) | (power[1:-1] > 2 * upper))
-    for row in np.setdiff1d(np.flatnonzero(stray) + 1, repeats)[:1]:
-        place = "" if curve.lines is None else f", line {curve.lines[order[row]]}"
-        raise LongwindError(
-            f"{where}{place}: {power[row]:g} kW at {speed[row]:g} m/s is far from both its neighbours. Mend that row."
-        )
+    _refuse_conflicting_rows(where, speed, power, lines, repeats)
+    _refuse_outliers(where, speed, power, lines, repeats)
     kept = np.ones(len(speed), dtype=bool)
     kept[repeats] = False
     for row in repeats[power[repeats] <= 0]:
@@ -124,15 +152,42 @@ def _ordered(where: str, curve: PowerCurve) -> tuple[Array, Array, Array | None]
     return speed[kept], power[kept], None if curve.thrust is None else curve.thrust[order][kept]
 
 
+def _refuse_conflicting_rows(where: str, speed: Array, power: Array, lines: Array | None, repeats: Array) -> None:
+    """Refuse a speed that is listed twice with different positive powers. `repeats` indexes the later rows."""
+    conflicts = repeats[(power[repeats] > 0) & (power[repeats] != power[repeats - 1])]
+    if len(conflicts):
+        row = conflicts[0]
+        place = "" if lines is None else f", line {lines[row - 1 : row + 1].max()}"
+        raise LongwindError(
+            f"{where}{place}: {speed[row]:g} m/s is listed twice, with different power. Give each curve its own column."
+        )
+
+
+def _refuse_outliers(where: str, speed: Array, power: Array, lines: Array | None, repeats: Array) -> None:
+    """Refuse a power that is under half, or over twice, that of both its neighbours, except near cut-in."""
+    lower, upper = np.minimum(power[:-2], power[2:]), np.maximum(power[:-2], power[2:])
+    is_outlier = (lower > 0.1 * np.median(power[power > 0])) & ((power[1:-1] < lower / 2) | (power[1:-1] > 2 * upper))
+    outliers = np.setdiff1d(np.flatnonzero(is_outlier) + 1, repeats)
+    if len(outliers):
+        row = outliers[0]
+        place = "" if lines is None else f", line {lines[row]}"
+        raise LongwindError(
+            f"{where}{place}: {power[row]:g} kW at {speed[row]:g} m/s is far from the values on either side. "
+            "Correct that row."
+        )
+
+
 def _require_physical(
     where: str, speed: Array, power: Array, thrust: Array | None, diameter_m: float, density: float
 ) -> None:
-    # A turbine that barely turns has a huge coefficient of a tiny force.
+    # A few large coefficients are allowed: near cut-in, a tiny force can give one.
     if thrust is not None and not (thrust.min() >= 0 and thrust.max() < 3 and np.quantile(thrust, 0.9) <= MAX_THRUST):
-        raise LongwindError(f"{where}: the thrust coefficient must lie between 0 and 1.5, not in percent or kN.")
+        raise LongwindError(
+            f"{where}: the thrust coefficient must lie between 0 and 1.5. Check that it is not in percent or kN."
+        )
     if np.isnan(diameter_m):
         return
-    if not (diameter_m > 0 and is_real(power.max(), diameter_m)):
+    if not (diameter_m > 0 and is_plausible_rating(power.max(), diameter_m)):
         raise LongwindError(
             f"{where}: {power.max():g} kW on a {diameter_m:g} m rotor is not a real turbine. "
             "Check the diameter, and name the unit in the header, as in power_kw or power_w."
@@ -144,62 +199,75 @@ def _require_physical(
     if coefficient.max() > 1.1 * BETZ_LIMIT:
         raise LongwindError(
             f"{where}: at {speed[loaded][coefficient.argmax()]:g} m/s a {diameter_m:g} m rotor would take "
-            f"{coefficient.max():.0%} of the wind's power, over Betz's limit. Check that row, and that the "
-            "diameter is no radius."
+            f"{coefficient.max():.0%} of the wind's power, which is over the Betz limit. Check that row, and that "
+            "the diameter is not the radius."
         )
 
 
 def with_cut_out(turbine: Turbine, cut_out_ms: float) -> Turbine:
+    """Return the turbine with its curves cut short at, or extended to, a cut-out speed in m/s."""
     rows, thrust = turbine.speed_ms <= cut_out_ms, turbine.given_thrust
     kept = replace(turbine, speed_ms=turbine.speed_ms[rows], power_kw=turbine.power_kw[rows])
-    return _held_up_to(replace(kept, given_thrust=None if thrust is None else thrust[rows]), cut_out_ms)
+    return _extend_to(replace(kept, given_thrust=None if thrust is None else thrust[rows]), cut_out_ms)
 
 
-def _held_up_to(turbine: Turbine, cut_out_ms: float) -> Turbine:
+def _extend_to(turbine: Turbine, cut_out_ms: float) -> Turbine:
+    """Hold the curve's last power up to the cut-out speed, while the thrust coefficient falls with the speed cubed."""
     last = turbine.speed_ms[-1]
     if cut_out_ms <= last:
         return turbine
-    more, thrust = np.linspace(last, cut_out_ms, 10)[1:], turbine.given_thrust
+    added_speeds, thrust = np.linspace(last, cut_out_ms, 10)[1:], turbine.given_thrust
     return replace(
         turbine,
-        speed_ms=np.r_[turbine.speed_ms, more],
-        power_kw=np.r_[turbine.power_kw, np.full(len(more), turbine.power_kw[-1])],
-        given_thrust=None if thrust is None else np.r_[thrust, thrust[-1] * (last / more) ** 3],
+        speed_ms=np.r_[turbine.speed_ms, added_speeds],
+        power_kw=np.r_[turbine.power_kw, np.full(len(added_speeds), turbine.power_kw[-1])],
+        given_thrust=None if thrust is None else np.r_[thrust, thrust[-1] * (last / added_speeds) ** 3],
     )
 
 
-def _continued(where: str, turbine: Turbine, mends: CorrectionSwitches) -> Turbine:
-    held, shortest = _held_up_to(turbine, USUAL_CUT_OUT_MS), _held_up_to(turbine, LOWEST_CUT_OUT_MS)
+def _extend_short_curve(where: str, turbine: Turbine, corrections: CorrectionSwitches) -> Turbine:
+    """Extend a curve that ends before any usual cut-out speed, unless that is switched off, and add a finding."""
+    extended, shortest = _extend_to(turbine, USUAL_CUT_OUT_MS), _extend_to(turbine, LOWEST_CUT_OUT_MS)
     last_ms, last_kw = turbine.speed_ms[-1], turbine.power_kw[-1]
     rising = turbine.power(last_ms - 1) < 0.9 * last_kw and turbine.speed_ms[-2] >= last_ms - 1
-    words = (
-        f"{where}: the curve ends at {last_ms:g} m/s{', still rising,' if rising else ''} before any usual cut-out. "
-        f"Its {last_kw:,.0f} kW were held up to {USUAL_CUT_OUT_MS:g} m/s. Set farm.cut_out_ms."
+    still_rising = " and while it is still rising" if rising else ""
+    message = (
+        f"{where}: the curve ends at {last_ms:g} m/s, before any usual cut-out speed{still_rising}. "
+        f"Its last power of {last_kw:,.0f} kW was held up to {USUAL_CUT_OUT_MS:g} m/s. Set farm.cut_out_ms."
     )
     speeds = np.arange(0, 27, 0.5)
     finding = Finding(
         "curve-ends-early",
-        words,
+        message,
         where,
-        p50_effect_pct=100 * (held.mean_power_kw() / turbine.mean_power_kw() - 1),
-        energy_uncertainty_pct=5.0 if rising else 50 * (held.mean_power_kw() / shortest.mean_power_kw() - 1),
+        p50_effect_pct=100 * (extended.mean_power_kw() / turbine.mean_power_kw() - 1),
+        energy_uncertainty_pct=5.0 if rising else 50 * (extended.mean_power_kw() / shortest.mean_power_kw() - 1),
         evidence=evidence(
-            speeds, {"used": held.power(speeds), "as listed": turbine.power(speeds)}, "Power (kW)", "Speed (m/s)"
+            speeds, {"used": extended.power(speeds), "as listed": turbine.power(speeds)}, "Power (kW)", "Speed (m/s)"
         ),
     )
-    return replace(held if mends.allow(finding) else turbine, findings=(*turbine.findings, mends.reported(finding)))
+    return replace(
+        extended if corrections.allow(finding) else turbine, findings=(*turbine.findings, corrections.reported(finding))
+    )
 
 
-def _normalised(where: str, turbine: Turbine, density: float, count: int, mends: CorrectionSwitches) -> Turbine:
-    if count == 1 and density == STANDARD_DENSITY:
+def _normalise_density(
+    where: str, turbine: Turbine, density: float, curve_count: int, corrections: CorrectionSwitches
+) -> Turbine:
+    """Convert a curve from its own air density to 1.225 kg/m3, unless that is switched off, and add a finding."""
+    if curve_count == 1 and density == STANDARD_DENSITY:
         return turbine
     standard = replace(turbine, speed_ms=normalised_speed(turbine.speed_ms, density, turbine.speed_ms[-1]))
-    taken = (
-        f"of its {count} curves, that for {density:g} kg/m3 is nearest to the site's air"
-        if count > 1
+    choice_made = (
+        f"of its {curve_count} curves, that for {density:g} kg/m3 is nearest to the site's air density"
+        if curve_count > 1
         else f"the curve is stated at {density:g} kg/m3"
     )
     effect_pct = 100 * (standard.mean_power_kw() / turbine.mean_power_kw() - 1)
-    words = f"{where}: {taken}. It was adjusted from there to each hour's density."
-    finding = Finding("curve-density", words, where, p50_effect_pct=effect_pct if count == 1 else None, severity="note")
-    return replace(standard if mends.allow(finding) else turbine, findings=(*turbine.findings, mends.reported(finding)))
+    message = f"{where}: {choice_made}. It was adjusted from that density to each hour's."
+    finding = Finding(
+        "curve-density", message, where, p50_effect_pct=effect_pct if curve_count == 1 else None, severity="note"
+    )
+    return replace(
+        standard if corrections.allow(finding) else turbine, findings=(*turbine.findings, corrections.reported(finding))
+    )

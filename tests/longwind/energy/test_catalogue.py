@@ -14,8 +14,8 @@ from longwind.energy.turbines.catalogue import published
 def test_the_catalogue_is_listed_with_its_licence(capsys):
     app(["turbines", "--json"], result_action="return_value")
     listed = json.loads(capsys.readouterr().out)["turbines"]
-    assert sum("ODbL" in each["source"] for each in listed) >= 60
-    assert all(longwind.read_turbine(each["name"]).rated_kw == each["rated_kw"] for each in listed)
+    assert sum("ODbL" in entry["source"] for entry in listed) >= 60
+    assert all(longwind.read_turbine(entry["name"]).rated_kw == entry["rated_kw"] for entry in listed)
     app(["turbines", "nordex"], result_action="return_value")
     assert "n117-2400" in (shown := capsys.readouterr().out) and "Vestas" not in shown
 
@@ -23,9 +23,13 @@ def test_the_catalogue_is_listed_with_its_licence(capsys):
 def test_a_curve_is_the_one_that_windpowerlib_gives():
     from windpowerlib import WindTurbine
 
-    for ours, theirs in (("Vestas V112/3450", "V112/3450"), ("e-82 2300", "E-82/2300"), ("GE 2.5XL", "GE100/2500")):
-        curve = WindTurbine(hub_height=100, turbine_type=theirs).power_curve
-        np.testing.assert_allclose(1000 * longwind.read_turbine(ours).power(curve["wind_speed"]), curve["value"])
+    for name, library_name in (
+        ("Vestas V112/3450", "V112/3450"),
+        ("e-82 2300", "E-82/2300"),
+        ("GE 2.5XL", "GE100/2500"),
+    ):
+        curve = WindTurbine(hub_height=100, turbine_type=library_name).power_curve
+        np.testing.assert_allclose(1000 * longwind.read_turbine(name).power(curve["wind_speed"]), curve["value"])
 
 
 def test_a_misspelt_name_gets_a_suggestion():
@@ -35,8 +39,9 @@ def test_a_misspelt_name_gets_a_suggestion():
 
 def test_a_generic_turbine_is_near_the_published_ones():
     errors = [
-        longwind.read_turbine("generic", each.diameter_m, rated_kw=each.rated_kw).mean_power_kw() / each.mean_power_kw()
-        for each in published().values()
+        longwind.read_turbine("generic", turbine.diameter_m, rated_kw=turbine.rated_kw).mean_power_kw()
+        / turbine.mean_power_kw()
+        for turbine in published().values()
     ]
     assert np.median(np.abs(np.array(errors) - 1)) <= 0.02
 
@@ -50,10 +55,10 @@ def test_farm_power_is_pywakes_model_as_published():
     speed, watts = hornsrev1.power_curve.T
     v80 = longwind.Turbine("V80", 80, speed, watts / 1000, hornsrev1.ct_curve[:, 1])
     layout = pd.DataFrame({"x_m": hornsrev1.wt_x, "y_m": hornsrev1.wt_y, "hub_height_m": 70})
-    ours = longwind.farm_power(layout, v80, [8, 11, np.nan, 1], [270, 222, 0, 0], turbulence=0.06)
+    actual_kw = longwind.farm_power(layout, v80, [8, 11, np.nan, 1], [270, 222, 0, 0], turbulence=0.06)
     model = Niayifar_PorteAgel_2016(UniformSite(ti=0.06), hornsrev1.V80())
-    theirs = model(hornsrev1.wt_x, hornsrev1.wt_y, ws=[8, 11], wd=[270, 222], time=True).Power.values.T / 1000
-    np.testing.assert_allclose(ours, [*theirs, [np.nan] * 80, [0] * 80], rtol=1e-3)
+    expected_kw = model(hornsrev1.wt_x, hornsrev1.wt_y, ws=[8, 11], wd=[270, 222], time=True).Power.values.T / 1000
+    np.testing.assert_allclose(actual_kw, [*expected_kw, [np.nan] * 80, [0] * 80], rtol=1e-3)
     with pytest.raises(LongwindError, match="not a percentage"):
         longwind.farm_power(layout, v80, 8, 270, turbulence=6)
 

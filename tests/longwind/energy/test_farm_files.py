@@ -26,21 +26,21 @@ def test_a_wtg_file_reads_as_pywake_reads_it():
         from py_wake.wind_turbines import WindTurbines
 
     path = Path(examples.__file__).with_name("NEG-Micon-2750.wtg")
-    ours, theirs = (
+    turbine, pywake_turbine = (
         read_turbine_file(SourceFile(path.name, path.read_bytes()), CurveChoice()),
         WindTurbines.from_WAsP_wtg(str(path)),
     )
     speed = np.arange(4.5, 25)
-    assert ours.diameter_m == theirs.diameter()
-    np.testing.assert_allclose(1000 * ours.power(speed), theirs.power(speed), rtol=1e-6)
-    np.testing.assert_allclose(np.interp(speed, ours.speed_ms, ours.thrust), theirs.ct(speed), rtol=1e-6)
+    assert turbine.diameter_m == pywake_turbine.diameter()
+    np.testing.assert_allclose(1000 * turbine.power(speed), pywake_turbine.power(speed), rtol=1e-6)
+    np.testing.assert_allclose(np.interp(speed, turbine.speed_ms, turbine.thrust), pywake_turbine.ct(speed), rtol=1e-6)
 
 
 @pytest.mark.parametrize(
     "text",
     [CURVE, "Rotor diameter: 90\nWind Speed [m/s];Power [MW];Ct\n25;2,0;0,1\n3;0;0,8\n8;0,9;0,8\n13;2,0;0,4\n26;0;0\n"],
 )
-def test_a_csv_curve_in_any_spelling(text):
+def test_a_csv_curve_is_read_in_any_dialect(text):
     turbine = read_turbine_file(SourceFile("curve.csv", text.encode()), CurveChoice())
     assert turbine.diameter_m == 90
     assert list(turbine.power(np.array([2, 5.5, 25, 25.5]))) == [0, 450, 2000, 0]
@@ -59,7 +59,7 @@ def test_a_layout_in_degrees():
 
 
 @pytest.mark.parametrize(
-    ("layout", "curve", "words"),
+    ("layout", "curve", "message"),
     [
         ("x,y\n0,0\n0,0\n", CURVE, "touch another"),
         ("x,y\n500000,6000000\n", CURVE, "mast_x_m"),
@@ -70,12 +70,12 @@ def test_a_layout_in_degrees():
         ("x,y,turbine\n0,0,curve.csv\n", CURVE.partition("\n")[2], "diameter"),
     ],
 )
-def test_an_impossible_farm_is_refused(layout, curve, words):
-    with pytest.raises(LongwindError, match=words):
+def test_an_impossible_farm_is_refused(layout, curve, message):
+    with pytest.raises(LongwindError, match=message):
         farm(layout, curve)
 
 
-def test_a_row_of_units_under_a_curves_names_is_obeyed():
+def test_a_row_of_units_below_the_header_is_used():
     text = "# diameter_m: 90\nspeed,power,ct\nm/s,MW,-\n3,0,0.8\n8,0.9,0.8\n13,2,0.4\n"
     assert read_turbine_file(SourceFile("curve.csv", text.encode()), CurveChoice()).rated_kw == 2000
 

@@ -19,20 +19,20 @@ from tests.weather import region
 GE = CUBIC["ge-2.5xl-cubic"]
 MODELS = ["auto", "jensen", "frandsen", "gaussian", "turbopark"]
 SPEED, DIRECTION = region(1)[0].to_numpy().T
-few = settings(max_examples=6)
+few_examples = settings(max_examples=6)
 
 
-def scattered(seed):
-    """Four turbines of two types, at two heights, with speed-ups."""
+def scattered_farm(seed):
+    """Return four turbines of two types, at two heights, with speed-ups."""
     rng = np.random.default_rng(seed)
     x, y = np.array([[0, 500, 0, 500], [0, 0, 500, 500]]) + rng.uniform(-120, 120, (2, 4))
     return Farm(
-        list("abcd"),
-        x,
-        y,
-        [GE, CUBIC["ge-1.5xle-cubic"]] * 2,
-        np.array([80.0, 80, 100, 100]),
-        rng.uniform(0.95, 1.05, 4),
+        names=list("abcd"),
+        x_m=x,
+        y_m=y,
+        turbines=[GE, CUBIC["ge-1.5xle-cubic"]] * 2,
+        hub_height_m=np.array([80.0, 80, 100, 100]),
+        speed_up=rng.uniform(0.95, 1.05, 4),
     )
 
 
@@ -55,7 +55,7 @@ def test_one_wake_in_closed_form(model, deficit):
 
 @pytest.mark.parametrize("model", MODELS)
 def test_the_table_agrees_with_pywake_hour_by_hour(model):
-    farm = scattered(0)
+    farm = scattered_farm(0)
     direct = WakeSimulation(farm, Inflow.steady(farm.speed_up), model).in_time(DIRECTION, SPEED)
     gross, waked = power(farm, model)
     assert waked.sum() == pytest.approx(direct.sum(), rel=0.002)
@@ -68,48 +68,55 @@ def test_horns_rev_1_matches_pywakes_own_example():
         from py_wake.examples.data import hornsrev1
         from py_wake.literature.noj import Jensen_1983
 
-    theirs = Jensen_1983(hornsrev1.Hornsrev1Site(), hornsrev1.V80(), k=0.04, ct2a=ct2a_mom1d)(
+    pywake_result = Jensen_1983(hornsrev1.Hornsrev1Site(), hornsrev1.V80(), k=0.04, ct2a=ct2a_mom1d)(
         hornsrev1.wt_x, hornsrev1.wt_y
     )
     speed, watts = hornsrev1.power_curve.T
     v80 = Turbine("V80", 80, speed, watts / 1000, hornsrev1.ct_curve[:, 1])
     farm = Farm.uniform(v80, np.array(hornsrev1.wt_x, float), np.array(hornsrev1.wt_y, float), 70)
-    speeds, directions = np.meshgrid(theirs.ws, theirs.wd)
+    speeds, directions = np.meshgrid(pywake_result.ws, pywake_result.wd)
     waked_kw = PowerTable.build(farm, decay=0.04).power(1.0 * speeds.ravel(), 1.0 * directions.ravel())[1]
-    assert waked_kw @ theirs.P.values.ravel() * 8760 / 1e6 == pytest.approx(float(theirs.aep().sum()), rel=0.002)
+    assert waked_kw @ pywake_result.P.values.ravel() * 8760 / 1e6 == pytest.approx(
+        float(pywake_result.aep().sum()), rel=0.002
+    )
 
 
-@few
+@few_examples
 @given(st.integers(0, 1000), st.sampled_from(MODELS))
 def test_net_never_exceeds_gross(seed, model):
-    gross, waked = power(scattered(seed), model, 2 * SPEED, np.where(SPEED < 3, np.nan, DIRECTION))
+    gross, waked = power(scattered_farm(seed), model, 2 * SPEED, np.where(SPEED < 3, np.nan, DIRECTION))
     assert ((waked >= 0) & (waked <= gross)).all()
 
 
 @pytest.mark.parametrize("model", MODELS)
 def test_one_turbine_has_no_wake_loss(model):
-    np.testing.assert_array_equal(*power(scattered(0).first(1), model))
+    np.testing.assert_array_equal(*power(scattered_farm(0).first(1), model))
 
 
-@few
+@few_examples
 @given(st.integers(0, 1000), st.floats(0, 360))
 def test_turning_layout_and_wind_together_changes_nothing(seed, angle):
-    farm = scattered(seed)
+    farm = scattered_farm(seed)
     turned = (farm.x_m + 1j * farm.y_m) * np.exp(-1j * np.radians(angle))
     after = power(replace(farm, x_m=turned.real, y_m=turned.imag), direction=(DIRECTION + angle) % 360)
     assert after[1].sum() == pytest.approx(power(farm)[1].sum(), rel=2e-4)
 
 
-@few
+@few_examples
 @given(st.permutations(range(4)))
 def test_the_order_of_turbines_and_hours_changes_nothing(order):
-    farm = scattered(1)
+    farm = scattered_farm(1)
     shuffled = Farm(
-        *([each[n] for n in order] if isinstance(each, list) else each[order] for each in list(vars(farm).values())[:6])
+        names=[farm.names[n] for n in order],
+        x_m=farm.x_m[order],
+        y_m=farm.y_m[order],
+        turbines=[farm.turbines[n] for n in order],
+        hub_height_m=farm.hub_height_m[order],
+        speed_up=farm.speed_up[order],
     )
     np.testing.assert_allclose(power(shuffled, speed=SPEED[::-1], direction=DIRECTION[::-1])[1][::-1], power(farm)[1])
 
 
-def test_a_grids_rows_stand_across_the_wind_that_it_faces():
+def test_grid_rows_are_perpendicular_to_the_facing_direction():
     x, y = grid_positions(GridLayout(rows=2, columns=2, facing_deg=270), 100)
     assert sorted(zip(x.round(), y.round(), strict=True)) == [(-400, -250), (-400, 250), (400, -250), (400, 250)]

@@ -15,8 +15,8 @@ from tests.longwind.sources.test_damage import corrupted, cut, shuffled
 MAST = Position(45, 11.5)
 
 
-def farm(text, mast=MAST, **placed):
-    settings = FarmSettings(turbine="v80-2000", hub_height_m=80, layout={"path": "layout.csv", **placed})
+def farm(text, mast=MAST, **georeference):
+    settings = FarmSettings(turbine="v80-2000", hub_height_m=80, layout={"path": "layout.csv", **georeference})
 
     def open_file(name):
         if name != "layout.csv":
@@ -39,7 +39,7 @@ def farm(text, mast=MAST, **placed):
         "name,x,y\nA,100,200\nB,700,-300\nTotal,800,-100\n",
     ],
 )
-def test_a_layout_in_any_spelling(text):
+def test_a_layout_is_read_in_any_dialect(text):
     found = farm(text)
     np.testing.assert_allclose([found.x_m, found.y_m], [[100, 700], [200, -300]])
 
@@ -56,7 +56,7 @@ def test_a_crs_places_turbines_by_true_north():
 
 
 @pytest.mark.parametrize(
-    ("text", "words"),
+    ("text", "message"),
     [
         ("x,y\n11.50,45.00\n11.51,45.00\n", "line 2.*degrees, not metres"),
         ("lat,lon\n11.50,45.00\n11.51,45.00\n", "swapped"),
@@ -66,25 +66,25 @@ def test_a_crs_places_turbines_by_true_north():
         ("height,power\n80,2000\n90,3000\n", "no position"),
     ],
 )
-def test_a_wrong_layout_is_refused_with_its_line(text, words):
-    with pytest.raises(LongwindError, match=words):
+def test_a_wrong_layout_is_refused_with_its_line(text, message):
+    with pytest.raises(LongwindError, match=message):
         farm(text)
 
 
-def test_what_is_doubtful_is_named():
+def test_unused_columns_a_wrong_rotor_and_crowding_are_findings():
     found = farm("x,y,rotorDiameter_m,owner\n0,0,120,A\n130,0,120,A\n")
-    assert [each.code for each in found.findings] == ["layout-note", "layout-note", "turbines-crowded"]
+    assert [finding.code for finding in found.findings] == ["layout-note", "layout-note", "turbines-crowded"]
 
 
 @pytest.mark.parametrize("damage", [cut, shuffled, corrupted])
 @pytest.mark.parametrize(
     "text", [b"name,x,y,hub_height_m\nA,100,200,90\nB,700,-300,95\n", b"1\t100\t200\n2\t700\t-300\n"]
 )
-def test_damage_is_read_or_refused(text, damage):
-    chance = random.Random(0)
+def test_a_damaged_layout_is_read_or_refused(text, damage):
+    rng = random.Random(0)
     for _ in range(100):
         try:
-            found = farm(damage(text, chance))
+            found = farm(damage(text, rng))
         except LongwindError as refusal:
             assert "layout.csv" in str(refusal)
         else:
@@ -100,6 +100,9 @@ def test_the_real_layouts(shared):
         "turbine_coordinates.csv": {"mast_x_m": 252700.5, "mast_y_m": 2180771.58},
         "Marge_Wind_Farm_md.csv": {"mast": Position(-53.741243623, 10.0580049240437)},
     }
-    for name, placed in cases.items():
-        found, rows = farm((folder / name).read_bytes(), **placed), (folder / name).read_text().strip().splitlines()
+    for name, georeference in cases.items():
+        found, rows = (
+            farm((folder / name).read_bytes(), **georeference),
+            (folder / name).read_text().strip().splitlines(),
+        )
         assert found.distance_m[0] < 0.1 and len(rows) - len(found) in (0, 1), name

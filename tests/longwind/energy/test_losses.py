@@ -23,7 +23,7 @@ NO_FLAT = {f"{name}_pct": 0 for name in FLAT}
 
 def run(speed, losses, *, count=1, model="none", start="2020-01-31 21:00", direction=0.0, **weather):
     index = pd.date_range(start, periods=len(speed), freq="h", tz="UTC")
-    arrays = {name: np.array(each, float) if isinstance(each, list) else each for name, each in weather.items()}
+    arrays = {name: np.array(values, float) if isinstance(values, list) else values for name, values in weather.items()}
     hours = HourlyWeather(index, np.array(speed, float), np.broadcast_to(direction, len(speed)) * 1.0, 1.225, **arrays)
     table = PowerTable.build(Farm.uniform(RAMP, 300.0 * np.arange(count), np.zeros(count), 80), model)
     return cascade(table, hours, Losses(**NO_FLAT | losses))
@@ -46,7 +46,7 @@ def run(speed, losses, *, count=1, model="none", start="2020-01-31 21:00", direc
     ],
     ids=["hysteresis", "hysteresis from a sequence", "shutdown", "derating", "icing", "grid limit"],
 )
-def test_a_loss(speed, losses, weather, net):
+def test_each_computed_loss_gives_the_expected_power(speed, losses, weather, net):
     assert run(speed, losses, **weather).net_kw == pytest.approx(net)
 
 
@@ -68,7 +68,7 @@ def test_a_loss(speed, losses, weather, net):
         ({"night": True}, {"start": "2020-03-20 16:00", "position": Position(51.5, 0)}, [400, 500, 0, 0]),
     ],
 )
-def test_a_rule(rule, weather, net):
+def test_each_curtailment_rule_gives_the_expected_power(rule, weather, net):
     assert run([7, 8, 9, 10], {"rules": [{"name": "rule", **rule}]}, **weather).net_kw == pytest.approx(net)
 
 
@@ -84,7 +84,7 @@ def test_no_hour_is_lost_twice():
     assert left == {"wakes": 4000, "cold shutdown": 3000, "first (environmental)": 1000, "second (environmental)": 100}
 
 
-def test_a_neighbour_costs_what_the_same_turbine_of_ones_own_would_and_yields_nothing():
+def test_a_neighbour_casts_the_same_wake_as_an_own_turbine_but_yields_nothing():
     pair = Farm.uniform(RAMP, np.array([0.0, -300]), np.zeros(2), 80)
     upwind = Farm.uniform(RAMP, np.array([-300.0]), np.zeros(1), 80)
     wind = np.array([9.25, 9.25]), np.array([270.0, 90])

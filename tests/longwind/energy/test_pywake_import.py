@@ -12,10 +12,10 @@ import longwind
 before, plot = dict(vars(np)), xr.DataArray.plot
 {call}
 assert "py_wake" in sys.modules and np.asarray(a=[1, 2]).sum() == 3 and xr.DataArray.plot is plot
-changed = [name for name, each in vars(np).items() if before.get(name) is not each and type(each) is not type(np)]
+changed = [name for name, value in vars(np).items() if before.get(name) is not value and type(value) is not type(np)]
 assert not changed, changed
 borrowed = {{name: vars(module).get("asarray") for name, module in list(sys.modules.items()) if name[:6] == "scipy."}}
-assert not [name for name, each in borrowed.items() if "py_wake" in (getattr(each, "__module__", "") or "")]
+assert not [name for name, function in borrowed.items() if "py_wake" in (getattr(function, "__module__", "") or "")]
 """
 CALLS = {
     "wakes": "longwind.farm_power(pd.DataFrame(dict(x_m=[0, 500], y_m=0, hub_height_m=90)), 'v112-3450', 8, 270)",

@@ -11,7 +11,7 @@ SPEED = np.arange(3, 26.0)
 
 
 def power(density=1.225, rated_kw=2000):
-    """Of a 90 m rotor with a power coefficient of 0.4."""
+    """Return the power curve in kW of a 90 m rotor with a power coefficient of 0.4."""
     return np.minimum(0.5 * density * np.pi * 45**2 * 0.4 * SPEED**3 / 1000, rated_kw).round(1)
 
 
@@ -58,7 +58,7 @@ SPELLINGS = {
 
 
 @pytest.mark.parametrize("name", SPELLINGS)
-def test_one_curve_in_many_spellings(name):
+def test_one_curve_is_read_from_every_format(name):
     turbine = read(SPELLINGS[name])
     assert turbine.diameter_m == 90
     np.testing.assert_allclose(turbine.power([2.9, *SPEED, 25.01]), [0, *power(), 0], rtol=1e-5)
@@ -77,13 +77,13 @@ def test_a_curve_that_ends_early_is_held_to_cut_out_and_says_so():
     assert list(stated.power([22, 22.1])) == [2000, 0] and not stated.findings
 
 
-def test_loose_yaml_in_a_key_that_is_not_used_is_forgiven():
+def test_loose_yaml_in_an_unused_key_is_accepted():
     assert read(SPELLINGS["windIO"] + "notes: {a:1, b:[2]}\n").rated_kw == 2000
 
 
-def test_modes():
+def test_the_chosen_or_most_productive_mode_is_used():
     text = wtg(("Quiet", 1.225, 1500), ("Full", 1.225, 2000), ("Quiet", 1.1, 1500), ("Full", 1.1, 2000))
-    assert read(text).rated_kw == 2000 and "turbine-mode" in [each.code for each in read(text).findings]
+    assert read(text).rated_kw == 2000 and "turbine-mode" in [finding.code for finding in read(text).findings]
     assert read(text, mode="quiet").rated_kw == 1500
     assert (
         read(table("speed,Power mode 0 kW,Power mode 1 kW", SPEED, power(), 0.9 * power()), mode="Mode 1").rated_kw
@@ -94,7 +94,7 @@ def test_modes():
 
 
 @pytest.mark.parametrize(
-    ("text", "words"),
+    ("text", "message"),
     [
         (table("speed,power_kw", SPEED, np.where(SPEED == 9, 114, power())), "line 8: 114 kW"),
         (table("speed,power_kw", np.r_[SPEED, 9], np.r_[power(), 1200]), "line 25: 9 m/s is listed twice"),
@@ -103,8 +103,8 @@ def test_modes():
         (table("speed,power_kw", SPEED, power()).replace("\n9,", "\nnine,"), "line 8"),
     ],
 )
-def test_a_bad_curve_is_refused_with_its_line(text, words):
-    with pytest.raises(LongwindError, match=words):
+def test_a_bad_curve_is_refused_with_its_line(text, message):
+    with pytest.raises(LongwindError, match=message):
         read(text)
 
 

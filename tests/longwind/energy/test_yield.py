@@ -22,12 +22,19 @@ SERIES = region(6)[0]
 
 def figures(series=SERIES, count=2, density=1.225, sectors=12):
     table = PowerTable.build(Farm.uniform(GE, 500.0 * np.arange(count), np.zeros(count), 80))
-    wind = WindUncertainty(2.0, 0.0, "measured", annual_means(series["speed"]))
-    return plain(
-        compute_production(
-            table, HourlyWeather.of(series, density), "test", wind, Sectors.of(sectors), Losses(), Assumptions()
-        ).figures
+    wind = WindUncertainty(
+        correction_pct=2.0, shear_pct=0.0, shear_origin="measured", annual_means=annual_means(series["speed"])
     )
+    production = compute_production(
+        table,
+        hours=HourlyWeather.of(series, density),
+        density_origin="test",
+        wind=wind,
+        sectors=Sectors.of(sectors),
+        losses=Losses(),
+        assumed=Assumptions(),
+    )
+    return plain(production.figures)
 
 
 def test_gross_energy_is_the_integral_over_a_weibull():
@@ -61,7 +68,7 @@ def test_every_breakdown_adds_up_to_the_net_energy():
     assert found["waterfall"][-1]["remaining_mwh"] == pytest.approx(found["p50_mwh"])
 
 
-def test_exceedance_follows_the_budget_and_one_year_is_least_sure():
+def test_exceedance_follows_the_budget_and_one_year_is_least_certain():
     found = figures()
     sigma = np.sqrt(sum(line["energy_pct"] ** 2 for line in found["budget"])) / 100
     heavy = (found["budget"][1]["energy_pct"] / 100 / sigma) ** 2  # the correction's share of the variance

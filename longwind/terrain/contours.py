@@ -1,4 +1,4 @@
-"""WAsP's `.map` files: contour lines, and roughness lines, which are not used."""
+"""A reader for the height contours of WAsP's `.map` files. Their roughness lines are skipped."""
 
 import io
 from array import array
@@ -14,19 +14,24 @@ from longwind.terrain.grid import MAX_CELLS, Bounds, RegularGrid
 from longwind.terrain.rasters import Raster
 
 HEADER_LINES = 4
-FINEST_STEP = 20.0  # metres; contours hold no more detail
+FINEST_STEP = 20.0  # in metres; a finer grid would get no more detail from contours
 MAX_POINTS = 400_000
-MAX_VALUE = 1e9  # more than the way round the globe, in any unit that maps use
+MAX_VALUE = 1e9  # more than the Earth's circumference, in any unit that maps use
 
 
 def is_map(head: bytes) -> bool:
-    """After a title come two fixed points, each in the file's and in metric units, and a scale for heights."""
+    """Return whether a file's first bytes are the header of a WAsP map.
+
+    After a title, the header has two fixed points, each in user and in metric coordinates, and then a scale and an
+    offset for heights.
+    """
     rows = [line.split() for line in head.splitlines()[1:HEADER_LINES]]
     are_numbers = not any(cell.strip(b"0123456789.+-eE") for row in rows for cell in row)
     return are_numbers and list(map(len, rows)) == [4, 4, 2]
 
 
 def read_map(file: SourceFile) -> Raster:
+    """Read a WAsP map as a raster, whose windows are interpolated from the contours."""
     lines = io.BytesIO(file.utf8.replace("\N{NO-BREAK SPACE}".encode(), b" "))
     try:
         first, second, (scale, offset) = (np.array(line.split(), float) for line in islice(lines, 1, HEADER_LINES))
@@ -36,60 +41,65 @@ def read_map(file: SourceFile) -> Raster:
     except ValueError:
         raise LongwindError(f"{file.name} is not a WAsP map with contour lines. Export it again as text.") from None
     if not len(x) or (len(first), len(second)) != (4, 4) or not np.isfinite([*first, *second, scale, offset]).all():
-        raise LongwindError(f"{file.name} lacks its two fixed points, or its contours. Export it again.")
-    if max(np.abs(each).max() for each in (first, second, x, y, z, np.array([scale, offset]))) > MAX_VALUE:
-        raise LongwindError(f"{file.name} holds a number that is no coordinate or height. Export it again.")
-    # Two fixed points give a scale and a turn, which complex numbers do in one step.
+        raise LongwindError(f"{file.name} lacks its two fixed points or its contours. Export it again.")
+    if max(np.abs(values).max() for values in (first, second, x, y, z, np.array([scale, offset]))) > MAX_VALUE:
+        raise LongwindError(f"{file.name} has a number too large for a coordinate or a height. Export it again.")
+    # Two fixed points define a scale and a rotation, which one complex factor applies together.
     (user_a, metric_a), (user_b, metric_b) = ([complex(*row[:2]), complex(*row[2:])] for row in (first, second))
-    stretch = (metric_b - metric_a) / (user_b - user_a) if abs(user_b - user_a) > 1 / MAX_VALUE else 1
-    places, heights_m = metric_a + (x + 1j * y - user_a) * stretch, scale * (z + offset)
+    rotation_and_scale = (metric_b - metric_a) / (user_b - user_a) if abs(user_b - user_a) > 1 / MAX_VALUE else 1
+    places, heights_m = metric_a + (x + 1j * y - user_a) * rotation_and_scale, scale * (z + offset)
 
-    def window(wanted: Bounds) -> RegularGrid:
-        return _gridded(file.name, places.real, places.imag, heights_m, wanted)
+    def window(area: Bounds) -> RegularGrid:
+        return _grid_contours(file.name, places.real, places.imag, heights_m, area)
 
-    return Raster(Bounds.around(places.real, places.imag), None, None, window)
+    return Raster(Bounds.around(places.real, places.imag), crs=None, unit=None, window=window)
 
 
 def _contour_points(name: str, lines: Iterable[bytes]) -> tuple[Array, Array, Array]:
-    """A line starts with: height and count; two roughnesses and count; or two roughnesses, height and count."""
+    """Return the x, y and height of every point on the contours.
+
+    Each line on the map has a header that ends with its number of points. Before that, a contour has its height, a
+    roughness line has two roughness lengths, and a line that is both has the two lengths and then the height.
+    """
     coordinates, heights, counts = array("d"), array("d"), array("q")
     numbered = enumerate(map(bytes.split, lines), HEADER_LINES + 1)
-    for start, head in numbered:
-        if not head:
+    for start, header in numbered:
+        if not header:
             continue
-        count = int(head[-1]) if 2 <= len(head) <= 4 and head[-1].isdigit() else -1
-        is_contour, missing = len(head) != 3, 2 * count
+        count = int(header[-1]) if 2 <= len(header) <= 4 and header[-1].isdigit() else -1
+        is_contour, missing = len(header) != 3, 2 * count
         while missing > 0 and (line := next(numbered, None)):
             missing -= len(line[1])
             if is_contour:
                 coordinates.extend(map(float, line[1]))
         if missing:
             raise LongwindError(
-                f"{name}, line {start}: the contour does not have the points it counts. Export it again."
+                f"{name}, line {start}: the contour does not have the stated number of points. Export the map again."
             )
         if is_contour:
-            heights.append(float(head[-2]))
+            heights.append(float(header[-2]))
             counts.append(count)
     x, y, z = np.asarray(coordinates)[0::2], np.asarray(coordinates)[1::2], np.repeat(heights, counts)
     known = np.isfinite(x) & np.isfinite(y) & np.isfinite(z)
     return x[known], y[known], z[known]
 
 
-def _gridded(name: str, x: Array, y: Array, z: Array, wanted: Bounds) -> RegularGrid:
+def _grid_contours(name: str, x: Array, y: Array, z: Array, area: Bounds) -> RegularGrid:
     from scipy.interpolate import griddata
     from scipy.ndimage import gaussian_filter
     from scipy.spatial import QhullError
 
-    step = max(FINEST_STEP, wanted.size / MAX_CELLS)
-    across, up = (np.arange(low, high + step, step) for low, high in (wanted[0::2], wanted[1::2]))
-    near = np.flatnonzero(wanted.widened(wanted.size / 4).holds(x, y))
+    step = max(FINEST_STEP, area.size / MAX_CELLS)
+    grid_x, grid_y = (np.arange(low, high + step, step) for low, high in (area[0::2], area[1::2]))
+    near = np.flatnonzero(area.padded(area.size / 4).contains(x, y))
     near = near[:: len(near) // MAX_POINTS + 1]
-    known, nodes = np.c_[x[near], y[near]], tuple(np.meshgrid(across, up))
+    known, nodes = np.c_[x[near], y[near]], tuple(np.meshgrid(grid_x, grid_y))
     try:
         values = griddata(known, z[near], nodes)
     except (QhullError, ValueError):
         raise LongwindError(f"{name} has no contours around the site. Check that it is this site's map.") from None
-    # Beyond the outermost contour lies flat ground or the sea. The triangles' edges are no real kinks.
+    # Beyond the outermost contour lies flat ground or the sea.
     beyond = np.isnan(values)
     values[beyond] = griddata(known, z[near], (nodes[0][beyond], nodes[1][beyond]), "nearest")
-    return RegularGrid(across, up, gaussian_filter(values, 1.0, mode="nearest"))
+    # Smoothing removes the kinks that the triangulation leaves.
+    return RegularGrid(grid_x, grid_y, gaussian_filter(values, 1.0, mode="nearest"))

@@ -1,4 +1,4 @@
-"""The ground around a site, cut from an elevation model and laid out in metres east and north of the mast."""
+"""Clipping an elevation model to a site, and resampling it to metres east and north of the mast."""
 
 import re
 from contextlib import AbstractContextManager, nullcontext
@@ -27,39 +27,41 @@ HIGHEST_M = 8900.0
 
 
 def is_elevation_model(head: bytes) -> bool:
+    """Return whether a file's first bytes are those of a raster or a contour map."""
     return rasters.is_raster(head) or is_map(head)
 
 
-def cut_out(path: Path, head: bytes, settings: TerrainSettings, mast: Position, places: Points) -> RegularGrid:
-    """With NaN for its holes."""
-    with _open(path, head) as raster:
-        frame = _frame(path, raster, settings, mast)
+def clip_elevation(path: Path, head: bytes, settings: TerrainSettings, mast: Position, places: Points) -> RegularGrid:
+    """Return the elevation in m around the places, on a grid whose origin is the mast. Holes in the model are NaN."""
+    with _open_raster(path, head) as raster:
+        frame = _map_frame(path, raster, settings, mast)
         x, y = frame.to_map(places.x_m, places.y_m)
-        for name in np.array(places.names)[~raster.bounds.holds(x, y)][:1]:
+        outside = ~raster.bounds.contains(x, y)
+        if outside.any():
             raise SettingNeeded(
-                f"{path} does not cover '{name}'. It spans {raster.bounds} in {describe_crs(frame.crs)}, where "
-                "the site lies "
-                f"at {Bounds.around(x, y)}. Check terrain.crs and the target's position, or use a larger model."
+                f"{path} does not cover '{places.names[outside.argmax()]}'. It spans {raster.bounds} in "
+                f"{describe_crs(frame.crs)}, but the site lies at {Bounds.around(x, y)}. Check terrain.crs and the "
+                "target's position, or use a larger model."
             )
-        wanted = Bounds.around(places.x_m, places.y_m).widened(MARGIN_M)
-        source = raster.window(Bounds.around(*frame.to_map(*wanted.outline())).within(raster.bounds))
+        wanted = Bounds.around(places.x_m, places.y_m).padded(MARGIN_M)
+        source = raster.window(Bounds.around(*frame.to_map(*wanted.outline())).intersection(raster.bounds))
         in_feet = _is_in_feet(path, raster, settings)
-    ground = _resampled(path, source, frame, wanted)
+    ground = _resample(path, source, frame, wanted)
     ground = replace(ground, values=ground.values * (FOOT_M if in_feet else 1))
     if np.nanmax(ground.values, initial=0) > HIGHEST_M:
         raise SettingNeeded(
-            f"{path} rises to {np.nanmax(ground.values):,.0f}, which cannot be metres. Set terrain.unit."
+            f"{path} rises to {np.nanmax(ground.values):,.0f}, which is too high to be in metres. Set terrain.unit."
         )
     return ground
 
 
-def _open(path: Path, head: bytes) -> AbstractContextManager[rasters.Raster]:
+def _open_raster(path: Path, head: bytes) -> AbstractContextManager[rasters.Raster]:
     if rasters.is_raster(head):
         return rasters.open_netcdf(path) if rasters.is_netcdf(head) else rasters.open_image(path, head)
     return nullcontext(read_map(SourceFile(str(path), read_bytes(path, TEXT_ELEVATIONS))))
 
 
-def _frame(path: Path, raster: rasters.Raster, settings: TerrainSettings, mast: Position) -> MapFrame:
+def _map_frame(path: Path, raster: rasters.Raster, settings: TerrainSettings, mast: Position) -> MapFrame:
     if raster.crs is None:
         return settings.frame(mast)
     if settings.is_placed and not (settings.crs and is_same_crs(settings.crs, raster.crs)):
@@ -74,24 +76,27 @@ def _is_in_feet(path: Path, raster: rasters.Raster, settings: TerrainSettings) -
         return bool(re.search(r"^ft|f(oo|ee)t", settings.unit or raster.unit or "", re.I))
     if re.search(r'UNIT\["[^"]*foot', raster.crs or "", re.I):
         raise SettingNeeded(
-            f"{path} is laid out in feet, and does not say the unit of its elevations. Set terrain.unit."
+            f"{path} has its coordinates in feet, and does not state the unit of its elevations. Set terrain.unit."
         )
     return False
 
 
-def _resampled(path: Path, source: RegularGrid, frame: MapFrame, wanted: Bounds) -> RegularGrid:
-    own = Bounds.around(source.x_m, source.y_m)
-    covered = Bounds.around(*frame.to_local(*own.outline()))
+def _resample(path: Path, source: RegularGrid, frame: MapFrame, wanted: Bounds) -> RegularGrid:
+    source_bounds = Bounds.around(source.x_m, source.y_m)
+    covered = Bounds.around(*frame.to_local(*source_bounds.outline()))
     native_m = max((covered.right - covered.left) / len(source.x_m), (covered.top - covered.bottom) / len(source.y_m))
     if not native_m <= COARSEST_M or min(source.values.shape) < 4:
-        raise LongwindError(f"{path} has cells of {native_m:,.0f} m, too coarse for hills. Use one of 100 m or finer.")
-    area = wanted.within(covered)
+        raise LongwindError(
+            f"{path} has cells of {native_m:,.0f} m, which is too coarse to resolve hills. Use a model with cells of "
+            "100 m or less."
+        )
+    area = wanted.intersection(covered)
     step_m = max(FINEST_M, native_m / 1.5, area.size / MAX_CELLS)
     x_m, y_m = (np.arange(low, high + step_m / 2, step_m) for low, high in (area[0::2], area[1::2]))
     if min(len(x_m), len(y_m)) < 2:
         raise LongwindError(f"{path} is under {step_m:.0f} m wide. Use a larger model, or check its crs.")
-    # A projection is smooth, so a few points of it are enough.
+    # A projection is smooth, so it is computed at 33 by 33 points and interpolated between them.
     coarse = np.meshgrid(np.linspace(x_m[0], x_m[-1], 33), np.linspace(y_m[0], y_m[-1], 33))
     fine = np.meshgrid(np.linspace(0, 32, len(y_m)), np.linspace(0, 32, len(x_m)), indexing="ij")
-    cells: list[Array] = [map_coordinates(each, fine, order=1) for each in source.cells(*frame.to_map(*coarse))]
+    cells: list[Array] = [map_coordinates(index, fine, order=1) for index in source.cells(*frame.to_map(*coarse))]
     return RegularGrid(x_m, y_m, map_coordinates(source.values, cells, order=1, mode="nearest"))

@@ -1,4 +1,4 @@
-"""What carries the wind from one place of a site to another."""
+"""Flow models, which give the wind at one place of a site relative to that at another."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -15,7 +15,8 @@ from longwind.terrain.linear_flow import LinearFlow
 from longwind.terrain.points import Points
 from longwind.units import FOOT_M
 
-# The ruggedness index of Bowen and Mortensen (2004): the share of the ground around that is steep enough to separate.
+# The ruggedness index of Bowen and Mortensen (2004): the share of the surrounding ground that is steep enough
+# for the flow to separate.
 RIX_RADIUS_M, RIX_SLOPE, RIX_BEARINGS = 3500.0, 0.3, 72
 NEAR_HOLE_M, MAX_HOLE_SHARE = 200.0, 0.6
 NEAR_EDGE_M = 1500.0
@@ -23,30 +24,40 @@ NEAR_EDGE_M = 1500.0
 
 @dataclass(frozen=True)
 class LocalFlow:
-    """The wind at some places, by place and whole degree. Only ratios between places of one height have a meaning."""
+    """A flow model's wind at some places, by place and whole degree of direction.
+
+    Attributes:
+        speed_up: The speed on the model's own scale. Only ratios between places at the same height have a meaning.
+        turning_deg: The clockwise turning of the wind, or None if the model gives none.
+    """
 
     speed_up: Array
     turning_deg: Array | None = None
 
 
 class FlowModel:
-    """The same wind everywhere. Each model is a subclass."""
+    """The base class of flow models, which itself gives the same wind everywhere."""
 
     name = "none"
     ground: RegularGrid | None = None
     roughness_m: float | None = None
 
     def at(self, places: Points) -> LocalFlow:
+        """Return the speed-up and turning at the places."""
         return LocalFlow(np.ones((len(places), len(DIRECTIONS))))
 
     def ruggedness_pct(self, places: Points) -> Array | None:
+        """Return the ruggedness index (RIX) of each place in percent, or None if the model has no elevations."""
         return None
 
     def findings(self, places: Points) -> Iterator[Finding]:
+        """Yield the findings on how well the model covers the places, and refuse a place where it cannot be used."""
         return iter(())
 
 
 class HillFlowModel(FlowModel):
+    """The linear flow model over an elevation model, whose holes are filled from the nearest known cell."""
+
     name = "linear spectral"
     ground: RegularGrid
 
@@ -54,7 +65,7 @@ class HillFlowModel(FlowModel):
         self.file, self.roughness_m, self._holes = file, roughness_m, np.isnan(ground.values)
         if self._holes.mean() > MAX_HOLE_SHARE:
             raise LongwindError(
-                f"{file} has no values over {self._holes.mean():.0%} of the site's surroundings. Fill them."
+                f"{file} has no values over {self._holes.mean():.0%} of the site's surroundings. Fill the holes."
             )
         nearest = distance_transform_edt(self._holes, return_distances=False, return_indices=True)
         self.ground = RegularGrid(ground.x_m, ground.y_m, ground.values[tuple(nearest)])
@@ -66,14 +77,14 @@ class HillFlowModel(FlowModel):
 
     def ruggedness_pct(self, places: Points) -> Array:
         step_m = max(self.ground.step_x_m, 20.0)
-        lines = np.outer(
+        radials = np.outer(
             np.exp(2j * np.pi * np.arange(RIX_BEARINGS) / RIX_BEARINGS), np.arange(0, RIX_RADIUS_M, step_m)
         )
-        found = []
+        index_pct = []
         for x_m, y_m in zip(places.x_m, places.y_m, strict=True):
-            slopes = np.abs(np.diff(self.ground.at(x_m + lines.real, y_m + lines.imag))) / step_m
-            found.append(100 * int(np.sum(slopes > RIX_SLOPE)) / max(int(np.sum(slopes >= 0)), 1))
-        return np.array(found)
+            slopes = np.abs(np.diff(self.ground.at(x_m + radials.real, y_m + radials.imag))) / step_m
+            index_pct.append(100 * int(np.sum(slopes > RIX_SLOPE)) / max(int(np.sum(slopes >= 0)), 1))
+        return np.array(index_pct)
 
     def findings(self, places: Points) -> Iterator[Finding]:
         if self._holes.any():
@@ -82,24 +93,28 @@ class HillFlowModel(FlowModel):
             if away_m.min() < NEAR_HOLE_M:
                 name = places.names[int(away_m.argmin())]
                 raise LongwindError(f"{self.file} has a hole within {NEAR_HOLE_M:g} m of '{name}'. Fill it.")
-            words = (
-                f"{self.file} has no values over {self._holes.mean():.1%} of the site's surroundings, the nearest "
-                f"{away_m.min():,.0f} m away. They were filled from their edges, which is right for water."
+            message = (
+                f"{self.file} has no values over {self._holes.mean():.1%} of the site's surroundings. The nearest hole "
+                f"is {away_m.min():,.0f} m away. The holes were filled from their edges, which is right for water."
             )
-            yield Finding("terrain-holes", words, self.file)
+            yield Finding("terrain-holes", message, self.file)
         margin_m = self.ground.margin_m(places.x_m, places.y_m)
         if margin_m.min() < NEAR_EDGE_M:
-            words = (
+            message = (
                 f"{self.file} ends {max(margin_m.min(), 0):,.0f} m from '{places.names[int(margin_m.argmin())]}', so "
-                "hills beyond that are not seen."
+                "the flow model misses any hills beyond that."
             )
-            yield Finding("terrain-edge", words, self.file, speed_uncertainty_pct=1.0)
+            yield Finding("terrain-edge", message, self.file, speed_uncertainty_pct=1.0)
 
     def check_elevation(self, stated_m: float, tolerance_m: float) -> Iterator[Finding]:
-        """Against the mast's own, which betrays feet and a wrong coordinate system."""
+        """Compare the model's elevation at the mast with the known one, to detect feet or a wrong coordinate system."""
         found_m = float(self.ground.at(np.zeros(1), np.zeros(1))[0])
         if abs(found_m - stated_m) > tolerance_m:
-            words = f"{self.file} gives {found_m:,.0f} at the mast, whose elevation is {stated_m:,.0f} m."
+            message = (
+                f"{self.file} gives an elevation of {found_m:,.0f} at the mast, which stands at {stated_m:,.0f} m."
+            )
             if abs(FOOT_M * found_m - stated_m) < max(0.1 * stated_m, tolerance_m / 3):
-                raise SettingNeeded(f"{words} It seems to be in feet. Set terrain.unit to ft.")
-            yield Finding("terrain-elevation", f"{words} Check its crs and unit, and the mast's position.", self.file)
+                raise SettingNeeded(f"{message} The file seems to be in feet. Set terrain.unit to ft.")
+            yield Finding(
+                "terrain-elevation", f"{message} Check the file's crs and unit, and the mast's position.", self.file
+            )

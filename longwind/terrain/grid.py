@@ -9,10 +9,12 @@ from scipy.ndimage import map_coordinates
 
 from longwind.numerics.arrays import Array
 
-MAX_CELLS = 1024  # along a side of what the flow model gets
+MAX_CELLS = 1024  # along each side of the flow model's grid
 
 
 class Bounds(NamedTuple):
+    """A rectangle with its sides along the axes of a map, in the map's units."""
+
     left: float
     bottom: float
     right: float
@@ -20,23 +22,25 @@ class Bounds(NamedTuple):
 
     @classmethod
     def around(cls, x: Array, y: Array) -> "Bounds":
+        """Return the smallest rectangle that contains the points."""
         return cls(float(x.min()), float(y.min()), float(x.max()), float(y.max()))
 
     @property
     def size(self) -> float:
+        """Return the length of the longer side."""
         return max(self.right - self.left, self.top - self.bottom)
 
-    def widened(self, by: float) -> "Bounds":
-        return Bounds(self.left - by, self.bottom - by, self.right + by, self.top + by)
+    def padded(self, margin: float) -> "Bounds":
+        return Bounds(self.left - margin, self.bottom - margin, self.right + margin, self.top + margin)
 
-    def within(self, other: "Bounds") -> "Bounds":
+    def intersection(self, other: "Bounds") -> "Bounds":
         return Bounds(*map(max, self[:2], other[:2]), *map(min, self[2:], other[2:]))
 
-    def holds(self, x: Array, y: Array) -> Array:
+    def contains(self, x: Array, y: Array) -> Array:
         return (x >= self.left) & (x <= self.right) & (y >= self.bottom) & (y <= self.top)
 
     def outline(self) -> tuple[Array, Array]:
-        """Its corners and the middles of its sides, which a projection may bend outwards."""
+        """Return the x and y of the corners, the centre and the middles of the sides, which a projection may bend."""
         x, y = np.meshgrid(np.linspace(self.left, self.right, 3), np.linspace(self.bottom, self.top, 3))
         return x.ravel(), y.ravel()
 
@@ -46,9 +50,11 @@ class Bounds(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class RegularGrid:
-    x_m: Array  # both rise, in equal steps
+    """Values by y and x, on coordinates that both rise in equal steps."""
+
+    x_m: Array
     y_m: Array
-    values: Array  # by y and x
+    values: Array
 
     @property
     def step_x_m(self) -> float:
@@ -59,18 +65,19 @@ class RegularGrid:
         return float(self.y_m[-1] - self.y_m[0]) / (len(self.y_m) - 1)
 
     def cells(self, x_m: Array, y_m: Array) -> Array:
-        """Fractional rows and columns."""
+        """Return the fractional row and column of each point."""
         return np.array([(y_m - self.y_m[0]) / self.step_y_m, (x_m - self.x_m[0]) / self.step_x_m])
 
     def at(self, x_m: Array, y_m: Array) -> Array:
-        """NaN outside."""
+        """Interpolate the values bilinearly at the points. Outside the grid the result is NaN."""
         return map_coordinates(self.values, self.cells(x_m, y_m), float, order=1, cval=np.nan)
 
     def margin_m(self, x_m: Array, y_m: Array) -> Array:
-        """To the nearest edge; negative outside."""
+        """Return each point's distance to the nearest edge, which is negative outside the grid."""
         return np.min([x_m - self.x_m[0], self.x_m[-1] - x_m, y_m - self.y_m[0], self.y_m[-1] - y_m], axis=0)
 
     def to_bytes(self) -> bytes:
+        """Return the grid as three NumPy arrays in a row, with the values in single precision."""
         data = io.BytesIO()
         for array in (self.x_m, self.y_m, self.values.astype("<f4")):
             np.save(data, array, allow_pickle=False)
@@ -78,6 +85,7 @@ class RegularGrid:
 
     @staticmethod
     def is_stored(data: bytes) -> bool:
+        """Return whether the data start as those from `to_bytes` do, which any `.npy` file does too."""
         return data.startswith(np.lib.format.MAGIC_PREFIX)
 
     @classmethod

@@ -9,8 +9,10 @@ from longwind.numerics.arrays import Array
 
 @dataclass(frozen=True, eq=False)
 class Points:
+    """Named places, each in m east and north of the mast and at a height in m above the ground."""
+
     names: list[str]
-    x_m: Array  # east and north of the mast
+    x_m: Array
     y_m: Array
     height_m: Array
 
@@ -18,12 +20,13 @@ class Points:
         return len(self.names)
 
     def __add__(self, other: "Points") -> "Points":
-        x_m, y_m, height_m = np.hstack([[each.x_m, each.y_m, each.height_m] for each in (self, other)])
+        x_m, y_m, height_m = np.hstack([[points.x_m, points.y_m, points.height_m] for points in (self, other)])
         return Points(self.names + other.names, x_m, y_m, height_m)
 
     def at(self, height_m: float) -> "Points":
+        """Return the same places, all at one height."""
         return replace(self, height_m=np.full(len(self), height_m))
 
     def distance_m(self, other: "Points") -> Array:
-        """From each of these to each of the others."""
+        """Return the horizontal distances in m, from each of these places (rows) to those of `other` (columns)."""
         return np.hypot(self.x_m[:, None] - other.x_m, self.y_m[:, None] - other.y_m)

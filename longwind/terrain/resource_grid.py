@@ -1,4 +1,4 @@
-"""The long-term wind on a grid around the site, and its files."""
+"""The long-term wind on a grid around the site, and its export as a WAsP resource grid or a GeoTIFF."""
 
 from dataclasses import dataclass
 
@@ -23,25 +23,39 @@ MAX_NODES = 100  # along a side
 
 @dataclass(frozen=True, eq=False)
 class ResourceGrid:
-    """Nodes are regular on the map, by row from the south and column from the west."""
+    """The long-term wind at the nodes of a regular grid on a map. Rows run from the south, and columns from the west.
+
+    Attributes:
+        crs: The map's coordinate reference system, or None if it has none.
+        x: The map coordinate of each column, in m.
+        y: The map coordinate of each row, in m.
+        local_m: Each node's distance east and north of the mast in m, by row and column.
+        elevation_m: The elevation of the ground in m, by row and column.
+        height_m: The height of the wind above the ground, in m.
+        factors: The speed over the target's, by sector, row and column.
+        climate: The target's long-term wind climate, in equal sectors.
+    """
 
     crs: str | None
     x: Array
     y: Array
-    local_m: tuple[Array, Array]  # east and north of the mast
+    local_m: tuple[Array, Array]
     elevation_m: Array
     height_m: float
-    factors: Array  # on the target's speed, by sector, row and column
-    climate: xr.Dataset  # the target's, in equal sectors
+    factors: Array
+    climate: xr.Dataset
 
     @classmethod
     def of(
         cls, resource: Resource, hills: HillFlowModel, places: Points, frame: MapFrame, climate: xr.Dataset
     ) -> "ResourceGrid":
+        """Compute the grid that covers the places with a border of 1 km, as far as the elevation model reaches."""
         ground, instruments = hills.ground, resource.instruments
-        wanted = Bounds.around(places.x_m, places.y_m).widened(BORDER_M).within(Bounds.around(ground.x_m, ground.y_m))
+        wanted = (
+            Bounds.around(places.x_m, places.y_m).padded(BORDER_M).intersection(Bounds.around(ground.x_m, ground.y_m))
+        )
         area = Bounds.around(*frame.to_map(*wanted.outline()))
-        cell_m = next((each for each in CELLS_M if area.size / each <= MAX_NODES), CELLS_M[-1])
+        cell_m = next((size_m for size_m in CELLS_M if area.size / size_m <= MAX_NODES), CELLS_M[-1])
         x, y = (cell_m * np.arange(np.ceil(low / cell_m), high // cell_m + 1) for low, high in (area[0::2], area[1::2]))
         east, north = frame.to_local(*np.meshgrid(x, y))
         inside = np.clip(east, *ground.x_m[[0, -1]]).ravel(), np.clip(north, *ground.y_m[[0, -1]]).ravel()
@@ -54,49 +68,67 @@ class ResourceGrid:
         factors = (speed_up * (over_flat @ weights) / weights.sum(axis=0))[:, : east.size]
         elevation_m = np.nan_to_num(ground.at(*inside)).reshape(east.shape)
         height_m = float(instruments.height_m[0])
-        return cls(frame.crs, x, y, (east, north), elevation_m, height_m, factors.reshape(-1, *east.shape), climate)
+        return cls(
+            crs=frame.crs,
+            x=x,
+            y=y,
+            local_m=(east, north),
+            elevation_m=elevation_m,
+            height_m=height_m,
+            factors=factors.reshape(-1, *east.shape),
+            climate=climate,
+        )
 
-    def _sectors(self, name: str, default: float) -> Array:
+    def _sector_values(self, name: str, default: float) -> Array:
         return np.nan_to_num(self.climate[f"sector_{name}"].to_numpy(), nan=default)
 
     @property
     def mean_speed_ms(self) -> Array:
-        run = self._sectors("frequency", 0) * self._sectors("mean_speed", 0)
+        """Return the long-term mean speed in m/s, by row and column."""
+        run = self._sector_values("frequency", 0) * self._sector_values("mean_speed", 0)
         return np.tensordot(run / run.sum(), self.factors, 1) * float(self.climate["mean_speed"])
 
     def wrg(self) -> bytes:
-        """WAsP's resource grid, in its fixed columns. Shares and Weibull shapes are the target's."""
-        shares, shapes, scales = (
-            self._sectors("frequency", 0),
-            self._sectors("weibull_k", 2),
-            self._sectors("weibull_c", 0),
-        )
+        """Return the grid as a WAsP `.wrg` file. Every node has the target's sector frequencies and Weibull shapes."""
+        shares = self._sector_values("frequency", default=0)
+        shapes = self._sector_values("weibull_k", default=2)
+        scales = self._sector_values("weibull_c", default=0)
         local_scales = scales[:, None, None] * self.factors
         power = 0.5 * STANDARD_DENSITY * np.tensordot(shares * gamma(1 + 3 / shapes), local_scales**3, 1)
         shape = float(self.climate["weibull_k"])
-        overall = self.mean_speed_ms / gamma(1 + 1 / shape)
+        overall_scale = self.mean_speed_ms / gamma(1 + 1 / shape)
         per_mille, tenths, hundredths = (
-            np.rint(each).astype(int) for each in (1000 * shares, 10 * local_scales, 100 * shapes)
+            np.rint(values).astype(int) for values in (1000 * shares, 10 * local_scales, 100 * shapes)
         )
         lines = [f"{len(self.x)} {len(self.y)} {self.x[0]:.0f} {self.y[0]:.0f} {self.x[1] - self.x[0]:.0f}"]
         for row, column in np.ndindex(power.shape):
             place = f"{self.x[column]:10.0f}{self.y[row]:10.0f}{self.elevation_m[row, column]:8.0f}{self.height_m:5.0f}"
-            whole = f"{overall[row, column]:5.1f}{shape:6.2f}{power[row, column]:15.1f}{len(shares):3d}"
+            all_sectors = f"{overall_scale[row, column]:5.1f}{shape:6.2f}{power[row, column]:15.1f}{len(shares):3d}"
             sectors = zip(per_mille.tolist(), tenths[:, row, column].tolist(), hundredths.tolist(), strict=True)
             lines.append(
-                "GridPoint".ljust(FIELD_ENDS[0]) + place + whole + "".join(f"{f:4d}{a:4d}{k:5d}" for f, a, k in sectors)
+                "GridPoint".ljust(FIELD_ENDS[0])
+                + place
+                + all_sectors
+                + "".join(f"{f:4d}{a:4d}{k:5d}" for f, a, k in sectors)
             )
         return "\r\n".join([*lines, ""]).encode()
 
     def geotiff(self) -> bytes:
-        """The long-term mean speed."""
+        """Return the long-term mean speed in m/s as a GeoTIFF file."""
         from rasterio import Affine, MemoryFile
 
         cell = self.x[1] - self.x[0]
         corner = Affine(cell, 0, self.x[0] - cell / 2, 0, -cell, self.y[-1] + cell / 2)
         with MemoryFile() as file:
             with file.open(
-                "GTiff", len(self.x), len(self.y), 1, self.crs, corner, "float32", compress="deflate"
+                driver="GTiff",
+                width=len(self.x),
+                height=len(self.y),
+                count=1,
+                crs=self.crs,
+                transform=corner,
+                dtype="float32",
+                compress="deflate",
             ) as image:
                 image.write(self.mean_speed_ms[::-1].astype(np.float32), 1)
                 image.units, image.descriptions = ("m/s",), (f"Long-term mean speed at {self.height_m:g} m",)

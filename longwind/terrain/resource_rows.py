@@ -23,10 +23,10 @@ _NUMBER = r"^[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d{1,3})?$"
 
 
 def sector_count(line: str) -> int | None:
-    """Return how many sectors the line has, or None if it is no row of a resource file."""
+    """Return how many sectors the line has, or None if it is not a row of a resource file."""
     words = line.split(maxsplit=LEADING_NUMBERS + MAX_NAME_WORDS)
     stated = [line[FIELD_ENDS[-2] : FIELD_ENDS[-1]], *words[LEADING_NUMBERS - 1 : LEADING_NUMBERS + MAX_NAME_WORDS]]
-    for count in _numbers(pa.array([each.encode("ascii", "replace") for each in stated], pa.binary())):
+    for count in _numbers(pa.array([field.encode("ascii", "replace") for field in stated], pa.binary())):
         if 1 <= count <= MAX_SECTORS and count == int(count):
             row = _parse(pa.array([line.encode("ascii", "replace")], pa.binary()), int(count))
             if not np.isnan(row).any():
@@ -42,7 +42,7 @@ def read_rows(file: SourceFile, skipped_lines: int, sectors: int) -> Array:
         is_bad = np.isnan(values).any(axis=1)
         if is_bad.any():
             raise LongwindError(
-                f"{file.name}, line {numbers[is_bad][0]}: this is no row of a resource file. Export it again."
+                f"{file.name}, line {numbers[is_bad][0]}: this is not a valid row of a resource file. Export it again."
             )
         scale_ms, shape = values[:, LEADING_NUMBERS + 1 :: 3] / 10, values[:, LEADING_NUMBERS + 2 :: 3] / 100
         blocks.append(np.c_[values[:, [0, 1, 3]], scale_ms * gamma(1 + 1 / np.maximum(shape, 0.5))])
@@ -50,7 +50,10 @@ def read_rows(file: SourceFile, skipped_lines: int, sectors: int) -> Array:
 
 
 def _blocks(file: SourceFile, skipped_lines: int) -> Iterator[tuple[pa.Array, Array]]:
-    """Yield the lines that hold anything, and their numbers. A character beyond ASCII keeps its one column."""
+    """Yield blocks of the lines that are not blank, with their line numbers.
+
+    A character outside ASCII becomes one question mark, so that the fixed columns stay in place.
+    """
     stream, first = io.BytesIO(file.utf8), 1
     while text := stream.read(BLOCK_BYTES) + stream.readline():
         plain = text.decode().encode("ascii", "replace").removesuffix(b"\n")
@@ -63,11 +66,14 @@ def _blocks(file: SourceFile, skipped_lines: int) -> Iterator[tuple[pa.Array, Ar
 
 
 def _parse(lines: pa.Array, sectors: int) -> Array:
-    """Return each line's numbers, with NaN in one that is no row. Fields may touch, so their widths are tried first."""
-    values = _by_widths(lines, sectors)
+    """Return each line's numbers, or NaN for a line that is not a valid row.
+
+    Fields may touch each other, so fixed widths are tried before splitting at spaces.
+    """
+    values = _parse_fixed_width(lines, sectors)
     unread = ~_is_row(values, sectors)
     if unread.any():
-        values[unread] = _by_spaces(lines.filter(unread), sectors)
+        values[unread] = _parse_space_separated(lines.filter(unread), sectors)
     return np.where(_is_row(values, sectors)[:, None], values, np.nan)
 
 
@@ -75,12 +81,12 @@ def _is_row(values: Array, sectors: int) -> Array:
     return (np.abs(values) < MAX_VALUE).all(axis=1) & (values[:, LEADING_NUMBERS - 1] == sectors)
 
 
-def _unread(lines: pa.Array, sectors: int) -> Array:
+def _nan_rows(lines: pa.Array, sectors: int) -> Array:
     return np.full((len(lines), LEADING_NUMBERS + 3 * sectors), np.nan)
 
 
-def _by_widths(lines: pa.Array, sectors: int) -> Array:
-    values = _unread(lines, sectors)
+def _parse_fixed_width(lines: pa.Array, sectors: int) -> Array:
+    values = _nan_rows(lines, sectors)
     fits = (pc.binary_length(lines).to_numpy() - FIELD_ENDS[-1]) // sum(SECTOR_WIDTHS) == sectors
     fits &= _numbers(pc.binary_slice(lines, *FIELD_ENDS[-2:])) == sectors
     if fits.any():
@@ -90,8 +96,8 @@ def _by_widths(lines: pa.Array, sectors: int) -> Array:
     return values
 
 
-def _by_spaces(lines: pa.Array, sectors: int) -> Array:
-    values = _unread(lines, sectors)
+def _parse_space_separated(lines: pa.Array, sectors: int) -> Array:
+    values = _nan_rows(lines, sectors)
     width = values.shape[1]
     words = pc.ascii_split_whitespace(pc.ascii_trim_whitespace(lines.cast(pa.string())))
     name_words = pc.list_value_length(words).to_numpy() - width
@@ -102,7 +108,7 @@ def _by_spaces(lines: pa.Array, sectors: int) -> Array:
 
 
 def _numbers(cells: pa.Array) -> Array:
-    """Return the cells' values, with NaN for those that are no numbers."""
+    """Return the cells' values, with NaN for those that are not numbers."""
     text = pc.ascii_trim_whitespace(cells.cast(pa.string()))
     try:
         return text.cast(pa.float64()).to_numpy()

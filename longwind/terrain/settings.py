@@ -1,6 +1,6 @@
-"""What the user can say about the terrain."""
+"""The site file's settings for the terrain."""
 
-from typing import Annotated, Literal
+from typing import Annotated, Any, Literal
 
 from pydantic import BeforeValidator, Field
 
@@ -10,9 +10,19 @@ from longwind.sources.options import Lowered
 DEFAULT_ROUGHNESS_M = 0.03
 
 
+def _as_list(paths: Any) -> Any:
+    return [paths] if isinstance(paths, str) else paths
+
+
 class TerrainSettings(Georeference):
-    path: Annotated[list[str], BeforeValidator(lambda given: [given] if isinstance(given, str) else given)] = Field(
+    """The `terrain` section of the site file: an elevation model, or the results of another flow model."""
+
+    path: Annotated[list[str], BeforeValidator(_as_list)] = Field(
         min_length=1, max_length=20, description="An elevation model, a table of speed-ups, or .wrg and .rsf files"
     )
-    roughness_m: float | None = Field(None, ge=0.0001, le=3, description="By default 0.03, which is open farmland")
-    unit: Annotated[Literal["m", "ft"] | None, Lowered] = Field(None, description="Of the elevations")
+    roughness_m: float | None = Field(
+        None, ge=0.0001, le=3, description="The roughness length in m. The default of 0.03 suits open farmland"
+    )
+    unit: Annotated[Literal["m", "ft"] | None, Lowered] = Field(
+        None, description="The unit of the elevations. By default it is the one that the file states, or else m"
+    )

@@ -25,7 +25,10 @@ def at(ground, x_m, direction, height_m=60.0, y_m=0.0):
 
 
 def response(k, z):
-    """Above the inner layer: potential flow, times the square of the wind at 1 / k over that at z."""
+    """Return the speed-up for each metre of a wave's amplitude, above the inner layer.
+
+    It is that of potential flow, times the square of the ratio of the wind at height 1 / k to that at z.
+    """
     return k * np.exp(-k * z) * (np.log(max(1 / k, z) / ROUGHNESS_M) / np.log(z / ROUGHNESS_M)) ** 2
 
 
@@ -60,13 +63,13 @@ def test_turning_hill_and_wind_together_changes_nothing(angle):
     assert turned == pytest.approx(at(hill(X, Y), [300], 250, y_m=200), abs=1e-3)
 
 
-def test_the_order_of_the_axes_does_not_matter_and_bad_ground_is_refused():
+def test_axis_order_is_irrelevant_and_holes_or_points_outside_are_refused():
     ground = xr.DataArray(60 * np.exp(-(((X - 300) / 500) ** 2) - ((Y - 900) / 1100) ** 2), {"y": AXIS, "x": AXIS})
     points = pd.DataFrame({"x_m": [100.0], "y_m": 700, "height_m": 50})
     assert longwind.speed_up(ground[::-1].T, points, 200).equals(longwind.speed_up(ground, points, 200))
-    for bad, where in ((ground.where(ground < 59), points), (ground, points.assign(x_m=7000))):
+    for elevation, places in ((ground.where(ground < 59), points), (ground, points.assign(x_m=7000))):
         with pytest.raises(longwind.LongwindError, match=r"holes|outside"):
-            longwind.speed_up(bad, where, 200)
+            longwind.speed_up(elevation, places, 200)
 
 
 def test_the_ruggedness_of_a_cone():

@@ -31,13 +31,13 @@ def hill(east_m, north_m):
     return 200 + 80 * np.exp(-((east_m - 1000) ** 2 + north_m**2) / 600**2)
 
 
-def named(wind, height_m=80):
+def with_channel_names(wind, height_m=80):
     return wind.set_axis([f"speed_{height_m}m", f"direction_{height_m}m"], axis=1)
 
 
 def assess(folder, terrain=None, elevation_m=205, target=None, **more):
     (folder / "layout.csv").write_text("name,x_m,y_m\ntop,1000,0\nplain,-1500,1500\n")
-    data = named(WIND.loc["2012"]) if target is None else target
+    data = with_channel_names(WIND.loc["2012"]) if target is None else target
     site = {
         "target": {"data": data, "latitude": LATITUDE, "longitude": LONGITUDE, "elevation_m": elevation_m},
         "references": REFERENCES,
@@ -57,7 +57,18 @@ def write_image(path, epsg, step, change=lambda z: z, driver="GTiff", count=281)
     ground = change(hill(metres * np.sin(np.radians(bearing)), metres * np.cos(np.radians(bearing))))
     corner = rasterio.Affine(step, 0, x[0] - step / 2, 0, -step, y[-1] + step / 2)
     crs = f"EPSG:{epsg}" if driver == "GTiff" else None
-    with rasterio.open(path, "w", driver, count, count, 1, crs, corner, "float32", -9999) as image:
+    with rasterio.open(
+        path,
+        "w",
+        driver=driver,
+        width=count,
+        height=count,
+        count=1,
+        crs=crs,
+        transform=corner,
+        dtype="float32",
+        nodata=-9999,
+    ) as image:
         image.write(ground.astype("float32"), 1)
     return xr.DataArray(ground, {"y": y[::-1], "x": x}, attrs={"crs": CRS(epsg).to_wkt()})
 
@@ -67,7 +78,7 @@ def contour_map():
     rings = [(200 + z, 600 * np.sqrt(np.log(80 / z))) for z in (0.1, 1, *range(3, 80, 4))] + [(200, 6000)]
     for height_m, radius_m in rings:
         ring = 1000 + radius_m * np.exp(2j * np.pi * np.arange(60) / 60)
-        lines += [f"{height_m} 60", *(f"{each.real:.1f} {each.imag:.1f}" for each in ring)]
+        lines += [f"{height_m} 60", *(f"{point.real:.1f} {point.imag:.1f}" for point in ring)]
     return "\n".join(lines)
 
 
@@ -86,13 +97,13 @@ def test_one_hill_in_any_format_and_crs(tmp_path, kind):
         )
     top = assess(tmp_path, {"path": "ground", "roughness_m": 0.03, **keys}).summary.flow.turbines[0]
     ground = xr.DataArray(hill(*np.meshgrid(AXIS, AXIS)), {"y": AXIS, "x": AXIS})
-    there, here = longwind.speed_up(ground, pd.DataFrame({"x_m": [1000, 0], "y_m": 0, "height_m": 80}), 240)
-    assert top.speed_up_by_sector[8] == pytest.approx(there / here, abs=0.005) and there / here > 1.1
+    at_top, at_mast = longwind.speed_up(ground, pd.DataFrame({"x_m": [1000, 0], "y_m": 0, "height_m": 80}), 240)
+    assert top.speed_up_by_sector[8] == pytest.approx(at_top / at_mast, abs=0.005) and at_top / at_mast > 1.1
     assert top.elevation_m == pytest.approx(280, abs=1.5)
 
 
 @pytest.mark.parametrize(
-    ("how", "keys", "words"),
+    ("how", "keys", "message"),
     [
         ({"change": lambda z: z / 0.3048}, {}, "seems to be in feet"),
         ({"change": lambda z: np.where(z > 275, -9999, z)}, {}, "hole within 200 m of 'top'"),
@@ -102,24 +113,23 @@ def test_one_hill_in_any_format_and_crs(tmp_path, kind):
         ({}, {"crs": 32633}, "says that it is in.*32N"),
     ],
 )
-def test_an_unfit_model_is_refused(tmp_path, how, keys, words):
+def test_an_unusable_elevation_model_is_refused(tmp_path, how, keys, message):
     write_image(tmp_path / "ground", 32632, 50, **how)
-    with pytest.raises(LongwindError, match=words):
+    with pytest.raises(LongwindError, match=message):
         assess(tmp_path, {"path": "ground", **keys})
 
 
-def test_steep_ground_and_a_near_edge_are_named_and_widen_the_budget(tmp_path):
+def test_steep_ground_and_a_near_edge_are_findings_and_widen_the_budget(tmp_path):
     spatial = []
     for change, count in ((lambda z: z, 281), (lambda z: z + 60 * np.sin(np.arange(101) * np.pi / 5), 101)):
         write_image(tmp_path / "ground", 32632, 50, change, count=count)
         summary = assess(tmp_path, {"path": "ground", "roughness_m": 0.03}).summary
         spatial += [line.speed_pct for line in summary.energy.budget if line.name == "spatial variation"]
-    assert {"terrain-rugged", "terrain-edge"} <= {each.code for each in summary.findings} and spatial[
-        1
-    ] > 1.5 * spatial[0]
+    assert {"terrain-rugged", "terrain-edge"} <= {finding.code for finding in summary.findings}
+    assert spatial[1] > 1.5 * spatial[0]
 
 
-def test_the_exports_say_what_the_turbines_got_and_read_back(tmp_path):
+def test_the_exports_match_the_turbines_wind_and_can_be_read_back(tmp_path):
     write_image(tmp_path / "ground", 32632, 50)
     result = assess(tmp_path, {"path": "ground", "roughness_m": 0.03})
     files, top = export_files(result), result.summary.energy.turbines[0]
@@ -150,8 +160,8 @@ def instrument(data, **more):
 @pytest.mark.parametrize(
     ("period", "origin"), [(slice("2012-03", "2012-05"), "the target"), ("2011", "the references")]
 )
-def test_an_instrument_pulls_the_turbines_near_it(tmp_path, period, origin):
-    flow = assess(tmp_path, **instrument(named(WIND.loc[period] * [1.1, 1]))).summary.flow
+def test_an_instrument_weighs_most_at_the_turbines_near_it(tmp_path, period, origin):
+    flow = assess(tmp_path, **instrument(with_channel_names(WIND.loc[period] * [1.1, 1]))).summary.flow
     (mast, lidar), (near, far) = flow.instruments, flow.turbines
     assert lidar.long_term_from == origin and lidar.long_term_mean_ms / mast.long_term_mean_ms == pytest.approx(
         1.1, rel=0.01
@@ -162,7 +172,7 @@ def test_an_instrument_pulls_the_turbines_near_it(tmp_path, period, origin):
 
 def test_agreeing_instruments_narrow_only_the_spatial_line(tmp_path):
     def budget(factor):
-        more = instrument(named(WIND.loc["2012-03":"2012-05"] * [factor, 1])) if factor else {}
+        more = instrument(with_channel_names(WIND.loc["2012-03":"2012-05"] * [factor, 1])) if factor else {}
         return {line.name: line.speed_pct for line in assess(tmp_path, **more).summary.energy.budget}
 
     alone, agreeing, differing = map(budget, (None, 1.0, 1.1))
@@ -170,14 +180,14 @@ def test_agreeing_instruments_narrow_only_the_spatial_line(tmp_path):
     assert all(agreeing[line] == alone[line] for line in ("measurement", "long-term correction", "reference period"))
 
 
-def test_a_lidar_lends_its_shear_and_its_clock_is_set_right(tmp_path):
+def test_a_lidar_supplies_the_shear_and_its_clock_is_corrected(tmp_path):
     spring = WIND.loc["2012-03":"2012-05"].shift(2, "h")
     lidar = pd.DataFrame({f"speed_{z}m": spring["speed"] * (z / 80) ** 0.35 for z in (40, 60, 80, 100)})
-    mast = named(WIND.loc["2012"] * [0.5**0.35, 1], 40)
+    mast = with_channel_names(WIND.loc["2012"] * [0.5**0.35, 1], 40)
     summary = assess(tmp_path, target=mast, **instrument(lidar, lend_shear=True)).summary
     assert summary.wind.measured_mean_ms == pytest.approx(WIND.loc["2012", "speed"].mean(), rel=1e-3)
     assert summary.flow.instruments[1].cross_prediction_error_pct == pytest.approx(0, abs=0.1)
-    assert any("+2 hours" in each for each in summary.warnings)
+    assert any("+2 hours" in warning for warning in summary.warnings)
 
 
 WRG = (
@@ -192,12 +202,12 @@ READERS = {
 
 @pytest.mark.parametrize("damage", [cut, shuffled, corrupted])
 @pytest.mark.parametrize("kind", READERS)
-def test_damage_is_read_or_refused_by_name(kind, damage):
-    (data, reader), chance = READERS[kind], random.Random(0)
+def test_a_damaged_file_is_read_or_refused_by_name(kind, damage):
+    (data, reader), rng = READERS[kind], random.Random(0)
     reader(SourceFile("sample", data))
     for _ in range(100):
         try:
-            reader(SourceFile("sample", damage(data, chance)))
+            reader(SourceFile("sample", damage(data, rng)))
         except LongwindError as refusal:
             assert "sample" in str(refusal)
 
@@ -227,10 +237,10 @@ def test_real_resource_files(shared):
 
 def test_a_real_contour_map_is_its_published_grid(shared):
     folder = shared / "validation" / "data" / "terrain" / "askervein"
-    raster, theirs = (
+    raster, published_grid = (
         read_map(SourceFile("map", (folder / "askervein.map").read_bytes())),
         xr.load_dataarray(folder / "elevation.nc"),
     )
-    near = theirs.sel(x=slice(74500, 76500), y=slice(22700, 24700))
-    ours = raster.window(raster.bounds._make((74000, 22000, 77000, 25000))).at(*np.meshgrid(near.x, near.y))
-    assert np.abs(ours - near.to_numpy()).mean() < 1
+    near = published_grid.sel(x=slice(74500, 76500), y=slice(22700, 24700))
+    gridded = raster.window(raster.bounds._make((74000, 22000, 77000, 25000))).at(*np.meshgrid(near.x, near.y))
+    assert np.abs(gridded - near.to_numpy()).mean() < 1

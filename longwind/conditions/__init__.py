@@ -1,1 +1,1 @@
-"""Site conditions, which choose the turbine's class."""
+"""The site conditions that decide which IEC 61400-1 turbine class a site needs."""

@@ -16,14 +16,16 @@ SPEED = region(20)[0]["speed"]
 def test_both_fits_agree_with_pyextremes():
     from pyextremes import EVA
 
-    peer = EVA(SPEED.tz_convert(None))
-    peer.get_extremes("BM", block_size="365.2425D", errors="ignore")
-    peer.fit_model(distribution="gumbel_r")
-    assert from_annual_maxima(peer.extremes.to_numpy())[0] == pytest.approx(peer.get_return_value(50)[0], rel=1e-3)
+    pyextremes = EVA(SPEED.tz_convert(None))
+    pyextremes.get_extremes("BM", block_size="365.2425D", errors="ignore")
+    pyextremes.fit_model(distribution="gumbel_r")
+    assert from_annual_maxima(pyextremes.extremes.to_numpy())[0] == pytest.approx(
+        pyextremes.get_return_value(50)[0], rel=1e-3
+    )
     *peaks, threshold = storm_peaks(SPEED, 81)
-    peer.get_extremes("POT", threshold=threshold, r="72h")
-    peer.fit_model(distribution="expon")
-    assert from_storms(np.array(peaks), threshold, 20)[0] == pytest.approx(peer.get_return_value(50)[0], rel=0.01)
+    pyextremes.get_extremes("POT", threshold=threshold, r="72h")
+    pyextremes.fit_model(distribution="expon")
+    assert from_storms(np.array(peaks), threshold, 20)[0] == pytest.approx(pyextremes.get_return_value(50)[0], rel=0.01)
 
 
 def test_the_standard_errors_are_those_of_repeated_samples():
@@ -38,9 +40,12 @@ def test_the_standard_errors_are_those_of_repeated_samples():
 
 def test_a_smooth_series_is_corrected_by_the_campaigns_storms():
     smooth = SPEED.rolling(13, center=True, min_periods=1).mean()
-    found, truth = extreme_wind(smooth, SPEED.loc["2015"]), extreme_wind(SPEED, SPEED)
-    assert found.smoothness_factor > 1.1 * truth.smoothness_factor
-    assert found.speed_ms == pytest.approx(truth.speed_ms, rel=0.06) and found.low_ms < truth.speed_ms < found.high_ms
+    estimate, truth = extreme_wind(smooth, SPEED.loc["2015"]), extreme_wind(SPEED, SPEED)
+    assert estimate.smoothness_factor > 1.1 * truth.smoothness_factor
+    assert (
+        estimate.speed_ms == pytest.approx(truth.speed_ms, rel=0.06)
+        and estimate.low_ms < truth.speed_ms < estimate.high_ms
+    )
 
 
 def test_too_little_data_gives_a_reason():
@@ -51,9 +56,9 @@ def test_too_little_data_gives_a_reason():
 def test_effective_turbulence_of_one_neighbour_by_hand():
     turbine = longwind.read_turbine("ge-2.5xl-cubic")  # its thrust coefficient is 0.8
     farm = Farm.uniform(turbine, np.array([0.0, 400, 3000]), np.zeros(3), 80)
-    found = effective_sigma_ms(farm, 3, np.array([10.0]), np.full((360, 1), 1.2), np.full(360, 1 / 360))
+    effective = effective_sigma_ms(farm, 3, np.array([10.0]), np.full((360, 1), 1.2), np.full(360, 1 / 360))
     waked = np.hypot(10 / (1.5 + 0.8 * 4 / 0.8**0.5), 1.2)
-    np.testing.assert_allclose(found[:, 0], [(0.94 * 1.2**10 + 0.06 * waked**10) ** 0.1] * 2 + [1.2], rtol=0.004)
+    np.testing.assert_allclose(effective[:, 0], [(0.94 * 1.2**10 + 0.06 * waked**10) ** 0.1] * 2 + [1.2], rtol=0.004)
 
 
 @pytest.mark.parametrize(
@@ -66,6 +71,15 @@ def test_the_class_follows_the_wind(factor, turbulence, suggested, binding):
     conditions = masts.assessed(data).conditions
     assert conditions.suggested_class == suggested and binding in (None, conditions.binding)
     assert conditions.turbines[0].reference_turbulence_pct == pytest.approx(100 * turbulence, rel=0.03)
+
+
+def test_a_condition_without_data_has_a_reason_instead_of_a_check():
+    conditions = masts.assessed().conditions
+    checked = [check.condition for check in conditions.checks]
+    for name in ("mean speed", "extreme wind", "turbulence", "shear exponent", "inflow angle"):
+        has_check = any(name in condition for condition in checked)
+        has_reason = any(f"{name} was not assessed" in reason.lower() for reason in conditions.not_judged)
+        assert has_check != has_reason, name
 
 
 def test_without_turbulence_there_is_no_category():

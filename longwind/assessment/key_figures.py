@@ -1,4 +1,4 @@
-"""The key figures of each kind of version, computed afresh."""
+"""Recompute the key figures of a version from its inputs, for `diff` and `verify`."""
 
 from collections.abc import Mapping
 from typing import Any
@@ -14,6 +14,13 @@ Figures = dict[str, float]
 
 
 def recomputed(kind: str, inputs: Inputs, options: Mapping[str, Any]) -> Figures:
+    """Compute a version's key figures again, without Prefect or a cache.
+
+    Args:
+        kind: "assessment", "study" or "scenarios".
+        inputs: The inputs that the version was made from.
+        options: The `options` of its manifest, which only scenarios use.
+    """
     if kind == "study":
         with single_threaded():
             return try_methods(inputs, PLAIN_CALLS).key_figures

@@ -1,4 +1,4 @@
-"""A site's daily scenarios: a few days that stand for its long-term power."""
+"""The steps that choose a site's daily scenarios: a few days that represent its long-term power."""
 
 from dataclasses import dataclass
 from typing import Any
@@ -24,12 +24,12 @@ from longwind.scenarios import comparison
 from longwind.scenarios.selection import daily_scenarios
 
 DEFAULT_TURBINE = "ge-2.5xl"
-NOTABLE_ENERGY_ERROR = 0.01
+MAX_ENERGY_ERROR = 0.01  # a larger relative error in the scenarios' mean energy is a finding
 
 
 @dataclass(frozen=True)
 class ScenarioOptions:
-    """The `options` of a scenario version's manifest; the flow's docstring explains them."""
+    """The parameters of the scenarios flow, which documents them. A version's manifest keeps them as `options`."""
 
     count: int
     by_season: bool
@@ -41,6 +41,8 @@ class ScenarioOptions:
 
 @dataclass(frozen=True)
 class Plant:
+    """The farm or single turbine that the scenarios are for, with its hourly long-term speed and net power."""
+
     farm: Farm
     speed: pd.Series
     net_kw: pd.Series
@@ -48,39 +50,50 @@ class Plant:
 
     @property
     def label(self) -> str:
+        """Return a phrase that names the plant in a sentence."""
         return f"the farm of {len(self.farm)} turbines" if len(self.farm) > 1 else f"one {self.farm.turbines[0].name}"
 
 
 @dataclass(frozen=True)
 class Days:
-    chosen: dict[str, Any]  # JSON, as `daily_scenarios` gives it
+    """The days chosen as scenarios, and the findings that go with them."""
+
+    chosen: dict[str, Any]  # the result of `daily_scenarios`
     findings: tuple[Finding, ...]
 
     @property
     def key_figures(self) -> dict[str, float]:
+        """Return the mean daily energy of the long term and of the scenarios, in kWh."""
         return {key: self.chosen[key] for key in ("long_term_daily_kwh", "scenario_daily_kwh")}
 
 
 @dataclass(frozen=True)
 class Scores:
+    """The scores of the scenario generators on held-out days, with a row for each."""
+
     rows: list[dict[str, Any]]
 
 
 @dataclass(frozen=True)
 class Scenarios:
+    """The chosen days, with the prepared data and the plant that they were chosen for."""
+
     prepared: pipeline.Prepared
     plant: Plant
     days: Days
 
 
 def choose_scenarios(inputs: Inputs, options: ScenarioOptions, run: Runner) -> Scenarios:
+    """Run the steps from a site's inputs to its daily scenarios."""
     prepared = pipeline.prepare(inputs, run)
     result = pipeline.correlate(inputs, prepared, run)
     run.say("choosing the days")
-    realised = run(realise)(inputs, result)
-    mapped = None if options.one_turbine or not inputs.site.farm else pipeline.carry(inputs, prepared, result, run)
+    realisation = run(realise)(inputs, result)
+    wind_field = None
+    if inputs.site.farm and not options.one_turbine:
+        wind_field = pipeline.carry(inputs, prepared, result, run)
     plant = run(plant_power, "hourly power")(
-        inputs, prepared.campaign, prepared.admitted, result, mapped, realised, options.one_turbine
+        inputs, prepared.campaign, prepared.admitted, result, wind_field, realisation, options.one_turbine
     )
     return Scenarios(prepared, plant, run(select_days)(result, plant, options))
 
@@ -90,29 +103,35 @@ def plant_power(
     campaign: Campaign,
     admitted: AdmittedReferences,
     result: LongTermResult,
-    mapped: WindField | None,
-    realised: Realisation,
+    wind_field: WindField | None,
+    realisation: Realisation,
     one_turbine: bool,
 ) -> Plant:
-    """The site's farm, or one turbine."""
+    """Compute the hourly net power of the site's farm, or of one turbine if asked or if there is no farm."""
     settings = inputs.site.farm or FarmSettings(turbine=DEFAULT_TURBINE, hub_height_m=100)
     if one_turbine:
-        common = [rule for rule in settings.losses.rules if not rule.turbines]
-        losses = settings.losses.model_copy(update={"rules": common, "grid_limit_mw": None})
+        farm_wide_rules = [rule for rule in settings.losses.rules if not rule.turbines]
+        losses = settings.losses.model_copy(update={"rules": farm_wide_rules, "grid_limit_mw": None})
         settings = settings.model_copy(
             update={"layout": GridLayout(rows=1, columns=1), "neighbours": [], "losses": losses}
         )
     farm, density = farm_at_site_density(inputs, settings, campaign, admitted, result)
     hours = long_term_hours(inputs, settings.losses, campaign, result, density)
-    hours = hours if realised.wind is None else hours.with_wind(realised.wind)
-    inflow = turbine_inflow(farm, settings, campaign, settings.hub_height_m, mapped).inflow
+    if realisation.wind is not None:
+        hours = hours.with_wind(realisation.wind)
+    inflow = turbine_inflow(farm, settings, campaign, settings.hub_height_m, wind_field).inflow
     power = cascade(power_table(farm, settings, inflow), hours, settings.losses).frame(hours.index)
-    words = f"The site has no farm, so the power is that of one {DEFAULT_TURBINE} in the wind as it was measured."
-    findings = farm.findings + density.findings if inputs.site.farm else (Finding("no-farm", words),)
-    return Plant(farm, pd.Series(hours.speed, hours.index, name="speed"), power["net_kw"], findings + realised.findings)
+    if inputs.site.farm:
+        findings = farm.findings + density.findings
+    else:
+        message = f"The site has no farm, so the power is that of one {DEFAULT_TURBINE} at the measurement height."
+        findings = (Finding("no-farm", message),)
+    speed = pd.Series(hours.speed, hours.index, name="speed")
+    return Plant(farm, speed, power["net_kw"], findings + realisation.findings)
 
 
 def select_days(result: LongTermResult, plant: Plant, options: ScenarioOptions) -> Days:
+    """Choose the scenario days, and add a finding if their mean energy is far from the long-term mean."""
     chosen = daily_scenarios(
         plant.speed,
         plant.net_kw,
@@ -123,14 +142,22 @@ def select_days(result: LongTermResult, plant: Plant, options: ScenarioOptions) 
     )
     findings = result.findings + plant.findings
     error = chosen["scenario_daily_kwh"] / max(chosen["long_term_daily_kwh"], 1e-9) - 1
-    if abs(error) > NOTABLE_ENERGY_ERROR:
-        words = f"The scenarios' mean energy is {error:+.1%} off the long term's. --keep-energy corrects that."
-        findings += (Finding("scenario-energy", words),)
+    if abs(error) > MAX_ENERGY_ERROR:
+        message = (
+            f"The scenarios' mean energy differs from the long-term mean by {error:+.1%}. Use --keep-energy to "
+            "correct that."
+        )
+        findings += (Finding("scenario-energy", message),)
     return Days(chosen, findings)
 
 
 def compare_generators(
     inputs: Inputs, campaign: Campaign, admitted: AdmittedReferences, plant: Plant, options: ScenarioOptions
 ) -> Scores:
-    records = (*comparison.hold_out_weeks(campaign.hourly), *mcp_arguments(inputs, admitted))
-    return Scores(comparison.compare_generators(*records, plant.farm.turbines[0], options.timezone, options.count))
+    """Score the scenario generators on days held out from the campaign, for the plant's first turbine type."""
+    train, test = comparison.split_campaign(campaign.hourly)
+    references, settings = mcp_arguments(inputs, admitted)
+    rows = comparison.compare_generators(
+        train, test, references, settings, turbine=plant.farm.turbines[0], zone=options.timezone, count=options.count
+    )
+    return Scores(rows)

@@ -1,4 +1,4 @@
-"""A study: the methods compared on held-out blocks of the site's own campaign."""
+"""The steps of a study, which compares the MCP methods on predictions-out blocks of the site's own campaign."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -19,73 +19,88 @@ from longwind.mcp.settings import AUTO
 from longwind.quality.campaign import Campaign
 from longwind.study import tables
 from longwind.study.tables import Rows
-from longwind.study.trials import Trial, campaign_only, nested, variant
+from longwind.study.trials import Trial, cut_to_campaign, nested_cross_validation, with_method
 
 EXAMPLE_FARM = FarmSettings(turbine="ge-2.5xl", hub_height_m=100, layout=GridLayout(rows=3, columns=3))
 
 
 @dataclass(frozen=True)
-class HeldOut:
+class HeldOutPrediction:
+    """One method's prediction of every campaign hour, prediction from a fit that did not include that hour."""
+
     method: str
     wind: Wind
     rmse_ms: float
-    trial: Trial | None  # a named method's predictions from each reference
+    trial: Trial | None  # the predictions from prediction reference; None for "auto"
 
 
 @dataclass(frozen=True)
 class Trials:
+    """Every method's held-out prediction, with the data that they were made from."""
+
     prepared: pipeline.Prepared
     problem: Problem
-    held: list[HeldOut]
+    predictions: list[HeldOutPrediction]
 
     @property
     def key_figures(self) -> dict[str, float]:
-        return {f"{each.method}_rmse_ms": each.rmse_ms for each in self.held}
+        """Return prediction method's held-out hourly RMSE, in m/s."""
+        return {f"{prediction.method}_rmse_ms": prediction.rmse_ms for prediction in self.predictions}
 
 
 @dataclass(frozen=True)
 class Comparison:
+    """The tables that compare the methods. The fields are keys of a study's summary."""
+
     league: Rows
     single_against_hybrid: Rows
     assignments: Rows
     spread_restoration: Rows
-    farm: str
+    farm: str  # a phrase that names the farm of `farm_power`
     farm_power: Rows
 
 
 @dataclass(frozen=True)
 class Tabulated:
+    """One of the study's `TABLES`, with the key that it has in the summary."""
+
     name: str
     content: Any  # JSON, in the shape of that table
 
 
 def try_methods(inputs: Inputs, run: Runner) -> Trials:
+    """Run the steps from a site's inputs to a held-out prediction by prediction method of its study."""
     prepared = pipeline.prepare(inputs, run)
-    problem = run(campaign_only, "cut to the campaign")(pipeline.screen(inputs, prepared, run))
-    held = []
+    problem = run(cut_to_campaign, "cut to the campaign")(pipeline.screen(inputs, prepared, run))
+    predictions = []
     for method in inputs.site.study.methods:
         run.say(f"trying {method}")
-        posed = run(variant, f"choose {method}")(problem, method)
-        fits = [] if method == AUTO else pipeline.fit(posed, run)
-        held.append(run(hold_out, f"hold out {method}")(posed, fits))
-    return Trials(prepared, problem, held)
+        method_problem = run(with_method, f"choose {method}")(problem, method)
+        fits = [] if method == AUTO else pipeline.fit(method_problem, run)
+        predictions.append(run(hold_out, f"hold out {method}")(method_problem, fits))
+    return Trials(prepared, problem, predictions)
 
 
 def compare(inputs: Inputs, trials: Trials, run: Runner) -> tuple[Comparison, list[Tabulated]]:
-    run.say("comparing")
-    comparison = run(compare_methods)(inputs, trials.prepared.campaign, trials.problem, trials.held)
+    """Run the steps that make the study's tables."""
+    run.say("comparing the methods")
+    comparison = run(compare_methods)(inputs, trials.prepared.campaign, trials.problem, trials.predictions)
     return comparison, [run(tabulate, f"tabulate {name}")(inputs, trials.problem, name) for name in TABLES]
 
 
-def hold_out(problem: Problem, fits: list[SectorFit]) -> HeldOut:
+def hold_out(problem: Problem, fits: list[SectorFit]) -> HeldOutPrediction:
+    """Predict the campaign by cross-validation with the problem's method. The "auto" method needs no `fits`."""
     trial = None if problem.settings.is_auto else Trial(problem, fits)
-    wind = trial.wind() if trial else nested(problem)
-    return HeldOut(str(problem.settings.method), wind, rmse(wind.speed, problem.target.speed), trial)
+    wind = trial.wind() if trial else nested_cross_validation(problem)
+    return HeldOutPrediction(str(problem.settings.method), wind, rmse(wind.speed, problem.target.speed), trial)
 
 
-def compare_methods(inputs: Inputs, campaign: Campaign, problem: Problem, held: list[HeldOut]) -> Comparison:
-    winds = {each.method: each.wind for each in held}
-    trials = {each.method: each.trial for each in held if each.trial}
+def compare_methods(
+    inputs: Inputs, campaign: Campaign, problem: Problem, predictions: list[HeldOutPrediction]
+) -> Comparison:
+    """Tabulate the methods' errors of speed and of power, using an example farm if the site has none."""
+    winds = {prediction.method: prediction.wind for prediction in predictions}
+    trials = {prediction.method: prediction.trial for prediction in predictions if prediction.trial}
     settings = inputs.site.farm or EXAMPLE_FARM
     farm = build_farm(settings, inputs.site.target.position, inputs.open)
     sizes = sorted({1, (len(farm) + 1) // 2, len(farm)})
@@ -112,5 +127,7 @@ TABLES: dict[str, Callable[..., Any]] = {
 
 
 def tabulate(inputs: Inputs, problem: Problem, name: str) -> Tabulated:
-    counts = [inputs.site.study.sectors] if name == "sectors" else []
-    return Tabulated(name, TABLES[name](problem, *counts))
+    """Compute the table that has this name in `TABLES`."""
+    if name == "sectors":
+        return Tabulated(name, TABLES[name](problem, inputs.site.study.sectors))
+    return Tabulated(name, TABLES[name](problem))

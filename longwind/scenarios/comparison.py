@@ -1,4 +1,4 @@
-"""Score scenario generators on days that none of them has seen."""
+"""Score scenario generators on held-out days, as Salehi Borujeni et al. (2021) do."""
 
 from collections.abc import Mapping
 from dataclasses import replace
@@ -16,8 +16,9 @@ from longwind.mcp.pipeline import correct
 from longwind.mcp.settings import Settings
 from longwind.numerics.arrays import Array
 from longwind.scenarios.days import complete_days
+from longwind.scenarios.generators import GENERATORS, fuzzy_c_means
 from longwind.scenarios.reduction import fast_forward
-from longwind.scenarios.rivals import GENERATORS, fuzzy_c_means
+from longwind.wording import count_of
 
 MCP_METHODS = ("variance_ratio", "weibull_scale", "ann", "rbf_ga", "auto")
 GENERATED_DAYS = 5 * 365  # as in the paper
@@ -25,12 +26,15 @@ MIN_DAYS = 30
 
 
 def paper_distance(scenarios: Array, probabilities: Array, days: Array) -> float:
-    """Eq. 17: the mean distance from each scenario to every day. It is least for one day in the middle."""
+    """Return the paper's Eq. 17: the probability-weighted mean distance from each scenario to every day.
+
+    It does not reward spread, and is lowest for a single scenario in the middle of the days.
+    """
     return float(probabilities @ cdist(scenarios, days).mean(axis=1))
 
 
 def kantorovich_distance(scenarios: Array, probabilities: Array, days: Array) -> float:
-    """The least cost of moving the scenarios' probability onto the equally likely days."""
+    """Return the lowest cost of transporting the scenarios' probability onto the equally likely days."""
     count, size = len(scenarios), len(days)
     sums = sparse.vstack(
         [sparse.kron(sparse.eye(count), np.ones((1, size))), sparse.kron(np.ones((1, count)), sparse.eye(size))]
@@ -40,8 +44,8 @@ def kantorovich_distance(scenarios: Array, probabilities: Array, days: Array) ->
     return float(linprog(cdist(scenarios, days).ravel(), A_eq=sums.tocsr()[:-1], b_eq=masses[:-1]).fun / size)
 
 
-def hold_out_weeks(campaign: pd.DataFrame) -> tuple[pd.DataFrame, pd.DataFrame]:
-    """Every third fortnight for testing, so that both parts see all the campaign's seasons."""
+def split_campaign(campaign: pd.DataFrame) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """Split a campaign into training and test hours. Every third fortnight is held out, so both span its seasons."""
     test = (campaign.index - campaign.index[0]).days // 14 % 3 == 1
     return campaign[~test], campaign[test]
 
@@ -55,41 +59,64 @@ def compare_generators(
     zone: str,
     count: int = 10,
 ) -> list[dict[str, Any]]:
-    """One row for each generator, and a last one for the test days. Power is in shares of one turbine's rating."""
+    """Make scenarios with each statistical generator and MCP method, and score them on the test days.
+
+    Args:
+        train: The hourly speed and direction that the generators learn from.
+        test: The hourly speed and direction that they are scored on.
+        references: Each reference's speed and direction by name, for the MCP methods.
+        settings: The MCP settings, whose seed the statistical generators use too.
+        turbine: The turbine whose power is compared, as a fraction of its rated power.
+        zone: The time zone whose midnight starts a day.
+        count: The number of scenarios that each generator makes.
+
+    Returns:
+        A row for each generator, and a last row with the mean and variance of the test days.
+
+    Raises:
+        LongwindError: There are too few complete days to train or to test on.
+    """
 
     def power(speeds: Array) -> Array:
         return turbine.power(speeds) / turbine.rated_kw
 
-    known, hidden = complete_days(train["speed"], zone), complete_days(test["speed"], zone)
-    if len(known) < max(MIN_DAYS, count) or len(hidden) < MIN_DAYS // 3:
+    train_days, test_days = complete_days(train["speed"], zone), complete_days(test["speed"], zone)
+    if len(train_days) < max(MIN_DAYS, count) or len(test_days) < MIN_DAYS // 3:
         raise LongwindError(
-            f"The campaign gives {len(known)} complete days to learn from and {len(hidden)} to test on, too few "
-            "for a comparison. Measure for longer, or leave the comparison out."
+            f"The campaign has {count_of(len(train_days), 'complete day')} to train on and {len(test_days)} to test "
+            "on, which is too few to compare the generators. Measure for longer, or leave the comparison out."
         )
-    rng, truth = np.random.default_rng(settings.seed), power(hidden.to_numpy())
-    pools = {(name, "statistical"): draw(known.to_numpy(), GENERATED_DAYS, rng) for name, draw in GENERATORS.items()}
+    rng, test_power = np.random.default_rng(settings.seed), power(test_days.to_numpy())
+    pools = {
+        (name, "statistical"): draw(train_days.to_numpy(), GENERATED_DAYS, rng) for name, draw in GENERATORS.items()
+    }
     for method in MCP_METHODS:
-        own = replace(settings, method=method, options={}, weights="learned", restore_spread=False)
-        days = complete_days(correct(train, references, own).long_term_series["speed"], zone)
-        pools[method, "MCP"] = days[~days.index.isin(hidden.index)].to_numpy()
-    sets = {("fuzzy c-means", "clustering"): fuzzy_c_means(power(known.to_numpy()), count, rng)}
+        method_settings = replace(settings, method=method, options={}, weights="learned", restore_spread=False)
+        days = complete_days(correct(train, references, method_settings).long_term_series["speed"], zone)
+        pools[method, "MCP"] = days[~days.index.isin(test_days.index)].to_numpy()
+    scenario_sets = {("fuzzy c-means", "clustering"): fuzzy_c_means(power(train_days.to_numpy()), count, rng)}
     for key, speeds in pools.items():
         chosen, probabilities = fast_forward(power(speeds), count)
-        sets[key] = power(speeds[chosen]), probabilities
+        scenario_sets[key] = power(speeds[chosen]), probabilities
     rows: list[dict[str, Any]] = []
-    for (name, kind), (days_kw, probabilities) in sets.items():
-        mean = float(probabilities @ days_kw.mean(axis=1))
+    for (name, kind), (profiles, probabilities) in scenario_sets.items():
+        mean = float(probabilities @ profiles.mean(axis=1))
         rows.append(
             {
                 "generator": name,
                 "kind": kind,
                 "mean": mean,
-                "variance": float(probabilities @ ((days_kw - mean) ** 2).mean(axis=1)),
-                "paper_distance": paper_distance(days_kw, probabilities, truth),
-                "kantorovich_distance": kantorovich_distance(days_kw, probabilities, truth),
+                "variance": float(probabilities @ ((profiles - mean) ** 2).mean(axis=1)),
+                "paper_distance": paper_distance(profiles, probabilities, test_power),
+                "kantorovich_distance": kantorovich_distance(profiles, probabilities, test_power),
             }
         )
     return [
         *rows,
-        {"generator": "held-out days", "kind": "measured", "mean": float(truth.mean()), "variance": float(truth.var())},
+        {
+            "generator": "held-out days",
+            "kind": "measured",
+            "mean": float(test_power.mean()),
+            "variance": float(test_power.var()),
+        },
     ]

@@ -1,4 +1,4 @@
-"""An hourly series as complete local days."""
+"""Cut an hourly series into complete days of local time."""
 
 import numpy as np
 import pandas as pd
@@ -9,14 +9,14 @@ SEASONS = ("DJF", "MAM", "JJA", "SON")  # named by their months, which holds in 
 
 
 def local_zone(stated: str | None, longitude: float) -> str:
-    """The site's own zone if it has one other than UTC, or else the whole hour nearest to solar time."""
+    """Return the stated time zone unless it is UTC or None, and otherwise the whole hour nearest to solar time."""
     if stated and parse_zone(stated).utcoffset(None) != pd.Timedelta(0):
         return stated
     return solar_zone(longitude)
 
 
 def complete_days(hourly: pd.Series, zone: str) -> pd.DataFrame:
-    """One row for each date and one column for each hour of the local clock.
+    """Return a table with a row for each local date and a column for each hour of the local clock.
 
     A day with a gap, or with 23 or 25 hours, is left out, so that no profile is shifted.
     """
@@ -31,4 +31,5 @@ def complete_days(hourly: pd.Series, zone: str) -> pd.DataFrame:
 
 
 def season_of(dates: pd.DatetimeIndex) -> pd.Index:
+    """Return the name of each date's season, from `SEASONS`."""
     return pd.Index(SEASONS)[dates.month % 12 // 3]

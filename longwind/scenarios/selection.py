@@ -1,4 +1,4 @@
-"""The scenarios of a long-term series."""
+"""Choose the daily scenarios of a long-term series."""
 
 from typing import Any
 
@@ -20,7 +20,20 @@ def daily_scenarios(
     by_season: bool = False,
     keep_energy: bool = False,
 ) -> dict[str, Any]:
-    """`count` real days (of each season, if asked), chosen by their power. All probabilities sum to 1."""
+    """Choose days of the series whose power profiles represent the long term.
+
+    Args:
+        speed: The hourly speed, in m/s.
+        power_kw: The hourly power on the same index, in kW.
+        zone: The time zone whose midnight starts a day.
+        count: The number of scenarios, for day season if `by_season` is set.
+        by_season: Whether to choose day season's scenarios separately.
+        keep_energy: Whether to adjust the probabilities so that the mean energy equals the long-term mean.
+
+    Returns:
+        The scenarios and their mean daily energy, as they appear in the summary. The probabilities of all the
+        scenarios together sum to 1.
+    """
     powers = complete_days(power_kw, zone)
     if powers.empty:
         raise LongwindError("The long-term series has no complete day. Add a reference that reports every hour.")
@@ -29,8 +42,10 @@ def daily_scenarios(
     weights = seasonal_weights(energy)
     season = season_of(powers.index).to_numpy() if by_season else np.full(len(powers), "all")
     scenarios = []
-    for name in (each for each in (*SEASONS, "all") if each in season):
+    for name in (*SEASONS, "all"):
         rows = np.flatnonzero(season == name)
+        if len(rows) == 0:
+            continue
         chosen, probabilities = fast_forward(powers.to_numpy()[rows], count, weights[rows])
         if keep_energy:
             energies = energy.to_numpy()[rows]
@@ -49,12 +64,12 @@ def daily_scenarios(
         "timezone": zone,
         "days": len(powers),
         "long_term_daily_kwh": float(weights @ energy),
-        "scenario_daily_kwh": sum(each["probability"] * sum(each["power_kw"]) for each in scenarios),
-        "scenarios": [{"scenario": number, **each} for number, each in enumerate(scenarios, 1)],
+        "scenario_daily_kwh": sum(day["probability"] * sum(day["power_kw"]) for day in scenarios),
+        "scenarios": [{"scenario": number, **day} for number, day in enumerate(scenarios, 1)],
     }
 
 
 def tidy_table(scenarios: list[dict[str, Any]]) -> pd.DataFrame:
-    """One row for each scenario and hour."""
+    """Return the table of scenarios.csv, with a row for each scenario and hour."""
     table = pd.DataFrame(scenarios).assign(hour=[range(24)] * len(scenarios)).explode(["hour", "speed_ms", "power_kw"])
     return table[["scenario", "season", "probability", "hour", "speed_ms", "power_kw"]]

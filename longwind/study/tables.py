@@ -1,4 +1,4 @@
-"""The tables of a study. Each takes held-out predictions and returns rows."""
+"""The tables of a study, each as a list of rows for its summary."""
 
 from collections.abc import Mapping, Sequence
 from typing import Any, get_args
@@ -18,28 +18,35 @@ from longwind.mcp.metrics import direction_error, power_density, power_metrics, 
 from longwind.mcp.settings import DirectionModel
 from longwind.numerics.arrays import Array, divide, group_means, weighted_mean
 from longwind.study.assignment import best_assignment
-from longwind.study.trials import Trial, predict_rest, variant
+from longwind.study.trials import Trial, predict_campaign, with_method
 
 Rows = list[dict[str, Any]]
-ZHANG_METHODS = ("linear", "variance_ratio", "ann", "svr")
+ZHANG_METHODS = ("linear", "variance_ratio", "ann", "svr")  # those of Zhang et al. (2014)
 QUICK_METHODS = ("linear", "variance_ratio")
 CAMPAIGN_MONTHS = (1, 2, 3, 6, 9, 12, 18, 24)
+MONTH_HOURS = 730
+MAX_TRAINING_SHARE = 0.8  # of the campaign, so that some is left to test on
 
 
 def _block_error_pct(problem: Problem, predicted: Array, measured: Array) -> float:
-    """Mean absolute error of the held-out blocks' means. Over all blocks together, errors would cancel."""
+    """Return the mean absolute error of the held-out blocks' means. Over the whole campaign, errors would cancel."""
     error = group_means(predicted - measured, problem.block)
     return float(100 * np.nanmean(np.abs(error)) / max(np.mean(measured), 1e-9))
 
 
 def on_grid(problem: Problem, values: Array) -> Array:
-    spread_out = np.full(problem.grid.size, np.nan)
-    spread_out[problem.hours] = values
-    return spread_out
+    """Place a value for each campaign hour on the problem's unbroken hourly grid, with NaN in the gaps."""
+    gridded = np.full(problem.grid.size, np.nan)
+    gridded[problem.hours] = values
+    return gridded
 
 
-def league(problem: Problem, held: Mapping[str, Wind], turbine: PowerTable) -> Rows:
-    """Ranked by mean, energy and distribution together; hourly error alone would reward a flat series."""
+def league(problem: Problem, held_out: Mapping[str, Wind], turbine: PowerTable) -> Rows:
+    """Score and rank the methods' held-out predictions, with the energy of one turbine.
+
+    The rank combines the errors of mean speed, energy and distribution, because the hourly error alone would favour a
+    series with too little variance.
+    """
     measured = problem.target
     hourly = on_grid(problem, measured.speed)
     embedding, power = shared_embedding(hourly, hourly), turbine.gross_kw(measured.speed)
@@ -54,44 +61,47 @@ def league(problem: Problem, held: Mapping[str, Wind], turbine: PowerTable) -> R
             **speed_metrics(wind.speed, measured.speed),
             "l_m": recurrence_distance(on_grid(problem, wind.speed), hourly, *embedding),
         }
-        for method, wind in held.items()
+        for method, wind in held_out.items()
     )
     errors = table[["block_mean_error_pct", "block_energy_error_pct", "energy_bias_pct", "distribution_ms"]]
-    places = errors.abs().rank().sum(axis=1)
-    table = table.loc[places.sort_values(kind="stable").index]
+    rank_sums = errors.abs().rank().sum(axis=1)
+    table = table.loc[rank_sums.sort_values(kind="stable").index]
     return [{"rank": rank, **row} for rank, row in enumerate(table.to_dict("records"), 1)]
 
 
 def single_against_hybrid(problem: Problem, trials: Mapping[str, Trial]) -> Rows:
+    """Compare each method's hourly RMSE from single references with that from their hybrid."""
+    names = [reference.name for reference in problem.references]
     rows = []
     for method, trial in trials.items():
         singles = [rmse(row, problem.target.speed) for row in trial.held]
-        averaged = rmse(weighted_mean(trial.held, trial.weights), problem.target.speed)
+        hybrid = rmse(weighted_mean(trial.held, trial.weights), problem.target.speed)
         rows.append(
             {
                 "method": method,
-                "single_rmse_ms": dict(zip((each.name for each in problem.references), singles, strict=True)),
+                "single_rmse_ms": dict(zip(names, singles, strict=True)),
                 "best_single_rmse_ms": min(singles),
                 "mean_single_rmse_ms": float(np.mean(singles)),
-                "hybrid_rmse_ms": averaged,
+                "hybrid_rmse_ms": hybrid,
                 "hybrid_with_variance_rmse_ms": rmse(trial.speed(), problem.target.speed),
-                "gain_pct": 100 * (1 - averaged / np.mean(singles)),
+                "gain_pct": 100 * (1 - hybrid / np.mean(singles)),
             }
         )
     return rows
 
 
 def assignments(problem: Problem, trials: Mapping[str, Trial]) -> Rows:
-    names = [each.name for each in problem.references]
+    """Find the best method for each reference, among Zhang's four methods and among all that were tried."""
+    names = [reference.name for reference in problem.references]
     pools = {"Zhang's four methods": [name for name in ZHANG_METHODS if name in trials], "all methods": list(trials)}
     return [
         {"among": label}
         | best_assignment(
-            {name: trials[name].held for name in pool},
-            names,
-            trials[pool[0]].weights,
-            problem.target.speed,
-            problem.settings.seed,
+            held_out={name: trials[name].held for name in pool},
+            references=names,
+            weights=trials[pool[0]].weights,
+            measured=problem.target.speed,
+            seed=problem.settings.seed,
         )
         for label, pool in pools.items()
         if pool
@@ -99,6 +109,8 @@ def assignments(problem: Problem, trials: Mapping[str, Trial]) -> Rows:
 
 
 def spread_restoration(problem: Problem, trials: Mapping[str, Trial]) -> Rows:
+    """Give each method's error of power density, without and with the spread of speeds restored."""
+
     def error_pct(speed: Array) -> float:
         return 100 * (power_density(speed) / power_density(problem.target.speed) - 1)
 
@@ -113,7 +125,8 @@ def spread_restoration(problem: Problem, trials: Mapping[str, Trial]) -> Rows:
 
 
 def direction_models(problem: Problem) -> Rows:
-    trial, measured = Trial(variant(problem, "linear")), problem.target
+    """Give the held-out direction error of each direction model, with the linear method."""
+    trial, measured = Trial(with_method(problem, "linear")), problem.target
     return [
         {"model": model, "direction_deg": direction_error(trial.direction(model), measured.direction, measured.speed)}
         for model in get_args(DirectionModel)[1:]
@@ -121,8 +134,9 @@ def direction_models(problem: Problem) -> Rows:
 
 
 def by_sectors(problem: Problem, counts: Sequence[int]) -> Rows:
+    """Give the held-out errors of the quick methods for each number of direction sectors."""
     trials = {
-        (method, count): Trial(variant(problem, method, sectors=count)).speed()
+        (method, count): Trial(with_method(problem, method, sectors=count)).speed()
         for method in QUICK_METHODS
         for count in counts
     }
@@ -139,34 +153,38 @@ def by_sectors(problem: Problem, counts: Sequence[int]) -> Rows:
 
 
 def by_campaign_length(problem: Problem) -> Rows:
-    """Train on an unbroken part of the campaign, from four starts, and predict the rest."""
+    """Give the errors after training on an unbroken part of the campaign, averaged over four start dates."""
     count, rows = len(problem.hours), []
-    for months in (each for each in CAMPAIGN_MONTHS if each * 730 <= 0.8 * count):
-        starts = np.linspace(0, count - months * 730, 4).astype(int)
-        parts = [(np.arange(count) >= start) & (np.arange(count) < start + months * 730) for start in starts]
+    hour = np.arange(count)
+    for months in CAMPAIGN_MONTHS:
+        length = months * MONTH_HOURS
+        if length > MAX_TRAINING_SHARE * count:
+            continue
+        starts = np.linspace(0, count - length, 4).astype(int)
+        training_sets = [(hour >= start) & (hour < start + length) for start in starts]
         for method in ("auto", *QUICK_METHODS):
-            pairs = [
-                (predict_rest(variant(problem, method), train).speed[~train], problem.target.speed[~train])
-                for train in parts
-            ]
-            scores = [speed_metrics(*pair) for pair in pairs if not np.isnan(pair[0]).all()]
-            error = np.mean([abs(each["mean_ratio"] - 1) for each in scores])
+            scores = []
+            for train in training_sets:
+                predicted = predict_campaign(with_method(problem, method), train).speed[~train]
+                if not np.isnan(predicted).all():
+                    scores.append(speed_metrics(predicted, problem.target.speed[~train]))
             rows.append(
                 {
                     "method": method,
                     "months": months,
-                    "mean_error_pct": 100 * error,
-                    "rmse_ms": np.mean([each["rmse_ms"] for each in scores]),
+                    "mean_error_pct": 100 * np.mean([abs(score["mean_ratio"] - 1) for score in scores]),
+                    "rmse_ms": np.mean([score["rmse_ms"] for score in scores]),
                 }
             )
     return rows
 
 
-def farm_power(problem: Problem, held: Mapping[str, Wind], farms: Sequence[PowerTable]) -> Rows:
+def farm_power(problem: Problem, held_out: Mapping[str, Wind], farms: Sequence[PowerTable]) -> Rows:
+    """Give each method's errors of hourly power and of energy, for farms of several sizes."""
     rows = []
     for table in farms:
         measured = table.power(problem.target.speed, problem.target.direction)[1]
-        for method, wind in held.items():
+        for method, wind in held_out.items():
             errors = power_metrics(table.power(wind.speed, wind.direction)[1], measured)
             size = {"method": method, "turbines": len(table.farm), "rated_mw": table.farm.rated_kw / 1000}
             rows.append(size | errors | {"mae_of_rated_pct": 100 * errors["power_mae_kw"] / table.farm.rated_kw})
@@ -174,6 +192,7 @@ def farm_power(problem: Problem, held: Mapping[str, Wind], farms: Sequence[Power
 
 
 def reference_diagnostics(problem: Problem) -> Rows:
+    """Give each reference's correlation with the target at several time scales, and its recurrence distance."""
     target, index, rows = on_grid(problem, problem.target.speed), problem.grid.index, []
     for reference in problem.references:
         speed = reference.wind.speed
@@ -191,7 +210,7 @@ def reference_diagnostics(problem: Problem) -> Rows:
 
 
 def distributions(problem: Problem) -> Rows:
-    """Each model of the speed distribution, fitted to the campaign and compared with its histogram."""
+    """Fit each model of the speed distribution to the campaign, and compare it with the measured histogram."""
     speed = problem.target.speed
     edges = np.arange(speed.max() + 6)
     fine = np.arange(0.05, edges[-1], 0.1)
@@ -214,7 +233,11 @@ def distributions(problem: Problem) -> Rows:
 
 
 def histogram_networks(problem: Problem) -> Rows:
-    best, settings, index = (max(problem.references, key=lambda each: each.r), problem.settings, problem.grid.index)
-    here = settings.target_position or Position(0, 0)
-    target, reference = (pd.Series(on_grid(problem, problem.target.speed), index), pd.Series(best.wind.speed, index))
-    return list(compare_histograms(target, reference, here, settings.positions.get(best.name, here), settings.seed))
+    """Compare the models that predict monthly speed histograms, using the best-correlated reference."""
+    settings, index = problem.settings, problem.grid.index
+    best = max(problem.references, key=lambda reference: reference.r)
+    target = pd.Series(on_grid(problem, problem.target.speed), index)
+    reference = pd.Series(best.wind.speed, index)
+    target_position = settings.target_position or Position(0, 0)
+    reference_position = settings.positions.get(best.name, target_position)
+    return list(compare_histograms(target, reference, target_position, reference_position, settings.seed))

@@ -1,4 +1,4 @@
-"""From the target's record to its hourly campaign."""
+"""The steps that turn the target's record into an hourly campaign at hub height."""
 
 from longwind.assessment.inputs import Inputs
 from longwind.assessment.references import References
@@ -8,18 +8,27 @@ from longwind.quality.cleaning import Cleaned, Surroundings, clean_record
 
 
 def clean(inputs: Inputs, target: ValidatedTarget, references: References) -> Cleaned:
+    """Run quality control on the target's record, with its cleaning log and the references for comparison."""
     site = inputs.site
-    around = Surroundings(
-        references=[each.as_witness(inputs.elevation_m) for each in references.series],
+    surroundings = Surroundings(
+        references=[reference.for_quality_control(inputs.elevation_m) for reference in references.series],
         elevation_m=inputs.elevation_m,
         reviews=site.accept,
         log=inputs.open(site.target.cleaning_log) if site.target.cleaning_log else None,
         day_first=site.target.day_first,
     )
-    return clean_record(target.record, site.hub_height_m, site.quality, around)
+    return clean_record(target.record, site.hub_height_m, site.quality, surroundings)
 
 
-def lift_to_hub_height(inputs: Inputs, cleaned: Cleaned, lent: Cleaned | None = None) -> Campaign:
+def lift_to_hub_height(inputs: Inputs, cleaned: Cleaned, shear_record: Cleaned | None = None) -> Campaign:
+    """Extrapolate the cleaned record to hub height, and average it to hours.
+
+    `shear_record` is the cleaned record of the instrument with `lend_shear`, if there is one. Its wind profile is
+    then used instead of the target's.
+    """
     site = inputs.site
-    lender = ShearSource(next(each.name for each in site.instruments if each.lend_shear), lent) if lent else None
-    return lift_campaign(cleaned, site.hub_height_m, site.quality, site.shear, lender)
+    shear_source = None
+    if shear_record:
+        name = next(instrument.name for instrument in site.instruments if instrument.lend_shear)
+        shear_source = ShearSource(name, shear_record)
+    return lift_campaign(cleaned, site.hub_height_m, site.quality, site.shear, shear_source)

@@ -12,14 +12,14 @@ from longwind import LongwindError
 from longwind.energy.turbines.catalogue import CUBIC
 from longwind.scenarios.comparison import kantorovich_distance, paper_distance
 from longwind.scenarios.days import complete_days
+from longwind.scenarios.generators import GENERATORS, fuzzy_c_means
 from longwind.scenarios.reduction import fast_forward
-from longwind.scenarios.rivals import GENERATORS, fuzzy_c_means
 from longwind.scenarios.selection import daily_scenarios
 from tests.weather import region
 
 
 @given(st.integers(0, 10_000), st.integers(1, 6))
-def test_each_step_is_the_one_that_brute_force_takes(seed, count):
+def test_fast_forward_chooses_the_same_days_as_brute_force(seed, count):
     rng = np.random.default_rng(seed)
     days, weights = rng.random((12, 24)), rng.dirichlet(np.ones(12))
     distances = cdist(days, days)
@@ -53,15 +53,15 @@ def test_gaps_and_daylight_saving_shift_no_profile(zone, lost):
 @pytest.mark.parametrize("by_season", [False, True])
 def test_corrected_probabilities_keep_the_mean_energy(by_season):
     speed = region(2)[0]["speed"]
-    power = speed.transform(lambda each: CUBIC["ge-2.5xl-cubic"].power(each))
-    found = daily_scenarios(speed, power, "UTC", 5, by_season=by_season, keep_energy=True)
-    probabilities = np.array([each["probability"] for each in found["scenarios"]])
+    power = speed.transform(lambda values: CUBIC["ge-2.5xl-cubic"].power(values))
+    result = daily_scenarios(speed, power, "UTC", 5, by_season=by_season, keep_energy=True)
+    probabilities = np.array([day["probability"] for day in result["scenarios"]])
     assert len(probabilities) == (20 if by_season else 5) and probabilities.min() > 0
     assert probabilities.sum() == pytest.approx(1)
-    assert probabilities @ [sum(each["power_kw"]) for each in found["scenarios"]] == pytest.approx(
+    assert probabilities @ [sum(day["power_kw"]) for day in result["scenarios"]] == pytest.approx(
         24 * power.mean(), rel=1e-3
     )
-    assert all(each["speed_ms"] == list(speed[each["date"]]) for each in found["scenarios"])
+    assert all(day["speed_ms"] == list(speed[day["date"]]) for day in result["scenarios"])
 
 
 def test_the_distances_in_one_dimension():
@@ -73,7 +73,7 @@ def test_the_distances_in_one_dimension():
 
 
 @pytest.mark.parametrize("name", GENERATORS)
-def test_each_rival_keeps_the_mean_and_all_but_one_the_persistence(name):
+def test_each_generator_keeps_the_mean_and_all_but_independent_draws_keep_the_persistence(name):
     days = complete_days(region(1)[0]["speed"], "UTC").to_numpy()
     drawn = GENERATORS[name](days, 1500, np.random.default_rng(0))
     assert drawn.min() >= 0 and drawn.mean() == pytest.approx(days.mean(), rel=0.04)

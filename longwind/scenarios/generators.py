@@ -1,4 +1,7 @@
-"""The statistical generators that the paper compares with. Each sees only the campaign's days."""
+"""The statistical scenario generators that Salehi Borujeni et al. (2021) compare with MCP.
+
+Each learns only from the campaign's days, given as an array with a row for each day and a column for each hour.
+"""
 
 import warnings
 from collections.abc import Callable
@@ -10,7 +13,7 @@ from scipy.stats import norm, rankdata
 from longwind.climate.weibull import maximum_likelihood
 from longwind.numerics.arrays import Array
 
-Generator = Callable[[Array, int, np.random.Generator], Array]  # days of speeds in, days of speeds out
+Generator = Callable[[Array, int, np.random.Generator], Array]  # from measured days of speeds to so many new ones
 
 
 def _normal_scores(values: Array) -> Array:
@@ -18,12 +21,13 @@ def _normal_scores(values: Array) -> Array:
 
 
 def independent_draws(days: Array, count: int, rng: np.random.Generator) -> Array:
+    """Draw every hour's speed independently from the Weibull distribution of all the measured hours."""
     fit = maximum_likelihood(days.ravel())
     return fit.c * rng.weibull(fit.k, (count, 24))
 
 
 def arima(days: Array, count: int, rng: np.random.Generator) -> Array:
-    """ARIMA(2, 0, 1) on the normal scores of the speeds, mapped back through their distribution."""
+    """Simulate ARIMA(2, 0, 1) on the normal scores of the speeds, and map it back through their distribution."""
     from statsmodels.tsa.arima.model import ARIMA
     from statsmodels.tsa.arima_process import arma_generate_sample
 
@@ -39,11 +43,12 @@ def arima(days: Array, count: int, rng: np.random.Generator) -> Array:
 
 
 def multivariate_gaussian(days: Array, count: int, rng: np.random.Generator) -> Array:
+    """Draw days from a normal distribution with the 24 hours' means and covariance, clipped at zero."""
     return np.maximum(rng.multivariate_normal(days.mean(axis=0), np.cov(days.T), count, method="eigh"), 0)
 
 
 def copula(days: Array, count: int, rng: np.random.Generator) -> Array:
-    """A Gaussian copula over the 24 hours, each with its own measured distribution."""
+    """Draw days from a Gaussian copula over the 24 hours, each hour with its own measured distribution."""
     shares = norm.cdf(rng.multivariate_normal(np.zeros(24), np.corrcoef(_normal_scores(days).T), count, method="eigh"))
     return np.column_stack([np.quantile(days[:, hour], shares[:, hour]) for hour in range(24)])
 
@@ -57,7 +62,7 @@ GENERATORS: dict[str, Generator] = {
 
 
 def fuzzy_c_means(days: Array, count: int, rng: np.random.Generator) -> tuple[Array, Array]:
-    """Bezdek's centres with fuzzifier 2, and each one's mean membership as its probability."""
+    """Cluster the days by Bezdek's fuzzy c-means with fuzzifier 2. Return the centres and their mean memberships."""
     membership = rng.dirichlet(np.full(count, 0.1), len(days))
     centres = days[:count]
     for _ in range(300):

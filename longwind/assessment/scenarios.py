@@ -124,7 +124,7 @@ def plant_power(
     if inputs.site.farm:
         findings = farm.findings + density.findings
     else:
-        message = f"The site has no farm, so the power is that of one {DEFAULT_TURBINE} at the measurement height."
+        message = f"The site has no farm, so the power is that of one {DEFAULT_TURBINE} in the mast's long-term wind."
         findings = (Finding("no-farm", message),)
     speed = pd.Series(hours.speed, hours.index, name="speed")
     return Plant(farm, speed, power["net_kw"], findings + realisation.findings)

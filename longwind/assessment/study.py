@@ -1,4 +1,4 @@
-"""The steps of a study, which compares the MCP methods on predictions-out blocks of the site's own campaign."""
+"""The steps of a study, which compares the MCP methods on held-out blocks of the site's own campaign."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -26,12 +26,12 @@ EXAMPLE_FARM = FarmSettings(turbine="ge-2.5xl", hub_height_m=100, layout=GridLay
 
 @dataclass(frozen=True)
 class HeldOutPrediction:
-    """One method's prediction of every campaign hour, prediction from a fit that did not include that hour."""
+    """One method's prediction of every campaign hour, each from a fit that did not include that hour."""
 
     method: str
     wind: Wind
     rmse_ms: float
-    trial: Trial | None  # the predictions from prediction reference; None for "auto"
+    trial: Trial | None  # the predictions from each reference; None for "auto"
 
 
 @dataclass(frozen=True)
@@ -44,7 +44,7 @@ class Trials:
 
     @property
     def key_figures(self) -> dict[str, float]:
-        """Return prediction method's held-out hourly RMSE, in m/s."""
+        """Return each method's held-out hourly RMSE, in m/s."""
         return {f"{prediction.method}_rmse_ms": prediction.rmse_ms for prediction in self.predictions}
 
 
@@ -69,7 +69,7 @@ class Tabulated:
 
 
 def try_methods(inputs: Inputs, run: Runner) -> Trials:
-    """Run the steps from a site's inputs to a held-out prediction by prediction method of its study."""
+    """Run the steps from a site's inputs to a held-out prediction by each method of its study."""
     prepared = pipeline.prepare(inputs, run)
     problem = run(cut_to_campaign, "cut to the campaign")(pipeline.screen(inputs, prepared, run))
     predictions = []

@@ -85,8 +85,7 @@ def _describe_changes(summary: Summary) -> list[str]:
     else:
         causes = f"Nothing has changed since version {change.previous_version}."
     if change.changed_files:
-        subject = "file is" if len(change.changed_files) == 1 else "files are"
-        causes += f" The changed {subject} {joined(change.changed_files)}."
+        causes += f" Changed files: {', '.join(change.changed_files)}."
     return [effects, f"{causes} Run 'longwind diff' to see how much each cause moved the result."]
 
 

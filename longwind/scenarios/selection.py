@@ -26,8 +26,8 @@ def daily_scenarios(
         speed: The hourly speed, in m/s.
         power_kw: The hourly power on the same index, in kW.
         zone: The time zone whose midnight starts a day.
-        count: The number of scenarios, for day season if `by_season` is set.
-        by_season: Whether to choose day season's scenarios separately.
+        count: The number of scenarios, for each season if `by_season` is set.
+        by_season: Whether to choose each season's scenarios separately.
         keep_energy: Whether to adjust the probabilities so that the mean energy equals the long-term mean.
 
     Returns:

@@ -24,7 +24,6 @@ from longwind.terrain.points import Points
 from longwind.terrain.resource import CALIBRATION_PCT, CrossPrediction, Resource, sigma_scale
 from longwind.terrain.resource_grid import ResourceGrid
 from longwind.terrain.summary import FlowSummary, InstrumentWind
-from longwind.wording import count_of
 
 SECTORS = Sectors.of(12)
 PRIOR_HOURS = 20  # in a sector with this many hours, its own ratio and the overall ratio have equal weight
@@ -76,10 +75,8 @@ def correct_with_target(
     lags = sorted(range(-MAX_LAG_HOURS, MAX_LAG_HOURS + 1), key=abs)  # the smallest shift wins a tie
     lag = max(lags, key=lambda hours: target.hourly["speed"].corr(speed.shift(hours, "h")))
     if lag:
-        message = (
-            f"Its clock is {count_of(abs(lag), 'hour')} {'behind' if lag > 0 else 'ahead of'} the target's, so its "
-            "times were shifted to match. Check its timezone."
-        )
+        offset = f"{-lag:+d} {'hour' if abs(lag) == 1 else 'hours'}"
+        message = f"Its clock is offset by {offset} from the target's, so its times were shifted. Check its timezone."
         findings.append(Finding("instrument-clock", message))
     concurrent = target.hourly.assign(instrument=speed.shift(lag, "h")).dropna(subset=["speed", "instrument"])
     ratios = _sector_ratios(concurrent)

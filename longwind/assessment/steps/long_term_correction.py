@@ -15,7 +15,7 @@ from longwind.quality.campaign import Campaign
 
 
 def mcp_arguments(inputs: Inputs, admitted: AdmittedReferences) -> tuple[dict[str, pd.DataFrame], Settings]:
-    """Return reference admitted reference's speed and direction by name, and the site's MCP settings."""
+    """Return each admitted reference's speed and direction by name, and the site's MCP settings."""
     references = admitted.references
     positions = {reference.name: reference.position for reference in references if reference.position}
     settings = inputs.site.mcp_settings({reference.name: reference.spec for reference in references}, positions)

@@ -16,16 +16,14 @@ SPEED = region(20)[0]["speed"]
 def test_both_fits_agree_with_pyextremes():
     from pyextremes import EVA
 
-    pyextremes = EVA(SPEED.tz_convert(None))
-    pyextremes.get_extremes("BM", block_size="365.2425D", errors="ignore")
-    pyextremes.fit_model(distribution="gumbel_r")
-    assert from_annual_maxima(pyextremes.extremes.to_numpy())[0] == pytest.approx(
-        pyextremes.get_return_value(50)[0], rel=1e-3
-    )
+    peer = EVA(SPEED.tz_convert(None))
+    peer.get_extremes("BM", block_size="365.2425D", errors="ignore")
+    peer.fit_model(distribution="gumbel_r")
+    assert from_annual_maxima(peer.extremes.to_numpy())[0] == pytest.approx(peer.get_return_value(50)[0], rel=1e-3)
     *peaks, threshold = storm_peaks(SPEED, 81)
-    pyextremes.get_extremes("POT", threshold=threshold, r="72h")
-    pyextremes.fit_model(distribution="expon")
-    assert from_storms(np.array(peaks), threshold, 20)[0] == pytest.approx(pyextremes.get_return_value(50)[0], rel=0.01)
+    peer.get_extremes("POT", threshold=threshold, r="72h")
+    peer.fit_model(distribution="expon")
+    assert from_storms(np.array(peaks), threshold, 20)[0] == pytest.approx(peer.get_return_value(50)[0], rel=0.01)
 
 
 def test_the_standard_errors_are_those_of_repeated_samples():

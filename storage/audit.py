@@ -1,4 +1,4 @@
-"""Questions about published versions, answered from the store alone."""
+"""Verify and compare published versions, using only what is in the store."""
 
 import math
 from typing import Any
@@ -6,36 +6,51 @@ from typing import Any
 from longwind.assessment.attribution import Side, attribute
 from longwind.assessment.key_figures import recomputed
 from longwind.errors import LongwindError
+from longwind.wording import count_of
 from storage.changes import difference
 from storage.manifest import load_inputs
 from storage.store import Damaged, Pruned, Store
 from storage.versions import KINDS, Version, Versions
 
-SAME_WITHIN = 1e-9
+RELATIVE_TOLERANCE = 1e-9
 
 
 def verify(store: Store, site: str, only: str | None = None, recompute: bool = False) -> dict[str, Any]:
-    """Check every version's files and inputs; with `recompute`, also compute each one's key figures again."""
+    """Check the files and inputs of a site's versions against their checksums.
+
+    Args:
+        store: The store that holds the site.
+        site: The site's name.
+        only: The number or name of one assessment, or None for every version of every kind.
+        recompute: Whether to also recompute each version's key figures and compare them.
+
+    Returns:
+        The result as `longwind verify --json` prints it, with a message for each fault under `faults`.
+    """
     checked, faults = 0, []
-    sound: set[str] = set()
-    for kind in KINDS[:1] if only else KINDS:
+    verified_objects: set[str] = set()
+    kinds = KINDS[:1] if only else KINDS
+    for kind in kinds:
         versions = Versions(store, site, kind)
         faults += _retention_faults(versions)
-        for number in [versions.find(only).number] if only else versions.numbers():
+        numbers = [versions.find(only).number] if only else versions.numbers()
+        for number in numbers:
             checked += 1
             try:
                 with versions.reading(number):
                     version = versions.entry(number)
-                    found = versions.faults(version, sound)
-                    faults += found or (_recomputation_faults(versions, version) if recompute else [])
-            except Pruned:  # since it was listed, which is no fault unless it is the one that was asked for
+                    found = versions.faults(version, verified_objects)
+                    if recompute and not found:
+                        found = _recomputation_faults(versions, version)
+                    faults += found
+            except Pruned:  # after it was listed, which is an error only if the user asked for this version
                 if only:
                     raise
-            except Damaged as damage:
-                faults.append(str(damage))
+            except Damaged as error:
+                faults.append(str(error))
     if not checked and not faults:
         raise LongwindError(
-            f"{store.address()} holds no version of '{site}'. Run it first, or choose the store with --store."
+            f"{store.address()} holds no version of '{site}'. Run the site first, or choose the store with --store."
         )
     return {
         "site": site,
@@ -49,11 +64,11 @@ def verify(store: Store, site: str, only: str | None = None, recompute: bool = F
 def _retention_faults(versions: Versions) -> list[str]:
     try:
         lost = versions.lost_pins()
-    except Damaged as damage:
-        return [str(damage)]
+    except Damaged as error:
+        return [str(error)]
     return [
         f"Version {number} is pinned, but {versions.store.address(versions.log_path(number))} is missing. Restore it "
-        f"from a backup, or give the version up with `longwind pin SITE {number} --remove`."
+        f"from a backup, or remove the pin with `longwind pin SITE {number} --remove`."
         for number in lost
     ]
 
@@ -62,27 +77,27 @@ def _recomputation_faults(versions: Versions, version: Version) -> list[str]:
     manifest = versions.manifest(version)
     inputs = load_inputs(versions.store, manifest)
     try:
-        again = recomputed(manifest["kind"], inputs, manifest["options"])
-    except LongwindError as refusal:
-        return [f"Today's code refuses the inputs of version {version.version}: {refusal}"]
+        figures = recomputed(manifest["kind"], inputs, manifest["options"])
+    except LongwindError as error:
+        return [f"The installed Longwind rejects the inputs of version {version.version}: {error}"]
     return [
-        f"Version {version.version} published {name} = {version.figures[name]:.6f}, and today's code computes "
-        f"{value:.6f}. Its manifest lists the package versions that made it."
-        for name, value in again.items()
-        if not math.isclose(value, version.figures[name], rel_tol=SAME_WITHIN)
+        f"Version {version.version} was published with {name} = {version.figures[name]:.6f}, but the installed "
+        f"Longwind computes {value:.6f}. The version's manifest lists the package versions that produced it."
+        for name, value in figures.items()
+        if not math.isclose(value, version.figures[name], rel_tol=RELATIVE_TOLERANCE)
     ]
 
 
 def diff(store: Store, site: str, old: str | None = None, new: str | None = None) -> dict[str, Any]:
-    """Why the figures moved between two assessments, by default the last two."""
+    """Split the change in the key figures between two assessments by cause. The default is the newest two."""
     versions = Versions(store, site)
-    everything = versions.all()
-    if len(everything) < 2 and not new:
+    history = versions.all()
+    if len(history) < 2 and not new:
         raise LongwindError(
-            f"'{site}' has {len(everything)} version(s) in {store.address()}, and a diff needs two. Run it again "
-            "after a change."
+            f"'{site}' has {count_of(len(history), 'version')} in {store.address()}, but a diff needs two. Run the "
+            "site again after its data or settings have changed."
         )
-    pair = versions.find(old) if old else everything[-2], versions.find(new) if new else everything[-1]
+    pair = versions.find(old) if old else history[-2], versions.find(new) if new else history[-1]
     manifests = [versions.manifest(version) for version in pair]
     before, after = (
         Side(load_inputs(store, manifest), version.figures) for manifest, version in zip(manifests, pair, strict=True)
@@ -98,14 +113,14 @@ def diff(store: Store, site: str, old: str | None = None, new: str | None = None
                 "before": before.figures[name],
                 "after": after.figures[name],
                 "total": after.figures[name] - before.figures[name],
-                "parts": each,
+                "parts": by_cause,
             }
-            for name, each in parts.items()
+            for name, by_cause in parts.items()
         },
     }
 
 
 def changes(versions: Versions, old: Version, new: Version) -> dict[str, Any]:
-    """What differs between two versions' inputs, without computing anything."""
+    """Return the causes, files and settings that differ between two versions, without recomputing either."""
     found = difference(versions.store, versions.manifest(old), versions.manifest(new))
     return {"changed": list(found.causes), "changed_files": list(found.files), "changed_settings": found.settings}

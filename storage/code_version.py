@@ -1,4 +1,4 @@
-"""Which code is running."""
+"""Identify the running code, so that a change to it invalidates caches and leads to a new version."""
 
 import hashlib
 import platform
@@ -27,6 +27,7 @@ _DEPENDENCIES = (
 
 @cache
 def package_versions() -> dict[str, str]:
+    """Return the versions of Longwind, Python, the main dependencies and any plug-ins, by package name."""
     points = (point for group in ("longwind.sources", "longwind.services") for point in entry_points(group=group))
     plug_ins = {point.dist.name: point.dist.version for point in points if point.dist}
     return (
@@ -38,11 +39,10 @@ def package_versions() -> dict[str, str]:
 
 @cache
 def code_version() -> str:
-    """A checksum of Longwind's own source, helpers included, and of its dependencies' versions."""
+    """Return a checksum of Longwind's source files and of the package versions."""
     root = Path(__file__).parent.parent
     checksum = hashlib.sha256(repr(sorted(package_versions().items())).encode())
-    for path in sorted(
-        path for name in _PACKAGES for path in (root / name).rglob("*") if path.suffix in (".py", ".html")
-    ):
+    sources = (path for name in _PACKAGES for path in (root / name).rglob("*") if path.suffix in (".py", ".html"))
+    for path in sorted(sources):
         checksum.update(path.relative_to(root).as_posix().encode() + path.read_bytes().replace(b"\r\n", b"\n"))
     return checksum.hexdigest()

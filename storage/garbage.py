@@ -1,4 +1,4 @@
-"""Delete the objects that no version of any site needs, and what killed processes have left."""
+"""Delete the objects that no version of any site needs, and the files that killed processes left behind."""
 
 import json
 from contextlib import suppress
@@ -11,16 +11,20 @@ from storage.versions import KINDS, MANIFEST, NOT_VERSIONS, Versions
 
 
 def collect_garbage(store: Store, grace_hours: float) -> int:
-    """Return the bytes that were freed. A version whose manifest is damaged stops it before any object is deleted."""
+    """Delete the unused objects that are at least `grace_hours` old, and return the number of bytes freed.
+
+    If any version's manifest is damaged, the error is raised before any object is deleted.
+    """
     freed = sum(remove_abandoned(store, folder, grace_hours) for folder in ("tmp", NOTICES))
     objects = store.files("objects")
-    sizes = {path: size for path, (size, age) in objects.items() if max(age, 0) >= grace_hours}  # clocks differ
-    needs = _Needs(store)
-    unused = needs.unused(set(sizes))
+    # An age can be negative, because the store's clock may be ahead of this machine's.
+    sizes = {path: size for path, (size, age) in objects.items() if max(age, 0) >= grace_hours}
+    in_use = _ObjectsInUse(store)
+    unused = in_use.unused(set(sizes))
     if not unused:
         return freed
     with notice_of_deletion(store, unused) as deadline:
-        for path in sorted(needs.unused(unused)):
+        for path in sorted(in_use.unused(unused)):  # look again, since a run may have published before the notice
             deadline.check()
             store.remove(path)
             freed += sizes[path]
@@ -28,15 +32,15 @@ def collect_garbage(store: Store, grace_hours: float) -> int:
 
 
 def remove_abandoned(store: Store, folder: str, grace_hours: float) -> int:
-    """Delete what has long lain untouched in a folder, and return its size in bytes."""
-    found = abandoned(store, folder, grace_hours)
+    """Delete a folder's abandoned files and subfolders, and return the number of bytes freed."""
+    found = find_abandoned(store, folder, grace_hours)
     for name in found:
         store.remove(f"{folder}/{name}")
     return sum(found.values())
 
 
-def abandoned(store: Store, folder: str, grace_hours: float) -> dict[str, int]:
-    """Return the size of each file or subfolder in which nothing is young enough for a process to be at work on it."""
+def find_abandoned(store: Store, folder: str, grace_hours: float) -> dict[str, int]:
+    """Return the size in bytes of each file or subfolder that is too old for a process to be still writing it."""
     sizes: dict[str, int] = {}
     young = set()
     for path, (size, age) in store.files(folder).items():
@@ -47,8 +51,8 @@ def abandoned(store: Store, folder: str, grace_hours: float) -> dict[str, int]:
     return {name: size for name, size in sizes.items() if name not in young}
 
 
-class _Needs:
-    """The objects that the store's versions and fetched data need. A second look reads only the new versions."""
+class _ObjectsInUse:
+    """The objects that the store's versions and fetched data need."""
 
     def __init__(self, store: Store) -> None:
         self.store = store
@@ -58,6 +62,7 @@ class _Needs:
         self._add_fetched_data()
 
     def unused(self, paths: set[str]) -> set[str]:
+        """Return those of the paths that nothing needs. A second call reads only the versions that are new."""
         for site in self.store.names("sites"):
             for kind in set(KINDS).intersection(self.store.names(f"sites/{site}")):
                 versions = Versions(self.store, site, kind, folder=site)
@@ -76,7 +81,7 @@ class _Needs:
                 self._folders_seen.add(versions.path(version.version))
 
     def _add_unlisted(self, versions: Versions) -> None:
-        """A run that is publishing has written its manifest, and not yet its entry in the log."""
+        """Add the inputs of runs that are publishing, which have written a manifest but no log entry yet."""
         for name in self.store.names(versions.folder):
             if name in NOT_VERSIONS or versions.path(name) in self._folders_seen:
                 continue
@@ -87,6 +92,6 @@ class _Needs:
     def _add_fetched_data(self) -> None:
         for path in self.store.files("remote"):
             entry = self.store.read(path) or b""
-            # A period that is damaged is fetched again, and the note of a queued job names no record.
+            # A damaged period will be fetched again, and the file of a queued job names no record.
             with suppress(Damaged, json.JSONDecodeError, UnicodeDecodeError, KeyError, TypeError):
                 self._objects.update(record_objects(self.store, json.loads(entry)["record"]))

@@ -24,21 +24,22 @@ _READ_KEYS = {*ReadOptions.model_fields, "path", "start", "end"}
 
 @dataclass(frozen=True)
 class Ingested(SourceStatus):
-    """A small reference to a record in the store."""
+    """The status of a source after ingestion, with the name of its record in the store instead of the data."""
 
     record: str | None = None
-    content: str = ""  # the same for the same data, however the files spell it
+    content: str = ""  # a checksum of the data, whatever the format of its files
     files: dict[str, str] = field(default_factory=dict)
 
 
 class StoredChunks:
-    """A service's replies. Sites that ask for the same point or station share them."""
+    """The chunks fetched from a service, kept in the store. Sites with the same point or station share them."""
 
     def __init__(self, store: Store, service: str, request: Request) -> None:
         place = request.station or [request.latitude, request.longitude]
         self.store, self.folder = store, f"remote/{digest(service, place, request.url)[:20]}"
 
     def load(self, label: str) -> Chunk | None:
+        """Return the chunk of a period, or None if it is missing or damaged."""
         try:
             entry = json.loads(self.store.read(f"{self.folder}/{label}.json") or b"")
             return Chunk(load_record(self.store, entry["record"]), date.fromisoformat(entry["settled"]))
@@ -50,6 +51,7 @@ class StoredChunks:
         self.store.write(f"{self.folder}/{label}.json", json.dumps(entry).encode())
 
     def load_job(self, label: str) -> Job | None:
+        """Return the queued job of a period, or None if there is none that can be read."""
         data = self.store.read(self._job_path(label)) or b""
         try:
             entry = json.loads(data)
@@ -59,7 +61,7 @@ class StoredChunks:
             return None
 
     def save_job(self, label: str, job: Job | None) -> None:
-        """A job that has ended is overwritten, since a run needs no right to delete."""
+        """Record a period's job. None overwrites the file instead of deleting it, so a run needs no delete rights."""
         self.store.write(self._job_path(label), json.dumps(asdict(job) if job else {}, default=str).encode())
 
     def _job_path(self, label: str) -> str:
@@ -67,17 +69,22 @@ class StoredChunks:
 
 
 def ingest_target(store: Store, site: Site, files: dict[str, bytes]) -> Ingested:
+    """Read the target's files into the store, unless they are unchanged since the last run."""
     return _describe(store, _ingest_files(store, site, "target", site.target, files), site.target)
 
 
 def ingest_instrument(store: Store, site: Site, spec: Instrument, files: dict[str, bytes]) -> Ingested:
+    """Read an additional instrument's files into the store, unless they are unchanged since the last run."""
     return _describe(store, _ingest_files(store, site, f"instrument {spec.name}", spec, files), spec)
 
 
 def ingest_reference(
     store: Store, site: Site, spec: ReferenceSpec, key: str | None = None, last_try: bool = True
 ) -> Ingested:
-    """Unless this is the caller's last try, a service's passing fault is raised."""
+    """Read or fetch a reference into the store. One that cannot be read or fetched is returned as failed.
+
+    A `StoreError` is always raised. A `TransientError` is raised unless `last_try` is set, so the caller can retry.
+    """
     spec = located(spec, site)
     try:
         if spec.service:
@@ -93,24 +100,29 @@ def ingest_reference(
 
 
 def _ingest_files(store: Store, site: Site, step: str, spec: Target | ReferenceSpec, files: dict[str, bytes]) -> str:
+    """Return the name of the record that a source's files give, parsing them only on a cache miss."""
     folder = site.folder
-    model = files[spec.data_model] if isinstance(spec, Target) and spec.data_model else b""
+    data_model = files[spec.data_model] if isinstance(spec, Target) and spec.data_model else b""
 
     def key(checksums: dict[str, str]) -> str:
-        return digest(checksums, spec.model_dump(mode="json", include=_READ_KEYS), sha256(model), code_version())
+        read_settings = spec.model_dump(mode="json", include=_READ_KEYS)
+        return digest(checksums, read_settings, sha256(data_model), code_version())
 
     cache = Cache(store, site.name)
-    present = {file_label(path, folder): sha256(read_bytes(path)) for path in find_files(str(spec.path), folder)}
-    if (hit := cache.get(step, key(present))) and _intact(store, name := hit["record"].decode()):
-        return name
+    paths = find_files(str(spec.path), folder)
+    checksums_on_disk = {file_label(path, folder): sha256(read_bytes(path)) for path in paths}
+    if hit := cache.get(step, key(checksums_on_disk)):
+        name = hit["record"].decode()
+        if _is_intact(store, name):
+            return name
     record = read_source(spec, folder, files)
     name = save_record(store, record)
-    # Keyed on the bytes that were parsed, which may be newer than those hashed above.
+    # The key uses the bytes that were parsed, which may be newer than those hashed above.
     cache.put(step, key(record.files), {"record": name.encode()})
     return name
 
 
-def _intact(store: Store, record: str) -> bool:
+def _is_intact(store: Store, record: str) -> bool:
     try:
         return all(map(store.get, record_objects(store, record)))
     except Damaged:

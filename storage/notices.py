@@ -1,8 +1,8 @@
-"""How a prune and a run that publishes keep out of each other's way, with no lock and no waiting.
+"""Deletion notices, which let a prune and a publishing run work at the same time without locks or waiting.
 
 The prune posts a notice of the objects that it means to delete, and only then looks for manifests for the last time.
 The run writes its manifest, and only then reads the notices. So at least one of them sees the other: either the prune
-spares the object, or the run keeps a spare copy of it, under a name that the prune does not know.
+keeps the object, or the run writes a spare copy of it, under a name that the prune does not know.
 """
 
 import json
@@ -14,17 +14,22 @@ from contextlib import contextmanager, suppress
 from storage.store import Store, StoreError, object_path, spare_path
 
 NOTICES = "pruning"
-# What a killed process left is cleared after so long. A living one gives up at half of it, which allows for clocks.
+# The files of a killed process are deleted after this time. A process that is still running gives up after half of it,
+# which leaves a margin for clocks that differ.
 ABANDONED_AFTER_HOURS = 6.0
 
 
 class Deadline:
-    """The time after which others may take this process for dead. It goes by the clock, which also counts sleep."""
+    """The time after which other processes may assume that this one has died.
+
+    It uses the wall clock, which also counts the time that the machine spends asleep.
+    """
 
     def __init__(self, work: str) -> None:
         self.work, self.started = work, time.time()
 
     def check(self) -> None:
+        """Raise `StoreError` if the deadline has passed."""
         hours = (time.time() - self.started) / 3600
         if hours > ABANDONED_AFTER_HOURS / 2:
             raise StoreError(f"{self.work} began {hours:.0f} hours ago, and is no longer safe to finish. Run it again.")
@@ -32,21 +37,25 @@ class Deadline:
 
 @contextmanager
 def notice_of_deletion(store: Store, paths: Iterable[str]) -> Iterator[Deadline]:
-    """Post a notice for as long as the block lasts."""
+    """Announce for the duration of the block that these paths will be deleted, and yield the deadline for that."""
     deadline, notice = Deadline("The prune"), f"{NOTICES}/{secrets.token_hex(8)}.json"
     store.write(notice, json.dumps(sorted(paths)).encode())
     yield deadline
-    store.remove(notice)  # not after a failure, since a delete that got no answer may yet be carried out
+    # The notice stays after a failure, because a delete request that got no reply may still be carried out.
+    store.remove(notice)
 
 
-def secure_inputs(store: Store, objects: Mapping[str, bytes]) -> None:
-    """Make sure that these objects, by name, stay in the store. A manifest that lists them must be in place."""
-    threatened: set[str] = set()
+def protect_inputs(store: Store, objects: Mapping[str, bytes]) -> None:
+    """Make sure that the objects, given by name, survive any running prune.
+
+    The manifest that lists them must already have been written.
+    """
+    to_be_deleted: set[str] = set()
     for name in store.names(NOTICES):
-        notice = store.read(f"{NOTICES}/{name}") or b"[]"  # one that has gone belongs to a prune that has ended
+        notice = store.read(f"{NOTICES}/{name}") or b"[]"  # if the notice has gone, its prune has finished
         with suppress(ValueError, TypeError):
-            threatened.update(json.loads(notice))
+            to_be_deleted.update(json.loads(notice))
     for name, data in objects.items():
         store.ensure(object_path(name), data)
-        if object_path(name) in threatened:
+        if object_path(name) in to_be_deleted:
             store.write(spare_path(name), data)

@@ -1,8 +1,8 @@
-"""A version's bulky files in a fraction of the space.
+"""Pack a version's largest files into a fraction of their size, without loss.
 
-The hourly tables are published rounded, so whole numbers hold them exactly. Each column is stored as the steps between
-its values, in the order of whichever other column predicts it best. A pack is a zip file: `pack.json` holds its format,
-parameters and checksums, and its comment is the checksum of all that comes before.
+The hourly tables are published rounded, so scaled integers hold them exactly. Each column is delta-encoded, with its
+rows sorted by whichever other columns predict it best. A pack is a zip file: `pack.json` holds its format, parameters
+and checksums, and the zip comment is the checksum of all the bytes before it.
 """
 
 import gzip
@@ -36,27 +36,27 @@ from storage.store import sha256
 
 Frames = dict[str, pd.DataFrame]
 _LAYOUT = "pack.json"
-_SEAL_BYTES = 64
-_MISSING = -1  # no speed, direction or power is negative
+_CHECKSUM_BYTES = 64
+_MISSING = -1  # a safe marker for NaN, since no speed, direction or power is negative
 _DECIMALS = range(-3, 4)
 _SECTOR_DEG = 3  # within so narrow a sector, the power after wakes rises smoothly with speed
 
 
-class BadPack(LongwindError):
-    """A pack cannot be made, or does not give back what went into it. The message completes 'The pack ...'."""
+class PackError(LongwindError):
+    """A pack cannot be made, or does not restore its files. The message completes the sentence "The pack ..."."""
 
 
 def pack(files: Mapping[str, bytes], manifest_checksums: Mapping[str, str]) -> bytes:
-    """Pack the files, which are given by name. A table packs best after those from which it was computed."""
+    """Return a pack of the files, given by name. A table packs best after the tables that it was computed from."""
     frames: Frames = {}
     tables, members = {}, {}
     for file in filter(_is_table, files):
         name, published = file.partition(".")[0], read_table(file, files[file])
         frames[name], columns = pd.DataFrame(index=published.index), {}
         for column, values in published.items():
-            columns[column], steps = _encode(values, name, frames)
-            if steps is not None:
-                members[f"{name}/{column}"] = steps
+            columns[column], deltas = _encode(values, name, frames)
+            if deltas is not None:
+                members[f"{name}/{column}"] = deltas
         start, unit = published.index[0].isoformat(), published.index.unit
         tables[name] = PackedTable(file=file, start=start, time_unit=unit, hours=len(published), columns=columns)
     layout = PackLayout(
@@ -72,12 +72,12 @@ def pack(files: Mapping[str, bytes], manifest_checksums: Mapping[str, str]) -> b
     with zipfile.ZipFile(data, "w") as archive:
         # A bare ZipInfo has a fixed date, so the same files always give the same pack.
         archive.writestr(zipfile.ZipInfo(_LAYOUT), layout.model_dump_json(indent=1))
-        for name, steps in members.items():
-            archive.writestr(zipfile.ZipInfo(name), steps)
+        for name, deltas in members.items():
+            archive.writestr(zipfile.ZipInfo(name), deltas)
         for file in layout.deflated:
             archive.writestr(zipfile.ZipInfo(file), files[file], zipfile.ZIP_DEFLATED)
-        archive.comment = bytes(_SEAL_BYTES)
-    body = data.getvalue()[:-_SEAL_BYTES]
+        archive.comment = bytes(_CHECKSUM_BYTES)
+    body = data.getvalue()[:-_CHECKSUM_BYTES]
     return body + sha256(body).encode()
 
 
@@ -92,11 +92,11 @@ def unpack(data: bytes) -> tuple[dict[str, bytes], PackLayout]:
                 files[table.file] = _write_table(table, _decode_table(name, table, archive, frames))
         for file, checksums in layout.checksums.items():
             if values_checksum(file, files[file]) != checksums.values:
-                raise BadPack(f"gives other values for {file} than were published")
-    except BadPack:
+                raise PackError(f"gives other values for {file} than were published")
+    except PackError:
         raise
     except (zipfile.BadZipFile, zlib.error, pa.ArrowException, OSError, KeyError, TypeError, ValueError) as error:
-        raise BadPack(f"cannot be read ({type(error).__name__})") from None
+        raise PackError(f"cannot be read ({type(error).__name__})") from None
     return files, layout
 
 
@@ -132,33 +132,39 @@ def _is_table(file: str) -> bool:
 def _read_layout(archive: zipfile.ZipFile, data: bytes) -> PackLayout:
     if _LAYOUT not in archive.namelist():
         return layout_of_format_1(json.loads(archive.read("tables.json")), archive.namelist())
-    if sha256(data[:-_SEAL_BYTES]).encode() != data[-_SEAL_BYTES:]:
-        raise BadPack("does not match its checksum")
-    described = json.loads(archive.read(_LAYOUT))
-    if described["format"] > PACK_FORMAT:
-        raise BadPack(f"has format {described['format']}, which needs a newer Longwind")
-    return PackLayout.model_validate(described)
+    if sha256(data[:-_CHECKSUM_BYTES]).encode() != data[-_CHECKSUM_BYTES:]:
+        raise PackError("does not match its checksum")
+    stored_layout = json.loads(archive.read(_LAYOUT))
+    if stored_layout["format"] > PACK_FORMAT:
+        raise PackError(f"has format {stored_layout['format']}, which needs a newer Longwind")
+    return PackLayout.model_validate(stored_layout)
 
 
 def _encode(published: pd.Series, table: str, frames: Frames) -> tuple[PackedColumn, bytes | None]:
-    """Describe a column and return its steps, or None if it repeats another. Its values are added to `frames`."""
+    """Return a column's encoding and its compressed deltas, which are None if it is a copy of another column.
+
+    The column's values are also added to `frames`.
+    """
     frame, values = frames[table], published.to_numpy()
-    for name in (ColumnName(table=other, column=each) for other in frames if other != table for each in frames[other]):
-        if np.array_equal(original := _values_of(name, frame.index, frames), values, equal_nan=True):
+    others = (ColumnName(table=other, column=column) for other in frames if other != table for column in frames[other])
+    for name in others:
+        original = _values_of(name, frame.index, frames)
+        if np.array_equal(original, values, equal_nan=True):
             frame[published.name] = original
             return PackedColumn(dtype=values.dtype.name, copy_of=name), None
     for decimals in _DECIMALS:
-        whole = np.nan_to_num(np.rint(values.astype(float) * 10.0**decimals), nan=_MISSING).astype(np.int64)
-        exact = _from_whole(whole, decimals)
+        integers = np.nan_to_num(np.rint(values.astype(float) * 10.0**decimals), nan=_MISSING).astype(np.int64)
+        exact = _from_integers(integers, decimals)
         if np.array_equal(exact.astype(values.dtype), values, equal_nan=True):
             sorted_by = _best_predictors(table, str(published.name), frames)
-            steps = np.diff(whole[_row_order(sorted_by, frame.index, frames)], prepend=0)
+            deltas = np.diff(integers[_row_order(sorted_by, frame.index, frames)], prepend=0)
             frame[published.name] = exact
-            return PackedColumn(dtype=values.dtype.name, decimals=decimals, sorted_by=sorted_by), _compress(steps)
-    raise BadPack(f"cannot hold the column '{published.name}' of {table} exactly")
+            return PackedColumn(dtype=values.dtype.name, decimals=decimals, sorted_by=sorted_by), _compress(deltas)
+    raise PackError(f"cannot hold the column '{published.name}' of {table} exactly")
 
 
 def _best_predictors(table: str, column: str, frames: Frames) -> tuple[SortKey, ...]:
+    """Return the columns to sort by so that a column's deltas are small."""
     wind = table if "speed" in frames[table] else "long_term"
     speed = SortKey(table=wind, column="speed")
     keys = {
@@ -176,10 +182,10 @@ def _decode_table(name: str, table: PackedTable, archive: zipfile.ZipFile, frame
         if packed.copy_of:
             frame[column] = _values_of(packed.copy_of, index, frames)
             continue
-        whole = np.empty(table.hours, np.int64)
-        steps = _decompress(archive.read(f"{name}/{column}"), table.hours)
-        whole[_row_order(packed.sorted_by, index, frames)] = np.cumsum(steps)
-        frame[column] = _from_whole(whole, packed.decimals)
+        integers = np.empty(table.hours, np.int64)
+        deltas = _decompress(archive.read(f"{name}/{column}"), table.hours)
+        integers[_row_order(packed.sorted_by, index, frames)] = np.cumsum(deltas)
+        frame[column] = _from_integers(integers, packed.decimals)
     return frame
 
 
@@ -192,8 +198,8 @@ def _values_of(name: ColumnName, index: pd.Index, frames: Frames) -> Array:
     return frames[name.table][name.column].reindex(index).to_numpy()
 
 
-def _from_whole(whole: Array, decimals: int) -> Array:
-    return np.where(whole < 0, np.nan, np.round(whole / 10.0**decimals, max(decimals, 0)))
+def _from_integers(integers: Array, decimals: int) -> Array:
+    return np.where(integers < 0, np.nan, np.round(integers / 10.0**decimals, max(decimals, 0)))
 
 
 def _row_order(sorted_by: tuple[SortKey, ...], index: pd.Index, frames: Frames) -> Array:
@@ -204,13 +210,17 @@ def _row_order(sorted_by: tuple[SortKey, ...], index: pd.Index, frames: Frames) 
     return np.lexsort(keys[::-1]) if keys else np.arange(len(index))
 
 
-def _compress(steps: Array) -> bytes:
-    """Small steps of either sign become small numbers, and their high bytes, which are mostly zero, go together."""
-    folded = np.where(steps < 0, -2 * steps - 1, 2 * steps).astype("<u4")
-    return pa.compress(folded.view("u1").reshape(-1, 4).T.tobytes(), "zstd", asbytes=True)
+def _compress(deltas: Array) -> bytes:
+    """Compress deltas with Zstandard, after zigzag encoding and a byte shuffle.
+
+    Zigzag encoding makes small deltas of either sign small numbers. The shuffle groups their high bytes, which are
+    mostly zero.
+    """
+    zigzag = np.where(deltas < 0, -2 * deltas - 1, 2 * deltas).astype("<u4")
+    return pa.compress(zigzag.view("u1").reshape(-1, 4).T.tobytes(), "zstd", asbytes=True)
 
 
 def _decompress(data: bytes, count: int) -> Array:
     planes = np.frombuffer(pa.decompress(data, 4 * count, "zstd"), "u1").reshape(4, count)
-    folded = planes.T.copy().view("<u4").ravel().astype(np.int64)
-    return np.where(folded % 2, -(folded + 1) // 2, folded // 2)
+    zigzag = planes.T.copy().view("<u4").ravel().astype(np.int64)
+    return np.where(zigzag % 2, -(zigzag + 1) // 2, zigzag // 2)

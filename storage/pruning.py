@@ -1,4 +1,4 @@
-"""Remove and pack a site's old versions. Nothing here happens unless a user asks for it."""
+"""Remove and pack a site's old versions. This happens only when a user asks for it."""
 
 from collections.abc import Callable
 from contextlib import suppress
@@ -7,16 +7,18 @@ from itertools import pairwise
 
 from longwind.errors import LongwindError
 from storage.changes import changed_causes
-from storage.garbage import abandoned, collect_garbage
+from storage.garbage import collect_garbage, find_abandoned
 from storage.store import Damaged, Pruned, Store, slug
 from storage.versions import KINDS, NOT_VERSIONS, Version, Versions
 
-GRACE_HOURS = 24.0  # unused data that is younger is kept, since the next run may well want it
-PackRule = Callable[[Version, Version], bool]  # whether to pack a version, given it and the one that followed
+GRACE_HOURS = 24.0  # younger unused data is kept, because the next run may need it
+PackRule = Callable[[Version, Version], bool]  # whether to pack a version, given that version and its successor
 
 
 @dataclass(frozen=True)
-class Thinned:
+class PruneResult:
+    """The number of versions that a prune removed and packed, and the space that it freed."""
+
     removed_versions: int
     packed_versions: int
     freed_bytes: int
@@ -25,35 +27,43 @@ class Thinned:
 def prune(
     store: Store, site: str, keep: int | None, grace_hours: float = GRACE_HOURS, *, pack: bool = False
 ) -> dict[str, int]:
-    """Thin out one site's versions, and then delete the data that no version of any site needs.
+    """Prune one site's versions, and then delete the data that no version of any site needs.
 
     Args:
         store: The store that holds the site.
         site: The site's name.
-        keep: How many of the newest versions of each kind to keep beside the pinned ones, or None for all.
-        grace_hours: Unused data that is younger stays.
-        pack: Whether to pack every version that stays, but for the newest and the pinned.
+        keep: How many of the newest versions of each kind to keep besides the pinned ones, or None to keep all.
+        grace_hours: The age below which unused data is kept.
+        pack: Whether to pack every remaining version, except the newest and the pinned ones.
+
+    Returns:
+        The fields of `PruneResult`, by name.
     """
     if keep is not None and keep < 1:
         raise LongwindError("At least one version is always kept. Give --keep 1 or more.")
     if not grace_hours >= 0:
         raise LongwindError(f"--grace-hours is {grace_hours:g}. Give 0 or more.")
     if not store.names(""):  # so that a mistyped address does not become a store
-        return asdict(Thinned(removed_versions=0, packed_versions=0, freed_bytes=0))
-    thinned = thin_out(store, site, keep, (lambda *_: True) if pack else None, grace_hours)
-    return asdict(replace(thinned, freed_bytes=thinned.freed_bytes + collect_garbage(store, grace_hours)))
+        return asdict(PruneResult(removed_versions=0, packed_versions=0, freed_bytes=0))
+    should_pack = (lambda older, newer: True) if pack else None
+    result = thin_out(store, site, keep, should_pack, grace_hours)
+    garbage_bytes = collect_garbage(store, grace_hours)
+    return asdict(replace(result, freed_bytes=result.freed_bytes + garbage_bytes))
 
 
 def only_references_changed(older: Version, newer: Version) -> bool:
-    """A night's new reference data makes most versions, and the hourly files of those are seldom wanted again."""
+    """Return whether two versions differ only in their reference data.
+
+    Most versions arise this way, from the nightly update, and their hourly files are seldom needed again.
+    """
     return changed_causes(older.keys, newer.keys) == ("reference_data",)
 
 
 def thin_out(
     store: Store, site: str, keep: int | None, should_pack: PackRule | None, grace_hours: float = GRACE_HOURS
-) -> Thinned:
-    """Remove and pack one site's versions. It reads nothing of other sites, and leaves the inputs in the store."""
-    _require_right_to_delete(store)
+) -> PruneResult:
+    """Remove and pack one site's versions, without reading other sites or deleting any inputs."""
+    _require_delete_permission(store)
     size_before, removed = _size(store, site), 0
     histories = [Versions(store, site, kind) for kind in KINDS]
     for versions in histories:
@@ -62,11 +72,11 @@ def thin_out(
         removed += _delete_pruned(versions)
         _delete_unlisted(versions, grace_hours)
     packed = _pack(histories[0], should_pack) if should_pack else 0
-    return Thinned(removed, packed, max(size_before - _size(store, site), 0))
+    return PruneResult(removed, packed, max(size_before - _size(store, site), 0))
 
 
-def _require_right_to_delete(store: Store) -> None:
-    """Without this, a bucket that refuses deletes would hide its old versions and still hold them."""
+def _require_delete_permission(store: Store) -> None:
+    """Fail early on a bucket that refuses deletes, where old versions would otherwise be hidden but not removed."""
     probe = "tmp/right-to-delete"
     store.write(probe, b"")
     store.remove(probe)
@@ -76,14 +86,18 @@ def _mark_surplus_as_pruned(versions: Versions, keep: int) -> None:
     numbers = versions.numbers()
     if not versions.retention.read().surplus(numbers, keep):
         return
-    with suppress(Pruned):  # the older versions may be the last whole ones
+    # If the newest version is damaged, the older ones may be the last that are intact.
+    with suppress(Pruned):
         if faults := versions.faults(versions.entry(numbers[-1])):
             raise Damaged(f"Nothing was pruned, since the newest version of '{versions.site}' is damaged. {faults[0]}")
     versions.retention.update(lambda retention: retention.after_pruning(numbers, keep))
 
 
 def _delete_pruned(versions: Versions) -> int:
-    """This also finishes the work of a prune that was killed. The entry goes last, since it names the folder."""
+    """Delete the versions that are marked as pruned, including those left by a killed prune, and return how many.
+
+    The log entry is deleted last, because it names the version's folder.
+    """
     retention = versions.retention.read()
     numbers = [number for number in versions.logged_numbers() if retention.has_pruned(number)]
     for number in numbers:
@@ -97,26 +111,29 @@ def _delete_pruned(versions: Versions) -> int:
 def _delete_unlisted(versions: Versions, grace_hours: float) -> None:
     """Delete the folders of publications that never reached the log."""
     store = versions.store
-    old = set(abandoned(store, versions.folder, grace_hours)) - set(NOT_VERSIONS)
+    old = set(find_abandoned(store, versions.folder, grace_hours)) - set(NOT_VERSIONS)
     if not old or versions.lost_pins():  # one of these folders may be all that is left of a pinned version
         return
-    for name in sorted(old - {each.version for each in versions.all()}):
-        if store.names(versions.path(name)) != [name]:  # which is how a stray file lists itself
+    for name in sorted(old - {version.version for version in versions.all()}):
+        if store.names(versions.path(name)) != [name]:  # a stray file lists only itself, and is left alone
             store.remove(versions.path(name))
 
 
 def _pack(versions: Versions, should_pack: PackRule) -> int:
-    """A version that cannot be packed stays as it is, and is reported once the others are done."""
+    """Pack the versions that the rule selects, and return how many.
+
+    A version that cannot be packed is left as it is, and its error is raised after the others have been packed.
+    """
     packed, pinned, faults = 0, versions.pins(), []
     for older, newer in pairwise(versions.all()):
         try:
             with suppress(Pruned), versions.reading(older.number):
                 if older.number in pinned:
-                    versions.contents(older).restore()  # in case a pin was killed before it had done so
+                    versions.contents(older).restore()  # in case the pin command was killed before restoring them
                 elif should_pack(older, newer):
                     packed += _pack_unless_pinned(versions, older)
-        except Damaged as damage:
-            faults.append(damage)
+        except Damaged as error:
+            faults.append(error)
     if faults:
         raise faults[0]
     return packed
@@ -126,7 +143,7 @@ def _pack_unless_pinned(versions: Versions, version: Version) -> bool:
     contents = versions.contents(version)
     if not contents.pack():
         return False
-    is_pinned = version.number in versions.pins()  # a pin that came meanwhile may have found the files still in place
+    is_pinned = version.number in versions.pins()  # a concurrent pin may have found nothing to restore yet
     if is_pinned:
         contents.restore()
     return not is_pinned

@@ -1,4 +1,4 @@
-"""Ingested records as Parquet: one object for each calendar year, so that a growing record adds little."""
+"""Store records as Parquet, with one object for each calendar year, so that a growing record adds little."""
 
 import json
 from dataclasses import asdict
@@ -16,7 +16,7 @@ from storage.store import Store
 
 
 def arrow_schema(channels: list[Channel]) -> pa.Schema:
-    """`time` in UTC, then a double for each channel, with its quantity and height as field metadata."""
+    """Return a record's schema: `time` in UTC, then a double for each channel, described in its field metadata."""
     fields = [
         pa.field(
             channel.name,
@@ -29,7 +29,7 @@ def arrow_schema(channels: list[Channel]) -> pa.Schema:
 
 
 def save_record(store: Store, record: Record) -> str:
-    """Returns the name of the record's index, which lists its years and its sources' checksums."""
+    """Store a record, and return the name of its index, which lists its years and its source files' checksums."""
     schema, frame = arrow_schema(record.channels), record.frame
     columns = [
         pa.array(frame.index),
@@ -38,7 +38,8 @@ def save_record(store: Store, record: Record) -> str:
     table = pa.table(columns, schema=schema)
     years = frame.index.year.to_numpy()
     chunks = []
-    for start, count in zip(*np.unique(years, return_index=True, return_counts=True)[1:], strict=True):
+    _, first_rows, row_counts = np.unique(years, return_index=True, return_counts=True)
+    for start, count in zip(first_rows, row_counts, strict=True):
         sink = pa.BufferOutputStream()
         encodings = {"time": "DELTA_BINARY_PACKED"}
         pq.write_table(
@@ -52,38 +53,41 @@ def save_record(store: Store, record: Record) -> str:
     content = {
         "chunks": chunks,
         "channels": [asdict(channel) for channel in record.channels],
-        "position": record.position and asdict(record.position),
+        "position": asdict(record.position) if record.position else None,
         "unused": record.unused,
         "clock": record.clock,
         "stamp_shift_s": record.stamp_shift_s,
     }
     start, end = record.span
-    about = {"format": record.format, "files": record.files, "notes": record.notes, "units": record.units}
-    index = content | about | {"start": start, "end": end, "content": digest(content)}
+    metadata = {"format": record.format, "files": record.files, "notes": record.notes, "units": record.units}
+    index = content | metadata | {"start": start, "end": end, "content": digest(content)}
     return store.put(to_json(index).encode(), ".json")
 
 
 def record_index(store: Store, name: str) -> dict[str, Any]:
+    """Return a stored record's index, which describes the record without loading its data."""
     return json.loads(store.get(name))
 
 
 def record_objects(store: Store, name: str) -> list[str]:
+    """Return the names of all the objects that make up a stored record, starting with its index."""
     return [name, *record_index(store, name)["chunks"]]
 
 
 def load_record(store: Store, name: str) -> Record:
+    """Load the record whose index has this name, verifying the checksum of each object."""
     index = record_index(store, name)
     table = pa.concat_tables(pq.ParquetFile(pa.BufferReader(store.get(chunk))).read() for chunk in index["chunks"])
     frame: pd.DataFrame = table.to_pandas().set_index("time")
     return Record(
-        frame,
-        [Channel(**channel) for channel in index["channels"]],
-        index["format"],
-        index["position"] and Position(**index["position"]),
-        index["files"],
-        index["notes"],
-        index["unused"],
-        [tuple(change) for change in index["clock"]],
-        index["stamp_shift_s"],
-        index.get("units", {}),  # format 1 did not keep them
+        frame=frame,
+        channels=[Channel(**channel) for channel in index["channels"]],
+        format=index["format"],
+        position=Position(**index["position"]) if index["position"] else None,
+        files=index["files"],
+        notes=index["notes"],
+        unused=index["unused"],
+        clock=[tuple(change) for change in index["clock"]],
+        stamp_shift_s=index["stamp_shift_s"],
+        units=index.get("units", {}),  # format 1 did not store them
     )

@@ -1,7 +1,7 @@
-"""Which of a site's versions are pinned, and which are pruned.
+"""The record of which of a site's versions are pinned and which are pruned.
 
-Both are decided in one numbered series of files. Each holds the whole state and is created exclusively, so of a pin and
-a prune that meet, one comes first and the other sees it. None is ever deleted, so no number can be taken twice.
+Pins and prunes share one numbered series of files. Each file holds the whole state and is created exclusively, so when
+a pin and a prune race, one comes first and the other sees it. No file is ever deleted, so no number is used twice.
 """
 
 import json
@@ -16,19 +16,22 @@ from storage.store import Damaged, Store, numbered_path
 
 @dataclass(frozen=True)
 class Retention:
+    """The pinned and the pruned version numbers at one moment."""
+
     pins: dict[int, str] = field(default_factory=dict)  # labels by version number
     pruned_up_to: int = 0
-    spared: tuple[int, ...] = ()  # the numbers up to there that were kept
+    spared: tuple[int, ...] = ()  # the numbers up to `pruned_up_to` that were kept
 
     def has_pruned(self, number: int) -> bool:
         return number <= self.pruned_up_to and number not in self.spared
 
     def surplus(self, numbers: Sequence[int], keep: int) -> set[int]:
-        """Return those of the numbers that are neither pruned, nor pinned, nor among the newest `keep`."""
+        """Return the numbers that are not yet pruned, not pinned, and not among the newest `keep`."""
         listed = [number for number in numbers if not self.has_pruned(number)]
         return set(listed[:-keep]) - set(self.pins)
 
     def after_pruning(self, numbers: Sequence[int], keep: int) -> "Retention":
+        """Return the state in which the surplus versions are marked as pruned."""
         surplus = self.surplus(numbers, keep)
         if not surplus:
             return self
@@ -38,7 +41,7 @@ class Retention:
 
 
 class RetentionLog:
-    """The decisions about one site's versions of one kind, which lie in `folder`."""
+    """The series of retention states for the versions in one folder, which are of one site and one kind."""
 
     def __init__(self, store: Store, folder: str) -> None:
         self.store, self.folder, self._pin_notes = store, f"{folder}/retention", f"{folder}/pins"
@@ -47,7 +50,7 @@ class RetentionLog:
         return self._newest()[1]
 
     def update(self, change: Callable[[Retention], Retention]) -> None:
-        """Apply the change to the newest state, and again if another process decides something first."""
+        """Apply the change to the newest state, and retry if another process writes a state first."""
         while True:
             number, before = self._newest()
             after = change(before)
@@ -63,7 +66,7 @@ class RetentionLog:
         return numbered_path(self._pin_notes, number)
 
     def note_pin(self, number: int, label: str) -> None:
-        """Keep a pin in a file of its own too, so that it outlives the loss of the whole series."""
+        """Also record a pin in a file of its own, so that it survives the loss of the whole series."""
         self.store.write(self.pin_note_path(number), to_json({"label": label}).encode())
 
     def _newest(self) -> tuple[int, Retention]:
@@ -83,7 +86,10 @@ class RetentionLog:
         )
 
     def _noted_pins(self) -> dict[int, str]:
-        """Format 2 had only these notes. One that cannot be understood still protects its version."""
+        """Return the pins that have a file of their own, which is all that store format 2 kept.
+
+        A file that cannot be parsed still protects its version.
+        """
         labels = {}
         for number in self.store.numbers(self._pin_notes):
             labels[number] = "pinned"

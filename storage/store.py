@@ -1,4 +1,4 @@
-"""Files that are whole or absent, and objects that are named by their content."""
+"""The store's file operations: atomic writes, and objects that are named by the checksum of their content."""
 
 import hashlib
 import json
@@ -17,7 +17,7 @@ from fsspec.implementations.local import LocalFileSystem
 
 from longwind.errors import LongwindError, TransientError
 
-FORMAT = 3  # older stores open as they are, and the first write marks them anew
+FORMAT = 3  # an older store opens as it is, and the first write updates its format marker
 SPARE_MARK = ".spare-"
 CONFLICT_ATTEMPTS = 8
 CONFLICT_PAUSE_SECONDS = 0.05
@@ -28,7 +28,7 @@ class StoreError(LongwindError):
 
 
 class Unreachable(StoreError, TransientError):
-    """A remote store failed, and may answer later."""
+    """A remote store failed in a way that a retry may resolve."""
 
 
 class Damaged(StoreError):
@@ -36,15 +36,16 @@ class Damaged(StoreError):
 
 
 class Pruned(Damaged):
-    """A version was asked for that a prune has removed, perhaps a moment ago."""
+    """The requested version has been removed by a prune, possibly while it was being read."""
 
 
 def sha256(data: bytes) -> str:
+    """Return the SHA-256 checksum of the data, in hexadecimal."""
     return hashlib.sha256(data).hexdigest()
 
 
 def slug(name: str) -> str:
-    """A user's name as a folder name that is safe everywhere. Different names never share one."""
+    """Return a folder name for a user's name that is safe on any file system. Different names never share one."""
     letters = unicodedata.normalize("NFKD", name).encode("ascii", "ignore").decode().lower()
     plain = re.sub(r"[^a-z0-9]+", "-", letters)[:40].strip("-")
     if plain == name and not re.fullmatch(r"con|prn|aux|nul|(com|lpt)\d", plain):
@@ -53,30 +54,34 @@ def slug(name: str) -> str:
 
 
 class Store:
+    """A store in a local folder or at an fsspec URL. Every file and folder name is relative to its root."""
+
     def __init__(self, location: str | Path) -> None:
         location = str(location)
         if re.match(r"\w+://[^/]*@", location):
             raise StoreError(
-                "The store's address holds a login. Remove it, and put the credentials in the environment."
+                "The store's address contains a user name or password. Remove it, and put the credentials in the "
+                "environment."
             )
+        # Other processes write here too, so a cached listing could be out of date.
+        options = {"use_listings_cache": False} if "://" in location else {}
         try:
-            # Other processes write here too, so a remembered listing would lie.
-            self.fs, root = fsspec.core.url_to_fs(
-                location, **({"use_listings_cache": False} if "://" in location else {})
-            )
+            self.fs, root = fsspec.core.url_to_fs(location, **options)
         except (ImportError, ValueError) as error:
             raise StoreError(
                 f"The store {location} cannot be opened ({error}). For S3, install the extra: pip install '.[s3]'"
             ) from None
         self.local = isinstance(self.fs, LocalFileSystem)
         self.root = root.rstrip("/")
-        self._marked = self._check_format()
+        self._has_current_marker = self._check_format()
 
     @classmethod
     def for_site(cls, site_file: str | Path, location: str | None = None) -> "Store":
+        """Open the store at `location`, or by default `store/` beside the site file."""
         return cls(location or Path(site_file).absolute().parent / "store")
 
     def _check_format(self) -> bool:
+        """Return whether the store is marked with the current format, and raise an error if its format is newer."""
         marker = self.read("format.json")
         if marker is None:
             return False
@@ -84,7 +89,8 @@ class Store:
             found = int(json.loads(marker)["format"])
         except (ValueError, KeyError, TypeError):
             raise StoreError(
-                f'{self.address("format.json")} is damaged. Restore it; it held {{"format": N}}.'
+                f"{self.address('format.json')} is damaged. Restore it from a backup. It should contain "
+                '{"format": N}, where N is the number of the format.'
             ) from None
         if found > FORMAT:
             raise StoreError(
@@ -94,12 +100,13 @@ class Store:
         return found == FORMAT
 
     def address(self, name: str = "") -> str:
-        """Where a user finds the file: a path or a URL."""
+        """Return the full path or URL of a file, as shown to a user."""
         path = f"{self.root}/{name}".rstrip("/")
         return str(Path(path)) if self.local else self.fs.unstrip_protocol(path)
 
     @contextmanager
     def _io(self, action: str) -> Iterator[None]:
+        """Convert a file system's errors to `StoreError`. `action` completes "The store cannot be ..."."""
         try:
             yield
         except (LongwindError, FileExistsError):
@@ -107,13 +114,15 @@ class Store:
         except Exception as error:  # each remote file system raises its own classes
             if self.local and not isinstance(error, OSError):
                 raise
-            lasting = self.local or isinstance(error, PermissionError | FileNotFoundError)
-            raise (StoreError if lasting else Unreachable)(
+            is_permanent = self.local or isinstance(error, PermissionError | FileNotFoundError)
+            error_type = StoreError if is_permanent else Unreachable
+            raise error_type(
                 f"The store {self.address()} cannot be {action}: {getattr(error, 'strerror', None) or error}. "
-                "Published versions are unharmed. Check its free space, permissions and credentials, and run again."
+                "Published versions are not affected. Check the free space, permissions and credentials, and run again."
             ) from None
 
     def read(self, name: str) -> bytes | None:
+        """Return a file's contents, or None if it does not exist."""
         with self._io("read"):
             try:
                 return self.fs.cat_file(f"{self.root}/{name}")
@@ -121,12 +130,13 @@ class Store:
                 return None
 
     def names(self, folder: str) -> list[str]:
+        """Return the sorted names in a folder. A folder that does not exist has none."""
         with self._io("read"):
             try:
                 return sorted(
                     path.rstrip("/").rpartition("/")[2] for path in self.fs.ls(f"{self.root}/{folder}", detail=False)
                 )
-            except (FileNotFoundError, NotADirectoryError):  # a file manager leaves its own files among folders
+            except (FileNotFoundError, NotADirectoryError):  # a stray file, such as .DS_Store, is no folder
                 return []
 
     def numbers(self, folder: str) -> list[int]:
@@ -134,26 +144,26 @@ class Store:
         return sorted(int(name[:-5]) for name in self.names(folder) if re.fullmatch(r"[0-9]+\.json", name))
 
     def files(self, folder: str) -> dict[str, tuple[int, float]]:
-        """Every file below a folder, with its size in bytes and its age in hours."""
+        """Return the size in bytes and the age in hours of every file below a folder, by path."""
         with self._io("read"):
             found = self.fs.find(f"{self.root}/{folder}", detail=True)
-            changed = {
-                path: facts.get("mtime") or (facts.get("LastModified") or self.fs.modified(path)).timestamp()
-                for path, facts in found.items()
+            modified_at = {
+                path: info.get("mtime") or (info.get("LastModified") or self.fs.modified(path)).timestamp()
+                for path, info in found.items()
             }
         return {
-            path[len(self.root) + 1 :]: (facts["size"], (time.time() - changed[path]) / 3600)
-            for path, facts in found.items()
+            path[len(self.root) + 1 :]: (info["size"], (time.time() - modified_at[path]) / 3600)
+            for path, info in found.items()
         }
 
     def write(self, name: str, data: bytes, *, exclusive: bool = False) -> None:
-        """All or nothing. With `exclusive`, raise FileExistsError instead of replacing a file."""
-        if not self._marked:
-            self._marked = True
+        """Write a file atomically. With `exclusive`, raise `FileExistsError` instead of replacing an existing one."""
+        if not self._has_current_marker:
+            self._has_current_marker = True
             try:
                 self.write("format.json", json.dumps({"format": FORMAT}).encode() + b"\n")
             except StoreError:
-                self._marked = False
+                self._has_current_marker = False
                 raise
         with self._io("written"):
             if self.local:
@@ -162,19 +172,19 @@ class Store:
                 self._upload(name, data, exclusive)
 
     def _upload(self, name: str, data: bytes, exclusive: bool) -> None:
-        """An object store's upload is atomic, and can be conditional."""
+        """Write to an object store, whose uploads are atomic and can be conditional, and retry after a conflict."""
         for attempt in range(CONFLICT_ATTEMPTS):
             try:
                 self.fs.pipe_file(f"{self.root}/{name}", data, mode="create" if exclusive else "overwrite")
                 return
             except FileExistsError:
-                if self.read(name) == data:  # the client sent it again after a lost reply, and met its own object
+                if self.read(name) == data:  # the client resent it after a lost reply, so this write succeeded
                     return
                 raise
             except OSError as error:
                 if not _is_conflict(error) or attempt == CONFLICT_ATTEMPTS - 1:
                     raise
-            time.sleep(random.uniform(0, CONFLICT_PAUSE_SECONDS * 2**attempt))  # at random, so that one of two wins
+            time.sleep(random.uniform(0, CONFLICT_PAUSE_SECONDS * 2**attempt))  # jitter, so that one writer wins
 
     def _write_local(self, path: Path, data: bytes, exclusive: bool) -> None:
         partial = Path(self.root, "tmp", secrets.token_hex(8))
@@ -195,14 +205,14 @@ class Store:
                 except OSError:
                     if path.exists():
                         raise FileExistsError(path) from None
-                    # No hard links on this file system, so the check above has to do.
+                    # This file system has no hard links, so the check above is the only protection.
             partial.replace(path)
         finally:
             with suppress(OSError):  # the write itself may have succeeded, and a prune clears tmp/
                 partial.unlink()
 
-    def share(self, source: str, name: str) -> bool:
-        """Give a local file a second name without a copy; False where that cannot be done."""
+    def hard_link(self, source: str, name: str) -> bool:
+        """Give a local file a second name without copying it, and return whether that was possible."""
         if self.local:
             with suppress(OSError):
                 Path(self.root, name).parent.mkdir(parents=True, exist_ok=True)
@@ -211,23 +221,23 @@ class Store:
         return False
 
     def rename(self, source: str, name: str) -> None:
-        """Of a local folder, atomically."""
+        """Rename a local folder atomically."""
         with self._io("written"):
             Path(self.root, name).parent.mkdir(parents=True, exist_ok=True)
             Path(self.root, source).rename(Path(self.root, name))
 
     def remove(self, name: str) -> None:
-        """Delete a file, or a folder with all that it holds. One that is already gone is no fault."""
+        """Delete a file, or a folder and its contents. It is not an error if it has already gone."""
         path = f"{self.root}/{name}"
         with self._io("cleaned up"), suppress(FileNotFoundError):
             if not self.local:  # one by one, because s3fs does not report the keys that a bulk delete was refused
-                for each in self.fs.find(path):
-                    self.fs.rm_file(each)
+                for file in self.fs.find(path):
+                    self.fs.rm_file(file)
             if self.local or self.fs.isdir(path):
                 self.fs.rm(path, recursive=True)
 
     def put(self, data: bytes, suffix: str) -> str:
-        """Keep the data once, however often it is put; a damaged copy is replaced. Returns the object's name."""
+        """Store the data as an object, and return its name. Equal data is stored once, and a damaged copy replaced."""
         name = sha256(data) + suffix
         self.ensure(object_path(name), data)
         return name
@@ -238,33 +248,35 @@ class Store:
             self.write(name, data)
 
     def get(self, name: str) -> bytes:
-        """Return an object, checked. If a prune took it from under a new version, its spare copy stands in."""
+        """Return a verified object. If a prune deleted it while a version was published, read its spare copy."""
         path, checksum = object_path(name), name.partition(".")[0]
         try:
-            return self.checked(path, checksum)
+            return self.read_verified(path, checksum)
         except Damaged:
             folder = path.rpartition("/")[0]
-            for spare in (each for each in self.names(folder) if object_name(each) == name):
+            copies = [file for file in self.names(folder) if object_name(file) == name]
+            for copy in copies:
                 with suppress(Damaged):
-                    return self.checked(f"{folder}/{spare}", checksum)
+                    return self.read_verified(f"{folder}/{copy}", checksum)
             raise
 
-    def checked(self, name: str, checksum: str) -> bytes:
+    def read_verified(self, name: str, checksum: str) -> bytes:
+        """Return a file's contents, or raise an error if it is missing or does not match the checksum."""
         data = self.read(name)
         if data is None or sha256(data) != checksum:
-            raise self.damage(name, data)
+            raise self.damage_error(name, data)
         return data
 
-    def damage(self, name: str, found: bytes | None) -> Damaged:
-        """Return the error for a file that holds something else than it should, or that is not there."""
+    def damage_error(self, name: str, found: bytes | None) -> Damaged:
+        """Return the error for a file that is missing (`found` is None) or has the wrong contents."""
         fault = "is missing" if found is None else "does not match its checksum"
         return Damaged(f"{self.address(name)} {fault}. Restore it from a backup.")
 
 
 class RunStore(Store):
-    """The store as one run uses it. No version needs the run's inputs yet, so a prune may take them meanwhile.
+    """A store that remembers each object that one run has used, and writes it again if it has gone.
 
-    It remembers each object that it has seen, and writes it again if it has gone.
+    Until the run publishes, no version needs its inputs, so a concurrent prune may delete them.
     """
 
     def __init__(self, location: str | Path) -> None:
@@ -287,24 +299,26 @@ class RunStore(Store):
 
 
 def _is_conflict(error: OSError) -> bool:
-    """S3's status 409: another write to the same key is under way."""
+    """Return whether the error is S3's status 409, which means that another write to the key is in progress."""
     reply = getattr(error.__cause__, "response", None) or {}
     return reply.get("ResponseMetadata", {}).get("HTTPStatusCode") == 409
 
 
 def object_path(name: str) -> str:
+    """Return the path of an object within the store."""
     return f"objects/{name[:2]}/{name}"
 
 
 def spare_path(name: str) -> str:
-    """Return a new path for a second copy of an object, which no prune that is under way can know."""
+    """Return a random path for a second copy of an object, which no running prune can have listed."""
     return f"{object_path(name)}{SPARE_MARK}{secrets.token_hex(8)}"
 
 
 def object_name(path: str) -> str:
-    """Return the name of the object that a file holds, be it the first copy or a spare."""
+    """Return the name of the object that a file holds, whether it is the original or a spare copy."""
     return path.rpartition("/")[2].partition(SPARE_MARK)[0]
 
 
 def numbered_path(folder: str, number: int) -> str:
+    """Return the path of a numbered file in a folder, such as `log/000007.json`."""
     return f"{folder}/{number:06d}.json"

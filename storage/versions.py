@@ -1,4 +1,4 @@
-"""Published versions. One exists from the moment that its entry is in the site's log, and never changes."""
+"""Published versions. A version exists from the moment that its entry is in the site's log, and never changes."""
 
 import json
 from collections.abc import Iterator, Mapping
@@ -9,7 +9,7 @@ from typing import Any
 from longwind.errors import LongwindError
 from longwind.schema.jsonable import to_json
 from storage.manifest import Manifest, input_objects
-from storage.notices import Deadline, secure_inputs
+from storage.notices import Deadline, protect_inputs
 from storage.records import record_index
 from storage.retention import Retention, RetentionLog
 from storage.store import Damaged, Pruned, Store, StoreError, numbered_path, sha256, slug
@@ -17,12 +17,24 @@ from storage.version_files import VersionFiles
 
 KINDS = ("assessment", "study", "scenarios")
 MANIFEST, SUMMARY, REPORT = "manifest.json", "summary.json", "report.html"
-NOT_VERSIONS = ("log", "retention", "pins", "packed")  # the folders beside them
+NOT_VERSIONS = ("log", "retention", "pins", "packed")  # the other folders beside the versions' own
 MAX_LABEL_CHARACTERS = 200
+MIN_PREFIX_CHARACTERS = 8  # the date with which a version's name starts
 
 
 @dataclass(frozen=True)
 class Version:
+    """A version's entry in the log.
+
+    Attributes:
+        number: Its position in the log, counted from 1.
+        version: Its name, which is also the name of its folder.
+        created: When it was created, in ISO 8601.
+        manifest_sha256: The checksum of its manifest, which holds the checksums of its other files.
+        keys: A checksum each of the site data, the reference data, the settings and the code.
+        figures: Its key figures, such as `p50_mwh`.
+    """
+
     number: int
     version: str
     created: str
@@ -32,22 +44,26 @@ class Version:
 
 
 class Versions:
-    """One site's versions of one kind."""
+    """One site's published versions of one kind: assessment, study or scenarios."""
 
     def __init__(self, store: Store, site: str, kind: str = "assessment", *, folder: str | None = None) -> None:
         self.store, self.site, self.folder = store, site, f"sites/{folder or slug(site)}/{kind}"
         self.retention = RetentionLog(store, self.folder)
 
     def logged_numbers(self) -> list[int]:
-        """Return the numbers in the log, with those of pruned versions whose files are yet to be deleted."""
+        """Return the numbers in the log, including those of pruned versions whose files are not yet deleted."""
         return self.store.numbers(f"{self.folder}/log")
 
     def numbers(self) -> list[int]:
-        retention = self._known_retention()  # first, so that a prune in between cannot leave the list empty
+        """Return the numbers of the versions that have not been pruned, oldest first."""
+        retention = self._retention_or_default()  # read first, so that a concurrent prune cannot empty the list
         return [number for number in self.logged_numbers() if not retention.has_pruned(number)]
 
-    def _known_retention(self) -> Retention:
-        """Damage to the pins stops a prune and shows in `verify`, but it hides no version and stops no run."""
+    def _retention_or_default(self) -> Retention:
+        """Return the retention state, or an empty one if its file is damaged.
+
+        Such damage stops a prune and is reported by `verify`, but it must not hide a version or stop a run.
+        """
         with suppress(Damaged):
             return self.retention.read()
         return Retention()
@@ -61,20 +77,21 @@ class Versions:
     def path(self, version: str, file: str = "") -> str:
         return f"{self.folder}/{version}/{file}".rstrip("/")
 
-    def _pruned(self, number: int) -> Pruned:
+    def _pruned_error(self, number: int) -> Pruned:
         return Pruned(f"Version {number} of '{self.site}' has been pruned. `longwind history` lists the others.")
 
     @contextmanager
     def reading(self, number: int) -> Iterator[None]:
-        """Within the block, a file that is missing because this version has been pruned raises `Pruned`."""
+        """Within the block, report a missing file as a pruned version, not as damage, if this version is pruned."""
         try:
             yield
         except Damaged:
-            if self._known_retention().has_pruned(number):
-                raise self._pruned(number) from None
+            if self._retention_or_default().has_pruned(number):
+                raise self._pruned_error(number) from None
             raise
 
     def entry(self, number: int) -> Version:
+        """Return the log entry with this number."""
         data = self.store.read(self.log_path(number)) or b""
         with self.reading(number):
             try:
@@ -90,10 +107,11 @@ class Versions:
                 yield self.entry(number)
 
     def all(self) -> list[Version]:
+        """Return the versions that have not been pruned, oldest first."""
         return list(self._entries(self.numbers()))
 
     def latest(self) -> Version | None:
-        """The newest whose entry can be read."""
+        """Return the newest version whose log entry can be read, or None if there is none."""
         for number in reversed(self.numbers()):
             try:
                 return self.entry(number)
@@ -104,22 +122,23 @@ class Versions:
         return None
 
     def named(self, name: str) -> Version | None:
-        """By its whole name. The newest are tried first, as they are asked for most."""
-        return next((each for each in self._entries(self.numbers()[::-1]) if each.version == name), None)
+        """Return the version with exactly this name, or None. The newest are tried first, as the most requested."""
+        newest_first = self._entries(self.numbers()[::-1])
+        return next((version for version in newest_first if version.version == name), None)
 
     def find(self, name: str) -> Version:
-        """By its number, its name, or the start of its name."""
+        """Return the one version that has this number, this name, or a name that starts with this text."""
         versions = self.all()
-        found = [each for each in versions if str(each.number) == name] or [
-            each for each in versions if len(name) > 7 and each.version.startswith(name)
-        ]
+        found = [version for version in versions if str(version.number) == name]
+        if not found and len(name) >= MIN_PREFIX_CHARACTERS:
+            found = [version for version in versions if version.version.startswith(name)]
         if not found:
             raise LongwindError(
                 f"'{self.site}' has no version '{name}'. It may have been pruned; `longwind history` lists the others."
             )
         if len(found) > 1:
             raise LongwindError(
-                f"'{name}' names {len(found)} versions of '{self.site}'. `longwind history` lists them."
+                f"'{name}' matches {len(found)} versions of '{self.site}'. `longwind history` lists them."
             )
         return found[0]
 
@@ -131,13 +150,14 @@ class Versions:
         return VersionFiles(self.store, self.path(version.version), self.manifest(version), note)
 
     def file(self, version: Version, name: str) -> bytes:
+        """Return one of a version's files, verified against its checksum."""
         with self.reading(version.number):
             if name == MANIFEST:
-                return self.store.checked(self.path(version.version, name), version.manifest_sha256)
+                return self.store.read_verified(self.path(version.version, name), version.manifest_sha256)
             return self.contents(version).read(name)
 
     def files(self, version: Version) -> dict[str, bytes]:
-        """Return all its files by name, checked, with the manifest."""
+        """Return all of a version's files by name, verified, including the manifest."""
         with self.reading(version.number):
             contents = self.contents(version)
             return {name: contents.read(name) for name in contents.names} | {MANIFEST: self.file(version, MANIFEST)}
@@ -146,31 +166,32 @@ class Versions:
         return self.contents(version).names
 
     def newest_data(self, version: Version) -> str:
-        """The time of the last speed in any of its sources."""
+        """Return the time of the last wind speed in a version's target or references, in ISO 8601."""
         inputs = self.manifest(version)["inputs"]
-        return max(record_index(self.store, each)["end"] for each in (inputs["target"], *inputs["references"].values()))
+        records = (inputs["target"], *inputs["references"].values())
+        return max(record_index(self.store, record)["end"] for record in records)
 
     def summary(self, version: Version, published: bool) -> dict[str, Any]:
-        """With the path as it is now, since a store may have moved."""
+        """Return a version's summary, with its current path, because the store may have been moved."""
         return json.loads(self.file(version, SUMMARY)) | {
             "path": self.store.address(self.path(version.version)),
             "published": published,
         }
 
     def pins(self) -> dict[int, str]:
-        """Return the labels by version number."""
+        """Return the labels of the pinned versions, by version number."""
         return self.retention.read().pins
 
     def pin(self, version: Version, label: str) -> None:
         """Protect a version from pruning and packing, and put its files back if they were packed."""
         if not 0 < len(label.strip()) <= MAX_LABEL_CHARACTERS or not label.isprintable():
             raise LongwindError(
-                f"A label is one line of up to {MAX_LABEL_CHARACTERS} characters. Give one with --label."
+                f"A label must be one line of up to {MAX_LABEL_CHARACTERS} characters. Give one with --label."
             )
 
         def with_pin(retention: Retention) -> Retention:
             if retention.has_pruned(version.number):
-                raise self._pruned(version.number)
+                raise self._pruned_error(version.number)
             return replace(retention, pins=retention.pins | {version.number: label.strip()})
 
         self.retention.update(with_pin)
@@ -178,10 +199,10 @@ class Versions:
             self.retention.note_pin(version.number, label.strip())
             self.contents(version).restore()
             faults = self.faults(version)
-        except StoreError as fault:
-            faults = [str(fault)]
+        except StoreError as error:
+            faults = [str(error)]
         if faults:
-            raise StoreError(f"Version {version.version} is pinned, but it is not whole. {faults[0]}")
+            raise StoreError(f"Version {version.version} is pinned, but it failed verification. {faults[0]}")
 
     def unpin(self, version: Version) -> None:
         self.unpin_number(version.number)
@@ -196,90 +217,107 @@ class Versions:
     def lost_pins(self) -> list[int]:
         """Return the pinned numbers that have no entry in the log."""
         lost = set(self.pins()) - set(self.logged_numbers())
-        return sorted(lost.intersection(self.pins())) if lost else []  # not one that was unpinned and pruned meanwhile
+        # Read the pins again, to leave out a version that was unpinned and pruned in between.
+        return sorted(lost.intersection(self.pins())) if lost else []
 
-    def faults(self, version: Version, sound: set[str] | None = None) -> list[str]:
-        """Say what is wrong with its files and its inputs, or raise `Pruned`. `sound` collects the checked objects."""
-        sound = set() if sound is None else sound
+    def faults(self, version: Version, verified_objects: set[str] | None = None) -> list[str]:
+        """Return a message for each missing or damaged file or input of a version.
+
+        Objects in `verified_objects` are skipped, and newly verified ones are added to it. If the faults arise because
+        the version has been pruned, that error is raised instead.
+        """
+        verified_objects = set() if verified_objects is None else verified_objects
         faults = []
         try:
             contents = self.contents(version)
             faults += contents.faults()
             for name in input_objects(self.store, contents.manifest):
-                if name not in sound:
+                if name not in verified_objects:
                     self.store.get(name)
-                    sound.add(name)
-        except Damaged as damage:
-            faults.append(str(damage))
-        if faults and self._known_retention().has_pruned(version.number):
-            raise self._pruned(version.number)
+                    verified_objects.add(name)
+        except Damaged as error:
+            faults.append(str(error))
+        if faults and self._retention_or_default().has_pruned(version.number):
+            raise self._pruned_error(version.number)
         return faults
 
     def current(self, keys: Mapping[str, str]) -> Version | None:
-        """The newest version, if it was made from these same inputs and is whole."""
+        """Return the newest version if it was made from the inputs with these keys and is intact, or else None."""
         latest = self.latest()
         with suppress(Pruned):
-            return latest if latest and latest.keys == keys and not self.faults(latest) else None
+            if latest and latest.keys == keys and not self.faults(latest):
+                return latest
         return None
 
     def publish(
         self, manifest: Manifest, files: Mapping[str, bytes], figures: dict[str, float]
     ) -> tuple[Version, bool]:
-        """Write the files, then claim the log's next number. False if another run published the same first.
+        """Write a version's files, and then claim the next number in the log.
 
         No lock is held, so none can be left behind, and no rename is needed, which S3 lacks.
+
+        Returns:
+            The version, and whether this run published it. If another run published the same result first, that
+            run's version is returned with False.
         """
         name, store, deadline = manifest["version"], self.store, Deadline("The publication")
-        if store.names(self.path(name)) and (own := self.named(name)):
-            return own, True  # an earlier try of this run got as far as the log
+        if store.names(self.path(name)) and (published := self.named(name)):
+            return published, True  # an earlier attempt of this run already wrote the log entry
         try:
-            inputs = {each: store.get(each) for each in input_objects(store, manifest)}
+            inputs = {object_name: store.get(object_name) for object_name in input_objects(store, manifest)}
         except Damaged:
             raise StoreError(
-                f"An input of this run has gone from {store.address()}, as a prune may have removed it. Nothing was "
-                "published. Run again."
+                f"An input of this run is missing from {store.address()}, perhaps because a prune removed it. Nothing "
+                "was published. Run the site again."
             ) from None
         checksums = {file: sha256(data) for file, data in files.items()}
-        sealed = to_json(manifest | {"objects": sorted(inputs), "files": checksums}).encode()
-        # The manifest goes first. Links to older files have those files' age, and alone they would look abandoned.
-        self._write_folder(name, {MANIFEST: sealed, **files}, inputs)
+        manifest_bytes = to_json(manifest | {"objects": sorted(inputs), "files": checksums}).encode()
+        # The manifest goes first. Hard links have the older files' age, so on their own they would look abandoned.
+        self._write_folder(name, {MANIFEST: manifest_bytes, **files}, inputs)
         while True:
             number = self._next_number()
-            if (same := self.current(manifest["keys"])) is not None:
-                if same.version != name:  # it is this run's own if a retried upload had in fact gone through
+            if (existing := self.current(manifest["keys"])) is not None:
+                if existing.version != name:  # the names are equal if a retried upload had in fact succeeded
                     self._discard(self.path(name))
-                return same, same.version == name
-            version = Version(number, name, manifest["created"], sha256(sealed), manifest["keys"], figures)
+                return existing, existing.version == name
+            version = Version(
+                number=number,
+                version=name,
+                created=manifest["created"],
+                manifest_sha256=sha256(manifest_bytes),
+                keys=manifest["keys"],
+                figures=figures,
+            )
             deadline.check()
             with suppress(FileExistsError):
                 store.write(self.log_path(number), to_json(asdict(version)).encode(), exclusive=True)
                 break
-        if self._known_retention().has_pruned(number):
+        if self._retention_or_default().has_pruned(number):
             raise Pruned(f"Newer versions of '{self.site}' overtook this run, and a prune has removed its version.")
         return version, True
 
     def _next_number(self) -> int:
-        """A pinned or pruned number is not given again, even if somebody has deleted its entry."""
-        retention = self._known_retention()
+        """Return the next free number. A pinned or pruned number is never reused, even if its entry was deleted."""
+        retention = self._retention_or_default()
         return max([*self.logged_numbers(), *retention.pins, retention.pruned_up_to]) + 1
 
     def _write_folder(self, name: str, files: Mapping[str, bytes], inputs: Mapping[str, bytes]) -> None:
         store = self.store
-        # Locally, even an unlisted folder appears whole or not at all.
+        # On a local disk the folder is renamed into place, so it is never seen incomplete, even before it is logged.
         staging = f"tmp/{name}" if store.local else self.path(name)
         previous = self.latest() if store.local else None
         try:
             for file, data in files.items():
                 older = self.path(previous.version, file) if previous else None
-                if not (older and store.read(older) == data and store.share(older, f"{staging}/{file}")):
+                if not (older and store.read(older) == data and store.hard_link(older, f"{staging}/{file}")):
                     store.write(f"{staging}/{file}", data)
             if store.local:
                 store.rename(staging, self.path(name))
-            secure_inputs(store, inputs)
+            protect_inputs(store, inputs)
         except BaseException:
             self._discard(staging)
             raise
 
     def _discard(self, path: str) -> None:
-        with suppress(StoreError):  # it harms nothing if it stays, and a bucket may not allow deletes
+        with suppress(StoreError):  # a leftover is harmless, and a bucket may not allow deletes
             self.store.remove(path)

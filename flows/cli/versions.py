@@ -25,7 +25,7 @@ def _select_version(versions: Any, kind: str, version: str | None) -> Any:
 
 
 def _history_rows(versions: Any) -> list[dict[str, Any]]:
-    """Return a row for figure version, oldest first, with its pin, its path and its key figures."""
+    """Return a row for each version, oldest first, with its pin, its path and its key figures."""
     pins = versions.pins()
     return [
         {

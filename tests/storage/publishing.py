@@ -1,4 +1,4 @@
-"""Small versions, published without a flow. Equal levels have equal inputs, whichever site they belong to."""
+"""Helpers that publish small versions without a flow. Versions of the same level have the same inputs."""
 
 import os
 import time
@@ -16,7 +16,7 @@ from tests.weather import region
 PLAIN = {"target": {"path": "m", "latitude": 0, "longitude": 0}, "references": [{"name": "a", "path": "a"}]}
 
 
-def drafted(store, name, level):
+def make_manifest(store, name, level):
     wind = region(1)[0][["speed"]].iloc[:48] * level
     source = Ingested(save_record(store, Record(wind, [Channel("speed", "speed", 80)], "test")))
     return draft_manifest(store, "assessment", Site(name=name, **PLAIN), source, {"a": source}, {}, {})
@@ -43,7 +43,7 @@ def files_of(level, bulky=False):
 
 
 def publish(store, name="hill", level=1, bulky=False):
-    manifest = drafted(store, name, level)
+    manifest = make_manifest(store, name, level)
     return Versions(store, name).publish(manifest, files_of(level, bulky), {"long_term_mean_ms": level})
 
 

@@ -94,18 +94,21 @@ def test_a_damaged_file_is_not_packed_and_does_not_stop_the_other_versions(versi
     assert "hourly.pack" not in in_folder(versions, 1) and "hourly.pack" in in_folder(versions, 2)
 
 
-@pytest.mark.parametrize("harm", ["a byte", "cut", "longer", "lost", "another version's"])
-def test_verify_names_a_pack_that_is_not_as_it_was_written(versions, harm):
+@pytest.mark.parametrize("damage", ["a byte", "cut", "longer", "lost", "another version's"])
+def test_verify_names_a_pack_that_is_not_as_it_was_written(versions, damage):
     pack_all(versions)
     store, path = versions.store, path_of(versions, 1, "hourly.pack")
     data = store.read(path)
-    harmed = {
+    damaged = {
         "a byte": data[:10] + b"\x01" + data[11:],  # in a date that zip itself does not check
         "cut": data[:-200],
         "longer": data + b"\0",
         "another version's": store.read(path_of(versions, 2, "hourly.pack")),
     }
-    store.remove(path) if harm == "lost" else store.write(path, harmed[harm])
+    if damage == "lost":
+        store.remove(path)
+    else:
+        store.write(path, damaged[damage])
     assert path in faults(versions)
 
 
@@ -126,7 +129,7 @@ def test_files_that_a_newer_library_restores_in_other_bytes_still_verify(version
     assert pack_all(versions)["packed_versions"] == 1 and bulky_files(1).items() <= versions.files(first).items()
 
 
-def test_a_pack_serves_without_its_note(versions):
+def test_a_pack_is_readable_without_its_note(versions):
     pack_all(versions)
     versions.store.remove(versions.pack_note_path(1))
     assert not faults(versions)

@@ -1,4 +1,4 @@
-"""Pruning beside other work. Each race is forced here; test_interleavings.py looks for more."""
+"""Pruning during other work. Each known race is forced here, and test_interleavings.py searches for others."""
 
 import time
 from types import SimpleNamespace
@@ -12,11 +12,11 @@ from storage.pruning import prune
 from storage.store import Damaged, Pruned, RunStore, Store, StoreError
 from storage.versions import Versions
 from tests.services import s3_bucket
-from tests.storage.publishing import drafted, files_of, make_old, publish
+from tests.storage.publishing import files_of, make_manifest, make_old, publish
 
 
 def just_before(store, operation, path_part, meanwhile):
-    """Another process acts once, just before this store's first such operation."""
+    """Run `meanwhile` once, as another process would, just before the store's first matching operation."""
     call, pending = getattr(store, operation), [meanwhile]
 
     def interrupted(name, *more, **named):
@@ -32,7 +32,7 @@ def kill():
     raise KeyboardInterrupt
 
 
-def is_whole(store, site):
+def is_intact(store, site):
     return audit.verify(Store(store.address()), site)["faults"] == []
 
 
@@ -41,7 +41,7 @@ def test_a_pin_that_comes_before_the_prunes_decision_keeps_the_version(store):
     other = Versions(Store(store.address()), "hill")
     just_before(store, "write", "/retention/", lambda: other.pin(first, "To the bank"))
     assert prune(store, "hill", keep=1, grace_hours=0)["removed_versions"] == 0
-    assert other.numbers() == [1, 2] and is_whole(store, "hill")
+    assert other.numbers() == [1, 2] and is_intact(store, "hill")
 
 
 def test_a_pin_that_comes_between_the_decision_and_the_delete_is_refused(store):
@@ -80,17 +80,19 @@ def test_a_prune_during_a_publication_takes_nothing_from_it(tmp_path, last):
     publish(store := Store(tmp_path), "hill", 1)
     make_old(tmp_path)
     other = Store(tmp_path)
-    pending = just_before(store, "share" if last == "same.txt" else "write", last, lambda: prune(other, "hill", 1, 0))
-    assert publish(store, "hill", 2)[1] and not pending and is_whole(store, "hill")
+    pending = just_before(
+        store, "hard_link" if last == "same.txt" else "write", last, lambda: prune(other, "hill", 1, 0)
+    )
+    assert publish(store, "hill", 2)[1] and not pending and is_intact(store, "hill")
 
 
 def test_a_run_whose_inputs_are_pruned_while_it_computes_puts_them_back(tmp_path):
     run, plain = RunStore(tmp_path), Store(tmp_path)
-    manifest = drafted(run, "hill", 1)
+    manifest = make_manifest(run, "hill", 1)
     assert prune(plain, "dale", keep=1, grace_hours=0)["freed_bytes"] > 0
     with pytest.raises(StoreError, match="Nothing was published"):
         Versions(plain, "hill").publish(manifest, files_of(1), {})
-    assert Versions(run, "hill").publish(manifest, files_of(1), {})[1] and is_whole(plain, "hill")
+    assert Versions(run, "hill").publish(manifest, files_of(1), {})[1] and is_intact(plain, "hill")
 
 
 def test_a_version_that_is_pruned_while_it_is_verified_is_no_fault(store):
@@ -135,7 +137,7 @@ def test_what_killed_processes_left_is_cleared_once_it_is_old(tmp_path):
     make_old(tmp_path)
     prune(store := Store(tmp_path), "hill", keep=1)
     assert len(store.files("objects")) == 2 and not store.files("pruning") and notes.exists()
-    assert len(list(tmp_path.glob("sites/hill/assessment/2*"))) == 1 and is_whole(store, "hill")
+    assert len(list(tmp_path.glob("sites/hill/assessment/2*"))) == 1 and is_intact(store, "hill")
 
 
 def test_a_pinned_version_whose_entry_is_lost_keeps_its_folder(tmp_path):
@@ -196,10 +198,10 @@ def test_a_bucket_without_the_right_to_delete_publishes_and_pins_and_a_prune_cha
         versions.unpin(versions.entry(1))
         with pytest.raises(StoreError, match="cannot be cleaned up: Access Denied"):
             prune(store, "hill", keep=1)
-        assert versions.numbers() == [1, 2] and is_whole(store, "hill")
+        assert versions.numbers() == [1, 2] and is_intact(store, "hill")
 
 
-def test_a_pin_outlives_the_loss_of_the_decisions(tmp_path):
+def test_a_pin_survives_the_loss_of_the_retention_log(tmp_path):
     first, second, _ = (publish(store := Store(tmp_path), level=level)[0] for level in (1, 2, 3))
     versions = Versions(store, "hill")
     for version in (first, second):
@@ -210,9 +212,9 @@ def test_a_pin_outlives_the_loss_of_the_decisions(tmp_path):
     assert versions.pins() == {1: "To the bank"} and versions.numbers() == [1, 3]
 
 
-def test_pinning_a_damaged_version_protects_it_and_says_that_it_is_not_whole(tmp_path):
+def test_pinning_a_damaged_version_protects_it_and_reports_the_damage(tmp_path):
     versions, first = Versions(store := Store(tmp_path), "hill"), publish(store)[0]
     store.remove(versions.path(first.version, "same.txt"))
-    with pytest.raises(StoreError, match=r"is pinned, but it is not whole.*same\.txt is missing"):
+    with pytest.raises(StoreError, match=r"is pinned, but it failed verification.*same\.txt is missing"):
         versions.pin(first, "To the bank")
     assert versions.pins() == {1: "To the bank"}

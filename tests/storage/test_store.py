@@ -14,13 +14,13 @@ from tests.weather import region
 CHANNELS = [Channel("speed", "speed", 80), Channel("direction", "direction", 78)]
 
 
-def test_a_record_comes_back_whole_and_a_longer_one_adds_only_its_last_year(store):
+def test_a_record_is_loaded_unchanged_and_a_longer_one_adds_only_its_last_year(store):
     wind = region(4)[0].set_axis(region(4)[0].index.as_unit("us"))
     wind.iloc[5:9] = float("nan")
-    shorter, longer = (save_record(store, Record(each, CHANNELS, "test")) for each in (wind.iloc[:-24], wind))
-    back = load_record(store, longer)
-    pd.testing.assert_frame_equal(back.frame, wind, check_freq=False)
-    assert back.channels == CHANNELS
+    shorter, longer = (save_record(store, Record(frame, CHANNELS, "test")) for frame in (wind.iloc[:-24], wind))
+    loaded = load_record(store, longer)
+    pd.testing.assert_frame_equal(loaded.frame, wind, check_freq=False)
+    assert loaded.channels == CHANNELS
     added = set(record_objects(store, longer)) - set(record_objects(store, shorter))
     assert sorted(name.partition(".")[2] for name in added) == ["json", "parquet"]
 
@@ -32,7 +32,7 @@ def test_any_parquet_reader_finds_the_declared_schema(tmp_path):
     assert schema.field("speed").metadata[b"height_m"] == b"80"
 
 
-def test_a_damaged_object_is_refused_and_mended_by_the_next_put(store):
+def test_a_damaged_object_is_refused_and_repaired_by_the_next_put(store):
     name = store.put(b"wind", ".bin")
     store.write(object_path(name), b"wand")
     with pytest.raises(Damaged, match="checksum"):
@@ -64,4 +64,4 @@ def test_a_login_in_the_address_is_refused_without_showing_it():
 @given(st.text(min_size=1, max_size=60) | st.sampled_from(["..", "../up", "con", "Hill", "a/b", "hill "]))
 def test_every_name_gets_a_safe_folder_of_its_own(name):
     assert re.fullmatch(r"[a-z0-9][a-z0-9-]{0,60}", slug(name)) and slug(name) != "con"
-    assert len({slug(each) for each in (name, name + " ", name + "A", name + "a")}) == 4
+    assert len({slug(variant) for variant in (name, name + " ", name + "A", name + "a")}) == 4

@@ -8,7 +8,7 @@ from storage.pruning import prune
 from storage.store import Damaged, Store, StoreError
 from storage.versions import Versions
 from tests.services import s3_bucket
-from tests.storage.publishing import drafted, publish
+from tests.storage.publishing import make_manifest, publish
 
 
 def test_only_a_change_is_published(store):
@@ -34,7 +34,7 @@ def test_a_publication_that_is_cut_short_is_not_seen(store, monkeypatch, last):
 
     with monkeypatch.context() as broken, pytest.raises(StoreError):
         broken.setattr(store, "write", failing)
-        broken.setattr(store, "share", lambda *_: False)
+        broken.setattr(store, "hard_link", lambda *_: False)
         publish(store, level=2)
     assert Versions(store, "hill").all() == [first]
     assert publish(store, level=2)[0].number == 2 and audit.verify(store, "hill")["ok"]
@@ -77,16 +77,16 @@ def test_a_figure_that_does_not_recompute_is_a_fault(tmp_path, monkeypatch):
 
 
 def test_a_second_try_of_a_publication_that_went_through_changes_nothing(store):
-    versions, manifest = Versions(store, "hill"), drafted(store, "hill", 1)
+    versions, manifest = Versions(store, "hill"), make_manifest(store, "hill", 1)
     first, again = (versions.publish(manifest, {"summary.json": b"{}"}, {}) for _ in range(2))
     assert first == again and len(versions.all()) == 1 and audit.verify(store, "hill")["ok"]
 
 
 @pytest.mark.parametrize("stored", [False, True], ids=["409 in a race", "412 on its own object"])
-def test_a_conditional_write_that_s3_refuses_in_passing_publishes_once(monkeypatch, stored):
+def test_a_conditional_write_that_s3_refuses_once_publishes_once(monkeypatch, stored):
     refused = []
 
-    def meddle(app):
+    def refuse_first_write(app):
         def answer(request, start):
             if request.get("HTTP_IF_NONE_MATCH") != "*" or refused:
                 return app(request, start)
@@ -105,6 +105,6 @@ def test_a_conditional_write_that_s3_refuses_in_passing_publishes_once(monkeypat
 
         return answer
 
-    with s3_bucket(monkeypatch, meddle) as address:
+    with s3_bucket(monkeypatch, refuse_first_write) as address:
         version, new = publish(store := Store(address))
         assert refused and new and Versions(store, "hill").all() == [version] and audit.verify(store, "hill")["ok"]

@@ -1,4 +1,4 @@
-"""References that are fetched from a service. A new service is a file here and a line in BUILT_IN."""
+"""Data services from which references are fetched. A new service needs a module here and a line in `BUILT_IN`."""
 
 from importlib import import_module
 from importlib.metadata import entry_points
@@ -20,6 +20,19 @@ BUILT_IN = {
 
 
 def service_named(name: str) -> Service:
+    """Return a new instance of the data service with this name.
+
+    A plug-in in the entry point group `longwind.services` takes precedence over a built-in service.
+
+    Args:
+        name: The name as a site file gives it under `service`, such as `nasa_power`.
+
+    Returns:
+        The service.
+
+    Raises:
+        LongwindError: If no service has this name.
+    """
     plug_ins = {point.name: point for point in entry_points(group=ENTRY_POINT_GROUP)}
     if name in plug_ins:
         return plug_ins[name].load()()

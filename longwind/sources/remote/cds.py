@@ -1,7 +1,7 @@
 """ERA5 at 100 m from the Copernicus Climate Data Store, by its point time-series product.
 
-The refusals are those of the service's own source: `cads-adaptors` for the embargo, and `cads-processing-api-service`
-for licences and for jobs that have failed or expired.
+The error messages matched here come from the service's source code: `cads-adaptors` for the embargo, and
+`cads-processing-api-service` for licences and for jobs that have failed or expired.
 """
 
 import json
@@ -21,8 +21,8 @@ DATASET = "reanalysis-era5-single-levels-timeseries"
 LICENCES_URL = f"https://cds.climate.copernicus.eu/datasets/{DATASET}?tab=download#manage-licences"
 VARIABLES = ["100m_u_component_of_wind", "100m_v_component_of_wind", "2m_temperature", "surface_pressure"]
 PAUSE_SECONDS = 0.2
-MAX_QUEUE_SECONDS = 1200.0  # while nothing is stored, and the reference would be dropped
-MAX_UPDATE_SECONDS = 60.0  # a few more days are not worth holding up the other sites for
+MAX_QUEUE_SECONDS = 1200.0  # for a first fetch, without which the reference would be dropped
+MAX_UPDATE_SECONDS = 60.0  # a few more days of data do not justify delaying the other sites
 _NOT_PUBLISHED = re.compile(r"under embargo|no data found for date_range", re.I)
 _LICENCES = re.compile(r"required licen[cs]es", re.I)
 _LINK = re.compile(r"visit (https?://[^\s\"\\]+)")
@@ -30,6 +30,8 @@ _NO_SUCH_JOB = (403, 404, 410)  # made with another key, unknown, or expired
 
 
 class CdsService(QueuedService):
+    """Hourly ERA5 at 100 m from the Copernicus Climate Data Store, which needs a free key and queues requests."""
+
     first_day = date(1940, 1, 1)
     provisional_days = 100  # final ERA5 replaces the preliminary release after about three months
     stale_after_days = 21
@@ -46,12 +48,13 @@ class CdsService(QueuedService):
             "data_format": "csv",
         }
         try:
-            return self._ask(request, f"processes/{DATASET}/execution", "jobID", post={"inputs": inputs})
+            return self._call_api(request, f"processes/{DATASET}/execution", "jobID", post={"inputs": inputs})
         except Refused as refusal:
             if _NOT_PUBLISHED.search(refusal.reply):
                 return None
             if _LICENCES.search(refusal.reply):
-                link = match[1] if (match := _LINK.search(refusal.reply)) else LICENCES_URL
+                match = _LINK.search(refusal.reply)
+                link = match[1] if match else LICENCES_URL
                 raise ServiceError(
                     "The Climate Data Store's licence for ERA5 has not been accepted. Sign in with the account that "
                     f"the key belongs to, accept it at {link} and run again."
@@ -61,10 +64,11 @@ class CdsService(QueuedService):
     def collect(self, request: Request, job_id: str) -> list[SourceFile]:
         job, status = f"jobs/{quote(job_id, safe='')}", None
         try:
-            status = self._ask(request, job, "status")
+            status = self._call_api(request, job, "status")
             if status in ("accepted", "running"):
                 raise StillQueued("The Climate Data Store still has the request in its queue.")
-            link = self._ask(request, f"{job}/results", "asset", "value", "href")  # a failed job's reason is a refusal
+            # For a failed job, this request is refused and the reply gives the reason.
+            link = self._call_api(request, f"{job}/results", "asset", "value", "href")
             # The file is on another host, which must not see the key.
             body = get(urljoin(_address(request, job), link), pause_s=PAUSE_SECONDS)
         except Refused as refusal:
@@ -75,8 +79,8 @@ class CdsService(QueuedService):
             raise
         return [SourceFile("Climate Data Store", body or b"")]
 
-    def _ask(self, request: Request, path: str, *keys: str, post: dict[str, Any] | None = None) -> str:
-        """Return the text that the keys lead to in the reply."""
+    def _call_api(self, request: Request, path: str, *keys: str, post: dict[str, Any] | None = None) -> str:
+        """Call the API, and return the string under the nested `keys` of its JSON reply."""
         if not request.key:
             raise SettingNeeded(
                 f"The service 'cds' needs a key. Set {self.key_variable} to the token in your Climate Data Store "
@@ -91,7 +95,7 @@ class CdsService(QueuedService):
         except (ValueError, KeyError, TypeError):
             reply = None
         if not isinstance(reply, str):
-            raise NotData(f"The Climate Data Store answered '{excerpt(body, request.key)}'.")
+            raise NotData(f"The Climate Data Store sent an unexpected reply: '{excerpt(body, request.key)}'.")
         return reply
 
 

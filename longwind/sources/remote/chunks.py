@@ -1,4 +1,4 @@
-"""What has been fetched of one period, and where that is kept between runs."""
+"""The fetched data of each period, and the interface for keeping it between runs."""
 
 from dataclasses import dataclass, replace
 from datetime import date
@@ -12,12 +12,14 @@ from longwind.sources.remote.jobs import Job
 
 @dataclass(frozen=True)
 class Chunk:
+    """The data that has been fetched for one period, usually a year."""
+
     record: Record
-    settled: date  # the first day that must be asked for again
+    settled: date  # the first day that is not final, and must be fetched again
 
 
 class Chunks(Protocol):
-    """Where each period's data, and its job if one is queued, are kept between runs."""
+    """Storage for each period's chunk, and for its job if one is queued. A label names a period, such as "2021"."""
 
     def load(self, label: str) -> Chunk | None: ...
 
@@ -29,7 +31,7 @@ class Chunks(Protocol):
 
 
 class NoChunks:
-    """No data is kept, so everything is fetched. Jobs are kept for as long as this object is."""
+    """Storage that keeps no data, so that everything is fetched. It keeps jobs in memory only."""
 
     def __init__(self) -> None:
         self._jobs: dict[str, Job | None] = {}
@@ -48,18 +50,23 @@ class NoChunks:
 
 
 def stored_chunk(chunks: Chunks, period: pd.Period) -> Chunk | None:
+    """Return the stored chunk of a period, or None if nothing has been fetched for it."""
     return chunks.load(str(period)) or _from_months(chunks, period)
 
 
 def _from_months(chunks: Chunks, period: pd.Period) -> Chunk | None:
-    """A year from its stored months, as format 1 kept Earthdata. It is settled as far as they join up."""
+    """Assemble a year from monthly chunks, which is how store format 1 kept Earthdata.
+
+    The year is final up to the first month that is missing or not final.
+    """
     months = pd.period_range(period.start_time, period.end_time, freq="M")
     if len(months) == 1 or not (chunks.load(str(months[0])) or chunks.load(str(months[-1]))):
         return None
     stored = {month: chunk for month in months if (chunk := chunks.load(str(month)))}
     settled = period.start_time.date()
     for month, chunk in stored.items():
-        settled = chunk.settled if settled == month.start_time.date() else settled
+        if settled == month.start_time.date():
+            settled = chunk.settled
     records = [chunk.record for chunk in stored.values()]
     files = {name: checksum for record in records for name, checksum in record.files.items()}
     return Chunk(replace(records[-1], frame=pd.concat([record.frame for record in records]), files=files), settled)

@@ -1,4 +1,4 @@
-"""HTTP with timeouts, back-off and each service's rate limit."""
+"""An HTTP client with timeouts, retries with back-off, and a rate limit for each host."""
 
 import logging
 import re
@@ -17,7 +17,7 @@ MAX_WAIT_SECONDS = 120.0
 MAX_REPLY_BYTES = 512 * 1024**2
 TIMEOUT = httpx.Timeout(120.0, connect=15.0)
 _SECRET = re.compile(r"((?:apikey|signature|token|credential)=)[^&\s\"']+", re.I)
-_BUDGET_SPENT = re.compile(r"(hourly|daily|monthly) API request limit", re.I)  # in Open-Meteo's words
+_BUDGET_SPENT = re.compile(r"(hourly|daily|monthly) API request limit", re.I)  # Open-Meteo's message
 
 _lock = threading.Lock()
 _next_turn: dict[str, float] = {}
@@ -28,11 +28,16 @@ class ServiceError(LongwindError):
 
 
 class ServiceDown(ServiceError, TransientError):
-    """It may answer later."""
+    """The service did not respond, or reported a temporary error. A later attempt may succeed."""
 
 
 class Refused(ServiceError):
-    """The service understood the request and will not serve it. `reply` is its text, without any key."""
+    """The service rejected the request.
+
+    Attributes:
+        status: The HTTP status code.
+        reply: The text of the reply, with any key masked.
+    """
 
     def __init__(self, message: str, status: int = 400, reply: str = "") -> None:
         super().__init__(message)
@@ -40,20 +45,20 @@ class Refused(ServiceError):
 
 
 class NotData(ServiceError):
-    """The reply has a good status, and holds something else than the data."""
+    """The reply has a successful status, but does not contain the requested data."""
 
 
 class BudgetSpent(ServiceError):
-    """No more may be asked for in this run."""
+    """The service's quota is used up, so this run can make no more requests to it."""
 
 
 def excerpt(body: bytes, *secrets: str | None) -> str:
-    """The start of a reply, for a message."""
+    """Return the start of a reply for use in a message, with the secrets masked."""
     return _without_secrets(body, *secrets)[:200]
 
 
 def _without_secrets(body: bytes, *secrets: str | None) -> str:
-    """A service may echo the key."""
+    """Decode a reply and mask the secrets in it, because a service may echo the key."""
     text = body[:100_000].decode(errors="replace")
     for secret in filter(None, secrets):
         text = text.replace(secret, "***")
@@ -61,6 +66,7 @@ def _without_secrets(body: bytes, *secrets: str | None) -> str:
 
 
 def back_off(attempt: int) -> None:
+    """Sleep before a retry, twice as long after each attempt. The first attempt is number 0."""
     time.sleep(BACKOFF_SECONDS * 2**attempt)
 
 
@@ -69,7 +75,7 @@ def _redact(record: logging.LogRecord) -> bool:
     return True
 
 
-logging.getLogger("httpx").addFilter(_redact)  # it logs every address in full
+logging.getLogger("httpx").addFilter(_redact)  # httpx logs every URL in full, including any key
 
 
 def _wait_for_turn(host: str, pause_s: float) -> None:
@@ -88,14 +94,33 @@ def get(
     secret_headers: Mapping[str, str] | None = None,
     post: Mapping[str, Any] | None = None,
 ) -> bytes | None:
-    """The body, or None for a 404 if `missing_ok`. The host's next request waits `pause_s`.
+    """Send an HTTP request and return the body of the reply.
 
-    With `post`, that is sent as JSON. With `secret_headers`, no redirect is followed, lest another host see them.
+    A connection error, a timeout or a status of 408, 429 or 5xx is tried up to four times in all, with exponential
+    back-off. A `Retry-After` header of up to two minutes is obeyed, and a longer one ends the attempts.
+
+    Args:
+        url: The address to request.
+        params: The query parameters. One named `apikey` is masked in messages and logs.
+        pause_s: The time in seconds that this process's next request to the same host must wait.
+        missing_ok: Whether to return None for status 404, instead of raising an error.
+        secret_headers: Headers that hold credentials. Their values are masked in messages, and redirects are not
+            followed, so that no other host sees them.
+        post: A body to send as JSON, which makes the request a POST.
+
+    Returns:
+        The body of the reply, or None for status 404 if `missing_ok` is set.
+
+    Raises:
+        Refused: If the service rejects the request.
+        BudgetSpent: If the service reports that its quota is used up.
+        ServiceDown: If every attempt fails. This is a `TransientError`.
+        ServiceError: If a secret header has an invalid character, or the reply is larger than 512 MiB.
     """
     host = httpx.URL(url).netloc.decode()
     secrets = [(params or {}).get("apikey"), *(secret_headers or {}).values()]
     if not all(value.isascii() and value.isprintable() for value in (secret_headers or {}).values()):
-        raise ServiceError(f"The key for {host} holds a line break or a strange character. Paste it again.")
+        raise ServiceError(f"The key for {host} contains a line break or an invalid character. Paste it again.")
     for attempt in range(ATTEMPTS):
         _wait_for_turn(host, pause_s)
         wait = BACKOFF_SECONDS * 2**attempt
@@ -109,29 +134,32 @@ def get(
                 timeout=TIMEOUT,
                 follow_redirects=not secret_headers,
             ) as reply:
-                body = _body(reply, host)
+                body = _read_body(reply, host)
         except httpx.HTTPError as error:
-            fault = type(error).__name__
+            reason = type(error).__name__
         else:
             if reply.is_success:
                 return body
             if reply.status_code == 404 and missing_ok:
                 return None
-            fault = f"status {reply.status_code}: {excerpt(body, *secrets)}"
-            if reply.status_code == 429 and _BUDGET_SPENT.search(fault):
-                raise BudgetSpent(f"{host} takes no more requests for now ({fault}). The next run goes on from here.")
+            reason = f"status {reply.status_code}: {excerpt(body, *secrets)}"
+            if reply.status_code == 429 and _BUDGET_SPENT.search(reason):
+                raise BudgetSpent(
+                    f"The request limit of {host} has been reached ({reason}). The next run will fetch the rest."
+                )
             if reply.status_code not in (408, 429) and reply.status_code < 500:
-                words = f"{host} refused the request ({fault}). Check the position, station and key."
-                raise Refused(words, reply.status_code, _without_secrets(body, *secrets))
-            asked = reply.headers.get("retry-after", "")
-            wait = max(wait, float(asked)) if asked.isdecimal() else wait
+                message = f"{host} refused the request ({reason}). Check the position, station and key."
+                raise Refused(message, reply.status_code, _without_secrets(body, *secrets))
+            retry_after = reply.headers.get("retry-after", "")
+            if retry_after.isdecimal():
+                wait = max(wait, float(retry_after))
         if wait > MAX_WAIT_SECONDS or attempt == ATTEMPTS - 1:
             break
         time.sleep(wait)
-    raise ServiceDown(f"{host} is not answering ({fault}). Run again later; what was fetched is kept.")
+    raise ServiceDown(f"{host} is not responding ({reason}). Run again later. The data fetched so far is kept.")
 
 
-def _body(reply: httpx.Response, host: str) -> bytes:
+def _read_body(reply: httpx.Response, host: str) -> bytes:
     body = bytearray()
     for part in reply.iter_bytes():
         body += part

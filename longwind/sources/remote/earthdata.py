@@ -1,4 +1,4 @@
-"""MERRA-2 (M2T1NXSLV) from NASA Earthdata: cut to the point by Giovanni, or else from each day's global file."""
+"""MERRA-2 (M2T1NXSLV) from NASA Earthdata."""
 
 import io
 import os
@@ -22,13 +22,15 @@ TABLE_HEADING = "Timestamp (UTC)"
 
 
 class EarthdataService(Service):
+    """Hourly MERRA-2 at 50 m, as a point series from Giovanni or, if that fails, from each day's global file."""
+
     first_day = date(1980, 1, 1)
     provisional_days = 0  # a month is published once, a few weeks after it ends
     stale_after_days = 90
     key_variable: ClassVar[str] = "EARTHDATA_TOKEN"
 
     def __init__(self) -> None:
-        self._why_daily_files: str | None = None
+        self._fallback_reason: str | None = None
 
     def download(self, request: Request, first: date, last: date) -> list[SourceFile]:
         failure: ServiceError | None = None
@@ -44,13 +46,13 @@ class EarthdataService(Service):
                 f"The service 'earthdata' needs a token in {self.key_variable}. A user name and password work only "
                 "with its extra: pip install '.[earthdata]'"
             ) from None
-        self._why_daily_files = str(failure or f"{self.key_variable} is not set.")
+        self._fallback_reason = str(failure or f"{self.key_variable} is not set.")
         return files
 
     def notes(self, request: Request) -> list[str]:
-        if self._why_daily_files is None:
+        if self._fallback_reason is None:
             return []
-        return [f"MERRA-2 was taken from each day's global file, which is slow, because: {self._why_daily_files}"]
+        return [f"MERRA-2 was read from each day's global file, which is slow. {self._fallback_reason}"]
 
     def _daily_files(self, request: Request, first: date, last: date) -> list[SourceFile]:
         import earthaccess
@@ -61,7 +63,7 @@ class EarthdataService(Service):
         files = []
         try:
             earthaccess.login(strategy="environment")
-            # Searched for, never built from the date: reprocessed months have other file names.
+            # File names are searched for, not built from the date, because reprocessed months have different ones.
             granules = earthaccess.search_data(
                 short_name="M2T1NXSLV", version="5.12.4", temporal=(f"{first}", f"{last}T23:59:59")
             )
@@ -70,10 +72,10 @@ class EarthdataService(Service):
                     place = {"lat": [request.latitude], "lon": [request.signed_longitude]}
                     point = day[list(UNITS)].sel(place, method="nearest").load()
                 files.append(_as_file(f"MERRA-2 {first} granule {number + 1}", point))
-        except Exception as error:  # its errors come from several libraries, and their text may hold a signed address
+        except Exception as error:  # errors come from several libraries, and their text may hold a signed URL
             raise ServiceError(
-                f"Earthdata failed ({type(error).__name__}). Check {self.key_variable}, or EARTHDATA_USERNAME "
-                "and EARTHDATA_PASSWORD, and run again; what was fetched is kept."
+                f"The download from Earthdata failed ({type(error).__name__}). Check {self.key_variable}, or "
+                "EARTHDATA_USERNAME and EARTHDATA_PASSWORD, and run again. The data fetched so far is kept."
             ) from None
         return files
 
@@ -91,9 +93,9 @@ def _time_series(request: Request, first: date, last: date) -> list[SourceFile]:
         token = {"Authorization": f"Bearer {request.key}", "authorizationtoken": str(request.key)}
         body = get(f"{request.url or URL}/timeseries", params, pause_s=0.25, secret_headers=token) or b""
         try:
-            series[variable], node = _parse(body.decode())
+            series[variable], node = _parse_giovanni_csv(body.decode())
         except (ValueError, KeyError, IndexError):
-            raise NotData(f"Giovanni answered '{excerpt(body, request.key)}'.") from None
+            raise NotData(f"Giovanni sent an unexpected reply: '{excerpt(body, request.key)}'.") from None
     frame = pd.DataFrame(series)
     if frame.empty:
         return []
@@ -105,14 +107,14 @@ def _time_series(request: Request, first: date, last: date) -> list[SourceFile]:
     return [_as_file(f"MERRA-2 {first}", xr.Dataset(variables, coordinates))]
 
 
-def _parse(reply: str) -> tuple[pd.Series, tuple[float, float]]:
-    """Lines of `key,value`, and then a table of time and value. Returns the values and the grid node."""
+def _parse_giovanni_csv(reply: str) -> tuple[pd.Series, tuple[float, float]]:
+    """Return the values and the node's latitude and longitude from `key,value` lines followed by a table."""
     head, rows = reply.split(TABLE_HEADING)
-    facts = {key.strip(): value for key, _, value in (line.partition(",") for line in head.splitlines())}
+    metadata = {key.strip(): value for key, _, value in (line.partition(",") for line in head.splitlines())}
     table = pd.read_csv(io.StringIO(TABLE_HEADING + rows))
     values = pd.Series(table.iloc[:, 1].to_numpy(float), pd.to_datetime(table.iloc[:, 0].to_numpy(), format="ISO8601"))
     # The fill value is 1e15, printed with as many digits as single precision gave it.
-    return values.where(values.abs() < 1e9), (float(facts["lat"]), float(facts["lon"]))
+    return values.where(values.abs() < 1e9), (float(metadata["lat"]), float(metadata["lon"]))
 
 
 def _as_file(name: str, point: "xr.Dataset") -> SourceFile:

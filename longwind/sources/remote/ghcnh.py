@@ -12,6 +12,8 @@ FOLDER = "oa/global-historical-climatology-network/hourly/access/by-year"
 
 
 class GhcnhService(Service):
+    """Weather station reports from NOAA's Global Historical Climatology Network hourly, which needs no key."""
+
     first_day = date(1930, 1, 1)
     provisional_days = 365  # last year's file is still revised
     stale_after_days = 30

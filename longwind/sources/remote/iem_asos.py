@@ -10,6 +10,8 @@ URL = "https://mesonet.agron.iastate.edu"
 
 
 class IowaAsosService(Service):
+    """Routine METAR reports of an airport from the Iowa Environmental Mesonet, which needs no key."""
+
     first_day = date(1930, 1, 1)
     provisional_days = 7
     stale_after_days = 14
@@ -32,5 +34,5 @@ class IowaAsosService(Service):
         }
         body = get(f"{request.url or URL}/cgi-bin/request/asos.py", params, pause_s=1.0)
         lines = (body or b"").strip().splitlines()
-        header_alone = len(lines) == 1 and lines[0].startswith(b"station,valid")  # the station has no reports then
-        return [] if header_alone else [SourceFile(f"Iowa Mesonet {first}", body or b"")]
+        is_header_only = len(lines) == 1 and lines[0].startswith(b"station,valid")  # no reports in this period
+        return [] if is_header_only else [SourceFile(f"Iowa Mesonet {first}", body or b"")]

@@ -1,4 +1,4 @@
-"""Fetch a reference in chunks, and only what is new or still provisional."""
+"""Fetch a reference period by period, asking only for the data that is new or still provisional."""
 
 import hashlib
 from contextlib import suppress
@@ -19,13 +19,13 @@ from longwind.sources.remote.jobs import Job, JobLost, QueuedService, StillQueue
 from longwind.sources.remote.service import Request, Service
 
 DAY = timedelta(days=1)
-MAX_FAILURES_IN_A_ROW = 3  # more is an outage, and not one period's fault
+MAX_FAILURES_IN_A_ROW = 3  # more than this means an outage, not a problem with one period
 MAX_JOB_AGE = timedelta(days=7)  # a job that is still queued after so long is stuck
 
 
 @dataclass
 class _Part:
-    """One period of the record, as far as this fetch has got with it."""
+    """One period of the record, with the progress that this fetch has made on it."""
 
     period: pd.Period
     first: date
@@ -33,7 +33,7 @@ class _Part:
     chunk: Chunk | None
     is_refreshed: bool = False
     is_submitted: bool = False  # by this fetch
-    fault: LongwindError | None = None
+    error: LongwindError | None = None
 
     @property
     def since(self) -> date:
@@ -47,9 +47,10 @@ class _Part:
 def fetch(
     service: Service, request: Request, chunks: Chunks, start: date, end: date, today: date, last_try: bool = True
 ) -> Record:
-    """The record from `start` to `end`. If the service fails, what is stored is used, with a note.
+    """Return a service's record from `start` to `end`, both included, updating the stored chunks first.
 
-    Unless this is the caller's last try, a passing fault is raised instead.
+    If the service fails, the stored data is returned with a note. A `TransientError` is raised instead unless
+    `last_try` is set, so that the caller can retry. If there is no data at all, the failure is always raised.
     """
     if service.by_station and not request.station:
         raise SettingNeeded("This service needs a station. Set station to its identifier.")
@@ -75,7 +76,15 @@ def fetch(
     channels = {channel.name: channel for record in records for channel in record.channels}
     files = {name: checksum for record in records for name, checksum in record.files.items()}
     newest = records[-1]
-    return Record(frame, list(channels.values()), newest.format, newest.position, files, notes, units=newest.units)
+    return Record(
+        frame=frame,
+        channels=list(channels.values()),
+        format=newest.format,
+        position=newest.position,
+        files=files,
+        notes=notes,
+        units=newest.units,
+    )
 
 
 @dataclass
@@ -88,7 +97,7 @@ class _Fetcher:
     failures_left: int = field(default=MAX_FAILURES_IN_A_ROW, init=False)
 
     def refresh_all(self, parts: list[_Part]) -> None:
-        """Ask for every part that is due. A queue gets them all before any is waited for."""
+        """Request every part that is due. A queued service receives all the jobs before any is waited for."""
         # Newest first: the years that overlap the campaign matter most if the service fails half-way.
         waiting = [part for part in reversed(parts) if part.is_due]
         patience_s = 0.0
@@ -97,20 +106,20 @@ class _Fetcher:
         for _ in polls(patience_s):
             for part in waiting:
                 if self.failures_left:
-                    self._try(part)
-            waiting = [part for part in waiting if isinstance(part.fault, StillQueued)]
+                    self._refresh(part)
+            waiting = [part for part in waiting if isinstance(part.error, StillQueued)]
             if not (waiting and self.failures_left):
                 return
 
     def failure(self, parts: list[_Part]) -> LongwindError | None:
-        """Return the fault to report. A job for the days after those that have just arrived is none."""
-        faults = [part.fault for part in parts if part.fault and not isinstance(part.fault, StillQueued)]
-        if faults:
-            return faults[0]
-        queued = [part for part in parts if part.fault and not part.is_refreshed]
+        """Return the error to report, if any. A queued job does not count if its period has just received data."""
+        errors = [part.error for part in parts if part.error and not isinstance(part.error, StillQueued)]
+        if errors:
+            return errors[0]
+        queued = [part for part in parts if part.error and not part.is_refreshed]
         if queued:
             return StillQueued(
-                f"{queued[0].fault} A run with a store leaves the job there, and the next run collects it."
+                f"{queued[0].error} A run with a store leaves the job there, and the next run collects it."
             )
         return None
 
@@ -119,16 +128,19 @@ class _Fetcher:
         if failure := self.failure(parts):
             because = "is busy" if isinstance(failure, StillQueued) else "failed"
             sentences.append(f"The stored data was used, because the service {because}: {failure}")
-        missing = [part.period for part in parts if not part.chunk and (part.fault or not self._is_recent(part))]
+        missing = [part.period for part in parts if not part.chunk and (part.error or not self._is_recent(part))]
         if missing:
-            sentences.append(f"Still missing, and asked for again at the next run: {_spans(missing)}.")
+            sentences.append(
+                f"The next run will ask again for the data that is still missing: {_describe_periods(missing)}."
+            )
         return [" ".join(sentences)] if sentences else []
 
     def _is_recent(self, part: _Part) -> bool:
-        """Say whether the period began so lately that the service may have nothing of it yet."""
+        """Return whether the period began so recently that the service may have no data for it yet."""
         return (self.today - part.first).days <= self.service.stale_after_days
 
-    def _try(self, part: _Part) -> None:
+    def _refresh(self, part: _Part) -> None:
+        """Request one part, record any error on it, and update the number of failures that are still tolerated."""
         try:
             if isinstance(self.service, QueuedService):
                 self._collect(self.service, part)
@@ -137,31 +149,34 @@ class _Fetcher:
         except SettingNeeded:
             raise
         except StillQueued as queued:
-            part.fault, self.failures_left = queued, MAX_FAILURES_IN_A_ROW
+            part.error, self.failures_left = queued, MAX_FAILURES_IN_A_ROW
         except LongwindError as error:
             if isinstance(error, TransientError) and not self.last_try:
                 raise
             # A refusal of the year that has just begun says nothing about the earlier ones.
-            is_this_period_alone = isinstance(error, Refused) and self._is_recent(part)
-            may_go_on = is_this_period_alone or isinstance(error, NotData | ServiceDown)
-            part.fault, self.failures_left = error, self.failures_left - 1 if may_go_on else 0
+            affects_only_this_period = isinstance(error, Refused) and self._is_recent(part)
+            can_continue = affects_only_this_period or isinstance(error, NotData | ServiceDown)
+            part.error = error
+            self.failures_left = self.failures_left - 1 if can_continue else 0
         else:
-            part.fault, self.failures_left = None, MAX_FAILURES_IN_A_ROW
+            part.error, self.failures_left = None, MAX_FAILURES_IN_A_ROW
 
     def _download(self, part: _Part) -> None:
-        """A reply that is not data is asked for again."""
+        """Download and store a part, and retry if the reply is not data."""
         for attempt in range(client.ATTEMPTS):
             if attempt:
                 client.back_off(attempt - 1)
             try:
-                self._keep(part, self.service.download(self.request, part.since, part.last), part.last, self.today)
+                self._store_reply(
+                    part, self.service.download(self.request, part.since, part.last), part.last, self.today
+                )
                 return
             except NotData as error:
-                fault = error
-        raise fault
+                last_error = error
+        raise last_error
 
     def _collect(self, service: QueuedService, part: _Part) -> None:
-        """Take the result of an earlier run's job if there is one, and submit a job for what it leaves open."""
+        """Collect an earlier run's job if there is one, and submit a job for the days that it does not cover."""
         label = str(part.period)
         job = self.chunks.load_job(label)
         if job and not part.is_submitted and job.first <= part.since <= job.last:
@@ -178,25 +193,25 @@ class _Fetcher:
         self._take_result(service, part, job)
 
     def _take_result(self, service: QueuedService, part: _Part, job: Job) -> None:
-        """The job is forgotten once it has ended, and not when only the question about it fails."""
+        """Store a job's result. The job is forgotten once it has ended, but not if only the status request fails."""
         try:
             files = service.collect(self.request, job.id)
         except StillQueued:
             if self.today - job.submitted > MAX_JOB_AGE:
-                raise JobLost(f"The job of {job.submitted} never left the queue.") from None
+                raise JobLost(f"The job submitted on {job.submitted} never left the queue.") from None
             raise
         except JobLost:
             self.chunks.save_job(str(part.period), None)
             raise
         try:
-            self._keep(part, files, job.last, job.submitted)
-        except NotData as garbled:
+            self._store_reply(part, files, job.last, job.submitted)
+        except NotData as error:
             self.chunks.save_job(str(part.period), None)
-            raise JobLost(str(garbled)) from None
+            raise JobLost(str(error)) from None
         self.chunks.save_job(str(part.period), None)
 
-    def _keep(self, part: _Part, files: list[SourceFile], last: date, asked_on: date) -> None:
-        """Merge a reply for the days up to `last` into the part's chunk, and store it. One without wind is ignored."""
+    def _store_reply(self, part: _Part, files: list[SourceFile], last: date, asked_on: date) -> None:
+        """Merge a reply for the days up to `last` into the part's chunk, and store it. Ignore one without speeds."""
         if not files:
             return
         record, since = _read(files, self.request), part.since
@@ -204,16 +219,18 @@ class _Fetcher:
         speed = frame[record.of("speed")[0].name].dropna()
         if speed.empty:
             return
-        answered = speed.index[-1].date() + DAY
+        answered_until = speed.index[-1].date() + DAY
         if not self.service.by_station:
             hours = pd.date_range(since, last + DAY, freq="h", tz="UTC", inclusive="left")
             nulls = hours.difference(speed.index)
-            answered = nulls[0].date() if len(nulls) else answered
+            if len(nulls):
+                answered_until = nulls[0].date()
         checksum = hashlib.sha256(b"".join(file.data for file in files)).hexdigest()
         record.files = {f"{files[0].name} to {last}": checksum}
         # A null never replaces a value that an earlier reply gave.
         record.frame = (frame.combine_first(part.chunk.record.frame) if part.chunk else frame).dropna(how="all")
-        chunk = Chunk(record, max(since, min(answered, asked_on - timedelta(days=self.service.provisional_days))))
+        provisional_from = asked_on - timedelta(days=self.service.provisional_days)
+        chunk = Chunk(record, settled=max(since, min(answered_until, provisional_from)))
         self.chunks.save(str(part.period), chunk)
         part.chunk, part.is_refreshed = chunk, True
 
@@ -225,7 +242,9 @@ def _read(files: list[SourceFile], request: Request) -> Record:
         raise NotData(f"The reply for {files[0].name} is not data: '{excerpt(files[0].data, request.key)}'.") from None
 
 
-def _spans(periods: list[pd.Period]) -> str:
-    firsts = [each for each in periods if each - 1 not in periods]
-    lasts = [each for each in periods if each + 1 not in periods]
-    return ", ".join(f"{a}" if a == b else f"{a} to {b}" for a, b in zip(firsts, lasts, strict=True))
+def _describe_periods(periods: list[pd.Period]) -> str:
+    """Return the periods as text, with consecutive ones joined, such as "2001 to 2004, 2010"."""
+    firsts = [period for period in periods if period - 1 not in periods]
+    lasts = [period for period in periods if period + 1 not in periods]
+    spans = zip(firsts, lasts, strict=True)
+    return ", ".join(f"{first}" if first == last else f"{first} to {last}" for first, last in spans)

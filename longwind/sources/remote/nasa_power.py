@@ -10,6 +10,8 @@ URL = "https://power.larc.nasa.gov"
 
 
 class NasaPowerService(Service):
+    """Hourly MERRA-2 wind at 50 m, with temperature and pressure, from 2001 onwards."""
+
     first_day = date(2001, 1, 1)
     provisional_days = 120  # the last months come from a near-real-time model, and MERRA-2 replaces them
     stale_after_days = 21
@@ -30,5 +32,5 @@ class NasaPowerService(Service):
 
     def notes(self, request: Request) -> list[str]:
         return [
-            f"NASA POWER's last {self.provisional_days} days are provisional, and are fetched again until they settle."
+            f"NASA POWER's last {self.provisional_days} days are provisional, and will be fetched again until final."
         ]

@@ -17,11 +17,13 @@ FREE_ALLOWANCES = (Allowance("hourly", 3600, 5000), Allowance("daily", 86_400, 1
 
 
 def counted_calls(days: int) -> float:
-    """Return what a request for so many days counts as, by `calculateQueryWeight` in the service's source."""
+    """Return how many calls a request for so many days counts as, by `calculateQueryWeight` in Open-Meteo's source."""
     return max(1.0, len(VARIABLES) / VARIABLES_PER_CALL * days / DAYS_PER_CALL)
 
 
 class OpenMeteoService(Service):
+    """Hourly ERA5 wind at 100 m, with temperature and pressure. Without a key, the free tier's quotas apply."""
+
     first_day = date(1940, 1, 1)
     provisional_days = 100  # final ERA5 replaces the preliminary release after about three months
     stale_after_days = 21
@@ -47,6 +49,6 @@ class OpenMeteoService(Service):
         return [SourceFile(f"Open-Meteo {first}", body or b"")]
 
     def notes(self, request: Request) -> list[str]:
-        return (
-            [] if request.key else [f"Open-Meteo's free tier forbids commercial use. Set {self.key_variable} for it."]
-        )
+        if request.key:
+            return []
+        return [f"Open-Meteo's free tier forbids commercial use. For commercial work, set {self.key_variable}."]

@@ -1,4 +1,4 @@
-"""The Climate Data Store's queue, embargo and licence, against a stand-in with the replies of its own source."""
+"""The Climate Data Store's queue, embargo and licence, tested against a mock that replies as the service does."""
 
 import time
 from datetime import date, timedelta
@@ -39,7 +39,7 @@ def get(server, tmp_path):
     return run
 
 
-def asked(server):
+def requested_ranges(server):
     return [post["inputs"]["date"][0] for post in server.posts]
 
 
@@ -48,11 +48,13 @@ def test_a_long_queue_gets_one_job_a_year_and_a_later_run_collects_them(server, 
     for _ in range(2):
         with pytest.raises(LongwindError, match=r"queue.*next run collects") as refusal:
             get(date(2010, 1, 1), date(2012, 12, 31))
-        assert not isinstance(refusal.value, TransientError)  # which Prefect would wait for twice more
+        assert not isinstance(refusal.value, TransientError)  # Prefect would retry that, and wait twice more
     server.is_busy = False
     record = get(date(2010, 1, 1), date(2012, 12, 31))
     np.testing.assert_allclose(record.frame[record.of("speed")[0].name], WIND["speed"], atol=1e-5)
-    assert asked(server) == [f"{year}-01-01/{year}-12-31" for year in (2012, 2011, 2010)] and record.notes == []
+    assert (
+        requested_ranges(server) == [f"{year}-01-01/{year}-12-31" for year in (2012, 2011, 2010)] and record.notes == []
+    )
 
 
 def test_stored_data_is_used_while_a_job_waits_and_its_days_stay_provisional(server, get):
@@ -65,7 +67,7 @@ def test_stored_data_is_used_while_a_job_waits_and_its_days_stay_provisional(ser
     server.is_busy = False
     assert get(today=june + timedelta(days=5)).frame.index[-1].date() == date(2011, 6, 6)
     # Each starts 100 days before the day on which the job before it was submitted.
-    assert asked(server)[1:] == ["2011-02-21/2011-06-02", "2011-02-22/2011-06-06"]
+    assert requested_ranges(server)[1:] == ["2011-02-21/2011-06-02", "2011-02-22/2011-06-06"]
 
 
 def test_a_queue_that_always_takes_a_night_raises_no_warning(server, get):
@@ -100,7 +102,7 @@ def test_an_outage_while_asking_about_a_job_does_not_lose_it(server, get):
     assert len(get().frame) == 365 * 24 and len(server.posts) == 1
 
 
-def test_a_sites_own_time_bounds_the_wait(server, get, monkeypatch):
+def test_a_sites_time_limit_bounds_the_wait(server, get, monkeypatch):
     monkeypatch.setattr(cds, "MAX_QUEUE_SECONDS", 1200)
     monkeypatch.setattr(time, "sleep", lambda seconds: seconds and pytest.fail("it waited"))
     server.is_busy = True

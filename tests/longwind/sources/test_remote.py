@@ -55,7 +55,7 @@ def test_only_new_and_provisional_days_are_asked_for_again(server, get):
     get("open_meteo", date(2011, 1, 20), today=date(2011, 4, 20))
     server.wind["speed"] += 1
     speed = get("open_meteo").frame.iloc[:, 0]
-    assert [each["start_date"] for each in server.requests[2:]] == ["2011-01-10"]  # 100 days before April 20
+    assert [request["start_date"] for request in server.requests[2:]] == ["2011-01-10"]  # 100 days before April 20
     np.testing.assert_allclose(speed - WIND["speed"], WIND.index >= "2011-01-10")
 
 
@@ -105,24 +105,24 @@ def test_a_key_is_sent_but_reaches_no_message_log_or_store(server, get, caplog, 
 
 
 def test_earthdata_falls_back_on_the_nearest_node_of_the_granules_that_a_search_finds(server, get, monkeypatch):
-    """With a stand-in for earthaccess, whose addresses cannot be pointed at loopback."""
+    """earthaccess is mocked, because its addresses cannot be pointed at loopback."""
 
     def granule(day):
         coords = {"time": pd.date_range(f"{day} 00:30", periods=24, freq="h"), "lat": [53.0, 53.5], "lon": [-6.25]}
         values = {"U50M": [[1.0], [6.0]], "V50M": 0.0, "T2M": 280.0, "PS": 1e5}
         data = xr.Dataset(
-            {name: (list(coords), np.broadcast_to(each, (24, 2, 1))) for name, each in values.items()}, coords
+            {name: (list(coords), np.broadcast_to(value, (24, 2, 1))) for name, value in values.items()}, coords
         )
         return io.BytesIO(data.to_netcdf(engine="netcdf4"))
 
     tokens = []
     monkeypatch.setenv("EARTHDATA_TOKEN", "")
-    stand_in = SimpleNamespace(
+    mock_earthaccess = SimpleNamespace(
         login=lambda strategy: tokens.append(os.environ["EARTHDATA_TOKEN"]),
         search_data=lambda temporal, **_: pd.date_range(*temporal).date.tolist(),
         open=lambda days: map(granule, days),
     )
-    monkeypatch.setitem(sys.modules, "earthaccess", stand_in)
+    monkeypatch.setitem(sys.modules, "earthaccess", mock_earthaccess)
     server.faults = [403]
     record = get("earthdata", start=date(2011, 1, 30), key="t0ken")
     speed = record.frame["speed_50m"]
@@ -138,7 +138,7 @@ def test_a_point_is_cut_out_on_the_server(server, get, service, height):
         np.testing.assert_allclose(record.frame[record.of("speed")[0].name], WIND["speed"], atol=1e-5)
         assert record.of("speed")[0].height_m == height and len(server.requests) == 8
         assert record.frame[record.of("pressure")[0].name].mean() == pytest.approx(1000)
-    assert all("t0ken" not in str(each["headers"]) for each in server.requests if "download" in each["path"])
+    assert all("t0ken" not in str(request["headers"]) for request in server.requests if "download" in request["path"])
 
 
 def test_the_data_stores_key_is_asked_for_and_never_echoed(get):
@@ -154,7 +154,7 @@ def test_months_that_an_earlier_release_stored_are_not_fetched_again(server, get
         get("earthdata", start=date(2011, 1, 1), end=date(2011, 2, 28), key="t0ken")
     server.requests.clear()
     assert len(get("earthdata", start=date(2011, 1, 1), end=date(2011, 3, 31), key="t0ken").frame) == 90 * 24
-    assert {each["time"][:10] for each in server.requests} == {"2011-03-01"}
+    assert {request["time"][:10] for request in server.requests} == {"2011-03-01"}
 
 
 @pytest.mark.parametrize("service", ["nasa_power", "open_meteo", "iem_asos", "ghcnh"])

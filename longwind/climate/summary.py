@@ -27,21 +27,31 @@ _ATTRIBUTES = {
 
 
 def frequency_table(speed: Array, direction: Array, weights: Array, sectors: Sectors) -> Array:
-    """Share of time by sector and 1 m/s bin, from valid speeds.
+    """Return the share of time in each direction sector and 1 m/s speed bin.
 
-    Hours without a direction are spread like the others of their speed, so that they neither vanish
-    from the mean nor pile up in the north.
+    Hours without a direction are distributed over the sectors like the other hours of their speed, so that they
+    neither vanish from the mean nor pile up in the north. The table is adjusted so that its bin centres give the
+    weighted mean of the speeds.
+
+    Args:
+        speed: Wind speeds in m/s, without NaN.
+        direction: The direction of each speed in degrees, with NaN where it is missing.
+        weights: The share of time that each speed stands for. The weights must sum to 1.
+        sectors: The direction sectors, such as `longwind.geo.angles.Sectors.of(12)`.
+
+    Returns:
+        An array that sums to 1, with a row for each sector and a column for each bin from 0 m/s (at least 30).
     """
     bins = speed.astype(int)
     size = max(int(bins.max()) + 1, 30)
     cells = (sectors.index(direction).astype(int) + 1) * size + bins
-    undirected, *directed = np.bincount(cells, weights, (len(sectors) + 1) * size).reshape(-1, size)
-    table = np.array(directed)
+    without_direction, *by_sector = np.bincount(cells, weights, (len(sectors) + 1) * size).reshape(-1, size)
+    table = np.array(by_sector)
     rose = table.sum(axis=1) / table.sum() if table.any() else sectors.widths / 360
     shares = divide(table, table.sum(axis=0))
-    table = table + undirected * np.where(np.isnan(shares), rose[:, None], shares)
-    # Readers take a bin's centre for its speed. Rounded speeds (whole knots) sit off centre, so a little
-    # of each bin moves to its neighbour until the table has the series' mean.
+    table = table + without_direction * np.where(np.isnan(shares), rose[:, None], shares)
+    # Programs that read the table take a bin's centre as its speed. Rounded speeds, such as whole knots, are off
+    # centre, so a small share of each bin is moved to its neighbour until the table has the mean of the series.
     excess = table.sum(axis=0) @ (np.arange(size) + 0.5) - weights @ speed
     source, sink = (table[:, 1:], table[:, :-1]) if excess > 0 else (table[:, :-1], table[:, 1:])
     moved = source * min(abs(excess) / max(source.sum(), 1e-12), 1.0)
@@ -51,14 +61,28 @@ def frequency_table(speed: Array, direction: Array, weights: Array, sectors: Sec
 
 
 def wind_climate(series: pd.DataFrame, sectors: Sectors, height_m: float | None = None) -> xr.Dataset:
-    """Mean, Weibull fits and rose of an hourly series, with each calendar month weighted by its length."""
+    """Compute the mean speed, the Weibull fits and the wind rose of an hourly series.
+
+    Each calendar month is weighted by its length, so the result is free of seasonal imbalance.
+
+    Args:
+        series: A frame on a `DatetimeIndex`, with the columns `speed` in m/s and `direction` in degrees. Rows without
+            a speed are ignored.
+        sectors: The direction sectors, such as `longwind.geo.angles.Sectors.of(12)`.
+        height_m: The height above ground in metres, which is recorded as the coordinate `height` if it is given.
+
+    Returns:
+        A dataset with CF attributes and speeds in m/s. It holds `mean_speed`, `weibull_k` and `weibull_c` (by maximum
+        likelihood); `frequency` by sector and speed bin; `sector_frequency`, `sector_mean_speed`, `sector_weibull_k`
+        and `sector_weibull_c` (by energy matching); and `monthly_mean_speed`.
+    """
     series = series[series["speed"].notna()]
     speed, direction = series["speed"].to_numpy(), series["direction"].to_numpy()
     weights, sector = seasonal_weights(series["speed"]), sectors.index(direction)
     frequency = frequency_table(speed, direction, weights, sectors)
-    inside = [np.flatnonzero(sector == number) for number in range(len(sectors))]
-    fits = [energy_matching(speed[rows], weights[rows]) for rows in inside]
-    means = [np.average(speed[rows], weights=weights[rows]) if len(rows) else np.nan for rows in inside]
+    rows_by_sector = [np.flatnonzero(sector == number) for number in range(len(sectors))]
+    fits = [energy_matching(speed[rows], weights[rows]) for rows in rows_by_sector]
+    means = [np.average(speed[rows], weights=weights[rows]) if len(rows) else np.nan for rows in rows_by_sector]
     overall = maximum_likelihood(speed, weights)
     climate = xr.Dataset(
         {

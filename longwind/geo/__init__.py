@@ -1,4 +1,4 @@
-"""Where things are, and where the wind comes from."""
+"""Positions, map projections and wind directions."""
 
 from longwind.geo.position import Position, signed_longitude
 

@@ -1,4 +1,4 @@
-"""Between a map's coordinates and the site's own: metres east and true north of the mast."""
+"""Convert between map coordinates and the site's local ones, which are metres east and true north of the mast."""
 
 from dataclasses import dataclass
 from functools import cache
@@ -15,7 +15,7 @@ from longwind.schema.model import Model
 DEGREES = "EPSG:4326"
 
 
-def _known_crs(code: str) -> str:
+def _validate_crs(code: str) -> str:
     from pyproj import CRS
     from pyproj.exceptions import CRSError
 
@@ -23,13 +23,13 @@ def _known_crs(code: str) -> str:
     try:
         system = CRS.from_authority(*code.split(":"))
     except (CRSError, TypeError):
-        raise ValueError(f"'{code}' is no known EPSG code. Give one such as 32632, for UTM zone 32 north") from None
+        raise ValueError(f"'{code}' is not a known EPSG code. Give one such as 32632, for UTM zone 32 north") from None
     if not (system.is_projected or system.is_geographic):
-        raise ValueError(f"{code} is not a map's system. Give that of the eastings and northings")
+        raise ValueError(f"{code} is not a horizontal coordinate system. Give the code of the eastings and northings")
     return code
 
 
-Crs = Annotated[str, AfterValidator(_known_crs)]
+Crs = Annotated[str, AfterValidator(_validate_crs)]
 
 
 @cache
@@ -46,17 +46,19 @@ def _to_degrees(crs: str) -> Any:
 
 
 def describe_crs(crs: str | None) -> str:
-    return "coordinates that it does not name" if crs is None else _to_degrees(crs).source_crs.name
+    """Return the name of a coordinate system for use in a message."""
+    return "an unnamed coordinate system" if crs is None else _to_degrees(crs).source_crs.name
 
 
 def is_same_crs(one: str, other: str) -> bool:
-    first, second = (_to_degrees(each).source_crs for each in (one, other))
+    """Return whether two definitions describe the same coordinate system, whatever their order of axes."""
+    first, second = (_to_degrees(crs).source_crs for crs in (one, other))
     return bool(first.equals(second, ignore_axis_order=True) or first.to_epsg() == (second.to_epsg() or 0))
 
 
 @dataclass(frozen=True)
 class MapFrame:
-    """A map with a coordinate system; or without one, in metres, with the mast's place on it."""
+    """The coordinates of a map: either a named coordinate system, or plain metres with the mast's position in them."""
 
     mast: Position
     crs: str | None = None
@@ -68,14 +70,15 @@ class MapFrame:
         return self.crs == DEGREES or (self.crs is not None and _to_degrees(self.crs).source_crs.is_geographic)
 
     def to_local(self, x: Array, y: Array) -> tuple[Array, Array]:
-        """NaN for what lies off the globe."""
+        """Convert map coordinates to metres east and north of the mast, with NaN for points that are off the globe."""
         if self.crs is None:
             return x - (self.mast_x_m or 0), y - (self.mast_y_m or 0)
         longitude, latitude = (x, y) if self.crs == DEGREES else _to_degrees(self.crs).transform(x, y)
-        real = np.isfinite(longitude) & (np.abs(latitude) <= 90)
-        return self.mast.offsets_m(np.where(real, latitude, np.nan), np.where(real, longitude, np.nan))
+        on_globe = np.isfinite(longitude) & (np.abs(latitude) <= 90)
+        return self.mast.offsets_m(np.where(on_globe, latitude, np.nan), np.where(on_globe, longitude, np.nan))
 
     def to_map(self, east_m: Array, north_m: Array) -> tuple[Array, Array]:
+        """Convert metres east and north of the mast to map coordinates."""
         if self.crs is None:
             return east_m + (self.mast_x_m or 0), north_m + (self.mast_y_m or 0)
         latitude, longitude = self.mast.moved(east_m, north_m)
@@ -84,7 +87,7 @@ class MapFrame:
         return _to_degrees(self.crs).transform(longitude, latitude, direction="INVERSE")
 
     def in_metres(self) -> "MapFrame":
-        """Itself, or else the mast's UTM zone."""
+        """Return this frame if its unit is the metre, and otherwise the mast's UTM zone."""
         if self.crs is None or _to_degrees(self.crs).source_crs.axis_info[0].unit_name == "metre":
             return self
         zone = int((self.mast.longitude + 180) // 6) % 60 + 1
@@ -92,16 +95,16 @@ class MapFrame:
 
 
 class Georeference(Model):
-    """How a file's coordinates lie against the mast. By default they are metres east and north of it."""
+    """How a file's coordinates relate to the mast. By default they are metres east and north of it."""
 
     crs: Crs | None = Field(None, description="The EPSG code of the file's coordinates")
-    mast_x_m: float | None = Field(None, description="The mast in the file's own metres, if not at 0, 0")
-    mast_y_m: float | None = None
+    mast_x_m: float | None = Field(None, description="The mast's x coordinate in the file, in metres, if it is not 0")
+    mast_y_m: float | None = Field(None, description="The mast's y coordinate in the file, in metres, if it is not 0")
 
     @model_validator(mode="after")
-    def _placed_once(self) -> Self:
+    def _reject_crs_with_mast_coordinates(self) -> Self:
         if self.crs and (self.mast_x_m is not None or self.mast_y_m is not None):
-            raise ValueError("crs places the mast by its latitude and longitude; remove mast_x_m and mast_y_m")
+            raise ValueError("with crs, the mast is placed by its latitude and longitude. Remove mast_x_m and mast_y_m")
         return self
 
     @property

@@ -1,1 +1,1 @@
-"""General numerics, which know nothing of wind: arrays with gaps, a small network, embeddings, threads."""
+"""General numerical tools: arrays with gaps, a small neural network, delay embedding and thread control."""

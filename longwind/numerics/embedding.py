@@ -11,13 +11,13 @@ MAX_POINTS = 2000
 
 
 def embed(series: Array, delay: int, dimension: int) -> Array:
-    """Rows `[x(t), x(t + delay), ...]`."""
+    """Return the delay vectors `[x(t), x(t + delay), ...]` of length `dimension`, one in each row."""
     starts = np.arange(max(len(series) - (dimension - 1) * delay, 0))
     return series[starts[:, None] + delay * np.arange(dimension)]
 
 
 def mutual_information(series: Array, delay: int, bins: int = 16) -> float:
-    """In nats, between the series and itself `delay` samples later."""
+    """Return the mutual information in nats between the series and itself `delay` samples later."""
     pairs = embed(series, delay, 2)
     pairs = pairs[~np.isnan(pairs).any(axis=1)]
     if not len(pairs):
@@ -28,19 +28,19 @@ def mutual_information(series: Array, delay: int, bins: int = 16) -> float:
 
 
 def choose_delay(series: Array) -> int:
-    """The first minimum of the mutual information."""
-    best, least = 1, np.inf
+    """Return the delay in samples at the first minimum of the mutual information."""
+    best, lowest = 1, np.inf
     for delay in range(1, min(MAX_DELAY_HOURS, len(series) // 20) + 1):
         information = mutual_information(series, delay)
-        if information > least:
+        if information > lowest:
             break
-        if information <= least:  # false for a delay at which a sparse record has no pairs
-            best, least = delay, information
+        if information <= lowest:  # false for a delay at which a sparse record has no pairs
+            best, lowest = delay, information
     return best
 
 
 def false_neighbours(series: Array, delay: int, dimension: int) -> float:
-    """The share of nearest neighbours that one more dimension tears apart (Kennel's two criteria)."""
+    """Return the share of nearest neighbours that separate when a dimension is added, by Kennel's two criteria."""
     points = embed(series, delay, dimension + 1)
     points = points[~np.isnan(points).any(axis=1)]
     points = points[:: len(points) // MAX_POINTS + 1]
@@ -49,12 +49,15 @@ def false_neighbours(series: Array, delay: int, dimension: int) -> float:
     distance, nearest = (part[:, 1] for part in KDTree(points[:, :-1]).query(points[:, :-1], k=2))
     added = np.abs(points[:, -1] - points[nearest, -1])
     spread = np.nanstd(series)
-    torn = (added > 10 * distance + 1e-9 * spread) | (np.hypot(distance, added) > 2 * spread)
-    return float(torn.mean())
+    is_false = (added > 10 * distance + 1e-9 * spread) | (np.hypot(distance, added) > 2 * spread)
+    return float(is_false.mean())
 
 
 def choose_embedding(series: Array, delay: int | None = None) -> tuple[int, int]:
-    """The delay, and the first dimension with under 1% false neighbours (noise may leave only a minimum)."""
+    """Return the delay, and the first dimension with under 1% false neighbours.
+
+    A noisy series may never get below 1%, and then the dimension with the fewest is returned.
+    """
     delay = delay or choose_delay(series)
     shares = []
     for dimension in range(1, MAX_DIMENSION + 1):

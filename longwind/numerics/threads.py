@@ -1,4 +1,4 @@
-"""What native libraries need in order to be used from several threads."""
+"""Locks and limits that make native libraries safe and reproducible across threads."""
 
 import threading
 from collections.abc import Iterator
@@ -23,8 +23,8 @@ def _controller() -> ThreadpoolController:
 
 @contextmanager
 def single_threaded() -> Iterator[None]:
-    """One BLAS thread: sums then add in one order, so every machine size gives the same digits."""
-    # The limit is global to the process, so it is lifted only when the last thread leaves.
+    """Limit BLAS to one thread within the block, so that sums give the same digits on any number of cores."""
+    # The limit is global to the process, so it is removed only when the last thread leaves.
     global _users
     with _lock:
         if _users == 0:

@@ -1,1 +1,1 @@
-"""Values as users write and read them: the base of every model, and strict JSON."""
+"""Validation and serialisation: the base of every settings model, its error messages, and strict JSON."""

@@ -11,7 +11,7 @@ MAX_DEPTH = 50  # real files have under ten levels, and the loaders recurse
 
 
 def require_few_values(name: str, text: str, max_values: int, loader: Any) -> None:
-    """Refuse a document with more keys and values than this once its aliases are followed, or nested too deeply."""
+    """Reject a document that is nested too deeply, or that expands to more than `max_values` keys and values."""
     count: float = 0
     anchored: dict[str | None, float] = {}  # how many values each anchor stands for
     opened: list[tuple[str | None, float]] = []  # each open list or mapping: its anchor, and the count before it
@@ -30,4 +30,4 @@ def require_few_values(name: str, text: str, max_values: int, loader: Any) -> No
         if count > max_values or len(opened) > MAX_DEPTH:
             excess = f"{max_values:,} values" if count > max_values else f"{MAX_DEPTH} levels"
             place = f"{name}, line {event.start_mark.line + 1}" if event.start_mark else name
-            raise LongwindError(f"{place}: it is over the limit of {excess}. Check that it is the right file.")
+            raise LongwindError(f"{place}: the file is over the limit of {excess}. Check that it is the right file.")

@@ -11,17 +11,23 @@ _SITE_KEY = re.compile(r"^[\"']?(target|references)[\"']?\s*:", re.M)
 
 
 def find_sites(paths: list[str]) -> list[str]:
-    """The files given, and below each folder every `site.yaml` and other YAML file with a target or references."""
+    """Return the absolute paths of the files given, and of the site files below the folders given.
+
+    A site file is any `site.yaml`, or another YAML file with the key `target` or `references`. Stores and hidden
+    folders are not searched.
+    """
     found: list[Path] = []
-    for path in (Path(each).absolute() for each in paths):
+    for path in (Path(given).absolute() for given in paths):
         if not path.is_dir():
             found.append(path)
-        for folder, inner, files in os.walk(path):
-            is_store = "format.json" in files and "objects" in inner
-            inner[:] = [] if is_store else sorted(name for name in inner if not name.startswith("."))
+        for folder, subfolders, files in os.walk(path):
+            is_store = "format.json" in files and "objects" in subfolders
+            subfolders[:] = [] if is_store else sorted(name for name in subfolders if not name.startswith("."))
             found += [Path(folder, name) for name in sorted(files) if _is_site(Path(folder, name))]
     if not found:
-        raise LongwindError(f"{', '.join(paths)} holds no site file. `longwind init` or `longwind demo` writes one.")
+        raise LongwindError(
+            f"No site file was found in {', '.join(paths)}. Write one with `longwind init` or `longwind demo`."
+        )
     return list(dict.fromkeys(map(str, found)))
 
 

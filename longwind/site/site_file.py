@@ -17,15 +17,29 @@ MAX_VALUES = 40_000  # keys count too
 
 
 def load_site(path: str | Path) -> Site:
+    """Read and validate a site file.
+
+    Only the settings are read. The data files that they name are not opened.
+
+    Args:
+        path: The path of the YAML file.
+
+    Returns:
+        The site's settings, whose paths are relative to the folder of the file.
+
+    Raises:
+        LongwindError: If the file is missing, is not valid YAML, or has a missing, unknown or invalid key. The message
+            names the line and the key where it can.
+    """
     path = Path(path)
     if not path.is_file():
-        raise LongwindError(f"{path} is not a file. Give a site file; `longwind init` writes one.")
+        raise LongwindError(f"{path} is not a file. Give the path of a site file, or write one with `longwind init`.")
     lines: dict[Where, int] = {}
     try:
-        text = _text(path)
+        text = _read_text(path)
         require_few_values(str(path), text, MAX_VALUES, yaml.BaseLoader)
         root = yaml.compose(text, yaml.BaseLoader)
-        data = _plain(root, (), lines, path) if root else None
+        data = _to_python(root, (), lines, path) if root else None
     except yaml.YAMLError as error:
         mark = getattr(error, "problem_mark", None)
         where = f"{path}, line {mark.line + 1}" if mark else str(path)
@@ -35,13 +49,17 @@ def load_site(path: str | Path) -> Site:
         ) from None
     if not isinstance(data, dict):
         raise LongwindError(
-            f"{path} holds no settings. It needs name, target and references; `longwind init` writes them."
+            f"{path} holds no settings. A site file needs the keys name, target and references. "
+            "`longwind init` writes one for you."
         )
     return validated(Site, data, str(path), lines).beside(path, lines)
 
 
-def _text(path: Path) -> str:
-    """Western accents are read from their legacy code page. Whole words in one cannot be told apart."""
+def _read_text(path: Path) -> str:
+    """Decode a site file, accepting Western accents in a legacy code page.
+
+    Whole words of non-ASCII bytes are rejected outside comments, because their code page cannot be identified.
+    """
     data = read_bytes(path, SITE_FILE)
     if b"\0" not in data:
         for number, line in enumerate(data.splitlines(), 1):
@@ -51,19 +69,22 @@ def _text(path: Path) -> str:
     return SourceFile(str(path), data).text.replace("\N{NO-BREAK SPACE}", " ")
 
 
-def _plain(node: yaml.Node, where: Where, lines: dict[Where, int], path: Path) -> Any:
-    """Dicts, lists and text. The model converts the text, so YAML cannot read 'no' as false or '+01:00' as 60."""
+def _to_python(node: yaml.Node, where: Where, lines: dict[Where, int], path: Path) -> Any:
+    """Convert a YAML node to dicts, lists and strings, and record each key's line in `lines`.
+
+    Scalars stay as text for the model to convert, because YAML would read `no` as false and `+01:00` as 60.
+    """
     lines.setdefault(where, node.start_mark.line + 1)
     if isinstance(node, yaml.ScalarNode):
         return None if node.style is None and node.value.lower() in ("", "~", "null") else node.value.strip()
     if isinstance(node, yaml.SequenceNode):
-        return [_plain(item, (*where, number), lines, path) for number, item in enumerate(node.value)]
+        return [_to_python(item, (*where, number), lines, path) for number, item in enumerate(node.value)]
     values: dict[str, Any] = {}
     for key_node, value in node.value:
         key = str(key_node.value).strip().lower()
         if key in values:
             raise LongwindError(f"{path}, line {key_node.start_mark.line + 1}: '{key}' is set twice. Keep one.")
         lines[*where, key] = key_node.start_mark.line + 1
-        values[key] = _plain(value, (*where, key), lines, path)
+        values[key] = _to_python(value, (*where, key), lines, path)
     inherited = values.pop("<<") if isinstance(values.get("<<"), dict) else {}
     return inherited | {key: value for key, value in values.items() if value is not None}

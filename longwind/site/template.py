@@ -15,7 +15,7 @@ from longwind.errors import LongwindError
 from longwind.geo import Position
 from longwind.sources import ReadOptions, Record, read
 
-TAIL = """
+METHOD_SECTION = """
 method: auto               # or a name such as variance_ratio; `longwind study` compares them
 sectors: 12
 """
@@ -26,7 +26,7 @@ KEYLESS_SERVICES = [
 NO_FARM = """
 # Without a farm, the result is the wind climate alone. For energy, remove the # signs:
 # farm:
-#   turbine: ge-2.5xl      # a name from `longwind turbines`, or a curve's file
+#   turbine: ge-2.5xl      # a name from `longwind turbines`, or a power curve file
 #   hub_height_m: 100
 #   layout: {rows: 3, columns: 3, row_spacing_d: 8, column_spacing_d: 5, facing_deg: 240}
 """
@@ -34,6 +34,8 @@ NO_FARM = """
 
 @dataclass(frozen=True)
 class FarmChoice:
+    """The farm options of `longwind init`, each of which is None if it was not given."""
+
     turbine: str | None = None
     hub_height_m: float | None = None
     layout: str | None = None
@@ -49,67 +51,78 @@ def write_site(
     name: str | None = None,
     farm: FarmChoice | None = None,
 ) -> tuple[Path, list[str]]:
-    """Write `site.yaml` in the folder. Returns its path and what the user must still fill in."""
+    """Write `site.yaml` into the folder, and return its path and the settings that the user must still fill in."""
     path = folder / "site.yaml"
     if path.exists():
-        raise LongwindError(f"{path} exists already. Edit it, or choose another folder.")
+        raise LongwindError(f"{path} already exists. Edit it, or choose another folder.")
     todo: list[str] = []
-    plain = options.model_copy(update={"timezone": None})
-    record = read(target, plain)
+    # Files are read without the user's time zone, to find out which of them state their own.
+    read_options = options.model_copy(update={"timezone": None})
+    record = read(target, read_options)
     position = record.position
     if options.latitude is not None and options.longitude is not None:
         position = Position(options.latitude, options.longitude)
+    if position:
+        read_options = read_options.model_copy(update={"latitude": position.latitude, "longitude": position.longitude})
     lines = [
         "# A Longwind site. Paths are relative to this file, and may be globs or folders.",
         f"name: {_quoted(name or folder.resolve().name)}",
         "",
         "target:",
         f"  path: {_relative(target, folder)}    # read as {record.format}",
-    ]
-    if position:
-        lines += [f"  latitude: {position.latitude:.6f}", f"  longitude: {position.longitude:.6f}"]
-        lines += [] if position.elevation_m is None else [f"  elevation_m: {position.elevation_m:g}"]
-        plain = plain.model_copy(update={"latitude": position.latitude, "longitude": position.longitude})
-    else:
-        lines += [
-            "  latitude:                # required: degrees north",
-            "  longitude:               # required: degrees east",
-        ]
-        todo.append("target.latitude and target.longitude (or give --at)")
-    lines += [
-        *_clock(record, options, "  ", "target", todo),
+        *_position_lines(position, todo),
+        *_time_lines(record, options, indent="  ", label="the target", todo=todo),
         "  # cleaning_log: log.csv  # Sensor, Start, Stop, Reason",
+        *_channel_lines(record),
+        "",
+        "references:",
     ]
-    lines.append("  channels:                # as detected; remove a line to leave that sensor out")
-    for channel in record.of("speed") + record.of("direction"):
-        if channel.sensor is not None or record.format == "delimited":
-            height = f", height_m: {channel.height_m:g}" if channel.height_m else ""
-            note = "" if height else "    # add its height_m for a farm"
-            lines.append(f"    - {{column: {_quoted(channel.name)}, quantity: {channel.quantity}{height}}}{note}")
-    lines += ["", "references:"]
     names: list[str] = []
     for reference in references:
-        record = read(reference, plain)
+        record = read(reference, read_options)
         label = re.sub(r"[*?\[\]]", "", Path(reference).stem)[:100] or "reference"
         names.append(label if label not in names else f"{label}-{len(names) + 1}")
         lines += [
             f"  - name: {_quoted(names[-1])}",
             f"    path: {_relative(reference, folder)}    # read as {record.format}",
         ]
-        lines += _clock(record, options, "    ", f"the reference {names[-1]}", todo)
+        lines += _time_lines(record, options, indent="    ", label=f"the reference {names[-1]}", todo=todo)
     if not references:
         lines += KEYLESS_SERVICES
-    farm_text = _farm(farm, folder, position, todo) if farm and farm != FarmChoice() else NO_FARM
+    farm_text = _farm_section(farm, folder, position, todo) if farm and farm != FarmChoice() else NO_FARM
     folder.mkdir(parents=True, exist_ok=True)
-    path.write_text("\n".join(lines) + "\n" + TAIL + farm_text, encoding="utf-8")
+    path.write_text("\n".join(lines) + "\n" + METHOD_SECTION + farm_text, encoding="utf-8")
     return path, todo
 
 
-def _farm(choice: FarmChoice, folder: Path, mast: Position | None, todo: list[str]) -> str:
-    """The farm's lines. What is given is tried now, so that a slip shows before the first run."""
+def _position_lines(position: Position | None, todo: list[str]) -> list[str]:
+    if position is None:
+        todo.append("target.latitude and target.longitude (or give --at)")
+        return [
+            "  latitude:                # required: degrees north",
+            "  longitude:               # required: degrees east",
+        ]
+    lines = [f"  latitude: {position.latitude:.6f}", f"  longitude: {position.longitude:.6f}"]
+    if position.elevation_m is not None:
+        lines.append(f"  elevation_m: {position.elevation_m:g}")
+    return lines
+
+
+def _channel_lines(record: Record) -> list[str]:
+    lines = ["  channels:                # as detected; remove a line to leave that sensor out"]
+    for channel in record.of("speed") + record.of("direction"):
+        if channel.sensor is not None or record.format == "delimited":
+            height = f", height_m: {channel.height_m:g}" if channel.height_m else ""
+            note = "" if height else "    # add its height_m for a farm"
+            lines.append(f"    - {{column: {_quoted(channel.name)}, quantity: {channel.quantity}{height}}}{note}")
+    return lines
+
+
+def _farm_section(choice: FarmChoice, folder: Path, mast: Position | None, todo: list[str]) -> str:
+    """Return the farm's section of the site file. A complete farm is also built, to find mistakes early."""
     if not choice.turbine:
         raise LongwindError(
-            "A farm needs a turbine. Give --turbine a name from `longwind turbines`, or a curve's file."
+            "A farm needs a turbine. Give --turbine a name from `longwind turbines`, or a power curve file."
         )
     turbine = _relative(choice.turbine, folder) if Path(choice.turbine).is_file() else _quoted(choice.turbine)
     lines = ["", "farm:", f"  turbine: {turbine}"]
@@ -123,30 +136,35 @@ def _farm(choice: FarmChoice, folder: Path, mast: Position | None, todo: list[st
     if choice.layout and choice.crs:
         lines.append(f"  layout: {{path: {_relative(choice.layout, folder)}, crs: {_quoted(choice.crs)}}}")
     elif choice.crs:
-        raise LongwindError("--crs says where a layout's coordinates lie. Give --layout too.")
+        raise LongwindError("--crs names the coordinate system of a layout, so it needs --layout too.")
     elif choice.layout:
         lines.append(f"  layout: {_relative(choice.layout, folder)}")
     else:
         lines.append("  # layout: layout.csv     # without one, a single turbine stands at the mast")
     if mast and choice.hub_height_m is not None:
-        _try_farm(choice, mast)
+        _validate_farm(choice, mast)
     return "\n".join(lines) + "\n"
 
 
-def _try_farm(choice: FarmChoice, mast: Position) -> None:
+def _validate_farm(choice: FarmChoice, mast: Position) -> None:
     given = {key: value for key, value in asdict(choice).items() if value is not None and key != "crs"}
     if choice.crs:
         given["layout"] = {"path": choice.layout, "crs": choice.crs}
     try:
         settings = FarmSettings.model_validate(given)
     except ValidationError as error:
-        fault = error.errors()[0]
-        raise LongwindError(f"farm.{fault['loc'][0]}: {fault['msg'].removeprefix('Value error, ')}") from None
+        first_error = error.errors()[0]
+        raise LongwindError(
+            f"farm.{first_error['loc'][0]}: {first_error['msg'].removeprefix('Value error, ')}"
+        ) from None
     build_farm(settings, mast, farm_files(settings))
 
 
-def _clock(record: Record, options: ReadOptions, indent: str, label: str, todo: list[str]) -> list[str]:
-    lines = [] if options.day_first is None else [f"day_first: {str(options.day_first).lower()}"]
+def _time_lines(record: Record, options: ReadOptions, indent: str, label: str, todo: list[str]) -> list[str]:
+    """Return a source's `day_first` and `timezone` lines, and add to `todo` if its time zone is unknown."""
+    lines = []
+    if options.day_first is not None:
+        lines.append(f"day_first: {str(options.day_first).lower()}")
     if record.frame.index.tz is None and options.timezone:
         lines.append(f"timezone: {_quoted(options.timezone)}")
     elif record.frame.index.tz is None:
@@ -156,9 +174,10 @@ def _clock(record: Record, options: ReadOptions, indent: str, label: str, todo: 
 
 
 def _quoted(text: str) -> str:
-    return (
-        text if re.fullmatch(r"[\w./+-]*\w", text) and text.lower() != "null" else json.dumps(text, ensure_ascii=False)
-    )
+    """Return text as a YAML scalar, quoted only if necessary."""
+    if re.fullmatch(r"[\w./+-]*\w", text) and text.lower() != "null":
+        return text
+    return json.dumps(text, ensure_ascii=False)
 
 
 def _relative(path: str, folder: Path) -> str:

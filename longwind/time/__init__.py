@@ -1,1 +1,1 @@
-"""Time handling: spellings of stamps and zones, logging steps, hourly and seasonal means."""
+"""Time handling: parsing timestamps and time zones, logging intervals, and hourly and seasonal means."""

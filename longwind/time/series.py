@@ -1,4 +1,4 @@
-"""Time steps, hourly averages and means that are free of seasonal imbalance."""
+"""Logging intervals, hourly averages, and means that are free of seasonal imbalance."""
 
 from collections.abc import Collection
 
@@ -17,66 +17,72 @@ DEFAULT_COVERAGE = 0.8
 
 
 def epoch_seconds(index: pd.DatetimeIndex) -> Array:
+    """Return the timestamps as whole seconds since 1970, whatever the resolution of the index."""
     per_second = {"s": 1, "ms": 10**3, "us": 10**6, "ns": 10**9}[index.unit]
     return index.asi8 // per_second
 
 
 def hourly_index(first_hour: int, size: int) -> pd.DatetimeIndex:
-    """`size` UTC hours, the first counted from 1970."""
+    """Return an index of `size` UTC hours that starts `first_hour` hours after the start of 1970."""
     start = pd.Timestamp(first_hour * 3600, unit="s", tz="UTC")
     return pd.date_range(start, periods=size, freq="h", unit="us", name="time")
 
 
 def time_step(index: pd.DatetimeIndex) -> pd.Timedelta | None:
-    """The logging interval: the shortest gap that is common, which survives sparse data and stray rows."""
+    """Return the logging interval, or None if there are fewer than two distinct timestamps.
+
+    The interval is the shortest gap that is common, which is robust to sparse data and to stray rows.
+    """
     gaps = np.diff(np.sort(epoch_seconds(index)))
     gaps, counts = np.unique(gaps[gaps > 0], return_counts=True)
     if not len(gaps):
         return None
-    commonest = gaps[counts.argmax()]
-    common = gaps[(counts >= 0.25 * counts.max()) & (commonest % gaps == 0)]
+    most_common = gaps[counts.argmax()]
+    common = gaps[(counts >= 0.25 * counts.max()) & (most_common % gaps == 0)]
     return pd.Timedelta(seconds=int(common[0]))
 
 
 def row_seconds(index: pd.DatetimeIndex) -> Array:
-    """The interval that each row of a sorted index stands for, following a logger whose step changes."""
+    """Return the seconds that each row of a sorted index covers, allowing for a logger whose interval changes."""
     step = time_step(index) or HOUR
     gaps = np.diff(epoch_seconds(index), append=0)
     starts = np.flatnonzero(np.diff(gaps, prepend=gaps[:1] - 1))
     lengths = np.diff(starts, append=len(gaps))
-    # A different step counts once it has held for a day; anything shorter is a run of gaps.
+    # A different step counts once it has lasted for a day; anything shorter is a run of gaps.
     steady = (lengths >= 8) & (lengths * gaps[starts] >= 86400)
-    held = pd.Series(np.repeat(np.where(steady, gaps[starts], np.nan), lengths)).ffill().bfill()
-    return held.fillna(step.total_seconds()).to_numpy()
+    row_step = pd.Series(np.repeat(np.where(steady, gaps[starts], np.nan), lengths)).ffill().bfill()
+    return row_step.fillna(step.total_seconds()).to_numpy()
 
 
 def to_hourly(
     frame: pd.DataFrame, *, min_coverage: float = DEFAULT_COVERAGE, angles: Collection[str] = ("direction",)
 ) -> pd.DataFrame:
-    """Average a sorted UTC frame to whole hours; an hour with too few valid rows becomes NaN.
+    """Average a sorted UTC frame to whole hours. An hour with less than `min_coverage` of valid data is NaN.
 
-    Columns named in `angles` are averaged as unit vectors. A lone value passes through unchanged.
+    Columns named in `angles` are averaged as unit vectors. An hour's only value is passed through unchanged.
     """
     hours = epoch_seconds(frame.index) // 3600
-    slot = hours - hours[0]
-    size = int(slot[-1]) + 1
+    hour_number = hours - hours[0]
+    size = int(hour_number[-1]) + 1
     share = row_seconds(frame.index) / 3600
     columns = {}
     for name in frame:
         values = frame[name].to_numpy(dtype=float)
         valid = ~np.isnan(values)
-        mean = group_means(values, slot, size)
+        mean = group_means(values, hour_number, size)
         if name in angles:
-            east, north = (group_means(part, slot, size) for part in unit_vector(values))
-            mean = np.where(np.bincount(slot, valid, size) > 1, bearing(east, north), mean)
-            # Calms have no direction, so coverage is judged on the speed where there is one.
-            valid = frame["speed"].notna().to_numpy() if "speed" in frame else valid
-        columns[name] = np.where(np.bincount(slot, valid * share, size) >= min_coverage - 1e-9, mean, np.nan)
+            east, north = (group_means(part, hour_number, size) for part in unit_vector(values))
+            mean = np.where(np.bincount(hour_number, valid, size) > 1, bearing(east, north), mean)
+            # Calms have no direction, so the coverage is that of the speed, if the frame has one.
+            if "speed" in frame:
+                valid = frame["speed"].notna().to_numpy()
+        coverage = np.bincount(hour_number, valid * share, size)
+        columns[name] = np.where(coverage >= min_coverage - 1e-9, mean, np.nan)
     return pd.DataFrame(columns, index=hourly_index(int(hours[0]), size))
 
 
 def seasonal_weights(values: pd.Series) -> Array:
-    """Weights that sum to 1 and give each calendar month its share of the year; 0 in gaps."""
+    """Return weights that sum to 1 and give each calendar month its share of the year. Gaps have a weight of 0."""
     month = values.index.month.to_numpy() - 1
     valid = values.notna().to_numpy()
     weights = divide(MONTH_DAYS, np.bincount(month, valid, 12), 0.0)[month] * valid
@@ -84,7 +90,10 @@ def seasonal_weights(values: pd.Series) -> Array:
 
 
 def annual_means(values: pd.Series, min_coverage: float = 0.8) -> pd.Series:
-    """Means of successive twelve-month spans counted back from the end, indexed by their start."""
+    """Return the seasonally weighted mean of each twelve months, counted back from the end, by its first timestamp.
+
+    A year with less than `min_coverage` of its samples is left out.
+    """
     month = (values.index.year * 12 + values.index.month).to_numpy()
     means = {}
     for _, year in values.groupby((month[-1] - month) // 12):
@@ -94,5 +103,5 @@ def annual_means(values: pd.Series, min_coverage: float = 0.8) -> pd.Series:
 
 
 def _sampled_share(values: pd.Series) -> float:
-    """1 for an hourly record, 1/3 for a three-hourly one."""
+    """Return the number of samples an hour: 1 for an hourly record, and 1/3 for a three-hourly one."""
     return float(HOUR / (time_step(values.dropna().index[:2000]) or HOUR))

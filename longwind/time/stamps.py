@@ -1,4 +1,4 @@
-"""Dates and times in the spellings that files use."""
+"""Parse dates and times in the many formats that data files use."""
 
 import re
 from dataclasses import dataclass
@@ -37,35 +37,39 @@ _EXCEL_EPOCH_DAY = -25569
 ORDERS = ("ymd", "dmy", "mdy")
 
 
-def _days(text: str) -> tuple[float, ...]:
-    """Days since 1970 under each of ORDERS; NaN where the text is no such date."""
+def _parse_date(text: str) -> tuple[float, ...]:
+    """Return a date as days since 1970 under each of `ORDERS`, with NaN where that order gives no valid date."""
     text = _WEEKDAY.sub("", text.strip().lower())
     if re.fullmatch(r"(19|20)\d{6}", text):
         text = f"{text[:4]}-{text[4:6]}-{text[6:]}"
     parts = re.findall(r"\d+|[^\W\d_]+", re.sub(r"(?<=\d)(st|nd|rd|th)\b|\b(of|de)\b|[年月日]", " ", text))
     if len(parts) != 3 or any(part.isdecimal() and len(part) > 4 for part in parts):
         return (np.nan,) * 3
-    days = [_day(**dict(zip(order, parts, strict=True))) for order in ORDERS]
+    days = [_days_since_epoch(**dict(zip(order, parts, strict=True))) for order in ORDERS]
     if any(not part.isdecimal() for part in parts) and not np.isnan(days[1]):
         days[0] = np.nan  # 05-Jan-16 is never written year first
     valid = {day for day in days if not np.isnan(day)}
-    plain = len(parts[0]) == 4 or any(not part.isdecimal() for part in parts)
-    return (valid.pop(),) * 3 if plain and len(valid) == 1 else tuple(days)
+    is_unambiguous = len(parts[0]) == 4 or any(not part.isdecimal() for part in parts)
+    if is_unambiguous and len(valid) == 1:
+        return (valid.pop(),) * 3
+    return tuple(days)
 
 
-def _day(y: str, m: str, d: str) -> float:
+def _days_since_epoch(y: str, m: str, d: str) -> float:
     month = int(m) if m.isdecimal() else _MONTH_BY_PREFIX.get(m[:4]) or _MONTH_BY_PREFIX.get(m[:3], 0)
     if not (y.isdecimal() and d.isdecimal() and len(y) in (2, 4) and len(d) <= 2):
         return np.nan
-    year = int(y) + (0 if len(y) == 4 else 1900 if int(y) >= 60 else 2000)
+    year = int(y)
+    if len(y) == 2:
+        year += 1900 if year >= 60 else 2000
     try:
         return float((date(year, month, int(d)) - date(1970, 1, 1)).days)
     except (ValueError, OverflowError):
         return np.nan
 
 
-def _clock(text: str) -> tuple[float, float]:
-    """Seconds after midnight, and the stated offset from UTC in seconds (NaN if none)."""
+def _parse_time(text: str) -> tuple[float, float]:
+    """Return a time of day as seconds after midnight, and its UTC offset in seconds (NaN if it states none)."""
     if not text:
         return 0.0, np.nan
     match = _CLOCK.fullmatch(text.strip())
@@ -85,14 +89,14 @@ def _clock(text: str) -> tuple[float, float]:
 
 
 def looks_like_date(text: str) -> bool:
-    """Whether a cell holds a date with separators, with or without a time."""
+    """Return whether a cell holds a date with separators, with or without a time."""
     match = re.match(_SPLIT, text.strip()) if 6 <= len(text) <= 60 else None
-    return bool(match and not match["day"].isdecimal() and not np.isnan(_days(match["day"])).all())
+    return bool(match and not match["day"].isdecimal() and not np.isnan(_parse_date(match["day"])).all())
 
 
 @dataclass
 class Stamps:
-    """Rows of dates whose order of day and month may still be open."""
+    """A column of timestamps, parsed under every order of year, month and day until the right one is known."""
 
     text: Any
     seconds: Array  # one row for each of ORDERS, on the file's own clock
@@ -100,7 +104,7 @@ class Stamps:
 
     @classmethod
     def parse(cls, stamps: Any) -> "Stamps":
-        """From a DatetimeIndex or from text."""
+        """Parse a column of text, or wrap a `DatetimeIndex`."""
         if isinstance(stamps, pd.DatetimeIndex):
             local = stamps.as_unit("ms").tz_localize(None).asi8
             offsets = (local - stamps.as_unit("ms").asi8) / 1000 if stamps.tz else np.full(len(stamps), np.nan)
@@ -116,28 +120,28 @@ class Stamps:
 
     @classmethod
     def _parse_text(cls, text: pa.Array) -> "Stamps":
-        spelled = pc.replace_substring_regex(text, _COMPACT, r"\1-\2-\3 \4:\5:\6#\7")
-        spelled = pc.replace_substring_regex(pc.replace_substring(spelled, "::#", ":00"), ":?#", "")
-        parts = pc.extract_regex(spelled, _SPLIT)
+        normalised = pc.replace_substring_regex(text, _COMPACT, r"\1-\2-\3 \4:\5:\6#\7")
+        normalised = pc.replace_substring_regex(pc.replace_substring(normalised, "::#", ":00"), ":?#", "")
+        parts = pc.extract_regex(normalised, _SPLIT)
         day, clock = (pc.dictionary_encode(pc.fill_null(pc.struct_field(parts, n), "")) for n in ("day", "clock"))
-        days = np.array([_days(each) for each in day.dictionary.to_pylist()]).reshape(-1, 3)
-        clocks = np.array([_clock(each) for each in clock.dictionary.to_pylist()]).reshape(-1, 2)
-        within, offsets = clocks[clock.indices.to_numpy()].T
-        return cls(text, np.rint(days[day.indices.to_numpy()].T * 86400 + within), offsets)
+        days = np.array([_parse_date(value) for value in day.dictionary.to_pylist()]).reshape(-1, 3)
+        clocks = np.array([_parse_time(value) for value in clock.dictionary.to_pylist()]).reshape(-1, 2)
+        time_of_day, offsets = clocks[clock.indices.to_numpy()].T
+        return cls(text, np.rint(days[day.indices.to_numpy()].T * 86400 + time_of_day), offsets)
 
     def index(self, order: int) -> pd.DatetimeIndex:
-        """Naive local stamps, or UTC if the stamps state their offset."""
-        stated = not np.isnan(self.offsets).all()
-        seconds = self.seconds[order] - (self.offsets if stated else 0)
+        """Return the timestamps under `ORDERS[order]`: in UTC if they state their offset, and otherwise naive."""
+        has_offsets = not np.isnan(self.offsets).all()
+        seconds = self.seconds[order] - (self.offsets if has_offsets else 0)
         whole = np.where(np.isnan(seconds), np.iinfo(np.int64).min, np.nan_to_num(seconds).astype(np.int64))
         index = pd.DatetimeIndex(whole.astype("datetime64[s]")).as_unit("us")
-        return index.tz_localize("UTC") if stated else index
+        return index.tz_localize("UTC") if has_offsets else index
 
 
 def from_serial_numbers(numbers: Array) -> pd.DatetimeIndex | None:
-    """Unix seconds or milliseconds (UTC), or a spreadsheet's day numbers (no zone)."""
+    """Convert Unix seconds or milliseconds (UTC) or spreadsheet day numbers (naive). Return None for other numbers."""
     typical = np.nanmedian(numbers) if not np.isnan(numbers).all() else 0
-    # One that is far from the others is damaged, and might overflow as a date.
+    # A number that is far from the others is corrupt, and might overflow as a date.
     numbers = np.where(np.abs(numbers) < 4 * abs(typical), numbers, np.nan)
     if 2e4 < typical < 8e4:
         return pd.DatetimeIndex(pd.to_datetime(np.rint((numbers + _EXCEL_EPOCH_DAY) * 86400), unit="s"))
@@ -146,38 +150,47 @@ def from_serial_numbers(numbers: Array) -> pd.DatetimeIndex | None:
     return None
 
 
-def settle_order(files: list[Stamps], where: str, day_first: bool | None, habit: bool | None = None) -> int:
-    """Which of ORDERS all the files use: the one that reads most rows, then the one that runs on at midnight."""
-    seconds = np.hstack([each.seconds for each in files])
-    read = (~np.isnan(seconds)).sum(axis=1)
+def settle_order(files: list[Stamps], where: str, day_first: bool | None, default_day_first: bool | None = None) -> int:
+    """Return the index in `ORDERS` of the date order that the files share.
+
+    The user's `day_first` decides if it is given. Otherwise the order that parses the most rows wins, then the one in
+    which the record runs through the most midnights, and then `default_day_first`, the convention of the file format.
+
+    Raises:
+        SettingNeeded: If the dates contradict `day_first`, or stay ambiguous. The message starts with `where`.
+    """
+    seconds = np.hstack([stamps.seconds for stamps in files])
+    rows_parsed = (~np.isnan(seconds)).sum(axis=1)
     if day_first is not None:
-        chosen = 1 if day_first else 2
-        if read[chosen] < read[1:].max():
+        chosen = ORDERS.index("dmy" if day_first else "mdy")
+        if rows_parsed[chosen] < rows_parsed[1:].max():
             raise SettingNeeded(
-                f"{where}: the dates contradict day_first: {str(day_first).lower()}. Correct or remove it."
+                f"{where}: the dates contradict the setting day_first: {str(day_first).lower()}. Correct or remove it."
             )
-        return chosen if read[chosen] == read.max() else 0
-    orders = [order for order in range(3) if read[order] == read.max()]
+        return chosen if rows_parsed[chosen] == rows_parsed.max() else ORDERS.index("ymd")
+    orders = [order for order in range(3) if rows_parsed[order] == rows_parsed.max()]
     if all(np.array_equal(seconds[orders[0]], seconds[order], equal_nan=True) for order in orders):
         return orders[0]
-    crossings = [_midnights(seconds[order]) for order in orders]
+    crossings = [_count_midnight_crossings(seconds[order]) for order in orders]
     orders = [order for order, count in zip(orders, crossings, strict=True) if count == max(crossings)]
     if len(orders) == 1:
         return orders[0]
-    if habit is not None and (1 if habit else 2) in orders:
-        return 1 if habit else 2
-    raise ambiguous_dates(files, where)
+    if default_day_first is not None:
+        default_order = ORDERS.index("dmy" if default_day_first else "mdy")
+        if default_order in orders:
+            return default_order
+    raise _ambiguous_dates_error(files, where)
 
 
-def ambiguous_dates(files: list[Stamps], where: str) -> SettingNeeded:
-    example = next((each.text[0] for each in files if len(each.text)), "")
+def _ambiguous_dates_error(files: list[Stamps], where: str) -> SettingNeeded:
+    example = next((stamps.text[0] for stamps in files if len(stamps.text)), "")
     return SettingNeeded(
-        f"{where}: dates such as '{example}' could be day-first or month-first, and no row settles it. "
+        f"{where}: dates such as '{example}' could be day-first or month-first, and no row shows which. "
         "Set day_first to true or false (on the command line, --day-first or --no-day-first)."
     )
 
 
-def _midnights(seconds: Array) -> int:
-    """How often the record runs from one day into the next without a break."""
+def _count_midnight_crossings(seconds: Array) -> int:
+    """Return how often the record runs from one day into the next without a break."""
     ordered = np.unique(seconds[~np.isnan(seconds)])
     return int(np.count_nonzero((np.diff(ordered // 86400) == 1) & (np.diff(ordered) <= 6 * 3600)))

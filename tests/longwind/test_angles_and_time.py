@@ -10,7 +10,7 @@ from longwind.geo.angles import NO_SECTOR, Sectors, from_components, turn, wrap
 from longwind.time.series import seasonal_weights, time_step, to_hourly
 
 
-def rows(freq, **columns):
+def make_frame(freq, **columns):
     frame = pd.DataFrame(columns, dtype=float)
     return frame.set_axis(pd.date_range("2020", periods=len(frame), freq=freq, tz="UTC"))
 
@@ -47,17 +47,17 @@ def test_components_point_downwind_and_a_calm_has_no_direction():
 
 
 def test_350_and_10_degrees_average_to_north():
-    hour = to_hourly(rows("10min", speed=[5] * 6, direction=[350, 10] * 3))
+    hour = to_hourly(make_frame("10min", speed=[5] * 6, direction=[350, 10] * 3))
     assert abs(turn(hour["direction"].item(), 0)) < 1e-9
 
 
 def test_resampling_to_the_same_step_changes_no_direction():
-    frame = rows("h", speed=[5] * 50, direction=np.random.default_rng(0).uniform(0, 360, 50))
+    frame = make_frame("h", speed=[5] * 50, direction=np.random.default_rng(0).uniform(0, 360, 50))
     assert (to_hourly(frame).to_numpy() == frame.to_numpy()).all()
 
 
 def test_an_hour_needs_its_coverage():
-    frame = rows("10min", speed=[6] * 5 + [np.nan] * 3 + [9] * 4, direction=[np.nan] * 12)
+    frame = make_frame("10min", speed=[6] * 5 + [np.nan] * 3 + [9] * 4, direction=[np.nan] * 12)
     np.testing.assert_array_equal(to_hourly(frame), [[6, np.nan], [np.nan, np.nan]])
     assert list(to_hourly(frame, min_coverage=0.5)["speed"]) == [6, 9]
 

@@ -24,9 +24,9 @@ def test_maximum_likelihood_agrees_with_scipy(k, c):
 def test_the_wasp_fit_keeps_the_energy_and_the_time_above_the_mean():
     speed = np.random.default_rng(0).gamma(3, 2, 5000)
     fit = energy_matching(speed)
-    theirs = stats.weibull_min(fit.k, scale=fit.c)
-    assert theirs.moment(3) == pytest.approx(np.mean(speed**3))
-    assert theirs.sf(speed.mean()) == pytest.approx(np.mean(speed > speed.mean()))
+    scipy_weibull = stats.weibull_min(fit.k, scale=fit.c)
+    assert scipy_weibull.moment(3) == pytest.approx(np.mean(speed**3))
+    assert scipy_weibull.sf(speed.mean()) == pytest.approx(np.mean(speed > speed.mean()))
 
 
 def test_the_rose_keeps_the_mean_when_directions_are_missing_and_sectors_empty():

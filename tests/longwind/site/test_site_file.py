@@ -32,7 +32,7 @@ def test_yaml_does_not_turn_names_and_offsets_into_other_things(tmp_path):
 
 
 @pytest.mark.parametrize(
-    ("text", "words"),
+    ("text", "expected"),
     [
         (SITE.replace("latitude", "lattitude"), r"line 4: target.lattitude: unknown key. Did you mean 'latitude'"),
         (SITE.replace("53.3", "153.3"), r"line 4: target.latitude"),
@@ -45,8 +45,8 @@ def test_yaml_does_not_turn_names_and_offsets_into_other_things(tmp_path):
         ("", "holds no settings"),
     ],
 )
-def test_a_wrong_site_file_is_refused_with_place_and_cure(tmp_path, text, words):
-    with pytest.raises(LongwindError, match=f"site.yaml.*{words}"):
+def test_an_invalid_site_file_is_refused_with_the_place_and_the_remedy(tmp_path, text, expected):
+    with pytest.raises(LongwindError, match=f"site.yaml.*{expected}"):
         load(tmp_path, text)
 
 

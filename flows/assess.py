@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from flows.stages import ingest_sources, noting_status, publish_version, site_flow, site_tasks, unchanged
+from flows.site_flow import ingest_sources, open_site, publish_version, recording_status, report_unchanged, site_flow
 from longwind.assessment import pipeline
 from tasks.ingest import load_inputs, look_for_changes
 from tasks.reports import report_assessment
@@ -15,14 +15,17 @@ def assess(site_file: str, store: str | None = None) -> dict[str, Any]:
     Args:
         site_file: The path of the site's YAML file, on the machine that runs the flow.
         store: A folder or a URL such as s3://bucket/wind. By default, store/ beside the site file.
+
+    Returns:
+        The version's summary, as in its `summary.json`. `published` is false if nothing had changed.
     """
-    with site_tasks(site_file, store) as run, noting_status(run.opened) as ended:
+    with open_site(site_file, store) as run, recording_status(run.opened) as finish:
         target, instruments, references = ingest_sources(run)  # sources -> Parquet
         draft = run(look_for_changes)(run.opened, "assessment", target, instruments, references, {})
         if draft.unchanged:
-            return ended(draft, unchanged(run, draft.unchanged))
+            return finish(draft, report_unchanged(run, draft.unchanged))
         inputs = run(load_inputs)(draft)
         assessment = pipeline.assess(inputs, run)  # contracts -> clean -> screen -> fit -> combine -> climate -> energy
         run.say("writing the report")
-        report = run(report_assessment, "write the report")(draft, assessment)
-        return ended(draft, publish_version(run, draft, report))
+        report = run(report_assessment)(draft, assessment)
+        return finish(draft, publish_version(run, draft, report))

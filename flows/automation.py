@@ -33,10 +33,19 @@ DEFAULT_CRON = "0 2 * * *"
 WEBHOOK_BLOCK = "longwind-alerts"
 OWN_RUNS = {"prefect.resource.role": "tag", "prefect.resource.id": f"prefect.tag.{TAG}"}
 MISSED_HEARTBEATS = timedelta(minutes=10)  # Prefect's come every three
-LEAST_PATIENCE = timedelta(minutes=2)
+MIN_MARGIN = timedelta(minutes=2)
 
 
 def create_alerts(block: str, cron: str = DEFAULT_CRON) -> None:
+    """Create the automations that send Longwind's alerts, in place of any earlier ones.
+
+    Args:
+        block: A saved notification block, such as `slack-webhook/wind-team`, or a webhook's http or https address.
+        cron: The nightly schedule, from which a missing night is recognised.
+
+    Raises:
+        LongwindError: `block` is neither an address nor a block that can send messages.
+    """
     document = _notifier(block)
 
     def notify(name: str, trigger: dict[str, Any], subject: str, body: str) -> None:
@@ -55,15 +64,17 @@ def create_alerts(block: str, cron: str = DEFAULT_CRON) -> None:
         "Longwind: a run crashed",
         "The run '{{ event.resource.name }}' crashed. {{ flow_run|ui_url }}",
     )
-    patience = _longest_wait(cron)
-    silent = {"expect": {"longwind.night.ended"}, "posture": Posture.Proactive, "within": patience}
-    words = f"No nightly run has ended in {patience.total_seconds() / 3600:.3g} hours. It did not start, or it hangs."
-    notify(SILENCE, silent, "Longwind: a night is missing", words)
+    longest_wait = _longest_wait(cron)
+    silent = {"expect": {"longwind.night.ended"}, "posture": Posture.Proactive, "within": longest_wait}
+    missing = (
+        f"No nightly run has ended in {longest_wait.total_seconds() / 3600:.3g} hours. It did not start, or it hangs."
+    )
+    notify(SILENCE, silent, "Longwind: a night is missing", missing)
     watch_for_dead_workers()
 
 
 def watch_for_dead_workers() -> None:
-    """A run whose process is gone would stay 'running' for ever, and hold the night's one place."""
+    """Mark a run as crashed when its heartbeats stop. It would otherwise block every later nightly run."""
     trigger = {
         "after": {"prefect.flow-run.heartbeat"},
         "expect": {"prefect.flow-run.*"},
@@ -77,10 +88,10 @@ def watch_for_dead_workers() -> None:
 
 
 def _longest_wait(cron: str) -> timedelta:
-    """The schedule's longest gap, and a quarter more, since nights differ in length."""
+    """Return the schedule's longest gap and a quarter more, since nightly runs differ in length."""
     starts = islice(CronSim(cron, datetime.now(UTC)), 400)
     gap = max(later - earlier for earlier, later in pairwise(starts))
-    return gap + max(gap / 4, LEAST_PATIENCE)
+    return gap + max(gap / 4, MIN_MARGIN)
 
 
 def _replace(name: str, trigger: dict[str, Any], action: Any) -> None:

@@ -1,4 +1,4 @@
-"""The end of a night: each site's retention, and then one sweep of each store. Whatever fails here is a warning."""
+"""The end of a nightly run: prune each site's versions, and then each store's unused data. A failure only warns."""
 
 from collections.abc import Callable
 from contextlib import suppress
@@ -7,14 +7,13 @@ from typing import Any
 
 from prefect.utilities.timeout import timeout
 
-from flows.night_site import SiteOutcome
-from flows.stages import error_message
 from longwind.errors import LongwindError
 from longwind.site import load_site
-from storage.garbage import collect_garbage
-from storage.pruning import GRACE_HOURS, only_references_changed, thin_out
 from storage.store import Store
-from tasks.step import as_task, say
+from tasks.events import error_message, log_progress
+from tasks.portfolio import SiteOutcome
+from tasks.retention import prune_versions, remove_unused_data
+from tasks.step import as_task
 
 
 @dataclass(frozen=True)
@@ -26,16 +25,15 @@ class _Policy:
 
 def clean_up(rows: list[SiteOutcome], location: str | None, timeout_s: float) -> list[SiteOutcome]:
     """Apply `keep_versions` for the sites that ran well, and return the rows with a warning where that failed."""
-    faults: dict[str, str] = {}
+    warnings: dict[str, str] = {}
     for store, policies in _policies_by_store(rows, location):
         for policy in policies:
-            label = f"prune {policy.site}"
-            if fault := _attempt(thin_out, label, timeout_s, store, policy.site, policy.keep, only_references_changed):
-                faults[policy.site_file] = f"Old versions could not be pruned or packed. {fault}"
-        thinned = [policy.site_file for policy in policies if policy.site_file not in faults]
-        if thinned and (fault := _attempt(collect_garbage, "remove unused data", timeout_s, store, GRACE_HOURS)):
-            faults[thinned[0]] = f"The store's unused data could not be removed. {fault}"  # once is enough
-    return [_with_warning(row, faults[row["site_file"]]) if row["site_file"] in faults else row for row in rows]
+            if error := _attempt(prune_versions, timeout_s, store=store, site=policy.site, keep=policy.keep):
+                warnings[policy.site_file] = f"Old versions could not be pruned or packed. {error}"
+        pruned = [policy.site_file for policy in policies if policy.site_file not in warnings]
+        if pruned and (error := _attempt(remove_unused_data, timeout_s, store=store)):
+            warnings[pruned[0]] = f"The store's unused data could not be removed. {error}"  # once is enough
+    return [_with_warning(row, warnings[row["site_file"]]) if row["site_file"] in warnings else row for row in rows]
 
 
 def _policies_by_store(rows: list[SiteOutcome], location: str | None) -> list[tuple[Store, list[_Policy]]]:
@@ -50,11 +48,11 @@ def _policies_by_store(rows: list[SiteOutcome], location: str | None) -> list[tu
     return list(found.values())
 
 
-def _attempt(step: Callable[..., Any], label: str, timeout_s: float, *arguments: Any) -> str | None:
-    """Run the step as a task, and return why it failed, if it did."""
+def _attempt(task: Callable[..., Any], timeout_s: float, **arguments: Any) -> str | None:
+    """Run the task, and return why it failed, if it did."""
     try:
         with timeout(timeout_s):
-            as_task(step, label)(*arguments)
+            as_task(task)(**arguments)
     except TimeoutError:
         return "It ran out of time. Look for a disk or a bucket that hangs."
     except Exception as error:
@@ -63,5 +61,5 @@ def _attempt(step: Callable[..., Any], label: str, timeout_s: float, *arguments:
 
 
 def _with_warning(row: SiteOutcome, warning: str) -> SiteOutcome:
-    say(f"{row['site']}: Warning: {warning}")
+    log_progress(f"{row['site']}: Warning: {warning}")
     return row | {"warnings": [*row["warnings"], warning], "problems": row["problems"] | {"pruning": warning}}

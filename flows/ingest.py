@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from flows.stages import ingest_sources, site_flow, site_tasks
+from flows.site_flow import ingest_sources, open_site, site_flow
 from longwind.assessment import pipeline
 from longwind.findings import alarms
 from longwind.findings.reviews import reviewed
@@ -17,8 +17,11 @@ def ingest(site_file: str, store: str | None = None) -> dict[str, Any]:
     Args:
         site_file: The path of the site's YAML file, on the machine that runs the flow.
         store: A folder or a URL such as s3://bucket/wind. By default, store/ beside the site file.
+
+    Returns:
+        The site's name, the period of each source under `sources`, and the `warnings`.
     """
-    with site_tasks(site_file, store) as run:
+    with open_site(site_file, store) as run:
         site = run.opened.site
         target, instruments, references = ingest_sources(run)
         draft = run(look_for_changes)(run.opened, "assessment", target, instruments, references, {})

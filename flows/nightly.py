@@ -6,66 +6,45 @@ from pathlib import Path
 from typing import Any
 
 from prefect import get_client
-from prefect.artifacts import create_markdown_artifact
 from prefect.client.schemas.filters import DeploymentFilter, FlowRunFilter
 from prefect.context import FlowRunContext
 from prefect.events import emit_event
-from prefect.runtime import flow_run
 from prefect.states import Cancelled
 
 from flows.clean_up import clean_up
-from flows.digest import digest
-from flows.night_site import SiteOutcome, assess_site
-from flows.stages import announcing_failure, error_message
+from flows.nightly_site import SiteJob, failure_message
+from flows.site_flow import alerting_on_failure
 from flows.tags import tagged_flow
-from flows.workers import here, in_processes, on_dask, usual_workers
+from flows.workers import SiteResults, default_worker_count, run_in_this_process, run_in_workers, run_on_dask
 from longwind.errors import LongwindError
-from longwind.report.page import ReportTable
-from longwind.rules.outcome import ContractFailure
 from longwind.site import load_site
 from longwind.site.discovery import find_sites
+from longwind.wording import count_of
 from storage.status import MAX_ERROR_CHARACTERS, Status, read_status, write_status
 from storage.store import Store
-from tasks.artifacts import markdown_table
-from tasks.links import pages_url
-from tasks.step import say, task_of
+from tasks.digest import NIGHT_RESOURCE, send_digest
+from tasks.events import log_progress
+from tasks.portfolio import SiteOutcome, show_portfolio
+from tasks.portfolio import portfolio_table as portfolio_table
+from tasks.step import as_task
 
 DEFAULT_TIMEOUT_MINUTES = 60.0  # a first fetch of twenty years from a slow service may take half of that
 
 
 class PortfolioFailure(LongwindError):
-    """Some sites failed. The others were assessed all the same."""
+    """Some sites of a nightly run failed. The others were assessed all the same.
+
+    Attributes:
+        rows: The outcome of every site, as the flow would have returned them under `sites`.
+    """
 
     def __init__(self, rows: list[SiteOutcome]) -> None:
         self.rows = rows
-        failed = [row for row in rows if row["state"] == "failed"]
-        super().__init__(
-            "\n".join(
-                [
-                    f"{len(failed)} of {len(rows)} sites failed.",
-                    *(f"{row['site_file']}: {row['error']}" for row in failed),
-                ]
-            )
-        )
+        errors = [f"{row['site_file']}: {row['error']}" for row in rows if row["state"] == "failed"]
+        super().__init__("\n".join([f"{len(errors)} of {count_of(len(rows), 'site')} failed.", *errors]))
 
     def __reduce__(self) -> tuple[type, tuple[list[SiteOutcome]]]:
         return PortfolioFailure, (self.rows,)
-
-
-def portfolio_table(rows: list[SiteOutcome]) -> ReportTable:
-    figures = {"long_term_mean_ms": "Wind (m/s)|.2f", "p50_mwh": "P50 (MWh)|,.0f", "p90_mwh": "P90 (MWh)|,.0f"}
-    flat = [
-        row | (row.get("wind") or {}) | (row.get("energy") or {}) | {"count": len(row.get("warnings", []))}
-        for row in rows
-    ]
-    return ReportTable.of(flat, site="Site", state="State", **figures, count="Warnings|d")
-
-
-def _failed(name: str, site_file: str, error: BaseException | str) -> SiteOutcome:
-    if isinstance(error, TimeoutError):
-        error = "It ran out of time. Look for a service or a disk that hangs, or raise timeout_minutes."
-    words = error if isinstance(error, str) else error_message(error)
-    return {"site": name, "site_file": site_file, "state": "failed", "error": words}
 
 
 @tagged_flow(name="nightly", flow_run_name="nightly portfolio")
@@ -83,77 +62,82 @@ def nightly(
         store: One folder or URL for all the sites. By default, store/ beside each site file.
         dask: The address of a Dask scheduler to spread the sites over, or "local" to start one here.
         workers: How many sites run side by side without Dask. By default, what the cores and the memory allow.
-        timeout_minutes: For each site that does not set its own.
+        timeout_minutes: The time limit of each site that does not set its own.
+
+    Returns:
+        Under `sites`, each site's name, state, version, headline figures and warnings.
+
+    Raises:
+        PortfolioFailure: At least one site failed.
     """
-    with announcing_failure("The nightly run"):
-        if timeout_minutes <= 0 or (workers is not None and (workers < 1 or dask)):
-            raise LongwindError(
-                "The timeout and the count of workers must be above zero, and Dask has its own workers."
-            )
+    with alerting_on_failure("The nightly run"):
+        if timeout_minutes <= 0:
+            raise LongwindError("The timeout must be above zero minutes.")
+        if workers is not None and workers < 1:
+            raise LongwindError("The number of workers must be above zero.")
+        if workers is not None and dask:
+            raise LongwindError("Dask has its own workers. Give either a number of workers or a Dask address.")
         _cancel_missed_nights()
-        rows = _assess_all(find_sites(sites), store, dask, workers, timeout_minutes)
-    rows = clean_up(rows, store, 60 * timeout_minutes)
-    errors = ReportTable.of([row for row in rows if "error" in row], site="Failed site", error="Why")
-    tables = [markdown_table(table) for table in (portfolio_table(rows), errors) if table.rows]
-    link = [f"[Open the portfolio]({url})"] if (url := pages_url()) else []
-    create_markdown_artifact("\n\n".join(["# Portfolio", *link, *tables]), "portfolio", "Every site of this run")
-    told, night = digest(rows, store, flow_run.ui_url), {"prefect.resource.id": "longwind.night"}
-    if told.news:
-        emit_event("longwind.night.digest", night, payload={"subject": told.subject, "message": told.message})
-    emit_event("longwind.night.ended", night)
-    if errors.rows:
-        raise PortfolioFailure(rows)
-    return {"sites": rows}
+        jobs = [_job(site_file, store, timeout_minutes) for site_file in find_sites(sites)]
+        outcomes = _assess_all(jobs, dask, workers)
+    outcomes = clean_up(outcomes, store, 60 * timeout_minutes)
+    as_task(show_portfolio)(outcomes)
+    as_task(send_digest)(outcomes, store)
+    emit_event("longwind.night.ended", NIGHT_RESOURCE)
+    if any(outcome["state"] == "failed" for outcome in outcomes):
+        raise PortfolioFailure(outcomes)
+    return {"sites": outcomes}
 
 
-def _assess_all(
-    files: list[str], store: str | None, dask: str | None, workers: int | None, minutes: float
-) -> list[SiteOutcome]:
-    rows: dict[str, SiteOutcome] = {}
-    owners: dict[tuple[str, str], str] = {}
-    jobs = []
-    for site_file in files:
-        name, own_minutes = Path(site_file).parent.name, None
-        with suppress(LongwindError):  # its own run will say what is wrong
-            site = load_site(site_file)
-            name, own_minutes = site.name, site.timeout_minutes
-        if (owner := owners.setdefault((store or str(Path(site_file).parent), name), site_file)) != site_file:
-            rows[site_file] = _failed(
-                name, site_file, f"{owner} has the same name and store. Give each site its own name."
-            )
-        else:
-            jobs.append(
-                {
-                    "label": f"site {name}",
-                    "site_file": site_file,
-                    "store": store,
-                    "timeout_s": 60 * (own_minutes or minutes),
-                }
-            )
-    task, workers = task_of(assess_site), min(workers or usual_workers(len(jobs)), len(jobs))
-    outcomes = (
-        on_dask(task, jobs, dask) if dask else in_processes(task, jobs, workers) if workers > 1 else here(task, jobs)
-    )
-    for ((_, name), site_file), outcome in zip(owners.items(), outcomes, strict=True):
-        rows[site_file] = _failed(name, site_file, outcome) if isinstance(outcome, BaseException) else outcome
-        say(f"{name}: {rows[site_file]['state']}")
-        if isinstance(outcome, BaseException) and not isinstance(outcome, ContractFailure):
-            _note_failure(rows[site_file], store)
-    return [rows[site_file] for site_file in files]
+def _job(site_file: str, store: str | None, timeout_minutes: float) -> SiteJob:
+    try:
+        site = load_site(site_file)
+    except LongwindError:  # its own run will say what is wrong
+        return SiteJob(Path(site_file).parent.name, site_file, store, 60 * timeout_minutes)
+    return SiteJob(site.name, site_file, store, 60 * (site.timeout_minutes or timeout_minutes))
 
 
-def _note_failure(row: SiteOutcome, store: str | None) -> None:
-    """A run that was stopped or died could not say so itself."""
+def _assess_all(jobs: list[SiteJob], dask: str | None, workers: int | None) -> list[SiteOutcome]:
+    outcomes: dict[SiteJob, SiteOutcome] = {}
+    by_store_and_name: dict[tuple[str, str], SiteJob] = {}
+    for job in jobs:
+        first = by_store_and_name.setdefault((job.store or str(Path(job.site_file).parent), job.name), job)
+        if first != job:
+            outcomes[job] = _failed(job, f"{first.site_file} has the same name and store. Give each site its own name.")
+    runnable = list(by_store_and_name.values())
+    for job, result in zip(runnable, _run(runnable, dask, workers), strict=True):
+        if isinstance(result, BaseException):
+            result = _failed(job, failure_message(result))
+            _record_failure(job, result["error"])
+        outcomes[job] = result
+        log_progress(f"{job.name}: {result['state']}")
+    return [outcomes[job] for job in jobs]
+
+
+def _run(jobs: list[SiteJob], dask: str | None, workers: int | None) -> SiteResults:
+    if dask:
+        return run_on_dask(jobs, dask)
+    workers = min(workers or default_worker_count(len(jobs)), len(jobs))
+    return run_in_workers(jobs, workers) if workers > 1 else run_in_this_process(jobs)
+
+
+def _failed(job: SiteJob, error: str) -> SiteOutcome:
+    return {"site": job.name, "site_file": job.site_file, "state": "failed", "error": error}
+
+
+def _record_failure(job: SiteJob, error: str) -> None:
+    """Write the site's status, which a run that was stopped or that died could not do itself."""
     with suppress(LongwindError):
-        opened = Store.for_site(row["site_file"], store)
-        if last := read_status(opened, row["site"]):
-            write_status(opened, row["site"], Status("failed", last.run, row["error"][:MAX_ERROR_CHARACTERS]))
+        store = Store.for_site(job.site_file, job.store)
+        if last := read_status(store, job.name):
+            write_status(store, job.name, Status("failed", last.run, error[:MAX_ERROR_CHARACTERS]))
 
 
 def _cancel_missed_nights() -> None:
-    """After a pause, one night does the work of all that were missed."""
+    """Cancel the scheduled runs that were missed during a pause, since this one does their work."""
     context = FlowRunContext.get()
-    if not (deployment := context and context.flow_run and context.flow_run.deployment_id):
+    deployment = context.flow_run.deployment_id if context and context.flow_run else None
+    if deployment is None:
         return
     overdue = {"state": {"type": {"any_": ["SCHEDULED"]}}, "expected_start_time": {"before_": datetime.now(UTC)}}
     own = DeploymentFilter.model_validate({"id": {"any_": [deployment]}})

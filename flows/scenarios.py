@@ -3,7 +3,7 @@
 from dataclasses import asdict
 from typing import Any
 
-from flows.stages import ingest_sources, publish_version, site_flow, site_tasks, unchanged
+from flows.site_flow import ingest_sources, open_site, publish_version, report_unchanged, site_flow
 from longwind.assessment.scenarios import ScenarioOptions, choose_scenarios, compare_generators
 from longwind.scenarios.days import local_zone
 from longwind.time.zones import parse_zone
@@ -33,20 +33,30 @@ def scenarios(
         one_turbine: Give the power of one turbine instead of the farm's.
         compare: Also score statistical generators and MCP methods on held-out days.
         timezone: The zone of the local day. By default the target's, or else solar time.
+
+    Returns:
+        The scenarios' summary, as in their `summary.json`.
     """
-    with site_tasks(site_file, store) as run:
+    with open_site(site_file, store) as run:
         target = run.opened.site.target
         zone = timezone or local_zone(target.timezone, target.longitude)
         parse_zone(zone)
-        options = ScenarioOptions(count, by_season, keep_energy, one_turbine, compare, zone)
+        options = ScenarioOptions(
+            count=count,
+            by_season=by_season,
+            keep_energy=keep_energy,
+            one_turbine=one_turbine,
+            compare=compare,
+            timezone=zone,
+        )
         draft = run(look_for_changes)(run.opened, "scenarios", *ingest_sources(run), asdict(options))
         if draft.unchanged:
-            return unchanged(run, draft.unchanged)
+            return report_unchanged(run, draft.unchanged)
         inputs = run(load_inputs)(draft)
         chosen = choose_scenarios(inputs, options, run)
         prepared, scores = chosen.prepared, None
         if compare:
             run.say("comparing the generators")
             scores = run(compare_generators)(inputs, prepared.campaign, prepared.admitted, chosen.plant, options)
-        report = run(report_scenarios, "write the report")(draft, prepared, chosen.plant, chosen.days, scores)
+        report = run(report_scenarios)(draft, prepared, chosen.plant, chosen.days, scores)
         return publish_version(run, draft, report)

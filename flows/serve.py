@@ -34,6 +34,8 @@ PARALLEL_RUNS = 2
 
 @dataclass(frozen=True)
 class Serving:
+    """The options of `longwind serve`."""
+
     host: str
     port: int
     reports_port: int | None
@@ -43,6 +45,7 @@ class Serving:
 
 
 def deployments(folder: Path, cron: str, night: dict[str, Any]) -> list[Any]:
+    """Return the scheduled nightly deployment, and one of each other flow for runs that are started by hand."""
     try:
         schedule = Cron(cron, timezone="UTC")
     except ValueError:
@@ -68,6 +71,7 @@ def deployments(folder: Path, cron: str, night: dict[str, Any]) -> list[Any]:
 
 
 def serve_portfolio(folder: Path, how: Serving, tell: Callable[[str], None]) -> None:
+    """Run the server, the pages and the deployments for the sites under `folder`, until Ctrl-C."""
     require_safe_host(how.host)
     if not folder.is_dir():
         raise LongwindError(f"{folder} is not a folder. Give the folder that holds the sites.")

@@ -30,7 +30,7 @@ _SERVER_DEFAULTS = {
 
 
 def configured_api() -> str | None:
-    """The address in the environment or the Prefect profile, if any. One that does not answer is refused."""
+    """Return the API's address from the environment or the Prefect profile. Refuse one that does not answer."""
     url = get_current_settings().api.url
     if url:
         from prefect import get_client
@@ -46,11 +46,13 @@ def configured_api() -> str | None:
 
 
 def server_password() -> str | None:
+    """Return the `user:password` that guards the server, if one is set."""
     secret = get_current_settings().server.api.auth_string
     return secret.get_secret_value() if secret else None
 
 
 def require_safe_host(host: str) -> None:
+    """Refuse to listen beyond this machine without a password."""
     from pages.guard import is_loopback
 
     if not (is_loopback(host) or server_password()):
@@ -62,7 +64,7 @@ def require_safe_host(host: str) -> None:
 
 @contextmanager
 def own_server(host: str = "127.0.0.1", port: int = 0, *, temporary: bool) -> Iterator[str]:
-    """Run a server on the user's Prefect home and point this process at it. Yields its address."""
+    """Run a server on the user's Prefect home, point this process at it, and yield its address."""
     settings = get_current_settings()
     home = Path(settings.home)
     home.mkdir(parents=True, exist_ok=True)
@@ -90,7 +92,7 @@ def own_server(host: str = "127.0.0.1", port: int = 0, *, temporary: bool) -> It
     ]
     log, server = home / "longwind-server.log", None
     try:
-        with _sound_database(home), log.open("wb") as output:
+        with _guarding_database_setup(home), log.open("wb") as output:
             # In its own session, so that Ctrl-C leaves it up until the runs have reported their end.
             environment = _SERVER_DEFAULTS | own | dict(os.environ)
             server = subprocess.Popen(
@@ -114,7 +116,7 @@ def _free_port(host: str, port: int) -> int:
 
 
 @contextmanager
-def _sound_database(home: Path) -> Iterator[None]:
+def _guarding_database_setup(home: Path) -> Iterator[None]:
     """Let one server at a time set up the database, and set aside one whose first set-up was cut short."""
     unfinished = home / "longwind-setup-unfinished"
     with FileLock(home / "longwind-setup.lock"):
@@ -141,7 +143,7 @@ def _wait_until_up(server: subprocess.Popen[bytes], address: str, log: Path) -> 
 
 @contextmanager
 def prefect_api() -> Iterator[None]:
-    """For one run from the command line. With no server configured, a temporary one records it for the UI."""
+    """Provide an API for one run from the command line: the configured one, or else a temporary server."""
     if configured_api():
         yield
         return
@@ -152,22 +154,29 @@ def prefect_api() -> Iterator[None]:
             wait_until_recorded()
 
 
-def wait_until_recorded() -> None:
-    from prefect import get_client
+def send_pending_events() -> None:
+    """Send the logs and events that Prefect has queued in this process, which would be lost if it ended."""
     from prefect.events.worker import EventsWorker
     from prefect.logging.handlers import APILogWorker
 
-    from tasks.step import finished
-
     APILogWorker.drain_all()
     EventsWorker.drain_all()
+
+
+def wait_until_recorded() -> None:
+    """Wait until the server has recorded this process's last task runs, which it does in the background."""
+    from prefect import get_client
+
+    from tasks.step import recent_task_runs
+
+    send_pending_events()
     ended = {
-        "id": {"any_": [str(each) for each in finished]},
+        "id": {"any_": [str(task_run) for task_run in recent_task_runs]},
         "state": {"type": {"any_": ["COMPLETED", "FAILED", "CRASHED"]}},
     }
     deadline = time.monotonic() + RECORDING_SECONDS
     with get_client(sync_client=True) as client, suppress(httpx.HTTPError):
-        while finished and time.monotonic() < deadline:
-            if client.request("POST", "/task_runs/count", json={"task_runs": ended}).json() >= len(finished):
+        while recent_task_runs and time.monotonic() < deadline:
+            if client.request("POST", "/task_runs/count", json={"task_runs": ended}).json() >= len(recent_task_runs):
                 return
             time.sleep(0.1)

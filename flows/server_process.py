@@ -15,7 +15,7 @@ _FAILED_REQUEST = re.compile(r"""((?:for url|HTTP Request: \w+) \W{0,3}https?://
 
 
 def without_secret(text: str) -> str:
-    """A webhook's secret is in its path, and httpx quotes the whole address when a request fails."""
+    """Blank the path of each address that httpx quotes in a log line, since a webhook's secret lies in its path."""
     return _FAILED_REQUEST.sub(r"\1\2/***", text)
 
 
@@ -25,6 +25,7 @@ def _hide_webhook_addresses() -> None:
 
 
 def main(host: str, port: str, mode: str) -> None:
+    """Serve Prefect's API until standard input closes. The mode `full` adds the UI and the scheduler."""
     gc.set_threshold(100_000)  # a faster start
     stop = threading.Event()
 

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from flows.stages import ingest_sources, publish_version, site_flow, site_tasks, unchanged
+from flows.site_flow import ingest_sources, open_site, publish_version, report_unchanged, site_flow
 from longwind.assessment.study import compare, try_methods
 from longwind.numerics.threads import single_threaded
 from tasks.ingest import load_inputs, look_for_changes
@@ -16,12 +16,15 @@ def study(site_file: str, store: str | None = None) -> dict[str, Any]:
     Args:
         site_file: The path of the site's YAML file; its `study` key can narrow the methods.
         store: A folder or a URL such as s3://bucket/wind. By default, store/ beside the site file.
+
+    Returns:
+        The study's summary, as in its `summary.json`.
     """
-    with site_tasks(site_file, store) as run, single_threaded():
+    with open_site(site_file, store) as run, single_threaded():
         draft = run(look_for_changes)(run.opened, "study", *ingest_sources(run), {})
         if draft.unchanged:
-            return unchanged(run, draft.unchanged)
+            return report_unchanged(run, draft.unchanged)
         inputs = run(load_inputs)(draft)
         trials = try_methods(inputs, run)
-        report = run(report_study, "write the report")(draft, trials, *compare(inputs, trials, run))
+        report = run(report_study)(draft, trials, *compare(inputs, trials, run))
         return publish_version(run, draft, report)

@@ -1,85 +1,85 @@
-"""Run one task for each site: here, in worker processes, or on Dask."""
+"""Assess a nightly run's sites in this process, in a pool of worker processes, or on Dask.
 
-import contextvars
+Each of the three yields one result for each site, in order: its outcome, or the exception that ended it.
+"""
+
+import multiprocessing
 import os
 from collections.abc import Iterator
-from concurrent.futures import BrokenExecutor, Future, ThreadPoolExecutor
-from queue import Empty, SimpleQueue
-from typing import Any
+from concurrent.futures.process import BrokenProcessPool
 
+import cloudpickle
 import psutil
-from prefect.task_runners import ProcessPoolTaskRunner
+from pebble import ProcessExpired, ProcessPool
+from prefect.context import serialize_context
 
+from flows.nightly_site import SiteJob, assess_site
+from flows.worker_process import run_site
 from longwind.errors import LongwindError
+from tasks.portfolio import SiteOutcome
+from tasks.step import as_task
 
-Job = dict[str, Any]
+SiteResults = Iterator[SiteOutcome | Exception]
 MIN_SITES_FOR_WORKERS = 4  # a worker takes as long to start as a site or two to assess
 WORKER_BYTES = 1.5 * 2**30
 MAX_WORKERS = 8  # more would only queue at the server's database
+GRACE_SECONDS = 60.0  # past a site's own timeout, for a worker to load its libraries and to stop by itself
 
 
-def usual_workers(sites: int) -> int:
+def default_worker_count(sites: int) -> int:
+    """Return how many sites the cores and the free memory allow side by side."""
+    if sites < MIN_SITES_FOR_WORKERS:
+        return 1
     cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
     by_memory = int(psutil.virtual_memory().available // WORKER_BYTES)
-    return max(min(cores, by_memory, MAX_WORKERS), 1) if sites >= MIN_SITES_FOR_WORKERS else 1
+    return max(min(cores, by_memory, MAX_WORKERS), 1)
 
 
-def here(task: Any, jobs: list[Job]) -> Iterator[Any]:
-    """One after another. Like the others, it yields a result or an exception for each job, in order."""
+def run_in_this_process(jobs: list[SiteJob]) -> SiteResults:
+    """Assess the sites one after another."""
     for job in jobs:
         try:
-            yield task(**job)
+            yield as_task(assess_site)(job)
         except Exception as error:
             yield error
 
 
-def in_processes(task: Any, jobs: list[Job], workers: int) -> Iterator[Any]:
-    """Each worker is a pool of its own, so that one which dies takes only its own site with it."""
-    waiting: SimpleQueue[tuple[Job, Future[Any]]] = SimpleQueue()
-    outcomes: list[Future[Any]] = [Future() for _ in jobs]
-    for pair in zip(jobs, outcomes, strict=True):
-        waiting.put(pair)
-
-    def work_until_broken() -> None:
-        with ProcessPoolTaskRunner(max_workers=1) as runner:
-            while True:
-                job, outcome = waiting.get_nowait()
-                try:
-                    outcome.set_result(runner.submit(task, job | {"is_own_process": True}).result())
-                except BrokenExecutor:
-                    outcome.set_result(LongwindError("Its worker died, or hung and was stopped. Check the memory."))
+def run_in_workers(jobs: list[SiteJob], workers: int, *, may_restart: bool = True) -> SiteResults:
+    """Assess the sites side by side. Pebble replaces a worker that dies or hangs, and fails only that worker's site."""
+    context = cloudpickle.dumps(serialize_context())
+    pool = ProcessPool(workers, context=multiprocessing.get_context("spawn"))
+    try:
+        futures = [
+            pool.schedule(run_site, (cloudpickle.dumps(job), context), timeout=job.timeout_s + GRACE_SECONDS)
+            for job in jobs
+        ]
+        for done, future in enumerate(futures):
+            try:
+                yield future.result()
+            except ProcessExpired:
+                yield LongwindError("Its worker process died. Check that the machine has enough memory.")
+            except BrokenProcessPool:  # Pebble gives up if a worker dies while none is at work, as at the start
+                if may_restart:
+                    yield from run_in_workers(jobs[done:], workers, may_restart=False)
                     return
-                except BaseException as error:
-                    outcome.set_result(error)
-
-    def work() -> None:
-        try:
-            while True:
-                work_until_broken()
-        except Empty:
-            pass
-        except Exception as error:  # no worker could be started
-            while not waiting.empty():
-                waiting.get()[1].set_result(error)
-
-    with ThreadPoolExecutor(workers) as threads:
-        for _ in range(workers):
-            threads.submit(contextvars.copy_context().run, work)
-        try:
-            yield from (outcome.result() for outcome in outcomes)
-        finally:  # after Ctrl-C, nothing more is begun
-            while not waiting.empty():
-                waiting.get()
+                yield LongwindError("No worker process could be started. Check the memory, or use one worker.")
+            except Exception as error:
+                yield error
+    finally:
+        pool.stop()  # after Ctrl-C this also ends the sites that are under way
+        pool.join()
 
 
-def on_dask(task: Any, jobs: list[Job], address: str) -> Iterator[Any]:
+def run_on_dask(jobs: list[SiteJob], address: str) -> SiteResults:
+    """Assess the sites on the Dask scheduler at `address`, or on a new cluster here if that is "local"."""
     try:
         from prefect_dask import DaskTaskRunner
     except ImportError:
         raise LongwindError("Dask needs its extra. Install with: pip install '.[dask]'") from None
     local = {"host": "127.0.0.1", "dashboard_address": None, "threads_per_worker": 1}
     with DaskTaskRunner(cluster_kwargs=local) if address == "local" else DaskTaskRunner(address=address) as runner:
-        for future in [runner.submit(task, job) for job in jobs]:
+        futures = [runner.submit(assess_site, {"job": job}) for job in jobs]
+        for future in futures:
             try:
                 yield future.result()
             except Exception as error:

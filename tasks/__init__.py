@@ -1,4 +1,9 @@
-"""Prefect tasks: the runner that makes one of each library step, and the steps that touch the store and the UI."""
+"""Prefect tasks.
+
+Those that touch the store, a service or the UI are functions decorated with `@task`, each with its own retries. The
+library's steps are plain functions, which `tasks.step.as_task` runs as tasks. No task lets Prefect hash or pickle its
+values (`persist_result=False`): Longwind's own cache in the store is keyed on content.
+"""
 
 import os
 

@@ -22,16 +22,21 @@ KEY_SECTIONS = (
 )
 
 
-def text(words: str) -> str:
-    """Markdown that shows the words as they are. The UI knows named entities, but shows numeric ones raw."""
-    inert = html.escape(" ".join(words.split()), quote=False)
+def escape_markdown(text: str) -> str:
+    """Return Markdown that shows the text as it is. The UI decodes named entities, but not numeric ones."""
+    inert = html.escape(" ".join(text.split()), quote=False)
     return re.sub(r"[\\`*_\[\]|#~@]|:(?=//)|(?<=www)\.", r"\\\g<0>", inert)
 
 
 def markdown_table(table: ReportTable) -> str:
+    """Return a report's table in Markdown, with its numbers aligned right."""
     rule = ["---:" if numeric else "---" for numeric in table.numeric]
-    rows = [list(map(text, table.headings)), rule, *(list(map(text, row)) for row in table.rows)]
+    rows = [list(map(escape_markdown, table.headings)), rule, *(list(map(escape_markdown, row)) for row in table.rows)]
     return "\n".join(f"| {' | '.join(row)} |" for row in rows)
+
+
+def _bullet_list(heading: str, lines: Iterable[str]) -> str:
+    return f"### {heading}\n" + "\n".join(f"- {escape_markdown(line)}" for line in lines)
 
 
 def _key(site: str, *words: str) -> str:
@@ -39,23 +44,23 @@ def _key(site: str, *words: str) -> str:
 
 
 def show_page(site: str, kind: str, page: Page, path: str, url: str | None) -> None:
-    """The report's first screen, and the tables and plots of its key sections."""
-    parts = [
-        f"# {text(page.title)}",
-        markdown_table(ReportTable(["Figure", "Value", "Remark"], [list(each) for each in page.figures], [False] * 3)),
-    ]
-    parts += ["### Findings\n" + "\n".join(f"- {text(card.text)}" for card in page.cards)] if page.cards else []
-    parts += [
-        f"### {heading}\n" + "\n".join(f"- {text(line)}" for line in lines) for heading, lines in page.notes.items()
-    ]
-    parts[1:1] = [f"[Open the report]({url})"] if url else []
-    create_markdown_artifact(
-        "\n\n".join([*parts, f"The report is in {text(path)}"]), _key(site, kind, "headline"), "The headline"
-    )
+    """Create artifacts of the report's first screen, and of the tables and plots of its key sections."""
+    parts = [f"# {escape_markdown(page.title)}"]
+    if url:
+        parts.append(f"[Open the report]({url})")
+    figures = [list(figure) for figure in page.figures]
+    parts.append(markdown_table(ReportTable(["Figure", "Value", "Remark"], figures, [False] * 3)))
+    if page.cards:
+        parts.append(_bullet_list("Findings", (card.text for card in page.cards)))
+    parts += [_bullet_list(heading, lines) for heading, lines in page.notes.items()]
+    parts.append(f"The report is in {escape_markdown(path)}")
+    create_markdown_artifact("\n\n".join(parts), _key(site, kind, "headline"), "The headline")
     if url:
         create_link_artifact(url, "Open the report", _key(site, kind, "report"), "The report")
     if page.lead:
-        create_image_artifact(page.lead.drawing.address, _key(site, "from-gross-to-net", "1"), text(page.lead.caption))
+        create_image_artifact(
+            page.lead.drawing.address, _key(site, "from-gross-to-net", "1"), escape_markdown(page.lead.caption)
+        )
     tables = []
     for section in (each for each in page.sections if each.title in KEY_SECTIONS):
         tables += [
@@ -64,11 +69,14 @@ def show_page(site: str, kind: str, page: Page, path: str, url: str | None) -> N
         ]
         images = [block for block in section.blocks if isinstance(block, Image) and section.title != "References"]
         for number, image in enumerate(images, 1):
-            create_image_artifact(image.drawing.address, _key(site, section.title, str(number)), text(image.caption))
+            create_image_artifact(
+                image.drawing.address, _key(site, section.title, str(number)), escape_markdown(image.caption)
+            )
     create_markdown_artifact("\n\n".join(tables), _key(site, kind, "tables"), "The main tables")
 
 
 def show_findings(site: str, kind: str, findings: Sequence[Finding]) -> None:
+    """Create the artifact that lists every finding."""
     from longwind.report.findings import findings_table
 
     listed = markdown_table(findings_table(findings)) if findings else "No fault was found."
@@ -78,6 +86,7 @@ def show_findings(site: str, kind: str, findings: Sequence[Finding]) -> None:
 
 
 def show_failures(site: str, outcomes: Iterable[Outcome]) -> None:
+    """Create the artifact that lists the failed expectations, if there are any."""
     if failed := [each for each in outcomes if not each.passed]:
         table = ReportTable.of(failed, subject="Subject", severity="Severity", check="Expectation", observed="Found")
         create_markdown_artifact(

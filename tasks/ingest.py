@@ -1,8 +1,9 @@
-"""The steps that bring a site's sources into the store, and out of it as the pipeline's inputs."""
+"""The tasks that bring a site's sources into the store, and out of it as the pipeline's inputs."""
 
 from dataclasses import dataclass, replace
 from typing import Any
 
+from prefect import task
 from prefect.blocks.system import Secret
 
 from longwind.assessment.ingestion import environment_key, require_overlap
@@ -17,7 +18,8 @@ from storage.ingestion import Ingested
 from storage.manifest import Manifest
 from storage.store import RunStore, Store
 from storage.versions import Versions
-from tasks.step import announce, is_last_try
+from tasks.events import emit_site_event
+from tasks.retries import is_last_attempt, is_transient
 
 
 @dataclass(frozen=True)
@@ -39,23 +41,55 @@ class Draft:
     unchanged: dict[str, Any] | None  # the newest version's summary, if nothing that it was made from has changed
 
 
+@task(name="read site", retries=2, retry_delay_seconds=[2, 10], retry_condition_fn=is_transient, persist_result=False)
 def read_site(site_file: str, store: str | None) -> OpenSite:
+    """Read the site file and the small files that it names, and open its store."""
     site = load_site(site_file)
     return OpenSite(site, companion_files(site, site.folder), RunStore.for_site(site_file, store))
 
 
+@task(
+    name="ingest target", retries=2, retry_delay_seconds=[2, 10], retry_condition_fn=is_transient, persist_result=False
+)
 def ingest_target(opened: OpenSite) -> Ingested:
+    """Read the target's files into the store, unless they are unchanged."""
     return ingestion.ingest_target(opened.store, opened.site, opened.files)
 
 
+@task(
+    name="ingest instrument",
+    task_run_name="{spec.name}: ingest",
+    retries=2,
+    retry_delay_seconds=[2, 10],
+    retry_condition_fn=is_transient,
+    persist_result=False,
+)
 def ingest_instrument(opened: OpenSite, spec: Instrument) -> Ingested:
+    """Read a further instrument's files into the store, unless they are unchanged."""
     return ingestion.ingest_instrument(opened.store, opened.site, spec, opened.files)
 
 
+# These delays come on top of the back-off of each single request to a service.
+@task(
+    name="ingest reference",
+    task_run_name="ingest {spec.name}",
+    retries=2,
+    retry_delay_seconds=[2, 10],
+    retry_condition_fn=is_transient,
+    persist_result=False,
+)
 def ingest_reference(opened: OpenSite, spec: ReferenceSpec) -> Ingested:
-    return ingestion.ingest_reference(opened.store, opened.site, spec, _key(spec), is_last_try())
+    """Read or fetch a reference. If its service is still down at the last attempt, go on with what is stored."""
+    return ingestion.ingest_reference(opened.store, opened.site, spec, _service_key(spec), is_last_attempt())
 
 
+@task(
+    name="look for changes",
+    retries=2,
+    retry_delay_seconds=[2, 10],
+    retry_condition_fn=is_transient,
+    persist_result=False,
+)
 def look_for_changes(
     opened: OpenSite,
     kind: str,
@@ -64,39 +98,54 @@ def look_for_changes(
     references: list[Ingested],
     options: dict[str, Any],
 ) -> Draft:
+    """Draft the manifest of a new version, and compare it with the newest one's."""
     site, store = opened.site, opened.store
-    named = dict(zip((spec.name for spec in site.references), references, strict=True))
-    for finding in reviewed(
-        (each for source in (target, *instruments, *references) for each in source.findings), site.accept
-    ):
-        if finding.code == "source-stale" and finding.is_alarm:
-            announce("source.stale", site.name, message=finding.message)
-    others = dict(zip((spec.name for spec in site.instruments), instruments, strict=True))
-    found = (*require_overlap(target, named), *(each for source in instruments for each in source.findings))
-    findings = reviewed(found, site.accept)
-    drafted = manifest.draft_manifest(store, kind, site, target, named, opened.files, options, others)
+    named_references = dict(zip((spec.name for spec in site.references), references, strict=True))
+    named_instruments = dict(zip((spec.name for spec in site.instruments), instruments, strict=True))
+    _alert_on_stale_sources(site, [target, *instruments, *references])
+    of_instruments = [finding for source in instruments for finding in source.findings]
+    findings = reviewed([*require_overlap(target, named_references), *of_instruments], site.accept)
+    drafted = manifest.draft_manifest(
+        store,
+        kind,
+        site,
+        target=target,
+        references=named_references,
+        files=opened.files,
+        options=options,
+        instruments=named_instruments,
+    )
     versions = Versions(store, site.name, kind)
     current = versions.current(drafted["keys"])
     if current is None:
         return Draft(versions, manifest.with_terrain_checksums(drafted, site), findings, None)
     summary = versions.summary(current, published=False)
-    # Whether a source is stale is a matter of today's date and today's threshold.
-    outdated = {each["message"] for each in summary["findings"] if each["code"] == "source-stale"}
+    # Whether a source is stale depends on today's date and today's threshold.
+    outdated = {finding["message"] for finding in summary["findings"] if finding["code"] == "source-stale"}
     lasting = [warning for warning in summary["warnings"] if warning not in outdated]
     return Draft(versions, drafted, findings, summary | {"warnings": list(dict.fromkeys(alarms(findings) + lasting))})
 
 
+def _alert_on_stale_sources(site: Site, sources: list[Ingested]) -> None:
+    findings = [finding for source in sources for finding in source.findings]
+    for finding in reviewed(findings, site.accept):
+        if finding.code == "source-stale" and finding.is_alarm:
+            emit_site_event("source.stale", site.name, message=finding.message)
+
+
+@task(name="load inputs", retries=2, retry_delay_seconds=[2, 10], retry_condition_fn=is_transient, persist_result=False)
 def load_inputs(draft: Draft) -> Inputs:
+    """Read from the store everything that the draft's manifest names."""
     return replace(manifest.load_inputs(draft.versions.store, draft.manifest), findings=draft.findings)
 
 
-def _key(spec: ReferenceSpec) -> str | None:
-    """From the service's environment variable, or from the Prefect secret of that name in lower case with dashes."""
+def _service_key(spec: ReferenceSpec) -> str | None:
+    """Return the service's key from its environment variable, or from the Prefect secret of that name."""
     variable = service_named(spec.service).key_variable if spec.service else None
     if variable is None or environment_key(spec):
         return environment_key(spec)
     try:
-        secret: Any = Secret.load(variable.lower().replace("_", "-"))
+        secret: Any = Secret.load(variable.lower().replace("_", "-"))  # a block's name allows no other form
     except ValueError:
         return None
     return str(secret.get())

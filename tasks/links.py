@@ -1,4 +1,4 @@
-"""Addresses of the pages and of the Prefect UI."""
+"""Addresses of the report pages, for links in artifacts and alerts."""
 
 import os
 
@@ -9,12 +9,17 @@ PAGES_VARIABLE = "LONGWIND_REPORTS_URL"
 
 
 def pages_url() -> str | None:
+    """Return the address of the report pages, or None if they are not served."""
     return os.environ.get(PAGES_VARIABLE, "").rstrip("/") or None
 
 
 def site_url(store: Store, site: str) -> str | None:
-    return (root := pages_url()) and f"{root}/sites/{page_key(store, site)}"
+    """Return the address of a site's page, or None if the pages are not served."""
+    root = pages_url()
+    return f"{root}/sites/{page_key(store, site)}" if root else None
 
 
 def report_url(store: Store, site: str, kind: str, version: str) -> str | None:
-    return (root := site_url(store, site)) and f"{root}/{kind}/{version}/report.html"
+    """Return the address of a version's report, or None if the pages are not served."""
+    root = site_url(store, site)
+    return f"{root}/{kind}/{version}/report.html" if root else None

@@ -1,9 +1,11 @@
-"""The steps that write each kind of version's files. Plotting loads only here."""
+"""The tasks that write each kind of version's files. They load Matplotlib late, as an unchanged site needs none."""
 
 from collections.abc import Iterable
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, replace
 from typing import Any
+
+from prefect import task
 
 from longwind.assessment.pipeline import Prepared
 from longwind.assessment.result import AssessmentResult
@@ -20,6 +22,7 @@ from storage.changes import changed_causes, difference
 from storage.store import Damaged
 from storage.versions import REPORT, SUMMARY
 from tasks.ingest import Draft
+from tasks.retries import is_transient
 
 
 @dataclass(frozen=True)
@@ -33,12 +36,22 @@ class Report:
     excluded: dict[str, str]  # references that failed a contract
 
 
+# It reads the previous version from the store, to say what has changed.
+@task(
+    name="report assessment",
+    task_run_name="write the report",
+    retries=2,
+    retry_delay_seconds=[2, 10],
+    retry_condition_fn=is_transient,
+    persist_result=False,
+)
 def report_assessment(draft: Draft, assessment: AssessmentResult) -> Report:
+    """Make an assessment's summary, report, exports and hourly files."""
     from longwind.report.assessment_page import assessment_page
     from longwind.report.exports import export_files, hourly_tables
 
     figures = assessment.summary.key_figures
-    summary = replace(assessment.summary, **_head(draft), change=_change(draft, figures))
+    summary = replace(assessment.summary, **_common_keys(draft), change=_change(draft, figures))
     assessment = replace(assessment, summary=summary)
     page = assessment_page(assessment, Provenance.published(draft.manifest))
     tables = hourly_tables(assessment)
@@ -48,7 +61,9 @@ def report_assessment(draft: Draft, assessment: AssessmentResult) -> Report:
     return Report(page, files, figures, summary.contracts, assessment.admitted.excluded)
 
 
+@task(name="report study", task_run_name="write the report", persist_result=False)
 def report_study(draft: Draft, trials: Trials, comparison: Comparison, tables: list[Tabulated]) -> Report:
+    """Make a study's summary and report."""
     from longwind.report.study_page import study_page
 
     problem, prepared = trials.problem, trials.prepared
@@ -59,11 +74,13 @@ def report_study(draft: Draft, trials: Trials, comparison: Comparison, tables: l
     return Report(page, _files(summary, page), trials.key_figures, prepared.outcomes, prepared.admitted.excluded)
 
 
+@task(name="report scenarios", task_run_name="write the report", persist_result=False)
 def report_scenarios(draft: Draft, prepared: Prepared, plant: Plant, days: Days, scores: Scores | None) -> Report:
+    """Make the summary, report, table and plot of the daily scenarios."""
     from longwind.report.scenarios_page import scenario_plot, scenarios_page
     from longwind.scenarios.selection import tidy_table
 
-    body = {"plant": plant.label, **days.chosen, "comparison": scores and scores.rows}
+    body = {"plant": plant.label, **days.chosen, "comparison": scores.rows if scores else None}
     summary = _summary(draft, prepared, days.findings, body)
     drawing = scenario_plot(summary["scenarios"], summary["timezone"])
     page = scenarios_page(summary, drawing, Provenance.published(draft.manifest))
@@ -71,8 +88,8 @@ def report_scenarios(draft: Draft, prepared: Prepared, plant: Plant, days: Days,
     return Report(page, _files(summary, page) | own, days.key_figures, prepared.outcomes, prepared.admitted.excluded)
 
 
-def _head(draft: Draft) -> dict[str, Any]:
-    """The keys that every kind of version has."""
+def _common_keys(draft: Draft) -> dict[str, Any]:
+    """Return the keys that the summary of every kind of version has."""
     versions, name = draft.versions, draft.manifest["version"]
     path = versions.store.address(versions.path(name))
     return {"site": versions.site, "version": name, "path": path, "published": True}
@@ -82,7 +99,7 @@ def _summary(draft: Draft, prepared: Prepared, findings: Iterable[Finding], body
     reviews = [Review(**each) for each in draft.manifest["settings"]["accept"]]
     found = reviewed([*draft.findings, *prepared.findings, *findings], reviews)
     return plain(
-        _head(draft)
+        _common_keys(draft)
         | {"warnings": alarms(found), "findings": sorted(found, key=importance)}
         | body
         | {"contracts": prepared.outcomes}
@@ -99,12 +116,19 @@ def _change(draft: Draft, figures: dict[str, float]) -> VersionChange | None:
         return None
 
     def moved_pct(name: str) -> float | None:
-        known = name in figures and previous.figures.get(name)
-        return 100 * (figures[name] / previous.figures[name] - 1) if known else None
+        if name not in figures or not previous.figures.get(name):
+            return None
+        return 100 * (figures[name] / previous.figures[name] - 1)
 
     try:
         found = difference(draft.versions.store, draft.versions.manifest(previous), draft.manifest)
         causes, files = found.causes, found.files
     except Damaged:  # a damaged version must not stop its successor, and its entry in the log still has its keys
         causes, files = changed_causes(previous.keys, draft.manifest["keys"]), ()
-    return VersionChange(previous.version, causes, moved_pct("long_term_mean_ms"), moved_pct("p50_mwh"), files)
+    return VersionChange(
+        previous_version=previous.version,
+        causes=causes,
+        long_term_mean_pct=moved_pct("long_term_mean_ms"),
+        p50_pct=moved_pct("p50_mwh"),
+        changed_files=files,
+    )

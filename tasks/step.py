@@ -1,92 +1,68 @@
-"""One step as one Prefect task."""
+"""Run a library step as a Prefect task."""
 
-import inspect
-import logging
 from collections import deque
 from collections.abc import Callable
-from contextvars import ContextVar
-from functools import cache, wraps
-from typing import Any, TypeVar, cast
+from functools import cache
+from typing import Any, cast
 from uuid import UUID
 
-from prefect import State, get_run_logger, task
-from prefect.cache_policies import NO_CACHE
-from prefect.context import TaskRunContext
-from prefect.events import emit_event
+from prefect import Task, task
 from prefect.utilities.annotations import opaque, quote
 
-from longwind.errors import TransientError
-from storage.store import slug
+from longwind.assessment.runner import Step
+from tasks.events import PROGRESS as PROGRESS
+from tasks.retries import is_transient
 
-Step = TypeVar("Step", bound=Callable[..., Any])
-
-PROGRESS = logging.getLogger("longwind.progress")
-IN_NIGHT = ContextVar("in_night", default=False)  # whose digest then speaks for the site
-RETRY_DELAYS_S = [2.0, 10.0]  # on top of the back-off of each single request
-finished: deque[UUID] = deque(maxlen=150)  # the last task runs, which a temporary server must record before it stops
+recent_task_runs: deque[UUID] = deque(maxlen=150)  # which a temporary server must record before it stops
 
 
-def as_task(step: Step, label: str | None = None, *, submit: bool = False) -> Step:
-    """The step as a call with the same arguments. `label` names its run; with `submit`, it returns a future."""
-    made = task_of(step)
+def as_task(step: Step, run_name: str | None = None) -> Step:
+    """Return a function that takes the step's own arguments and runs it as a Prefect task.
 
-    def call(*arguments: Any) -> Any:
-        return (made.submit if submit else made)(*map(_unwalked, arguments), label=label or made.name)
+    Args:
+        step: A plain function of the library, or a function that is already decorated with `@task`.
+        run_name: The name of the task run in the UI. By default the task's own.
+    """
+
+    def call(*args: Any, **kwargs: Any) -> Any:
+        state = _named_task(step, run_name)(*_whole(list(args)), return_state=True, **_whole(kwargs))
+        recent_task_runs.append(state.state_details.task_run_id)
+        return state.result()
 
     return cast(Step, call)
 
 
-def _unwalked(argument: Any) -> Any:
-    """Prefect draws an edge from the task that made an argument, and must not look inside it."""
-    if isinstance(argument, list):
-        return list(map(_unwalked, argument))
-    # Equal texts and numbers can be one object, which would draw an edge that is not there.
-    return quote(argument) if isinstance(argument, str | int | float) else opaque(argument)
+def submit_task(step: Callable[..., Any], run_name: str, /, *args: Any, **kwargs: Any) -> Any:
+    """Start the step on the flow's task runner, and return Prefect's future of its result."""
+    return _named_task(step, run_name).submit(*_whole(list(args)), **_whole(kwargs))
+
+
+def _named_task(step: Callable[..., Any], run_name: str | None) -> Any:
+    step_task = step if isinstance(step, Task) else _library_task(step)
+    if run_name is None and step_task.task_run_name:
+        return step_task
+    # A function, because Prefect would read a string as a template, and a name may hold braces.
+    return step_task.with_options(task_run_name=lambda: run_name or step_task.name)
 
 
 @cache
-def task_of(step: Callable[..., Any]) -> Any:
-    """Prefect neither hashes nor pickles it: Longwind's own cache is keyed on content."""
-
-    @wraps(step)
-    def noted(*arguments: Any, label: str, **named: Any) -> Any:  # a state hook would add two lines to every log
-        try:
-            return step(*arguments, **named)
-        finally:
-            if context := TaskRunContext.get():
-                finished.append(context.task_run.id)
-
-    parameters = inspect.signature(step).parameters.values()
-    own = [each for each in parameters if each.kind is not each.VAR_KEYWORD]
-    noted.__signature__ = inspect.Signature([*own, inspect.Parameter("label", inspect.Parameter.KEYWORD_ONLY)])  # type: ignore[attr-defined]
+def _library_task(step: Callable[..., Any]) -> Any:
+    name = step.__name__.replace("_", " ")
     return task(
-        name=step.__name__.replace("_", " "),
-        task_run_name="{label}",
-        cache_policy=NO_CACHE,
+        name=name,
+        task_run_name=name,
+        retries=2,
+        retry_delay_seconds=[2, 10],
+        retry_condition_fn=is_transient,
         persist_result=False,
-        retries=len(RETRY_DELAYS_S),
-        retry_delay_seconds=RETRY_DELAYS_S,
-        retry_condition_fn=_is_passing,
-    )(noted)
+    )(step)
 
 
-def _is_passing(task: Any, task_run: Any, state: State) -> bool:
-    """Only a service or a remote store has such faults. A refusal of the input would come again."""
-    return isinstance(state.data, TransientError)
-
-
-def is_last_try() -> bool:
-    context = TaskRunContext.get()
-    return context is None or context.task_run.run_count > len(RETRY_DELAYS_S)
-
-
-def say(message: str) -> None:
-    """To the run's log in the UI, and to the terminal."""
-    get_run_logger().info("%s", message)
-    PROGRESS.info("%s", message)
-
-
-def announce(event: str, site: str, **payload: Any) -> None:
-    resource = {"prefect.resource.id": f"longwind.site.{slug(site)}", "prefect.resource.name": site}
-    resource["longwind.in-night"] = str(IN_NIGHT.get()).lower()
-    emit_event(f"longwind.{event}", resource, payload=payload)
+def _whole(argument: Any) -> Any:
+    """Mark an argument so that Prefect draws an edge from the task that made it, but does not search inside it."""
+    if type(argument) is list:
+        return [_whole(item) for item in argument]
+    if type(argument) is dict:
+        return {key: _whole(item) for key, item in argument.items()}
+    # Equal strings and numbers can be one object, which would draw an edge that is not there.
+    return quote(argument) if isinstance(argument, str | int | float) else opaque(argument)

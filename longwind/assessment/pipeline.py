@@ -89,7 +89,7 @@ def assess(inputs: Inputs, run: Runner = PLAIN_CALLS) -> AssessmentResult:
     assessment = run(summarise)(
         inputs, target, campaign, admitted, result, climate, mapped, realised, yields, conditions
     )
-    return run(validate_outputs)(assessment, run.judge)
+    return run(validate_outputs)(assessment, run.validate)
 
 
 def prepare(inputs: Inputs, run: Runner) -> Prepared:
@@ -104,10 +104,10 @@ def prepare(inputs: Inputs, run: Runner) -> Prepared:
 def _measure(
     inputs: Inputs, references: References, lent: Cleaned | None, run: Runner
 ) -> tuple[ValidatedTarget, Cleaned, Campaign]:
-    target = run(validate_target)(inputs, run.judge)
+    target = run(validate_target)(inputs, run.validate)
     cleaned = run(clean)(inputs, target, references)
     campaign = run(lift_to_hub_height)(inputs, cleaned, lent)
-    return run(validate_campaign)(target, campaign, run.judge), cleaned, campaign
+    return run(validate_campaign)(target, campaign, run.validate), cleaned, campaign
 
 
 def _measure_instrument(inputs: Inputs, spec: Instrument, references: References, run: Runner) -> Measured:
@@ -128,7 +128,7 @@ def _blamed_on(spec: Instrument) -> Iterator[None]:
 
 def _admit(inputs: Inputs, references: References, campaign: Campaign, run: Runner) -> AdmittedReferences:
     verdicts = [
-        run(validate_reference, f"validate {name}")(inputs, references, name, campaign, run.judge)
+        run(validate_reference, f"validate {name}")(inputs, references, name, campaign, run.validate)
         for name in references.names
     ]
     return run(admit_references)(verdicts)

@@ -14,7 +14,7 @@ from longwind.rules.rule import Contract, evaluate
 Step = TypeVar("Step", bound=Callable[..., Any])
 Shared = TypeVar("Shared")
 Item = TypeVar("Item")
-Made = TypeVar("Made")
+Result = TypeVar("Result")
 
 
 class Runner:
@@ -23,11 +23,11 @@ class Runner:
     def __call__(self, step: Step, label: str | None = None) -> Step:
         return step
 
-    def each(self, step: Callable[[Shared, Item], Made], shared: Shared, items: Mapping[str, Item]) -> list[Made]:
+    def each(self, step: Callable[[Shared, Item], Result], shared: Shared, items: Mapping[str, Item]) -> list[Result]:
         """The step for each labelled item, which may run side by side."""
         return [step(shared, item) for item in items.values()]
 
-    def judge(self, contract: Contract) -> list[Outcome]:
+    def validate(self, contract: Contract) -> list[Outcome]:
         return evaluate(contract)
 
     def say(self, progress: str) -> None:
@@ -53,11 +53,11 @@ class InstrumentRunner(Runner):
     def __call__(self, step: Step, label: str | None = None) -> Step:
         return self.inner(step, f"{self.name}: {label or step.__name__.replace('_', ' ')}")
 
-    def each(self, step: Callable[[Shared, Item], Made], shared: Shared, items: Mapping[str, Item]) -> list[Made]:
+    def each(self, step: Callable[[Shared, Item], Result], shared: Shared, items: Mapping[str, Item]) -> list[Result]:
         return self.inner.each(step, shared, {f"{self.name}: {label}": item for label, item in items.items()})
 
-    def judge(self, contract: Contract) -> list[Outcome]:
-        return [replace(each, subject=f"{self.name}: {each.subject}") for each in self.inner.judge(contract)]
+    def validate(self, contract: Contract) -> list[Outcome]:
+        return [replace(each, subject=f"{self.name}: {each.subject}") for each in self.inner.validate(contract)]
 
     def say(self, progress: str) -> None:
         self.inner.say(f"{self.name}: {progress}")

@@ -11,11 +11,11 @@ from prefect.automations import Automation
 from prefect.states import Crashed
 
 from flows import automation
-from flows.digest import digest
 from flows.nightly import PortfolioFailure, nightly
 from flows.serve import deployments
 from flows.server_process import without_secret
 from longwind import LongwindError
+from tasks.digest import new_problems
 from tests.running import LONGWIND, api, background, command, eventually, free_port, runs_named, without_server
 from tests.services import serving
 from tests.weather import edit_site, write_site
@@ -73,7 +73,7 @@ def test_a_long_message_keeps_its_link_in_the_digest(tmp_path):
     link = "https://cds.invalid/datasets/era5?tab=download#manage-licences"
     error = f"{'No reference overlaps. ' * 12}Accept it at {link} and run again."
     row = {"site": "hill", "site_file": str(tmp_path / "site.yaml"), "state": "failed", "error": error}
-    assert link in digest([row], None, None).message
+    assert link in new_problems(row, None)[0][0]
 
 
 @pytest.mark.slow

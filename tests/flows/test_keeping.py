@@ -65,7 +65,7 @@ def test_without_retention_a_night_leaves_every_file_of_the_older_versions(tmp_p
 
 
 def test_a_nights_clean_up_reads_in_proportion_to_the_store(tmp_path, monkeypatch):
-    monkeypatch.setattr(clean_up, "as_task", lambda step, label: step)
+    monkeypatch.setattr(clean_up, "as_task", lambda task: task.fn)
     looks = []
     for name in ("read", "names", "files"):
         call = getattr(Store, name)

@@ -1,4 +1,5 @@
 import json
+import signal
 import socket
 import subprocess
 import sys
@@ -81,3 +82,35 @@ def test_a_worker_that_dies_takes_only_its_own_site(tmp_path):
         max(run.children(), key=lambda each: each.memory_info().rss).kill()
         states = [row["state"] for row in json.loads(run.communicate(timeout=300)[0])["sites"]]
     assert sorted(states) == ["failed", "published", "published", "published"]
+
+
+def workers_of(run):
+    return [child for child in run.children() if "spawn_main" in " ".join(child.cmdline())]
+
+
+@pytest.mark.slow
+def test_a_worker_that_dies_before_it_has_begun_a_site_costs_none(tmp_path):
+    for number in range(2):
+        write_site(tmp_path / f"site-{number}", farm=None)
+    with background([*LONGWIND, "run", tmp_path, "--workers", 2, "--json"], stdout=subprocess.PIPE) as run:
+        while not (started := workers_of(run)):  # without a pause, as a worker is ready within moments
+            assert run.poll() is None
+        started[0].kill()
+        states = [row["state"] for row in json.loads(run.communicate(timeout=300)[0])["sites"]]
+    assert states == ["published", "published"]
+
+
+@pytest.mark.slow
+def test_ctrl_c_ends_the_workers_and_begins_no_further_site(tmp_path):
+    sites = [write_site(tmp_path / f"site-{n}", farm=None) for n in range(6)]
+    with background([*LONGWIND, "run", tmp_path, "--workers", 2], preexec_fn=heed_ctrl_c) as run:
+        eventually(lambda: sum(each.with_name("store").exists() for each in sites) >= 2)
+        workers = workers_of(run)
+        run.send_signal(signal.SIGINT)
+        assert run.wait(60) != 0
+    assert len(workers) == 2 and not any(worker.is_running() for worker in workers)
+    assert not sites[-1].with_name("store").exists()
+
+
+def heed_ctrl_c():
+    signal.signal(signal.SIGINT, signal.SIG_DFL)  # a shell's background job starts with it ignored

@@ -4,12 +4,14 @@ import gc
 import weakref
 
 import pytest
+from prefect import flow
 
 import longwind
 from flows.assess import assess
 from longwind.assessment.steps import campaign as campaign_steps
 from storage import ingestion
 from storage.store import Store, Unreachable
+from tasks.step import as_task
 from tests.running import api, runs_named, task_names
 from tests.services import serving
 from tests.weather import region, write_csv, write_site
@@ -103,3 +105,19 @@ def test_a_service_that_comes_back_is_retried_through_prefect(tmp_path, prefect_
     task_names(prefect_server, run, "show results")
     named = {"flow_runs": {"id": {"any_": [run["id"]]}}, "task_runs": {"name": {"any_": ["ingest m"]}}}
     assert api(prefect_server, "task_runs/filter", **named)[0]["run_count"] == 2
+
+
+def test_a_step_takes_the_same_keywords_as_in_the_library(prefect_server):
+    def scale(speed, /, factor=1.0, *more, label="", offset=0.0, **others):
+        return speed * factor + offset, more, label, others
+
+    @flow(flow_run_name="keywords")
+    def run():
+        return [
+            as_task(scale)(2.0, offset=1.0, factor=3.0),
+            as_task(scale, "scale {this}")(2.0, 2.0, 5, label="north", heights_m=[40, 80]),
+        ]
+
+    assert run() == [(7.0, (), "", {}), (4.0, (5,), "north", {"heights_m": [40, 80]})]
+    names = task_names(prefect_server, runs_named(prefect_server, "keywords")[0], "scale {this}")
+    assert sorted(names) == ["scale", "scale {this}"]

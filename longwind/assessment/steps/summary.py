@@ -79,10 +79,10 @@ def summarise(
     return AssessmentResult(summary, inputs, campaign, admitted, result, climate, power, atlas, lifelike)
 
 
-def validate_outputs(assessment: AssessmentResult, judge: Validator) -> AssessmentResult:
+def validate_outputs(assessment: AssessmentResult, validate: Validator) -> AssessmentResult:
     """The last findings are its own, so this is where the site file's reviews are applied."""
     summary = assessment.summary
-    outcomes = (*judge(series_contract(assessment.series)), *judge(result_contract(summary)))
+    outcomes = (*validate(series_contract(assessment.series)), *validate(result_contract(summary)))
     findings = tuple({each.message: each for each in summary.findings + unmet(outcomes, "result")}.values())
     reviews = assessment.inputs.site.accept
     findings = reviewed((*findings, *unused_reviews(findings, reviews)), reviews)

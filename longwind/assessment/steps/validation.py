@@ -36,24 +36,24 @@ class AdmittedReferences:
     findings: tuple[Finding, ...]
 
 
-def validate_target(inputs: Inputs, judge: Validator) -> ValidatedTarget:
-    outcomes = judge(target_contract(inputs.target, inputs.site.contracts))
+def validate_target(inputs: Inputs, validate: Validator) -> ValidatedTarget:
+    outcomes = validate(target_contract(inputs.target, inputs.site.contracts))
     return ValidatedTarget(inputs.target, tuple(outcomes), unmet(outcomes, "target"))
 
 
-def validate_campaign(target: ValidatedTarget, campaign: Campaign, judge: Validator) -> ValidatedTarget:
-    outcomes = tuple(judge(campaign_contract(campaign)))
+def validate_campaign(target: ValidatedTarget, campaign: Campaign, validate: Validator) -> ValidatedTarget:
+    outcomes = tuple(validate(campaign_contract(campaign)))
     return replace(target, outcomes=target.outcomes + outcomes, findings=target.findings + unmet(outcomes, "target"))
 
 
 def validate_reference(
-    inputs: Inputs, references: References, name: str, campaign: Campaign, judge: Validator
+    inputs: Inputs, references: References, name: str, campaign: Campaign, validate: Validator
 ) -> ValidatedReference:
     """Alone, and then beside the target."""
     reference, limits = references[name], inputs.site.contracts
-    outcomes = judge(reference_contract(name, reference.wind, limits))
+    outcomes = validate(reference_contract(name, reference.wind, limits))
     if not critical(outcomes):
-        outcomes += judge(pair_contract(name, campaign.hourly, reference.wind, limits))
+        outcomes += validate(pair_contract(name, campaign.hourly, reference.wind, limits))
     return ValidatedReference(reference, tuple(outcomes))
 
 

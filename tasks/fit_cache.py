@@ -1,0 +1,55 @@
+"""The tasks that keep a site's long-term correction in the store, so that a changed loss or layout refits nothing."""
+
+from dataclasses import asdict
+
+from prefect import task
+
+from longwind.assessment.inputs import Inputs
+from longwind.assessment.steps.long_term_correction import mcp_arguments
+from longwind.assessment.steps.validation import AdmittedReferences
+from longwind.mcp.result import LongTermResult
+from longwind.quality.campaign import Campaign
+from longwind.schema.jsonable import digest
+from longwind.site.model import Instrument
+from storage.cache import Cache
+from storage.code_version import code_version
+from storage.store import sha256
+from tasks.ingest import OpenSite
+from tasks.retries import is_transient
+
+
+@task(
+    name="reuse earlier fits",
+    retries=2,
+    retry_delay_seconds=[2, 10],
+    retry_condition_fn=is_transient,
+    persist_result=False,
+)
+def reuse_earlier_fits(
+    opened: OpenSite, inputs: Inputs, campaign: Campaign, admitted: AdmittedReferences
+) -> LongTermResult | None:
+    """Return the stored correction if it was made from the same data, settings and code, or else None."""
+    return Cache(opened.store, opened.site.name).get_result(_fit_key(inputs, campaign, admitted), _slot(inputs))
+
+
+@task(
+    name="remember fits", retries=2, retry_delay_seconds=[2, 10], retry_condition_fn=is_transient, persist_result=False
+)
+def remember_fits(
+    opened: OpenSite, inputs: Inputs, campaign: Campaign, admitted: AdmittedReferences, result: LongTermResult
+) -> None:
+    """Store the correction in place of the site's previous one."""
+    Cache(opened.store, opened.site.name).put_result(_fit_key(inputs, campaign, admitted), result, _slot(inputs))
+
+
+def _slot(inputs: Inputs) -> str:
+    target = inputs.site.target
+    return f"long-term {target.name}" if isinstance(target, Instrument) else "long-term"
+
+
+def _fit_key(inputs: Inputs, campaign: Campaign, admitted: AdmittedReferences) -> str:
+    """Return a checksum of exactly what the fits are given."""
+    references, settings = mcp_arguments(inputs, admitted)
+    frames = {"": campaign.hourly, **references}
+    content = {name: sha256(frame.index.asi8.tobytes() + frame.to_numpy().tobytes()) for name, frame in frames.items()}
+    return digest(content, asdict(settings), code_version())

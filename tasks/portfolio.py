@@ -1,0 +1,34 @@
+"""The table of a nightly run's sites, and the task that shows it in the UI."""
+
+from typing import Any
+
+from prefect import task
+from prefect.artifacts import create_markdown_artifact
+
+from longwind.report.page import ReportTable
+from tasks.artifacts import markdown_table
+from tasks.links import pages_url
+
+# One entry of the nightly flow's `sites`. Its `problems` are messages by a key that stays the same from night to night.
+SiteOutcome = dict[str, Any]
+
+
+def portfolio_table(outcomes: list[SiteOutcome]) -> ReportTable:
+    """Return a row for each site, with its state, its headline figures and its count of warnings."""
+    figures = {"long_term_mean_ms": "Wind (m/s)|.2f", "p50_mwh": "P50 (MWh)|,.0f", "p90_mwh": "P90 (MWh)|,.0f"}
+    rows = [
+        site | (site.get("wind") or {}) | (site.get("energy") or {}) | {"count": len(site.get("warnings", []))}
+        for site in outcomes
+    ]
+    return ReportTable.of(rows, site="Site", state="State", **figures, count="Warnings|d")
+
+
+@task(name="show portfolio", retries=1, retry_delay_seconds=2, persist_result=False)
+def show_portfolio(outcomes: list[SiteOutcome]) -> None:
+    """Create the artifact that lists every site, and why each failed one did."""
+    errors = ReportTable.of([site for site in outcomes if "error" in site], site="Failed site", error="Why")
+    parts = ["# Portfolio"]
+    if url := pages_url():
+        parts.append(f"[Open the portfolio]({url})")
+    parts += [markdown_table(table) for table in (portfolio_table(outcomes), errors) if table.rows]
+    create_markdown_artifact("\n\n".join(parts), "portfolio", "Every site of this run")

@@ -1,4 +1,4 @@
-"""Great Expectations suites for the target, the references, each concurrent pair and the outputs."""
+"""Great Expectations suites, built in and the user's own, and the gate that runs them. README.md has a guide."""
 
 import os
 

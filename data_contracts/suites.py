@@ -1,4 +1,4 @@
-"""Longwind's rules as Great Expectations suites. `longwind.rules` states them, so that a notebook applies them too."""
+"""The built-in contracts as Great Expectations suites. Their rules are in `longwind.rules`."""
 
 from collections.abc import Sequence
 from typing import Any
@@ -11,8 +11,9 @@ from longwind.rules.outputs import ENERGY_RULES, SERIES_RULES, WIND_RULES
 from longwind.rules.pair import pair_rules
 from longwind.rules.records import wind_rules
 from longwind.rules.rule import Rule
-from longwind.site.model import Thresholds
+from longwind.site.contracts import Thresholds
 
+NUMBER_KEY = "longwind_number"  # in an expectation's meta, since the results come back in another order
 _STATISTICS = {
     "mean": gxe.ExpectColumnMeanToBeBetween,
     "std": gxe.ExpectColumnStdevToBeBetween,
@@ -21,10 +22,9 @@ _STATISTICS = {
 }
 
 
-def expectation(rule: Rule, number: int) -> Any:
-    """`number` lets a result be traced to its rule, since results come back in another order."""
+def _build_expectation(rule: Rule, number: int) -> Any:
     about = {"column": rule.column, "description": rule.description, "severity": rule.severity}
-    common: dict[str, Any] = about | {"meta": {"number": number}}
+    common: dict[str, Any] = about | {"meta": {NUMBER_KEY: number}}
     bounds = {"min_value": rule.low, "max_value": rule.high, "strict_max": rule.high_excluded}
     match rule.test:
         case "increasing":
@@ -38,11 +38,13 @@ def expectation(rule: Rule, number: int) -> Any:
     return _STATISTICS[rule.test](**bounds, **common)
 
 
-def suite(name: str, rules: Sequence[Rule]) -> Any:
-    return gx.ExpectationSuite(name, [expectation(rule, number) for number, rule in enumerate(rules)])
+def build_suite(name: str, rules: Sequence[Rule]) -> Any:
+    """Return the rules as a suite of this name."""
+    return gx.ExpectationSuite(name, [_build_expectation(rule, number) for number, rule in enumerate(rules)])
 
 
 def every_suite(limits: Thresholds) -> list[Any]:
+    """Return the suite of each built-in contract, with these thresholds."""
     gx.get_context(mode="ephemeral")  # a suite cannot be made without one
     rules = {
         "target and each reference": wind_rules(limits),
@@ -51,4 +53,4 @@ def every_suite(limits: Thresholds) -> list[Any]:
         "long-term series": SERIES_RULES,
         "result": WIND_RULES + ENERGY_RULES,
     }
-    return [suite(name, each) for name, each in rules.items()]
+    return [build_suite(name, each) for name, each in rules.items()]

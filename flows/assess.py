@@ -2,9 +2,17 @@
 
 from typing import Any
 
-from flows.site_flow import ingest_sources, open_site, publish_version, recording_status, report_unchanged, site_flow
+from flows.site_flow import (
+    ingest_sources,
+    inputs_of,
+    open_site,
+    publish_version,
+    recording_status,
+    report_unchanged,
+    site_flow,
+)
 from longwind.assessment import pipeline
-from tasks.ingest import load_inputs, look_for_changes
+from tasks.ingest import look_for_changes
 from tasks.reports import report_assessment
 
 
@@ -24,7 +32,7 @@ def assess(site_file: str, store: str | None = None) -> dict[str, Any]:
         draft = run(look_for_changes)(run.opened, "assessment", target, instruments, references, {})
         if draft.unchanged:
             return finish(draft, report_unchanged(run, draft.unchanged))
-        inputs = run(load_inputs)(draft)
+        inputs = inputs_of(run, draft)
         assessment = pipeline.assess(inputs, run)  # contracts -> clean -> screen -> fit -> combine -> climate -> energy
         run.say("writing the report")
         report = run(report_assessment)(draft, assessment)

@@ -2,12 +2,12 @@
 
 from typing import Any
 
-from flows.site_flow import ingest_sources, open_site, site_flow
+from flows.site_flow import ingest_sources, inputs_of, open_site, site_flow
 from longwind.assessment import pipeline
 from longwind.findings import alarms
 from longwind.findings.reviews import reviewed
-from tasks.ingest import load_inputs, look_for_changes
-from tasks.publish import show_contracts
+from tasks.contracts import show_contracts
+from tasks.ingest import look_for_changes
 
 
 @site_flow("ingest")
@@ -25,7 +25,7 @@ def ingest(site_file: str, store: str | None = None) -> dict[str, Any]:
         site = run.opened.site
         target, instruments, references = ingest_sources(run)
         draft = run(look_for_changes)(run.opened, "assessment", target, instruments, references, {})
-        prepared = pipeline.prepare(run(load_inputs)(draft), run)
+        prepared = pipeline.prepare(inputs_of(run, draft), run)
         show_contracts(site.name, prepared.outcomes)
         names = ["target", *(spec.name for spec in site.instruments), *(spec.name for spec in site.references)]
         sources = zip(names, [target, *instruments, *references], strict=True)

@@ -1,6 +1,6 @@
 """Assess every site of a portfolio."""
 
-from contextlib import suppress
+from contextlib import closing, suppress
 from datetime import UTC, datetime
 from pathlib import Path
 from typing import Any
@@ -105,12 +105,10 @@ def _assess_all(jobs: list[SiteJob], dask: str | None, workers: int | None) -> l
         if first != job:
             outcomes[job] = _failed(job, f"{first.site_file} has the same name and store. Give each site its own name.")
     runnable = list(by_store_and_name.values())
-    for job, result in zip(runnable, _run(runnable, dask, workers), strict=True):
-        if isinstance(result, BaseException):
-            result = _failed(job, failure_message(result))
-            _record_failure(job, result["error"])
-        outcomes[job] = result
-        log_progress(f"{job.name}: {result['state']}")
+    with closing(_run(runnable, dask, workers)) as results:  # which stops the workers, whatever ends the loop
+        for job, result in zip(runnable, results, strict=True):
+            outcomes[job] = _record_failure(job, result) if isinstance(result, BaseException) else result
+            log_progress(f"{job.name}: {outcomes[job]['state']}")
     return [outcomes[job] for job in jobs]
 
 
@@ -125,12 +123,14 @@ def _failed(job: SiteJob, error: str) -> SiteOutcome:
     return {"site": job.name, "site_file": job.site_file, "state": "failed", "error": error}
 
 
-def _record_failure(job: SiteJob, error: str) -> None:
-    """Write the site's status, which a run that was stopped or that died could not do itself."""
+def _record_failure(job: SiteJob, error: BaseException) -> SiteOutcome:
+    """Return a failed site's outcome, and write its status, which a run that died could not do itself."""
+    message = failure_message(error)
     with suppress(LongwindError):
         store = Store.for_site(job.site_file, job.store)
         if last := read_status(store, job.name):
-            write_status(store, job.name, Status("failed", last.run, error[:MAX_ERROR_CHARACTERS]))
+            write_status(store, job.name, Status("failed", last.run, message[:MAX_ERROR_CHARACTERS]))
+    return _failed(job, message)
 
 
 def _cancel_missed_nights() -> None:

@@ -2,23 +2,27 @@
 
 import os
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
 from prefect.runtime import flow_run
 from prefect.task_runners import ThreadPoolTaskRunner
 
+from data_contracts.results import outcomes_of
 from flows.tags import tagged_flow
+from longwind.assessment.inputs import Inputs
 from longwind.errors import LongwindError
 from longwind.rules.outcome import ContractFailure
 from longwind.site import load_site
 from longwind.wording import count_of
 from storage.ingestion import Ingested
 from storage.status import MAX_ERROR_CHARACTERS, State, Status, write_status
+from storage.store import StoreError
+from tasks.contracts import check_suites, keep_validation_results, show_contracts
 from tasks.events import emit_site_event, error_message
-from tasks.ingest import Draft, OpenSite, ingest_instrument, ingest_reference, ingest_target, read_site
-from tasks.publish import publish, show_contracts, show_results
+from tasks.ingest import Draft, OpenSite, ingest_instrument, ingest_reference, ingest_target, load_inputs, read_site
+from tasks.publish import publish, show_results
 from tasks.reports import Report
 from tasks.runner import PrefectRunner
 from tasks.step import as_task
@@ -45,11 +49,15 @@ def open_site(site_file: str, store: str | None) -> Iterator[PrefectRunner]:
     """Open the site, and yield the runner of its tasks. If a contract stops the run, say so in the UI."""
     with alerting_on_failure(Path(site_file).parent.name):
         opened = as_task(read_site)(site_file, store)
+    run = PrefectRunner(opened)
     with alerting_on_failure(opened.site.name):
         try:
-            yield PrefectRunner(opened)
-        except ContractFailure as failure:
-            show_contracts(opened.site.name, failure.outcomes)
+            yield run
+        except ContractFailure:
+            outcomes = [outcome for result in run.validation_results for outcome in outcomes_of(result)]
+            show_contracts(opened.site.name, outcomes)
+            with suppress(StoreError):  # the failed contract is what the user must hear of
+                run(keep_validation_results)(opened, run.validation_results)
             raise
 
 
@@ -96,6 +104,13 @@ def ingest_sources(run: PrefectRunner) -> tuple[Ingested, list[Ingested], list[I
     return target, instruments, references
 
 
+def inputs_of(run: PrefectRunner, draft: Draft) -> Inputs:
+    """Load the inputs of a version that must be computed, once the user's suites have proved fit to run."""
+    if run.opened.site.contracts.suites:
+        run(check_suites)(run.opened)
+    return run(load_inputs)(draft)
+
+
 def report_unchanged(run: PrefectRunner, summary: dict[str, Any]) -> dict[str, Any]:
     """Say that there is nothing to publish, and return the newest version's summary."""
     run.say(f"nothing has changed since version {summary['version']}")
@@ -104,6 +119,6 @@ def report_unchanged(run: PrefectRunner, summary: dict[str, Any]) -> dict[str, A
 
 def publish_version(run: PrefectRunner, draft: Draft, report: Report) -> dict[str, Any]:
     """Publish the version, show it in the UI, and return its summary."""
-    published = run(publish)(draft, report)
+    published = run(publish)(draft, report, run.validation_results)
     run(show_results)(run.opened, draft.manifest["kind"], report, published)
     return published.summary

@@ -2,10 +2,10 @@
 
 from typing import Any
 
-from flows.site_flow import ingest_sources, open_site, publish_version, report_unchanged, site_flow
+from flows.site_flow import ingest_sources, inputs_of, open_site, publish_version, report_unchanged, site_flow
 from longwind.assessment.study import compare, try_methods
 from longwind.numerics.threads import single_threaded
-from tasks.ingest import load_inputs, look_for_changes
+from tasks.ingest import look_for_changes
 from tasks.reports import report_study
 
 
@@ -24,7 +24,7 @@ def study(site_file: str, store: str | None = None) -> dict[str, Any]:
         draft = run(look_for_changes)(run.opened, "study", *ingest_sources(run), {})
         if draft.unchanged:
             return report_unchanged(run, draft.unchanged)
-        inputs = run(load_inputs)(draft)
+        inputs = inputs_of(run, draft)
         trials = try_methods(inputs, run)
         report = run(report_study)(draft, trials, *compare(inputs, trials, run))
         return publish_version(run, draft, report)

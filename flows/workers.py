@@ -5,8 +5,9 @@ Each of the three yields one result for each site, in order: its outcome, or the
 
 import multiprocessing
 import os
-from collections.abc import Iterator
+from collections.abc import Generator
 from concurrent.futures.process import BrokenProcessPool
+from contextlib import closing, suppress
 
 import cloudpickle
 import psutil
@@ -19,10 +20,11 @@ from longwind.errors import LongwindError
 from tasks.portfolio import SiteOutcome
 from tasks.step import as_task
 
-SiteResults = Iterator[SiteOutcome | Exception]
+SiteResults = Generator[SiteOutcome | Exception, None, None]
 MIN_SITES_FOR_WORKERS = 4  # a worker takes as long to start as a site or two to assess
 WORKER_BYTES = 1.5 * 2**30
 MAX_WORKERS = 8  # more would only queue at the server's database
+POOL_ATTEMPTS = 2  # Pebble gives up if a worker dies while none is at work, as can happen at the start
 GRACE_SECONDS = 60.0  # past a site's own timeout, for a worker to load its libraries and to stop by itself
 
 
@@ -44,8 +46,20 @@ def run_in_this_process(jobs: list[SiteJob]) -> SiteResults:
             yield error
 
 
-def run_in_workers(jobs: list[SiteJob], workers: int, *, may_restart: bool = True) -> SiteResults:
+def run_in_workers(jobs: list[SiteJob], workers: int) -> SiteResults:
     """Assess the sites side by side. Pebble replaces a worker that dies or hangs, and fails only that worker's site."""
+    done = 0
+    for _ in range(POOL_ATTEMPTS):
+        with suppress(BrokenProcessPool), closing(_run_in_pool(jobs[done:], workers)) as results:
+            for result in results:
+                done += 1
+                yield result
+            return
+    for _ in jobs[done:]:
+        yield LongwindError("No worker process could be started. Check the memory, or use one worker.")
+
+
+def _run_in_pool(jobs: list[SiteJob], workers: int) -> SiteResults:
     context = cloudpickle.dumps(serialize_context())
     pool = ProcessPool(workers, context=multiprocessing.get_context("spawn"))
     try:
@@ -53,16 +67,13 @@ def run_in_workers(jobs: list[SiteJob], workers: int, *, may_restart: bool = Tru
             pool.schedule(run_site, (cloudpickle.dumps(job), context), timeout=job.timeout_s + GRACE_SECONDS)
             for job in jobs
         ]
-        for done, future in enumerate(futures):
+        for future in futures:
             try:
                 yield future.result()
             except ProcessExpired:
                 yield LongwindError("Its worker process died. Check that the machine has enough memory.")
-            except BrokenProcessPool:  # Pebble gives up if a worker dies while none is at work, as at the start
-                if may_restart:
-                    yield from run_in_workers(jobs[done:], workers, may_restart=False)
-                    return
-                yield LongwindError("No worker process could be started. Check the memory, or use one worker.")
+            except BrokenProcessPool:
+                raise
             except Exception as error:
                 yield error
     finally:

@@ -19,6 +19,7 @@ from longwind.schema.validation import validated
 from longwind.site import Site, load_site
 from longwind.sources import Record
 from longwind.sources.frames import labelled
+from longwind.wording import count_of, joined
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -55,7 +56,7 @@ class Assessment(AssessmentResult):
         summary, energy = self.summary, self.summary.energy
         yields = f", P50 {energy.p50_mwh:,.0f} and P90 {energy.p90_mwh:,.0f} MWh a year" if energy else ""
         speed = f"{summary.wind.long_term_mean_ms:.2f} m/s"
-        return f"<Assessment of {summary.site!r}: {speed}{yields}, {len(summary.warnings)} warning(s)>"
+        return f"<Assessment of {summary.site!r}: {speed}{yields}, {count_of(len(summary.warnings), 'warning')}>"
 
     def _repr_html_(self) -> str:
         rows = ("".join(f"<td>{escape(cell)}</td>" for cell in row) for row in headline(self.summary))
@@ -127,6 +128,12 @@ def _assess_dict(site: Mapping[str, Any], folder: Path) -> Assessment:
 
 
 def _run_pipeline(inputs: Inputs) -> Assessment:
+    if paths := list(dict.fromkeys(suite.path for suite in inputs.site.contracts.suites)):
+        message = (
+            f"`longwind.assess` did not run the site's own Great Expectations suites ({joined(paths)}). "
+            "`longwind run` does, and may then drop a reference or stop."
+        )
+        inputs = replace(inputs, findings=(*inputs.findings, Finding("suites-not-run", message)))
     result = pipeline.assess(inputs)
     return Assessment(**{field.name: getattr(result, field.name) for field in fields(result)})
 

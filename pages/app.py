@@ -13,12 +13,16 @@ from fastapi import FastAPI, HTTPException, Query, Request, Response
 from fastapi.responses import HTMLResponse
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
+from data_contracts.results import RESULTS_FILE, results_file
 from longwind.energy.portfolio import portfolio_total
 from longwind.errors import LongwindError
+from longwind.wording import count_of
 from pages.channels import Channels
 from pages.guard import guard
 from pages.sites import Listed, Portfolio
+from pages.validation import views_of_results, views_of_version
 from storage import audit
+from storage.stopped_runs import StoppedRun, read_stopped_run
 from storage.versions import KINDS, MANIFEST, REPORT, Version, Versions
 
 HERE = Path(__file__).parent
@@ -40,7 +44,10 @@ def create_app(folder: Path, store: str | None = None, password: str | None = No
     one_at_a_time = threading.Lock()
 
     def page(name: str, status: int = 200, **values: Any) -> HTMLResponse:
-        return HTMLResponse(_templates().get_template(f"{name}.html").render(ui=ui, figures=FIGURES, **values), status)
+        return HTMLResponse(
+            _templates().get_template(f"{name}.html").render(ui=ui, figures=FIGURES, count_of=count_of, **values),
+            status,
+        )
 
     def site_of(key: str) -> Listed:
         if (site := portfolio.find(key)) is None:
@@ -52,6 +59,12 @@ def create_app(folder: Path, store: str | None = None, password: str | None = No
         if versions is None or (version := versions.named(name)) is None:
             raise HTTPException(404, "There is no such version. It may have been pruned.")
         return versions, version
+
+    def stopped_run_of(key: str) -> StoppedRun:
+        site = site_of(key)
+        if (stopped := read_stopped_run(site.versions().store, site.name)) is None:
+            raise HTTPException(404, "No contract has stopped a run of this site.")
+        return stopped
 
     @lru_cache(maxsize=2)
     def channels_of(key: str, name: str) -> Channels:
@@ -65,7 +78,7 @@ def create_app(folder: Path, store: str | None = None, password: str | None = No
     @app.exception_handler(LongwindError)
     @app.exception_handler(404)
     def refuse(_: Request, error: Exception) -> HTMLResponse:
-        return page("refusal", getattr(error, "status_code", 409), words=getattr(error, "detail", str(error)))
+        return page("refusal", getattr(error, "status_code", 409), message=getattr(error, "detail", str(error)))
 
     @app.get("/")
     def portfolio_page() -> HTMLResponse:
@@ -96,7 +109,19 @@ def create_app(folder: Path, store: str | None = None, password: str | None = No
             "count": VERSIONS_A_PAGE,
             "pins": site.versions().pins(),
         }
-        return page("site", row=portfolio.row(site), site=site, history=history, **listed)
+        row, stopped = portfolio.row(site), read_stopped_run(site.versions().store, site.name)
+        current = stopped if stopped and stopped.is_current(row.status) else None
+        return page("site", row=row, site=site, history=history, stopped=current, **listed)
+
+    @app.get("/sites/{key}/stopped-run")
+    def stopped_run_page(key: str) -> HTMLResponse:
+        stopped = stopped_run_of(key)
+        suites = views_of_results(stopped.results)
+        return page("stopped_run", site=site_of(key), stopped=stopped, suites=suites, results_file=RESULTS_FILE)
+
+    @app.get("/sites/{key}/stopped-run/" + RESULTS_FILE)
+    def stopped_run_results(key: str) -> Response:
+        return _download(RESULTS_FILE, results_file(stopped_run_of(key).results))
 
     @app.get("/sites/{key}/diff")
     def diff_page(key: str, old: str, new: str, causes: bool = False) -> HTMLResponse:
@@ -138,7 +163,14 @@ def create_app(folder: Path, store: str | None = None, password: str | None = No
         manifest, label = versions.manifest(version), versions.pins().get(version.number)
         files = [*versions.file_names(version), MANIFEST]
         return page(
-            "version", site=site_of(key), kind=kind, version=version, files=files, run=manifest.get("run"), label=label
+            "version",
+            site=site_of(key),
+            kind=kind,
+            version=version,
+            files=files,
+            run=manifest.get("run"),
+            label=label,
+            suites=views_of_version(versions, version),
         )
 
     @app.get("/sites/{key}/{kind}/{name}/{file}")
@@ -148,14 +180,14 @@ def create_app(folder: Path, store: str | None = None, password: str | None = No
             raise HTTPException(404, "This version has no such file.")
         if file == REPORT:
             return HTMLResponse(versions.file(version, file))
-        return Response(
-            versions.file(version, file),
-            200,
-            {"Content-Disposition": f'attachment; filename="{file}"'},
-            "application/octet-stream",
-        )
+        return _download(file, versions.file(version, file))
 
     return app
+
+
+def _download(name: str, data: bytes) -> Response:
+    headers = {"Content-Disposition": f'attachment; filename="{name}"'}
+    return Response(data, headers=headers, media_type="application/octet-stream")
 
 
 def _period(start: str, end: str) -> list[pd.Timestamp]:

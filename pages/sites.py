@@ -12,6 +12,7 @@ from longwind.errors import LongwindError
 from longwind.geo import Position
 from longwind.site import load_site
 from longwind.site.discovery import find_sites
+from longwind.wording import count_of
 from storage.status import Status, page_key, read_status
 from storage.store import Store
 from storage.versions import Versions
@@ -79,7 +80,7 @@ class PortfolioRow:
         if status and status.stale:
             return 1, status.stale[0]
         if newest.serious:
-            return 1, f"{newest.serious} serious finding(s)."
+            return 1, f"It has {count_of(newest.serious, 'serious finding')}."
         if abs(newest.change_pct or 0) > self.site.alert_pct:
             return 2, f"It moved by {newest.change_pct:+.1f}%."
         if status and hours_since(status.at) > OVERDUE_HOURS:

@@ -6,6 +6,7 @@ from secrets import token_hex
 from typing import Any
 
 from longwind.assessment.inputs import Inputs
+from longwind.assessment.steps.validation import AdmittedReferences
 from longwind.site.model import Site
 from longwind.sources.files import file_checksum
 from storage.changes import recipe_of
@@ -28,7 +29,7 @@ def draft_manifest(
     options: dict[str, Any],
     instruments: dict[str, Ingested] | None = None,
 ) -> Manifest:
-    """The manifest of a version that is yet to be computed. Equal `keys` mean equal results."""
+    """Return the manifest of a version that is yet to be computed. Equal `keys` mean equal results."""
     now = datetime.now(UTC)
     sums = {name: sha256(data) for name, data in files.items()}
     instruments = instruments or {}
@@ -61,6 +62,14 @@ def draft_manifest(
     return manifest | {"keys": recipe_of(store, manifest).keys_by_cause() | {"code": code_version()}}
 
 
+def with_dropped_references(manifest: Manifest, admitted: AdmittedReferences) -> Manifest:
+    """Add the references that failed a contract, and among them those that failed one of the user's own suites."""
+    inputs = manifest["inputs"] | {"excluded": manifest["inputs"]["excluded"] | admitted.excluded}
+    if admitted.failed_suites:
+        inputs["failed_suites"] = admitted.failed_suites
+    return manifest | {"inputs": inputs}
+
+
 def with_terrain_checksums(manifest: Manifest, site: Site) -> Manifest:
     """Add the checksums of the terrain's own files, since the store may hold only the part around the site."""
     paths = site.terrain.path if site.terrain else []
@@ -69,16 +78,17 @@ def with_terrain_checksums(manifest: Manifest, site: Site) -> Manifest:
 
 
 def load_inputs(store: Store, manifest: Manifest) -> Inputs:
-    """References that failed a contract are loaded too, since the pipeline judges them again."""
+    """Read a version's inputs, with the references that failed a contract, since the pipeline checks them again."""
     inputs = manifest["inputs"]
     site = Site.model_validate(manifest["settings"])
     unread = {spec.name for spec in site.references} - set(inputs["references"])
     return Inputs(
-        site,
-        load_record(store, inputs["target"]),
-        {name: load_record(store, record) for name, record in inputs["references"].items()},
-        {name: store.get(each) for name, each in inputs["files"].items()},
-        {name: why for name, why in inputs["excluded"].items() if name in unread},
+        site=site,
+        target=load_record(store, inputs["target"]),
+        references={name: load_record(store, record) for name, record in inputs["references"].items()},
+        files={path: store.get(name) for path, name in inputs["files"].items()},
+        unread={name: why for name, why in inputs["excluded"].items() if name in unread},
+        failed_suites=inputs.get("failed_suites", {}),
         instruments={name: load_record(store, record) for name, record in inputs.get("instruments", {}).items()},
     )
 

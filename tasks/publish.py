@@ -1,6 +1,5 @@
 """The tasks that publish a version, and show it in the UI."""
 
-from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
@@ -8,11 +7,13 @@ from typing import Any
 from prefect import task
 from prefect.runtime import flow_run
 
+from data_contracts.results import RESULTS_FILE, SuiteResult, results_file
 from longwind.findings import Finding
-from longwind.rules.outcome import Outcome, critical
+from storage.manifest import with_dropped_references
 from storage.store import Damaged
 from storage.versions import Versions
-from tasks.artifacts import show_failures, show_findings, show_page
+from tasks.artifacts import show_findings, show_page
+from tasks.contracts import show_contracts
 from tasks.events import emit_site_event
 from tasks.ingest import Draft, OpenSite
 from tasks.links import report_url
@@ -28,12 +29,12 @@ class Published:
 
 
 @task(name="publish", retries=2, retry_delay_seconds=[2, 10], retry_condition_fn=is_transient, persist_result=False)
-def publish(draft: Draft, report: Report) -> Published:
+def publish(draft: Draft, report: Report, validation_results: list[SuiteResult]) -> Published:
     """Write the version's files, and enter it in the site's log. A second attempt never publishes twice."""
-    inputs = draft.manifest["inputs"]
-    manifest = draft.manifest | {"inputs": inputs | {"excluded": inputs["excluded"] | report.excluded}}
-    manifest |= {"run": flow_run.id}
-    return Published(draft.versions.summary(*draft.versions.publish(manifest, report.files, report.figures)))
+    manifest = with_dropped_references(draft.manifest, report.admitted) | {"run": flow_run.id}
+    files = report.files | {RESULTS_FILE: results_file(validation_results)}
+    version, is_new = draft.versions.publish(manifest, files, report.figures)
+    return Published(draft.versions.summary(version, is_new))
 
 
 @task(
@@ -80,10 +81,3 @@ def serious_findings(summary: dict[str, Any]) -> dict[str, str]:
         for finding in summary.get("findings", [])
         if finding["severity"] == "serious" and finding["accepted"] is None
     }
-
-
-def show_contracts(site: str, outcomes: Sequence[Outcome]) -> None:
-    """List the failed expectations in the UI, and emit an event if any of them is critical."""
-    show_failures(site, outcomes)
-    if failures := critical(outcomes):
-        emit_site_event("contract.failed", site, message=" ".join(map(str, failures)))

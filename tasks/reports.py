@@ -10,6 +10,7 @@ from prefect import task
 from longwind.assessment.pipeline import Prepared
 from longwind.assessment.result import AssessmentResult
 from longwind.assessment.scenarios import Days, Plant, Scores
+from longwind.assessment.steps.validation import AdmittedReferences
 from longwind.assessment.study import Comparison, Tabulated, Trials
 from longwind.assessment.summary import VersionChange
 from longwind.findings import Finding, alarms, importance
@@ -33,7 +34,7 @@ class Report:
     files: dict[str, bytes]
     figures: dict[str, float]
     outcomes: tuple[Outcome, ...]
-    excluded: dict[str, str]  # references that failed a contract
+    admitted: AdmittedReferences
 
 
 # It reads the previous version from the store, to say what has changed.
@@ -58,7 +59,7 @@ def report_assessment(draft: Draft, assessment: AssessmentResult) -> Report:
     with ThreadPoolExecutor(1) as other:  # Arrow and the compressors leave Python free to draw meanwhile
         bulky = other.submit(tables.files)
         files = _files(summary, page) | export_files(assessment) | bulky.result()
-    return Report(page, files, figures, summary.contracts, assessment.admitted.excluded)
+    return Report(page, files, figures, summary.contracts, assessment.admitted)
 
 
 @task(name="report study", task_run_name="write the report", persist_result=False)
@@ -71,7 +72,7 @@ def report_study(draft: Draft, trials: Trials, comparison: Comparison, tables: l
     body = {"blocks": blocks, "block_days": len(problem.hours) / 24 / blocks, **plain(comparison)}
     summary = _summary(draft, prepared, problem.findings, body | {each.name: each.content for each in tables})
     page = study_page(problem, summary, Provenance.published(draft.manifest))
-    return Report(page, _files(summary, page), trials.key_figures, prepared.outcomes, prepared.admitted.excluded)
+    return Report(page, _files(summary, page), trials.key_figures, prepared.outcomes, prepared.admitted)
 
 
 @task(name="report scenarios", task_run_name="write the report", persist_result=False)
@@ -85,7 +86,7 @@ def report_scenarios(draft: Draft, prepared: Prepared, plant: Plant, days: Days,
     drawing = scenario_plot(summary["scenarios"], summary["timezone"])
     page = scenarios_page(summary, drawing, Provenance.published(draft.manifest))
     own = {"scenarios.csv": tidy_table(summary["scenarios"]).to_csv(index=False).encode(), "scenarios.svg": drawing.svg}
-    return Report(page, _files(summary, page) | own, days.key_figures, prepared.outcomes, prepared.admitted.excluded)
+    return Report(page, _files(summary, page) | own, days.key_figures, prepared.outcomes, prepared.admitted)
 
 
 def _common_keys(draft: Draft) -> dict[str, Any]:

@@ -6,6 +6,7 @@ from itertools import permutations
 from longwind.assessment.inputs import Inputs
 from longwind.assessment.key_figures import Figures, recomputed
 from longwind.errors import LongwindError
+from longwind.site.contracts import Subject
 from longwind.site.model import Site
 
 CAUSES = ("site_data", "reference_data", "settings")
@@ -13,12 +14,14 @@ CAUSES = ("site_data", "reference_data", "settings")
 
 @dataclass(frozen=True)
 class Side:
+    """One of the two versions that are compared: its inputs, and its key figures as they were published."""
+
     inputs: Inputs
-    figures: Figures  # as published
+    figures: Figures
 
 
 def attribute(before: Side, after: Side) -> dict[str, dict[str, float]]:
-    """For each figure, the change that each cause made; the four add up to the total.
+    """Return, for each figure, the change that each cause made. The four add up to the total.
 
     Today's code recomputes both versions, and the inputs are then swapped one cause at a time. What a
     recomputation differs from the published figure by is due to the code. Causes interact a little,
@@ -48,10 +51,13 @@ def attribute(before: Side, after: Side) -> dict[str, dict[str, float]]:
             | {"code": (steps[0][name] - before.figures[name]) + (after.figures[name] - steps[-1][name])}
             for name in names
         }
-    raise LongwindError(f"The two versions' inputs cannot be mixed, so the change has no parts: {refusal}")
+    raise LongwindError(
+        f"The change cannot be split by cause, because the two versions' inputs do not fit together: {refusal}"
+    )
 
 
 def _blend(old: Inputs, new: Inputs, swapped: tuple[str, ...]) -> Inputs:
+    """Return the old inputs, but with the new ones for the causes in `swapped`."""
     target, references, settings = (new if cause in swapped else old for cause in CAUSES)
     chosen = {spec.name: spec for spec in settings.site.references}
     placed = {spec.name: spec for spec in settings.site.instruments}
@@ -69,4 +75,29 @@ def _blend(old: Inputs, new: Inputs, swapped: tuple[str, ...]) -> Inputs:
     )
     named = [each.cleaning_log for each in (site.target, *instruments)]
     files = settings.files | {name: target.files[name] for name in named if name}
-    return Inputs(site, target.target, references.references, files, references.unread, (), target.instruments)
+    return Inputs(
+        site=site,
+        target=target.target,
+        references=references.references,
+        files=files,
+        unread=references.unread,
+        instruments=target.instruments,
+        failed_suites=_failed_suites(settings, references),
+    )
+
+
+def _failed_suites(settings: Inputs, references: Inputs) -> dict[str, str]:
+    """Return the references that the user's suites would drop, with one version's suites and another's data.
+
+    The suites are not run again. A reference follows the settings if its suites differ, and else its own data.
+    """
+
+    def suites(inputs: Inputs, name: str) -> list[bytes]:
+        return [inputs.files[path] for path in inputs.site.contracts.suite_paths(Subject("reference", name))]
+
+    failed = {}
+    for name in references.references:
+        deciding = references if suites(settings, name) == suites(references, name) else settings
+        if name in deciding.failed_suites:
+            failed[name] = deciding.failed_suites[name]
+    return failed

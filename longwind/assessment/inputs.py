@@ -11,10 +11,11 @@ from longwind.energy.farm_setup import build_farm, farm_files
 from longwind.energy.turbines.lookup import Opener
 from longwind.errors import BadSetting, SettingNeeded
 from longwind.findings import Finding
+from longwind.rules.suite_file import read_suite
 from longwind.site.model import Instrument, Site
 from longwind.sources import Record, SourceFile
 from longwind.sources.files import open_one
-from longwind.sources.limits import CLEANING_LOG, DATA_MODEL
+from longwind.sources.limits import CLEANING_LOG, DATA_MODEL, SUITE
 from longwind.terrain.points import Points
 
 if TYPE_CHECKING:
@@ -23,31 +24,50 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True)
 class Inputs:
+    """The site's settings and all its data, in memory.
+
+    Attributes:
+        site: The settings of the site file.
+        target: The target's record.
+        references: The record of each reference that could be read, by name.
+        files: The cleaning logs, data models, suites, turbines, layouts and terrain, by their path in the site file.
+        unread: The reason why each of the other references could not be read, by name.
+        findings: What was noticed while reading and fetching.
+        instruments: The record of each further instrument, by name.
+        failed_suites: For a stored version, the references that the user's own suites dropped, with the reason. So it
+            can be computed again without Great Expectations.
+    """
+
     site: Site
     target: Record
     references: dict[str, Record]
-    files: dict[str, bytes]  # the cleaning log, turbines and layout, by their path in the site file
-    unread: dict[str, str] = field(default_factory=dict)  # references that could not be read, and why
-    findings: tuple[Finding, ...] = ()  # of reading and fetching
+    files: dict[str, bytes]
+    unread: dict[str, str] = field(default_factory=dict)
+    findings: tuple[Finding, ...] = ()
     instruments: dict[str, Record] = field(default_factory=dict)
+    failed_suites: dict[str, str] = field(default_factory=dict)
 
     @property
     def elevation_m(self) -> float | None:
-        """The target's, from the site file or else from its own files. A logger's 0 is a default, not the sea."""
-        stated = self.site.target.elevation_m
-        return stated if stated is not None or not self.target.position else self.target.position.elevation_m or None
+        """The target's elevation from the site file, or else from its own files, where 0 is only a logger's default."""
+        if self.site.target.elevation_m is not None:
+            return self.site.target.elevation_m
+        position = self.target.position
+        return (position.elevation_m or None) if position else None
 
     def open(self, name: str) -> SourceFile:
+        """Return one of `files`, to be decoded in the target's encoding."""
         if name not in self.files:
             raise SettingNeeded(f"{name} is not among the inputs.")
         return SourceFile(name, self.files[name], self.site.target.encoding)
 
     def of_instrument(self, spec: Instrument) -> "Inputs":
-        """The same site, with this instrument as its target."""
+        """Return the inputs of the same site with this instrument as its target."""
         site = self.site.model_copy(update={"target": spec, "instruments": []})
         return replace(self, site=site, target=self.instruments[spec.name], instruments={}, findings=())
 
     def flow(self) -> "FlowModel":
+        """Return the site's flow model, which is that of flat ground if it has no terrain."""
         from longwind.terrain.flow_model import FlowModel
         from longwind.terrain.terrain_files import load_flow_model
 
@@ -56,17 +76,18 @@ class Inputs:
 
 
 def instrument_places(site: Site) -> Points:
-    """The target first."""
+    """Return the target and then each further instrument, in metres east and north of the target."""
     x_m, y_m = np.array([site.target.position.offset_m(each.position) for each in (site.target, *site.instruments)]).T
     return Points(["target", *(each.name for each in site.instruments)], x_m, y_m, np.zeros(len(x_m)))
 
 
 def turbine_places(farm: Farm) -> Points:
+    """Return each turbine's hub, in metres east and north of the target."""
     return Points(farm.names, farm.x_m, farm.y_m, farm.hub_height_m)
 
 
 def companion_files(site: Site, folder: Path) -> dict[str, bytes]:
-    """Read the small files that the site file names, and check the farm that they describe."""
+    """Read the small files that the site file names, and check the suites and the farm that they describe."""
     files: dict[str, bytes] = {}
 
     def keeping(open_file: Opener) -> Opener:
@@ -81,6 +102,9 @@ def companion_files(site: Site, folder: Path) -> dict[str, bytes]:
         for name, limit in ((target.cleaning_log, CLEANING_LOG), (target.data_model, DATA_MODEL)):
             if name:
                 files[name] = open_one(name, limit, folder).data
+    for suite in site.contracts.suites:
+        files[suite.path] = open_one(suite.path, SUITE, folder).data
+        read_suite(suite.path, files[suite.path])
     try:
         farms = [
             build_farm(settings, site.target.position, keeping(farm_files(settings, folder)))

@@ -1,4 +1,4 @@
-"""The order of the steps, written once. The flows, the notebook's call, `diff` and `verify` all come here."""
+"""The order of the steps, written once. The flows, `longwind.assess`, `diff` and `verify` all run it."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -24,10 +24,12 @@ from longwind.assessment.steps.site_conditions import site_conditions
 from longwind.assessment.steps.summary import summarise, validate_outputs
 from longwind.assessment.steps.validation import (
     AdmittedReferences,
+    ReferenceSuites,
     ValidatedTarget,
     admit_references,
     validate_campaign,
     validate_reference,
+    validate_reference_suites,
     validate_target,
 )
 from longwind.errors import LongwindError
@@ -38,11 +40,12 @@ from longwind.mcp.result import LongTermResult
 from longwind.quality.campaign import Campaign
 from longwind.quality.cleaning import Cleaned
 from longwind.rules.outcome import Outcome
+from longwind.site.contracts import Subject
 from longwind.site.model import BASE_CASE, Instrument
 
 
 @dataclass(frozen=True)
-class Measured:
+class PreparedInstrument:
     """A further instrument, cleaned and at hub height."""
 
     spec: Instrument
@@ -59,66 +62,84 @@ class Prepared:
     target: ValidatedTarget
     campaign: Campaign
     admitted: AdmittedReferences
-    instruments: tuple[Measured, ...] = ()
+    instruments: tuple[PreparedInstrument, ...] = ()
 
     @property
     def outcomes(self) -> tuple[Outcome, ...]:
+        """The outcomes of the target's and the references' contracts."""
         return self.target.outcomes + self.admitted.outcomes
 
     @property
     def findings(self) -> tuple[Finding, ...]:
+        """Everything that was found up to here."""
         return self.target.findings + self.admitted.findings + self.campaign.findings
 
 
 def assess(inputs: Inputs, run: Runner = PLAIN_CALLS) -> AssessmentResult:
-    """contracts -> clean, hub height -> screen -> fit -> combine -> terrain -> climate -> energy -> summary"""
+    """Run every step: contracts, cleaning, hub height, screening, fits, flow model, climate, energy and summary."""
     prepared = prepare(inputs, run)
-    target, campaign, admitted = prepared.target, prepared.campaign, prepared.admitted
+    campaign, admitted = prepared.campaign, prepared.admitted
     result = correlate(inputs, prepared, run)
-    mapped = carry(inputs, prepared, result, run)
+    wind_field = carry(inputs, prepared, result, run)
     run.say("computing the climate and the energy")
-    realised = run(realise)(inputs, result)
+    realisation = run(realise)(inputs, result)
     climate = run(long_term_climate)(inputs, campaign, result)
     yields = {
         case: run(energy_yield, None if case == BASE_CASE else f"yield of {case}")(
-            inputs, campaign, admitted, result, mapped, realised, case
+            inputs, campaign, admitted, result, wind_field, realisation, case
         )
         for case in inputs.site.farms
     }
-    conditions = run(site_conditions)(campaign, result, mapped, yields.get(BASE_CASE))
+    conditions = run(site_conditions)(campaign, result, wind_field, yields.get(BASE_CASE))
     assessment = run(summarise)(
-        inputs, target, campaign, admitted, result, climate, mapped, realised, yields, conditions
+        inputs,
+        target=prepared.target,
+        campaign=campaign,
+        admitted=admitted,
+        result=result,
+        climate=climate,
+        wind_field=wind_field,
+        realisation=realisation,
+        yields=yields,
+        conditions=conditions,
     )
     return run(validate_outputs)(assessment, run.validate)
 
 
 def prepare(inputs: Inputs, run: Runner) -> Prepared:
+    """Check and clean every instrument, bring it to hub height, and choose the references that may be used."""
     run.say("checking the contracts and cleaning")
     references = run(select_references)(inputs)
-    instruments = tuple(_measure_instrument(inputs, spec, references, run) for spec in inputs.site.instruments)
-    lent = next((each.cleaned for each in instruments if each.spec.lend_shear), None)
-    target, _, campaign = _measure(inputs, references, lent, run)
-    return Prepared(target, campaign, _admit(inputs, references, campaign, run), instruments)
+    instruments = tuple(_prepare_instrument(inputs, spec, references, run) for spec in inputs.site.instruments)
+    shear_source = next((instrument.cleaned for instrument in instruments if instrument.spec.lend_shear), None)
+    target, _, campaign = _prepare_campaign(inputs, references, shear_source, run)
+    suites = [
+        run(validate_reference_suites, f"validate {name} with own suites")(inputs, name, run.validate)
+        for name in inputs.references
+        if inputs.site.contracts.suite_paths(Subject("reference", name))
+    ]
+    return Prepared(target, campaign, _admit_references(inputs, references, campaign, suites, run), instruments)
 
 
-def _measure(
-    inputs: Inputs, references: References, lent: Cleaned | None, run: Runner
+def _prepare_campaign(
+    inputs: Inputs, references: References, shear_source: Cleaned | None, run: Runner
 ) -> tuple[ValidatedTarget, Cleaned, Campaign]:
     target = run(validate_target)(inputs, run.validate)
     cleaned = run(clean)(inputs, target, references)
-    campaign = run(lift_to_hub_height)(inputs, cleaned, lent)
+    campaign = run(lift_to_hub_height)(inputs, cleaned, shear_source)
     return run(validate_campaign)(target, campaign, run.validate), cleaned, campaign
 
 
-def _measure_instrument(inputs: Inputs, spec: Instrument, references: References, run: Runner) -> Measured:
-    own = inputs.of_instrument(spec)
-    with _blamed_on(spec):
-        return Measured(spec, own, *_measure(own, references, None, InstrumentRunner(run, spec.name)))
+def _prepare_instrument(inputs: Inputs, spec: Instrument, references: References, run: Runner) -> PreparedInstrument:
+    as_target = inputs.of_instrument(spec)
+    with _naming_instrument(spec):
+        target, cleaned, campaign = _prepare_campaign(as_target, references, None, InstrumentRunner(run, spec.name))
+    return PreparedInstrument(spec=spec, inputs=as_target, target=target, cleaned=cleaned, campaign=campaign)
 
 
 @contextmanager
-def _blamed_on(spec: Instrument) -> Iterator[None]:
-    """The steps speak of 'the target', which here is an instrument."""
+def _naming_instrument(spec: Instrument) -> Iterator[None]:
+    """Put the instrument's name before any error, since the steps call it "the target"."""
     try:
         yield
     except LongwindError as error:
@@ -126,43 +147,53 @@ def _blamed_on(spec: Instrument) -> Iterator[None]:
         raise
 
 
-def _admit(inputs: Inputs, references: References, campaign: Campaign, run: Runner) -> AdmittedReferences:
-    verdicts = [
+def _admit_references(
+    inputs: Inputs, references: References, campaign: Campaign, suites: list[ReferenceSuites], run: Runner
+) -> AdmittedReferences:
+    validated = [
         run(validate_reference, f"validate {name}")(inputs, references, name, campaign, run.validate)
         for name in references.names
     ]
-    return run(admit_references)(verdicts)
+    return run(admit_references)(validated, suites)
 
 
 def carry(inputs: Inputs, prepared: Prepared, result: LongTermResult, run: Runner) -> WindField | None:
-    """The wind anywhere on the site. None where it has one instrument and no terrain."""
+    """Return the long-term wind anywhere on the site, or None if it has one instrument and no terrain."""
     if not (inputs.site.terrain or prepared.instruments):
         return None
-    ties = [_tie(each, prepared, result, InstrumentRunner(run, each.spec.name)) for each in prepared.instruments]
-    return run(model_wind_field)(inputs, prepared.campaign, result, ties)
+    corrections = [_correct_instrument(instrument, prepared, result, run) for instrument in prepared.instruments]
+    return run(model_wind_field)(inputs, prepared.campaign, result, corrections)
 
 
-def _tie(own: Measured, prepared: Prepared, result: LongTermResult, run: Runner) -> InstrumentCorrection:
-    if overlaps_the_target(own.campaign, prepared.campaign):
-        return run(correct_with_target)(own.spec.name, own.target, own.campaign, prepared.campaign)
-    with _blamed_on(own.spec):
-        admitted = _admit(own.inputs, References(prepared.admitted.references), own.campaign, run)
-        corrected = correlate(own.inputs, Prepared(own.target, own.campaign, admitted), run)
-    return run(correct_with_references)(own.spec.name, own.target, own.campaign, admitted, corrected, result)
+def _correct_instrument(
+    instrument: PreparedInstrument, prepared: Prepared, result: LongTermResult, site_runner: Runner
+) -> InstrumentCorrection:
+    name, target, campaign = instrument.spec.name, instrument.target, instrument.campaign
+    run = InstrumentRunner(site_runner, name)
+    if overlaps_the_target(campaign, prepared.campaign):
+        return run(correct_with_target)(name, target, campaign, prepared.campaign)
+    with _naming_instrument(instrument.spec):
+        admitted = _admit_references(instrument.inputs, References(prepared.admitted.references), campaign, [], run)
+        corrected = correlate(instrument.inputs, Prepared(target, campaign, admitted), run)
+    return run(correct_with_references)(name, target, campaign, admitted, corrected, result)
 
 
 def correlate(inputs: Inputs, prepared: Prepared, run: Runner) -> LongTermResult:
-    def afresh() -> LongTermResult:
+    """Return the campaign's long-term correction, from the runner's cache if it has it."""
+
+    def compute() -> LongTermResult:
         problem = screen(inputs, prepared, run)
         return run(combine_references)(problem, fit(problem, run))
 
-    return run.cached_correction(afresh, inputs, prepared.campaign, prepared.admitted)
+    return run.cached_correction(compute, inputs, prepared.campaign, prepared.admitted)
 
 
 def screen(inputs: Inputs, prepared: Prepared, run: Runner) -> Problem:
+    """Align the references with the campaign, and correct their clocks, vanes and drift."""
     run.say("screening the references and fitting each sector")
     return run(screen_references)(inputs, prepared.campaign, prepared.admitted)
 
 
 def fit(problem: Problem, run: Runner) -> list[SectorFit]:
+    """Fit each method in each sector, side by side if the runner can."""
     return run.each(fit_sector, problem, {f"fit {job.label}": job for job in fits_to_make(problem)})

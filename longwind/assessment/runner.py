@@ -10,6 +10,7 @@ from longwind.mcp.result import LongTermResult
 from longwind.quality.campaign import Campaign
 from longwind.rules.outcome import Outcome
 from longwind.rules.rule import Contract, evaluate
+from longwind.rules.user_contracts import UserContract
 
 Step = TypeVar("Step", bound=Callable[..., Any])
 Shared = TypeVar("Shared")
@@ -18,25 +19,27 @@ Result = TypeVar("Result")
 
 
 class Runner:
-    """By plain calls. The flows' subclass makes each call a Prefect task."""
+    """Runs each step as a plain call. The flows' subclass runs each as a Prefect task."""
 
     def __call__(self, step: Step, label: str | None = None) -> Step:
+        """Return the step as a function with the same arguments. `label` names its run in the UI."""
         return step
 
     def each(self, step: Callable[[Shared, Item], Result], shared: Shared, items: Mapping[str, Item]) -> list[Result]:
-        """The step for each labelled item, which may run side by side."""
+        """Run the step once for each item, by its label, and return the results in order."""
         return [step(shared, item) for item in items.values()]
 
-    def validate(self, contract: Contract) -> list[Outcome]:
-        return evaluate(contract)
+    def validate(self, contract: Contract | UserContract) -> list[Outcome]:
+        """Check a contract. A user's own suite gives no outcomes here, because it needs Great Expectations."""
+        return [] if isinstance(contract, UserContract) else evaluate(contract)
 
     def say(self, progress: str) -> None:
-        """Tell whoever is watching."""
+        """Report progress to whoever is watching."""
 
     def cached_correction(
         self, correlate: Callable[[], LongTermResult], inputs: Inputs, campaign: Campaign, admitted: AdmittedReferences
     ) -> LongTermResult:
-        """The correction of this campaign, which a runner with a store may remember from an earlier run."""
+        """Return `correlate()`, which a runner with a store may have kept from an earlier run."""
         return correlate()
 
 
@@ -45,7 +48,7 @@ PLAIN_CALLS = Runner()
 
 @dataclass(frozen=True)
 class InstrumentRunner(Runner):
-    """Another runner, with an instrument's name before each step's."""
+    """Wraps another runner, and puts an instrument's name before that of each step and contract."""
 
     inner: Runner
     name: str
@@ -56,8 +59,10 @@ class InstrumentRunner(Runner):
     def each(self, step: Callable[[Shared, Item], Result], shared: Shared, items: Mapping[str, Item]) -> list[Result]:
         return self.inner.each(step, shared, {f"{self.name}: {label}": item for label, item in items.items()})
 
-    def validate(self, contract: Contract) -> list[Outcome]:
-        return [replace(each, subject=f"{self.name}: {each.subject}") for each in self.inner.validate(contract)]
+    def validate(self, contract: Contract | UserContract) -> list[Outcome]:
+        if isinstance(contract, Contract):  # a user's suite already has the instrument as its subject
+            contract = replace(contract, subject=f"{self.name}: {contract.subject}")
+        return self.inner.validate(contract)
 
     def say(self, progress: str) -> None:
         self.inner.say(f"{self.name}: {progress}")

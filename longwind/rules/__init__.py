@@ -1,1 +1,1 @@
-"""What the data must be like, stated once. `evaluate` checks a contract here; `data_contracts` makes it a suite."""
+"""The rules of the data contracts. `evaluate` checks them here, and `data_contracts` runs them as suites."""

@@ -7,27 +7,26 @@ from longwind.mcp.alignment.grid import hourly_wind
 from longwind.mcp.screening.clock import MAX_LAG_HOURS
 from longwind.numerics.arrays import correlation, shifted
 from longwind.rules.rule import Contract, Rule, at_least
-from longwind.site.model import Thresholds
+from longwind.site.contracts import Thresholds
 from longwind.time.series import HOUR, time_step
 
 
 def pair_contract(name: str, campaign: pd.DataFrame, reference: pd.DataFrame, limits: Thresholds) -> Contract:
+    """Return the contract of the concurrent hours: how many there are, and how well their speeds correlate."""
     measured = hourly_wind(campaign, "The target", 0.0)
-    theirs = measured.grid.holding(hourly_wind(reference, name, 0.0)).speed
-    # At the best shift, because screening will mend a wrong clock.
-    best = max(
-        correlation(shifted(theirs, lag), measured.wind.speed) for lag in range(-MAX_LAG_HOURS, MAX_LAG_HOURS + 1)
-    )
-    step_hours = max(
-        1.0, (time_step(reference["speed"].dropna().index[-5000:]) or HOUR) / HOUR
-    )  # one report stands for them all
-    table = pd.DataFrame(
-        {"days": [np.count_nonzero(~np.isnan(theirs + measured.wind.speed)) * step_hours / 24], "r": [best]}
-    )
+    reference_speed = measured.grid.holding(hourly_wind(reference, name, 0.0)).speed
+    # The best of all clock shifts counts, because screening will correct a wrong clock.
+    lags = range(-MAX_LAG_HOURS, MAX_LAG_HOURS + 1)
+    best_r = max(correlation(shifted(reference_speed, lag), measured.wind.speed) for lag in lags)
+    # Where a reference reports less than hourly, each report stands for the hours until the next.
+    hours_per_report = max(1.0, (time_step(reference["speed"].dropna().index[-5000:]) or HOUR) / HOUR)
+    days = np.count_nonzero(~np.isnan(reference_speed + measured.wind.speed)) * hours_per_report / 24
+    table = pd.DataFrame({"days": [days], "r": [best_r]})
     return Contract(f"Reference '{name}' with the target", table, pair_rules(limits))
 
 
 def pair_rules(limits: Thresholds) -> list[Rule]:
+    """Return the rules on overlap and correlation, with the site's thresholds."""
     return [
         *at_least("days", limits.min_overlap_days, limits.warn_overlap_days, "at least {:g} days of overlap"),
         *at_least("r", limits.min_correlation, limits.warn_correlation, "an hourly correlation of at least {:g}"),

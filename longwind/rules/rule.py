@@ -1,4 +1,4 @@
-"""Rules about the columns of a table, and their plain evaluation."""
+"""The rules of the built-in contracts, and their evaluation without Great Expectations."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
@@ -9,75 +9,112 @@ import pandas as pd
 
 from longwind.numerics.arrays import Array
 from longwind.rules.outcome import CRITICAL, WARNING, Outcome
+from longwind.rules.user_contracts import UserContract
+from longwind.wording import count_of
 
 Statistic = Literal["mean", "std", "min", "max"]
+MAX_OBSERVED_CHARACTERS = 200
+# What is wrong with a row that fails each of the tests of single rows.
+ROW_FAULTS = {"increasing": "out of order", "present": "empty", "between": "out of range"}
 
 
 @dataclass(frozen=True)
 class Rule:
-    """Every row, or a statistic of the column, meets the bounds. A missing statistic fails; a missing row does not."""
+    """One expectation about a column of a contract's table.
+
+    Attributes:
+        test: "increasing", "present" and "between" test each row, and "float" the column's type. "mean", "std", "min"
+            and "max" test that statistic against the bounds. A missing statistic fails, but only "present" fails a
+            missing row.
+        column: The column's name.
+        description: What is expected, worded to follow "should have".
+        low: The lowest value that passes, in the column's unit.
+        high: The highest value that passes, in the column's unit.
+        severity: "critical" or "warning".
+        mostly: The share of the rows that must pass, from 0 to 1.
+        high_excluded: Whether `high` itself fails.
+    """
 
     test: Literal["increasing", "float", "present", "between"] | Statistic
     column: str
-    description: str  # follows "should have"
+    description: str
     low: float | None = None
     high: float | None = None
     severity: str = CRITICAL
-    mostly: float = 1.0  # the share of rows that must pass
+    mostly: float = 1.0
     high_excluded: bool = False
 
 
 @dataclass(frozen=True)
 class Contract:
+    """A table and the rules that it must meet. `subject` names the table at the start of a sentence."""
+
     subject: str
     table: pd.DataFrame
     rules: Sequence[Rule]
 
 
-Validator = Callable[[Contract], list[Outcome]]  # one outcome for each rule, in order
+Validator = Callable[[Contract | UserContract], list[Outcome]]  # one outcome for each expectation, in order
 
 
-def at_least(column: str, critical: float, warning: float, words: str) -> list[Rule]:
-    """A figure that is the same in every row, against a critical and a warning threshold."""
+def at_least(column: str, critical: float, warning: float, description: str) -> list[Rule]:
+    """Return a critical and a warning rule for a figure that every row repeats. `description` takes the threshold."""
     return [
-        Rule("min", column, words.format(critical), low=critical),
-        Rule("max", column, words.format(warning), low=warning, severity=WARNING),
+        Rule("min", column, description.format(critical), low=critical),
+        Rule("max", column, description.format(warning), low=warning, severity=WARNING),
     ]
 
 
 def evaluate(contract: Contract) -> list[Outcome]:
-    return [
-        Outcome(contract.subject, rule.description, rule.severity, *_judged(rule, contract.table[rule.column]))
-        for rule in contract.rules
-    ]
+    """Return the outcome of each rule, exactly as Great Expectations would find it."""
+    outcomes = []
+    for rule in contract.rules:
+        passed, observed = _apply(rule, contract.table[rule.column])
+        outcomes.append(Outcome(contract.subject, rule.description, rule.severity, passed, observed))
+    return outcomes
 
 
-def rows_found(unexpected: int, rows: int, examples: Sequence[Any]) -> str:
-    shown = next((each for each in examples if each == each and each is not None), None)
-    return f"{unexpected:,} of {rows:,} rows otherwise" + ("" if shown is None else f", such as {shown}")
+def describe_rows(failing: int, rows: int, fault: str, examples: Sequence[Any]) -> str:
+    """Return a count of failing rows in words, such as "20 of 8,760 rows out of range, such as 300"."""
+    if failing == rows and rows:
+        count = f"all {rows:,} rows" if rows > 1 else "its one row"
+    else:
+        count = f"{failing:,} of {count_of(rows, 'row')}"
+    example = next((value for value in examples if value is not None and value == value), None)
+    if example is None:
+        return f"{count} {fault}"
+    shown = f"{example:.10g}" if isinstance(example, float) else describe_figure(example)
+    return f"{count} {fault}, such as {shown}"
 
 
-def figure_found(value: Any) -> str:
+def describe_figure(value: Any) -> str:
+    """Return an observed statistic as text."""
     if value is None or value != value:
-        return "nothing to measure"
-    return f"{value:,.4g}" if isinstance(value, float) else str(value)[:200]
+        return "no value"
+    if isinstance(value, float):
+        return f"{value:,.0f}" if 1e4 <= abs(value) < 1e15 else f"{value:,.4g}"
+    text = str(value)
+    return text if len(text) <= MAX_OBSERVED_CHARACTERS else f"{text[:MAX_OBSERVED_CHARACTERS]} ..."
 
 
-def _judged(rule: Rule, column: pd.Series) -> tuple[bool, str]:
+def _apply(rule: Rule, column: pd.Series) -> tuple[bool, str]:
     if rule.test == "float":
         return column.dtype == np.float64, str(column.dtype)
-    if rule.test not in ("increasing", "present", "between"):
+    if rule.test not in ROW_FAULTS:
         statistic = float(getattr(column, rule.test)())
-        return bool(_within(rule, np.array(statistic))), figure_found(statistic)
+        return bool(_within(rule, np.array(statistic))), describe_figure(statistic)
     values = column.to_numpy() if rule.test == "present" else column.dropna().to_numpy()
     if rule.test == "increasing":
-        unexpected = values[1:][np.diff(values) <= 0]
+        failing = values[1:][np.diff(values) <= 0]
+    elif rule.test == "present":
+        failing = values[np.isnan(values)]
     else:
-        unexpected = values[np.isnan(values) if rule.test == "present" else ~_within(rule, values)]
-    passed = not len(values) or (len(values) - len(unexpected)) / len(values) >= rule.mostly
-    return passed, rows_found(len(unexpected), len(column), unexpected[:1].tolist())
+        failing = values[~_within(rule, values)]
+    passed = not len(values) or (len(values) - len(failing)) / len(values) >= rule.mostly
+    return passed, describe_rows(len(failing), len(column), ROW_FAULTS[rule.test], failing[:1].tolist())
 
 
 def _within(rule: Rule, values: Array) -> Array:
-    low, high = -np.inf if rule.low is None else rule.low, np.inf if rule.high is None else rule.high
+    low = -np.inf if rule.low is None else rule.low
+    high = np.inf if rule.high is None else rule.high
     return (values >= low) & (values < high if rule.high_excluded else values <= high)

@@ -19,6 +19,7 @@ from longwind.mcp.settings import AUTO, DirectionModel, Settings, Weighting
 from longwind.quality.settings import QualitySettings
 from longwind.schema.model import Model
 from longwind.schema.validation import Where
+from longwind.site.contracts import LONG_TERM_SERIES, RESULTS, TARGET, Subject, Thresholds
 from longwind.sources.options import Height, Latitude, Longitude, Lowered, ReadOptions
 from longwind.terrain.settings import TerrainSettings
 
@@ -84,20 +85,6 @@ class ReferenceSpec(ReadOptions):
         return self
 
 
-class Thresholds(Model):
-    """Of the data contracts."""
-
-    max_invalid_pct: float = Field(10, ge=0, le=100, description="Impossible values that a channel may hold")
-    min_coverage_pct: float = Field(30, ge=0, le=100, description="Of a record's own span; less is critical")
-    warn_coverage_pct: float = Field(90, ge=0, le=100)
-    min_overlap_days: float = Field(30, ge=3, description="Concurrent data; less is critical")
-    warn_overlap_days: float = Field(330, ge=0)
-    min_correlation: float = Field(0.3, ge=-1, le=1, description="Of hourly speeds; less is critical")
-    warn_correlation: float = Field(0.7, ge=-1, le=1)
-    min_mean_speed_ms: float = Field(1, ge=0)
-    max_mean_speed_ms: float = Field(16, gt=0, description="More suggests a wrong unit")
-
-
 class StudySettings(Model):
     methods: list[MethodName] = Field([AUTO, *METHODS], min_length=1)
     sectors: list[Annotated[int, Field(ge=1, le=360)]] = Field([1, 4, 8, 12, 16, 32], min_length=1)
@@ -160,6 +147,7 @@ class Site(Model):
         if self.farm and len(self.farms) <= len(self.alternatives):
             raise ValueError(f"each alternative needs its own name, other than '{BASE_CASE}'")
         self._check_instruments()
+        self._check_suites()
         if any(each.nodes == "surrounding" for each in (self.target, *self.instruments)):
             raise ValueError("the target is one place; set its nodes to nearest or interpolate")
         self.mcp_settings({reference.name: reference for reference in self.references}, {}, complete=True)
@@ -179,6 +167,12 @@ class Site(Model):
                 raise ValueError(
                     f"the instrument '{each.name}' is {distance_m / 1000:,.0f} km from the target; check its position"
                 )
+
+    def _check_suites(self) -> None:
+        instruments = [Subject("instrument", instrument.name) for instrument in self.instruments]
+        references = [Subject("reference", reference.name) for reference in self.references]
+        for suite in self.contracts.suites:
+            suite.require_one_subject([TARGET, *instruments, *references, LONG_TERM_SERIES, RESULTS])
 
     def beside(self, site_file: Path, lines: Mapping[Where, int] | None = None) -> Self:
         site = self.model_copy()

@@ -13,7 +13,7 @@ from longwind.rules.outputs import result_contract, series_contract
 from longwind.rules.pair import pair_contract
 from longwind.rules.records import reference_contract, target_contract
 from longwind.rules.rule import evaluate
-from longwind.site.model import Thresholds
+from longwind.site.contracts import Thresholds
 from longwind.sources import Channel, Record
 from tests.weather import region
 
@@ -24,7 +24,7 @@ ENERGY = {"gross_mwh": 100, "p50_mwh": 90, "p75_mwh": 85, "p90_mwh": 80, "p99_mw
 ENERGY |= {"capacity_factor_pct": 35, "wake_loss_pct": 5, "air_density_kgm3": 1.2}
 
 
-def judged(contract):
+def checked(contract):
     """By Great Expectations, which the library's own evaluation must match to the letter."""
     outcomes = validate(contract)
     assert evaluate(contract) == outcomes
@@ -32,19 +32,19 @@ def judged(contract):
 
 
 def check_target(*arguments):
-    return judged(target_contract(*arguments))
+    return checked(target_contract(*arguments))
 
 
 def check_reference(*arguments):
-    return judged(reference_contract(*arguments))
+    return checked(reference_contract(*arguments))
 
 
 def check_pair(*arguments):
-    return judged(pair_contract(*arguments))
+    return checked(pair_contract(*arguments))
 
 
 def check_outputs(series, summary):
-    return judged(series_contract(series)) + judged(result_contract(summary))
+    return checked(series_contract(series)) + checked(result_contract(summary))
 
 
 def failed(outcomes):
@@ -69,13 +69,13 @@ def test_sound_data_passes_every_contract():
 @pytest.mark.parametrize(
     ("wind", "words"),
     [
-        (WIND.iloc[::-1], "ordered times"),
+        (WIND.iloc[::-1], "in order"),
         (pd.concat([WIND, WIND.iloc[-1:]]), "unique"),
         (WIND * [3.6, 1], "check the unit"),
-        (WIND * [1, 2], "directions within"),
+        (WIND * [1, 2], "directions between"),
         (with_speed(slice(None), np.nan), "coverage"),
         (with_speed(slice(None), 5.0), "varies"),
-        (with_speed(slice(2000), -999), "speeds within"),
+        (with_speed(slice(2000), -999), "speeds between"),
         (WIND.iloc[np.r_[:1000, 8000:8760]], "coverage"),
     ],
 )
@@ -86,7 +86,7 @@ def test_a_critical_fault(wind, words):
 def test_a_few_bad_rows_warn_unless_the_site_is_stricter():
     wind = with_speed(slice(20), 300)
     outcomes = check_reference("a", wind, LIMITS)
-    assert not critical(outcomes) and "20 of 8,760 rows otherwise, such as 300" in failed(outcomes)
+    assert not critical(outcomes) and "20 of 8,760 rows out of range, such as 300" in failed(outcomes)
     assert critical(check_reference("a", wind, Thresholds(max_invalid_pct=0.1)))
 
 

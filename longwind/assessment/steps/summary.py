@@ -14,7 +14,7 @@ from longwind.assessment.result import AssessmentResult
 from longwind.assessment.steps.energy_yield import EnergyYield, wind_uncertainty
 from longwind.assessment.steps.flow_model import WindField, resource_grid
 from longwind.assessment.steps.realisation import Realisation
-from longwind.assessment.steps.validation import AdmittedReferences, ValidatedTarget, unmet
+from longwind.assessment.steps.validation import AdmittedReferences, ValidatedTarget, enforce, run_user_suites
 from longwind.assessment.summary import (
     Advice,
     CampaignSummary,
@@ -34,6 +34,8 @@ from longwind.mcp.result import LongTermResult
 from longwind.quality.campaign import Campaign
 from longwind.rules.outputs import result_contract, series_contract
 from longwind.rules.rule import Validator
+from longwind.rules.user_contracts import results_table, time_series_table
+from longwind.site.contracts import LONG_TERM_SERIES, RESULTS
 from longwind.site.model import BASE_CASE
 
 MIN_MONTH_HOURS = 168  # with less than a week of it, a calendar month counts as unseen
@@ -46,15 +48,21 @@ def summarise(
     admitted: AdmittedReferences,
     result: LongTermResult,
     climate: xr.Dataset,
-    mapped: WindField | None,
-    realised: Realisation,
+    wind_field: WindField | None,
+    realisation: Realisation,
     yields: dict[str, EnergyYield],
     conditions: Conditions,
 ) -> AssessmentResult:
+    """Gather what the steps made into one result, whose findings are yet to be reviewed and ranked."""
     energy = yields.get(BASE_CASE)
     findings = inputs.findings + target.findings + admitted.findings + campaign.findings + result.findings
-    findings += realised.findings + (mapped.findings if mapped else ())
-    findings += (*energy.findings, *_only_of_alternatives(yields)) if energy else ()
+    findings += realisation.findings
+    outcomes = target.outcomes + admitted.outcomes
+    if wind_field:
+        findings += wind_field.findings
+        outcomes += wind_field.outcomes
+    if energy:
+        findings += (*energy.findings, *_findings_of_alternatives(yields))
     summary = Summary(
         site=inputs.site.name,
         warnings=(),
@@ -64,27 +72,41 @@ def summarise(
         references=_references(inputs, admitted, result),
         method=_method(result),
         energy=energy.production.figures if energy else None,
-        flow=replace(mapped.summary, turbines=energy.placed.turbines if energy else ()) if mapped else None,
+        flow=replace(wind_field.summary, turbines=energy.placed.turbines if energy else ()) if wind_field else None,
         rotor=energy.placed.rotor if energy else None,
         conditions=conditions,
-        alternatives=_side_by_side(yields),
-        contracts=target.outcomes + admitted.outcomes + (mapped.outcomes if mapped else ()),
+        alternatives=_compare_alternatives(yields),
+        contracts=outcomes,
     )
     power = energy.production.power if energy else None
-    lifelike = realised.wind
-    if lifelike is not None and energy:
-        lifelike = lifelike.join(energy.realised_power)
+    realised_hours = realisation.wind
+    if realised_hours is not None and energy:
+        realised_hours = realised_hours.join(energy.realised_power)
     turbines = turbine_places(energy.farm) if energy else None
-    atlas = resource_grid(inputs, mapped, result, turbines) if mapped else None
-    return AssessmentResult(summary, inputs, campaign, admitted, result, climate, power, atlas, lifelike)
+    return AssessmentResult(
+        summary=summary,
+        inputs=inputs,
+        campaign=campaign,
+        admitted=admitted,
+        long_term=result,
+        climate=climate,
+        power=power,
+        atlas=resource_grid(inputs, wind_field, result, turbines) if wind_field else None,
+        realised=realised_hours,
+    )
 
 
 def validate_outputs(assessment: AssessmentResult, validate: Validator) -> AssessmentResult:
-    """The last findings are its own, so this is where the site file's reviews are applied."""
-    summary = assessment.summary
+    """Check the series and the results. These are the last findings, so the site file's reviews are applied here."""
+    summary, inputs = assessment.summary, assessment.inputs
     outcomes = (*validate(series_contract(assessment.series)), *validate(result_contract(summary)))
-    findings = tuple({each.message: each for each in summary.findings + unmet(outcomes, "result")}.values())
-    reviews = assessment.inputs.site.accept
+    if inputs.site.contracts.suites:
+        outcomes += (
+            *run_user_suites(inputs, LONG_TERM_SERIES, time_series_table(assessment.series), validate),
+            *run_user_suites(inputs, RESULTS, results_table(summary), validate),
+        )
+    findings = tuple({finding.message: finding for finding in summary.findings + enforce(outcomes, "result")}.values())
+    reviews = inputs.site.accept
     findings = reviewed((*findings, *unused_reviews(findings, reviews)), reviews)
     ranked = sorted((_with_p50_effect(each, summary) for each in findings), key=importance)
     checked = replace(
@@ -93,12 +115,12 @@ def validate_outputs(assessment: AssessmentResult, validate: Validator) -> Asses
     return replace(assessment, summary=checked)
 
 
-def _side_by_side(yields: dict[str, EnergyYield]) -> tuple[Option, ...]:
+def _compare_alternatives(yields: dict[str, EnergyYield]) -> tuple[Option, ...]:
     figures = {case: each.production.figures for case, each in yields.items()}
     return tuple(Option.of(case, each, figures[BASE_CASE]) for case, each in figures.items() if len(figures) > 1)
 
 
-def _only_of_alternatives(yields: dict[str, EnergyYield]) -> Iterator[Finding]:
+def _findings_of_alternatives(yields: dict[str, EnergyYield]) -> Iterator[Finding]:
     known = {each.message for each in yields[BASE_CASE].findings}
     for case, energy in yields.items():
         for finding in (each for each in energy.findings if each.message not in known):
@@ -112,7 +134,7 @@ def _with_p50_effect(finding: Finding, summary: Summary) -> Finding:
 
 
 def _wind(inputs: Inputs, campaign: Campaign, result: LongTermResult, climate: xr.Dataset) -> WindSummary:
-    known = wind_uncertainty(
+    uncertainty = wind_uncertainty(
         campaign, result, np.array([campaign.height_m or 1.0]), campaign.findings + result.findings
     )
     assumed = inputs.site.farm.uncertainty if inputs.site.farm else Assumptions()
@@ -121,12 +143,12 @@ def _wind(inputs: Inputs, campaign: Campaign, result: LongTermResult, climate: x
         measured_mean_ms=float(campaign.hourly["speed"].dropna().mean()),
         long_term_mean_ms=result.mean_speed,
         uncertainty_pct=100 * result.uncertainty,
-        total_uncertainty_pct=known.total_pct(assumed.measurement_pct),
+        total_uncertainty_pct=uncertainty.total_pct(assumed.measurement_pct),
         weibull_k=float(climate["weibull_k"]),
         weibull_c_ms=float(climate["weibull_c"]),
         long_term_start=result.window[0],
         long_term_end=result.window[1],
-        annual_means_ms={f"{start:%Y-%m}": mean for start, mean in known.annual_means.items()},
+        annual_means_ms={f"{start:%Y-%m}": mean for start, mean in uncertainty.annual_means.items()},
     )
 
 

@@ -1,4 +1,4 @@
-"""The call for a notebook: from a site to its P50."""
+"""`longwind.assess`: from a site to its P50 in one call, without Prefect or a store."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, fields, replace
@@ -31,14 +31,38 @@ _DATA_KEYS = ("path", "data", "frame")
 
 @dataclass(frozen=True, eq=False)
 class Assessment(AssessmentResult):
-    """What `assess` returns: the results of an assessment, with its plots and its report."""
+    """The results of `longwind.assess`, with its plots and its report.
+
+    Attributes:
+        summary: Every figure, both as typed attributes and by the keys of `summary.json`.
+        inputs: The site's settings and its records as they were read.
+        campaign: The target after cleaning, at hub height.
+        admitted: The references that met their contracts, and the reason why each of the others was dropped.
+        long_term: The result of the long-term correction.
+        climate: The Weibull fits and the wind rose.
+        power: The farm's hourly `gross_kw`, `after_wakes_kw` and `net_kw`, or None without a farm.
+        atlas: The long-term wind on a grid around the site, or None without an elevation model.
+        realised: The realisation for the site's seed over the long-term period, with the farm's power in kW. It is
+            None if the campaign is too short for one.
+    """
 
     def figures(self) -> dict[str, "Figure"]:
-        """The report's plots by name, drawn anew."""
+        """Draw the report's plots.
+
+        Returns:
+            A new Matplotlib figure for each plot, by name.
+        """
         return {image.name: image.drawing.figure() for image in self._page().images}
 
     def write_report(self, path: str | Path) -> Path:
-        """Write the report, one HTML file, and return its path. A folder gets a report.html."""
+        """Write the report, which is one HTML file that needs no network.
+
+        Args:
+            path: The file to write, or an existing folder to write `report.html` into.
+
+        Returns:
+            The path of the file.
+        """
         path = Path(path) / "report.html" if Path(path).is_dir() else Path(path)
         html = self._page().html()
         path.parent.mkdir(parents=True, exist_ok=True)
@@ -66,15 +90,21 @@ class Assessment(AssessmentResult):
 
 
 def assess(site: str | Path | Site | Mapping[str, Any], *, folder: str | Path | None = None) -> Assessment:
-    """Assess a site's long-term wind and energy, with the flow's steps and numbers, but no Prefect and no store.
+    """Assess a site's long-term wind and energy, with the same steps and numbers as the flow.
+
+    It needs no Prefect and no store. It applies the built-in contracts, but does not run the site's own Great
+    Expectations suites, and says so in a warning if there are any.
 
     Args:
         site: A site file, a `Site`, or a dict with the site file's keys. In a dict, the target and each reference
             may hold a DataFrame or a record under `data`, or be one; `references` may be a dict by name.
-        folder: What relative paths start from. By default the site file's folder, or else the working one.
+        folder: The folder that relative paths start from. By default the site file's, or else the working one.
+
+    Returns:
+        The summary, the hourly series and the tables, with methods for the plots and the report.
 
     Raises:
-        LongwindError: The flow would refuse this site too.
+        LongwindError: The site's settings or data cannot be used. The flow would refuse them too.
     """
     if isinstance(site, Mapping):
         return _assess_dict(site, Path(folder or ""))
@@ -87,8 +117,8 @@ def assess(site: str | Path | Site | Mapping[str, Any], *, folder: str | Path | 
 def _assess_dict(site: Mapping[str, Any], folder: Path) -> Assessment:
     frames: dict[str, pd.DataFrame] = {}
 
-    def filed(source: Any, label: str) -> Any:
-        """The source's keys, with a path that stands for its DataFrame."""
+    def with_path(source: Any, label: str) -> Any:
+        """Return the source's keys, with a made-up path that stands for its DataFrame."""
         if not isinstance(source, Mapping | pd.DataFrame | Record):
             return source
         keys: dict[str, Any] = dict(source) if isinstance(source, Mapping) else {"data": source}
@@ -109,22 +139,29 @@ def _assess_dict(site: Mapping[str, Any], folder: Path) -> Assessment:
         references = [{"name": name, **each} for name, each in keyed.items()]
     if isinstance(references, list | tuple):
         names = [each.get("name") if isinstance(each, Mapping) else None for each in references]
-        settings["references"] = [filed(each, f"'{name}'") for each, name in zip(references, names, strict=True)]
+        settings["references"] = [with_path(each, f"'{name}'") for each, name in zip(references, names, strict=True)]
     if isinstance(instruments := settings.get("instruments"), list | tuple):
-        settings["instruments"] = [filed(each, f"instrument {number}") for number, each in enumerate(instruments, 1)]
+        settings["instruments"] = [
+            with_path(each, f"instrument {number}") for number, each in enumerate(instruments, 1)
+        ]
     if "target" in settings:
-        settings["target"] = filed(settings["target"], "the target")
-    unplaced = bool(frames) and isinstance(target := settings.get("target"), dict) and _lacks_position(target, frames)
-    if unplaced:
+        settings["target"] = with_path(settings["target"], "the target")
+    target = settings.get("target")
+    has_no_position = isinstance(target, dict) and _lacks_position(target, frames)
+    if has_no_position:
         settings["target"] |= {"latitude": 0, "longitude": 0}
     checked = validated(Site, settings, "The site")
-    if unplaced and (checked.weights == "distance" or any(each.path not in frames for each in checked.references)):
+    if has_no_position and (
+        checked.weights == "distance" or any(each.path not in frames for each in checked.references)
+    ):
         raise LongwindError(
             "The target's position is needed. Write target: {'data': ..., 'latitude': ..., 'longitude': ...}."
         )
     inputs = gather(checked, folder, frames)
-    notes = (Finding("position-unknown", "The target has no position, so 0, 0 stands in."),) if unplaced else ()
-    return _run_pipeline(replace(inputs, findings=inputs.findings + notes))
+    if has_no_position:
+        message = "The target has no position, so latitude 0 and longitude 0 were assumed."
+        inputs = replace(inputs, findings=(*inputs.findings, Finding("position-unknown", message)))
+    return _run_pipeline(inputs)
 
 
 def _run_pipeline(inputs: Inputs) -> Assessment:
@@ -139,4 +176,4 @@ def _run_pipeline(inputs: Inputs) -> Assessment:
 
 
 def _lacks_position(target: dict[str, Any], frames: Mapping[str, pd.DataFrame]) -> bool:
-    return target.get("path") in frames and not {"latitude", "longitude"} & set(target)
+    return bool(frames) and target.get("path") in frames and not {"latitude", "longitude"} & set(target)

@@ -19,7 +19,7 @@ from longwind.errors import LongwindError
 from longwind.wording import count_of
 from pages.channels import Channels
 from pages.guard import guard
-from pages.sites import Listed, Portfolio
+from pages.sites import ListedSite, Portfolio
 from pages.validation import views_of_results, views_of_version
 from storage import audit
 from storage.stopped_runs import StoppedRun, read_stopped_run
@@ -37,7 +37,7 @@ MAX_TRACES = 40
 
 
 def create_app(folder: Path, store: str | None = None, password: str | None = None, ui: str | None = None) -> FastAPI:
-    """`ui` is the address of the Prefect UI, for links to the runs."""
+    """Return the pages for the sites under `folder`. `ui` is the address of the Prefect UI, for links to the runs."""
     app, portfolio = FastAPI(openapi_url=None), Portfolio(folder.absolute(), store)
     app.middleware("http")(guard(password))
     threading.Thread(target=portfolio.rows, daemon=True).start()  # so that the first visit is quick too
@@ -49,7 +49,7 @@ def create_app(folder: Path, store: str | None = None, password: str | None = No
             status,
         )
 
-    def site_of(key: str) -> Listed:
+    def site_of(key: str) -> ListedSite:
         if (site := portfolio.find(key)) is None:
             raise HTTPException(404, "There is no such site.")
         return site

@@ -18,12 +18,14 @@ from storage.manifest import load_inputs
 from storage.versions import Version, Versions
 
 BUCKETS = 900  # each gives its lowest and highest row, so that no spike is thinned away
-SHOWN_AT_FIRST = 2  # of each quantity
+SPEEDS_AT_FIRST = 2
 PANELS = ("speed", "direction", "temperature", "pressure")
 
 
 @dataclass(frozen=True)
 class Trace:
+    """One line of the data page's chart."""
+
     name: str
     quantity: str
     values: pd.Series
@@ -33,6 +35,8 @@ class Trace:
 
 @dataclass(frozen=True)
 class Channels:
+    """Every channel of a version's target, and the speed and direction of each reference."""
+
     target: Record
     traces: list[Trace]
 
@@ -48,41 +52,36 @@ class Channels:
             Trace(each.name, each.quantity, frame[each.name], flags[each.name].to_numpy(int), each.height_m or 0)
             for each in record.channels
         ]
-        theirs = [
+        of_references = [
             Trace(f"reference {each.name}", quantity, each.wind[quantity])
             for each in select_references(inputs).series
             for quantity in ("speed", "direction")
         ]
-        return cls(record, sorted(own, key=lambda each: -each.height_m) + theirs)
+        return cls(record, sorted(own, key=lambda each: -each.height_m) + of_references)
 
     def at_first(self) -> list[int]:
-        """The top sensors, and one reference."""
+        """Return the numbers of the traces to show at first: the top sensors, and one reference."""
         chosen: list[int] = []
         for quantity in PANELS:
-            for is_own, most in (
-                (True, SHOWN_AT_FIRST if quantity == "speed" else 1),
-                (False, int(quantity == "speed")),
-            ):
-                alike = (
-                    n
-                    for n, each in enumerate(self.traces)
-                    if each.quantity == quantity and (each.flags is not None) == is_own
-                )
-                chosen += list(alike)[:most]
+            alike = [number for number, trace in enumerate(self.traces) if trace.quantity == quantity]
+            of_target = [number for number in alike if self.traces[number].flags is not None]
+            of_references = [number for number in alike if number not in of_target]
+            chosen += of_target[:SPEEDS_AT_FIRST] + of_references[:1] if quantity == "speed" else of_target[:1]
         return chosen
 
     def between(self, numbers: list[int], start: pd.Timestamp, end: pd.Timestamp) -> list[dict[str, Any]]:
-        return [_thinned(self.traces[number], start, end) for number in numbers]
+        """Return these traces between two times, thinned for the chart."""
+        return [_thin_trace(self.traces[number], start, end) for number in numbers]
 
     def log_line(self, sensor: str, start: pd.Timestamp, end: pd.Timestamp) -> str:
-        """A log speaks of rows by the stamps that the file gave them. With an offset, no clock can be mistaken."""
+        """Return a cleaning log's line for a period. It uses the file's own stamps, with an explicit UTC offset."""
         shift, line = pd.Timedelta(seconds=self.target.stamp_shift_s), io.StringIO()
         stamps = [f"{each.ceil('min') + shift:%Y-%m-%d %H:%M}+00:00" for each in (start, end)]
         csv.writer(line, lineterminator="").writerow([sensor, *stamps, "reason"])
         return line.getvalue()
 
 
-def _thinned(trace: Trace, start: pd.Timestamp, end: pd.Timestamp) -> dict[str, Any]:
+def _thin_trace(trace: Trace, start: pd.Timestamp, end: pd.Timestamp) -> dict[str, Any]:
     index = trace.values.index
     first, last = index.searchsorted([start.floor("s"), end.floor("s")])
     values, rows = trace.values.to_numpy(), np.arange(max(first - 1, 0), min(last + 1, len(index)))

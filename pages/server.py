@@ -1,4 +1,4 @@
-"""Put the pages on a port."""
+"""Serve the pages on a port."""
 
 import socket
 import threading
@@ -17,7 +17,7 @@ from pages.guard import require_password
 def serving_pages(
     folder: Path, store: str | None, host: str, port: int, password: str | None, ui: str | None = None
 ) -> Iterator[str]:
-    """On a thread of this process. Yields their address."""
+    """Serve the pages on a thread of this process, and yield their address."""
     require_password(host, password)
     if not folder.is_dir():
         raise LongwindError(f"{folder} is not a folder. Give the folder that holds the sites.")

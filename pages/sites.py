@@ -23,7 +23,9 @@ REMOTE_THREADS = 16
 
 
 @dataclass(frozen=True)
-class Listed:
+class ListedSite:
+    """A site file under the folder, with its store."""
+
     name: str
     store: Store | None = None
     position: Position | None = None
@@ -40,8 +42,8 @@ class Listed:
 
 
 @dataclass(frozen=True)
-class Newest:
-    """Of a site's newest version, which never changes."""
+class NewestVersion:
+    """What the portfolio shows of a site's newest version. A version never changes, so it is read once."""
 
     version: str
     mean_ms: float
@@ -57,8 +59,10 @@ class Newest:
 
 @dataclass(frozen=True)
 class PortfolioRow:
-    site: Listed
-    newest: Newest | None
+    """One site's row of the portfolio page."""
+
+    site: ListedSite
+    newest: NewestVersion | None
     status: Status | None
 
     @property
@@ -67,7 +71,7 @@ class PortfolioRow:
 
     @property
     def attention(self) -> tuple[int, str]:
-        """How urgent, from 0, and why."""
+        """The site's urgency, where 0 is the most urgent, and the reason for it."""
         status, newest = self.status, self.newest
         if self.site.fault:
             return 0, self.site.fault
@@ -82,7 +86,7 @@ class PortfolioRow:
         if newest.serious:
             return 1, f"It has {count_of(newest.serious, 'serious finding')}."
         if abs(newest.change_pct or 0) > self.site.alert_pct:
-            return 2, f"It moved by {newest.change_pct:+.1f}%."
+            return 2, f"Its result changed by {newest.change_pct:+.1f}%."
         if status and hours_since(status.at) > OVERDUE_HOURS:
             return 3, f"It has not run for {hours_since(status.at) / 24:.0f} days."
         return (4 if newest.findings else 5), ""
@@ -94,18 +98,19 @@ class PortfolioRow:
 
 
 def hours_since(stamp: str) -> float:
+    """Return the hours from an ISO 8601 time until now."""
     return (datetime.now(UTC) - datetime.fromisoformat(stamp)).total_seconds() / 3600
 
 
 class Portfolio:
-    """Looks at the folder on every request, and reads again only what has changed."""
+    """The sites under a folder. It is listed on every request, and only what has changed is read again."""
 
     def __init__(self, folder: Path, store: str | None) -> None:
         self.folder, self.store, self._lock = folder, store, threading.Lock()
-        self._listed: dict[str, tuple[int, Listed]] = {}
-        self._newest: dict[str | None, Newest] = {}
+        self._listed: dict[str, tuple[int, ListedSite]] = {}
+        self._newest: dict[str | None, NewestVersion] = {}
 
-    def sites(self) -> list[Listed]:
+    def sites(self) -> list[ListedSite]:
         files: list[str] = []
         with suppress(LongwindError):  # none yet
             files = find_sites([str(self.folder)])
@@ -113,7 +118,7 @@ class Portfolio:
             self._listed = {file: self._list(file) for file in files}
             return [listed for _, listed in self._listed.values()]
 
-    def find(self, key: str) -> Listed | None:
+    def find(self, key: str) -> ListedSite | None:
         known = [listed for _, listed in self._listed.values() if listed.key == key]
         return next(iter(known or [each for each in self.sites() if each.key == key]), None)
 
@@ -122,7 +127,7 @@ class Portfolio:
         with ThreadPoolExecutor(REMOTE_THREADS if self.store and "://" in self.store else 1) as threads:
             return sorted(threads.map(self.row, sites), key=lambda row: (row.attention[0], row.site.name.casefold()))
 
-    def row(self, site: Listed) -> PortfolioRow:
+    def row(self, site: ListedSite) -> PortfolioRow:
         if site.store is None:
             return PortfolioRow(site, None, None)
         try:
@@ -130,22 +135,22 @@ class Portfolio:
         except LongwindError as error:
             return PortfolioRow(replace(site, fault=str(error)), None, None)
 
-    def _list(self, file: str) -> tuple[int, Listed]:
+    def _list(self, file: str) -> tuple[int, ListedSite]:
         try:
             changed = Path(file).stat().st_mtime_ns
             if (known := self._listed.get(file)) and known[0] == changed:
                 return known
             site = load_site(file)
-            return changed, Listed(
+            return changed, ListedSite(
                 site.name, Store.for_site(file, self.store), site.target.position, site.alert_p50_change_pct
             )
         except (LongwindError, OSError):  # the message may quote the file, which is not for these pages
             shown = Path(file).relative_to(self.folder)
-            return 0, Listed(
+            return 0, ListedSite(
                 Path(file).parent.name, fault=f"{shown} or its store cannot be read. `longwind run` says why."
             )
 
-    def _newest_of(self, site: Listed) -> Newest | None:
+    def _newest_of(self, site: ListedSite) -> NewestVersion | None:
         versions = site.versions()
         if (latest := versions.latest()) is None:
             return None
@@ -156,7 +161,7 @@ class Portfolio:
         alarms = [
             each for each in summary.get("findings", []) if each["accepted"] is None and each["severity"] != "note"
         ]
-        self._newest[site.key] = newest = Newest(
+        self._newest[site.key] = newest = NewestVersion(
             version=latest.version,
             mean_ms=summary["wind"]["long_term_mean_ms"],
             p50_mwh=energy.get("p50_mwh"),
@@ -172,7 +177,7 @@ class Portfolio:
 
 
 def _by_line(budget: list[dict[str, float]]) -> dict[str, float]:
-    """Two findings of one kind are two lines of one name."""
+    """Return the budget's energy uncertainties by name. Lines of the same name add in quadrature."""
     squares: dict[str, float] = {}
     for line in budget:
         squares[str(line["name"])] = squares.get(str(line["name"]), 0.0) + line["energy_pct"] ** 2

@@ -1,7 +1,7 @@
 """What a version's result depends on, and what differs between two versions.
 
-The decision to publish, a version's summary and `diff` all ask here, so they tell one story. Older manifests are judged
-by today's rules too, and not by the keys that they hold.
+The decision to publish, a version's summary and `diff` all use this module, so they agree. The keys of older manifests
+are computed again by the current rules.
 """
 
 import re
@@ -22,11 +22,11 @@ _OPERATING_KEYS = ("alert_p50_change_pct", "keep_versions", "timeout_minutes")
 # Of a source, these say where its data lies and when it is stale. What counts is the data.
 _LOCATING_KEYS = ("path", "url", "cleaning_log", "data_model", "stale_after_days")
 # These decide which part of an elevation model is cut out.
-_PLACING_KEY = re.compile(r"^terrain\.(crs|mast_|unit)|^(target|instruments).*\.(latitude|longitude)$|\.layout\b")
+_CUT_OUT_KEY = re.compile(r"^terrain\.(crs|mast_|unit)|^(target|instruments).*\.(latitude|longitude)$|\.layout\b")
 
 
 @dataclass(frozen=True)
-class Ingredient:
+class Dependency:
     """A record or a file that went into a version."""
 
     cause: str  # site_data, reference_data or settings
@@ -36,18 +36,18 @@ class Ingredient:
 
 
 @dataclass(frozen=True)
-class Recipe:
-    """All that a result depends on, but for the code."""
+class Lineage:
+    """Everything that a result depends on, apart from the code."""
 
     settings: dict[str, Any]
     options: dict[str, Any]
-    ingredients: dict[str, Ingredient]  # by the part that each plays
+    dependencies: dict[str, Dependency]  # by role, such as "reference merra"
 
     def keys_by_cause(self) -> dict[str, str]:
         """Return a checksum for each cause of a change. Equal keys mean equal results."""
 
         def contents(cause: str) -> dict[str, str]:
-            return {role: each.content for role, each in self.ingredients.items() if each.cause == cause}
+            return {role: each.content for role, each in self.dependencies.items() if each.cause == cause}
 
         return {
             "site_data": digest(contents("site_data")),
@@ -58,16 +58,19 @@ class Recipe:
 
 @dataclass(frozen=True)
 class Difference:
+    """What differs between the inputs of two versions."""
+
     causes: tuple[str, ...]
     files: tuple[str, ...]  # those that were edited, added or taken away, by their path in the site file
     settings: dict[str, list[Any]]  # the old and the new value, by dotted key
 
 
-def recipe_of(store: Store, manifest: dict[str, Any]) -> Recipe:
+def lineage_of(store: Store, manifest: dict[str, Any]) -> Lineage:
+    """Return what the version of this manifest depends on."""
     settings, inputs = manifest["settings"], manifest["inputs"]
     with suppress(ValidationError):  # this fills in the defaults of keys that an older release did not have
         settings = Site.model_validate(settings).model_dump(mode="json")
-    return Recipe(
+    return Lineage(
         _settings_that_count(settings, manifest["kind"]),
         manifest["options"],
         _records(store, settings, inputs) | _files(settings, inputs["files"], manifest.get("terrain", {})),
@@ -76,7 +79,7 @@ def recipe_of(store: Store, manifest: dict[str, Any]) -> Recipe:
 
 def difference(store: Store, old: dict[str, Any], new: dict[str, Any]) -> Difference:
     """Compare two manifests, without computing anything."""
-    before, after = recipe_of(store, old), recipe_of(store, new)
+    before, after = lineage_of(store, old), lineage_of(store, new)
     old_keys = before.keys_by_cause() | {"code": old["keys"]["code"]}
     new_keys = after.keys_by_cause() | {"code": new["keys"]["code"]}
     was, now = dict(flattened(before.settings)), dict(flattened(after.settings))
@@ -89,12 +92,12 @@ def changed_causes(old_keys: Mapping[str, str], new_keys: Mapping[str, str]) -> 
     return tuple(cause for cause, key in new_keys.items() if old_keys.get(cause) != key)
 
 
-def _changed_files(before: Recipe, after: Recipe, changed_settings: Iterable[str]) -> tuple[str, ...]:
-    """What was used of a file can change while the file does not: a new time zone, or a layout's wider cut-out."""
-    in_both = set(before.ingredients.values()) & set(after.ingredients.values())  # though under another name
+def _changed_files(before: Lineage, after: Lineage, changed_settings: Iterable[str]) -> tuple[str, ...]:
+    """Return the edited files. What is used of a file can also change without an edit, as by a new time zone."""
+    in_both = set(before.dependencies.values()) & set(after.dependencies.values())  # though under another name
     edited, cut_outs = [], []
-    for role, either in (before.ingredients | after.ingredients).items():
-        old, new = before.ingredients.get(role), after.ingredients.get(role)
+    for role, either in (before.dependencies | after.dependencies).items():
+        old, new = before.dependencies.get(role), after.dependencies.get(role)
         if not either.path:
             continue
         if old is None or new is None:
@@ -106,7 +109,7 @@ def _changed_files(before: Recipe, after: Recipe, changed_settings: Iterable[str
             elif old.origin != new.origin:
                 edited.append(either.path)
     layouts = {value for key, value in flattened(after.settings) if key.endswith(("layout", "layout.path"))}
-    has_site_moved = bool(layouts.intersection(edited)) or any(map(_PLACING_KEY.search, changed_settings))
+    has_site_moved = bool(layouts.intersection(edited)) or any(map(_CUT_OUT_KEY.search, changed_settings))
     return tuple(dict.fromkeys(edited if has_site_moved else edited + cut_outs))
 
 
@@ -126,25 +129,25 @@ def _site_sources(settings: dict[str, Any]) -> dict[str, dict[str, Any]]:
     return {"target": settings["target"]} | others
 
 
-def _records(store: Store, settings: dict[str, Any], inputs: dict[str, Any]) -> dict[str, Ingredient]:
-    def ingredient(cause: str, spec: dict[str, Any], record: str) -> Ingredient:
+def _records(store: Store, settings: dict[str, Any], inputs: dict[str, Any]) -> dict[str, Dependency]:
+    def dependency(cause: str, spec: dict[str, Any], record: str) -> Dependency:
         index = record_index(store, record)
-        return Ingredient(cause, spec["path"], index["content"], digest(sorted(index["files"].values())))
+        return Dependency(cause, spec["path"], index["content"], digest(sorted(index["files"].values())))
 
     found = {
-        role: ingredient("site_data", spec, inputs["instruments"][spec["name"]] if "name" in spec else inputs["target"])
+        role: dependency("site_data", spec, inputs["instruments"][spec["name"]] if "name" in spec else inputs["target"])
         for role, spec in _site_sources(settings).items()
     }
     for spec in settings["references"]:
         if record := inputs["references"].get(spec["name"]):
-            found[f"reference {spec['name']}"] = ingredient("reference_data", spec, record)
+            found[f"reference {spec['name']}"] = dependency("reference_data", spec, record)
     return found
 
 
-def _files(settings: dict[str, Any], objects: dict[str, str], of_terrain: dict[str, str]) -> dict[str, Ingredient]:
-    """Cleaning logs and data models describe the site's data. Curves, layouts and terrain count as settings."""
+def _files(settings: dict[str, Any], objects: dict[str, str], of_terrain: dict[str, str]) -> dict[str, Dependency]:
+    """Return the small files. Cleaning logs and data models count as site data, and all others as settings."""
     found = {
-        f"{key} of {role}": Ingredient("site_data", path, objects[path], objects[path])
+        f"{key} of {role}": Dependency("site_data", path, objects[path], objects[path])
         for role, spec in _site_sources(settings).items()
         for key in ("cleaning_log", "data_model")
         if (path := spec.get(key))
@@ -155,5 +158,5 @@ def _files(settings: dict[str, Any], objects: dict[str, str], of_terrain: dict[s
         if path not in of_site_data:
             # The store may hold only a cut-out of the terrain, and formats 1 and 2 kept no checksum of the whole.
             origin = of_terrain.get(path) if path in terrain else name
-            found[f"file {path}"] = Ingredient("settings", path, name, origin)
+            found[f"file {path}"] = Dependency("settings", path, name, origin)
     return found

@@ -9,7 +9,7 @@ from longwind.assessment.inputs import Inputs
 from longwind.assessment.steps.validation import AdmittedReferences
 from longwind.site.model import Site
 from longwind.sources.files import file_checksum
-from storage.changes import recipe_of
+from storage.changes import lineage_of
 from storage.code_version import code_version, package_versions
 from storage.ingestion import Ingested
 from storage.records import load_record, record_objects
@@ -59,7 +59,7 @@ def draft_manifest(
         "packages": package_versions(),
         "in_pack": [],  # always empty since format 3, and kept for the programs that read it
     }
-    return manifest | {"keys": recipe_of(store, manifest).keys_by_cause() | {"code": code_version()}}
+    return manifest | {"keys": lineage_of(store, manifest).keys_by_cause() | {"code": code_version()}}
 
 
 def with_dropped_references(manifest: Manifest, admitted: AdmittedReferences) -> Manifest:

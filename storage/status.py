@@ -1,4 +1,4 @@
-"""How a site's last run ended, and which of its problems an operator has already been told."""
+"""How a site's last run ended, and which of its problems have already been reported to an operator."""
 
 import json
 from contextlib import suppress
@@ -14,35 +14,41 @@ MAX_ERROR_CHARACTERS = 2000
 
 @dataclass(frozen=True)
 class Status:
+    """The state of a site's last assessment, which the pages show."""
+
     state: State
     run: str | None = None  # the Prefect flow run
     error: str | None = None
-    stale: list[str] = field(default_factory=list)  # tonight's, which an unchanged version does not know
+    stale: list[str] = field(default_factory=list)  # this run's warnings of stale sources, which no version holds
     at: str = field(default_factory=lambda: datetime.now(UTC).isoformat(timespec="seconds"))
 
 
 def read_status(store: Store, site: str) -> Status | None:
+    """Return the site's status, or None if it has none or the file is unreadable."""
     with suppress(ValueError, TypeError):
         return Status(**json.loads(store.read(f"sites/{slug(site)}/status.json") or b""))
     return None
 
 
 def write_status(store: Store, site: str, status: Status) -> None:
-    """A store that cannot take it has a fault of its own to report."""
+    """Replace the site's status. A failure is ignored, since a broken store stops the run in its own right."""
     with suppress(StoreError):
         store.write(f"sites/{slug(site)}/status.json", json.dumps(asdict(status)).encode())
 
 
 def record_reported_problems(store: Store, site: str, problems: set[str], *, add: bool) -> set[str]:
-    """Note the problems that stand now, and return those that were known. One that went away is news again."""
+    """Record the open problems, or with `add` add them, and return those that were recorded before.
+
+    A problem that goes away is forgotten, so it is reported again if it comes back.
+    """
     name, known = f"sites/{slug(site)}/told.json", set()
     with suppress(ValueError, TypeError):
         known = set(json.loads(store.read(name) or b""))
-    if (standing := problems | known if add else problems) != known:
-        store.write(name, json.dumps(sorted(standing)).encode())
+    if (still_open := problems | known if add else problems) != known:
+        store.write(name, json.dumps(sorted(still_open)).encode())
     return known
 
 
 def page_key(store: Store, site: str) -> str:
-    """A site's part of its pages' address. Two stores may each have a site of one name."""
+    """Return a site's part of its pages' address, which differs between stores that have a site of the same name."""
     return f"{slug(site)}-{sha256(store.address().encode())[:6]}"

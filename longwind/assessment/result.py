@@ -1,4 +1,4 @@
-"""A finished assessment, as a notebook and the report see it."""
+"""A finished assessment, from which the report and the exports are made."""
 
 from dataclasses import dataclass, replace
 
@@ -16,35 +16,46 @@ from longwind.terrain.resource_grid import ResourceGrid
 
 @dataclass(frozen=True, eq=False)
 class AssessmentResult:
+    """Everything that the pipeline returns. `longwind.Assessment` describes the fields, and adds the report."""
+
     summary: Summary
     inputs: Inputs
     campaign: Campaign
     admitted: AdmittedReferences
     long_term: LongTermResult
     climate: xr.Dataset
-    power: pd.DataFrame | None  # the farm's hourly gross_kw, after_wakes_kw and net_kw
-    atlas: ResourceGrid | None = None  # the resource grid, with an elevation model
-    realised: pd.DataFrame | None = None  # the realisation of the site's seed over the window, with the farm's power
+    power: pd.DataFrame | None
+    atlas: ResourceGrid | None = None
+    realised: pd.DataFrame | None = None
 
     @property
     def series(self) -> pd.DataFrame:
-        """Hourly speed and direction over the references' span."""
+        """The hourly long-term `speed` in m/s and `direction` in degrees, over the references' span."""
         return self.long_term.series
 
     @property
     def measured(self) -> pd.DataFrame:
-        """The campaign's hourly speed and direction, cleaned and at the same height."""
+        """The campaign's hourly `speed` in m/s and `direction` in degrees, cleaned and at the height of `series`."""
         return self.campaign.hourly
 
     def realisation(self, seed: int = 0, *, minutes: int = 60) -> pd.DataFrame:
-        """A history that moves like real wind; see `LongTermResult.realisation`."""
+        """Draw one possible history of the wind, which varies as real wind does and keeps the measured hours.
+
+        Args:
+            seed: The seed of the random draws. The same seed gives the same history.
+            minutes: The time step, 60 or 10.
+
+        Returns:
+            `speed` in m/s and `direction` in degrees, on a UTC index.
+        """
         return replace(self.long_term, rows=self.campaign.rows).realisation(seed, minutes=minutes)
 
     @property
     def flags(self) -> pd.DataFrame:
+        """The quality flags as bits, with a column for each channel and a row for each of the target's rows."""
         return self.campaign.flags.frame()
 
     @property
     def tables(self) -> dict[str, pd.DataFrame]:
-        """The sheets of a version's workbook."""
+        """The sheets of a version's workbook, as DataFrames by name."""
         return summary_tables(self.summary, self.climate)

@@ -35,6 +35,18 @@ SectorChoice = Annotated[
 
 
 class Target(ReadOptions):
+    """The mast or LiDAR whose record is corrected to the long term. It also takes every key of `ReadOptions`.
+
+    Attributes:
+        path: A file, a folder or a glob, relative to the site file.
+        latitude: Degrees north.
+        longitude: Degrees east.
+        elevation_m: The ground's height above sea level.
+        data_model: An IEA Task 43 JSON file that describes the mast.
+        cleaning_log: A list of the periods to exclude.
+        stale_after_days: Warn when the newest data is older than this.
+    """
+
     path: str
     latitude: Latitude
     longitude: Longitude
@@ -45,17 +57,38 @@ class Target(ReadOptions):
 
     @property
     def position(self) -> Position:
+        """Where it stands."""
         return Position(self.latitude, self.longitude, self.elevation_m)
 
 
 class Instrument(Target):
-    """A further mast or LiDAR on the site."""
+    """A further mast or LiDAR on the site. It also takes every key of the target.
+
+    Attributes:
+        name: Its name, which may not be "target".
+        lend_shear: Whether to extrapolate the target with this instrument's profile.
+    """
 
     name: Name
-    lend_shear: bool = Field(False, description="Lift the target with this instrument's profile")
+    lend_shear: bool = Field(False, description="Extrapolate the target with this instrument's profile")
 
 
 class ReferenceSpec(ReadOptions):
+    """A long record, from files or from a service. With files, it also takes every key of `ReadOptions`.
+
+    Attributes:
+        name: Its name.
+        path: A file, a folder or a glob, relative to the site file.
+        service: The data service to fetch it from, in place of a path.
+        url: A mirror of that service.
+        start: The first day to use. For a service, by default 1 January twenty years before the end.
+        end: The last day to use.
+        elevation_m: The ground's height above sea level.
+        height_m: Which level to use. By default the one nearest to the hub.
+        method: An MCP method for this reference, in place of the site's.
+        stale_after_days: Warn when the newest data is older than this.
+    """
+
     name: Name
     path: str | None = None
     service: Annotated[str | None, Lowered] = None
@@ -74,10 +107,10 @@ class ReferenceSpec(ReadOptions):
         if (self.latitude is None) != (self.longitude is None):
             raise ValueError("give both latitude and longitude, or neither")
         if self.start and self.end and self.end < self.start:
-            raise ValueError("end lies before start")
+            raise ValueError("the end is before the start")
         for_files = set(ReadOptions.model_fields) - {"station", "latitude", "longitude"}
-        idle = {"url"} if self.path else for_files
-        if unused := sorted(idle & set(self.model_dump(exclude_defaults=True))):
+        without_effect = {"url"} if self.path else for_files
+        if unused := sorted(without_effect & set(self.model_dump(exclude_defaults=True))):
             raise ValueError(f"{unused[0]} has no effect with a {'path' if self.path else 'service'}; remove it")
         address = urlsplit(self.url or "https://service")
         if address.scheme not in ("http", "https") or not address.hostname or address.username or address.query:
@@ -86,6 +119,13 @@ class ReferenceSpec(ReadOptions):
 
 
 class StudySettings(Model):
+    """What a study compares.
+
+    Attributes:
+        methods: The MCP methods. By default all of them.
+        sectors: The counts of direction sectors.
+    """
+
     methods: list[MethodName] = Field([AUTO, *METHODS], min_length=1)
     sectors: list[Annotated[int, Field(ge=1, le=360)]] = Field([1, 4, 8, 12, 16, 32], min_length=1)
 
@@ -106,6 +146,35 @@ class _Origin:
 
 
 class Site(Model):
+    """Everything that a site file can say. docs/site-file.md describes each key in full.
+
+    Attributes:
+        name: The site's name, under which its versions are stored.
+        target: The mast or LiDAR.
+        instruments: Further masts and LiDARs on the site.
+        terrain: An elevation model, or the results of another flow model.
+        references: The long records.
+        method: The MCP method.
+        method_options: The options of each method, by its name.
+        sectors: The count of direction sectors, or their edges in degrees.
+        seed: The seed of every random step.
+        weights: How the references are weighted.
+        direction: How the long-term direction is predicted.
+        restore_spread: Whether to give a named method's series the variance of real wind back.
+        screen: Whether to correct the references' clocks, vanes and drift.
+        height_m: The height of the wind climate, where there is no farm.
+        quality: The settings of the cleaning.
+        shear: How the speed is extrapolated to hub height.
+        contracts: The thresholds of the built-in contracts, and the user's own suites.
+        farm: The turbines, layout and losses. Without it, only the wind climate is assessed.
+        alternatives: Changes to the farm that are assessed beside it.
+        study: What a study compares.
+        accept: The findings that somebody has reviewed.
+        alert_p50_change_pct: A larger change of the P50 between versions raises an alert, in percent.
+        keep_versions: How many versions the nightly run keeps. By default all.
+        timeout_minutes: This site's time limit in a nightly run.
+    """
+
     name: Name
     target: Target
     instruments: list[Instrument] = Field([], max_length=20)
@@ -149,7 +218,7 @@ class Site(Model):
         self._check_instruments()
         self._check_suites()
         if any(each.nodes == "surrounding" for each in (self.target, *self.instruments)):
-            raise ValueError("the target is one place; set its nodes to nearest or interpolate")
+            raise ValueError("the target must be a single point; set its nodes to nearest or interpolate")
         self.mcp_settings({reference.name: reference for reference in self.references}, {}, complete=True)
         return self
 
@@ -159,9 +228,9 @@ class Site(Model):
             raise ValueError("each instrument needs its own name, other than 'target'")
         if self.instruments and not self.hub_height_m:
             raise ValueError("instruments are compared at one height; set height_m, or add a farm")
-        lenders = [each for each in self.instruments if each.lend_shear]
-        if len(lenders) > 1 or (lenders and self.shear.exponent is not None):
-            raise ValueError("shear comes from one place; keep one lend_shear, or shear.exponent")
+        shear_sources = [each for each in self.instruments if each.lend_shear]
+        if len(shear_sources) > 1 or (shear_sources and self.shear.exponent is not None):
+            raise ValueError("the shear can have only one source; keep either one lend_shear or shear.exponent")
         for each in self.instruments:
             if (distance_m := self.target.position.distance_m(each.position)) > MAX_INSTRUMENT_DISTANCE_M:
                 raise ValueError(
@@ -175,35 +244,61 @@ class Site(Model):
             suite.require_one_subject([TARGET, *instruments, *references, LONG_TERM_SERIES, RESULTS])
 
     def beside(self, site_file: Path, lines: Mapping[Where, int] | None = None) -> Self:
+        """Tie the settings to the file that they came from.
+
+        Args:
+            site_file: The site file, from whose folder relative paths start.
+            lines: The line of each key, for error messages.
+
+        Returns:
+            A copy that knows its file.
+        """
         site = self.model_copy()
         site._origin = _Origin(site_file.absolute().parent, str(site_file), lines or {})
         return site
 
     def place_of(self, where: Where) -> str:
-        """The file, and the line of a key if it is known."""
+        """Name the place of a key, for an error message.
+
+        Args:
+            where: The key's path, such as `("farm", "turbine")`.
+
+        Returns:
+            The file, and the key's line if it is known.
+        """
         line = self._origin.lines.get(where)
         return f"{self._origin.file}, line {line}" if line else self._origin.file
 
     @property
     def farms(self) -> dict[str, FarmSettings]:
-        """The farm and its alternatives, by name."""
+        """The farm and each of its alternatives, by name."""
         if self.farm is None:
             return {}
         return {BASE_CASE: self.farm} | {each.name: each.applied_to(self.farm) for each in self.alternatives}
 
     @property
     def folder(self) -> Path:
-        """What its relative paths start from."""
+        """The folder that its relative paths start from."""
         return self._origin.folder
 
     @property
     def hub_height_m(self) -> float | None:
+        """The height of the assessment in metres: the farm's hub height, or else `height_m`."""
         return self.farm.hub_height_m if self.farm else self.height_m
 
     def mcp_settings(
         self, specs: dict[str, ReferenceSpec], positions: dict[str, Position], complete: bool = False
     ) -> Settings:
-        """For the references in use. Options of a method that left with a dropped reference are set aside."""
+        """Collect the settings of the long-term correction.
+
+        Args:
+            specs: The references in use, by name.
+            positions: Their positions, where known.
+            complete: Whether to keep the options of methods that no reference in use has.
+
+        Returns:
+            The settings that `long_term` would be called with.
+        """
         methods = {name: spec.method or self.method for name, spec in specs.items()}
         in_use = Settings(method=methods if any(spec.method for spec in specs.values()) else self.method)
         return Settings(

@@ -18,16 +18,19 @@ FIRST_YEAR, LAST_YEAR = 1900, 2100
 
 @dataclass(frozen=True)
 class SizeLimit:
+    """The largest file of one kind that is read, and the advice to give for a larger one."""
+
     kind: str
     max_bytes: int
-    cure: str = "Check the path."
+    remedy: str = "Check the path."
 
     def check(self, name: object, size: int) -> None:
+        """Refuse a file of `size` bytes if it is over the limit."""
         if size > self.max_bytes:
             shown_mib = math.ceil(10 * size / MIB) / 10  # rounded up, so that it never equals the limit
             raise LongwindError(
                 f"{name} has {shown_mib:,.1f} MiB, over the size limit of {self.max_bytes // MIB:,} MiB for "
-                f"{self.kind}. {self.cure}"
+                f"{self.kind}. {self.remedy}"
             )
 
 

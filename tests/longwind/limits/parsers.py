@@ -63,6 +63,26 @@ def cleaning_log(path):
     return flag_log(Flags(record), read_log(SourceFile(path.name, files[path.name]), record), path.name)
 
 
+SUITE = {
+    "name": "own",
+    "suite_parameters": {"top": 40},
+    "expectations": [
+        {
+            "type": "expect_column_values_to_be_between",
+            "kwargs": {"column": "speed", "max_value": {"$PARAMETER": "top"}, "row_condition": "speed > 3"},
+            "severity": "warning",
+            "description": "No storms",
+        }
+    ],
+}
+
+
+def suite(path):
+    return companion_files(
+        Site(**SITE, contracts={"suites": [{"path": path.name, "applies_to": "target"}]}), path.parent
+    )
+
+
 def data_model(path):
     path.with_name("mast.csv").write_text(MAST)
     site = Site(**SITE | {"target": TARGET | {"data_model": path.name}})
@@ -196,6 +216,7 @@ _PARSERS = (
     | _named("layout", layout, LAYOUTS)
     | _named("terrain", terrain, TERRAINS)
     | _named("cleaning log", cleaning_log, LOGS)
+    | {"suite": (suite, json.dumps(SUITE, indent=1))}
     | {"data model": (data_model, task_43()), "site file": (site_file, SITE_FILE)}
 )
 PARSERS = {name: (read, data.encode() if isinstance(data, str) else data) for name, (read, data) in _PARSERS.items()}

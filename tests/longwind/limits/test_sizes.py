@@ -69,6 +69,7 @@ SIZES = {
     "turbine": (16, "turbine", ""),
     "cleaning log": (16, "cleaning_log", ""),
     "data model": (16, "data_model", ""),
+    "suite": (1, "suite", ""),
     "speed-ups": (32, "terrain", "turbine,sector,speed_up\n"),
     "resource file": (256, "terrain", parsers.TERRAINS["wrg"]),
     "esri": (256, "terrain", parsers.TERRAINS["esri"]),

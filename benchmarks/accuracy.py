@@ -14,7 +14,7 @@ from benchmarks.common import ROOT, backtest, print_table
 from longwind.mcp.alignment.problem import prepare
 from longwind.mcp.ensemble import auto
 from longwind.mcp.fitting.sectorwise import fit_sector, plan
-from longwind.mcp.pipeline import conclude
+from longwind.mcp.pipeline import combine_fits
 from longwind.mcp.settings import Settings
 
 CHOICES = list(product((0.5, 0.75, 1.0), (0.0, 0.15, 0.3)))  # pairs of CONSENSUS_SHARE and NOISE_SHARE
@@ -49,7 +49,7 @@ def score_every_choice(score: Any) -> pd.DataFrame:
         fits = [fit_sector(problem, job) for job in plan(problem)]
         for number, (share, noise) in enumerate(CHOICES):
             with patch.object(auto, "CONSENSUS_SHARE", share), patch.object(shrinkage, "NOISE_SHARE", noise):
-                result = conclude(problem, fits)
+                result = combine_fits(problem, fits)
             rows.append(score.score(case, result.series, result.uncertainty) | {"choice": number, "seconds": np.nan})
     return pd.DataFrame(rows)
 

@@ -21,7 +21,7 @@ from longwind.energy.farm_setup import grid_positions
 from longwind.energy.settings import GridLayout
 from longwind.energy.turbines.catalogue import CUBIC
 from longwind.height.extrapolation import ShearSettings
-from longwind.quality.campaign import Campaign, lift_campaign
+from longwind.quality.campaign import Campaign, extrapolate_campaign
 from longwind.quality.cleaning import Surroundings, clean_record
 from longwind.quality.settings import QualitySettings
 from longwind.sources import ReadOptions, Record, SourceFile, read
@@ -55,7 +55,7 @@ def prepare_campaign(
 ) -> Campaign:
     """Clean a record and extrapolate it to `height_m`, without a site file."""
     quality = quality or QualitySettings()
-    return lift_campaign(
+    return extrapolate_campaign(
         clean_record(record, height_m, quality, Surroundings(log=log, day_first=day_first)),
         height_m,
         quality,

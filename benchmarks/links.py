@@ -13,7 +13,7 @@ from scipy.signal import lfilter
 
 from longwind import long_term
 from longwind.conditions.extremes import HOUR_TO_TEN_MINUTES, STORMS_PER_YEAR, extreme_wind, from_storms, storm_peaks
-from longwind.energy.turbines.catalogue import published
+from longwind.energy.turbines.catalogue import published_turbines
 from longwind.energy.turbines.generic import generic_turbine
 from longwind.time.series import HOUR, HOURS_PER_YEAR, time_step, to_hourly
 
@@ -22,7 +22,7 @@ def generic_turbines() -> None:
     """Print the generic turbine's error in energy against the catalogue's published curves."""
     ratios = [
         generic_turbine(turbine.rated_kw, turbine.diameter_m).mean_power_kw() / turbine.mean_power_kw()
-        for turbine in published().values()
+        for turbine in published_turbines().values()
     ]
     errors = 100 * (np.array(ratios) - 1)
     print(

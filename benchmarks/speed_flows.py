@@ -19,7 +19,7 @@ from benchmarks.common import (
     print_value,
     seconds,
 )
-from pages.server import serving_pages
+from pages.server import serve_pages
 
 
 def portfolio(demo: Path, count: int) -> Path:
@@ -37,7 +37,7 @@ def portfolio_page(demo: Path) -> None:
     root = demo.parent / "pages"
     for number in range(200):
         shutil.copytree(demo, root / f"site-{number}", copy_function=os.link)
-    with serving_pages(root, None, "127.0.0.1", 0, None) as address:
+    with serve_pages(root, None, "127.0.0.1", 0, None) as address:
         httpx.get(address, timeout=60, trust_env=False)
         print_value("The portfolio page of 200 sites", seconds(partial(httpx.get, address, trust_env=False), 3), "s")
 

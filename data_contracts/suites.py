@@ -11,7 +11,7 @@ from longwind.rules.outputs import ENERGY_RULES, SERIES_RULES, WIND_RULES
 from longwind.rules.pair import pair_rules
 from longwind.rules.records import wind_rules
 from longwind.rules.rule import Rule
-from longwind.site.contracts import Thresholds
+from longwind.site.contracts import ContractSettings
 
 NUMBER_KEY = "longwind_number"  # in an expectation's meta, since the results come back in another order
 _STATISTICS = {
@@ -43,7 +43,7 @@ def build_suite(name: str, rules: Sequence[Rule]) -> Any:
     return gx.ExpectationSuite(name, [_build_expectation(rule, number) for number, rule in enumerate(rules)])
 
 
-def every_suite(limits: Thresholds) -> list[Any]:
+def every_suite(limits: ContractSettings) -> list[Any]:
     """Return the suite of each built-in contract, with these thresholds."""
     gx.get_context(mode="ephemeral")  # a suite cannot be made without one
     rules = {

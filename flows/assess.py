@@ -34,6 +34,6 @@ def assess(site_file: str, store: str | None = None) -> dict[str, Any]:
             return finish(draft, report_unchanged(run, draft.unchanged))
         inputs = inputs_of(run, draft)
         assessment = pipeline.assess(inputs, run)  # contracts -> clean -> screen -> fit -> combine -> climate -> energy
-        run.say("writing the report")
+        run.log_progress("writing the report")
         report = run(report_assessment)(draft, assessment)
         return finish(draft, publish_version(run, draft, report))

@@ -12,7 +12,7 @@ from longwind.site import load_site
 from storage.store import Store
 from tasks.events import error_message, log_progress
 from tasks.portfolio import SiteOutcome
-from tasks.retention import prune_versions, remove_unused_data
+from tasks.retention import prune_site, remove_unused_data
 from tasks.step import as_task
 
 
@@ -28,7 +28,7 @@ def clean_up(rows: list[SiteOutcome], location: str | None, timeout_s: float) ->
     warnings: dict[str, str] = {}
     for store, policies in _policies_by_store(rows, location):
         for policy in policies:
-            if error := _attempt(prune_versions, timeout_s, store=store, site=policy.site, keep=policy.keep):
+            if error := _attempt(prune_site, timeout_s, store=store, site=policy.site, keep=policy.keep):
                 warnings[policy.site_file] = f"Old versions could not be pruned or packed. {error}"
         pruned = [policy.site_file for policy in policies if policy.site_file not in warnings]
         if pruned and (error := _attempt(remove_unused_data, timeout_s, store=store)):

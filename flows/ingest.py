@@ -5,7 +5,7 @@ from typing import Any
 from flows.site_flow import ingest_sources, inputs_of, open_site, site_flow
 from longwind.assessment import pipeline
 from longwind.findings import alarms
-from longwind.findings.reviews import reviewed
+from longwind.findings.reviews import apply_reviews
 from tasks.contracts import show_contracts
 from tasks.ingest import look_for_changes
 
@@ -33,5 +33,5 @@ def ingest(site_file: str, store: str | None = None) -> dict[str, Any]:
         return {
             "site": site.name,
             "sources": spans,
-            "warnings": alarms(reviewed(draft.findings + prepared.findings, site.accept)),
+            "warnings": alarms(apply_reviews(draft.findings + prepared.findings, site.accept)),
         }

@@ -25,7 +25,6 @@ from storage.store import Store
 from tasks.digest import NIGHT_RESOURCE, send_digest
 from tasks.events import log_progress
 from tasks.portfolio import SiteOutcome, show_portfolio
-from tasks.portfolio import portfolio_table as portfolio_table
 from tasks.step import as_task
 
 DEFAULT_TIMEOUT_MINUTES = 60.0  # a first fetch of twenty years from a slow service may take half of that

@@ -56,7 +56,7 @@ def scenarios(
         chosen = choose_scenarios(inputs, options, run)
         prepared, scores = chosen.prepared, None
         if compare:
-            run.say("comparing the generators")
+            run.log_progress("comparing the generators")
             scores = run(compare_generators)(inputs, prepared.campaign, prepared.admitted, chosen.plant, options)
         report = run(report_scenarios)(draft, prepared, chosen.plant, chosen.days, scores)
         return publish_version(run, draft, report)

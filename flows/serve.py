@@ -26,14 +26,14 @@ from flows.study import study
 from flows.tags import TAG
 from longwind.errors import LongwindError
 from longwind.site.discovery import find_sites
-from pages.server import serving_pages
+from pages.server import serve_pages
 from tasks.links import PAGES_VARIABLE
 
 PARALLEL_RUNS = 2
 
 
 @dataclass(frozen=True)
-class Serving:
+class ServeOptions:
     """The options of `longwind serve`."""
 
     host: str
@@ -70,12 +70,12 @@ def deployments(folder: Path, cron: str, night: dict[str, Any]) -> list[Any]:
     ]
 
 
-def serve_portfolio(folder: Path, how: Serving, tell: Callable[[str], None]) -> None:
+def serve_portfolio(folder: Path, options: ServeOptions, echo: Callable[[str], None]) -> None:
     """Run the server, the pages and the deployments for the sites under `folder`, until Ctrl-C."""
-    require_safe_host(how.host)
+    require_safe_host(options.host)
     if not folder.is_dir():
         raise LongwindError(f"{folder} is not a folder. Give the folder that holds the sites.")
-    served = deployments(folder.absolute(), how.cron, how.night)
+    served = deployments(folder.absolute(), options.cron, options.night)
     # Runs start as `python -m`, and must not take a flows/ or tasks.py in this folder for Longwind's.
     os.environ["PYTHONSAFEPATH"] = "1"
     for name in (signal.SIGINT, signal.SIGTERM):  # a shell's background job starts with Ctrl-C ignored
@@ -83,19 +83,23 @@ def serve_portfolio(folder: Path, how: Serving, tell: Callable[[str], None]) -> 
     with ExitStack() as stack, suppress(KeyboardInterrupt):
         api = configured_api()
         address = (
-            api.removesuffix("/api") if api else stack.enter_context(own_server(how.host, how.port, temporary=False))
+            api.removesuffix("/api")
+            if api
+            else stack.enter_context(own_server(options.host, options.port, temporary=False))
         )
         stack.callback(_stop_runs, psutil.Process().children())
         ui = get_current_settings().ui_url if api else address
-        port = how.port + 1 if how.reports_port is None else how.reports_port
-        pages = stack.enter_context(serving_pages(folder, how.night["store"], how.host, port, server_password(), ui))
+        port = options.port + 1 if options.reports_port is None else options.reports_port
+        pages = stack.enter_context(
+            serve_pages(folder, options.night["store"], options.host, port, server_password(), ui)
+        )
         os.environ.setdefault(PAGES_VARIABLE, pages)  # which the runs inherit, for their links
-        if how.notify:
-            create_alerts(how.notify, how.cron)
+        if options.notify:
+            create_alerts(options.notify, options.cron)
         else:
             watch_for_dead_workers()
-        tell(f"The Prefect UI is at {address}\nThe reports are at {pages}")
-        tell(f"The sites under {folder} run at '{how.cron}' (UTC). Ctrl-C stops.")
+        echo(f"The Prefect UI is at {address}\nThe reports are at {pages}")
+        echo(f"The sites under {folder} run at '{options.cron}' (UTC). Press Ctrl-C to stop.")
         sys.stdout.flush()
         serve(*served, print_starting_message=False, limit=PARALLEL_RUNS)
 

@@ -16,7 +16,7 @@ from longwind.errors import LongwindError
 from longwind.rules.outcome import ContractFailure
 from longwind.site import load_site
 from longwind.wording import count_of
-from storage.ingestion import Ingested
+from storage.ingestion import IngestedSource
 from storage.status import MAX_ERROR_CHARACTERS, State, Status, write_status
 from storage.store import StoreError
 from tasks.contracts import check_suites, keep_validation_results, show_contracts
@@ -94,10 +94,10 @@ def recording_status(opened: OpenSite) -> Iterator[Callable[[Draft, dict[str, An
         raise
 
 
-def ingest_sources(run: PrefectRunner) -> tuple[Ingested, list[Ingested], list[Ingested]]:
+def ingest_sources(run: PrefectRunner) -> tuple[IngestedSource, list[IngestedSource], list[IngestedSource]]:
     """Bring the target, the further instruments and the references into the store, and return them in that order."""
     site = run.opened.site
-    run.say(f"reading the target and {count_of(len(site.references), 'reference')}")
+    run.log_progress(f"reading the target and {count_of(len(site.references), 'reference')}")
     target = run(ingest_target)(run.opened)
     instruments = [run(ingest_instrument)(run.opened, spec) for spec in site.instruments]
     references = [run(ingest_reference)(run.opened, spec) for spec in site.references]
@@ -113,7 +113,7 @@ def inputs_of(run: PrefectRunner, draft: Draft) -> Inputs:
 
 def report_unchanged(run: PrefectRunner, summary: dict[str, Any]) -> dict[str, Any]:
     """Say that there is nothing to publish, and return the newest version's summary."""
-    run.say(f"nothing has changed since version {summary['version']}")
+    run.log_progress(f"nothing has changed since version {summary['version']}")
     return summary
 
 

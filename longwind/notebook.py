@@ -9,16 +9,16 @@ from typing import TYPE_CHECKING, Any
 import pandas as pd
 
 from longwind.assessment import pipeline
-from longwind.assessment.ingestion import gather
+from longwind.assessment.ingestion import gather_inputs
 from longwind.assessment.inputs import Inputs
 from longwind.assessment.result import AssessmentResult
 from longwind.assessment.tables import headline
 from longwind.errors import LongwindError
 from longwind.findings import Finding
-from longwind.schema.validation import validated
+from longwind.schema.validation import validate_settings
 from longwind.site import Site, load_site
 from longwind.sources import Record
-from longwind.sources.frames import labelled
+from longwind.sources.frames import frame_with_channels
 from longwind.wording import count_of, joined
 
 if TYPE_CHECKING:
@@ -111,7 +111,7 @@ def assess(site: str | Path | Site | Mapping[str, Any], *, folder: str | Path | 
     if not isinstance(site, str | Path | Site):
         raise LongwindError(f"A site is a path, a Site or a dict, not a {type(site).__name__}.")
     site = site if isinstance(site, Site) else load_site(site)
-    return _run_pipeline(gather(site, Path(folder or site.folder), {}))
+    return _run_pipeline(gather_inputs(site, Path(folder or site.folder), {}))
 
 
 def _assess_dict(site: Mapping[str, Any], folder: Path) -> Assessment:
@@ -127,7 +127,7 @@ def _assess_dict(site: Mapping[str, Any], folder: Path) -> Assessment:
             if "path" in keys:
                 raise LongwindError(f"There is both a path and a DataFrame for {label}. Keep one.")
             keys["path"] = path = f"The DataFrame of {label}"
-            frames[path] = labelled(data) if isinstance(data, Record) else data
+            frames[path] = frame_with_channels(data) if isinstance(data, Record) else data
             if isinstance(data, Record) and data.position and "latitude" not in keys:
                 keys |= {"latitude": data.position.latitude, "longitude": data.position.longitude}
         return keys
@@ -150,14 +150,14 @@ def _assess_dict(site: Mapping[str, Any], folder: Path) -> Assessment:
     has_no_position = isinstance(target, dict) and _lacks_position(target, frames)
     if has_no_position:
         settings["target"] |= {"latitude": 0, "longitude": 0}
-    checked = validated(Site, settings, "The site")
+    checked = validate_settings(Site, settings, "The site")
     if has_no_position and (
         checked.weights == "distance" or any(each.path not in frames for each in checked.references)
     ):
         raise LongwindError(
             "The target's position is needed. Write target: {'data': ..., 'latitude': ..., 'longitude': ...}."
         )
-    inputs = gather(checked, folder, frames)
+    inputs = gather_inputs(checked, folder, frames)
     if has_no_position:
         message = "The target has no position, so latitude 0 and longitude 0 were assumed."
         inputs = replace(inputs, findings=(*inputs.findings, Finding("position-unknown", message)))

@@ -14,7 +14,7 @@ from pages.guard import require_password
 
 
 @contextmanager
-def serving_pages(
+def serve_pages(
     folder: Path, store: str | None, host: str, port: int, password: str | None, ui: str | None = None
 ) -> Iterator[str]:
     """Serve the pages on a thread of this process, and yield their address."""

@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 from datetime import UTC, datetime
 from pathlib import Path
 
-from longwind.energy.portfolio import Holding
+from longwind.energy.portfolio import PortfolioFarm
 from longwind.errors import LongwindError
 from longwind.geo import Position
 from longwind.site import load_site
@@ -92,9 +92,13 @@ class PortfolioRow:
         return (4 if newest.findings else 5), ""
 
     @property
-    def holding(self) -> Holding | None:
+    def holding(self) -> PortfolioFarm | None:
         newest, position = self.newest, self.site.position
-        return Holding(position, newest.p50_mwh, newest.budget_pct) if newest and newest.p50_mwh and position else None
+        return (
+            PortfolioFarm(position, newest.p50_mwh, newest.budget_pct)
+            if newest and newest.p50_mwh and position
+            else None
+        )
 
 
 def hours_since(stamp: str) -> float:

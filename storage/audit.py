@@ -4,12 +4,12 @@ import math
 from typing import Any
 
 from longwind.assessment.attribution import Side, attribute
-from longwind.assessment.key_figures import recomputed
+from longwind.assessment.key_figures import recompute_key_figures
 from longwind.errors import LongwindError
 from longwind.wording import count_of
 from storage.changes import difference
 from storage.manifest import load_inputs
-from storage.store import Damaged, Pruned, Store
+from storage.store import DamagedFileError, PrunedVersionError, Store
 from storage.versions import KINDS, Version, Versions
 
 RELATIVE_TOLERANCE = 1e-9
@@ -43,10 +43,10 @@ def verify(store: Store, site: str, only: str | None = None, recompute: bool = F
                     if recompute and not found:
                         found = _recomputation_faults(versions, version)
                     faults += found
-            except Pruned:  # after it was listed, which is an error only if the user asked for this version
+            except PrunedVersionError:  # after it was listed, which is an error only if the user asked for this version
                 if only:
                     raise
-            except Damaged as error:
+            except DamagedFileError as error:
                 faults.append(str(error))
     if not checked and not faults:
         raise LongwindError(
@@ -64,7 +64,7 @@ def verify(store: Store, site: str, only: str | None = None, recompute: bool = F
 def _retention_faults(versions: Versions) -> list[str]:
     try:
         lost = versions.lost_pins()
-    except Damaged as error:
+    except DamagedFileError as error:
         return [str(error)]
     return [
         f"Version {number} is pinned, but {versions.store.address(versions.log_path(number))} is missing. Restore it "
@@ -77,7 +77,7 @@ def _recomputation_faults(versions: Versions, version: Version) -> list[str]:
     manifest = versions.manifest(version)
     inputs = load_inputs(versions.store, manifest)
     try:
-        figures = recomputed(manifest["kind"], inputs, manifest["options"])
+        figures = recompute_key_figures(manifest["kind"], inputs, manifest["options"])
     except LongwindError as error:
         return [f"The installed Longwind rejects the inputs of version {version.version}: {error}"]
     return [

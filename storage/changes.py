@@ -12,7 +12,7 @@ from typing import Any
 
 from pydantic import ValidationError
 
-from longwind.schema.jsonable import digest, flattened
+from longwind.schema.jsonable import digest, flatten_settings
 from longwind.site.model import Site
 from storage.records import record_index
 from storage.store import Store
@@ -82,7 +82,7 @@ def difference(store: Store, old: dict[str, Any], new: dict[str, Any]) -> Differ
     before, after = lineage_of(store, old), lineage_of(store, new)
     old_keys = before.keys_by_cause() | {"code": old["keys"]["code"]}
     new_keys = after.keys_by_cause() | {"code": new["keys"]["code"]}
-    was, now = dict(flattened(before.settings)), dict(flattened(after.settings))
+    was, now = dict(flatten_settings(before.settings)), dict(flatten_settings(after.settings))
     settings = {key: [was.get(key), now.get(key)] for key in was | now if was.get(key) != now.get(key)}
     return Difference(changed_causes(old_keys, new_keys), _changed_files(before, after, settings), settings)
 
@@ -108,7 +108,7 @@ def _changed_files(before: Lineage, after: Lineage, changed_settings: Iterable[s
                 cut_outs.append(either.path)
             elif old.origin != new.origin:
                 edited.append(either.path)
-    layouts = {value for key, value in flattened(after.settings) if key.endswith(("layout", "layout.path"))}
+    layouts = {value for key, value in flatten_settings(after.settings) if key.endswith(("layout", "layout.path"))}
     has_site_moved = bool(layouts.intersection(edited)) or any(map(_CUT_OUT_KEY.search, changed_settings))
     return tuple(dict.fromkeys(edited if has_site_moved else edited + cut_outs))
 

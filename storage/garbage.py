@@ -6,7 +6,7 @@ from contextlib import suppress
 from storage.manifest import input_objects
 from storage.notices import ABANDONED_AFTER_HOURS, NOTICES, notice_of_deletion
 from storage.records import record_objects
-from storage.store import Damaged, Pruned, Store, object_name
+from storage.store import DamagedFileError, PrunedVersionError, Store, object_name
 from storage.versions import KINDS, MANIFEST, NOT_VERSIONS, Versions
 
 
@@ -74,7 +74,7 @@ class _ObjectsInUse:
         for number in versions.numbers():
             if versions.log_path(number) in self._entries_seen:
                 continue
-            with suppress(Pruned), versions.reading(number):
+            with suppress(PrunedVersionError), versions.reading(number):
                 version = versions.entry(number)
                 self._objects.update(input_objects(self.store, versions.manifest(version)))
                 self._entries_seen.add(versions.log_path(number))
@@ -86,12 +86,12 @@ class _ObjectsInUse:
             if name in NOT_VERSIONS or versions.path(name) in self._folders_seen:
                 continue
             manifest = self.store.read(versions.path(name, MANIFEST)) or b""
-            with suppress(Damaged, json.JSONDecodeError, UnicodeDecodeError, KeyError, TypeError):
+            with suppress(DamagedFileError, json.JSONDecodeError, UnicodeDecodeError, KeyError, TypeError):
                 self._objects.update(input_objects(self.store, json.loads(manifest)))
 
     def _add_fetched_data(self) -> None:
         for path in self.store.files("remote"):
             entry = self.store.read(path) or b""
             # A damaged period will be fetched again, and the file of a queued job names no record.
-            with suppress(Damaged, json.JSONDecodeError, UnicodeDecodeError, KeyError, TypeError):
+            with suppress(DamagedFileError, json.JSONDecodeError, UnicodeDecodeError, KeyError, TypeError):
                 self._objects.update(record_objects(self.store, json.loads(entry)["record"]))

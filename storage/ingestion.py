@@ -4,7 +4,14 @@ import json
 from dataclasses import asdict, dataclass, field
 from datetime import date
 
-from longwind.assessment.ingestion import SourceStatus, fetch_source, located, read_source, request_for, source_findings
+from longwind.assessment.ingestion import (
+    SourceStatus,
+    fetch_source,
+    read_source,
+    request_for,
+    source_findings,
+    with_default_position,
+)
 from longwind.errors import LongwindError, TransientError
 from longwind.schema.jsonable import digest
 from longwind.site.model import Instrument, ReferenceSpec, Site, Target
@@ -17,13 +24,13 @@ from longwind.sources.remote.jobs import Job
 from storage.cache import Cache
 from storage.code_version import code_version
 from storage.records import load_record, record_index, record_objects, save_record
-from storage.store import Damaged, Store, StoreError, sha256
+from storage.store import DamagedFileError, Store, StoreError, sha256
 
 _READ_KEYS = {*ReadOptions.model_fields, "path", "start", "end"}
 
 
 @dataclass(frozen=True)
-class Ingested(SourceStatus):
+class IngestedSource(SourceStatus):
     """The status of a source after ingestion, with the name of its record in the store instead of the data."""
 
     record: str | None = None
@@ -43,7 +50,7 @@ class StoredChunks:
         try:
             entry = json.loads(self.store.read(f"{self.folder}/{label}.json") or b"")
             return Chunk(load_record(self.store, entry["record"]), date.fromisoformat(entry["settled"]))
-        except (json.JSONDecodeError, UnicodeDecodeError, KeyError, TypeError, Damaged):
+        except (json.JSONDecodeError, UnicodeDecodeError, KeyError, TypeError, DamagedFileError):
             return None
 
     def save(self, label: str, chunk: Chunk) -> None:
@@ -68,24 +75,24 @@ class StoredChunks:
         return f"{self.folder}/jobs/{label}.json"
 
 
-def ingest_target(store: Store, site: Site, files: dict[str, bytes]) -> Ingested:
+def ingest_target(store: Store, site: Site, files: dict[str, bytes]) -> IngestedSource:
     """Read the target's files into the store, unless they are unchanged since the last run."""
     return _describe(store, _ingest_files(store, site, "target", site.target, files), site.target)
 
 
-def ingest_instrument(store: Store, site: Site, spec: Instrument, files: dict[str, bytes]) -> Ingested:
+def ingest_instrument(store: Store, site: Site, spec: Instrument, files: dict[str, bytes]) -> IngestedSource:
     """Read an additional instrument's files into the store, unless they are unchanged since the last run."""
     return _describe(store, _ingest_files(store, site, f"instrument {spec.name}", spec, files), spec)
 
 
 def ingest_reference(
     store: Store, site: Site, spec: ReferenceSpec, key: str | None = None, last_try: bool = True
-) -> Ingested:
+) -> IngestedSource:
     """Read or fetch a reference into the store. One that cannot be read or fetched is returned as failed.
 
     A `StoreError` is always raised. A `TransientError` is raised unless `last_try` is set, so the caller can retry.
     """
-    spec = located(spec, site)
+    spec = with_default_position(spec, site)
     try:
         if spec.service:
             request = request_for(spec, key)
@@ -95,7 +102,7 @@ def ingest_reference(
     except LongwindError as error:
         if isinstance(error, StoreError) or (isinstance(error, TransientError) and not last_try):
             raise
-        return Ingested.failed(spec.name, error)
+        return IngestedSource.failed(spec.name, error)
     return _describe(store, name, spec)
 
 
@@ -125,11 +132,13 @@ def _ingest_files(store: Store, site: Site, step: str, spec: Target | ReferenceS
 def _is_intact(store: Store, record: str) -> bool:
     try:
         return all(map(store.get, record_objects(store, record)))
-    except Damaged:
+    except DamagedFileError:
         return False
 
 
-def _describe(store: Store, name: str, spec: Target | ReferenceSpec) -> Ingested:
+def _describe(store: Store, name: str, spec: Target | ReferenceSpec) -> IngestedSource:
     index = record_index(store, name)
     findings = source_findings(spec, index["notes"], index["end"])
-    return Ingested(name, index["content"], index["files"], start=index["start"], end=index["end"], findings=findings)
+    return IngestedSource(
+        name, index["content"], index["files"], start=index["start"], end=index["end"], findings=findings
+    )

@@ -11,7 +11,7 @@ from longwind.site.model import Site
 from longwind.sources.files import file_checksum
 from storage.changes import lineage_of
 from storage.code_version import code_version, package_versions
-from storage.ingestion import Ingested
+from storage.ingestion import IngestedSource
 from storage.records import load_record, record_objects
 from storage.store import FORMAT, Store, sha256
 
@@ -23,11 +23,11 @@ def draft_manifest(
     store: Store,
     kind: str,
     site: Site,
-    target: Ingested,
-    references: dict[str, Ingested],
+    target: IngestedSource,
+    references: dict[str, IngestedSource],
     files: dict[str, bytes],
     options: dict[str, Any],
-    instruments: dict[str, Ingested] | None = None,
+    instruments: dict[str, IngestedSource] | None = None,
 ) -> Manifest:
     """Return the manifest of a version that is yet to be computed. Equal `keys` mean equal results."""
     now = datetime.now(UTC)

@@ -21,7 +21,7 @@ import pyarrow.parquet as pq
 
 from longwind.errors import LongwindError
 from longwind.numerics.arrays import Array
-from longwind.report.hourly_files import gzipped_csv, parquet
+from longwind.report.hourly_files import gzipped_csv, to_parquet_bytes
 from storage.pack_layout import (
     PACK_FORMAT,
     Checksums,
@@ -191,7 +191,7 @@ def _decode_table(name: str, table: PackedTable, archive: zipfile.ZipFile, frame
 
 def _write_table(table: PackedTable, frame: pd.DataFrame) -> bytes:
     typed = frame.astype({column: packed.dtype for column, packed in table.columns.items()})
-    return parquet(typed) if table.file.endswith(".parquet") else gzipped_csv(typed)
+    return to_parquet_bytes(typed) if table.file.endswith(".parquet") else gzipped_csv(typed)
 
 
 def _values_of(name: ColumnName, index: pd.Index, frames: Frames) -> Array:

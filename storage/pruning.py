@@ -8,7 +8,7 @@ from itertools import pairwise
 from longwind.errors import LongwindError
 from storage.changes import changed_causes
 from storage.garbage import collect_garbage, find_abandoned
-from storage.store import Damaged, Pruned, Store, slug
+from storage.store import DamagedFileError, PrunedVersionError, Store, slug
 from storage.versions import KINDS, NOT_VERSIONS, Version, Versions
 
 GRACE_HOURS = 24.0  # younger unused data is kept, because the next run may need it
@@ -46,7 +46,7 @@ def prune(
     if not store.names(""):  # so that a mistyped address does not become a store
         return asdict(PruneResult(removed_versions=0, packed_versions=0, freed_bytes=0))
     should_pack = (lambda older, newer: True) if pack else None
-    result = thin_out(store, site, keep, should_pack, grace_hours)
+    result = prune_versions(store, site, keep, should_pack, grace_hours)
     garbage_bytes = collect_garbage(store, grace_hours)
     return asdict(replace(result, freed_bytes=result.freed_bytes + garbage_bytes))
 
@@ -59,7 +59,7 @@ def only_references_changed(older: Version, newer: Version) -> bool:
     return changed_causes(older.keys, newer.keys) == ("reference_data",)
 
 
-def thin_out(
+def prune_versions(
     store: Store, site: str, keep: int | None, should_pack: PackRule | None, grace_hours: float = GRACE_HOURS
 ) -> PruneResult:
     """Remove and pack one site's versions, without reading other sites or deleting any inputs."""
@@ -87,9 +87,11 @@ def _mark_surplus_as_pruned(versions: Versions, keep: int) -> None:
     if not versions.retention.read().surplus(numbers, keep):
         return
     # If the newest version is damaged, the older ones may be the last that are intact.
-    with suppress(Pruned):
+    with suppress(PrunedVersionError):
         if faults := versions.faults(versions.entry(numbers[-1])):
-            raise Damaged(f"Nothing was pruned, since the newest version of '{versions.site}' is damaged. {faults[0]}")
+            raise DamagedFileError(
+                f"Nothing was pruned, since the newest version of '{versions.site}' is damaged. {faults[0]}"
+            )
     versions.retention.update(lambda retention: retention.after_pruning(numbers, keep))
 
 
@@ -101,7 +103,7 @@ def _delete_pruned(versions: Versions) -> int:
     retention = versions.retention.read()
     numbers = [number for number in versions.logged_numbers() if retention.has_pruned(number)]
     for number in numbers:
-        with suppress(Pruned):
+        with suppress(PrunedVersionError):
             versions.store.remove(versions.path(versions.entry(number).version))
         versions.store.remove(versions.pack_note_path(number))
         versions.store.remove(versions.log_path(number))
@@ -127,12 +129,12 @@ def _pack(versions: Versions, should_pack: PackRule) -> int:
     packed, pinned, faults = 0, versions.pins(), []
     for older, newer in pairwise(versions.all()):
         try:
-            with suppress(Pruned), versions.reading(older.number):
+            with suppress(PrunedVersionError), versions.reading(older.number):
                 if older.number in pinned:
                     versions.contents(older).restore()  # in case the pin command was killed before restoring them
                 elif should_pack(older, newer):
                     packed += _pack_unless_pinned(versions, older)
-        except Damaged as error:
+        except DamagedFileError as error:
             faults.append(error)
     if faults:
         raise faults[0]

@@ -11,7 +11,7 @@ from dataclasses import dataclass, field, replace
 from datetime import UTC, datetime
 
 from longwind.schema.jsonable import digest, plain, to_json
-from storage.store import Damaged, Store, numbered_path
+from storage.store import DamagedFileError, Store, numbered_path
 
 
 @dataclass(frozen=True)
@@ -80,7 +80,7 @@ class RetentionLog:
             if digest(state := entry["state"]) == entry["sha256"]:
                 pins = {int(key): label for key, label in state["pins"].items()}
                 return number, Retention(pins, state["pruned_up_to"], tuple(state["spared"]))
-        raise Damaged(
+        raise DamagedFileError(
             f"{self.store.address(path)} is damaged, so the pins are not known. Restore it from a backup. Deleting it "
             "instead undoes the last pin or unpin: look at `longwind history` before the next prune."
         )

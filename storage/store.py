@@ -27,15 +27,15 @@ class StoreError(LongwindError):
     """The store cannot be read or written."""
 
 
-class Unreachable(StoreError, TransientError):
+class StoreUnreachableError(StoreError, TransientError):
     """A remote store failed in a way that a retry may resolve."""
 
 
-class Damaged(StoreError):
+class DamagedFileError(StoreError):
     """A stored file is missing, or does not match its checksum."""
 
 
-class Pruned(Damaged):
+class PrunedVersionError(DamagedFileError):
     """The requested version has been removed by a prune, possibly while it was being read."""
 
 
@@ -115,7 +115,7 @@ class Store:
             if self.local and not isinstance(error, OSError):
                 raise
             is_permanent = self.local or isinstance(error, PermissionError | FileNotFoundError)
-            error_type = StoreError if is_permanent else Unreachable
+            error_type = StoreError if is_permanent else StoreUnreachableError
             raise error_type(
                 f"The store {self.address()} cannot be {action}: {getattr(error, 'strerror', None) or error}. "
                 "Published versions are not affected. Check the free space, permissions and credentials, and run again."
@@ -252,11 +252,11 @@ class Store:
         path, checksum = object_path(name), name.partition(".")[0]
         try:
             return self.read_verified(path, checksum)
-        except Damaged:
+        except DamagedFileError:
             folder = path.rpartition("/")[0]
             copies = [file for file in self.names(folder) if object_name(file) == name]
             for copy in copies:
-                with suppress(Damaged):
+                with suppress(DamagedFileError):
                     return self.read_verified(f"{folder}/{copy}", checksum)
             raise
 
@@ -267,10 +267,10 @@ class Store:
             raise self.damage_error(name, data)
         return data
 
-    def damage_error(self, name: str, found: bytes | None) -> Damaged:
+    def damage_error(self, name: str, found: bytes | None) -> DamagedFileError:
         """Return the error for a file that is missing (`found` is None) or has the wrong contents."""
         fault = "is missing" if found is None else "does not match its checksum"
-        return Damaged(f"{self.address(name)} {fault}. Restore it from a backup.")
+        return DamagedFileError(f"{self.address(name)} {fault}. Restore it from a backup.")
 
 
 class RunStore(Store):
@@ -291,7 +291,7 @@ class RunStore(Store):
     def get(self, name: str) -> bytes:
         try:
             self._seen[name] = super().get(name)
-        except Damaged:
+        except DamagedFileError:
             if name not in self._seen:
                 raise
             self.write(object_path(name), self._seen[name])

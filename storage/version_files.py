@@ -3,11 +3,11 @@
 import json
 from contextlib import suppress
 
-from longwind.report.hourly_files import parquet
+from longwind.report.hourly_files import to_parquet_bytes
 from longwind.schema.jsonable import to_json
 from storage.manifest import Manifest
 from storage.packing import PackError, pack, read_table, unpack
-from storage.store import Damaged, Store, sha256
+from storage.store import DamagedFileError, Store, sha256
 
 PACK = "hourly.pack"
 SECOND_PACK = "hourly-2.pack"  # for a version of format 2, whose manifest already lists a pack without checksums
@@ -39,7 +39,7 @@ class VersionFiles:
         """Return a verified file, from the folder or else from the pack."""
         try:
             return self._read_from_folder(name)
-        except Damaged:
+        except DamagedFileError:
             if name not in self.packable or not self._has_pack():
                 raise
         return self._unpacked()[name]
@@ -55,7 +55,7 @@ class VersionFiles:
         if self.packable and self._has_pack():
             try:
                 self._unpacked()
-            except Damaged as error:
+            except DamagedFileError as error:
                 found.append(str(error))
         return found
 
@@ -69,7 +69,7 @@ class VersionFiles:
             packed = pack({name: self.read(name) for name in self.packable}, self.checksums)
             unpack(packed)
         except PackError as error:
-            raise Damaged(f"{self.store.address(self.folder)} was left as it is: its pack {error}.") from None
+            raise DamagedFileError(f"{self.store.address(self.folder)} was left as it is: its pack {error}.") from None
         self.store.write(path, packed)
         self.store.read_verified(path, sha256(packed))
         # The note is written before the files are deleted, so that no reader takes them for lost.
@@ -138,7 +138,9 @@ class VersionFiles:
             elif published != {file: self.checksums[file] for file in self.packable}:
                 raise PackError("belongs to another version")
         except PackError as error:
-            raise Damaged(f"{self.store.address(self._path(name))} {error}. Restore it from a backup.") from None
+            raise DamagedFileError(
+                f"{self.store.address(self._path(name))} {error}. Restore it from a backup."
+            ) from None
         return files
 
     def _check_bytes(self, files: dict[str, bytes]) -> None:
@@ -152,7 +154,7 @@ class VersionFiles:
 
     def _parquet_writer_is_unchanged(self) -> bool:
         never_packed = "campaign.parquet"
-        with suppress(Damaged):
+        with suppress(DamagedFileError):
             published = self._read_from_folder(never_packed)
-            return parquet(read_table(never_packed, published)) == published
+            return to_parquet_bytes(read_table(never_packed, published)) == published
         return False

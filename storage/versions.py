@@ -12,7 +12,7 @@ from storage.manifest import Manifest, input_objects
 from storage.notices import Deadline, protect_inputs
 from storage.records import record_index
 from storage.retention import Retention, RetentionLog
-from storage.store import Damaged, Pruned, Store, StoreError, numbered_path, sha256, slug
+from storage.store import DamagedFileError, PrunedVersionError, Store, StoreError, numbered_path, sha256, slug
 from storage.version_files import VersionFiles
 
 KINDS = ("assessment", "study", "scenarios")
@@ -64,7 +64,7 @@ class Versions:
 
         Such damage stops a prune and is reported by `verify`, but it must not hide a version or stop a run.
         """
-        with suppress(Damaged):
+        with suppress(DamagedFileError):
             return self.retention.read()
         return Retention()
 
@@ -77,15 +77,17 @@ class Versions:
     def path(self, version: str, file: str = "") -> str:
         return f"{self.folder}/{version}/{file}".rstrip("/")
 
-    def _pruned_error(self, number: int) -> Pruned:
-        return Pruned(f"Version {number} of '{self.site}' has been pruned. `longwind history` lists the others.")
+    def _pruned_error(self, number: int) -> PrunedVersionError:
+        return PrunedVersionError(
+            f"Version {number} of '{self.site}' has been pruned. `longwind history` lists the others."
+        )
 
     @contextmanager
     def reading(self, number: int) -> Iterator[None]:
         """Within the block, report a missing file as a pruned version, not as damage, if this version is pruned."""
         try:
             yield
-        except Damaged:
+        except DamagedFileError:
             if self._retention_or_default().has_pruned(number):
                 raise self._pruned_error(number) from None
             raise
@@ -97,13 +99,13 @@ class Versions:
             try:
                 return Version(**json.loads(data))
             except (ValueError, TypeError):
-                raise Damaged(
+                raise DamagedFileError(
                     f"{self.store.address(self.log_path(number))} is damaged. Restore it from a backup, or delete it."
                 ) from None
 
     def _entries(self, numbers: list[int]) -> Iterator[Version]:
         for number in numbers:
-            with suppress(Pruned):
+            with suppress(PrunedVersionError):
                 yield self.entry(number)
 
     def all(self) -> list[Version]:
@@ -115,9 +117,9 @@ class Versions:
         for number in reversed(self.numbers()):
             try:
                 return self.entry(number)
-            except Pruned:  # so a newer one has been published since the listing
+            except PrunedVersionError:  # so a newer one has been published since the listing
                 return self.latest()
-            except Damaged:
+            except DamagedFileError:
                 continue
         return None
 
@@ -235,7 +237,7 @@ class Versions:
                 if name not in verified_objects:
                     self.store.get(name)
                     verified_objects.add(name)
-        except Damaged as error:
+        except DamagedFileError as error:
             faults.append(str(error))
         if faults and self._retention_or_default().has_pruned(version.number):
             raise self._pruned_error(version.number)
@@ -244,7 +246,7 @@ class Versions:
     def current(self, keys: Mapping[str, str]) -> Version | None:
         """Return the newest version if it was made from the inputs with these keys and is intact, or else None."""
         latest = self.latest()
-        with suppress(Pruned):
+        with suppress(PrunedVersionError):
             if latest and latest.keys == keys and not self.faults(latest):
                 return latest
         return None
@@ -265,7 +267,7 @@ class Versions:
             return published, True  # an earlier attempt of this run already wrote the log entry
         try:
             inputs = {object_name: store.get(object_name) for object_name in input_objects(store, manifest)}
-        except Damaged:
+        except DamagedFileError:
             raise StoreError(
                 f"An input of this run is missing from {store.address()}, perhaps because a prune removed it. Nothing "
                 "was published. Run the site again."
@@ -293,7 +295,9 @@ class Versions:
                 store.write(self.log_path(number), to_json(asdict(version)).encode(), exclusive=True)
                 break
         if self._retention_or_default().has_pruned(number):
-            raise Pruned(f"Newer versions of '{self.site}' overtook this run, and a prune has removed its version.")
+            raise PrunedVersionError(
+                f"Newer versions of '{self.site}' overtook this run, and a prune has removed its version."
+            )
         return version, True
 
     def _next_number(self) -> int:

@@ -88,7 +88,9 @@ def show_findings(site: str, kind: str, findings: Sequence[Finding]) -> None:
 def show_failures(site: str, outcomes: Iterable[Outcome]) -> None:
     """Create the artifact that lists the failed expectations, if there are any."""
     if failed := [each for each in outcomes if not each.passed]:
-        table = ReportTable.of(failed, subject="Subject", severity="Severity", check="Expectation", observed="Found")
+        table = ReportTable.of(
+            failed, subject="Subject", severity="Severity", check="Expectation not met", observed="Observed"
+        )
         create_markdown_artifact(
             f"# Failed expectations\n\n{markdown_table(table)}",
             _key(site, "failed-expectations"),

@@ -9,12 +9,12 @@ from prefect.blocks.system import Secret
 from longwind.assessment.ingestion import environment_key, require_overlap
 from longwind.assessment.inputs import Inputs, companion_files
 from longwind.findings import Finding, alarms
-from longwind.findings.reviews import reviewed
+from longwind.findings.reviews import apply_reviews
 from longwind.site import Site, load_site
 from longwind.site.model import Instrument, ReferenceSpec
 from longwind.sources.remote import service_named
 from storage import ingestion, manifest
-from storage.ingestion import Ingested
+from storage.ingestion import IngestedSource
 from storage.manifest import Manifest
 from storage.store import RunStore, Store
 from storage.versions import Versions
@@ -51,7 +51,7 @@ def read_site(site_file: str, store: str | None) -> OpenSite:
 @task(
     name="ingest target", retries=2, retry_delay_seconds=[2, 10], retry_condition_fn=is_transient, persist_result=False
 )
-def ingest_target(opened: OpenSite) -> Ingested:
+def ingest_target(opened: OpenSite) -> IngestedSource:
     """Read the target's files into the store, unless they are unchanged."""
     return ingestion.ingest_target(opened.store, opened.site, opened.files)
 
@@ -64,7 +64,7 @@ def ingest_target(opened: OpenSite) -> Ingested:
     retry_condition_fn=is_transient,
     persist_result=False,
 )
-def ingest_instrument(opened: OpenSite, spec: Instrument) -> Ingested:
+def ingest_instrument(opened: OpenSite, spec: Instrument) -> IngestedSource:
     """Read a further instrument's files into the store, unless they are unchanged."""
     return ingestion.ingest_instrument(opened.store, opened.site, spec, opened.files)
 
@@ -78,7 +78,7 @@ def ingest_instrument(opened: OpenSite, spec: Instrument) -> Ingested:
     retry_condition_fn=is_transient,
     persist_result=False,
 )
-def ingest_reference(opened: OpenSite, spec: ReferenceSpec) -> Ingested:
+def ingest_reference(opened: OpenSite, spec: ReferenceSpec) -> IngestedSource:
     """Read or fetch a reference. If its service is still down at the last attempt, go on with what is stored."""
     return ingestion.ingest_reference(opened.store, opened.site, spec, _service_key(spec), is_last_attempt())
 
@@ -93,9 +93,9 @@ def ingest_reference(opened: OpenSite, spec: ReferenceSpec) -> Ingested:
 def look_for_changes(
     opened: OpenSite,
     kind: str,
-    target: Ingested,
-    instruments: list[Ingested],
-    references: list[Ingested],
+    target: IngestedSource,
+    instruments: list[IngestedSource],
+    references: list[IngestedSource],
     options: dict[str, Any],
 ) -> Draft:
     """Draft the manifest of a new version, and compare it with the newest one's."""
@@ -104,7 +104,7 @@ def look_for_changes(
     named_instruments = dict(zip((spec.name for spec in site.instruments), instruments, strict=True))
     _alert_on_stale_sources(site, [target, *instruments, *references])
     of_instruments = [finding for source in instruments for finding in source.findings]
-    findings = reviewed([*require_overlap(target, named_references), *of_instruments], site.accept)
+    findings = apply_reviews([*require_overlap(target, named_references), *of_instruments], site.accept)
     drafted = manifest.draft_manifest(
         store,
         kind,
@@ -126,9 +126,9 @@ def look_for_changes(
     return Draft(versions, drafted, findings, summary | {"warnings": list(dict.fromkeys(alarms(findings) + lasting))})
 
 
-def _alert_on_stale_sources(site: Site, sources: list[Ingested]) -> None:
+def _alert_on_stale_sources(site: Site, sources: list[IngestedSource]) -> None:
     findings = [finding for source in sources for finding in source.findings]
-    for finding in reviewed(findings, site.accept):
+    for finding in apply_reviews(findings, site.accept):
         if finding.code == "source-stale" and finding.is_alarm:
             emit_site_event("source.stale", site.name, message=finding.message)
 

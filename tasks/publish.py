@@ -10,7 +10,7 @@ from prefect.runtime import flow_run
 from data_contracts.results import RESULTS_FILE, SuiteResult, results_file
 from longwind.findings import Finding
 from storage.manifest import with_dropped_references
-from storage.store import Damaged
+from storage.store import DamagedFileError
 from storage.versions import Versions
 from tasks.artifacts import show_findings, show_page
 from tasks.contracts import show_contracts
@@ -60,7 +60,7 @@ def show_results(opened: OpenSite, kind: str, report: Report, published: Publish
 
 def _serious_findings_of(versions: Versions, change: dict[str, Any] | None) -> dict[str, str]:
     """Return the previous version's serious findings, or none if it has since been pruned or damaged."""
-    with suppress(Damaged):
+    with suppress(DamagedFileError):
         if change and (earlier := versions.named(change["previous_version"])):
             return serious_findings(versions.summary(earlier, published=False))
     return {}

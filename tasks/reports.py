@@ -9,18 +9,18 @@ from prefect import task
 
 from longwind.assessment.pipeline import Prepared
 from longwind.assessment.result import AssessmentResult
-from longwind.assessment.scenarios import Days, Plant, Scores
+from longwind.assessment.scenarios import GeneratorScores, Plant, ScenarioDays
 from longwind.assessment.steps.validation import AdmittedReferences
-from longwind.assessment.study import Comparison, Tabulated, Trials
+from longwind.assessment.study import Comparison, StudyTable, Trials
 from longwind.assessment.summary import VersionChange
 from longwind.findings import Finding, alarms, importance
-from longwind.findings.reviews import Review, reviewed
+from longwind.findings.reviews import Review, apply_reviews
 from longwind.report.page import Page
 from longwind.report.provenance import Provenance
 from longwind.rules.outcome import Outcome
 from longwind.schema.jsonable import plain, to_json
 from storage.changes import changed_causes, difference
-from storage.store import Damaged
+from storage.store import DamagedFileError
 from storage.versions import REPORT, SUMMARY
 from tasks.ingest import Draft
 from tasks.retries import is_transient
@@ -63,7 +63,7 @@ def report_assessment(draft: Draft, assessment: AssessmentResult) -> Report:
 
 
 @task(name="report study", task_run_name="write the report", persist_result=False)
-def report_study(draft: Draft, trials: Trials, comparison: Comparison, tables: list[Tabulated]) -> Report:
+def report_study(draft: Draft, trials: Trials, comparison: Comparison, tables: list[StudyTable]) -> Report:
     """Make a study's summary and report."""
     from longwind.report.study_page import study_page
 
@@ -76,7 +76,9 @@ def report_study(draft: Draft, trials: Trials, comparison: Comparison, tables: l
 
 
 @task(name="report scenarios", task_run_name="write the report", persist_result=False)
-def report_scenarios(draft: Draft, prepared: Prepared, plant: Plant, days: Days, scores: Scores | None) -> Report:
+def report_scenarios(
+    draft: Draft, prepared: Prepared, plant: Plant, days: ScenarioDays, scores: GeneratorScores | None
+) -> Report:
     """Make the summary, report, table and plot of the daily scenarios."""
     from longwind.report.scenarios_page import scenario_plot, scenarios_page
     from longwind.scenarios.selection import tidy_table
@@ -98,7 +100,7 @@ def _common_keys(draft: Draft) -> dict[str, Any]:
 
 def _summary(draft: Draft, prepared: Prepared, findings: Iterable[Finding], body: dict[str, Any]) -> dict[str, Any]:
     reviews = [Review(**each) for each in draft.manifest["settings"]["accept"]]
-    found = reviewed([*draft.findings, *prepared.findings, *findings], reviews)
+    found = apply_reviews([*draft.findings, *prepared.findings, *findings], reviews)
     return plain(
         _common_keys(draft)
         | {"warnings": alarms(found), "findings": sorted(found, key=importance)}
@@ -124,7 +126,9 @@ def _change(draft: Draft, figures: dict[str, float]) -> VersionChange | None:
     try:
         found = difference(draft.versions.store, draft.versions.manifest(previous), draft.manifest)
         causes, files = found.causes, found.files
-    except Damaged:  # a damaged version must not stop its successor, and its entry in the log still has its keys
+    except (
+        DamagedFileError
+    ):  # a damaged version must not stop its successor, and its entry in the log still has its keys
         causes, files = changed_causes(previous.keys, draft.manifest["keys"]), ()
     return VersionChange(
         previous_version=previous.version,

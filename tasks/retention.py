@@ -3,7 +3,7 @@
 from prefect import task
 
 from storage.garbage import collect_garbage
-from storage.pruning import GRACE_HOURS, only_references_changed, thin_out
+from storage.pruning import GRACE_HOURS, only_references_changed, prune_versions
 from storage.store import Store
 from tasks.retries import is_transient
 
@@ -16,9 +16,9 @@ from tasks.retries import is_transient
     retry_condition_fn=is_transient,
     persist_result=False,
 )
-def prune_versions(store: Store, site: str, keep: int) -> None:
+def prune_site(store: Store, site: str, keep: int) -> None:
     """Remove all but a site's newest `keep` versions, and pack those that only newer reference data replaced."""
-    thin_out(store, site, keep, only_references_changed)
+    prune_versions(store, site, keep, only_references_changed)
 
 
 @task(

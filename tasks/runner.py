@@ -39,7 +39,7 @@ class PrefectRunner(Runner):
         self.validation_results.append(result)
         return outcomes_of(result)
 
-    def say(self, progress: str) -> None:
+    def log_progress(self, progress: str) -> None:
         log_progress(f"{self.opened.site.name}: {progress}")
 
     def cached_correction(
@@ -47,7 +47,7 @@ class PrefectRunner(Runner):
     ) -> LongTermResult:
         result = self(reuse_earlier_fits)(self.opened, inputs, campaign, admitted)
         if result is not None:
-            self.say("the fits are unchanged")
+            self.log_progress("the fits are unchanged")
             return result
         result = correlate()
         self(remember_fits)(self.opened, inputs, campaign, admitted, result)

@@ -10,7 +10,6 @@ from prefect import Task, task
 from prefect.utilities.annotations import opaque, quote
 
 from longwind.assessment.runner import Step
-from tasks.events import PROGRESS as PROGRESS
 from tasks.retries import is_transient
 
 recent_task_runs: deque[UUID] = deque(maxlen=150)  # which a temporary server must record before it stops

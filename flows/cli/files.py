@@ -135,10 +135,10 @@ def turbines(word: str = "", *, json: bool = False) -> None:
         word: Part of a turbine's name or manufacturer to search for, such as vestas or 3450.
         json: Print the list as one JSON object.
     """
-    from longwind.energy.turbines.catalogue import listing
+    from longwind.energy.turbines.catalogue import list_turbines
     from longwind.report.page import ReportTable
 
-    rows = listing(word)
+    rows = list_turbines(word)
     if json:
         print_json({"turbines": rows})
         return

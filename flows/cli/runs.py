@@ -44,7 +44,7 @@ def _prefect_session(site_file: Path | None = None, store: str | None = None) ->
     os.environ.setdefault("PREFECT_LOGGING_INTERNAL_LEVEL", "CRITICAL")
     echo_to_stderr("Starting Prefect")
     from flows.server import prefect_api
-    from tasks.step import PROGRESS
+    from tasks.events import PROGRESS
 
     PROGRESS.handlers, PROGRESS.propagate = [_ProgressHandler()], False
     PROGRESS.setLevel(logging.INFO)
@@ -103,7 +103,8 @@ def _run_portfolio(sites: list[str], store: str | None, dask: str | None, worker
     find_sites(sites)  # so that a folder without site files is refused before Prefect starts
     failure = None
     with _prefect_session():
-        from flows.nightly import PortfolioFailure, nightly, portfolio_table
+        from flows.nightly import PortfolioFailure, nightly
+        from tasks.portfolio import portfolio_table
 
         try:
             rows = nightly(sites, store, dask, workers)["sites"]
@@ -239,10 +240,10 @@ def serve(
         dask: The address of a Dask scheduler to run the sites on, or 'local'.
         workers: How many sites to assess in parallel. The default is as many as the cores and memory allow.
     """
-    from flows.serve import Serving, serve_portfolio
+    from flows.serve import ServeOptions, serve_portfolio
 
     nightly_parameters = {"store": _absolute_store(store), "dask": dask, "workers": workers}
-    serve_portfolio(folder, Serving(host, port, reports_port, cron, notify, nightly_parameters), echo)
+    serve_portfolio(folder, ServeOptions(host, port, reports_port, cron, notify, nightly_parameters), echo)
 
 
 def view(
@@ -261,12 +262,12 @@ def view(
         store: The folder or URL of the store. The default is store/ beside the site file.
     """
     from pages.guard import password_from_environment
-    from pages.server import serving_pages
+    from pages.server import serve_pages
 
     signal.signal(signal.SIGINT, signal.default_int_handler)  # a shell's background job starts with Ctrl-C ignored
     ui_url = os.environ.get("PREFECT_UI_URL")
     store, password = _absolute_store(store), password_from_environment()
-    with serving_pages(folder, store, host, port, password, ui_url) as address:
+    with serve_pages(folder, store, host, port, password, ui_url) as address:
         echo(f"The reports are at {address}. Press Ctrl-C to stop.")
         sys.stdout.flush()
         with suppress(KeyboardInterrupt):

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from itertools import permutations
 
 from longwind.assessment.inputs import Inputs
-from longwind.assessment.key_figures import Figures, recomputed
+from longwind.assessment.key_figures import KeyFigures, recompute_key_figures
 from longwind.errors import LongwindError
 from longwind.site.contracts import Subject
 from longwind.site.model import Site
@@ -17,7 +17,7 @@ class Side:
     """One of the two versions that are compared: its inputs, and its key figures as they were published."""
 
     inputs: Inputs
-    figures: Figures
+    figures: KeyFigures
 
 
 def attribute(before: Side, after: Side) -> dict[str, dict[str, float]]:
@@ -27,12 +27,12 @@ def attribute(before: Side, after: Side) -> dict[str, dict[str, float]]:
     recomputation differs from the published figure by is due to the code. Causes interact a little,
     and the later one gets the interaction.
     """
-    known: dict[tuple[str, ...], Figures] = {}
+    known: dict[tuple[str, ...], KeyFigures] = {}
 
-    def figures(swapped: tuple[str, ...]) -> Figures:
+    def figures(swapped: tuple[str, ...]) -> KeyFigures:
         key = tuple(sorted(swapped))
         if key not in known:
-            known[key] = recomputed("assessment", _blend(before.inputs, after.inputs, key), {})
+            known[key] = recompute_key_figures("assessment", _blend(before.inputs, after.inputs, key), {})
         return known[key]
 
     names = [

@@ -48,13 +48,13 @@ class SourceStatus:
         return cls(findings=(dropped,), failure=str(error))
 
 
-def gather(site: Site, folder: Path, frames: Frames) -> Inputs:
+def gather_inputs(site: Site, folder: Path, frames: Frames) -> Inputs:
     """Read or fetch every source and file that the site names, without a store. Paths start from `folder`."""
     files = companion_files(site, folder)
     target = read_source(site.target, folder, files, frames)
     records, statuses = {}, {}
     for reference in site.references:
-        spec = located(reference, site)
+        spec = with_default_position(reference, site)
         try:
             if spec.service:
                 record = fetch_source(spec, request_for(spec, environment_key(spec)), NoChunks())
@@ -84,7 +84,7 @@ def _status(spec: Spec, record: Record) -> SourceStatus:
     return SourceStatus(start=start, end=end, findings=source_findings(spec, record.notes, end))
 
 
-def located(spec: ReferenceSpec, site: Site) -> ReferenceSpec:
+def with_default_position(spec: ReferenceSpec, site: Site) -> ReferenceSpec:
     """Give a reference the target's position unless it has its own, so that a grid or a service can be queried."""
     if spec.latitude is not None:
         return spec

@@ -7,14 +7,14 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from longwind.energy.farm import Farm
-from longwind.energy.farm_setup import build_farm, farm_files
-from longwind.energy.turbines.lookup import Opener
+from longwind.energy.farm_setup import build_farm, farm_file_opener
+from longwind.energy.turbines.lookup import FileOpener
 from longwind.errors import BadSetting, SettingNeeded
 from longwind.findings import Finding
 from longwind.rules.suite_file import read_suite
 from longwind.site.model import Instrument, Site
 from longwind.sources import Record, SourceFile
-from longwind.sources.files import open_one
+from longwind.sources.files import read_single_file
 from longwind.sources.limits import CLEANING_LOG, DATA_MODEL, SUITE
 from longwind.terrain.points import Points
 
@@ -90,7 +90,7 @@ def companion_files(site: Site, folder: Path) -> dict[str, bytes]:
     """Read the small files that the site file names, and check the suites and the farm that they describe."""
     files: dict[str, bytes] = {}
 
-    def keeping(open_file: Opener) -> Opener:
+    def keeping(open_file: FileOpener) -> FileOpener:
         def open_and_keep(name: str) -> SourceFile:
             file = open_file(name)
             files[name] = file.data
@@ -101,13 +101,13 @@ def companion_files(site: Site, folder: Path) -> dict[str, bytes]:
     for target in (site.target, *site.instruments):
         for name, limit in ((target.cleaning_log, CLEANING_LOG), (target.data_model, DATA_MODEL)):
             if name:
-                files[name] = open_one(name, limit, folder).data
+                files[name] = read_single_file(name, limit, folder).data
     for suite in site.contracts.suites:
-        files[suite.path] = open_one(suite.path, SUITE, folder).data
+        files[suite.path] = read_single_file(suite.path, SUITE, folder).data
         read_suite(suite.path, files[suite.path])
     try:
         farms = [
-            build_farm(settings, site.target.position, keeping(farm_files(settings, folder)))
+            build_farm(settings, site.target.position, keeping(farm_file_opener(settings, folder)))
             for settings in site.farms.values()
         ]
     except BadSetting as fault:

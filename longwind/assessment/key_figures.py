@@ -10,10 +10,10 @@ from longwind.assessment.scenarios import ScenarioOptions, choose_scenarios
 from longwind.assessment.study import try_methods
 from longwind.numerics.threads import single_threaded
 
-Figures = dict[str, float]
+KeyFigures = dict[str, float]
 
 
-def recomputed(kind: str, inputs: Inputs, options: Mapping[str, Any]) -> Figures:
+def recompute_key_figures(kind: str, inputs: Inputs, options: Mapping[str, Any]) -> KeyFigures:
     """Compute a version's key figures again, without Prefect or a cache.
 
     Args:

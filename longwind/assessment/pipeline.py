@@ -8,7 +8,7 @@ from longwind.assessment.inputs import Inputs
 from longwind.assessment.references import References, select_references
 from longwind.assessment.result import AssessmentResult
 from longwind.assessment.runner import PLAIN_CALLS, InstrumentRunner, Runner
-from longwind.assessment.steps.campaign import clean, lift_to_hub_height
+from longwind.assessment.steps.campaign import clean, extrapolate_to_hub_height
 from longwind.assessment.steps.energy_yield import energy_yield, long_term_climate
 from longwind.assessment.steps.flow_model import (
     InstrumentCorrection,
@@ -18,7 +18,7 @@ from longwind.assessment.steps.flow_model import (
     model_wind_field,
     overlaps_the_target,
 )
-from longwind.assessment.steps.long_term_correction import combine_references, fits_to_make, screen_references
+from longwind.assessment.steps.long_term_correction import combine_references, plan_fits, screen_references
 from longwind.assessment.steps.realisation import realise
 from longwind.assessment.steps.site_conditions import site_conditions
 from longwind.assessment.steps.summary import summarise, validate_outputs
@@ -38,7 +38,7 @@ from longwind.mcp.alignment.problem import Problem
 from longwind.mcp.fitting.sectorwise import SectorFit, fit_sector
 from longwind.mcp.result import LongTermResult
 from longwind.quality.campaign import Campaign
-from longwind.quality.cleaning import Cleaned
+from longwind.quality.cleaning import CleanedRecord
 from longwind.rules.outcome import Outcome
 from longwind.site.contracts import Subject
 from longwind.site.model import BASE_CASE, Instrument
@@ -51,7 +51,7 @@ class PreparedInstrument:
     spec: Instrument
     inputs: Inputs
     target: ValidatedTarget
-    cleaned: Cleaned
+    cleaned: CleanedRecord
     campaign: Campaign
 
 
@@ -80,8 +80,8 @@ def assess(inputs: Inputs, run: Runner = PLAIN_CALLS) -> AssessmentResult:
     prepared = prepare(inputs, run)
     campaign, admitted = prepared.campaign, prepared.admitted
     result = correlate(inputs, prepared, run)
-    wind_field = carry(inputs, prepared, result, run)
-    run.say("computing the climate and the energy")
+    wind_field = build_wind_field(inputs, prepared, result, run)
+    run.log_progress("computing the climate and the energy")
     realisation = run(realise)(inputs, result)
     climate = run(long_term_climate)(inputs, campaign, result)
     yields = {
@@ -108,7 +108,7 @@ def assess(inputs: Inputs, run: Runner = PLAIN_CALLS) -> AssessmentResult:
 
 def prepare(inputs: Inputs, run: Runner) -> Prepared:
     """Check and clean every instrument, bring it to hub height, and choose the references that may be used."""
-    run.say("checking the contracts and cleaning")
+    run.log_progress("checking the contracts and cleaning")
     references = run(select_references)(inputs)
     instruments = tuple(_prepare_instrument(inputs, spec, references, run) for spec in inputs.site.instruments)
     shear_source = next((instrument.cleaned for instrument in instruments if instrument.spec.lend_shear), None)
@@ -122,11 +122,11 @@ def prepare(inputs: Inputs, run: Runner) -> Prepared:
 
 
 def _prepare_campaign(
-    inputs: Inputs, references: References, shear_source: Cleaned | None, run: Runner
-) -> tuple[ValidatedTarget, Cleaned, Campaign]:
+    inputs: Inputs, references: References, shear_source: CleanedRecord | None, run: Runner
+) -> tuple[ValidatedTarget, CleanedRecord, Campaign]:
     target = run(validate_target)(inputs, run.validate)
     cleaned = run(clean)(inputs, target, references)
-    campaign = run(lift_to_hub_height)(inputs, cleaned, shear_source)
+    campaign = run(extrapolate_to_hub_height)(inputs, cleaned, shear_source)
     return run(validate_campaign)(target, campaign, run.validate), cleaned, campaign
 
 
@@ -157,7 +157,7 @@ def _admit_references(
     return run(admit_references)(validated, suites)
 
 
-def carry(inputs: Inputs, prepared: Prepared, result: LongTermResult, run: Runner) -> WindField | None:
+def build_wind_field(inputs: Inputs, prepared: Prepared, result: LongTermResult, run: Runner) -> WindField | None:
     """Return the long-term wind anywhere on the site, or None if it has one instrument and no terrain."""
     if not (inputs.site.terrain or prepared.instruments):
         return None
@@ -190,10 +190,10 @@ def correlate(inputs: Inputs, prepared: Prepared, run: Runner) -> LongTermResult
 
 def screen(inputs: Inputs, prepared: Prepared, run: Runner) -> Problem:
     """Align the references with the campaign, and correct their clocks, vanes and drift."""
-    run.say("screening the references and fitting each sector")
+    run.log_progress("screening the references and fitting each sector")
     return run(screen_references)(inputs, prepared.campaign, prepared.admitted)
 
 
 def fit(problem: Problem, run: Runner) -> list[SectorFit]:
     """Fit each method in each sector, side by side if the runner can."""
-    return run.each(fit_sector, problem, {f"fit {job.label}": job for job in fits_to_make(problem)})
+    return run.each(fit_sector, problem, {f"fit {job.label}": job for job in plan_fits(problem)})

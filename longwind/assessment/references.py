@@ -9,7 +9,7 @@ from longwind.assessment.inputs import Inputs
 from longwind.errors import SettingNeeded
 from longwind.geo import Position
 from longwind.quality.atmosphere import LAPSE_K_PER_M
-from longwind.quality.concurrent_reference import Candidate
+from longwind.quality.concurrent_reference import CandidateReference
 from longwind.quality.sensors import neighbours
 from longwind.site.model import ReferenceSpec
 from longwind.sources import Record
@@ -35,7 +35,7 @@ class ReferenceSeries:
         """Return the ground elevation of the reference in metres, or None if it is unknown."""
         return self.position.elevation_m if self.position else self.spec.elevation_m
 
-    def for_quality_control(self, site_elevation_m: float | None) -> Candidate:
+    def for_quality_control(self, site_elevation_m: float | None) -> CandidateReference:
         """Return the wind, temperature and pressure with which to check the target's sensors.
 
         The temperature is adjusted to the site's elevation if both elevations are known.
@@ -46,7 +46,7 @@ class ReferenceSeries:
             columns[quantity] = self.record.frame[channels[0].name] if channels else np.nan
         if site_elevation_m is not None and self.elevation_m is not None:
             columns["temperature"] = columns["temperature"] - LAPSE_K_PER_M * (site_elevation_m - self.elevation_m)
-        return Candidate(self.name, self.height_m, self.wind.assign(**columns))
+        return CandidateReference(self.name, self.height_m, self.wind.assign(**columns))
 
 
 @dataclass(frozen=True)

@@ -33,7 +33,7 @@ class Runner:
         """Check a contract. A user's own suite gives no outcomes here, because it needs Great Expectations."""
         return [] if isinstance(contract, UserContract) else evaluate(contract)
 
-    def say(self, progress: str) -> None:
+    def log_progress(self, progress: str) -> None:
         """Report progress to whoever is watching."""
 
     def cached_correction(
@@ -64,8 +64,8 @@ class InstrumentRunner(Runner):
             contract = replace(contract, subject=f"{self.name}: {contract.subject}")
         return self.inner.validate(contract)
 
-    def say(self, progress: str) -> None:
-        self.inner.say(f"{self.name}: {progress}")
+    def log_progress(self, progress: str) -> None:
+        self.inner.log_progress(f"{self.name}: {progress}")
 
     def cached_correction(
         self, correlate: Callable[[], LongTermResult], inputs: Inputs, campaign: Campaign, admitted: AdmittedReferences

@@ -15,7 +15,7 @@ from longwind.assessment.steps.realisation import Realisation, realise
 from longwind.assessment.steps.turbine_inflow import turbine_inflow
 from longwind.assessment.steps.validation import AdmittedReferences
 from longwind.energy.farm import Farm
-from longwind.energy.losses.cascade import cascade
+from longwind.energy.losses.cascade import apply_losses
 from longwind.energy.settings import FarmSettings, GridLayout
 from longwind.findings import Finding
 from longwind.mcp.result import LongTermResult
@@ -55,7 +55,7 @@ class Plant:
 
 
 @dataclass(frozen=True)
-class Days:
+class ScenarioDays:
     """The days chosen as scenarios, and the findings that go with them."""
 
     chosen: dict[str, Any]  # the result of `daily_scenarios`
@@ -68,7 +68,7 @@ class Days:
 
 
 @dataclass(frozen=True)
-class Scores:
+class GeneratorScores:
     """The scores of the scenario generators on held-out days, with a row for each."""
 
     rows: list[dict[str, Any]]
@@ -80,18 +80,18 @@ class Scenarios:
 
     prepared: pipeline.Prepared
     plant: Plant
-    days: Days
+    days: ScenarioDays
 
 
 def choose_scenarios(inputs: Inputs, options: ScenarioOptions, run: Runner) -> Scenarios:
     """Run the steps from a site's inputs to its daily scenarios."""
     prepared = pipeline.prepare(inputs, run)
     result = pipeline.correlate(inputs, prepared, run)
-    run.say("choosing the days")
+    run.log_progress("choosing the days")
     realisation = run(realise)(inputs, result)
     wind_field = None
     if inputs.site.farm and not options.one_turbine:
-        wind_field = pipeline.carry(inputs, prepared, result, run)
+        wind_field = pipeline.build_wind_field(inputs, prepared, result, run)
     plant = run(plant_power, "hourly power")(
         inputs, prepared.campaign, prepared.admitted, result, wind_field, realisation, options.one_turbine
     )
@@ -120,7 +120,7 @@ def plant_power(
     if realisation.wind is not None:
         hours = hours.with_wind(realisation.wind)
     inflow = turbine_inflow(farm, settings, campaign, settings.hub_height_m, wind_field).inflow
-    power = cascade(power_table(farm, settings, inflow), hours, settings.losses).frame(hours.index)
+    power = apply_losses(power_table(farm, settings, inflow), hours, settings.losses).frame(hours.index)
     if inputs.site.farm:
         findings = farm.findings + density.findings
     else:
@@ -130,7 +130,7 @@ def plant_power(
     return Plant(farm, speed, power["net_kw"], findings + realisation.findings)
 
 
-def select_days(result: LongTermResult, plant: Plant, options: ScenarioOptions) -> Days:
+def select_days(result: LongTermResult, plant: Plant, options: ScenarioOptions) -> ScenarioDays:
     """Choose the scenario days, and add a finding if their mean energy is far from the long-term mean."""
     chosen = daily_scenarios(
         plant.speed,
@@ -148,16 +148,16 @@ def select_days(result: LongTermResult, plant: Plant, options: ScenarioOptions) 
             "correct that."
         )
         findings += (Finding("scenario-energy", message),)
-    return Days(chosen, findings)
+    return ScenarioDays(chosen, findings)
 
 
 def compare_generators(
     inputs: Inputs, campaign: Campaign, admitted: AdmittedReferences, plant: Plant, options: ScenarioOptions
-) -> Scores:
+) -> GeneratorScores:
     """Score the scenario generators on days held out from the campaign, for the plant's first turbine type."""
     train, test = comparison.split_campaign(campaign.hourly)
     references, settings = mcp_arguments(inputs, admitted)
     rows = comparison.compare_generators(
         train, test, references, settings, turbine=plant.farm.turbines[0], zone=options.timezone, count=options.count
     )
-    return Scores(rows)
+    return GeneratorScores(rows)

@@ -61,7 +61,7 @@ class Comparison:
 
 
 @dataclass(frozen=True)
-class Tabulated:
+class StudyTable:
     """One of the study's `TABLES`, with the key that it has in the summary."""
 
     name: str
@@ -74,16 +74,16 @@ def try_methods(inputs: Inputs, run: Runner) -> Trials:
     problem = run(cut_to_campaign, "cut to the campaign")(pipeline.screen(inputs, prepared, run))
     predictions = []
     for method in inputs.site.study.methods:
-        run.say(f"trying {method}")
+        run.log_progress(f"trying {method}")
         method_problem = run(with_method, f"choose {method}")(problem, method)
         fits = [] if method == AUTO else pipeline.fit(method_problem, run)
         predictions.append(run(hold_out, f"hold out {method}")(method_problem, fits))
     return Trials(prepared, problem, predictions)
 
 
-def compare(inputs: Inputs, trials: Trials, run: Runner) -> tuple[Comparison, list[Tabulated]]:
+def compare(inputs: Inputs, trials: Trials, run: Runner) -> tuple[Comparison, list[StudyTable]]:
     """Run the steps that make the study's tables."""
-    run.say("comparing the methods")
+    run.log_progress("comparing the methods")
     comparison = run(compare_methods)(inputs, trials.prepared.campaign, trials.problem, trials.predictions)
     return comparison, [run(tabulate, f"tabulate {name}")(inputs, trials.problem, name) for name in TABLES]
 
@@ -126,8 +126,8 @@ TABLES: dict[str, Callable[..., Any]] = {
 }
 
 
-def tabulate(inputs: Inputs, problem: Problem, name: str) -> Tabulated:
+def tabulate(inputs: Inputs, problem: Problem, name: str) -> StudyTable:
     """Compute the table that has this name in `TABLES`."""
     if name == "sectors":
-        return Tabulated(name, TABLES[name](problem, inputs.site.study.sectors))
-    return Tabulated(name, TABLES[name](problem))
+        return StudyTable(name, TABLES[name](problem, inputs.site.study.sectors))
+    return StudyTable(name, TABLES[name](problem))

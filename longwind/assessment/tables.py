@@ -4,7 +4,7 @@ import pandas as pd
 import xarray as xr
 
 from longwind.assessment.summary import Summary
-from longwind.schema.jsonable import flattened
+from longwind.schema.jsonable import flatten_settings
 from longwind.terrain.summary import TurbineWind
 
 _ENERGY_TABLES = ("waterfall", "budget", "exceedance", "turbines", "by_sector", "by_month", "by_year")
@@ -46,10 +46,10 @@ def summary_tables(summary: Summary, climate: xr.Dataset) -> dict[str, pd.DataFr
     scalars = {key: value for key, value in energy.items() if not isinstance(value, list)}
     head = {key: summary[key] for key in ("site", "version", "wind")} | {"energy": scalars}
     tables = {
-        "summary": [{"figure": key, "value": value} for key, value in flattened(head)],
+        "summary": [{"figure": key, "value": value} for key, value in flatten_settings(head)],
         "warnings": [{"warning": warning} for warning in summary.warnings],
         "findings": [{key: value for key, value in row.items() if key != "evidence"} for row in summary["findings"]],
-        "references": [dict(flattened(reference)) for reference in summary["references"]],
+        "references": [dict(flatten_settings(reference)) for reference in summary["references"]],
         "sectors": sector_table(climate),
         "flags": summary.campaign.flags,
         "contracts": summary["contracts"],

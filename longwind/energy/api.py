@@ -15,7 +15,7 @@ from longwind.energy.turbines.lookup import find_turbine
 from longwind.energy.turbines.turbine import Turbine
 from longwind.energy.turbines.turbine_file import CurveChoice
 from longwind.errors import LongwindError, suggestion
-from longwind.sources.files import open_one
+from longwind.sources.files import read_single_file
 from longwind.sources.limits import TURBINE
 
 MAX_TURBULENCE = 0.6
@@ -50,7 +50,7 @@ def read_turbine(
             argument is missing or contradicts the curve.
     """
     choice = CurveChoice(diameter_m=rotor_diameter_m, rated_kw=rated_kw, mode=mode, cut_out_ms=cut_out_ms)
-    return find_turbine(str(name_or_path), choice, lambda name: open_one(name, TURBINE))
+    return find_turbine(str(name_or_path), choice, lambda name: read_single_file(name, TURBINE))
 
 
 def farm_power(

@@ -220,7 +220,7 @@ def total_pct(lines: Iterable[BudgetLine]) -> float:
     return math.hypot(*(line.energy_pct for line in lines))
 
 
-def exceeded(p50: float, sigma_pct: float, probability_pct: float, correction_pct: float = 0.0) -> float:
+def exceedance_yield(p50: float, sigma_pct: float, probability_pct: float, correction_pct: float = 0.0) -> float:
     """Return the yield that is reached or passed with a given probability, in the unit of `p50`.
 
     Errors are taken as normal, except that of the long-term correction, whose tails beyond P90 are as measured.

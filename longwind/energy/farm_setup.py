@@ -12,7 +12,7 @@ from longwind.energy.farm import Farm
 from longwind.energy.layouts import Layout, read_layout, require_few_turbines
 from longwind.energy.losses.settings import CurtailmentRule, Losses
 from longwind.energy.settings import FarmSettings, GridLayout, LayoutFile, TurbineGroup
-from longwind.energy.turbines.lookup import Opener, UnknownTurbine, find_turbine
+from longwind.energy.turbines.lookup import FileOpener, UnknownTurbine, find_turbine
 from longwind.energy.turbines.turbine import Turbine
 from longwind.energy.turbines.turbine_file import CurveChoice
 from longwind.errors import BadSetting, LongwindError, SettingNeeded, suggestion
@@ -22,7 +22,7 @@ from longwind.geo import Position
 from longwind.geo.angles import unit_vector
 from longwind.numerics.arrays import Array
 from longwind.quality.atmosphere import STANDARD_DENSITY
-from longwind.sources.files import open_one
+from longwind.sources.files import read_single_file
 from longwind.sources.limits import LAYOUT, TURBINE
 
 NEAR_WAKE_D = 2.0  # closer than this, no engineering wake model holds
@@ -39,7 +39,7 @@ def grid_positions(grid: GridLayout, diameter_m: float) -> tuple[Array, Array]:
     return upwind * east + across * north, upwind * north - across * east
 
 
-def farm_files(settings: FarmSettings, folder: Path | None = None) -> Opener:
+def farm_file_opener(settings: FarmSettings, folder: Path | None = None) -> FileOpener:
     """Return a function that opens this farm's layout and turbine files, each under the size limit of its kind."""
     layouts = [spec.layout for spec in (settings, *settings.neighbours)]
     layout_paths = {
@@ -47,13 +47,13 @@ def farm_files(settings: FarmSettings, folder: Path | None = None) -> Opener:
         for layout in layouts
         if not isinstance(layout, GridLayout)
     }
-    return lambda name: open_one(name, LAYOUT if name in layout_paths else TURBINE, folder)
+    return lambda name: read_single_file(name, LAYOUT if name in layout_paths else TURBINE, folder)
 
 
 def build_farm(
     settings: FarmSettings,
     mast: Position,
-    open_file: Opener,
+    open_file: FileOpener,
     density_kgm3: float = STANDARD_DENSITY,
     corrections: CorrectionSwitches | None = None,
 ) -> Farm:
@@ -86,7 +86,7 @@ def build_farm(
     return replace(farm, findings=(*layout_findings, *curve_findings, *_crowding_findings(farm)))
 
 
-def _place_turbines(spec: TurbineGroup, mast: Position, open_file: Opener, site_choice: CurveChoice) -> Farm:
+def _place_turbines(spec: TurbineGroup, mast: Position, open_file: FileOpener, site_choice: CurveChoice) -> Farm:
     @cache
     def load_turbine(name: str) -> Turbine:
         choice = site_choice

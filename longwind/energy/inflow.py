@@ -26,7 +26,7 @@ def degree_index(direction: Array) -> Array:
 
 
 @dataclass(frozen=True)
-class Ambient:
+class AmbientTurbulence:
     """The ambient turbulence intensity, as a curve over speed that is scaled by a ratio for each direction.
 
     Attributes:
@@ -58,13 +58,13 @@ class Inflow:
     """
 
     factors: Array
-    ambient: Ambient = Ambient()
+    ambient: AmbientTurbulence = AmbientTurbulence()
     turning_deg: Array | None = None
 
     @classmethod
     def steady(cls, factors: Array, turbulence: float = DEFAULT_TURBULENCE) -> "Inflow":
         """Return an inflow whose turbulence intensity is the same at every speed and direction."""
-        return cls(factors, Ambient(intensities=(turbulence,)))
+        return cls(factors, AmbientTurbulence(intensities=(turbulence,)))
 
     @property
     def is_directional(self) -> bool:

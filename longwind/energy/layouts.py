@@ -11,7 +11,7 @@ from longwind.errors import LongwindError, SettingNeeded
 from longwind.geo import Position
 from longwind.geo.projection import DEGREES, MapFrame
 from longwind.numerics.arrays import Array
-from longwind.sources.channels.names import tidy
+from longwind.sources.channels.names import normalise_name
 from longwind.sources.files import SourceFile
 from longwind.sources.limits import MAX_PREAMBLE_LINES
 from longwind.sources.tables.numbers import parse_number
@@ -110,7 +110,7 @@ def require_few_turbines(where: str, count: int) -> None:
 
 
 def _words(name: str) -> list[str]:
-    return re.findall(r"[^\W_]+", tidy(name))
+    return re.findall(r"[^\W_]+", normalise_name(name))
 
 
 def _identify_columns(header: list[str]) -> dict[str, int]:

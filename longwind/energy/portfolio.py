@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from longwind.energy.budget import exceeded
+from longwind.energy.budget import exceedance_yield
 from longwind.geo import Position
 from longwind.numerics.arrays import Array
 
@@ -26,7 +26,7 @@ CORRELATIONS = {
 
 
 @dataclass(frozen=True)
-class Holding:
+class PortfolioFarm:
     """One farm of a portfolio. `budget_pct` gives each line of its uncertainty budget, in percent of energy."""
 
     position: Position
@@ -43,7 +43,7 @@ class PortfolioYield:
     independent_p90_mwh: float
 
 
-def portfolio_total(holdings: Sequence[Holding]) -> PortfolioYield:
+def portfolio_total(holdings: Sequence[PortfolioFarm]) -> PortfolioYield:
     """Return the P50 and P90 of several farms together, allowing for the correlation between their errors."""
     p50_mwh = sum(farm.p50_mwh for farm in holdings)
     distance_m = np.array([[one.position.distance_m(other.position) for other in holdings] for one in holdings])
@@ -65,4 +65,4 @@ def _correlation_matrix(line: str, distance_m: Array) -> Array:
 
 
 def _p90_mwh(p50_mwh: float, variance: float) -> float:
-    return exceeded(p50_mwh, 100 * variance**0.5 / max(p50_mwh, 1e-9), 90)
+    return exceedance_yield(p50_mwh, 100 * variance**0.5 / max(p50_mwh, 1e-9), 90)

@@ -13,11 +13,11 @@ from longwind.energy.budget import (
     WindUncertainty,
     YieldFigures,
     correction_pct,
-    exceeded,
+    exceedance_yield,
     total_pct,
     uncertainty_budget,
 )
-from longwind.energy.losses.cascade import Cascade, cascade
+from longwind.energy.losses.cascade import Cascade, apply_losses
 from longwind.energy.losses.hours import HourlyWeather
 from longwind.energy.losses.settings import Losses
 from longwind.energy.power_table import PowerTable
@@ -75,7 +75,7 @@ def compute_production(
         losses: The settings of the losses other than wakes.
         assumed: The uncertainties that the data cannot give.
     """
-    steps, valid = cascade(table, hours, losses), ~np.isnan(hours.speed)
+    steps, valid = apply_losses(table, hours, losses), ~np.isnan(hours.speed)
     power, weights = steps.frame(hours.index), seasonal_weights(pd.Series(hours.speed, hours.index))[valid]
 
     def yearly_mwh(kw: Array) -> float:
@@ -83,7 +83,7 @@ def compute_production(
 
     gross, waked, net = map(yearly_mwh, (steps.gross_kw, steps.waked_kw, steps.net_kw))
     slower, faster = (
-        yearly_mwh(cascade(table, hours.with_speed_scaled(1 + step), losses).net_kw)
+        yearly_mwh(apply_losses(table, hours.with_speed_scaled(1 + step), losses).net_kw)
         for step in (-SENSITIVITY_STEP, SENSITIVITY_STEP)
     )
     sensitivity = (faster - slower) / max(net, 1e-9) / (2 * SENSITIVITY_STEP)
@@ -130,7 +130,7 @@ def _wake_loss_by_model_pct(table: PowerTable, hours: HourlyWeather, assumed: As
 def _exceedance(net_mwh: float, lines: tuple[BudgetLine, ...], years: int) -> Exceedance:
     uncertainty_pct = total_pct(lines)
     p50_mwh, p75_mwh, p90_mwh, p99_mwh = (
-        exceeded(net_mwh, uncertainty_pct, level, correction_pct(lines)) for level in LEVELS
+        exceedance_yield(net_mwh, uncertainty_pct, level, correction_pct(lines)) for level in LEVELS
     )
     return Exceedance(years, uncertainty_pct, p50_mwh, p75_mwh, p90_mwh, p99_mwh)
 

@@ -107,7 +107,7 @@ class CorrectionSwitches:
         return finding if self.allow(finding) else finding.without_correction()
 
 
-def reviewed(findings: Iterable[Finding], reviews: Sequence[Review]) -> tuple[Finding, ...]:
+def apply_reviews(findings: Iterable[Finding], reviews: Sequence[Review]) -> tuple[Finding, ...]:
     """Return the findings with `accepted` set to the reason of the first review that covers each, or to None."""
     return tuple(
         replace(finding, accepted=next((review.reason for review in reviews if review.covers(finding)), None))

@@ -24,13 +24,13 @@ class Scale:
         return wrap(values * self.degrees_per_unit + self.offset_deg)
 
 
-def is_narrow(values: Array) -> bool:
+def has_narrow_range(values: Array) -> bool:
     """Return whether hundreds of varying values stay within 37 of zero, which directions in degrees never do."""
     valid = values[~np.isnan(values)]
     return len(valid) >= MIN_VALUES and bool(np.mean(np.abs(valid) <= 37) > 0.98) and len(np.unique(valid)) > 3
 
 
-def other_scale(values: Array, reference_deg: Array | None) -> Scale | None:
+def detect_direction_scale(values: Array, reference_deg: Array | None) -> Scale | None:
     """Return the scale that the values are on, or None if they are in degrees or the data is inconclusive.
 
     `reference_deg` holds concurrent directions from another vane or a reference, if there are any.
@@ -54,7 +54,7 @@ def other_scale(values: Array, reference_deg: Array | None) -> Scale | None:
 
 def _narrow_scales(values: Array) -> list[Scale]:
     """Return the scales that would explain a narrow range of values."""
-    if not is_narrow(values):
+    if not has_narrow_range(values):
         return []
     valid = values[np.abs(values) <= 37]
     if np.mean(valid != np.rint(valid)) > 0.5 and valid.max() < 6.3:

@@ -11,7 +11,7 @@ from longwind.errors import LongwindError
 from longwind.geo.angles import wrap
 from longwind.height.extrapolation import MeasuredProfile, ShearSettings, extrapolate
 from longwind.height.summary import ShearSummary
-from longwind.schema.validation import validated
+from longwind.schema.validation import validate_settings
 from longwind.sources.record import PHYSICAL_RANGE
 
 MAX_HEIGHT_M = 1000.0
@@ -74,7 +74,7 @@ def to_height(
         Dyer, A. J. (1974). A review of flux-profile relationships. Boundary-Layer Meteorology 7, 363-372.
     """
     given = {"law": law, "exponent": exponent, "displacement_m": np.asarray(displacement_m).tolist()}
-    settings, speeds = validated(ShearSettings, given, "to_height"), pd.DataFrame(speeds)
+    settings, speeds = validate_settings(ShearSettings, given, "to_height"), pd.DataFrame(speeds)
     try:
         heights_m, values = speeds.columns.to_numpy(float), speeds.to_numpy(float, na_value=np.nan).T
         if isinstance(direction, pd.Series) and not direction.index.equals(speeds.index):

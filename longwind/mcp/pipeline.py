@@ -93,17 +93,17 @@ def long_term(
         target_position=None if target_position is None else _as_position(target_position),
         positions={name: _as_position(place) for name, place in (positions or {}).items()},
     )
-    return replace(correct(target, references, settings), rows=target)
+    return replace(run_correction(target, references, settings), rows=target)
 
 
-def correct(target: pd.DataFrame, references: Mapping[str, pd.DataFrame], settings: Settings) -> LongTermResult:
+def run_correction(target: pd.DataFrame, references: Mapping[str, pd.DataFrame], settings: Settings) -> LongTermResult:
     """Run the whole long-term correction in this process, with settings that have already been checked."""
     with single_threaded():
         problem = prepare(target, references, settings)
-        return conclude(problem, [fit_sector(problem, job) for job in plan(problem)])
+        return combine_fits(problem, [fit_sector(problem, job) for job in plan(problem)])
 
 
-def conclude(problem: Problem, fits: Sequence[SectorFit]) -> LongTermResult:
+def combine_fits(problem: Problem, fits: Sequence[SectorFit]) -> LongTermResult:
     """Combine the finished sector fits into one series, with its long-term mean and uncertainty."""
     settings = problem.settings
     combine = combine_auto if settings.is_auto else combine_named

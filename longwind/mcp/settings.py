@@ -32,7 +32,7 @@ class Settings:
     options: Mapping[str, Mapping[str, Any]] = field(default_factory=dict)
     target_position: Position | None = None
     positions: Mapping[str, Position] = field(default_factory=dict)
-    mends: CorrectionSwitches = field(default_factory=CorrectionSwitches)  # corrections that are switched off
+    switches: CorrectionSwitches = field(default_factory=CorrectionSwitches)  # corrections that are switched off
 
     def __post_init__(self) -> None:
         Sectors.of(self.sectors)

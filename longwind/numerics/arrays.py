@@ -19,7 +19,7 @@ def zero_gaps(values: Array) -> Array:
     return np.where(np.isnan(values), 0.0, values)
 
 
-def shifted(values: Array, steps: int) -> Array:
+def shift_values(values: Array, steps: int) -> Array:
     """Return the values moved `steps` samples later (earlier if negative), padded with NaN."""
     out = np.full_like(values, np.nan)
     kept = len(values) - abs(steps)
@@ -64,7 +64,7 @@ def weighted_mean(rows: Array, weights: Array) -> Array:
     return divide(weights @ np.where(valid, rows, 0.0), weights @ valid)
 
 
-def patterns(valid: Array) -> list[tuple[Array, Array]]:
+def group_by_pattern(valid: Array) -> list[tuple[Array, Array]]:
     """Group the columns of a boolean matrix by which of their rows are true.
 
     Returns:

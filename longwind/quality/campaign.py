@@ -17,7 +17,7 @@ from longwind.height.extrapolation import (
     extrapolate_with_profile_of,
 )
 from longwind.height.summary import ShearSummary, extrapolation_sigma_pct
-from longwind.quality.cleaning import Cleaned
+from longwind.quality.cleaning import CleanedRecord
 from longwind.quality.flags import FAULTS, Flag, Flags
 from longwind.quality.inspection import Inspection
 from longwind.quality.levels import Level
@@ -72,17 +72,17 @@ class ShearSource:
     """Another instrument that measures higher than the target, and whose shear is used for the target."""
 
     name: str
-    cleaned: Cleaned
+    cleaned: CleanedRecord
 
 
-def _measured_profile(cleaned: Cleaned, levels: list[Level]) -> MeasuredProfile:
+def _measured_profile(cleaned: CleanedRecord, levels: list[Level]) -> MeasuredProfile:
     heights_m = np.array([level.height_m or 1.0 for level in levels])
     speeds = np.array([level.measured for level in levels])
     return MeasuredProfile(heights_m, speeds, cleaned.direction, cleaned.flags.record.frame.index.hour.to_numpy())
 
 
-def lift_campaign(
-    cleaned: Cleaned,
+def extrapolate_campaign(
+    cleaned: CleanedRecord,
     height_m: float | None,
     quality: QualitySettings,
     shear: ShearSettings,
@@ -151,7 +151,7 @@ def _sensor_findings(flags: Flags, in_use: list[Channel]) -> Iterator[Finding]:
             yield Finding("impossible-values", message, channel.name)
 
 
-def _usable_levels(cleaned: Cleaned, height_m: float | None) -> list[Level]:
+def _usable_levels(cleaned: CleanedRecord, height_m: float | None) -> list[Level]:
     """Select the levels that have a height and half as much data as the most complete one, if only after filling."""
     levels, per_hour = cleaned.levels, float(HOUR / (time_step(cleaned.flags.record.frame.index) or HOUR))
     if not levels:
@@ -174,7 +174,7 @@ def _usable_levels(cleaned: Cleaned, height_m: float | None) -> list[Level]:
     ]
 
 
-def _filled_level_findings(cleaned: Cleaned, base: Level) -> Iterator[Finding]:
+def _filled_level_findings(cleaned: CleanedRecord, base: Level) -> Iterator[Finding]:
     filled, base_m = np.isnan(base.measured) & ~np.isnan(base.speed), base.height_m
     share = float(filled.sum() / np.count_nonzero(~np.isnan(base.speed)))
     if share > NOTABLE_FILLED_SHARE and base_m:
@@ -195,7 +195,7 @@ def _filled_level_findings(cleaned: Cleaned, base: Level) -> Iterator[Finding]:
 
 
 def _unused_level_findings(
-    cleaned: Cleaned, used: list[Level], base: Level, height_m: float | None
+    cleaned: CleanedRecord, used: list[Level], base: Level, height_m: float | None
 ) -> Iterator[Finding]:
     for level in cleaned.levels:
         if any(level is other for other in used):

@@ -20,7 +20,7 @@ from longwind.quality.checks.units import check_speed_unit, check_weather_units
 from longwind.quality.checks.vanes import check_vanes
 from longwind.quality.checks.weather import check_clock, check_weather
 from longwind.quality.cleaning_log import flag_log, read_log
-from longwind.quality.concurrent_reference import Candidate, best_concurrent_reference
+from longwind.quality.concurrent_reference import CandidateReference, best_concurrent_reference
 from longwind.quality.density import Weather
 from longwind.quality.flags import Flags
 from longwind.quality.inspection import Inspection
@@ -43,7 +43,7 @@ class Surroundings:
         day_first: Whether the log's dates put the day before the month, where the log itself does not show it.
     """
 
-    references: Sequence[Candidate] = ()
+    references: Sequence[CandidateReference] = ()
     elevation_m: float | None = None
     reviews: Sequence[Review] = ()
     log: SourceFile | None = None
@@ -51,7 +51,7 @@ class Surroundings:
 
 
 @dataclass(frozen=True)
-class Cleaned:
+class CleanedRecord:
     """A record after cleaning, still at its own time step and heights.
 
     Attributes:
@@ -69,7 +69,9 @@ class Cleaned:
     findings: tuple[Finding, ...]
 
 
-def clean_record(record: Record, height_m: float | None, quality: QualitySettings, around: Surroundings) -> Cleaned:
+def clean_record(
+    record: Record, height_m: float | None, quality: QualitySettings, around: Surroundings
+) -> CleanedRecord:
     """Run the quality checks on a record, and merge its sensors into one direction and one speed for each height.
 
     Each check sees the flags of those before it. The first establish what a channel measures and in which unit, the
@@ -121,7 +123,7 @@ def clean_record(record: Record, height_m: float | None, quality: QualitySetting
         findings += check_single_booms(inspection, direction, _unpaired_cups(flags))
     levels = speed_levels(flags, direction, quality.fill)
     flags.seal()
-    return Cleaned(flags, levels, direction, vane, findings=tuple(findings))
+    return CleanedRecord(flags, levels, direction, vane, findings=tuple(findings))
 
 
 def reference_weather(name: str, record: Record, elevation_m: float | None, reviews: Sequence[Review]) -> Weather:

@@ -9,11 +9,11 @@ from longwind.errors import LongwindError, SettingNeeded, suggestion
 from longwind.findings import Finding
 from longwind.numerics.arrays import Array
 from longwind.quality.flags import Flag, Flags
-from longwind.sources.channels.names import tidy
+from longwind.sources.channels.names import normalise_name
 from longwind.sources.files import SourceFile
 from longwind.sources.record import Channel, Record
 from longwind.sources.tables.sheet import Sheet, require_few_lines
-from longwind.time.stamps import Stamps, from_serial_numbers, settle_order
+from longwind.time.stamps import Stamps, from_serial_numbers, resolve_date_order
 from longwind.time.zones import parse_zone
 from longwind.wording import count_of
 
@@ -40,9 +40,9 @@ def read_log(file: SourceFile, record: Record, day_first: bool | None = None) ->
     texts = [list(map(_serial_to_date, column)) for column in texts]
     stamps = Stamps.parse(texts[0] + texts[1])
     try:
-        order = settle_order([stamps], file.name, None)
+        order = resolve_date_order([stamps], file.name, None)
     except SettingNeeded:
-        order = settle_order([stamps], file.name, day_first)
+        order = resolve_date_order([stamps], file.name, day_first)
     times = []
     for row, (text, seconds, offset) in enumerate(
         zip(texts[0] + texts[1], stamps.seconds[order], stamps.offsets, strict=True)
@@ -85,15 +85,19 @@ def matching_channels(record: Record, sensor: str) -> list[Channel]:
 
     The name is 'All', a quantity such as 'speed', a column's name, or the start of several ('Spd', 'Spd80m*').
     """
-    wanted = tidy(sensor).rstrip("*")
+    wanted = normalise_name(sensor).rstrip("*")
     if wanted == "all" or sensor == "*":
         return record.channels
-    exact = [channel for channel in record.channels if tidy(channel.name) == wanted and "*" not in sensor]
+    exact = [channel for channel in record.channels if normalise_name(channel.name) == wanted and "*" not in sensor]
     # 'Ch1' must not match 'Ch12'.
     start = re.compile(re.escape(wanted) + (r"(?!\d)" if wanted[-1:].isdecimal() else ""))
     if exact or not wanted:
         return exact
-    return [channel for channel in record.channels if start.match(tidy(channel.name)) or channel.quantity == wanted]
+    return [
+        channel
+        for channel in record.channels
+        if start.match(normalise_name(channel.name)) or channel.quantity == wanted
+    ]
 
 
 def flag_log(flags: Flags, log: pd.DataFrame, name: str) -> list[Finding]:
@@ -105,7 +109,9 @@ def flag_log(flags: Flags, log: pd.DataFrame, name: str) -> list[Finding]:
     file_stamps = index + pd.Timedelta(seconds=record.stamp_shift_s)
     for sensor, entries in log.groupby("sensor", sort=False):
         channels = matching_channels(record, sensor)
-        if not channels and not any(sensor and tidy(column).startswith(tidy(sensor)) for column in record.unused):
+        if not channels and not any(
+            sensor and normalise_name(column).startswith(normalise_name(sensor)) for column in record.unused
+        ):
             raise LongwindError(
                 f"{name}, line {entries['line'].iloc[0]}: the target has no sensor '{sensor}'. "
                 + suggestion(sensor, [channel.name for channel in record.channels])

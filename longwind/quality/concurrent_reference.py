@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from longwind.numerics.arrays import Array, correlation, group_means, shifted
+from longwind.numerics.arrays import Array, correlation, group_means, shift_values
 from longwind.sources.record import PHYSICAL_RANGE
 from longwind.time.series import epoch_seconds
 
@@ -16,7 +16,7 @@ MAX_LAG_HOURS = 14
 
 
 @dataclass(frozen=True)
-class Candidate:
+class CandidateReference:
     """A reference that the target could be compared with."""
 
     name: str
@@ -53,7 +53,7 @@ class ConcurrentReference:
 
 
 def best_concurrent_reference(
-    index: pd.DatetimeIndex, speed: Array, candidates: Sequence[Candidate]
+    index: pd.DatetimeIndex, speed: Array, candidates: Sequence[CandidateReference]
 ) -> ConcurrentReference | None:
     """Choose the reference that best correlates with the target's `speed`, or return None if none correlates well.
 
@@ -69,7 +69,7 @@ def best_concurrent_reference(
         reference_speed = _hourly(candidate, "speed", first, size)
         if np.count_nonzero(~np.isnan(reference_speed + target_speed)) >= MIN_HOURS:
             lags = range(-MAX_LAG_HOURS, MAX_LAG_HOURS + 1)
-            r, lag = max((correlation(shifted(reference_speed, lag)[::3], target_speed[::3]), lag) for lag in lags)
+            r, lag = max((correlation(shift_values(reference_speed, lag)[::3], target_speed[::3]), lag) for lag in lags)
             overlap = np.mean(~np.isnan(reference_speed[~np.isnan(target_speed)]))
             if r >= MIN_R:
                 matches.append((r * overlap**0.25, lag, candidate))
@@ -77,7 +77,9 @@ def best_concurrent_reference(
         return None
     matches.sort(key=lambda match: (-match[0], match[2].name))
     _, lag, best = matches[0]
-    reference_speed, direction = (shifted(_hourly(best, name, first, size), lag) for name in ("speed", "direction"))
+    reference_speed, direction = (
+        shift_values(_hourly(best, name, first, size), lag) for name in ("speed", "direction")
+    )
 
     def weather(name: str) -> Array:
         """Return a quantity without shifting it, so that the temperature's daily cycle can reveal a wrong clock."""
@@ -97,7 +99,7 @@ def best_concurrent_reference(
     )
 
 
-def _hourly(candidate: Candidate, name: str, first: int, size: int) -> Array:
+def _hourly(candidate: CandidateReference, name: str, first: int, size: int) -> Array:
     """Put a quantity on `size` hours from the hour `first`. A reading also fills up to two empty hours after it."""
     hour = epoch_seconds(candidate.frame.index) // 3600 - first
     rows = slice(*np.searchsorted(hour, [0, size]))

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
-from longwind.energy.budget import correction_pct, exceeded
+from longwind.energy.budget import correction_pct, exceedance_yield
 from longwind.energy.summary import Energy, Option, TurbineYield
 from longwind.report.canvas import BLUE, GREY, ORANGE, RED, format_date_axis, new_figure, plot, short_label
 
@@ -82,7 +82,7 @@ def exceedance(energy: Energy) -> Figure:
     axes = figure.subplots()
     for row in reversed(energy.exceedance):
         yields_gwh = [
-            exceeded(row.p50_mwh, row.uncertainty_pct, probability_pct, correction_pct(energy.budget)) / 1000
+            exceedance_yield(row.p50_mwh, row.uncertainty_pct, probability_pct, correction_pct(energy.budget)) / 1000
             for probability_pct in probabilities_pct
         ]
         axes.plot(yields_gwh, probabilities_pct, label="any one year" if row.years == 1 else f"{row.years}-year mean")

@@ -15,7 +15,7 @@ from longwind.climate.summary import wind_climate
 from longwind.geo import Position, signed_longitude
 from longwind.geo.angles import Sectors
 from longwind.numerics.threads import NETCDF_LOCK
-from longwind.report.hourly_files import HourlyTables, parquet
+from longwind.report.hourly_files import HourlyTables, to_parquet_bytes
 
 
 def export_files(assessment: AssessmentResult) -> dict[str, bytes]:
@@ -24,8 +24,8 @@ def export_files(assessment: AssessmentResult) -> dict[str, bytes]:
     # A .tab file can only hold equal sectors.
     tab_climate = climate if isinstance(site.sectors, int) else wind_climate(result.long_term_series, Sectors.of(12))
     files = {
-        "campaign.parquet": parquet(assessment.campaign.hourly),
-        "flags.parquet": parquet(assessment.campaign.flags.frame()),
+        "campaign.parquet": to_parquet_bytes(assessment.campaign.hourly),
+        "flags.parquet": to_parquet_bytes(assessment.campaign.flags.frame()),
         "climate.nc": netcdf(climate, site.name, site.target.position),
         "climate.tab": wasp_tab(tab_climate, site.name, site.target.position, assessment.campaign.height_m),
         "tables.xlsx": workbook(assessment.tables),

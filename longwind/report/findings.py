@@ -65,7 +65,7 @@ def finding_cards(findings: Sequence[Finding]) -> list[Card]:
             Card(
                 text=finding.message,
                 label=" · ".join(filter(None, label_parts)),
-                remedy=finding.cure.replace("`", ""),
+                remedy=finding.remedy.replace("`", ""),
                 serious=finding.severity == "serious",
                 image=image,
             )

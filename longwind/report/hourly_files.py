@@ -43,17 +43,17 @@ class HourlyTables:
 
     def files(self) -> dict[str, bytes]:
         """Return the contents of the Parquet files and of hourly.csv.gz, by name."""
-        files = {"long_term.parquet": parquet(self.long_term)}
+        files = {"long_term.parquet": to_parquet_bytes(self.long_term)}
         hourly = self.long_term.reindex(self.window.index).set_axis(["speed_ms", "direction_deg"], axis=1)
         if self.farm_power is not None:
-            files["farm_power.parquet"] = parquet(self.farm_power.astype("float32"))
+            files["farm_power.parquet"] = to_parquet_bytes(self.farm_power.astype("float32"))
             hourly = hourly.join(self.farm_power[["gross_kw", "net_kw"]])
         if self.realisation is not None:
-            files["realisation.parquet"] = parquet(self.realisation)
+            files["realisation.parquet"] = to_parquet_bytes(self.realisation)
         return files | {"hourly.csv.gz": gzipped_csv(hourly)}
 
 
-def parquet(frame: pd.DataFrame) -> bytes:
+def to_parquet_bytes(frame: pd.DataFrame) -> bytes:
     """Return a time series as a compressed Parquet file, with its index named "time"."""
     table = frame.set_axis(pd.DatetimeIndex(frame.index, freq=None, name="time"))
     return table.to_parquet(

@@ -6,7 +6,7 @@ from typing import Any, Self
 
 from longwind.assessment.inputs import Inputs
 from longwind.report.page import ReportTable, Section
-from longwind.schema.jsonable import flattened
+from longwind.schema.jsonable import flatten_settings
 from longwind.version import __version__
 from longwind.wording import count_of
 
@@ -47,7 +47,7 @@ class Provenance:
     def section(self) -> Section:
         """Build the report's last section, which lists the settings and the input files."""
         groups: dict[str, list[str]] = {}
-        for key, value in flattened(self.settings):
+        for key, value in flatten_settings(self.settings):
             group, _, name = key.rpartition(".")
             text = ", ".join(map(str, value)) if isinstance(value, list) else value
             groups.setdefault(group or "site", []).append(f"{name}: {text}")

@@ -15,7 +15,7 @@ from matplotlib.ticker import MaxNLocator
 from longwind.climate.weibull import Weibull
 from longwind.geo.angles import Sectors
 from longwind.height.summary import ShearSummary
-from longwind.numerics.arrays import Array, correlation, moving_mean, shifted
+from longwind.numerics.arrays import Array, correlation, moving_mean, shift_values
 from longwind.quality.flags import Flag, Flags
 from longwind.report.canvas import (
     BLUE,
@@ -120,9 +120,9 @@ def reference(
     scatter, shifts, drift = figure.subplots(1, 3, width_ratios=[1.15, 0.9, 1.2])
     site_ms, reference_ms = measured.to_numpy(), reference_speed.reindex(measured.index).to_numpy()
     lag_hours = screening["lag_hours"]
-    _draw_scatter(figure, scatter, shifted(reference_ms, lag_hours), site_ms)
+    _draw_scatter(figure, scatter, shift_values(reference_ms, lag_hours), site_ms)
     scatter.set_title(f"r² = {screening['r2']:.2f}")
-    shifts.plot(SHIFTS_HOURS, [correlation(shifted(reference_ms, hours), site_ms) for hours in SHIFTS_HOURS])
+    shifts.plot(SHIFTS_HOURS, [correlation(shift_values(reference_ms, hours), site_ms) for hours in SHIFTS_HOURS])
     shifts.axvline(lag_hours, color=RED, linestyle=":")
     shifts.set(xlabel="Shift of the reference (h)", ylabel="Correlation r", title=f"Shift used: {lag_hours:+d} h")
     _draw_drift(drift, np.array(screening["drift_pct"], dtype=float), reference_speed, first_month)

@@ -5,19 +5,19 @@ import pandas as pd
 
 from longwind.mcp.alignment.grid import hourly_wind
 from longwind.mcp.screening.clock import MAX_LAG_HOURS
-from longwind.numerics.arrays import correlation, shifted
+from longwind.numerics.arrays import correlation, shift_values
 from longwind.rules.rule import Contract, Rule, at_least
-from longwind.site.contracts import Thresholds
+from longwind.site.contracts import ContractSettings
 from longwind.time.series import HOUR, time_step
 
 
-def pair_contract(name: str, campaign: pd.DataFrame, reference: pd.DataFrame, limits: Thresholds) -> Contract:
+def pair_contract(name: str, campaign: pd.DataFrame, reference: pd.DataFrame, limits: ContractSettings) -> Contract:
     """Return the contract of the concurrent hours: how many there are, and how well their speeds correlate."""
     measured = hourly_wind(campaign, "The target", 0.0)
-    reference_speed = measured.grid.holding(hourly_wind(reference, name, 0.0)).speed
+    reference_speed = measured.grid.align(hourly_wind(reference, name, 0.0)).speed
     # The best of all clock shifts counts, because screening will correct a wrong clock.
     lags = range(-MAX_LAG_HOURS, MAX_LAG_HOURS + 1)
-    best_r = max(correlation(shifted(reference_speed, lag), measured.wind.speed) for lag in lags)
+    best_r = max(correlation(shift_values(reference_speed, lag), measured.wind.speed) for lag in lags)
     # Where a reference reports less than hourly, each report stands for the hours until the next.
     hours_per_report = max(1.0, (time_step(reference["speed"].dropna().index[-5000:]) or HOUR) / HOUR)
     days = np.count_nonzero(~np.isnan(reference_speed + measured.wind.speed)) * hours_per_report / 24
@@ -25,7 +25,7 @@ def pair_contract(name: str, campaign: pd.DataFrame, reference: pd.DataFrame, li
     return Contract(f"Reference '{name}' with the target", table, pair_rules(limits))
 
 
-def pair_rules(limits: Thresholds) -> list[Rule]:
+def pair_rules(limits: ContractSettings) -> list[Rule]:
     """Return the rules on overlap and correlation, with the site's thresholds."""
     return [
         *at_least("days", limits.min_overlap_days, limits.warn_overlap_days, "at least {:g} days of overlap"),

@@ -5,12 +5,12 @@ import pandas as pd
 
 from longwind.rules.outcome import WARNING
 from longwind.rules.rule import Contract, Rule, at_least
-from longwind.site.contracts import Thresholds
+from longwind.site.contracts import ContractSettings
 from longwind.sources.record import PHYSICAL_RANGE, Quantity, Record
 from longwind.time.series import HOUR, epoch_seconds, row_seconds
 
 
-def target_contract(record: Record, limits: Thresholds) -> Contract:
+def target_contract(record: Record, limits: ContractSettings) -> Contract:
     """Return the contract of the best anemometer and vane. Others may have failed, which cleaning deals with."""
 
     def most_valid(quantity: Quantity) -> pd.Series | None:
@@ -24,7 +24,7 @@ def target_contract(record: Record, limits: Thresholds) -> Contract:
     return Contract("The target", _table(wind), wind_rules(limits))
 
 
-def reference_contract(name: str, wind: pd.DataFrame, limits: Thresholds) -> Contract:
+def reference_contract(name: str, wind: pd.DataFrame, limits: ContractSettings) -> Contract:
     """Return the contract of the speed and direction that were chosen from a reference."""
     return Contract(f"Reference '{name}'", _table(wind), wind_rules(limits))
 
@@ -47,7 +47,7 @@ def _table(wind: pd.DataFrame) -> pd.DataFrame:
     )
 
 
-def wind_rules(limits: Thresholds) -> list[Rule]:
+def wind_rules(limits: ContractSettings) -> list[Rule]:
     """Return the rules that the target and every reference must meet, with the site's thresholds."""
     mostly = 1 - limits.max_invalid_pct / 100
     slowest, fastest = limits.min_mean_speed_ms, limits.max_mean_speed_ms

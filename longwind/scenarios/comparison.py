@@ -12,7 +12,7 @@ from scipy.spatial.distance import cdist
 
 from longwind.energy.turbines.turbine import Turbine
 from longwind.errors import LongwindError
-from longwind.mcp.pipeline import correct
+from longwind.mcp.pipeline import run_correction
 from longwind.mcp.settings import Settings
 from longwind.numerics.arrays import Array
 from longwind.scenarios.days import complete_days
@@ -92,7 +92,7 @@ def compare_generators(
     }
     for method in MCP_METHODS:
         method_settings = replace(settings, method=method, options={}, weights="learned", restore_spread=False)
-        days = complete_days(correct(train, references, method_settings).long_term_series["speed"], zone)
+        days = complete_days(run_correction(train, references, method_settings).long_term_series["speed"], zone)
         pools[method, "MCP"] = days[~days.index.isin(test_days.index)].to_numpy()
     scenario_sets = {("fuzzy c-means", "clustering"): fuzzy_c_means(power(train_days.to_numpy()), count, rng)}
     for key, speeds in pools.items():

@@ -31,13 +31,13 @@ def digest(*values: Any) -> str:
     return hashlib.sha256(json.dumps(plain(values), sort_keys=True).encode()).hexdigest()
 
 
-def flattened(value: Any, key: str = "") -> Iterator[tuple[str, Any]]:
+def flatten_settings(value: Any, key: str = "") -> Iterator[tuple[str, Any]]:
     """Yield each nested setting as a dotted name and its value, skipping None and empty lists."""
     if isinstance(value, dict):
         for name, item in value.items():
-            yield from flattened(item, f"{key}.{name}" if key else name)
+            yield from flatten_settings(item, f"{key}.{name}" if key else name)
     elif isinstance(value, list) and value and isinstance(value[0], dict):
         for number, item in enumerate(value):
-            yield from flattened(item, f"{key}[{item.get('name', number)}]")
+            yield from flatten_settings(item, f"{key}[{item.get('name', number)}]")
     elif value not in (None, []):
         yield key, value

@@ -13,7 +13,9 @@ ModelType = TypeVar("ModelType", bound=BaseModel)
 MAX_ERRORS_SHOWN = 6
 
 
-def validated(model: type[ModelType], data: Any, origin: str, lines: Mapping[Where, int] | None = None) -> ModelType:
+def validate_settings(
+    model: type[ModelType], data: Any, origin: str, lines: Mapping[Where, int] | None = None
+) -> ModelType:
     """Return the data as an instance of the model, or raise `LongwindError` with a line for each problem.
 
     `origin` names the file or the call in those lines, and `lines` gives the line number of each key in a file.

@@ -65,7 +65,7 @@ class SuiteSpec(Model):
             raise ValueError(f"{start}, which could mean more than one thing; write {options}")
 
 
-class Thresholds(Model):
+class ContractSettings(Model):
     """The thresholds of the built-in contracts, and the user's own suites beside them."""
 
     max_invalid_pct: float = Field(10, ge=0, le=100, description="Impossible values that a channel may hold")

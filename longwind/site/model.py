@@ -19,7 +19,7 @@ from longwind.mcp.settings import AUTO, DirectionModel, Settings, Weighting
 from longwind.quality.settings import QualitySettings
 from longwind.schema.model import Model
 from longwind.schema.validation import Where
-from longwind.site.contracts import LONG_TERM_SERIES, RESULTS, TARGET, Subject, Thresholds
+from longwind.site.contracts import LONG_TERM_SERIES, RESULTS, TARGET, ContractSettings, Subject
 from longwind.sources.options import Height, Latitude, Longitude, Lowered, ReadOptions
 from longwind.terrain.settings import TerrainSettings
 
@@ -191,7 +191,7 @@ class Site(Model):
     height_m: Height | None = Field(None, description="Of the wind climate, where there is no farm")
     quality: QualitySettings = QualitySettings()
     shear: ShearSettings = ShearSettings()
-    contracts: Thresholds = Thresholds()
+    contracts: ContractSettings = ContractSettings()
     farm: FarmSettings | None = None
     alternatives: list[Alternative] = Field([], max_length=20)
     study: StudySettings = StudySettings()
@@ -312,5 +312,5 @@ class Site(Model):
             options={name: each for name, each in self.method_options.items() if complete or name in in_use.methods},
             target_position=self.target.position,
             positions=positions,
-            mends=CorrectionSwitches.of(self.accept),
+            switches=CorrectionSwitches.of(self.accept),
         )

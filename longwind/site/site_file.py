@@ -7,7 +7,7 @@ from typing import Any
 import yaml
 
 from longwind.errors import LongwindError
-from longwind.schema.validation import Where, validated
+from longwind.schema.validation import Where, validate_settings
 from longwind.schema.yaml_size import require_few_values
 from longwind.site.model import Site
 from longwind.sources.files import SourceFile, read_bytes
@@ -52,7 +52,7 @@ def load_site(path: str | Path) -> Site:
             f"{path} holds no settings. A site file needs the keys name, target and references. "
             "`longwind init` writes one for you."
         )
-    return validated(Site, data, str(path), lines).beside(path, lines)
+    return validate_settings(Site, data, str(path), lines).beside(path, lines)
 
 
 def _read_text(path: Path) -> str:

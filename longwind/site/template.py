@@ -9,7 +9,7 @@ from pathlib import Path
 
 from pydantic import ValidationError
 
-from longwind.energy.farm_setup import build_farm, farm_files
+from longwind.energy.farm_setup import build_farm, farm_file_opener
 from longwind.energy.settings import FarmSettings
 from longwind.errors import LongwindError
 from longwind.geo import Position
@@ -157,7 +157,7 @@ def _validate_farm(choice: FarmChoice, mast: Position) -> None:
         raise LongwindError(
             f"farm.{first_error['loc'][0]}: {first_error['msg'].removeprefix('Value error, ')}"
         ) from None
-    build_farm(settings, mast, farm_files(settings))
+    build_farm(settings, mast, farm_file_opener(settings))
 
 
 def _time_lines(record: Record, options: ReadOptions, indent: str, label: str, todo: list[str]) -> list[str]:

@@ -140,7 +140,7 @@ def _find_files(pattern: str | Path, folder: Path) -> list[Path]:
     return sorted(set(found))
 
 
-def open_one(name: str, limit: SizeLimit, folder: Path | None = None) -> SourceFile:
+def read_single_file(name: str, limit: SizeLimit, folder: Path | None = None) -> SourceFile:
     """Read the one file that a setting names, refusing it if it is over `limit` or if several files match."""
     first, *more = find_files(name, folder)
     if more:

@@ -7,7 +7,7 @@ from typing import Any
 import pandas as pd
 
 from longwind.errors import LongwindError
-from longwind.schema.validation import validated
+from longwind.schema.validation import validate_settings
 from longwind.sources import reader
 from longwind.sources.assembly.records import assemble
 from longwind.sources.channels.names import Detection, detect_channel
@@ -43,12 +43,12 @@ def read(path: str | Path, **reading_keys: Any) -> Record:
         >>> record = longwind.read("mast.csv", timezone="UTC")
         >>> record.frame[[channel.name for channel in record.of("speed")]].mean()
     """
-    record = reader.read(path, validated(ReadOptions, reading_keys, "longwind.read"))
-    record.frame = labelled(record)
+    record = reader.read(path, validate_settings(ReadOptions, reading_keys, "longwind.read"))
+    record.frame = frame_with_channels(record)
     return record
 
 
-def labelled(record: Record) -> pd.DataFrame:
+def frame_with_channels(record: Record) -> pd.DataFrame:
     """Return the record's frame with its channels attached in `attrs`.
 
     Without them, `read_frame` would convert a column such as 'Speed (knots)' a second time.

@@ -10,7 +10,7 @@ from longwind.mcp.alignment.grid import HourGrid, Wind
 from longwind.mcp.alignment.problem import FOLDS, MIN_PAIRS, Problem
 from longwind.mcp.ensemble.auto import combine_auto
 from longwind.mcp.ensemble.combination import combine_named, hybrid_direction
-from longwind.mcp.ensemble.hybrid import combine_speeds, with_spread
+from longwind.mcp.ensemble.hybrid import combine_speeds, combine_with_spread
 from longwind.mcp.ensemble.weights import reference_weights
 from longwind.mcp.fitting.sectorwise import Prediction, SectorFit, assemble, fit_sector, plan
 from longwind.mcp.settings import AUTO
@@ -81,7 +81,9 @@ class Trial:
             weights = reference_weights(problem, self.held, ~in_fold)
             if restore_spread:
                 training, measured = self.held[:, ~in_fold], problem.target.speed[~in_fold]
-                speed[in_fold] = with_spread(self.held[:, in_fold], training, weights, measured, problem.settings.seed)
+                speed[in_fold] = combine_with_spread(
+                    self.held[:, in_fold], training, weights, measured, problem.settings.seed
+                )
             else:
                 speed[in_fold] = combine_speeds(self.held, weights)[in_fold]
         return speed

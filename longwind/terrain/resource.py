@@ -20,7 +20,7 @@ PRIOR_PAIRS = 2  # the assumed uncertainty counts as much as this many cross-pre
 
 
 @dataclass(frozen=True)
-class Carried:
+class ExtrapolatedWind:
     """The wind at some places, extrapolated from the instruments.
 
     Attributes:
@@ -63,7 +63,7 @@ class Resource:
     own_sigma_pct: Array
     rose: Array
 
-    def carry(self, places: Points, without: int | None = None) -> Carried:
+    def extrapolate(self, places: Points, without: int | None = None) -> ExtrapolatedWind:
         """Extrapolate the wind from the instruments to the places, weighting each instrument by its inverse variance.
 
         A place is compared with the instruments at its own height, so that the measured shear is not counted twice.
@@ -85,7 +85,7 @@ class Resource:
         parts = weights * path_pct
         variance = CORRELATION * parts.sum(axis=1) ** 2 + (1 - CORRELATION) * (parts**2).sum(axis=1)
         turning = local.turning_deg
-        return Carried(
+        return ExtrapolatedWind(
             factors=np.einsum("pi,pid->pd", weights, paths * self.ratios),
             turning_deg=None if turning is None else turning[:count] - at_instruments(turning)[:, 0],
             weights=weights,
@@ -108,7 +108,7 @@ class Resource:
             return []
         predictions = []
         for number in range(len(self.instruments)):
-            extrapolated = self.carry(self.instruments, without=number)
+            extrapolated = self.extrapolate(self.instruments, without=number)
             error_pct = 100 * (extrapolated.factors[number] @ self.rose / (self.ratios[number] @ self.rose) - 1)
             expected_pct = np.hypot(extrapolated.sigma_pct[number], self.own_sigma_pct[number])
             predictions.append(CrossPrediction(float(error_pct), float(expected_pct)))

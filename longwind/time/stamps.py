@@ -150,7 +150,9 @@ def from_serial_numbers(numbers: Array) -> pd.DatetimeIndex | None:
     return None
 
 
-def settle_order(files: list[Stamps], where: str, day_first: bool | None, default_day_first: bool | None = None) -> int:
+def resolve_date_order(
+    files: list[Stamps], where: str, day_first: bool | None, default_day_first: bool | None = None
+) -> int:
     """Return the index in `ORDERS` of the date order that the files share.
 
     The user's `day_first` decides if it is given. Otherwise the order that parses the most rows wins, then the one in

@@ -13,12 +13,12 @@ from longwind.rules.outputs import result_contract, series_contract
 from longwind.rules.pair import pair_contract
 from longwind.rules.records import reference_contract, target_contract
 from longwind.rules.rule import evaluate
-from longwind.site.contracts import Thresholds
+from longwind.site.contracts import ContractSettings
 from longwind.sources import Channel, Record
 from tests.weather import region
 
 SITE, REFERENCES = region(1)
-WIND, LIMITS = REFERENCES["a"], Thresholds()
+WIND, LIMITS = REFERENCES["a"], ContractSettings()
 FIGURES = {"long_term_mean_ms": 7.5, "measured_mean_ms": 7.4, "uncertainty_pct": 1.5, "weibull_k": 2.0}
 ENERGY = {"gross_mwh": 100, "p50_mwh": 90, "p75_mwh": 85, "p90_mwh": 80, "p99_mwh": 70}
 ENERGY |= {"capacity_factor_pct": 35, "wake_loss_pct": 5, "air_density_kgm3": 1.2}
@@ -87,7 +87,7 @@ def test_a_few_bad_rows_warn_unless_the_site_is_stricter():
     wind = with_speed(slice(20), 300)
     outcomes = check_reference("a", wind, LIMITS)
     assert not critical(outcomes) and "20 of 8,760 rows out of range, such as 300" in failed(outcomes)
-    assert critical(check_reference("a", wind, Thresholds(max_invalid_pct=0.1)))
+    assert critical(check_reference("a", wind, ContractSettings(max_invalid_pct=0.1)))
 
 
 def test_one_dead_anemometer_does_not_fail_the_target():

@@ -10,7 +10,7 @@ import longwind
 from flows.assess import assess
 from longwind.rules.outcome import ContractFailure
 from longwind.site import Site, load_site
-from pages.server import serving_pages
+from pages.server import serve_pages
 from storage.status import page_key
 from storage.store import Store
 from tests.running import ask
@@ -78,7 +78,7 @@ def test_the_pages_show_a_stopped_run_until_the_next_one(tmp_path, prefect_serve
     rule = "No <b>gusts</b> over 5 m/s"
     with pytest.raises(ContractFailure, match=rule):
         assess(with_suites(site, target=at_most("speed_80m", 5, "critical", rule)))
-    with serving_pages(tmp_path, None, "127.0.0.1", 0, None) as address:
+    with serve_pages(tmp_path, None, "127.0.0.1", 0, None) as address:
         site_page = f"{address}/sites/{page_key(Store.for_site(site), 'gusty')}"
         page.goto(site_page)
         page.get_by_role("link", name="validation results").click()

@@ -10,7 +10,7 @@ import longwind
 from flows.assess import assess
 from longwind.assessment.steps import campaign as campaign_steps
 from storage import ingestion
-from storage.store import Store, Unreachable
+from storage.store import Store, StoreUnreachableError
 from tasks.step import as_task
 from tests.running import api, runs_named, task_names
 from tests.services import serving
@@ -40,12 +40,12 @@ def test_every_task_but_the_first_has_its_real_upstream_edges(tmp_path, prefect_
     assert [name for name, edges in upstream.items() if not edges] == ["read site"]
     assert upstream["look for changes"] == {"read site", "ingest target", "ingest a", "ingest b"}
     assert upstream["clean"] == {"load inputs", "validate target", "select references"}
-    assert upstream["lift to hub height"] == {"load inputs", "clean"}
+    assert upstream["extrapolate to hub height"] == {"load inputs", "clean"}
     assert all(upstream[name] == {"screen references"} for name in fits) and len(fits) >= 4
     assert upstream["combine references"] == fits | {"screen references"}
     assert upstream["energy yield"] == {
         "load inputs",
-        "lift to hub height",
+        "extrapolate to hub height",
         "admit references",
         "combine references",
         "realise",
@@ -54,13 +54,13 @@ def test_every_task_but_the_first_has_its_real_upstream_edges(tmp_path, prefect_
 
 
 def test_a_finished_sites_tables_are_let_go(tmp_path, monkeypatch):
-    lift, campaigns = campaign_steps.lift_campaign, []
+    extrapolate, campaigns = campaign_steps.extrapolate_campaign, []
 
-    def watched(*arguments):
-        campaigns.append(weakref.ref(campaign := lift(*arguments)))
+    def watched(*arguments, **keywords):
+        campaigns.append(weakref.ref(campaign := extrapolate(*arguments, **keywords)))
         return campaign
 
-    monkeypatch.setattr(campaign_steps, "lift_campaign", watched)
+    monkeypatch.setattr(campaign_steps, "extrapolate_campaign", watched)
     for number in range(4):
         assess(str(write_site(tmp_path / f"site-{number}", farm=None)))
     gc.collect()
@@ -68,7 +68,7 @@ def test_a_finished_sites_tables_are_let_go(tmp_path, monkeypatch):
 
 
 def test_a_stores_passing_fault_is_retried_and_a_refusal_is_not(tmp_path, monkeypatch):
-    write, faults = Store.write, [Unreachable("the line dropped")]
+    write, faults = Store.write, [StoreUnreachableError("the line dropped")]
 
     def flaky(store, name, *data, **how):
         if name.endswith("report.html") and faults:

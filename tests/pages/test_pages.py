@@ -12,9 +12,9 @@ from playwright.sync_api import expect
 import longwind
 from flows.nightly import PortfolioFailure, nightly
 from longwind import LongwindError
-from longwind.energy.portfolio import Holding, portfolio_total
+from longwind.energy.portfolio import PortfolioFarm, portfolio_total
 from longwind.geo import Position
-from pages.server import serving_pages
+from pages.server import serve_pages
 from tests.running import ask, background, eventually, free_port
 from tests.weather import edit_site, region, write_csv, write_site
 
@@ -42,7 +42,7 @@ def folder(tmp_path_factory, prefect_server):
 
 @pytest.fixture(scope="module")
 def address(folder):
-    with serving_pages(folder, None, LOOPBACK, 0, None, "http://ui.invalid") as address:
+    with serve_pages(folder, None, LOOPBACK, 0, None, "http://ui.invalid") as address:
         yield address
 
 
@@ -136,9 +136,9 @@ def test_only_published_files_are_served(address, folder):
 
 
 def test_another_host_needs_the_password(folder):
-    with pytest.raises(LongwindError, match="without authentication"), serving_pages(folder, None, "0.0.0.0", 0, None):
+    with pytest.raises(LongwindError, match="without authentication"), serve_pages(folder, None, "0.0.0.0", 0, None):
         pass
-    with serving_pages(folder, None, LOOPBACK, 0, "operator:gale") as address:
+    with serve_pages(folder, None, LOOPBACK, 0, "operator:gale") as address:
         codes = [
             httpx.get(address, auth=auth).status_code for auth in (None, ("operator", "calm"), ("operator", "gale"))
         ]
@@ -155,7 +155,7 @@ def test_another_host_needs_the_password(folder):
     ],
 )
 def test_shared_errors_add_up_and_others_add_in_quadrature(line, longitude, sigma):
-    total = portfolio_total([Holding(Position(0, each), 100, {line: 10}) for each in (0, longitude)])
+    total = portfolio_total([PortfolioFarm(Position(0, each), 100, {line: 10}) for each in (0, longitude)])
     np.testing.assert_allclose(total.p90_mwh, 200 - 1.2816 * sigma, rtol=1e-4)
 
 

@@ -7,7 +7,7 @@ from functools import cache
 from longwind.report.hourly_files import HourlyTables
 from longwind.site.model import Site
 from longwind.sources import Channel, Record
-from storage.ingestion import Ingested
+from storage.ingestion import IngestedSource
 from storage.manifest import draft_manifest
 from storage.records import save_record
 from storage.versions import Versions
@@ -18,7 +18,7 @@ PLAIN = {"target": {"path": "m", "latitude": 0, "longitude": 0}, "references": [
 
 def make_manifest(store, name, level):
     wind = region(1)[0][["speed"]].iloc[:48] * level
-    source = Ingested(save_record(store, Record(wind, [Channel("speed", "speed", 80)], "test")))
+    source = IngestedSource(save_record(store, Record(wind, [Channel("speed", "speed", 80)], "test")))
     return draft_manifest(store, "assessment", Site(name=name, **PLAIN), source, {"a": source}, {}, {})
 
 

@@ -12,7 +12,7 @@ import pytest
 from storage import audit, packing, version_files
 from storage.manifest import input_objects
 from storage.pruning import prune
-from storage.store import Pruned, RunStore, Store, object_name
+from storage.store import PrunedVersionError, RunStore, Store, object_name
 from storage.versions import Versions
 from tests.storage.publishing import files_of, make_manifest, make_old, publish
 
@@ -168,7 +168,9 @@ def run_schedule(seed, template, folder):
     store, anyone_died = Store(folder), any(isinstance(other.error, Killed) for other in processes)
     for process in processes:
         may_be_too_late = process.job in ("pin", "publish")
-        assert process.error is None or isinstance(process.error, (Killed, Pruned) if may_be_too_late else Killed)
+        assert process.error is None or isinstance(
+            process.error, (Killed, PrunedVersionError) if may_be_too_late else Killed
+        )
     check_guarantees(store, processes, in_folder=not anyone_died)
 
     for site in FIRST_LEVELS:  # the next night finishes what a killed process left half done

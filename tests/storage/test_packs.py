@@ -7,7 +7,7 @@ import pytest
 from longwind.report import hourly_files
 from storage import audit, packing
 from storage.pruning import prune
-from storage.store import Damaged, Store, sha256
+from storage.store import DamagedFileError, Store, sha256
 from storage.versions import Versions
 from tests.storage.publishing import bulky_files, files_of, hourly_tables, publish
 
@@ -75,21 +75,21 @@ def test_a_decoder_that_gives_other_values_is_caught_by_every_reader(versions, m
     order = packing._row_order
     monkeypatch.setattr(packing, "_row_order", lambda keys, *rest: order(keys[-1:], *rest))
     assert "other values for farm_power.parquet" in faults(versions)
-    with pytest.raises(Damaged, match="other values"):
+    with pytest.raises(DamagedFileError, match="other values"):
         versions.file(versions.entry(1), "hourly.csv.gz")
 
 
 def test_the_originals_stay_if_the_pack_would_not_give_them_back(versions, monkeypatch):
     compress = packing._compress
     monkeypatch.setattr(packing, "_compress", lambda steps: compress(steps + 1))
-    with pytest.raises(Damaged, match="left as it is"):
+    with pytest.raises(DamagedFileError, match="left as it is"):
         pack_all(versions)
     assert in_folder(versions, 1) == files_of(1, bulky=True)
 
 
 def test_a_damaged_file_is_not_packed_and_does_not_stop_the_other_versions(versions):
     versions.store.write(path_of(versions, 1, "resource.wrg"), b"edited")
-    with pytest.raises(Damaged, match=r"resource\.wrg does not match"):
+    with pytest.raises(DamagedFileError, match=r"resource\.wrg does not match"):
         pack_all(versions)
     assert "hourly.pack" not in in_folder(versions, 1) and "hourly.pack" in in_folder(versions, 2)
 
@@ -120,10 +120,12 @@ def test_a_file_that_is_edited_in_a_packed_version_is_a_fault(versions):
 
 def test_files_that_a_newer_library_restores_in_other_bytes_still_verify(versions, monkeypatch):
     pack_all(versions)
-    monkeypatch.setattr(packing, "parquet", lambda frame: frame.rename_axis("time").to_parquet(compression="snappy"))
+    monkeypatch.setattr(
+        packing, "to_parquet_bytes", lambda frame: frame.rename_axis("time").to_parquet(compression="snappy")
+    )
     versions.pin(first := versions.entry(1), "To the bank")
     restored = in_folder(versions, 1)["farm_power.parquet"]
-    monkeypatch.setattr(packing, "parquet", hourly_files.parquet)
+    monkeypatch.setattr(packing, "to_parquet_bytes", hourly_files.to_parquet_bytes)
     assert restored != bulky_files(1)["farm_power.parquet"] and not faults(versions)
     versions.unpin(first)
     assert pack_all(versions)["packed_versions"] == 1 and bulky_files(1).items() <= versions.files(first).items()

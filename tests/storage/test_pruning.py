@@ -9,7 +9,7 @@ from longwind import LongwindError
 from storage import audit, notices
 from storage.manifest import load_inputs
 from storage.pruning import prune
-from storage.store import Damaged, Pruned, RunStore, Store, StoreError
+from storage.store import DamagedFileError, PrunedVersionError, RunStore, Store, StoreError
 from storage.versions import Versions
 from tests.services import s3_bucket
 from tests.storage.publishing import files_of, make_manifest, make_old, publish
@@ -49,7 +49,7 @@ def test_a_pin_that_comes_between_the_decision_and_the_delete_is_refused(store):
     other = Versions(Store(store.address()), "hill")
 
     def pin():
-        with pytest.raises(Pruned, match="has been pruned"):
+        with pytest.raises(PrunedVersionError, match="has been pruned"):
             other.pin(first, "To the bank")
 
     pending = just_before(store, "remove", "/assessment/", pin)
@@ -110,7 +110,7 @@ def test_a_run_that_was_overtaken_does_not_report_a_pruned_number_as_published(t
         prune(Store(tmp_path), "hill", keep=1)
 
     just_before(store, "write", "/log/", overtake)
-    with pytest.raises(Pruned, match="overtook"):
+    with pytest.raises(PrunedVersionError, match="overtook"):
         publish(store, level=2)
     assert Versions(store, "hill").numbers() == [3]
 
@@ -156,7 +156,7 @@ def test_damaged_pins_stop_a_prune_and_show_in_verify_but_stop_no_run(tmp_path):
     Versions(store, "hill").pin(first, "To the bank")
     decision = next(tmp_path.glob("sites/hill/assessment/retention/*"))
     decision.write_text(decision.read_text().replace('"1"', '"2"'))
-    with pytest.raises(Damaged, match="pins are not known"):
+    with pytest.raises(DamagedFileError, match="pins are not known"):
         prune(store, "hill", keep=1)
     assert publish(store, level=3)[0].number == 3 and decision.name in audit.verify(store, "hill")["faults"][0]
 
@@ -164,7 +164,7 @@ def test_damaged_pins_stop_a_prune_and_show_in_verify_but_stop_no_run(tmp_path):
 def test_the_older_versions_stay_while_the_newest_is_damaged(tmp_path):
     _, second = (publish(store := Store(tmp_path), level=level)[0] for level in (1, 2))
     store.remove(Versions(store, "hill").path(second.version, "summary.json"))
-    with pytest.raises(Damaged, match="Nothing was pruned"):
+    with pytest.raises(DamagedFileError, match="Nothing was pruned"):
         prune(store, "hill", keep=1)
     assert Versions(store, "hill").numbers() == [1, 2]
 

@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 
 from longwind.sources import Channel, Record
 from storage.records import load_record, record_objects, save_record
-from storage.store import FORMAT, Damaged, Store, StoreError, object_path, slug
+from storage.store import FORMAT, DamagedFileError, Store, StoreError, object_path, slug
 from tests.weather import region
 
 CHANNELS = [Channel("speed", "speed", 80), Channel("direction", "direction", 78)]
@@ -35,7 +35,7 @@ def test_any_parquet_reader_finds_the_declared_schema(tmp_path):
 def test_a_damaged_object_is_refused_and_repaired_by_the_next_put(store):
     name = store.put(b"wind", ".bin")
     store.write(object_path(name), b"wand")
-    with pytest.raises(Damaged, match="checksum"):
+    with pytest.raises(DamagedFileError, match="checksum"):
         store.get(name)
     assert store.get(store.put(b"wind", ".bin")) == b"wind"
 

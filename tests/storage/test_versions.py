@@ -5,7 +5,7 @@ import pytest
 from storage import audit
 from storage.manifest import load_inputs
 from storage.pruning import prune
-from storage.store import Damaged, Store, StoreError
+from storage.store import DamagedFileError, Store, StoreError
 from storage.versions import Versions
 from tests.services import s3_bucket
 from tests.storage.publishing import make_manifest, publish
@@ -65,14 +65,14 @@ def test_pruning_stops_at_a_manifest_that_it_cannot_read(store):
     publish(store)
     store.write(Versions(store, "dale").path(version.version, "manifest.json"), b"{}")
     before = set(store.files("objects"))
-    with pytest.raises(Damaged):
+    with pytest.raises(DamagedFileError):
         prune(store, "hill", keep=1, grace_hours=0)
     assert set(store.files("objects")) == before
 
 
 def test_a_figure_that_does_not_recompute_is_a_fault(tmp_path, monkeypatch):
     publish(store := Store(tmp_path))
-    monkeypatch.setattr(audit, "recomputed", lambda *_: {"long_term_mean_ms": 1.001})
+    monkeypatch.setattr(audit, "recompute_key_figures", lambda *_: {"long_term_mean_ms": 1.001})
     assert "1.001000" in audit.verify(store, "hill", recompute=True)["faults"][0]
 
 

@@ -3,11 +3,11 @@
 from longwind.assessment.inputs import Inputs
 from longwind.assessment.references import References
 from longwind.assessment.steps.validation import ValidatedTarget
-from longwind.quality.campaign import Campaign, ShearSource, lift_campaign
-from longwind.quality.cleaning import Cleaned, Surroundings, clean_record
+from longwind.quality.campaign import Campaign, ShearSource, extrapolate_campaign
+from longwind.quality.cleaning import CleanedRecord, Surroundings, clean_record
 
 
-def clean(inputs: Inputs, target: ValidatedTarget, references: References) -> Cleaned:
+def clean(inputs: Inputs, target: ValidatedTarget, references: References) -> CleanedRecord:
     """Run quality control on the target's record, with its cleaning log and the references for comparison."""
     site = inputs.site
     surroundings = Surroundings(
@@ -20,7 +20,9 @@ def clean(inputs: Inputs, target: ValidatedTarget, references: References) -> Cl
     return clean_record(target.record, site.hub_height_m, site.quality, surroundings)
 
 
-def lift_to_hub_height(inputs: Inputs, cleaned: Cleaned, shear_record: Cleaned | None = None) -> Campaign:
+def extrapolate_to_hub_height(
+    inputs: Inputs, cleaned: CleanedRecord, shear_record: CleanedRecord | None = None
+) -> Campaign:
     """Extrapolate the cleaned record to hub height, and average it to hours.
 
     `shear_record` is the cleaned record of the instrument with `lend_shear`, if there is one. Its wind profile is
@@ -31,4 +33,4 @@ def lift_to_hub_height(inputs: Inputs, cleaned: Cleaned, shear_record: Cleaned |
     if shear_record:
         name = next(instrument.name for instrument in site.instruments if instrument.lend_shear)
         shear_source = ShearSource(name, shear_record)
-    return lift_campaign(cleaned, site.hub_height_m, site.quality, site.shear, shear_source)
+    return extrapolate_campaign(cleaned, site.hub_height_m, site.quality, site.shear, shear_source)

@@ -17,7 +17,7 @@ from longwind.energy.budget import WindUncertainty
 from longwind.energy.farm import Farm
 from longwind.energy.farm_setup import build_farm
 from longwind.energy.inflow import DEFAULT_TURBULENCE, Inflow
-from longwind.energy.losses.cascade import cascade
+from longwind.energy.losses.cascade import apply_losses
 from longwind.energy.losses.hours import HourlyWeather
 from longwind.energy.losses.settings import Losses
 from longwind.energy.power_table import PowerTable
@@ -46,7 +46,7 @@ class EnergyYield:
     production: Production
     findings: tuple[Finding, ...]
     farm: Farm
-    placed: TurbineInflow
+    inflow: TurbineInflow
     realised_power: pd.DataFrame | None  # hourly power in the realisation, for the base case only
 
 
@@ -88,8 +88,8 @@ def energy_yield(
         )
         realised_power = None
         if realisation.wind is not None and case == BASE_CASE:
-            realised_power = cascade(table, hours.with_wind(realisation.wind), settings.losses).frame(hours.index)
-    return EnergyYield(production, findings, farm, placed=inflow, realised_power=realised_power)
+            realised_power = apply_losses(table, hours.with_wind(realisation.wind), settings.losses).frame(hours.index)
+    return EnergyYield(production, findings, farm, inflow=inflow, realised_power=realised_power)
 
 
 def long_term_hours(

@@ -7,7 +7,7 @@ from longwind.assessment.steps.validation import AdmittedReferences
 from longwind.mcp.alignment.problem import Problem, prepare
 from longwind.mcp.fitting.sectorwise import FitJob, SectorFit, plan
 from longwind.mcp.methods import make_method
-from longwind.mcp.pipeline import conclude
+from longwind.mcp.pipeline import combine_fits
 from longwind.mcp.result import LongTermResult
 from longwind.mcp.settings import Settings
 from longwind.numerics.threads import single_threaded
@@ -28,7 +28,7 @@ def screen_references(inputs: Inputs, campaign: Campaign, admitted: AdmittedRefe
         return prepare(campaign.hourly, *mcp_arguments(inputs, admitted))
 
 
-def fits_to_make(problem: Problem) -> list[FitJob]:
+def plan_fits(problem: Problem) -> list[FitJob]:
     """List the sector fits that the problem needs, which can then be made in parallel."""
     jobs = plan(problem)
     for method in {job.method for job in jobs}:
@@ -38,4 +38,4 @@ def fits_to_make(problem: Problem) -> list[FitJob]:
 
 def combine_references(problem: Problem, fits: list[SectorFit]) -> LongTermResult:
     """Combine the references' sector fits into one long-term series, with its uncertainty."""
-    return conclude(problem, fits)
+    return combine_fits(problem, fits)

@@ -29,7 +29,7 @@ from longwind.conditions.classes import Conditions
 from longwind.energy.settings import Assumptions
 from longwind.energy.summary import Option
 from longwind.findings import Finding, alarms, importance
-from longwind.findings.reviews import reviewed, unused_reviews
+from longwind.findings.reviews import apply_reviews, unused_reviews
 from longwind.mcp.result import LongTermResult
 from longwind.quality.campaign import Campaign
 from longwind.rules.outputs import result_contract, series_contract
@@ -72,8 +72,8 @@ def summarise(
         references=_references(inputs, admitted, result),
         method=_method(result),
         energy=energy.production.figures if energy else None,
-        flow=replace(wind_field.summary, turbines=energy.placed.turbines if energy else ()) if wind_field else None,
-        rotor=energy.placed.rotor if energy else None,
+        flow=replace(wind_field.summary, turbines=energy.inflow.turbines if energy else ()) if wind_field else None,
+        rotor=energy.inflow.rotor if energy else None,
         conditions=conditions,
         alternatives=_compare_alternatives(yields),
         contracts=outcomes,
@@ -107,7 +107,7 @@ def validate_outputs(assessment: AssessmentResult, validate: Validator) -> Asses
         )
     findings = tuple({finding.message: finding for finding in summary.findings + enforce(outcomes, "result")}.values())
     reviews = inputs.site.accept
-    findings = reviewed((*findings, *unused_reviews(findings, reviews)), reviews)
+    findings = apply_reviews((*findings, *unused_reviews(findings, reviews)), reviews)
     ranked = sorted((_with_p50_effect(each, summary) for each in findings), key=importance)
     checked = replace(
         summary, warnings=tuple(alarms(findings)), findings=tuple(ranked), contracts=summary.contracts + outcomes

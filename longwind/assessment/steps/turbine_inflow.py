@@ -8,7 +8,7 @@ import numpy as np
 from longwind.assessment.inputs import turbine_places
 from longwind.assessment.steps.flow_model import WindField
 from longwind.energy.farm import Farm
-from longwind.energy.inflow import Ambient, Inflow
+from longwind.energy.inflow import AmbientTurbulence, Inflow
 from longwind.energy.settings import FarmSettings
 from longwind.errors import SettingNeeded
 from longwind.findings import Finding
@@ -17,7 +17,7 @@ from longwind.numerics.arrays import Array
 from longwind.quality.campaign import Campaign
 from longwind.terrain.imported import ResourceFiles, SpeedUpTable
 from longwind.terrain.points import Points
-from longwind.terrain.resource import Carried
+from longwind.terrain.resource import ExtrapolatedWind
 from longwind.terrain.summary import TurbineWind
 from longwind.wording import count_of
 
@@ -54,7 +54,7 @@ def turbine_inflow(
     resource, places = wind_field.resource, turbine_places(farm)
     # An imported flow result seldom covers the neighbours, which then get the farm's mean wind.
     is_imported = isinstance(resource.flow, ResourceFiles | SpeedUpTable)
-    local = resource.carry(places if is_imported else turbine_places(all_turbines))
+    local = resource.extrapolate(places if is_imported else turbine_places(all_turbines))
     speed_ups = _pad_with_mean(local.factors, len(all_turbines))
     turning = None if local.turning_deg is None else _pad_with_mean(local.turning_deg, len(all_turbines))
     winds = _turbine_winds(places, local, wind_field)
@@ -100,7 +100,7 @@ def _rotor_wind(farm: Farm, settings: FarmSettings, campaign: Campaign) -> Rotor
     return rotor
 
 
-def _turbine_winds(places: Points, local: Carried, wind_field: WindField) -> tuple[TurbineWind, ...]:
+def _turbine_winds(places: Points, local: ExtrapolatedWind, wind_field: WindField) -> tuple[TurbineWind, ...]:
     resource = wind_field.resource
     ground, ruggedness = resource.flow.ground, resource.flow.ruggedness_pct(places)
     elevation_m = None if ground is None else ground.at(places.x_m, places.y_m)
@@ -150,18 +150,18 @@ def _distance_findings(distance_m: Array) -> Iterator[Finding]:
         yield Finding("far-from-mast", message)
 
 
-def ambient_turbulence(settings: FarmSettings, campaign: Campaign) -> Ambient:
+def ambient_turbulence(settings: FarmSettings, campaign: Campaign) -> AmbientTurbulence:
     """Return the wake model's ambient turbulence: the site file's, or else the campaign's, or else the default."""
     measured = campaign.turbulence
     if settings.turbulence_pct:
-        return Ambient(intensities=(settings.turbulence_pct / 100,), origin="the site file")
+        return AmbientTurbulence(intensities=(settings.turbulence_pct / 100,), origin="the site file")
     if measured is None:
-        return Ambient()
+        return AmbientTurbulence()
     if settings.wake_model == "turbopark" or not measured.by_speed:
-        return Ambient(intensities=(measured.mean_pct / 100,), origin="the measured mean")
+        return AmbientTurbulence(intensities=(measured.mean_pct / 100,), origin="the measured mean")
     # The standard deviation hardly changes with height, so the intensity falls as the speed rises.
     gain = campaign.gain
     speeds, intensities = zip(
         *((row.speed_ms * gain, row.mean_pct / 100 / gain) for row in measured.by_speed), strict=True
     )
-    return Ambient(speeds, intensities, measured.sector_ratios, "measured, by speed and direction")
+    return AmbientTurbulence(speeds, intensities, measured.sector_ratios, "measured, by speed and direction")

@@ -62,7 +62,7 @@ class Cascade:
         return pd.DataFrame({"gross_kw": self.gross_kw, "after_wakes_kw": self.waked_kw, "net_kw": self.net_kw}, index)
 
 
-def cascade(table: PowerTable, hours: HourlyWeather, losses: Losses) -> Cascade:
+def apply_losses(table: PowerTable, hours: HourlyWeather, losses: Losses) -> Cascade:
     """Apply the wakes, then each flat loss with the operating limits of its category, and last the grid limit."""
     speed = normalised_speed(hours.speed, hours.density, table.cut_out_ms)
     gross, after = table.stages(speed, hours.direction)

@@ -51,9 +51,9 @@ class CatalogueEntry:
     source: str
 
 
-def listing(word: str = "") -> list[CatalogueEntry]:
+def list_turbines(word: str = "") -> list[CatalogueEntry]:
     """Return the built-in turbines whose names contain `word`, and refuse a word that matches none."""
-    known = {key: _turbine_for_ratings(key) for key in _RATINGS} | published() | CUBIC
+    known = {key: _turbine_for_ratings(key) for key in _RATINGS} | published_turbines() | CUBIC
     entries = [
         CatalogueEntry(
             name=key,
@@ -73,7 +73,7 @@ def listing(word: str = "") -> list[CatalogueEntry]:
 
 def turbine_names() -> list[str]:
     """Return the name of every built-in turbine, as a site file gives it."""
-    return [*_RATINGS, *published(), *CUBIC]
+    return [*_RATINGS, *published_turbines(), *CUBIC]
 
 
 def find_built_in(name: str) -> Turbine | None:
@@ -85,7 +85,7 @@ def find_built_in(name: str) -> Turbine | None:
     for key in (*_RATINGS, *CUBIC):
         if _name_key(key) == wanted:
             return CUBIC.get(key) or _turbine_for_ratings(key)
-    for key, turbine in published().items():
+    for key, turbine in published_turbines().items():
         if wanted in (_name_key(key), _name_key(turbine.name)):
             return turbine
     return None
@@ -100,14 +100,14 @@ def _turbine_for_ratings(key: str) -> Turbine:
     """Return the published curve of a turbine in `_RATINGS`, or a generic curve where none is published."""
     name, diameter_m, rated_kw, _, _, cut_out_ms = _RATINGS[key]
     if key in _PUBLISHED_AS:
-        return replace(published()[_PUBLISHED_AS[key]], name=name)
+        return replace(published_turbines()[_PUBLISHED_AS[key]], name=name)
     return replace(
         generic_turbine(rated_kw, diameter_m, cut_out_ms), name=name, source=f"Generic, from {_FROM_RATINGS}"
     )
 
 
 @cache
-def published() -> dict[str, Turbine]:
+def published_turbines() -> dict[str, Turbine]:
     """Return the library's power curves by name.
 
     A few are left out as errors in the library: they exceed the Betz limit, or end before any usual cut-out speed.

@@ -9,7 +9,7 @@ from longwind.energy.turbines.turbine_file import CurveChoice, read_turbine_file
 from longwind.errors import LongwindError, SettingNeeded, suggestion
 from longwind.sources.files import SourceFile
 
-Opener = Callable[[str], SourceFile]
+FileOpener = Callable[[str], SourceFile]
 RATING_TOLERANCE = 0.1  # a curve may peak above the nameplate rating
 
 
@@ -17,7 +17,7 @@ class UnknownTurbine(SettingNeeded):
     """A turbine's name is neither in the catalogue nor the path of a file."""
 
 
-def find_turbine(name: str, choice: CurveChoice, open_file: Opener) -> Turbine:
+def find_turbine(name: str, choice: CurveChoice, open_file: FileOpener) -> Turbine:
     """Return the generic turbine, a built-in one or the one in a file, and refuse settings that contradict it."""
     if name.casefold() == GENERIC:
         if not (choice.rated_kw and choice.diameter_m):

@@ -17,8 +17,8 @@ from longwind.energy.turbines.turbine import is_plausible_rating
 from longwind.errors import LongwindError, SettingNeeded
 from longwind.numerics.arrays import Array
 from longwind.quality.atmosphere import STANDARD_DENSITY
-from longwind.sources.channels.names import split_unit, tidy
-from longwind.sources.channels.units import standardised
+from longwind.sources.channels.names import normalise_name, split_unit
+from longwind.sources.channels.units import to_standard_units
 from longwind.sources.files import SourceFile
 from longwind.sources.limits import MAX_PREAMBLE_LINES
 from longwind.sources.record import Channel, Column
@@ -57,7 +57,7 @@ def read_table(file: SourceFile, diameter_m: float | None, rated_kw: float | Non
     """
     require_few_lines(file, MAX_POINTS + MAX_PREAMBLE_LINES, "Thin the curve out, or check the path.")
     sheet, notes = _find_table(file)
-    names = [tidy(name) for name in sheet.header]
+    names = [normalise_name(name) for name in sheet.header]
     speed_column = next(n for n, name in enumerate(names) if _SPEED.search(name))
     powers = _power_columns(names)
     require_few_curves(file.name, len(powers))
@@ -69,7 +69,9 @@ def read_table(file: SourceFile, diameter_m: float | None, rated_kw: float | Non
     )
 
     unit = split_unit(sheet.header[speed_column].replace("_per_", "/"))[1]
-    speed = standardised(Column(Channel("speed", "speed"), sheet.numbers(speed_column, strict=True), unit), file.name)
+    speed = to_standard_units(
+        Column(Channel("speed", "speed"), sheet.numbers(speed_column, strict=True), unit), file.name
+    )
     stated_m = _preamble_number(sheet, _DIAMETER_KEY)
     density, cut_out = _preamble_number(sheet, _DENSITY_KEY), _preamble_number(sheet, _CUT_OUT_KEY)
     has_modes = len({_parse_label(names[column], _POWER).mode for column in powers}) > 1
@@ -150,7 +152,7 @@ def _parse_label(name: str, kind: re.Pattern[str]) -> _Label:
 
 
 def _preamble_number(sheet: Sheet, key: str) -> float | None:
-    stated = sheet.fact(key + _NUMBER)
+    stated = sheet.search_metadata(key + _NUMBER)
     return float(stated.replace(",", ".")) if stated else None
 
 
@@ -158,7 +160,7 @@ def _read_power_kw(
     sheet: Sheet, column: int, diameter_m: float | None, rated_kw: float | None, notes: list[str]
 ) -> Array:
     """Return a column of power in kW. If its name has no unit, infer one from the values and add to `notes`."""
-    name, power = tidy(sheet.header[column]), sheet.numbers(column, strict=True)
+    name, power = normalise_name(sheet.header[column]), sheet.numbers(column, strict=True)
     if unit := _UNIT.search(name):
         return power * _KW_PER_UNIT[unit[1][0]]
     peak = float(power.max(initial=0))

@@ -11,7 +11,7 @@ from longwind.energy.turbines.generic_curves import generic_curves
 from longwind.findings import Finding
 from longwind.numerics.arrays import Array
 from longwind.quality.atmosphere import STANDARD_DENSITY
-from longwind.sources.channels.names import tidy
+from longwind.sources.channels.names import normalise_name
 
 Origin = Literal["file", "catalogue", "generic", "cubic"]
 BETZ_LIMIT = 16 / 27
@@ -76,7 +76,9 @@ class Turbine:
         Returns:
             The turbine in that mode, or None if `modes` has none of that name.
         """
-        return next((variant for variant in self.modes if tidy(variant.mode or "") == tidy(name)), None)
+        return next(
+            (variant for variant in self.modes if normalise_name(variant.mode or "") == normalise_name(name)), None
+        )
 
     @cached_property
     def thrust(self) -> Array:

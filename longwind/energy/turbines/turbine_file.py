@@ -21,7 +21,7 @@ from longwind.findings.evidence import evidence
 from longwind.findings.reviews import CorrectionSwitches
 from longwind.numerics.arrays import Array
 from longwind.quality.atmosphere import STANDARD_DENSITY
-from longwind.sources.channels.names import tidy
+from longwind.sources.channels.names import normalise_name
 from longwind.sources.files import SourceFile
 from longwind.wording import joined
 
@@ -57,11 +57,11 @@ def read_turbine_file(file: SourceFile, choice: CurveChoice) -> Turbine:
     modes = {mode: _turbine_in_mode(file.name, contents, mode, choice) for mode in mode_names}
     if not choice.mode:
         return _most_productive_mode(file.name, modes)
-    named = {tidy(mode): turbine for mode, turbine in modes.items() if mode}
-    if tidy(choice.mode) not in named:
+    named = {normalise_name(mode): turbine for mode, turbine in modes.items() if mode}
+    if normalise_name(choice.mode) not in named:
         remedy = suggestion(choice.mode, named) if named else "It has only one, so leave the mode out."
         raise SettingNeeded(f"{file.name} has no mode '{choice.mode}'. {remedy}")
-    return replace(named[tidy(choice.mode)], modes=tuple(modes.values()))
+    return replace(named[normalise_name(choice.mode)], modes=tuple(modes.values()))
 
 
 def _read_curves(file: SourceFile, choice: CurveChoice) -> CurveFile:

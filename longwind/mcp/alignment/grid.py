@@ -95,7 +95,7 @@ class HourGrid:
             placed.direction[low - self.first : high - self.first] = part.direction
         return placed
 
-    def holding(self, record: "HourlyWind") -> Wind:
+    def align(self, record: "HourlyWind") -> Wind:
         """Pad or cut a record that has a grid of its own to fit this grid."""
         return self.place(record.grid.first, record.wind)
 

@@ -123,8 +123,8 @@ def prepare(target: pd.DataFrame, references: Mapping[str, pd.DataFrame], settin
     findings = [finding for record in (campaign, *records.values()) for finding in record.findings]
     findings += [dropped_reference(name, "it has no rows") for name in references if name not in records]
     grid = _spanning_grid(records)
-    candidates = [Reference(name, grid.holding(record)) for name, record in records.items()]
-    measured = grid.holding(campaign)
+    candidates = [Reference(name, grid.align(record)) for name, record in records.items()]
+    measured = grid.align(campaign)
     _require_overlap(candidates, measured)
     measured, screening_findings = screen(candidates, grid, measured, settings)
     findings += screening_findings

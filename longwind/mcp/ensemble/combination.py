@@ -8,7 +8,7 @@ import numpy as np
 
 from longwind.mcp.alignment.grid import Wind
 from longwind.mcp.alignment.problem import Problem
-from longwind.mcp.ensemble.hybrid import combine_directions, combine_speeds, with_spread
+from longwind.mcp.ensemble.hybrid import combine_directions, combine_speeds, combine_with_spread
 from longwind.mcp.ensemble.weights import reference_weights
 from longwind.mcp.fitting.direction import predict_direction
 from longwind.mcp.fitting.sectorwise import Prediction
@@ -73,8 +73,8 @@ def combine_named(problem: Problem, predictions: Predictions) -> Combination:
     speeds, held_out = _stack([part.speed for part in parts]), _stack([part.held_speed for part in parts])
     weights = reference_weights(problem, held_out)
     if settings.restore_spread:
-        speed = with_spread(speeds, held_out, weights, measured, settings.seed)
-        held_speed = with_spread(held_out, held_out, weights, measured, settings.seed)
+        speed = combine_with_spread(speeds, held_out, weights, measured, settings.seed)
+        held_speed = combine_with_spread(held_out, held_out, weights, measured, settings.seed)
     else:
         speed, held_speed = combine_speeds(speeds, weights), combine_speeds(held_out, weights)
     direction, held_direction = hybrid_direction(problem, parts, weights)

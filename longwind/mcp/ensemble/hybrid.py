@@ -4,7 +4,7 @@ import numpy as np
 
 from longwind.geo.angles import bearing, unit_vector
 from longwind.mcp.ensemble.spread import Scatter, restore_spread
-from longwind.numerics.arrays import Array, patterns, weighted_mean
+from longwind.numerics.arrays import Array, group_by_pattern, weighted_mean
 
 
 def combine_speeds(speeds: Array, weights: Array) -> Array:
@@ -17,7 +17,7 @@ def combine_speeds(speeds: Array, weights: Array) -> Array:
         return speeds[0]
     combined = weighted_mean(speeds, weights)
     valid = ~np.isnan(speeds)
-    for used, hours in patterns(valid):
+    for used, hours in group_by_pattern(valid):
         shared = speeds[used][:, valid[used].all(axis=0)]
         if len(used) == 1 or shared.shape[1] < 24:
             continue
@@ -38,14 +38,14 @@ def combine_directions(directions: Array, weights: Array) -> Array:
     return bearing(weighted_mean(east, weights), weighted_mean(north, weights))
 
 
-def with_spread(speeds: Array, held_out: Array, weights: Array, measured: Array, seed: int) -> Array:
+def combine_with_spread(speeds: Array, held_out: Array, weights: Array, measured: Array, seed: int) -> Array:
     """Return the weighted mean of the rows of `speeds`, with the spread of the measured wind restored.
 
     The spread is learned from the scatter of `measured` about `held_out`, separately for each set of valid rows.
     """
     combined = weighted_mean(speeds, weights)
     rng = np.random.default_rng(seed)
-    for used, hours in patterns(~np.isnan(speeds)):
+    for used, hours in group_by_pattern(~np.isnan(speeds)):
         predicted = weighted_mean(held_out[used], weights[used])
         known = ~np.isnan(predicted)
         if known.any():

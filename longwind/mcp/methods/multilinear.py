@@ -7,7 +7,7 @@ import numpy as np
 
 from longwind.mcp.alignment.grid import Wind
 from longwind.mcp.methods.base import Method, Sample
-from longwind.numerics.arrays import Array, patterns
+from longwind.numerics.arrays import Array, group_by_pattern
 
 ROWS_PER_INPUT = 10
 
@@ -30,7 +30,7 @@ class Multilinear(Method):
         inputs = _speeds(reference)
         predicted = np.empty(inputs.shape[1])
         known = ~np.isnan(self.inputs_)
-        for used, hours in patterns(~np.isnan(inputs)):
+        for used, hours in group_by_pattern(~np.isnan(inputs)):
             while len(used) > 1 and known[used].all(0).sum() < ROWS_PER_INPUT * (len(used) + 1):
                 used = np.delete(used, 1 + known[used[1:]].sum(1).argmin())
             rows = known[used].all(0)

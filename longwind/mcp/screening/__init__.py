@@ -34,7 +34,7 @@ def screen(references: list[Reference], grid: HourGrid, target: Wind, settings: 
         return [reference for reference in references if not reference.dropped]
 
     findings: list[Finding] = []
-    switches = settings.mends
+    switches = settings.switches
     if settings.screen:
         for reference in kept():
             findings += remove_stuck_periods(reference, grid, target, switches)

@@ -7,7 +7,7 @@ import numpy as np
 from longwind.findings import Finding
 from longwind.findings.reviews import CorrectionSwitches
 from longwind.geo.angles import bearing, mean_turn, turn, unit_vector, wrap
-from longwind.geo.compass import is_narrow, other_scale
+from longwind.geo.compass import detect_direction_scale, has_narrow_range
 from longwind.mcp.alignment.grid import HourGrid, Wind
 from longwind.mcp.alignment.reference import Reference
 from longwind.mcp.screening.breaks import best_step, median_of_rows
@@ -26,9 +26,9 @@ def correct_vane_scales(
     """Convert directions that are in radians, in tens of degrees or a sector index, or else leave them out."""
     for reference in references:
         name, wind = reference.name, reference.wind
-        if not is_narrow(wind.direction[hours]):
+        if not has_narrow_range(wind.direction[hours]):
             continue
-        scale = other_scale(wind.direction[hours], target.direction)
+        scale = detect_direction_scale(wind.direction[hours], target.direction)
         if scale:
             message = f"The direction of reference '{name}' is {scale.name}, and was converted to degrees."
         else:

@@ -3,7 +3,7 @@
 import numpy as np
 
 from longwind.geo.angles import turn
-from longwind.numerics.arrays import Array, group_means, shifted
+from longwind.numerics.arrays import Array, group_means, shift_values
 from longwind.quality.flags import Flag, Flags
 from longwind.quality.sensors import height_gap, neighbours
 from longwind.sources.record import PHYSICAL_RANGE, Channel
@@ -38,7 +38,7 @@ def flag_spikes(flags: Flags, per_hour: float) -> None:
         if channel.quantity not in jumps:
             continue
         values, jump = flags.clean(channel), jumps[channel.quantity]
-        before, after = shifted(values, 1), shifted(values, -1)
+        before, after = shift_values(values, 1), shift_values(values, -1)
         isolated = np.minimum(np.abs(values - before), np.abs(values - after)) > jump
         flags.add(channel, isolated & (np.abs(before - after) < jump / 2), Flag.SPIKE)
 
@@ -48,7 +48,7 @@ def flag_stuck(flags: Flags, per_hour: float) -> None:
     record = flags.record
     for channel in record.of("speed") + record.of("direction"):
         values = flags.values(channel)
-        run, length = label_runs(values != shifted(values, 1))
+        run, length = label_runs(values != shift_values(values, 1))
         steps = np.diff(np.unique(values[~np.isnan(values)]))
         coarse = len(steps) > 0 and np.median(steps) > (0.25 if channel.quantity == "speed" else 2.5)
         repeated = length >= (48 * per_hour if coarse else max(2 * per_hour, 6 if per_hour > 2 else 12))

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from longwind.findings import Finding
-from longwind.numerics.arrays import Array, group_means, moving_mean, shifted
+from longwind.numerics.arrays import Array, group_means, moving_mean, shift_values
 from longwind.quality.checks.basic import CALM_MS, FREEZING_C, WINDY_MS, label_runs, sustained
 from longwind.quality.checks.outages import NOTABLE_EFFECT_PCT, exclusion_effect_pct
 from longwind.quality.flags import Flag
@@ -86,7 +86,7 @@ def _stopped_rows(inspection: Inspection, cold: Array, wind: Array) -> Array:
         elif std := std_channel(flags.record, channel):
             stopped = flags.values(std) < STILL_VANE_DEG
         else:
-            stopped = sustained(values == shifted(values, 1), 2 * an_hour) & flags.has(channel, Flag.STUCK)
+            stopped = sustained(values == shift_values(values, 1), 2 * an_hour) & flags.has(channel, Flag.STUCK)
         long_stop = sustained(stopped | flags.has(channel, Flag.STUCK), BROKEN_HOURS * per_hour)
         broken = long_stop & _persists_in_thaw(stopped, cold)
         signs |= sustained(stopped & cold & blowing & ~broken, an_hour)

@@ -7,7 +7,7 @@ import numpy as np
 
 from longwind.findings import Finding
 from longwind.findings.evidence import evidence
-from longwind.geo.compass import MIN_VALUES, is_narrow, other_scale
+from longwind.geo.compass import MIN_VALUES, detect_direction_scale, has_narrow_range
 from longwind.numerics.arrays import Array, group_means
 from longwind.quality.checks.basic import CALM_MS
 from longwind.quality.checks.units import USUAL_SHEAR
@@ -90,8 +90,8 @@ def check_directions(inspection: Inspection) -> Iterator[Finding]:
         if inspection.reference:
             candidates.insert(0, inspection.reference.direction[sample])
         comparison = _first_in_degrees(candidates, values)
-        scale = other_scale(values, comparison)
-        if scale is None and not is_narrow(values):
+        scale = detect_direction_scale(values, comparison)
+        if scale is None and not has_narrow_range(values):
             continue
         plot = None
         if comparison is not None:
@@ -114,6 +114,6 @@ def check_directions(inspection: Inspection) -> Iterator[Finding]:
 def _first_in_degrees(candidates: list[Array], values: Array) -> Array | None:
     """Return the first of the other direction series that is in degrees and overlaps `values` enough."""
     for directions in candidates:
-        if np.count_nonzero(~np.isnan(directions + values)) >= MIN_VALUES and not is_narrow(directions):
+        if np.count_nonzero(~np.isnan(directions + values)) >= MIN_VALUES and not has_narrow_range(directions):
             return directions
     return None

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from longwind.findings import Finding
-from longwind.numerics.arrays import Array, group_means, shifted
+from longwind.numerics.arrays import Array, group_means, shift_values
 from longwind.quality.checks.basic import CALM_MS, FREEZING_C, label_runs
 from longwind.quality.flags import Flag
 from longwind.quality.inspection import Inspection
@@ -25,7 +25,7 @@ def check_outages(inspection: Inspection) -> Iterator[Finding]:
     still = fastest < CALM_MS
     if not still.any():
         return
-    run, length = label_runs((fastest != shifted(fastest, 1)) | ~still)
+    run, length = label_runs((fastest != shift_values(fastest, 1)) | ~still)
     zero = fastest == 0
     long = still & (length >= max(MIN_HOURS * inspection.per_hour, 6))
     expected = group_means(inspection.expected_speed, run)[run]
@@ -63,7 +63,7 @@ def _slower_edge(speed: Array, run: Array) -> Array:
     """Return, for each row, the lower of the speeds just before and just after its run."""
     starts = np.flatnonzero(np.diff(run, prepend=run[0] - 1))
     ends = np.append(starts[1:], len(run)) - 1
-    return np.fmin(shifted(speed, 1)[starts], shifted(speed, -1)[ends])[run - run[0]]
+    return np.fmin(shift_values(speed, 1)[starts], shift_values(speed, -1)[ends])[run - run[0]]
 
 
 def exclusion_effect_pct(inspection: Inspection, speed: Array, rows: Array) -> float:

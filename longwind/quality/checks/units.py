@@ -6,7 +6,7 @@ import numpy as np
 
 from longwind.errors import SettingNeeded
 from longwind.findings import Finding
-from longwind.numerics.arrays import Array, correlation, shifted
+from longwind.numerics.arrays import Array, correlation, shift_values
 from longwind.quality.atmosphere import LAPSE_K_PER_M, standard_altitude_m, standard_pressure_hpa
 from longwind.quality.inspection import Inspection
 from longwind.sources.record import Channel
@@ -100,7 +100,7 @@ def _temperature_unit(inspection: Inspection, values: Array) -> str | None:
     """Return the unit that the temperatures appear to be in, or None if there is no sign that it is not Celsius."""
     reference_celsius = inspection.reference.temperature if inspection.reference else values * np.nan
     # A dead thermometer says nothing about the unit, however long it has been dead.
-    moved = np.fmin(*(np.abs(values - shifted(values, side * (len(values) // 50))) for side in (-1, 1)))
+    moved = np.fmin(*(np.abs(values - shift_values(values, side * (len(values) // 50))) for side in (-1, 1)))
     values = np.where(moved < 0.5, np.nan, values)
     rows = ~np.isnan(values + reference_celsius)
     if np.isnan(values).all():

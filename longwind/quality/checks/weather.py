@@ -9,7 +9,7 @@ import pandas as pd
 from longwind.findings import Finding
 from longwind.findings.catalogue import UNCERTAINTY_INCREASED
 from longwind.findings.evidence import evidence
-from longwind.numerics.arrays import Array, group_means, moving_mean, shifted
+from longwind.numerics.arrays import Array, group_means, moving_mean, shift_values
 from longwind.quality.atmosphere import standard_altitude_m, standard_pressure_hpa
 from longwind.quality.checks.basic import sustained
 from longwind.quality.checks.units import ENERGY_PER_DENSITY, PRESSURE_TOLERANCE
@@ -53,7 +53,7 @@ def _check_dead(inspection: Inspection, channel: Channel, owner: str) -> Iterato
     mean = inspection.daily(values)
     scatter = np.sqrt(inspection.daily((values - mean[inspection.day]) ** 2))
     sampled = np.bincount(inspection.day, present) >= 4
-    still = np.fmin(*(np.abs(mean - shifted(mean, side)) for side in (-1, 1))) < STILL_CHANGE
+    still = np.fmin(*(np.abs(mean - shift_values(mean, side)) for side in (-1, 1))) < STILL_CHANGE
     dead_days = sustained(sampled & (scatter < STILL_SCATTER) & still, STILL_DAYS)
     if inspection.reference and quantity == "temperature":
         dead_days |= np.abs(inspection.daily(values - inspection.reference.temperature, 6)) > OFF_THE_SCALE_K

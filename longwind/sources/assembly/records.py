@@ -10,13 +10,13 @@ from longwind.geo.angles import from_components, wrap
 from longwind.numerics.arrays import Array
 from longwind.sources.assembly.timeline import row_times
 from longwind.sources.channels.levels import PRESSURE_LEVEL, drop_pressure_levels
-from longwind.sources.channels.names import tidy
-from longwind.sources.channels.units import is_unit, standardised
+from longwind.sources.channels.names import normalise_name
+from longwind.sources.channels.units import is_unit, to_standard_units
 from longwind.sources.options import ChannelSpec, ReadOptions
 from longwind.sources.record import Channel, Record, Table
 from longwind.sources.tables.sheet import MAX_BAD_SHARE
 from longwind.time.series import HOUR, MAX_SPAN_YEARS, row_seconds, time_step
-from longwind.time.stamps import Stamps, settle_order
+from longwind.time.stamps import Stamps, resolve_date_order
 from longwind.wording import count_of
 
 
@@ -29,7 +29,7 @@ def assemble(tables: list[tuple[str, Table]], options: ReadOptions, label: str) 
         drop_pressure_levels(table, options, label)
     notes = list(dict.fromkeys(note for _, table in tables for note in table.notes))
     stamps = [Stamps.parse(table.stamps) for _, table in tables]
-    order = settle_order(stamps, label, options.day_first, tables[0][1].day_first)
+    order = resolve_date_order(stamps, label, options.day_first, tables[0][1].day_first)
     channels: dict[str, Channel] = {}
     frames: dict[str, list[pd.DataFrame]] = {}  # by the part of the interval that their timestamps mark
     units: dict[str, str] = {}
@@ -38,7 +38,7 @@ def assemble(tables: list[tuple[str, Table]], options: ReadOptions, label: str) 
         values: dict[str, Array] = {}
         for column in table.columns:
             channel = _register_channel(channels, column.channel)
-            values[channel.name] = standardised(column, name, options.missing_values, notes)
+            values[channel.name] = to_standard_units(column, name, options.missing_values, notes)
             if column.unit and is_unit(column.unit):
                 units[channel.name] = column.unit
         frame = pd.DataFrame(values, index=index, copy=False)
@@ -70,12 +70,12 @@ def assemble(tables: list[tuple[str, Table]], options: ReadOptions, label: str) 
 
 def _register_channel(channels: dict[str, Channel], new: Channel) -> Channel:
     """Return the channel that a file's column continues, adding it to `channels` if no earlier file had it."""
-    channel = channels.setdefault(tidy(new.name), new)
+    channel = channels.setdefault(normalise_name(new.name), new)
     if (channel.height_m, channel.quantity) == (new.height_m, new.quantity):
         return channel
     # The logger was rewired, so the same column name stands for another sensor.
     renamed = replace(new, name=f"{channel.name} ({new.height_m} m)")
-    return channels.setdefault(tidy(renamed.name), renamed)
+    return channels.setdefault(normalise_name(renamed.name), renamed)
 
 
 def _file_clock(table: Table, stamps: Stamps, options: ReadOptions) -> list[tuple[str | None, str]]:
@@ -131,13 +131,13 @@ def _shift_to_interval_start(frame: pd.DataFrame, stamp: str) -> pd.DataFrame:
 
 def _apply_declared_channels(record: Record, declared: list[ChannelSpec], label: str, other_columns: list[str]) -> None:
     """Replace the detected channels of each declared quantity with the declared ones."""
-    found = {tidy(channel.name): channel for channel in record.channels}
+    found = {normalise_name(channel.name): channel for channel in record.channels}
     chosen = []
     for spec in declared:
-        if tidy(spec.column) not in found:
+        if normalise_name(spec.column) not in found:
             names = [*(channel.name for channel in record.channels), *dict.fromkeys(other_columns)]
             raise SettingNeeded(f"{label} has no column '{spec.column}'. {suggestion(spec.column, names)}")
-        channel = found[tidy(spec.column)]
+        channel = found[normalise_name(spec.column)]
         boom = channel.boom_deg if spec.boom_deg is None else spec.boom_deg
         chosen.append(
             replace(channel, quantity=spec.quantity, height_m=spec.height_m or channel.height_m, boom_deg=boom)

@@ -14,7 +14,7 @@ from longwind.errors import LongwindError
 from longwind.geo.angles import wrap
 from longwind.numerics.arrays import Array
 from longwind.sources.channels.calibration import Adjustment, Period, find_adjustments
-from longwind.sources.channels.names import tidy
+from longwind.sources.channels.names import normalise_name
 from longwind.sources.channels.units import is_unit
 from longwind.sources.files import SourceFile
 from longwind.sources.options import ChannelSpec, ClockChange, ReadOptions
@@ -129,12 +129,12 @@ class DataModel:
 
     def apply(self, record: Record, options: ReadOptions) -> None:
         """Calibrate each column, and give each measurement point a channel for the periods in which it had one."""
-        frame, channels = record.frame, {tidy(channel.name): channel for channel in record.channels}
+        frame, channels = record.frame, {normalise_name(channel.name): channel for channel in record.channels}
         clock = _logger_clock(record)
-        offset_by_user = {tidy(spec.column) for spec in options.channels if spec.offset_deg}
+        offset_by_user = {normalise_name(spec.column) for spec in options.channels if spec.offset_deg}
         points: dict[str, dict[str, list[_Assignment]]] = {}
         for assignment in self.assignments:
-            key = tidy(assignment.spec.column)
+            key = normalise_name(assignment.spec.column)
             if key in channels:
                 points.setdefault(key, {}).setdefault(assignment.point, []).append(assignment)
         for key, by_point in points.items():
@@ -156,7 +156,7 @@ class DataModel:
                 adjustments = []
                 if key not in offset_by_user:
                     adjustments = [adjustment for assignment in assignments for adjustment in assignment.adjustments]
-                channels[tidy(name)] = channel
+                channels[normalise_name(name)] = channel
                 frame[name] = _apply_adjustments(channel, values, adjustments, clock=clock, notes=record.notes)
         record.channels = list(channels.values())
         record.frame = frame[[channel.name for channel in record.channels]]

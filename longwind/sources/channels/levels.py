@@ -2,7 +2,7 @@
 
 import re
 
-from longwind.sources.channels.names import tidy
+from longwind.sources.channels.names import normalise_name
 from longwind.sources.options import ReadOptions
 from longwind.sources.record import Channel, Table
 from longwind.wording import joined
@@ -15,13 +15,13 @@ _LEVEL_OR_HEIGHT = {200, 250, 300}
 
 
 def _bare_numbers(name: str) -> set[int]:
-    return set(map(int, _BARE_NUMBER.findall(tidy(name))))
+    return set(map(int, _BARE_NUMBER.findall(normalise_name(name))))
 
 
 def drop_pressure_levels(table: Table, options: ReadOptions, where: str) -> None:
     """Remove the table's columns at pressure levels, and add a note where a number could be a level or a height."""
-    declared = {tidy(spec.column) for spec in (*options.channels, *options.hints)}
-    detected = [column.channel for column in table.columns if tidy(column.channel.name) not in declared]
+    declared = {normalise_name(spec.column) for spec in (*options.channels, *options.hints)}
+    detected = [column.channel for column in table.columns if normalise_name(column.channel.name) not in declared]
     aloft = [channel.name for channel in detected if _is_at_pressure_level(channel)]
     ambiguous = [
         channel.name
@@ -49,7 +49,7 @@ def drop_pressure_levels(table: Table, options: ReadOptions, where: str) -> None
 def _is_at_pressure_level(channel: Channel) -> bool:
     if channel.quantity == "pressure":
         return False
-    if _LEVEL_WITH_UNIT.search(tidy(channel.name)):
+    if _LEVEL_WITH_UNIT.search(normalise_name(channel.name)):
         return True
     return bool(_bare_numbers(channel.name) & _LEVELS_HPA) and channel.height_m in (None, 400)
 

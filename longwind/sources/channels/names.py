@@ -46,14 +46,14 @@ _HEIGHT = re.compile(r"(\d+(?:[.,]\d+)?)[ _]?(m(?!/s|ph|ps|bar|in)|ft|feet)")
 _BARE_HEIGHT = re.compile(r"(?<!\d)(?<!ch)(\d{2,3}(?:\.\d+)?)(?!\d| ?min)")
 
 
-def tidy(name: str) -> str:
+def normalise_name(name: str) -> str:
     """Return a name in lower case and with single spaces, for comparison."""
     return " ".join(name.split()).casefold()
 
 
 def split_unit(name: str) -> tuple[str, str | None]:
     """Return the lower-case name without its unit, and the unit (or None) from its brackets or its end."""
-    name = tidy(name)
+    name = normalise_name(name)
     for match in re.finditer(r"[(\[]([^)\]]*)[)\]]", name):
         # Return an unknown unit of speed too, so that it is refused and not taken for m/s.
         if is_unit(match[1]) or re.fullmatch(r"[a-z]+/[a-z]+|bft|beaufort|.*(m/s|km/h|knots).*", match[1]):

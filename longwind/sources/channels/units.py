@@ -98,7 +98,9 @@ def is_unit(text: str) -> bool:
     return any(unit_conversion(quantity, text) for quantity in kinds) or normalise_unit(text) in {"%", "%rh"}
 
 
-def standardised(column: Column, where: str, missing: Sequence[float] = (), notes: list[str] | None = None) -> Array:
+def to_standard_units(
+    column: Column, where: str, missing: Sequence[float] = (), notes: list[str] | None = None
+) -> Array:
     """Return a column's values in Longwind's units, with NaN for the usual missing-value codes and those in `missing`.
 
     `where` names the file in messages. A unit that had to be inferred is reported in `notes`.

@@ -34,7 +34,7 @@ class IowaAsos(Source):
             if (number := sheet.column_index(name)) is not None:
                 columns.append(Column(Channel(name, "temperature", 2.0), sheet.numbers(number), temperature_unit))
         # The service writes whichever zone was asked for, and says so only in its optional header.
-        zone = sheet.fact(r"time zone\s*->\s*([\w/+-]+)") or stated_zone(sheet.header[times.used[0]])
+        zone = sheet.search_metadata(r"time zone\s*->\s*([\w/+-]+)") or stated_zone(sheet.header[times.used[0]])
         if zone is None and (metar := sheet.column_index("metar")) is not None:
             # A METAR gives its time in UTC, so timestamps that agree with it are in UTC too.
             pairs = zip(sheet.text(times.used[0]), map(_METAR_TIME.search, sheet.text(metar)), strict=True)

@@ -10,7 +10,7 @@ import numpy as np
 from longwind.errors import LongwindError, SettingNeeded
 from longwind.geo import Position
 from longwind.numerics.arrays import Array
-from longwind.sources.channels.names import Detection, Detector, detect_channel, split_unit, tidy
+from longwind.sources.channels.names import Detection, Detector, detect_channel, normalise_name, split_unit
 from longwind.sources.channels.units import is_unit
 from longwind.sources.files import SourceFile
 from longwind.sources.options import ReadOptions
@@ -50,7 +50,10 @@ def identify_column(
     What the user or a data model declares takes precedence over what `detector` finds in the name.
     """
     found = detector(name, unit)
-    spec = next((spec for spec in [*options.channels, *options.hints] if tidy(spec.column) == tidy(name)), None)
+    spec = next(
+        (spec for spec in [*options.channels, *options.hints] if normalise_name(spec.column) == normalise_name(name)),
+        None,
+    )
     if spec is None:
         return found
     channel, unit = found or (Channel(name, spec.quantity), unit or split_unit(name)[1])
@@ -66,12 +69,14 @@ def series_table(sheet: Sheet, times: TimeColumns, options: ReadOptions, detecto
     _add_heights_to_names(sheet, times)
     stamps = read_stamps(sheet, times)
     identify = partial(identify_column, options=options, detector=detector)
-    unit_by_heading = {tidy(sheet.header[number]): unit for number, unit in units.items() if number < len(sheet.header)}
+    unit_by_heading = {
+        normalise_name(sheet.header[number]): unit for number, unit in units.items() if number < len(sheet.header)
+    }
 
     def unit_of_heading(name: str) -> str | None:
         """Return the unit under the heading from which a pivoted column's name was built."""
         for heading, unit in unit_by_heading.items():
-            if unit and heading in tidy(name) and is_unit(unit) and detector(heading, unit):
+            if unit and heading in normalise_name(name) and is_unit(unit) and detector(heading, unit):
                 return unit
         return None
 
@@ -109,7 +114,7 @@ def _wide_table(
             continue
         channel, unit = found
         column = Column(channel, sheet.numbers(number, compass=channel.quantity == "direction"), unit)
-        first = columns.setdefault(tidy(name), column)
+        first = columns.setdefault(normalise_name(name), column)
         if not np.array_equal(first.values, column.values, equal_nan=True):
             raise LongwindError(f"{sheet.name} has two columns named '{name}'. Give each its own name.")
     table.columns = list(columns.values())
@@ -119,7 +124,7 @@ def _wide_table(
 def _add_heights_to_names(sheet: Sheet, times: TimeColumns) -> None:
     """Append the heights to the column names, if a row under the header gives them, as windpowerlib writes it."""
     for row in sheet.subheaders:
-        if not row or not tidy(row[0]).startswith("height"):
+        if not row or not normalise_name(row[0]).startswith("height"):
             continue
         for number, height in enumerate(map(parse_number, row[: len(sheet.header)])):
             if number not in times.used and height and height > 0:
@@ -137,7 +142,7 @@ def _fill_from_metadata(table: Table, sheet: Sheet) -> None:
 
 
 def _stated_stamp(heading: str, sheet: Sheet) -> Stamp | None:
-    text = sheet.fact(r"stamps? (?:indicates?|marks?) the (\w+)") or heading
+    text = sheet.search_metadata(r"stamps? (?:indicates?|marks?) the (\w+)") or heading
     if re.search(r"(?<![a-z])end(ing)?(?![a-z])", text, re.I):
         return "end"
     return "middle" if re.search(r"middle|cent(re|er)", text, re.I) else None

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from longwind.numerics.arrays import Array
-from longwind.sources.channels.names import tidy
+from longwind.sources.channels.names import normalise_name
 from longwind.sources.files import SourceFile
 from longwind.sources.formats.delimited import select_station, station_wind
 from longwind.sources.options import ReadOptions
@@ -16,7 +16,7 @@ from longwind.sources.tables.layout import find_series, read_stamps
 from longwind.sources.tables.metadata import parse_position
 from longwind.sources.tables.numbers import parse_number
 from longwind.sources.tables.sheet import Sheet, split_line
-from longwind.time.stamps import Stamps, settle_order
+from longwind.time.stamps import Stamps, resolve_date_order
 from longwind.wording import count_of
 
 FIRST_UTC_DAY = 2000_01_01
@@ -43,7 +43,7 @@ class Dwd(Source):
         )
         position = parse_position(*(geography.get(name) for name in ("geogr.breite", "geogr.laenge", "stationshoehe")))
         parsed = Stamps.parse(read_stamps(sheet, times))
-        written = parsed.index(settle_order([parsed], file.name, options.day_first, True))
+        written = parsed.index(resolve_date_order([parsed], file.name, options.day_first, True))
         in_mez = _rows_in_mez(file, sheet, written)
         stamps = written - pd.to_timedelta(in_mez.astype(int), unit="h")
         # Where the zone changes, two rows may fall on the same time. Keep the one that was written in UTC.
@@ -72,7 +72,7 @@ def _history(file: SourceFile, kind: str) -> list[dict[str, str]]:
             and (not station or station[1] in companion.name)
         ):
             header, *rows = (split_line(line, ";") for line in companion.text.splitlines() or [""])
-            return [dict(zip(map(tidy, header), row, strict=False)) for row in rows if row[0].isdecimal()]
+            return [dict(zip(map(normalise_name, header), row, strict=False)) for row in rows if row[0].isdecimal()]
     return []
 
 

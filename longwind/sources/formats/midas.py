@@ -43,14 +43,15 @@ class Midas(Source):
         columns = station_wind(knots, np.where(direction == 0, np.nan, direction), "knots")
         columns += station_weather(sheet, ["air_temperature"], ["stn_pres"])
         north, east = (
-            sheet.fact(rf"^\W?location\W+g[,;\t|\" ]+{skip}(-?[\d.]+)") for skip in ("", r'[-\d.]+[,;\t|" ]+')
+            sheet.search_metadata(rf"^\W?location\W+g[,;\t|\" ]+{skip}(-?[\d.]+)")
+            for skip in ("", r'[-\d.]+[,;\t|" ]+')
         )
         return Table(
             read_stamps(sheet, times),
             columns,
             timezone="UTC",
             stamp="end" if is_mean else None,
-            position=parse_position(north, east, sheet.fact(r"^\W?height\W+g[,;\t|\" ]+(-?[\d.]+)")),
+            position=parse_position(north, east, sheet.search_metadata(r"^\W?height\W+g[,;\t|\" ]+(-?[\d.]+)")),
             lines=sheet.lines,
             notes=sheet.notes,
         )

@@ -38,8 +38,8 @@ class NasaPower(Source):
             sheet, times = find_series(file)
             table = series_table(sheet, times, options)
             patterns = (r"latitude\s+(-?[\d.]+)", r"longitude\s+(-?[\d.]+)", r"elevation.*=\s*(-?[\d.]+)")
-            table.position = parse_position(*map(sheet.fact, patterns))
-            standard = sheet.fact(r"\b(utc|lst)\b")
+            table.position = parse_position(*map(sheet.search_metadata, patterns))
+            standard = sheet.search_metadata(r"\b(utc|lst)\b")
         if str(standard).upper() == "UTC":
             table.timezone = "UTC"
         elif str(standard).upper() == "LST" and table.position:

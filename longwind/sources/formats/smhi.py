@@ -6,7 +6,7 @@ from itertools import pairwise
 import numpy as np
 
 from longwind.geo import Position
-from longwind.sources.channels.names import tidy
+from longwind.sources.channels.names import normalise_name
 from longwind.sources.files import SourceFile
 from longwind.sources.options import ReadOptions
 from longwind.sources.record import Channel, Column, Quantity, Table
@@ -34,7 +34,7 @@ class Smhi(Source):
 
     def read(self, file: SourceFile, options: ReadOptions) -> Table:
         sheet, times = find_series(file, lambda names: "kvalitet" in names)
-        names = list(map(tidy, sheet.header))
+        names = list(map(normalise_name, sheet.header))
         preamble = [_filled_cells(line) for line in sheet.preamble]
         height_m = _measurement_height_m(preamble)
         columns = []

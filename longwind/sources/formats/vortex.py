@@ -43,6 +43,6 @@ class Vortex(Source):
             return Channel(name, quantity, height_m, sensor=quantity.removesuffix("_std")), unit.strip(")")
 
         table = series_table(sheet, times, options, detector)
-        if table.position and (ground := sheet.fact(r"asl-height[^=]*=(-?\d+)")):
+        if table.position and (ground := sheet.search_metadata(r"asl-height[^=]*=(-?\d+)")):
             table.position = replace(table.position, elevation_m=parse_number(ground))
         return table

@@ -32,7 +32,7 @@ class WindCube(Source):
 
     def read(self, file: SourceFile, options: ReadOptions) -> Table:
         sheet, times = find_series(file)
-        heights = re.findall(r"\d+(?:\.\d+)?", sheet.fact(r"^\W?altitudes?[^=\n]*=(.*)") or "")
+        heights = re.findall(r"\d+(?:\.\d+)?", sheet.search_metadata(r"^\W?altitudes?[^=\n]*=(.*)") or "")
 
         def detector(name: str, unit: str | None) -> Detection | None:
             match = re.fullmatch(r"(vhm|dvh|azim|avail\.)(\d+)", name.lower())
@@ -45,7 +45,7 @@ class WindCube(Source):
 
         table = series_table(sheet, times, options, detector)
         table.stamp, table.day_first = "end", True
-        table.position = _parse_gps_position(sheet.fact(r"^gps loca\w+=(.*)") or "")
+        table.position = _parse_gps_position(sheet.search_metadata(r"^gps loca\w+=(.*)") or "")
         return table
 
 

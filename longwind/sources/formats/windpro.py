@@ -4,7 +4,7 @@ import re
 
 import numpy as np
 
-from longwind.sources.channels.names import Detection, tidy
+from longwind.sources.channels.names import Detection, normalise_name
 from longwind.sources.files import SourceFile
 from longwind.sources.formats.delimited import series_table
 from longwind.sources.options import ReadOptions
@@ -36,7 +36,7 @@ class WindPro(Source):
         sheet.header = [name.partition("|")[0] for name in sheet.header]  # a description and limits follow the bar
 
         def detector(name: str, unit: str | None) -> Detection | None:
-            match = _NAME.fullmatch(tidy(name))
+            match = _NAME.fullmatch(normalise_name(name))
             if match is None or match[1] not in _SIGNALS:
                 return None
             quantity, height_m = _SIGNALS[match[1]], float(match[2].replace(",", "."))
@@ -49,6 +49,6 @@ class WindPro(Source):
             for status in ("TimeStampStatus", f"SampleStatus_{name.partition('_')[2]}", f"DataStatus_{name}"):
                 if (number := sheet.column_index(status)) is not None:
                     column.values = np.where(sheet.numbers(number) > 0, np.nan, column.values)
-        if first_letter := sheet.fact(r"date time format\W*([dmy])"):
+        if first_letter := sheet.search_metadata(r"date time format\W*([dmy])"):
             table.day_first = {"d": True, "m": False}.get(first_letter.lower())
         return table

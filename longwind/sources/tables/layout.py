@@ -11,7 +11,7 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from longwind.sources.channels.names import detect_channel, tidy
+from longwind.sources.channels.names import detect_channel, normalise_name
 from longwind.sources.files import SourceFile
 from longwind.sources.limits import MAX_FOOTER_BYTES
 from longwind.sources.tables.numbers import as_array, parse_numbers
@@ -51,7 +51,7 @@ class TimeColumns:
 
 def time_columns(header: list[str], row: list[str]) -> TimeColumns | None:
     """Return the columns that hold this row's time, or None if it has no time and so is not a row of data."""
-    names = [tidy(name) for name in header[: len(row)]]
+    names = [normalise_name(name) for name in header[: len(row)]]
     dated = [number for number, name in enumerate(names) if _is_date(number, name, row[number])]
     if dated:
         # Prefer a written time to a count of seconds, which a logger may start from an epoch of its own.
@@ -110,7 +110,7 @@ def find_series(file: SourceFile, is_header: Callable[[list[str]], bool] | None 
             candidates = []
             for above in filled[max(0, rank - MAX_LINES_TO_HEADER) : rank]:
                 header = cells(above, delimiter)
-                if is_header and not is_header(list(map(tidy, header))):
+                if is_header and not is_header(list(map(normalise_name, header))):
                     continue
                 if _could_be_header(header, row) and (times := time_columns(header, row)):
                     candidates.append((_header_score(header), above, times))
@@ -153,7 +153,7 @@ def _find_footer(
 
 def _mostly_numbers(cells: list[str]) -> bool:
     return (
-        not tidy(cells[0]).startswith("height")
+        not normalise_name(cells[0]).startswith("height")
         and sum(bool(_NUMBER.fullmatch(cell)) for cell in cells) >= len(cells) / 2
     )
 
@@ -167,7 +167,7 @@ def _could_be_header(header: list[str], row: list[str]) -> bool:
 
 def _header_score(header: list[str]) -> tuple[int, int]:
     """Score how much a line looks like column names: by its known names first, then by its distinct ones."""
-    names = {tidy(name) for name in header if name and not _NUMBER.fullmatch(name)}
+    names = {normalise_name(name) for name in header if name and not _NUMBER.fullmatch(name)}
     known = [
         name
         for name in names

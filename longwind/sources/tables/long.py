@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from longwind.errors import LongwindError
-from longwind.sources.channels.names import Detector, tidy
+from longwind.sources.channels.names import Detector, normalise_name
 from longwind.sources.limits import MAX_COLUMNS, MAX_FILE_BYTES
 from longwind.sources.record import Column, Table
 from longwind.sources.tables.sheet import Sheet
@@ -27,7 +27,7 @@ def key_columns(header: list[str]) -> tuple[int | None, int | None]:
 
 
 def _find_column(header: list[str], pattern: re.Pattern[str]) -> int | None:
-    return next((number for number, name in enumerate(header) if pattern.fullmatch(tidy(name))), None)
+    return next((number for number, name in enumerate(header) if pattern.fullmatch(normalise_name(name))), None)
 
 
 def long_table(sheet: Sheet, stamps: Any, time_columns: list[int], detector: Detector) -> Table | None:
@@ -69,7 +69,9 @@ def long_table(sheet: Sheet, stamps: Any, time_columns: list[int], detector: Det
             heading = "" if column == value else sheet.header[column]
             name = " ".join(filter(None, [label, heading, f"{height_m:g}m" if height_m else ""]))
             # Under a heading that names the quantity, a sensor's label only distinguishes it from the others.
-            is_measured = not heading or detector(heading, None) or re.fullmatch(r"std|sd|stdev", tidy(heading))
+            is_measured = (
+                not heading or detector(heading, None) or re.fullmatch(r"std|sd|stdev", normalise_name(heading))
+            )
             if not is_measured or not (found := detector(name, stated_unit or None)):
                 table.other_columns.append(name)
                 continue

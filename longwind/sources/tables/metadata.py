@@ -20,10 +20,10 @@ _IN_UTC = r"\b(?:times?|stamps?|timestamps?|dates?)\b(?: \w+){0,2} (?:in|are) ((
 def stated_time_zone(sheet: Sheet) -> str | None:
     """Return the time zone of the timestamps, or None if the file does not state one."""
     for key in (rf"data[ _]{_ZONE_KEY}", _NOT_OF_THE_SITE + _ZONE_KEY):
-        stated = sheet.fact(rf"{key}((?: ?[(\[][a-z]+[)\]])?{_GAP}[^\n;\t]*)")
+        stated = sheet.search_metadata(rf"{key}((?: ?[(\[][a-z]+[)\]])?{_GAP}[^\n;\t]*)")
         if stated and (zone := _parse_zone_text(stated)):
             return zone
-    return stated_zone(sheet.fact(_IN_UTC) or "")
+    return stated_zone(sheet.search_metadata(_IN_UTC) or "")
 
 
 def _parse_zone_text(stated: str) -> str | None:
@@ -55,7 +55,7 @@ def parse_position(latitude: object, longitude: object, elevation: object = None
 def stated_position(sheet: Sheet) -> Position | None:
     """Return the position that the file states, or None."""
     north, east = (_stated_degrees(sheet, key) for key in (r"lat(?:itude)?", r"lon(?:g|gitude)?"))
-    elevation = sheet.fact(rf"\b(?:elevation|altitude)(?: ?[(\[]m[)\]])?{_GAP}({_NUMBER})(?![\d.]| ?f)")
+    elevation = sheet.search_metadata(rf"\b(?:elevation|altitude)(?: ?[(\[]m[)\]])?{_GAP}({_NUMBER})(?![\d.]| ?f)")
     return parse_position(north, east, elevation)
 
 

@@ -16,7 +16,7 @@ import pyarrow.csv as arrow_csv
 
 from longwind.errors import LongwindError
 from longwind.numerics.arrays import Array
-from longwind.sources.channels.names import tidy
+from longwind.sources.channels.names import normalise_name
 from longwind.sources.files import SourceFile
 from longwind.sources.limits import MAX_COLUMNS, MAX_PREAMBLE_BYTES, MAX_PREAMBLE_LINES
 from longwind.sources.tables.numbers import decimal_mark, parse_number, parse_numbers
@@ -48,7 +48,7 @@ def split_line(line: str, delimiter: str) -> list[str]:
 
 def comparable_name(name: str) -> str:
     """Return a column's name in lower case and with spaces for underscores, for comparison."""
-    return tidy(name.replace("_", " "))
+    return normalise_name(name.replace("_", " "))
 
 
 def first_lines(file: SourceFile, count: int = MAX_PREAMBLE_LINES) -> list[str]:
@@ -159,7 +159,7 @@ class Sheet:
         for number, line in enumerate(lines):
             for delimiter in DELIMITERS:
                 below = (split_line(row, delimiter) for row in lines[number + 1 : number + 8] if row.strip(' \t,;|"'))
-                if is_header([tidy(cell) for cell in split_line(line.lstrip("# "), delimiter)]) and (
+                if is_header([normalise_name(cell) for cell in split_line(line.lstrip("# "), delimiter)]) and (
                     not over_numbers or _starts_with_numbers(list(islice(below, 2)))
                 ):
                     return cls.from_lines(file, delimiter, header_line=number, data_line=number + 1, whole=whole)
@@ -299,7 +299,7 @@ class Sheet:
         """Return the lines above and below the table as one text."""
         return "\n".join(self.preamble + self.footer)
 
-    def fact(self, pattern: str) -> str | None:
+    def search_metadata(self, pattern: str) -> str | None:
         """Search the lines above and below the table, ignoring case, and return the pattern's first group or None."""
         match = re.search(pattern, self.metadata_text, re.I | re.M)
         return match[1].strip() if match else None

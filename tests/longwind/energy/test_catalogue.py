@@ -8,7 +8,7 @@ import longwind
 from flows.cli import app
 from longwind import LongwindError
 from longwind.energy.pywake_import import undoing_pywake_patches
-from longwind.energy.turbines.catalogue import published
+from longwind.energy.turbines.catalogue import published_turbines
 
 
 def test_the_catalogue_is_listed_with_its_licence(capsys):
@@ -41,7 +41,7 @@ def test_a_generic_turbine_is_near_the_published_ones():
     errors = [
         longwind.read_turbine("generic", turbine.diameter_m, rated_kw=turbine.rated_kw).mean_power_kw()
         / turbine.mean_power_kw()
-        for turbine in published().values()
+        for turbine in published_turbines().values()
     ]
     assert np.median(np.abs(np.array(errors) - 1)) <= 0.02
 

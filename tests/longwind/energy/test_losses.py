@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 from longwind.energy.farm import Farm
-from longwind.energy.losses.cascade import cascade
+from longwind.energy.losses.cascade import apply_losses
 from longwind.energy.losses.hours import HourlyWeather
 from longwind.energy.losses.settings import FLAT, Losses
 from longwind.energy.power_table import PowerTable
@@ -26,7 +26,7 @@ def run(speed, losses, *, count=1, model="none", start="2020-01-31 21:00", direc
     arrays = {name: np.array(values, float) if isinstance(values, list) else values for name, values in weather.items()}
     hours = HourlyWeather(index, np.array(speed, float), np.broadcast_to(direction, len(speed)) * 1.0, 1.225, **arrays)
     table = PowerTable.build(Farm.uniform(RAMP, 300.0 * np.arange(count), np.zeros(count), 80), model)
-    return cascade(table, hours, Losses(**NO_FLAT | losses))
+    return apply_losses(table, hours, Losses(**NO_FLAT | losses))
 
 
 @pytest.mark.parametrize(

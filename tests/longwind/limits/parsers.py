@@ -11,7 +11,7 @@ import pandas as pd
 import longwind
 from longwind.assessment.ingestion import read_source
 from longwind.assessment.inputs import Inputs, companion_files, turbine_places
-from longwind.energy.farm_setup import build_farm, farm_files
+from longwind.energy.farm_setup import build_farm, farm_file_opener
 from longwind.energy.power_table import PowerTable
 from longwind.energy.settings import FarmSettings
 from longwind.geo import Position
@@ -37,7 +37,7 @@ def series(**keys):
 
 def farm(path, **keys):
     settings = FarmSettings(**{"turbine": "v80-2000", "hub_height_m": 80} | keys)
-    return build_farm(settings, Position(45, 10), farm_files(settings, path.parent))
+    return build_farm(settings, Position(45, 10), farm_file_opener(settings, path.parent))
 
 
 def turbine(path):

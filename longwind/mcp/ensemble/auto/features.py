@@ -4,7 +4,7 @@ import numpy as np
 
 from longwind.geo.angles import unit_vector
 from longwind.mcp.alignment.grid import HourGrid, Wind
-from longwind.numerics.arrays import Array, group_means, moving_mean, shifted
+from longwind.numerics.arrays import Array, group_means, moving_mean, shift_values
 
 CORE_FEATURES = 5  # the first rows: speed, and speed times the first two harmonics of direction
 NEARBY_HOURS = 7
@@ -26,7 +26,7 @@ def reference_features(wind: Wind) -> Array:
     rows = [speed, *vector, np.sqrt(speed), *harmonics[:2]]
     for series in (speed, vector[0], vector[1]):
         for steps in (-1, 1):
-            neighbour = shifted(series, steps)
+            neighbour = shift_values(series, steps)
             rows.append(np.where(np.isnan(neighbour), series, neighbour))
         rows += [moving_mean(series, NEARBY_HOURS), moving_mean(series, 25)]
     return np.array(rows, dtype=np.float32)

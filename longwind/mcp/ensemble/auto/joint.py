@@ -10,7 +10,7 @@ from longwind.mcp.ensemble.auto.ridge import fit_ridge
 from longwind.mcp.ensemble.combination import Predictions
 from longwind.mcp.ensemble.spread import Scatter
 from longwind.mcp.ensemble.weights import stacking_weights
-from longwind.numerics.arrays import Array, patterns
+from longwind.numerics.arrays import Array, group_by_pattern
 
 JOINT = "joint regression"
 PENALTIES = (3e-4, 2e-3, 1e-2, 5e-2, 0.3)
@@ -53,7 +53,7 @@ def group_references(problem: Problem) -> dict[tuple[int, ...], Array]:
     concurrent = valid[:, problem.hours]
     quality = [reference.trust * reference.r for reference in problem.references]
     groups: dict[tuple[int, ...], list[Array]] = {}
-    for present, hours in patterns(valid):
+    for present, hours in group_by_pattern(valid):
         ranked = sorted(map(int, present), key=lambda number: (-quality[number], number))
         # A reference with a trend would pass it on to the joint fit, so it is used only where nothing better is.
         trusted = [number for number in ranked if problem.references[number].trust == 1] or ranked

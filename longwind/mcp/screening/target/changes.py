@@ -12,7 +12,7 @@ from longwind.geo.angles import turn, unit_vector, wrap
 from longwind.mcp.alignment.grid import HourGrid, Wind
 from longwind.mcp.alignment.reference import Reference
 from longwind.mcp.screening.clock import MAX_LAG_HOURS
-from longwind.numerics.arrays import Array, moving_mean, shifted, zero_gaps
+from longwind.numerics.arrays import Array, moving_mean, shift_values, zero_gaps
 
 MIN_SIDE_DAYS = 21
 MIN_TURN_DEG = 12.0  # the seasons change the veer by less
@@ -150,7 +150,7 @@ def correct_clock_jump(
 
 def _shift_period(values: Array, period: Array, hours: int) -> Array:
     """Move the values inside a masked period `hours` later, and leave the others as they are."""
-    return np.where(period, shifted(np.where(period, values, np.nan), hours), values)
+    return np.where(period, shift_values(np.where(period, values, np.nan), hours), values)
 
 
 def _three_hour_changes(speed: Array) -> Array:
@@ -158,7 +158,7 @@ def _three_hour_changes(speed: Array) -> Array:
 
     Each fortnight's mean daily cycle is removed, because it moves with the sun.
     """
-    change = zero_gaps(speed - shifted(speed, 3))
+    change = zero_gaps(speed - shift_values(speed, 3))
     cell = np.arange(len(speed)) // 336 * 24 + np.arange(len(speed)) % 24
     return change - (np.bincount(cell, change) / np.maximum(np.bincount(cell), 1))[cell]
 

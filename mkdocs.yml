@@ -41,6 +41,7 @@ nav:
   - Inputs:
       - site-file.md
       - sources.md
+      - contracts.md
       - quality.md
   - The assessment:
       - methods.md

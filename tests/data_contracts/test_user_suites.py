@@ -1,6 +1,7 @@
 """A user's own suites: written by Great Expectations itself, read as data, and run on a table."""
 
 import json
+import re
 
 import great_expectations as gx
 import great_expectations.expectations as gxe
@@ -10,12 +11,14 @@ import pytest
 from great_expectations.core import ExpectationSuiteValidationResultSchema
 from great_expectations.expectations.row_conditions import Column
 
+import longwind
 from data_contracts import user_suites
 from data_contracts.gate import check_user_suite, run_suite, validate
 from data_contracts.results import results_file
 from longwind import LongwindError
 from longwind.rules.suite_file import read_suite
 from longwind.rules.user_contracts import UserContract, time_series_table
+from tests.conftest import ROOT
 
 FRAME = pd.DataFrame(
     {"Spd80": [2.0, 4, 6, 8, 10, 30], "Spd 40 m": [1.0, 3, 5, 7, 9, 11], "Dir": [10, 20, np.nan, 200, 210, 220]},
@@ -243,3 +246,12 @@ def test_a_faulty_file_is_refused_by_name(text, words):
 def test_a_suite_reads_the_same_in_any_encoding(encoding):
     text = json.dumps({"expectations": [at_most(5) | {"description": "Böen über 5 m/s"}]}, indent=1, ensure_ascii=False)
     assert read_suite("own.json", text.replace("\n", "\r\n").encode(encoding)) == read_suite("own.json", text.encode())
+
+
+def test_the_manuals_suite_runs_on_the_demos_mast(demo):
+    text = re.search(r"```json\n(.*?)```", (ROOT / "docs" / "contracts.md").read_text(), re.DOTALL)[1]
+    frame = longwind.read(demo / "mast.csv", timezone="UTC").frame
+    present, sheared = validate(UserContract("The target", time_series_table(frame), read_suite("own", text.encode())))
+    steady = frame[frame["Spd80mN"] > 4]
+    assert present.passed and (sheared.passed, sheared.severity) == (False, "warning")
+    assert sheared.observed.startswith(f"{(steady['Spd80mN'] <= steady['Spd40mN']).sum():,} of {len(steady):,} rows")

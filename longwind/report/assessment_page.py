@@ -79,7 +79,7 @@ def _describe_changes(summary: Summary) -> list[str]:
     if not change:
         return ["This is the first version."]
     moves = {"The long-term mean speed": change.long_term_mean_pct, "The P50": change.p50_pct}
-    effects = " ".join(f"{name} moved by {pct:+.2f}%." for name, pct in moves.items() if pct is not None)
+    effects = " ".join(f"{name} moved by {pct:+z.2f}%." for name, pct in moves.items() if pct is not None)
     if change.causes:
         causes = f"Since version {change.previous_version}, the {joined(change.causes).replace('_', ' ')} changed."
     else:
@@ -100,9 +100,12 @@ def _coverage_section(assessment: AssessmentResult, campaign: CampaignSummary) -
         [
             f"The campaign runs from {campaign.start[:10]} to {campaign.end[:10]}. It has "
             f"{campaign.valid_hours:,} valid hours, a coverage of {campaign.coverage_pct:.1f}%, and "
-            f"{campaign.concurrent_hours:,} of them are concurrent with a reference. Gaps filled from another height "
-            f"make up {campaign.filled_pct:.1f}% of the speeds. Quality control flags values, and never alters the "
-            "raw data. The table counts each sensor's values, and how many of them have each flag.",
+            f"{campaign.concurrent_hours:,} of them are concurrent with a reference.",
+            f"For {campaign.filled_pct:.1f}% of the speeds, no anemometer at the measurement height was valid, so the "
+            "speed was filled from another height. This share does not include the gaps of one anemometer while "
+            "another at the same height was working.",
+            "Quality control flags values, and never alters the raw data. The table counts each sensor's values, and "
+            "how many of them have each flag.",
             Image(
                 wind_plots.coverage(assessment.campaign.flags),
                 "The state of each sensor by day. A day takes a flag's colour if over a tenth of it has that flag.",
@@ -150,13 +153,13 @@ def _shear_section(campaign: CampaignSummary, height_m: float | None, rotor: Rot
     if check := shear.hidden_top:
         blocks.append(
             f"As a check, the mean speed at {check.height_m:g} m was predicted from the levels at "
-            f"{check.from_height_m:g} m and below. The error is {check.error_pct:+.1f}%, against a stated uncertainty "
-            f"of ±{check.uncertainty_pct:.1f}%."
+            f"{check.from_height_m:g} m and below. The error is {check.error_pct:+z.1f}%, against a stated "
+            f"uncertainty of ±{check.uncertainty_pct:.1f}%."
         )
     if rotor:
         text = f"The rotor-equivalent wind speed is {rotor.equivalent_speed_ratio:.3f} times the speed at hub height."
         if rotor.veer_deg is not None:
-            text += f" The wind veers by {rotor.veer_deg:+.1f}° across the rotor."
+            text += f" The wind veers by {rotor.veer_deg:+z.1f}° across the rotor."
         blocks.append(text)
     if turbulence:
         blocks.append(f"The mean turbulence intensity above 4 m/s is {turbulence.mean_pct:.1f}%.")

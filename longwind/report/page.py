@@ -57,8 +57,10 @@ class ReportTable:
 def _format_cell(value: Any, spec: str) -> str:
     if value is None or value != value:  # only NaN and NaT differ from themselves
         return ""
-    is_unsigned_float = spec.startswith((".", ",")) and not spec.endswith("d")
-    return format(value, f"z{spec}" if is_unsigned_float else spec)  # "z" prints -0.0 as 0.0
+    if not spec.endswith(("f", "g", "%")):
+        return format(value, spec)
+    sign = "+" if spec.startswith("+") else ""
+    return format(value, f"{sign}z{spec.removeprefix(sign)}")  # "z" drops the minus of a value that rounds to zero
 
 
 Block = str | Image | ReportTable  # a string is a paragraph

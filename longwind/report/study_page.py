@@ -162,7 +162,7 @@ def _spread_section(study: dict[str, Any]) -> Section:
 
 def _farm_power_section(study: dict[str, Any]) -> Section:
     power = pd.DataFrame(study["farm_power"])
-    power["cell"] = [f"{row.mae_of_rated_pct:.1f} / {row.energy_error_pct:+.1f}" for row in power.itertuples()]
+    power["cell"] = [f"{row.mae_of_rated_pct:.1f} / {row.energy_error_pct:+z.1f}" for row in power.itertuples()]
     by_size = power.pivot_table(values="cell", index="method", columns="turbines", aggfunc="first", sort=False)
     size_columns = {str(size): f"{count_of(int(size), 'turbine')}|s" for size in by_size.columns}
     rows = by_size.rename(columns=str).reset_index().to_dict("records")

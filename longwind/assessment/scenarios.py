@@ -69,7 +69,7 @@ class ScenarioDays:
 
 @dataclass(frozen=True)
 class GeneratorScores:
-    """The scores of the scenario generators on held-out days, with a row for each."""
+    """The scores of the scenario generators on held-out days: a row for each generator, and one for those days."""
 
     rows: list[dict[str, Any]]
 

@@ -28,7 +28,7 @@ class WindSummary:
         weibull_k: The shape of the long-term Weibull distribution.
         weibull_c_ms: Its scale, in m/s.
         long_term_start: The start of the period that stands for the long term, in UTC.
-        long_term_end: Its end, in UTC.
+        long_term_end: Its end, in UTC, which is excluded.
         annual_means_ms: The mean speed of each year in m/s, by the month in which that year starts.
     """
 
@@ -67,8 +67,9 @@ class CampaignSummary:
         valid_hours: How many hours have a valid speed.
         concurrent_hours: How many of them the references cover too.
         coverage_pct: The valid hours as a share of all the campaign's hours, in percent.
-        filled_pct: The share of the speeds that were filled in from other sensors, in percent.
-        flags: A row for each sensor, with the count of its rows under each flag.
+        filled_pct: The share of the speeds that were filled from another height, in percent. It does not count the
+            gaps of one anemometer while another at the same height was working.
+        flags: A row for each anemometer and vane, with the number of its values and of those with each flag.
         shear: How the speed was brought to hub height.
         turbulence: The turbulence intensity, or None without standard deviations of speed.
         unseen_months: The calendar months with less than a week of data.
@@ -95,15 +96,15 @@ class ReferenceSummary:
     Attributes:
         name: Its name in the site file, followed by its position if it is one of several grid nodes.
         r2: The squared correlation of its hourly speeds with the target's.
-        lag_hours: The shift that was applied to its clock.
+        lag_hours: The hours that were added to its timestamps.
         weight: Its share in the combined series, from 0 to 1.
         height_m: The height of the level that was used.
         daylight_saving: The time zone whose daylight saving its clock, or the target's, was found to follow.
         vane_offset_deg: The offset that was added to its directions, in degrees.
-        step: The date and size of a step in its speed.
+        step: The `month` and `size_pct` of a step in its speed, or None if it has none.
         trend_pct_per_decade: A trend in its speed against the other references, in percent a decade.
         trust: The factor, from 0 to 1, by which its faults reduce its weight.
-        wander_pct: Its slow drift against the other references, in percent.
+        wander_pct: The standard deviation of its yearly mean against the other references, in percent.
         dropped: Why it was not used, or None if it was.
     """
 
@@ -237,7 +238,7 @@ class Summary(Mapping[str, Any]):
         return plain(getattr(self, key))
 
     def __iter__(self) -> Iterator[str]:
-        return (each.name for each in fields(self))
+        return (field.name for field in fields(self))
 
     def __len__(self) -> int:
         return len(fields(self))

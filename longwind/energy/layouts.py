@@ -198,7 +198,7 @@ def _numbers_the_rows(cells: list[str]) -> bool:
 
 
 def _guess_axes(first: float, second: float, mast: Position) -> tuple[str, str]:
-    """Name two coordinates. They are degrees if the first has decimals and they then lie near the mast."""
+    """Return the names of two coordinates, which are degrees if the first has decimals and they lie near the mast."""
 
     def is_near_mast(latitude: float, longitude: float) -> bool:
         return abs(latitude) <= 90 and mast.distance_m(Position(latitude, longitude)) < MAX_DISTANCE_M

@@ -3,7 +3,6 @@
 import calendar
 from collections.abc import Iterator
 from dataclasses import fields, replace
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -108,7 +107,7 @@ def validate_outputs(assessment: AssessmentResult, validate: Validator) -> Asses
     findings = tuple({finding.message: finding for finding in summary.findings + enforce(outcomes, "result")}.values())
     reviews = inputs.site.accept
     findings = apply_reviews((*findings, *unused_reviews(findings, reviews)), reviews)
-    ranked = sorted((_with_p50_effect(each, summary) for each in findings), key=importance)
+    ranked = sorted((_with_p50_effect(finding, summary) for finding in findings), key=importance)
     checked = replace(
         summary, warnings=tuple(alarms(findings)), findings=tuple(ranked), contracts=summary.contracts + outcomes
     )
@@ -116,20 +115,28 @@ def validate_outputs(assessment: AssessmentResult, validate: Validator) -> Asses
 
 
 def _compare_alternatives(yields: dict[str, EnergyYield]) -> tuple[Option, ...]:
-    figures = {case: each.production.figures for case, each in yields.items()}
-    return tuple(Option.of(case, each, figures[BASE_CASE]) for case, each in figures.items() if len(figures) > 1)
+    """Return a row for the base case and for each alternative, or nothing if there are no alternatives."""
+    if len(yields) < 2:
+        return ()
+    base = yields[BASE_CASE].production.figures
+    return tuple(Option.of(case, energy.production.figures, base) for case, energy in yields.items())
 
 
 def _findings_of_alternatives(yields: dict[str, EnergyYield]) -> Iterator[Finding]:
-    known = {each.message for each in yields[BASE_CASE].findings}
+    """Yield the alternatives' findings that the base case does not have, each under its alternative's name."""
+    base_messages = {finding.message for finding in yields[BASE_CASE].findings}
     for case, energy in yields.items():
-        for finding in (each for each in energy.findings if each.message not in known):
-            yield replace(finding, message=f"Alternative '{case}': {finding.message}", p50_effect_pct=None)
+        for finding in energy.findings:
+            if finding.message not in base_messages:
+                yield replace(finding, message=f"Alternative '{case}': {finding.message}", p50_effect_pct=None)
 
 
 def _with_p50_effect(finding: Finding, summary: Summary) -> Finding:
-    if summary.energy is None or finding.effect_pct is None:
-        return finding if summary.energy else replace(finding, p50_effect_pct=None)
+    """Convert a finding's effect on the mean speed to its effect on the P50. Without a farm there is none."""
+    if summary.energy is None:
+        return replace(finding, p50_effect_pct=None)
+    if finding.effect_pct is None:
+        return finding
     return replace(finding, p50_effect_pct=finding.effect_pct * summary.energy.sensitivity)
 
 
@@ -175,21 +182,21 @@ def _unseen_months(measured: pd.Series) -> tuple[str, ...]:
 
 
 def _references(inputs: Inputs, admitted: AdmittedReferences, result: LongTermResult) -> tuple[ReferenceSummary, ...]:
-    heights = {each.name: each.height_m for each in admitted.references}
-
-    def screened(facts: dict[str, Any]) -> ReferenceSummary:
-        shown = {each.name: facts[each.name] for each in fields(ReferenceSummary) if each.name in facts}
-        return ReferenceSummary(**shown, height_m=heights[facts["name"]])
-
+    heights = {reference.name: reference.height_m for reference in admitted.references}
+    keys = [field.name for field in fields(ReferenceSummary)]
+    screened = [
+        ReferenceSummary(**{key: row[key] for key in keys if key in row}, height_m=heights[row["name"]])
+        for row in result.references
+    ]
     excluded = inputs.unread | admitted.excluded
-    return (*map(screened, result.references), *(ReferenceSummary(name, dropped=why) for name, why in excluded.items()))
+    return (*screened, *(ReferenceSummary(name, dropped=reason) for name, reason in excluded.items()))
 
 
 def _method(result: LongTermResult) -> MethodSummary:
     return MethodSummary(
         name=result.method,
         explanation=tuple(result.explanation),
-        components=tuple(Component(**each) for each in result.components),
-        fallbacks=tuple(Fallback(**each) for each in result.fallbacks),
+        components=tuple(Component(**component) for component in result.components),
+        fallbacks=tuple(Fallback(**fallback) for fallback in result.fallbacks),
         uncertainty_parts_pct={name: 100 * part for name, part in result.uncertainty_parts.items()},
     )

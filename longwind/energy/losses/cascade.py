@@ -85,7 +85,10 @@ def apply_losses(table: PowerTable, hours: HourlyWeather, losses: Losses) -> Cas
 
 
 def _kept_shares(table: PowerTable, speed: Array, direction: Array, active_limits: list[Limit]) -> tuple[Array, Array]:
-    """Return the share of the farm's power that each limit leaves in each hour, and of each turbine's energy in all."""
+    """Return the shares that the operating limits leave.
+
+    The first is of the farm's power, by limit and hour. The second is of each turbine's energy, after all the limits.
+    """
     farm, by_turbine = table.farm, np.ones(len(table.farm))
     if not active_limits:
         return np.empty((0, len(speed))), by_turbine

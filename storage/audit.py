@@ -92,7 +92,7 @@ def diff(store: Store, site: str, old: str | None = None, new: str | None = None
     """Split the change in the key figures between two assessments by cause. The default is the newest two."""
     versions = Versions(store, site)
     history = versions.all()
-    if len(history) < 2 and not new:
+    if len(history) < 2 and not (old and new):
         raise LongwindError(
             f"'{site}' has {count_of(len(history), 'version')} in {store.address()}, but a diff needs two. Run the "
             "site again after its data or settings have changed."

@@ -2,6 +2,7 @@ from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
+from longwind import LongwindError
 from storage import audit
 from storage.manifest import load_inputs
 from storage.pruning import prune
@@ -46,6 +47,13 @@ def test_verify_names_a_changed_file(store, file):
     store.write(Versions(store, "hill").path(version.version, file), b"{}")
     found = audit.verify(store, "hill")
     assert not found["ok"] and f"{version.version}/{file}" in found["faults"][0]
+
+
+@pytest.mark.parametrize("named", [{}, {"old": "1"}, {"new": "1"}], ids=["neither", "old", "new"])
+def test_a_diff_of_a_site_with_one_version_is_refused(tmp_path, named):
+    publish(store := Store(tmp_path))
+    with pytest.raises(LongwindError, match=r"'hill' has 1 version in .*, but a diff needs two"):
+        audit.diff(store, "hill", **named)
 
 
 def test_pruning_spares_what_any_site_still_needs(store):

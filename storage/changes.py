@@ -17,9 +17,9 @@ from longwind.site.model import Site
 from storage.records import record_index
 from storage.store import Store
 
-# These say when to warn and how much to keep, and move no result.
+# These say when to warn and how much to keep, and do not affect any result.
 _OPERATING_KEYS = ("alert_p50_change_pct", "keep_versions", "timeout_minutes")
-# Of a source, these say where its data lies and when it is stale. What counts is the data.
+# These say where a source's data is and when it is stale. The data itself is compared instead.
 _LOCATING_KEYS = ("path", "url", "cleaning_log", "data_model", "stale_after_days")
 # These decide which part of an elevation model is cut out.
 _CUT_OUT_KEY = re.compile(r"^terrain\.(crs|mast_|unit)|^(target|instruments).*\.(latitude|longitude)$|\.layout\b")
@@ -47,7 +47,9 @@ class Lineage:
         """Return a checksum for each cause of a change. Equal keys mean equal results."""
 
         def contents(cause: str) -> dict[str, str]:
-            return {role: each.content for role, each in self.dependencies.items() if each.cause == cause}
+            return {
+                role: dependency.content for role, dependency in self.dependencies.items() if dependency.cause == cause
+            }
 
         return {
             "site_data": digest(contents("site_data")),
@@ -93,8 +95,12 @@ def changed_causes(old_keys: Mapping[str, str], new_keys: Mapping[str, str]) -> 
 
 
 def _changed_files(before: Lineage, after: Lineage, changed_settings: Iterable[str]) -> tuple[str, ...]:
-    """Return the edited files. What is used of a file can also change without an edit, as by a new time zone."""
-    in_both = set(before.dependencies.values()) & set(after.dependencies.values())  # though under another name
+    """Return the files that were edited, added or removed.
+
+    The data taken from an unedited file can change too, with a new time zone or when a new layout needs a wider
+    cut-out of the terrain. Such a file is not listed.
+    """
+    in_both = set(before.dependencies.values()) & set(after.dependencies.values())  # unchanged, even if renamed
     edited, cut_outs = [], []
     for role, either in (before.dependencies | after.dependencies).items():
         old, new = before.dependencies.get(role), after.dependencies.get(role)
@@ -117,15 +123,17 @@ def _settings_that_count(settings: dict[str, Any], kind: str) -> dict[str, Any]:
     def without(values: dict[str, Any], *keys: str) -> dict[str, Any]:
         return {key: value for key, value in values.items() if key not in keys}
 
-    counted = without(settings, *_OPERATING_KEYS, *([] if kind == "study" else ["study"]))
+    counted = without(settings, *_OPERATING_KEYS)
+    if kind != "study":
+        counted = without(counted, "study")
     counted["target"] = without(settings["target"], *_LOCATING_KEYS)
     for group in ("instruments", "references"):
-        counted[group] = [without(each, *_LOCATING_KEYS) for each in settings.get(group, [])]
+        counted[group] = [without(spec, *_LOCATING_KEYS) for spec in settings.get(group, [])]
     return counted
 
 
 def _site_sources(settings: dict[str, Any]) -> dict[str, dict[str, Any]]:
-    others = {f"instrument {each['name']}": each for each in settings.get("instruments", [])}
+    others = {f"instrument {spec['name']}": spec for spec in settings.get("instruments", [])}
     return {"target": settings["target"]} | others
 
 
@@ -152,7 +160,7 @@ def _files(settings: dict[str, Any], objects: dict[str, str], of_terrain: dict[s
         for key in ("cleaning_log", "data_model")
         if (path := spec.get(key))
     }
-    of_site_data = {each.path for each in found.values()}
+    of_site_data = {dependency.path for dependency in found.values()}
     terrain = (settings.get("terrain") or {}).get("path", [])
     for path, name in objects.items():
         if path not in of_site_data:

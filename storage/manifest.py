@@ -45,15 +45,15 @@ def draft_manifest(
         "options": options,
         "inputs": {
             "target": target.record,
-            "instruments": {name: each.record for name, each in instruments.items()},
-            "references": {name: each.record for name, each in references.items() if each.record},
+            "instruments": {name: source.record for name, source in instruments.items()},
+            "references": {name: source.record for name, source in references.items() if source.record},
             "files": {name: store.put(data, ".bin") for name, data in files.items()},
-            "excluded": {name: each.failure for name, each in references.items() if each.failure},
+            "excluded": {name: source.failure for name, source in references.items() if source.failure},
         },
         "checksums": {
-            name: each
+            name: checksum
             for source in (target, *instruments.values(), *references.values())
-            for name, each in source.files.items()
+            for name, checksum in source.files.items()
         }
         | sums,
         "packages": package_versions(),
@@ -63,7 +63,7 @@ def draft_manifest(
 
 
 def with_dropped_references(manifest: Manifest, admitted: AdmittedReferences) -> Manifest:
-    """Add the references that failed a contract, and among them those that failed one of the user's own suites."""
+    """Return the manifest with the references that failed a contract, and which of them failed a user's suite."""
     inputs = manifest["inputs"] | {"excluded": manifest["inputs"]["excluded"] | admitted.excluded}
     if admitted.failed_suites:
         inputs["failed_suites"] = admitted.failed_suites

@@ -31,20 +31,21 @@ def read_status(store: Store, site: str) -> Status | None:
 
 
 def write_status(store: Store, site: str, status: Status) -> None:
-    """Replace the site's status. A failure is ignored, since a broken store stops the run in its own right."""
+    """Replace the site's status. A failure is ignored, since the run reports a broken store itself."""
     with suppress(StoreError):
         store.write(f"sites/{slug(site)}/status.json", json.dumps(asdict(status)).encode())
 
 
 def record_reported_problems(store: Store, site: str, problems: set[str], *, add: bool) -> set[str]:
-    """Record the open problems, or with `add` add them, and return those that were recorded before.
+    """Record the site's open problems, and return those that were recorded before.
 
-    A problem that goes away is forgotten, so it is reported again if it comes back.
+    A problem that has gone away is forgotten, so it is reported again if it comes back. With `add`, none is forgotten.
     """
     name, known = f"sites/{slug(site)}/told.json", set()
     with suppress(ValueError, TypeError):
         known = set(json.loads(store.read(name) or b""))
-    if (still_open := problems | known if add else problems) != known:
+    still_open = problems | known if add else problems
+    if still_open != known:
         store.write(name, json.dumps(sorted(still_open)).encode())
     return known
 

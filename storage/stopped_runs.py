@@ -13,14 +13,14 @@ from storage.store import Store, StoreError, slug
 
 @dataclass(frozen=True)
 class StoppedRun:
-    """A run that a contract stopped, with the result of every suite up to then, in Great Expectations' JSON."""
+    """A run that a contract stopped, with the result of every suite that had run, in Great Expectations' JSON."""
 
     run: str | None  # the id of the Prefect flow run
     results: list[dict[str, Any]]
     at: str = field(default_factory=lambda: datetime.now(UTC).isoformat(timespec="seconds"))
 
     def is_current(self, status: Status | None) -> bool:
-        """Return whether no assessment has run since."""
+        """Return whether this is still the latest run, given the status of the site's last assessment."""
         return status is None or status.run == self.run or status.at < self.at
 
 

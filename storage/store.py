@@ -136,7 +136,7 @@ class Store:
                 return sorted(
                     path.rstrip("/").rpartition("/")[2] for path in self.fs.ls(f"{self.root}/{folder}", detail=False)
                 )
-            except (FileNotFoundError, NotADirectoryError):  # a stray file, such as .DS_Store, is no folder
+            except (FileNotFoundError, NotADirectoryError):  # a stray file, such as .DS_Store, lists nothing
                 return []
 
     def numbers(self, folder: str) -> list[int]:
@@ -248,7 +248,7 @@ class Store:
             self.write(name, data)
 
     def get(self, name: str) -> bytes:
-        """Return a verified object. If a prune deleted it while a version was published, read its spare copy."""
+        """Return a verified object. If a prune deleted it during a publication, read its spare copy."""
         path, checksum = object_path(name), name.partition(".")[0]
         try:
             return self.read_verified(path, checksum)

@@ -15,19 +15,19 @@ MAX_SUITES = 50
 
 @dataclass(frozen=True)
 class Subject:
-    """What a suite can apply to. Only an instrument and a reference have a name."""
+    """A data set that a suite can apply to. Only an instrument and a reference have a name."""
 
     kind: Literal["target", "instrument", "reference", "long-term series", "results"]
     name: str = ""
 
     @property
     def title(self) -> str:
-        """Its name at the start of a sentence."""
+        """Return the subject's name as it is written at the start of a sentence."""
         return f"{self.kind.capitalize()} '{self.name}'" if self.name else f"The {self.kind}"
 
     @property
     def full_name(self) -> str:
-        """The way to write it under `applies_to` that no other subject shares."""
+        """Return the spelling for `applies_to` that includes the kind, and so matches no other subject."""
         return f"{self.kind} {self.name}" if self.name else f"the {self.kind}"
 
     def is_called(self, text: str) -> bool:
@@ -48,7 +48,12 @@ _SPELLINGS = {
 
 
 class SuiteSpec(Model):
-    """One of the user's own Great Expectations suites."""
+    """One of the user's own Great Expectations suites.
+
+    Attributes:
+        path: The suite's JSON file, relative to the site file.
+        applies_to: The data to validate: `target`, `long_term`, `results`, or the name of an instrument or a reference.
+    """
 
     path: str = Field(min_length=1, description="The suite, in Great Expectations' JSON")
     applies_to: str = Field(description="target, long_term, results, or the name of an instrument or a reference")
@@ -66,17 +71,31 @@ class SuiteSpec(Model):
 
 
 class ContractSettings(Model):
-    """The thresholds of the built-in contracts, and the user's own suites beside them."""
+    """The thresholds of the built-in contracts, and the user's own suites.
 
-    max_invalid_pct: float = Field(10, ge=0, le=100, description="Impossible values that a channel may hold")
-    min_coverage_pct: float = Field(30, ge=0, le=100, description="Of a record's own span; less is critical")
+    Attributes:
+        max_invalid_pct: The share of speeds or of directions, in percent, that may be outside their physical range.
+            More is critical.
+        min_coverage_pct: The coverage between a record's first and last row, in percent, below which it is critical.
+        warn_coverage_pct: The coverage in percent below which a warning is raised.
+        min_overlap_days: The days of concurrent data with the target that a reference needs. Fewer is critical.
+        warn_overlap_days: The days of concurrent data below which a warning is raised.
+        min_correlation: The correlation of hourly speeds with the target that a reference needs. Less is critical.
+        warn_correlation: The correlation below which a warning is raised.
+        min_mean_speed_ms: The lowest mean wind speed that a record may have, in m/s.
+        max_mean_speed_ms: The highest mean wind speed that a record may have, in m/s. More suggests a wrong unit.
+        suites: The user's own Great Expectations suites.
+    """
+
+    max_invalid_pct: float = Field(10, ge=0, le=100, description="The share of impossible values that is allowed")
+    min_coverage_pct: float = Field(30, ge=0, le=100, description="A lower coverage is critical")
     warn_coverage_pct: float = Field(90, ge=0, le=100)
-    min_overlap_days: float = Field(30, ge=3, description="Concurrent data; less is critical")
+    min_overlap_days: float = Field(30, ge=3, description="Fewer days of concurrent data are critical")
     warn_overlap_days: float = Field(330, ge=0)
-    min_correlation: float = Field(0.3, ge=-1, le=1, description="Of hourly speeds; less is critical")
+    min_correlation: float = Field(0.3, ge=-1, le=1, description="A lower correlation of hourly speeds is critical")
     warn_correlation: float = Field(0.7, ge=-1, le=1)
     min_mean_speed_ms: float = Field(1, ge=0)
-    max_mean_speed_ms: float = Field(16, gt=0, description="More suggests a wrong unit")
+    max_mean_speed_ms: float = Field(16, gt=0, description="A higher mean speed suggests a wrong unit")
     suites: list[SuiteSpec] = Field([], max_length=MAX_SUITES)
 
     def suite_paths(self, subject: Subject) -> list[str]:

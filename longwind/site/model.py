@@ -1,4 +1,4 @@
-"""Everything that a site file can say. docs/site-file.md describes it."""
+"""The model of a site file. docs/site-file.md describes each of its keys."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
@@ -39,12 +39,12 @@ class Target(ReadOptions):
 
     Attributes:
         path: A file, a folder or a glob, relative to the site file.
-        latitude: Degrees north.
-        longitude: Degrees east.
-        elevation_m: The ground's height above sea level.
+        latitude: The latitude in degrees north.
+        longitude: The longitude in degrees east.
+        elevation_m: The height of the ground above sea level in metres.
         data_model: An IEA Task 43 JSON file that describes the mast.
-        cleaning_log: A list of the periods to exclude.
-        stale_after_days: Warn when the newest data is older than this.
+        cleaning_log: A file that lists the periods to exclude.
+        stale_after_days: The age in days of the newest data beyond which a warning is raised.
     """
 
     path: str
@@ -53,11 +53,11 @@ class Target(ReadOptions):
     elevation_m: Elevation | None = None
     data_model: str | None = Field(None, description="An IEA Task 43 JSON file")
     cleaning_log: str | None = None
-    stale_after_days: int | None = Field(None, ge=1, description="Warn when the newest data is older")
+    stale_after_days: int | None = Field(None, ge=1, description="Warn when the newest data is older than this")
 
     @property
     def position(self) -> Position:
-        """Where it stands."""
+        """Return the latitude, longitude and elevation of the mast or LiDAR."""
         return Position(self.latitude, self.longitude, self.elevation_m)
 
 
@@ -65,7 +65,7 @@ class Instrument(Target):
     """A further mast or LiDAR on the site. It also takes every key of the target.
 
     Attributes:
-        name: Its name, which may not be "target".
+        name: The instrument's name, which must be unique and may not be "target".
         lend_shear: Whether to extrapolate the target with this instrument's profile.
     """
 
@@ -74,19 +74,19 @@ class Instrument(Target):
 
 
 class ReferenceSpec(ReadOptions):
-    """A long record, from files or from a service. With files, it also takes every key of `ReadOptions`.
+    """A long-term reference, from files or from a service. With files, it also takes every key of `ReadOptions`.
 
     Attributes:
-        name: Its name.
+        name: The reference's name, which must be unique within the site.
         path: A file, a folder or a glob, relative to the site file.
         service: The data service to fetch it from, in place of a path.
-        url: A mirror of that service.
-        start: The first day to use. For a service, by default 1 January twenty years before the end.
+        url: The address of a mirror of that service.
+        start: The first day to use. For a service, the default is 1 January, twenty years before the year of `end`.
         end: The last day to use.
-        elevation_m: The ground's height above sea level.
-        height_m: Which level to use. By default the one nearest to the hub.
+        elevation_m: The height of the ground above sea level in metres.
+        height_m: The height in metres of the level to use. The default is the level nearest to the hub.
         method: An MCP method for this reference, in place of the site's.
-        stale_after_days: Warn when the newest data is older than this.
+        stale_after_days: The age in days of the newest data beyond which a warning is raised.
     """
 
     name: Name
@@ -101,7 +101,7 @@ class ReferenceSpec(ReadOptions):
     stale_after_days: int | None = Field(None, ge=1)
 
     @model_validator(mode="after")
-    def _one_origin(self) -> Self:
+    def _check_source(self) -> Self:
         if (self.path is None) == (self.service is None):
             raise ValueError("give either a path or a service")
         if (self.latitude is None) != (self.longitude is None):
@@ -119,11 +119,11 @@ class ReferenceSpec(ReadOptions):
 
 
 class StudySettings(Model):
-    """What a study compares.
+    """The MCP methods and the numbers of direction sectors that `longwind study` compares.
 
     Attributes:
-        methods: The MCP methods. By default all of them.
-        sectors: The counts of direction sectors.
+        methods: The names of the MCP methods. The default is all of them.
+        sectors: The numbers of direction sectors to try.
     """
 
     methods: list[MethodName] = Field([AUTO, *METHODS], min_length=1)
@@ -131,7 +131,7 @@ class StudySettings(Model):
 
     @field_validator("methods")
     @classmethod
-    def _known(cls, names: list[str]) -> list[str]:
+    def _check_method_names(cls, names: list[str]) -> list[str]:
         for name in names:
             if name not in (AUTO, *METHODS):
                 raise ValueError(f"unknown method '{name}'. {suggestion(name, [AUTO, *METHODS])}")
@@ -146,33 +146,33 @@ class _Origin:
 
 
 class Site(Model):
-    """Everything that a site file can say. docs/site-file.md describes each key in full.
+    """The settings of one site, as its site file gives them. docs/site-file.md describes each key in full.
 
     Attributes:
         name: The site's name, under which its versions are stored.
         target: The mast or LiDAR.
         instruments: Further masts and LiDARs on the site.
         terrain: An elevation model, or the results of another flow model.
-        references: The long records.
+        references: The long-term references.
         method: The MCP method.
         method_options: The options of each method, by its name.
-        sectors: The count of direction sectors, or their edges in degrees.
+        sectors: The number of direction sectors, or their edges in degrees.
         seed: The seed of every random step.
         weights: How the references are weighted.
         direction: How the long-term direction is predicted.
-        restore_spread: Whether to give a named method's series the variance of real wind back.
+        restore_spread: Whether to widen a named method's predictions to the spread of the measured wind.
         screen: Whether to correct the references' clocks, vanes and drift.
-        height_m: The height of the wind climate, where there is no farm.
-        quality: The settings of the cleaning.
+        height_m: The height in metres at which to assess the wind climate, if there is no farm.
+        quality: The settings of the quality control.
         shear: How the speed is extrapolated to hub height.
         contracts: The thresholds of the built-in contracts, and the user's own suites.
         farm: The turbines, layout and losses. Without it, only the wind climate is assessed.
         alternatives: Changes to the farm that are assessed beside it.
-        study: What a study compares.
+        study: The methods and numbers of sectors that a study compares.
         accept: The findings that somebody has reviewed.
-        alert_p50_change_pct: A larger change of the P50 between versions raises an alert, in percent.
-        keep_versions: How many versions the nightly run keeps. By default all.
-        timeout_minutes: This site's time limit in a nightly run.
+        alert_p50_change_pct: The change in P50 between versions, in percent, above which an alert is raised.
+        keep_versions: How many versions the nightly run keeps. By default it keeps them all.
+        timeout_minutes: This site's time limit in a nightly run, in minutes.
     """
 
     name: Name
@@ -188,7 +188,7 @@ class Site(Model):
     direction: Annotated[DirectionModel, Lowered] = "native"
     restore_spread: bool = False
     screen: bool = True
-    height_m: Height | None = Field(None, description="Of the wind climate, where there is no farm")
+    height_m: Height | None = Field(None, description="The height of the wind climate, if there is no farm")
     quality: QualitySettings = QualitySettings()
     shear: ShearSettings = ShearSettings()
     contracts: ContractSettings = ContractSettings()
@@ -196,18 +196,18 @@ class Site(Model):
     alternatives: list[Alternative] = Field([], max_length=20)
     study: StudySettings = StudySettings()
     accept: list[Review] = Field([], max_length=200, description="Findings that were reviewed")
-    alert_p50_change_pct: float = Field(2.0, gt=0, description="A larger move between versions raises an event")
-    keep_versions: int | None = Field(None, ge=1, description="The nightly run prunes and packs; by default never")
-    timeout_minutes: float | None = Field(None, gt=0, description="For this site, in a nightly run")
+    alert_p50_change_pct: float = Field(2.0, gt=0, description="A larger change between versions raises an alert")
+    keep_versions: int | None = Field(None, ge=1, description="How many versions the nightly run keeps")
+    timeout_minutes: float | None = Field(None, gt=0, description="This site's time limit in a nightly run")
     _origin: _Origin = PrivateAttr(_Origin())
 
     @model_validator(mode="after")
-    def _consistent(self) -> Self:
+    def _check_consistency(self) -> Self:
         names = [reference.name for reference in self.references]
         if repeated := [name for name in names if names.count(name) > 1]:
             raise ValueError(f"two references are named '{repeated[0]}'; give each its own name")
-        own = [reference.method for reference in self.references]
-        if self.method == AUTO and any(own) and not all(own):
+        methods = [reference.method for reference in self.references]
+        if self.method == AUTO and any(methods) and not all(methods):
             raise ValueError("'auto' cannot be mixed with other methods; name one for the site or for every reference")
         if self.farm and self.height_m:
             raise ValueError("height_m has no effect with a farm, whose hub height is used; remove it")
@@ -217,24 +217,25 @@ class Site(Model):
             raise ValueError(f"each alternative needs its own name, other than '{BASE_CASE}'")
         self._check_instruments()
         self._check_suites()
-        if any(each.nodes == "surrounding" for each in (self.target, *self.instruments)):
+        if any(source.nodes == "surrounding" for source in (self.target, *self.instruments)):
             raise ValueError("the target must be a single point; set its nodes to nearest or interpolate")
         self.mcp_settings({reference.name: reference for reference in self.references}, {}, complete=True)
         return self
 
     def _check_instruments(self) -> None:
-        names = ["target", *(each.name.casefold() for each in self.instruments)]
+        names = ["target", *(instrument.name.casefold() for instrument in self.instruments)]
         if len(set(names)) < len(names):
             raise ValueError("each instrument needs its own name, other than 'target'")
         if self.instruments and not self.hub_height_m:
             raise ValueError("instruments are compared at one height; set height_m, or add a farm")
-        shear_sources = [each for each in self.instruments if each.lend_shear]
+        shear_sources = [instrument for instrument in self.instruments if instrument.lend_shear]
         if len(shear_sources) > 1 or (shear_sources and self.shear.exponent is not None):
             raise ValueError("the shear can have only one source; keep either one lend_shear or shear.exponent")
-        for each in self.instruments:
-            if (distance_m := self.target.position.distance_m(each.position)) > MAX_INSTRUMENT_DISTANCE_M:
+        for instrument in self.instruments:
+            if (distance_m := self.target.position.distance_m(instrument.position)) > MAX_INSTRUMENT_DISTANCE_M:
                 raise ValueError(
-                    f"the instrument '{each.name}' is {distance_m / 1000:,.0f} km from the target; check its position"
+                    f"the instrument '{instrument.name}' is {distance_m / 1000:,.0f} km from the target; "
+                    "check its position"
                 )
 
     def _check_suites(self) -> None:
@@ -244,14 +245,14 @@ class Site(Model):
             suite.require_one_subject([TARGET, *instruments, *references, LONG_TERM_SERIES, RESULTS])
 
     def beside(self, site_file: Path, lines: Mapping[Where, int] | None = None) -> Self:
-        """Tie the settings to the file that they came from.
+        """Return a copy of the settings that records which file they came from.
 
         Args:
             site_file: The site file, from whose folder relative paths start.
             lines: The line of each key, for error messages.
 
         Returns:
-            A copy that knows its file.
+            The copy. This site is left unchanged.
         """
         site = self.model_copy()
         site._origin = _Origin(site_file.absolute().parent, str(site_file), lines or {})
@@ -271,19 +272,20 @@ class Site(Model):
 
     @property
     def farms(self) -> dict[str, FarmSettings]:
-        """The farm and each of its alternatives, by name."""
+        """Return the farm and each of its alternatives by name, or nothing if the site has no farm."""
         if self.farm is None:
             return {}
-        return {BASE_CASE: self.farm} | {each.name: each.applied_to(self.farm) for each in self.alternatives}
+        alternatives = {alternative.name: alternative.applied_to(self.farm) for alternative in self.alternatives}
+        return {BASE_CASE: self.farm} | alternatives
 
     @property
     def folder(self) -> Path:
-        """The folder that its relative paths start from."""
+        """Return the folder that the site's relative paths start from."""
         return self._origin.folder
 
     @property
     def hub_height_m(self) -> float | None:
-        """The height of the assessment in metres: the farm's hub height, or else `height_m`."""
+        """Return the height of the assessment in metres: the farm's hub height, or else `height_m`."""
         return self.farm.hub_height_m if self.farm else self.height_m
 
     def mcp_settings(
@@ -309,7 +311,9 @@ class Site(Model):
             direction=self.direction,
             restore_spread=self.restore_spread,
             screen=self.screen,
-            options={name: each for name, each in self.method_options.items() if complete or name in in_use.methods},
+            options={
+                name: options for name, options in self.method_options.items() if complete or name in in_use.methods
+            },
             target_position=self.target.position,
             positions=positions,
             switches=CorrectionSwitches.of(self.accept),

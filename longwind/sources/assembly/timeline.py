@@ -19,7 +19,7 @@ def row_times(
 ) -> pd.DatetimeIndex:
     """Return the time of each row: in UTC if the zone is known, and NaT for the few rows without a usable time.
 
-    `order` is the order of day and month that `settle_order` chose. Skipped rows are reported in `notes`.
+    `order` is the order of day and month that `resolve_date_order` chose. Skipped rows are reported in `notes`.
     """
 
     def place(row: int) -> str:

@@ -10,8 +10,12 @@ theme:
   icon: {logo: material/wind-turbine}
   features: [content.code.copy, navigation.footer, navigation.sections, search.highlight]
 
-plugins: [search, offline]
+plugins:
+  - search:
+      separator: '[\s\-,:()\[\]"/]+|\.(?!\d)'  # so that `to_height` finds `longwind.to_height(speeds)`
+  - offline
 hooks: [scripts/docs_links.py]
+extra_css: [assets/style.css]
 extra:
   generator: false
   polyfills: [assets/iframe-worker.js]
@@ -32,9 +36,9 @@ validation:
   anchors: warn
 
 nav:
-  - index.md
+  - Home: index.md
   - Getting started:
-      - tutorial.md
+      - Tutorial: tutorial.md
       - report.md
       - python.md
       - glossary.md

@@ -183,15 +183,15 @@ def _original(entry: Entry) -> Any:
 def render(pages: dict[Page, list[Entry]]) -> dict[str, str]:
     """Return the Markdown of each page and of the index, by file name."""
     index = [
-        NOTICE,
         "# Python API",
+        NOTICE,
         "Speeds are in m/s, directions in degrees clockwise from north that the wind comes from, and times in UTC at "
         "the start of their interval. Other quantities have their unit in their name, as in `height_m`, `net_mwh` and "
         "`loss_pct`. `Array` is a NumPy array.",
     ]
     files, links = {}, {}
     for page, entries in pages.items():
-        paragraphs, rows = [NOTICE, f"# {page.title}", page.introduction], ["| Name | Summary |", "|---|---|"]
+        paragraphs, rows = [f"# {page.title}", NOTICE, page.introduction], ["| Name | Summary |", "|---|---|"]
         for entry in entries:
             paragraphs.append(f"## `{entry.name}`")
             link = f"[`{entry.name}`]({page.file}#{entry.name.replace('.', '').lower()})"

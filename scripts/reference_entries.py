@@ -65,7 +65,13 @@ def public_members(cls: griffe.Class) -> dict[str, Any]:
 
 def methods(cls: griffe.Class) -> list[griffe.Function]:
     """Return the public methods of a class, without its properties."""
-    return [member for member in public_members(cls).values() if member.is_function]
+    return [_fullest_version(cls, member) for member in public_members(cls).values() if member.is_function]
+
+
+def _fullest_version(cls: griffe.Class, method: griffe.Function) -> griffe.Function:
+    """Return a method, or the one that it overrides if only that describes the arguments and the result."""
+    versions = [base.members[method.name] for base in [cls, *cls.mro()] if method.name in base.members]
+    return next((version for version in versions if sections(version, "parameters", "returns")), method)
 
 
 def attributes(cls: griffe.Class) -> list[Row]:
@@ -83,6 +89,8 @@ def attributes(cls: griffe.Class) -> list[Row]:
 def _own_description(attribute: griffe.Attribute) -> str:
     if attribute.docstring:
         return attribute.docstring.value
+    if isinstance(attribute.value, griffe.ExprName) and attribute.value.name in attribute.parent.functions:
+        return f"Another name for the method `{attribute.value.name}`."
     return _field_options(attribute.value).get("description", "").strip("'\"")
 
 
@@ -173,13 +181,23 @@ def _prose(text: str) -> str:
     return code_or_tag.sub(lambda match: "&lt;" if match[0] == "<" else match[0], text)
 
 
+def _with_list(description: str, indent: str) -> str:
+    """Return a description on one line, followed by a line for each item if it ends in a list."""
+    lead, *items = (_prose(_one_line(part)) for part in re.split(r"^\s*- ", description, flags=re.MULTILINE))
+    if not items:
+        return lead
+    # Markdown needs a blank line before a list, unless that is nested in another.
+    gap = "\n" if indent else "\n\n"
+    return lead + gap + "\n".join(f"{indent}- {item}" for item in items)
+
+
 def _bullets(title: str, rows: list[Row]) -> Iterator[str]:
     if not rows:
         return
     lines = []
     for row in rows:
         annotation = f" (`{row.annotation}`)" if row.annotation else ""
-        lines.append(f"- **`{row.name}`**{annotation}: {_prose(_one_line(row.description))}".rstrip(": "))
+        lines.append(f"- **`{row.name}`**{annotation}: {_with_list(row.description, indent='    ')}".rstrip(": "))
     yield f"{title}:"
     yield "\n".join(lines)
 
@@ -195,7 +213,7 @@ def _closing_sections(definition: griffe.Object) -> Iterator[str]:
             for part, text in section.value:
                 yield _prose(text) if part.value == "text" else f"```pycon\n{text}\n```"
         else:
-            yield f"{kind.capitalize()}: {_prose(_one_line(section.value[0].description))}"
+            yield f"{kind.capitalize()}: {_with_list(section.value[0].description, indent='')}"
 
 
 def _text(definition: griffe.Object) -> Iterator[str]:

@@ -159,10 +159,19 @@ class Finding:
         """Return whether the finding raises an alarm, which it does unless it is a note or has been accepted."""
         return self.accepted is None and self.severity != "note"
 
-    def without_correction(self) -> "Finding":
-        """Return a copy whose message and action say that the site file switches its correction off."""
-        reason = "site file switches this correction off, so nothing was changed."
-        return replace(self, message=f"{self.message} However, the {reason}", action=f"The {reason}")
+    def without_correction(self, observation: str | None = None) -> "Finding":
+        """Return a copy whose message and action say that the site file switches its correction off.
+
+        Args:
+            observation: What was found, in whole sentences that do not say that it was corrected. Without it, the
+                message is quoted as the one that would apply with the correction on.
+        """
+        action = "The site file switches the automatic correction off, so nothing was changed."
+        if observation is None:
+            message = f'{action} With the correction on, the finding would read: "{self.message}"'
+        else:
+            message = f"{observation} {action}"
+        return replace(self, message=message, action=action)
 
     unmended = without_correction  # the name in earlier releases
 

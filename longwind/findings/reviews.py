@@ -102,9 +102,9 @@ class CorrectionSwitches:
         """Return whether the finding's correction may be applied."""
         return not any(_matches(code, channel, finding) for code, channel in self.off)
 
-    def reported(self, finding: Finding) -> Finding:
-        """Return the finding as it should be reported, which says so if its correction is switched off."""
-        return finding if self.allow(finding) else finding.without_correction()
+    def reported(self, finding: Finding, observation: str | None = None) -> Finding:
+        """Return the finding to report. If its correction is switched off, `observation` replaces its message."""
+        return finding if self.allow(finding) else finding.without_correction(observation)
 
 
 def apply_reviews(findings: Iterable[Finding], reviews: Sequence[Review]) -> tuple[Finding, ...]:

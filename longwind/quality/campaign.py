@@ -152,7 +152,10 @@ def _sensor_findings(flags: Flags, in_use: list[Channel]) -> Iterator[Finding]:
 
 
 def _usable_levels(cleaned: CleanedRecord, height_m: float | None) -> list[Level]:
-    """Select the levels that have a height and half as much data as the most complete one, if only after filling."""
+    """Select the levels that have a height and half as much data as the most complete one.
+
+    Filled values count towards that half if the level has `MIN_DAYS_TO_FILL` days of its own.
+    """
     levels, per_hour = cleaned.levels, float(HOUR / (time_step(cleaned.flags.record.frame.index) or HOUR))
     if not levels:
         raise LongwindError(

@@ -79,8 +79,8 @@ def clean_record(
 
     Args:
         record: The raw record of a mast or a LiDAR, on UTC stamps.
-        height_m: The hub height in metres, which selects the main vane and at which a fault's effect is estimated.
-            None means the top of the mast.
+        height_m: The hub height in metres, or None for the top of the mast. It selects the main vane, and each
+            fault's effect is estimated at this height.
         quality: The site file's `quality` settings, which choose the checks and whether gaps are filled.
         around: The references, the elevation, the reviews and the cleaning log.
 
@@ -148,7 +148,7 @@ def _fastest_speed(record: Record) -> Array:
 def _unpaired_cups(flags: Flags) -> list[Channel]:
     """List the working anemometers that have no working partner at the same height.
 
-    A LiDAR, which is recognised by its availability channel, has no tower shadow and so has none.
+    The list is empty for a LiDAR, which is recognised by its availability channel and has no tower shadow.
     """
     record = flags.record
     working = {cup for cup in record.of("speed") if not np.isnan(flags.clean(cup)).all()}

@@ -133,7 +133,9 @@ class Inspection:
         days = np.datetime64(int(self.seconds[0] // 86400), "D") + np.arange(self.day[-1] + 1)
         return evidence(days, lines, label)
 
-    def apply_flag(self, finding: Finding, channels: Iterable[Channel], rows: Array, flag: Flag) -> Finding:
+    def apply_flag(
+        self, finding: Finding, channels: Iterable[Channel], rows: Array, flag: Flag, observation: str | None = None
+    ) -> Finding:
         """Flag the rows that a finding concerns, unless the site file switches its correction off.
 
         Args:
@@ -141,6 +143,8 @@ class Inspection:
             channels: The channels to flag.
             rows: A Boolean mask over the record's rows.
             flag: The flag to set.
+            observation: What was found, without saying that it was corrected. It replaces the finding's message if the
+                correction is switched off.
 
         Returns:
             The finding to report, which says so if the correction is switched off.
@@ -148,22 +152,26 @@ class Inspection:
         if self.corrections.allow(finding):
             for channel in channels:
                 self.flags.add(channel, rows, flag)
-        return self.corrections.reported(finding)
+        return self.corrections.reported(finding, observation)
 
-    def apply_correction(self, finding: Finding, channel: Channel, values: Array) -> Finding:
+    def apply_correction(
+        self, finding: Finding, channel: Channel, values: Array, observation: str | None = None
+    ) -> Finding:
         """Replace a channel's values, unless the site file switches the finding's correction off.
 
         Args:
             finding: The finding that explains the correction.
             channel: The channel to correct.
             values: One value for every row, in the standard unit of the channel's quantity.
+            observation: What was found, without saying that it was corrected. It replaces the finding's message if the
+                correction is switched off.
 
         Returns:
             The finding to report, which says so if the correction is switched off.
         """
         if self.corrections.allow(finding):
             self.flags.correct(channel, values)
-        return self.corrections.reported(finding)
+        return self.corrections.reported(finding, observation)
 
     # These are the names in earlier releases.
     flagged = apply_flag

@@ -32,14 +32,17 @@ def correct_clocks(
     agreed = np.abs(lags - median_lag) <= SAME_LAG_HOURS
     # The weather takes a different time to reach each reference, but a wrong clock is off from all of them alike.
     target_is_off = abs(median_lag) >= WEATHER_LAG_HOURS and agreed.sum() > max(1, len(lags) / 2)
-    message = (
+    observation = (
         f"The target's clock is offset by about {median_lag:+d} hours from {agreed.sum()} references that agree with "
-        "each other. The references were shifted to match it. Check the target's time zone, because times of day in "
-        "the results follow the target's clock."
+        "each other."
+    )
+    message = (
+        f"{observation} The references were shifted to match it. Check the target's time zone, because times of day "
+        "in the results follow the target's clock."
     )
     target_finding = Finding("target-clock", message, "target")
     if target_is_off:
-        yield switches.reported(target_finding)
+        yield switches.reported(target_finding, observation)
     for reference, (zone, lag, summer_lag), agrees in zip(references, clocks, agreed, strict=True):
         name, apply_lag = reference.name, True
         if target_is_off and agrees:
@@ -51,20 +54,21 @@ def correct_clocks(
             )
             finding = Finding("reference-clock", message, name)
             apply_lag = switches.allow(finding)
-            yield switches.reported(finding)
+            observation = f"Reference '{name}' matches the target's clock best with a shift of {lag:+d} hours."
+            yield switches.reported(finding, observation)
         reference.lag_hours = lag if apply_lag else 0
         shifts: int | Array = reference.lag_hours
         if zone:
-            message = (
+            observation = (
                 f"The lag between reference '{name}' and the target changes by an hour in summer, so one of the clocks "
-                f"follows daylight saving time (as in {zone}). The reference was shifted to match. "
-                "Check both time zones."
+                f"follows daylight saving time (as in {zone})."
             )
+            message = f"{observation} The reference was shifted to match. Check both time zones."
             finding = Finding("daylight-saving", message, name)
             if switches.allow(finding):
                 reference.daylight_saving = zone
                 shifts = reference.lag_hours + (summer_lag - lag) * _summer_time(grid.index, zone)
-            yield switches.reported(finding)
+            yield switches.reported(finding, observation)
         if np.any(shifts):
             reference.wind = _shift_in_time(reference.wind, shifts)
 

@@ -107,14 +107,15 @@ def _down_weight_trend(
     reference: Reference, change: LevelChange, level: Array, grid: HourGrid, switches: CorrectionSwitches
 ) -> Finding:
     reference.trend_pct_per_decade = 100 * change.size * 120 / int(np.sum(~np.isnan(level)))
-    message = (
+    observation = (
         f"Reference '{reference.name}' has a trend of {reference.trend_pct_per_decade:+.0f}% per decade relative to "
-        "the other references, so it was given less weight."
+        "the other references"
     )
+    message = f"{observation}, so it was given less weight."
     finding = Finding("reference-trend", message, reference.name, evidence=_drift_evidence(grid, level))
     if switches.allow(finding):
         reference.trust = FAULTY_TRUST
-    return switches.reported(finding)
+    return switches.reported(finding, f"{observation}.")
 
 
 def handle_step(
@@ -144,15 +145,14 @@ def handle_step(
         if others:
             action, uncertainty_pct = "The reference was given less weight.", 0.0
         else:
-            action, uncertainty_pct = (
-                "The result may be biased, so add another reference.",
-                abs(size_pct) / 2 * share**0.5,
-            )
-        finding = replace(finding, message=f"{opening}, in the middle of the campaign. {action}", action=action)
+            action = "The result may be biased, so add another reference."
+            uncertainty_pct = abs(size_pct) / 2 * share**0.5
+        observation = f"{opening}, in the middle of the campaign."
+        finding = replace(finding, message=f"{observation} {action}", action=action)
         finding = finding.with_uncertainty(speed_pct=uncertainty_pct)
         if switches.allow(finding):
             reference.trust = FAULTY_TRUST
-        return switches.reported(finding)
+        return switches.reported(finding, observation)
 
     keep_after = share_after >= 0.75
     dropped_share = float(np.mean((np.flatnonzero(~np.isnan(level)) >= step.month) != keep_after))
@@ -166,7 +166,7 @@ def handle_step(
     finding = replace(finding, message=message, effect_pct=effect_pct).with_uncertainty(speed_pct=uncertainty_pct)
     if switches.allow(finding):
         _cut_at_step(reference, others, grid, step.month, keep_after)
-    return switches.reported(finding)
+    return switches.reported(finding, f"{opening}.")
 
 
 def _cut_at_step(reference: Reference, others: list[Reference], grid: HourGrid, month: int, keep_after: bool) -> None:

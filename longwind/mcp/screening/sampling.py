@@ -43,10 +43,10 @@ def fill_routine_gaps(reference: Reference, grid: HourGrid, switches: Correction
     coarse = median_gap <= COARSE_GAP_HOURS
     pattern = f"reports only every {median_gap} hours" if coarse else _describe_daily_gap(hour[routine])
     dates = grid.index[np.flatnonzero(routine)[[0, -1]]].strftime("%Y-%m-%d")
+    observation = f"From {dates[0]} to {dates[1]}, reference '{reference.name}' {pattern}."
     finding = Finding(
         "reference-hours",
-        f"From {dates[0]} to {dates[1]}, reference '{reference.name}' {pattern}. The missing hours of the day "
-        "were interpolated.",
+        f"{observation} The missing hours of the day were interpolated.",
         reference.name,
         start=dates[0],
         end=dates[1],
@@ -59,7 +59,7 @@ def fill_routine_gaps(reference: Reference, grid: HourGrid, switches: Correction
     if switches.allow(finding):
         complete = ~unreported.any(axis=1)[grid.month]
         reference.wind = _interpolate(reference.wind, routine, _daily_cycle(speed, hour, complete)[hour])
-    yield switches.reported(finding)
+    yield switches.reported(finding, observation)
 
 
 def _describe_daily_gap(hour: Array) -> str:

@@ -37,9 +37,10 @@ def remove_stuck_periods(
         return
     how = "was stuck for days" if lengths[abrupt].sum() < stuck.sum() / 2 else "dropped abruptly to zero"
     start, end = grid.index[np.flatnonzero(stuck)[[0, -1]]].strftime("%Y-%m-%d")
-    message = f"The speed of reference '{reference.name}' {how}. The {stuck.sum():,} hours affected were left out."
+    observation = f"The speed of reference '{reference.name}' {how}"
+    message = f"{observation}. The {stuck.sum():,} hours affected were left out."
     is_minor = lengths.max() < STUCK_HOURS and stuck.mean() < NOTABLE_SHARE
     finding = Finding("reference-stuck", message, reference.name, start, end, severity="note" if is_minor else None)
     if switches.allow(finding):
         reference.wind = Wind(np.where(stuck, np.nan, speed), np.where(stuck, np.nan, reference.wind.direction))
-    yield switches.reported(finding)
+    yield switches.reported(finding, f"{observation}, which affects {stuck.sum():,} hours.")

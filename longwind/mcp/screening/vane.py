@@ -30,15 +30,15 @@ def correct_vane_scales(
             continue
         scale = detect_direction_scale(wind.direction[hours], target.direction)
         if scale:
-            message = f"The direction of reference '{name}' is {scale.name}, and was converted to degrees."
+            observation = f"The direction of reference '{name}' is {scale.name}"
+            message = f"{observation}, and was converted to degrees."
         else:
-            message = (
-                f"The direction of reference '{name}' stays between 0 and 37, so it is not in degrees. It was left out."
-            )
+            observation = f"The direction of reference '{name}' stays between 0 and 37, so it is not in degrees"
+            message = f"{observation}. It was left out."
         finding = Finding("direction-scale", message, name)
         if switches.allow(finding):
             reference.wind = Wind(wind.speed, scale.degrees(wind.direction) if scale else wind.direction * np.nan)
-        yield switches.reported(finding)
+        yield switches.reported(finding, f"{observation}.")
 
 
 def correct_vane_offsets(
@@ -68,7 +68,11 @@ def correct_vane_offsets(
         if switches.allow(finding):
             reference.vane_offset_deg = offset
             reference.wind = Wind(reference.wind.speed, wrap(reference.wind.direction + offset))
-        yield switches.reported(finding)
+        observation = (
+            f"The directions of reference '{reference.name}' match the target's vane best with a rotation of "
+            f"{offset:+.0f} degrees."
+        )
+        yield switches.reported(finding, observation)
     if target_is_off:
         message = (
             "No reference agrees with the target's vane. Unless the terrain turns the wind there, the vane is "
@@ -109,11 +113,8 @@ def correct_vane_steps(
     # The campaign's side is left as it is.
     correction = step.size * (1.0 * (after[hours].mean() > 0.5) - after)
     date = str(np.datetime64(int(grid.month_edges[0][step.month]), "M"))
-    message = (
-        f"The direction of reference '{reference.name}' shifts by {step.size:+.0f} degrees in {date}. "
-        "The shift was corrected."
-    )
-    finding = Finding("reference-vane", message, reference.name, start=date)
+    observation = f"The direction of reference '{reference.name}' shifts by {step.size:+.0f} degrees in {date}."
+    finding = Finding("reference-vane", f"{observation} The shift was corrected.", reference.name, start=date)
     if switches.allow(finding):
         reference.wind = Wind(reference.wind.speed, wrap(reference.wind.direction + correction))
-    yield switches.reported(finding)
+    yield switches.reported(finding, observation)

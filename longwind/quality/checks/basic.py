@@ -54,7 +54,7 @@ def flag_stuck(flags: Flags, per_hour: float) -> None:
         repeated = length >= (48 * per_hour if coarse else max(2 * per_hour, 6 if per_hour > 2 else 12))
         nearby_speeds = [flags.clean(cup) for cup in neighbours(record, channel, "speed")[:3]]
         wind = group_means(np.fmax.reduce(nearby_speeds), run)[run] if nearby_speeds else np.zeros(len(values))
-        # In a calm, cups and vanes do stand still, so they count as stuck only after two days or if another has wind.
+        # In a calm, cups and vanes do stand still, so they count as stuck only after two days or if a cup shows wind.
         stuck = repeated & ((wind > WINDY_MS) | (length >= 48 * per_hour))
         if channel.quantity == "speed":
             stuck |= repeated & (values > CALM_MS)

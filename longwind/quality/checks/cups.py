@@ -186,10 +186,12 @@ class _Comparison:
         else:
             reason = "No other data shows which is at fault, but a failing anemometer usually reads low"
         uncertainty_share = {"the other levels": 0.1, "the reference": 0.3, None: 0.7}[arbiter]
+        observation = (
+            f"The speed of {names} differs by {size_pct:+.1f}% from {against} between {start} and {end}. {reason}"
+        )
         finding = Finding(
             "cup-departs",
-            f"The speed of {names} differs by {size_pct:+.1f}% from {against} between {start} and {end}. {reason}, so "
-            "that period was excluded and filled from the neighbouring anemometers.",
+            f"{observation}, so that period was excluded and filled from the neighbouring anemometers.",
             channel=cups[0].name,
             start=start,
             end=end,
@@ -199,7 +201,7 @@ class _Comparison:
                 {cups[0].name: 100 * departure.difference}, "Difference from the other anemometers (%)"
             ),
         )
-        finding = self.inspection.apply_flag(finding, cups, rows, Flag.DEPARTS)
+        finding = self.inspection.apply_flag(finding, cups, rows, Flag.DEPARTS, f"{observation}.")
         for cup in cups:  # even if the correction is off, so that a neighbour is not blamed for the same fault next
             self.logs[cup] = np.where(rows, np.nan, self.logs[cup])
         return finding

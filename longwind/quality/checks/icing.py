@@ -49,9 +49,10 @@ def check_icing(inspection: Inspection) -> Iterator[Finding]:
         start, end = inspection.dates(iced)
         hours = count_of(round(iced.sum() / per_hour), "hour")
         effect_pct = exclusion_effect_pct(inspection, wind, iced)
+        observation = f"Icing stopped or slowed the sensors for {hours} between {start} and {end}."
         finding = Finding(
             "icing",
-            f"Icing stopped or slowed the sensors for {hours} between {start} and {end}. That data was excluded.",
+            f"{observation} That data was excluded.",
             channel="target",
             start=start,
             end=end,
@@ -60,7 +61,7 @@ def check_icing(inspection: Inspection) -> Iterator[Finding]:
             severity="note" if abs(effect_pct) < NOTABLE_EFFECT_PCT else None,
             evidence=inspection.by_day({"iced": 24 * inspection.daily(1.0 * iced)}, "Hours a day"),
         )
-        yield inspection.apply_flag(finding, inspection.of("speed", "direction"), iced, Flag.ICING)
+        yield inspection.apply_flag(finding, inspection.of("speed", "direction"), iced, Flag.ICING, observation)
     yield from _check_cold_bias(inspection, frost & ~iced, ~cold, wind)
 
 
@@ -162,7 +163,8 @@ def _check_cold_bias(inspection: Inspection, frost: Array, mild: Array, wind: Ar
         yield finding
         return
     # Every frosty row is excluded. Excluding only the slow ones would leave the windy ones, and bias the mean upwards.
-    message = f"{finding.message} Only icing explains so large a deficit, so all frosty, humid rows were excluded."
+    observation = f"{finding.message} Only icing explains so large a deficit"
+    message = f"{observation}, so all frosty, humid rows were excluded."
     finding = replace(finding, message=message, action="The frosty, humid rows are excluded.", effect_pct=-effect_pct)
     finding = finding.with_uncertainty(speed_pct=-effect_pct / 2)
-    yield inspection.apply_flag(finding, inspection.of("speed"), frost, Flag.ICING)
+    yield inspection.apply_flag(finding, inspection.of("speed"), frost, Flag.ICING, f"{observation}.")

@@ -51,15 +51,18 @@ def check_speeds(inspection: Inspection) -> Iterator[Finding]:
     for cup, (kind, other) in mislabelled.items():
         means = [float(np.nanmean(speeds[channel])) for channel in (cup, other)]
         lines = {channel.name: inspection.daily(flags.clean(channel)) for channel in (cup, other)}
+        observation = (
+            f"The channel '{cup.name}' looks like {kind} rather than a mean speed: it averages {means[0]:.1f} m/s, "
+            f"against {means[1]:.1f} m/s on '{other.name}'."
+        )
         finding = Finding(
             "not-a-speed",
-            f"The channel '{cup.name}' looks like {kind} rather than a mean speed: it averages {means[0]:.1f} m/s, "
-            f"against {means[1]:.1f} m/s on '{other.name}'. It was excluded.",
+            f"{observation} It was excluded.",
             cup.name,
             effect_pct=100 * (2 * means[1] / sum(means) - 1) if height_gap(cup, other) < 0.01 else None,
             evidence=inspection.by_day(lines, "Speed (m/s)"),
         )
-        yield inspection.apply_flag(finding, [cup], ~np.isnan(flags.values(cup)), Flag.MISNAMED)
+        yield inspection.apply_flag(finding, [cup], ~np.isnan(flags.values(cup)), Flag.MISNAMED, observation)
 
 
 def _is_mean(inspection: Inspection, high: Channel, low: Channel) -> bool:
@@ -99,16 +102,15 @@ def check_directions(inspection: Inspection) -> Iterator[Finding]:
             readings = group_means(np.where(np.isnan(comparison), np.nan, values), bins, 36)
             plot = evidence(np.arange(5, 360, 10), {vane.name: readings}, "Reading", "Direction elsewhere (degrees)")
         if scale:
-            message = f"The direction channel '{vane.name}' is {scale.name}, and was converted to degrees."
+            observation = f"The direction channel '{vane.name}' is {scale.name}"
+            message = f"{observation}, and was converted to degrees."
             finding = Finding("direction-scale", message, vane.name, evidence=plot)
-            yield inspection.apply_correction(finding, vane, scale.degrees(flags.values(vane)))
+            yield inspection.apply_correction(finding, vane, scale.degrees(flags.values(vane)), f"{observation}.")
         else:
-            message = (
-                f"The direction channel '{vane.name}' stays between 0 and 37, so it is not in degrees. Its scale could "
-                "not be determined, so it was excluded."
-            )
+            observation = f"The direction channel '{vane.name}' stays between 0 and 37, so it is not in degrees."
+            message = f"{observation} Its scale could not be determined, so it was excluded."
             finding = Finding("direction-scale", message, vane.name, evidence=plot, action="The channel is excluded.")
-            yield inspection.apply_flag(finding, [vane], ~np.isnan(flags.values(vane)), Flag.MISNAMED)
+            yield inspection.apply_flag(finding, [vane], ~np.isnan(flags.values(vane)), Flag.MISNAMED, observation)
 
 
 def _first_in_degrees(candidates: list[Array], values: Array) -> Array | None:

@@ -33,11 +33,13 @@ def check_misplaced_periods(inspection: Inspection) -> Iterator[Finding]:
     rows = (moving_mean(1.0 * unrelated, width) > 0)[slot] & ~np.isnan(speed)
     start, end = inspection.dates(rows)
     days = count_of(len(np.unique(inspection.day[rows])), "day")
+    observation = (
+        f"On {days} between {start} and {end}, the target's wind is unrelated to the reference's, which it otherwise "
+        f"follows (r = {r.median():.2f}). That data may be a copy of another period or come from another mast"
+    )
     finding = Finding(
         "strange-weeks",
-        f"On {days} between {start} and {end}, the target's wind is unrelated to the reference's, which it otherwise "
-        f"follows (r = {r.median():.2f}). That data may be a copy of another period or come from another mast, and "
-        "was excluded.",
+        f"{observation}, and was excluded.",
         channel="target",
         start=start,
         end=end,
@@ -45,4 +47,4 @@ def check_misplaced_periods(inspection: Inspection) -> Iterator[Finding]:
             {"over three weeks": inspection.daily(r.to_numpy()[slot])}, "Correlation with the reference"
         ),
     )
-    yield inspection.apply_flag(finding, inspection.of("speed", "direction"), rows, Flag.DEPARTS)
+    yield inspection.apply_flag(finding, inspection.of("speed", "direction"), rows, Flag.DEPARTS, f"{observation}.")

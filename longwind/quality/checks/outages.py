@@ -32,7 +32,7 @@ def check_outages(inspection: Inspection) -> Iterator[Finding]:
     usual = float(np.nanmean(fastest))
     outage = long & (expected > max(WINDY_MS, MIN_EXPECTED_SHARE * usual))
     outage |= zero & (long | (inspection.per_hour > 2)) & (_slower_edge(fastest, run) > max(WINDY_MS, usual / 2))
-    for channel in inspection.of("pressure", "humidity"):  # a working sensor of these never reads zero
+    for channel in inspection.of("pressure", "humidity"):  # neither reads zero while it works
         outage |= zero & (flags.values(channel) == 0)
     if np.sum(outage & long & zero) > 0.5 * np.sum(long & zero):  # this logger writes its outages as zeros
         outage |= long & zero
@@ -45,10 +45,10 @@ def check_outages(inspection: Inspection) -> Iterator[Finding]:
     duration = count_of(hours, "hour") if hours else "less than an hour"
     reading = "zero" if zero[outage].mean() > 0.5 else "a constant low value"
     effect_pct = exclusion_effect_pct(inspection, fastest, outage)
+    observation = f"For {duration} between {start} and {end}, every anemometer reads {reading} although there was wind."
     finding = Finding(
         "outage",
-        f"For {duration} between {start} and {end}, every anemometer reads {reading} although there was wind. "
-        "That data was treated as an outage and excluded.",
+        f"{observation} That data was treated as an outage and excluded.",
         channel="target",
         start=start,
         end=end,
@@ -56,7 +56,7 @@ def check_outages(inspection: Inspection) -> Iterator[Finding]:
         severity="note" if abs(effect_pct) < NOTABLE_EFFECT_PCT else None,
         evidence=inspection.by_day({"left out": 24 * inspection.daily(1.0 * outage)}, "Hours a day"),
     )
-    yield inspection.apply_flag(finding, flags.record.channels, outage, Flag.OUTAGE)
+    yield inspection.apply_flag(finding, flags.record.channels, outage, Flag.OUTAGE, observation)
 
 
 def _slower_edge(speed: Array, run: Array) -> Array:

@@ -130,7 +130,7 @@ def _correct_shadow(inspection: Inspection, cup: Channel, direction: Array, dip:
         evidence=evidence(BINS.centres, {cup.name: dip.ratio}, f"Ratio to {dip.against}", "Direction (degrees)"),
     )
     if not dip.may_be_terrain:
-        return inspection.apply_correction(finding, cup, restored)
+        return inspection.apply_correction(finding, cup, restored, f"{observation} This is tower shadow.")
     message = (
         f"{observation} The cause is either tower shadow or an obstacle. If the boom points the opposite way, set the "
         "channel's boom_deg so that the shadow is corrected."

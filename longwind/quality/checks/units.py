@@ -83,17 +83,20 @@ def check_weather_units(inspection: Inspection, owner: str = "") -> Iterator[Fin
         elif unit := _temperature_unit(inspection, values):
             celsius = (values - 32) / 1.8 if unit == "Fahrenheit" else values / 10
             density_pct = 100 * float((np.nanmedian(values) + 273.15) / (np.nanmedian(celsius) + 273.15) - 1)
+            observation = (
+                f"The temperature '{channel.name}'{owner} averages {np.nanmean(values):.0f}, so its unit must be "
+                f"{unit}."
+            )
             finding = Finding(
                 "weather-unit",
-                f"The temperature '{channel.name}'{owner} averages {np.nanmean(values):.0f}, so its unit must be "
-                f"{unit}. It was converted to °C.",
+                f"{observation} It was converted to °C.",
                 channel.name,
                 p50_effect_pct=ENERGY_PER_DENSITY * density_pct,
                 evidence=inspection.by_day(
                     {"as read": inspection.daily(values), "converted": inspection.daily(celsius)}, "Temperature"
                 ),
             )
-            yield inspection.apply_correction(finding, channel, celsius)
+            yield inspection.apply_correction(finding, channel, celsius, observation)
 
 
 def _temperature_unit(inspection: Inspection, values: Array) -> str | None:
@@ -144,15 +147,15 @@ def _check_pressure_unit(inspection: Inspection, channel: Channel, owner: str) -
     tolerance = PRESSURE_TOLERANCE * (1 if inspection.elevation_m is not None else 3)
     if abs(typical * HPA_PER_MMHG / expected - 1) < tolerance and typical < 800:
         lines = {"as read": inspection.daily(values), "converted": inspection.daily(values) * HPA_PER_MMHG}
+        observation += f", where about {expected:.0f} hPa is expected, so its unit must be mmHg."
         finding = Finding(
             "weather-unit",
-            f"{observation}, where about {expected:.0f} hPa is expected, so its unit must be mmHg. "
-            "It was converted to hPa.",
+            f"{observation} It was converted to hPa.",
             channel.name,
             p50_effect_pct=100 * (HPA_PER_MMHG**ENERGY_PER_DENSITY - 1),
             evidence=inspection.by_day(lines, "Pressure"),
         )
-        yield inspection.apply_correction(finding, channel, values * HPA_PER_MMHG)
+        yield inspection.apply_correction(finding, channel, values * HPA_PER_MMHG, observation)
 
 
 def _expected_pressure_hpa(inspection: Inspection) -> float | None:

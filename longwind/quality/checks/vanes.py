@@ -42,10 +42,13 @@ def check_vanes(inspection: Inspection) -> Iterator[Finding]:
         if not _is_confirmed(departure, [_daily_veer(inspection, own, direction, windy) for direction in independent]):
             continue
         start, end = inspection.dates(departure.rows(inspection) & ~np.isnan(own + nearest))
+        observation = (
+            f"The vane '{vane.name}' is offset by {departure.size:+.0f} degrees from the other vanes between {start} "
+            f"and {end}."
+        )
         finding = Finding(
             "vane-departs",
-            f"The vane '{vane.name}' is offset by {departure.size:+.0f} degrees from the other vanes between {start} "
-            f"and {end}. The offset was removed from those directions.",
+            f"{observation} The offset was removed from those directions.",
             channel=vane.name,
             start=start,
             end=end,
@@ -54,7 +57,9 @@ def check_vanes(inspection: Inspection) -> Iterator[Finding]:
         turned = departure.off[inspection.day]
         if inspection.corrections.allow(finding):  # in the margin of the period, the offset may or may not apply
             flags.add(vane, departure.rows(inspection) & ~turned, Flag.DEPARTS)
-        yield inspection.apply_correction(finding, vane, wrap(flags.values(vane) - departure.size * turned))
+        yield inspection.apply_correction(
+            finding, vane, wrap(flags.values(vane) - departure.size * turned), observation
+        )
 
 
 def _daily_veer(inspection: Inspection, direction: Array, other: Array, windy: Array) -> Array:

@@ -63,10 +63,13 @@ def _check_dead(inspection: Inspection, channel: Channel, owner: str) -> Iterato
     reading = float(np.nanmedian(values[dead_days[inspection.day]]))
     start, end = inspection.dates(rows)
     effect_pct = _density_effect_pct(channel, values, rows)
+    observation = (
+        f"The {quantity} '{channel.name}'{owner} stays near {reading:.0f} {UNITS[quantity]} on "
+        f"{count_of(int(dead_days.sum()), 'day')} between {start} and {end}."
+    )
     finding = Finding(
         "weather-dead",
-        f"The {quantity} '{channel.name}'{owner} stays near {reading:.0f} {UNITS[quantity]} on "
-        f"{count_of(int(dead_days.sum()), 'day')} between {start} and {end}. Those readings were excluded.",
+        f"{observation} Those readings were excluded.",
         channel=channel.name,
         start=start,
         end=end,
@@ -76,7 +79,7 @@ def _check_dead(inspection: Inspection, channel: Channel, owner: str) -> Iterato
             {channel.name: inspection.daily(values)}, f"{quantity.capitalize()} ({UNITS[quantity]})"
         ),
     )
-    yield inspection.apply_flag(finding, [channel], rows, Flag.STUCK)
+    yield inspection.apply_flag(finding, [channel], rows, Flag.STUCK, observation)
 
 
 def _density_effect_pct(channel: Channel, values: Array, rows: Array) -> float | None:
@@ -114,7 +117,7 @@ def _check_drift(inspection: Inspection, channel: Channel, reference_values: Arr
     finding = Finding("weather-drift", "", channel.name, start, end, p50_effect_pct=effect_pct, evidence=plot)
     if normal.mean() >= MAJORITY:
         finding = replace(finding, message=f"{observation}. Those readings were excluded.")
-        yield inspection.apply_flag(finding, [channel], rows, Flag.DEPARTS)
+        yield inspection.apply_flag(finding, [channel], rows, Flag.DEPARTS, f"{observation}.")
     else:
         message = (
             f"{observation}. That is too much of the campaign to tell which readings are right, so all were kept. "
@@ -139,7 +142,10 @@ def _check_elevation(inspection: Inspection, channel: Channel, elevation_m: floa
         finding = Finding(
             "sea-level-pressure", message, channel.name, p50_effect_pct=effect_pct, energy_uncertainty_pct=0.5
         )
-        yield inspection.apply_correction(finding, channel, values * expected / standard_pressure_hpa(0))
+        at_site = values * expected / standard_pressure_hpa(0)
+        yield inspection.apply_correction(
+            finding, channel, at_site, f"{observation}. It looks like sea-level pressure."
+        )
     elif abs(typical / expected - 1) > PRESSURE_TOLERANCE:
         message = (
             f"{observation}. The readings correspond to an elevation of {standard_altitude_m(typical):,.0f} m, and "

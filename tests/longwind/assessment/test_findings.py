@@ -20,6 +20,7 @@ A, INDEX = NODES["a"], MAST.index
 UNPAIRED = MAST.drop(columns=CUPS[1::2])
 FROST = (MAST["T2m"] < 0) & (INDEX.day % 3 == 0)
 HIGH = {"hub_height_m": 120}
+SWITCHED_OFF = "The site file switches the automatic correction off, so nothing was changed."
 
 
 @pytest.fixture(scope="module")
@@ -215,9 +216,30 @@ def test_an_accepted_finding_stays_but_raises_no_alarm_and_its_correction_can_be
     )
     assert accepted.energy == corrected.energy
     uncorrected = assessed(data, accept=[review | {key: False}])
-    assert "switches this correction off" in finding_of(uncorrected, "cup-departs").message
+    observation = finding.message.partition(", so that period was excluded")[0]
+    assert finding_of(uncorrected, "cup-departs").message == f"{observation}. {SWITCHED_OFF}"
     assert 100 * (corrected.energy.p50_mwh / uncorrected.energy.p50_mwh - 1) == pytest.approx(
         finding.p50_effect_pct, rel=0.15
+    )
+
+
+def test_a_finding_whose_correction_is_off_does_not_say_that_it_was_corrected():
+    summary = assessed(
+        changed(MAST, "P2m", lambda p: p * 0.75006),
+        references={"a": A.shift(7, "h")},
+        accept=[{"code": code, "reason": "Known.", "correct": False} for code in ("weather-unit", "reference-clock")],
+    )
+    assert finding_of(summary, "weather-unit").message.endswith(f"so its unit must be mmHg. {SWITCHED_OFF}")
+    assert finding_of(summary, "reference-clock").message == (
+        f"Reference 'a' matches the target's clock best with a shift of -7 hours. {SWITCHED_OFF}"
+    )
+
+
+def test_without_an_observation_the_message_of_a_switched_off_correction_is_quoted():
+    finding = Finding("icing", "The iced rows were excluded.").without_correction()
+    assert finding.action == SWITCHED_OFF
+    assert finding.message == (
+        f'{SWITCHED_OFF} With the correction on, the finding would read: "The iced rows were excluded."'
     )
 
 

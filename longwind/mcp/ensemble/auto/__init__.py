@@ -141,9 +141,9 @@ def _directions(
     # With no direction in any reference for hours around, the regression would only guess the prevailing one.
     has_direction = np.any([~np.isnan(reference.wind.direction) for reference in problem.references], axis=0)
     no_direction = moving_mean(1.0 * has_direction, NEARBY_HOURS) == 0
-    return np.where(no_direction, np.nan, series.direction), np.where(
-        no_direction[problem.hours], np.nan, held_out.direction
-    )
+    direction = np.where(no_direction, np.nan, series.direction)
+    held_direction = np.where(no_direction[problem.hours], np.nan, held_out.direction)
+    return direction, held_direction
 
 
 def _components(problem: Problem, groups: list[GroupFit]) -> list[dict[str, Any]]:

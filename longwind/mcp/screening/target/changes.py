@@ -55,10 +55,12 @@ def correct_vane_turn(
     faulty = np.interp((np.arange(grid.size) - hours[0]) // 24, days, 1.0 * inside) > 0.5
     start, end = _date_range(grid, faulty & ~np.isnan(target.speed))
     dates = np.datetime64(grid.first + int(hours[0]), "h") + 24 * days
+    observation = (
+        f"The target's vane is offset by {size:+.0f} degrees relative to the references from {start} to {end}."
+    )
     finding = Finding(
         "target-vane-turn",
-        f"The target's vane is offset by {size:+.0f} degrees relative to the references from {start} to {end}. "
-        "Those directions were corrected.",
+        f"{observation} Those directions were corrected.",
         "target",
         start=start,
         end=end,
@@ -66,7 +68,7 @@ def correct_vane_turn(
     )
     if switches.allow(finding):
         target = Wind(target.speed, wrap(target.direction - size * faulty))
-    return target, [switches.reported(finding)]
+    return target, [switches.reported(finding, observation)]
 
 
 def _daily_veer(reference_deg: Array, target_deg: Array, day: Array) -> Array | None:
@@ -129,10 +131,11 @@ def correct_clock_jump(
     late_is_wrong = abs(lags[late]) > abs(lags[early])
     faulty, ahead = (changed, late - early) if late_is_wrong else (~changed, early - late)
     start, end = _date_range(grid, faulty & ~np.isnan(target.speed))
+    observation = f"The target's clock is offset by {ahead:+d} hours relative to the references from {start} to {end}."
     finding = Finding(
         "target-clock-jump",
-        f"The target's clock is offset by {ahead:+d} hours relative to the references from {start} to {end}. Those "
-        "hours were shifted for the long-term correction. List the change under target.clock_changes.",
+        f"{observation} Those hours were shifted for the long-term correction. List the change under "
+        "target.clock_changes.",
         "target",
         start=start,
         end=end,
@@ -145,7 +148,7 @@ def correct_clock_jump(
     )
     if switches.allow(finding):
         target = Wind(_shift_period(target.speed, faulty, -ahead), _shift_period(target.direction, faulty, -ahead))
-    return target, [switches.reported(finding)]
+    return target, [switches.reported(finding, observation)]
 
 
 def _shift_period(values: Array, period: Array, hours: int) -> Array:

@@ -71,9 +71,8 @@ def _gaps_by_wind_speed(reference: Reference, hours: Array, speed: Array, start:
     scatter = np.std(speed[known] - np.polyval(line, reference_speed[hours[known]]))
     side = np.sign(sigmas)
     beyond = side * (np.interp(missing, hours, speed) - expected) / scatter
-    unseen = (
-        side * scatter * np.sqrt(2 / np.pi) / erfcx(beyond / np.sqrt(2))
-    )  # the mean of a normal distribution's tail
+    # This is the mean of a normal distribution's tail.
+    unseen = side * scatter * np.sqrt(2 / np.pi) / erfcx(beyond / np.sqrt(2))
     bias_pct = -100 * float(np.nansum(unseen) / (speed.sum() + np.nansum(expected)))
     if abs(bias_pct) < MIN_EFFECT_PCT:
         return

@@ -1,9 +1,11 @@
 """Each limit, tried in a process with capped memory and CPU time. Over it comes a refusal, and under it a result."""
 
 import io
+import json
 import os
 import subprocess
 import sys
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -15,32 +17,47 @@ from tests.longwind.limits.parsers import resource_row
 pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="the caps are those of Linux")
 MIB = 2**20
 
+# The imports take seconds, so one process makes them, and then forks a child with its own caps for each request.
 # The caps count from the end of the imports. They are many times what is needed, so a slow machine passes.
 CAPPED = """
-import resource, sys, time, psutil
+import json, os, resource, sys, time, psutil
 from pathlib import Path
 from longwind import LongwindError
 from tests.longwind.limits import parsers
 
-kind, path, megabytes, seconds = sys.argv[1:]
-resource.setrlimit(resource.RLIMIT_DATA, (psutil.Process().memory_info().data + int(megabytes) * 2**20,) * 2)
-resource.setrlimit(resource.RLIMIT_CPU, (int(time.process_time()) + int(seconds),) * 2)
-try:
-    (parsers.series(timezone="UTC") if kind == "series" else getattr(parsers, kind))(Path(path))
-    print("It was read.")
-except LongwindError as refusal:
-    print(refusal)
+for request in sys.stdin:
+    kind, path, megabytes, seconds = json.loads(request)
+    if child := os.fork():
+        print(os.waitstatus_to_exitcode(os.waitpid(child, 0)[1]), flush=True)
+        continue
+    for stream, suffix in ((1, ".out"), (2, ".err")):
+        os.dup2(os.open(path + suffix, os.O_WRONLY | os.O_CREAT), stream)
+    resource.setrlimit(resource.RLIMIT_DATA, (psutil.Process().memory_info().data + megabytes * 2**20,) * 2)
+    resource.setrlimit(resource.RLIMIT_CPU, (int(time.process_time()) + seconds,) * 2)
+    try:
+        (parsers.series(timezone="UTC") if kind == "series" else getattr(parsers, kind))(Path(path))
+        print("It was read.", flush=True)
+    except LongwindError as refusal:
+        print(refusal, flush=True)
+    os._exit(0)
 """
 
 
-def capped(kind, path, megabytes, seconds):
-    command = [sys.executable, "-c", CAPPED, kind, path, str(megabytes), str(seconds)]
+@pytest.fixture(scope="module")
+def capped():
     # Arrow's own allocator reserves a gigabyte at a time, which the cap would count.
     environment = os.environ | {"ARROW_DEFAULT_MEMORY_POOL": "system", "OMP_NUM_THREADS": "2"}
-    done = subprocess.run(command, capture_output=True, text=True, cwd=ROOT, env=environment)
-    path.unlink()
-    assert done.returncode == 0, done.stderr[-2000:]
-    return done.stdout
+    pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "text": True}
+    with subprocess.Popen([sys.executable, "-c", CAPPED], cwd=ROOT, env=environment, **pipes) as parent:
+
+        def read(kind, path, megabytes, seconds):
+            print(json.dumps([kind, str(path), megabytes, seconds]), file=parent.stdin, flush=True)
+            exit_code = int(parent.stdout.readline())
+            path.unlink()
+            assert exit_code == 0, Path(f"{path}.err").read_text()[-2000:]
+            return Path(f"{path}.out").read_text()
+
+        yield read
 
 
 def written(tmp_path, data):
@@ -78,7 +95,7 @@ SIZES = {
 
 
 @pytest.mark.parametrize("name", SIZES)
-def test_a_file_of_three_gigabytes_is_refused_unread(name, tmp_path):
+def test_a_file_of_three_gigabytes_is_refused_unread(name, tmp_path, capped):
     limit_mib, kind, start = SIZES[name]
     os.truncate(path := written(tmp_path, start), 3 * 2**30)  # a sparse file, which takes no space
     assert f"3,072.0 MiB, over the size limit of {limit_mib:,} MiB" in capped(kind, path, megabytes=200, seconds=10)
@@ -132,7 +149,7 @@ REFUSED = {
 
 
 @pytest.mark.parametrize("name", REFUSED)
-def test_a_small_file_that_asks_for_much_is_refused(name, tmp_path):
+def test_a_small_file_that_asks_for_much_is_refused(name, tmp_path, capped):
     kind, make, words = REFUSED[name]
     assert words in capped(kind, written(tmp_path, make()), megabytes=500, seconds=20)
 
@@ -194,13 +211,13 @@ NEAR_THE_LIMIT = {
 
 @pytest.mark.slow
 @pytest.mark.parametrize("name", NEAR_THE_LIMIT)
-def test_a_file_near_its_limit_is_read(name, tmp_path):
+def test_a_file_near_its_limit_is_read(name, tmp_path, capped):
     kind, make = NEAR_THE_LIMIT[name]
     assert capped(kind, written(tmp_path, make()), megabytes=3000, seconds=180) == "It was read.\n"
 
 
 @pytest.mark.slow
 @pytest.mark.parametrize("kind", ["series", "layout", "turbine", "cleaning_log", "terrain"])
-def test_the_search_for_a_header_ends(kind, tmp_path):
+def test_the_search_for_a_header_ends(kind, tmp_path, capped):
     junk = lines(400, lambda row: ",".join(f"a{row} {column}" for column in range(1000)))
     assert "sample" in capped(kind, written(tmp_path, junk), megabytes=500, seconds=60)

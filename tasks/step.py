@@ -7,7 +7,8 @@ from typing import Any, cast
 from uuid import UUID
 
 from prefect import Task, task
-from prefect.utilities.annotations import opaque, quote
+from prefect.context import FlowRunContext
+from prefect.utilities.annotations import opaque
 
 from longwind.assessment.runner import Step
 from tasks.retries import is_transient
@@ -24,7 +25,7 @@ def as_task(step: Step, run_name: str | None = None) -> Step:
     """
 
     def call(*args: Any, **kwargs: Any) -> Any:
-        state = _named_task(step, run_name)(*_whole(list(args)), return_state=True, **_whole(kwargs))
+        state = _start(_named_task(step, run_name), args, kwargs, return_state=True)
         recent_task_runs.append(state.state_details.task_run_id)
         return state.result()
 
@@ -33,7 +34,12 @@ def as_task(step: Step, run_name: str | None = None) -> Step:
 
 def submit_task(step: Callable[..., Any], run_name: str, /, *args: Any, **kwargs: Any) -> Any:
     """Start the step on the flow's task runner, and return Prefect's future of its result."""
-    return _named_task(step, run_name).submit(*_whole(list(args)), **_whole(kwargs))
+    return _start(_named_task(step, run_name).submit, args, kwargs)
+
+
+def _start(launch: Callable[..., Any], args: tuple[Any, ...], kwargs: dict[str, Any], **options: Any) -> Any:
+    _forget_results_known_only_by_address()
+    return launch(*map(_whole, args), **{name: _whole(value) for name, value in kwargs.items()}, **options)
 
 
 def _named_task(step: Callable[..., Any], run_name: str | None) -> Any:
@@ -60,8 +66,19 @@ def _library_task(step: Callable[..., Any]) -> Any:
 def _whole(argument: Any) -> Any:
     """Mark an argument so that Prefect draws an edge from the task that made it, but does not search inside it."""
     if type(argument) is list:
-        return [_whole(item) for item in argument]
+        return [opaque(item) for item in argument]
     if type(argument) is dict:
-        return {key: _whole(item) for key, item in argument.items()}
-    # Equal strings and numbers can be one object, which would draw an edge that is not there.
-    return quote(argument) if isinstance(argument, str | int | float) else opaque(argument)
+        return {key: opaque(item) for key, item in argument.items()}
+    return opaque(argument)
+
+
+def _forget_results_known_only_by_address() -> None:
+    """Keep Prefect from drawing edges that are not there.
+
+    It recognises a dict, a tuple or a string from an earlier result by its address, which Python may since have given
+    to another object. It tracks the steps' dataclasses by weak references, and those links stay.
+    """
+    if context := FlowRunContext.get():
+        for address, (*_, weak_reference) in list(context.run_results.items()):
+            if weak_reference is None:
+                context.run_results.pop(address, None)

@@ -50,6 +50,7 @@ def test_every_task_but_the_first_has_its_real_upstream_edges(tmp_path, prefect_
         "combine references",
         "realise",
     }
+    assert "energy yield" in upstream["summarise"]  # though it is passed in a dict, and by keyword
     assert upstream["publish"] == {"look for changes", "write the report"}
 
 

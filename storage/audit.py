@@ -81,7 +81,7 @@ def _recomputation_faults(versions: Versions, version: Version) -> list[str]:
     except LongwindError as error:
         return [f"The installed Longwind rejects the inputs of version {version.version}: {error}"]
     return [
-        f"Version {version.version} was published with {name} = {version.figures[name]:.6f}, but the installed "
+        f"Version {version.version} published {name} = {version.figures[name]:.6f}, but the installed "
         f"Longwind computes {value:.6f}. The version's manifest lists the package versions that produced it."
         for name, value in figures.items()
         if not math.isclose(value, version.figures[name], rel_tol=RELATIVE_TOLERANCE)

@@ -11,7 +11,14 @@ from storage.store import DamagedFileError, Store, sha256
 
 PACK = "hourly.pack"
 SECOND_PACK = "hourly-2.pack"  # for a version of format 2, whose manifest already lists a pack without checksums
-PACKABLE_FILES = ("long_term.parquet", "farm_power.parquet", "realisation.parquet", "hourly.csv.gz", "resource.wrg")
+PACKABLE_FILES = (
+    "long_term.parquet",
+    "farm_power.parquet",
+    "realisation.parquet",
+    "hourly.csv.gz",
+    "resource.wrg",
+    "validation_results.json",
+)
 FIRST_ROUNDED_FORMAT = 2  # the hourly files of format 1 are not rounded, so they cannot be packed
 
 

@@ -73,7 +73,7 @@ def _blend(old: Inputs, new: Inputs, swapped: tuple[str, ...]) -> Inputs:
             "references": [chosen.get(spec.name, spec) for spec in references.site.references],
         }
     )
-    named = [each.cleaning_log for each in (site.target, *instruments)]
+    named = [source.cleaning_log for source in (site.target, *instruments)]
     files = settings.files | {name: target.files[name] for name in named if name}
     return Inputs(
         site=site,

@@ -77,8 +77,8 @@ class Inputs:
 
 def instrument_places(site: Site) -> Points:
     """Return the target and then each further instrument, in metres east and north of the target."""
-    x_m, y_m = np.array([site.target.position.offset_m(each.position) for each in (site.target, *site.instruments)]).T
-    return Points(["target", *(each.name for each in site.instruments)], x_m, y_m, np.zeros(len(x_m)))
+    x_m, y_m = np.array([site.target.position.offset_m(spec.position) for spec in (site.target, *site.instruments)]).T
+    return Points(["target", *(spec.name for spec in site.instruments)], x_m, y_m, np.zeros(len(x_m)))
 
 
 def turbine_places(farm: Farm) -> Points:

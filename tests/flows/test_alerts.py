@@ -50,7 +50,7 @@ def test_a_night_sends_one_digest_and_a_known_problem_is_no_news(tmp_path, inbox
     assert (
         "weak: Failed" in first and "hill: The target has gone stale" in first and "pages.invalid/sites/hill-" in first
     )
-    assert "P50 moved by -6.2%" in third and "Failed" not in third and "2 known problem" in third
+    assert "P50 moved by -6.2%" in third and "Failed" not in third and "2 earlier problems are still open" in third
 
 
 def test_a_missing_night_and_a_crash_of_longwinds_own_are_told(tmp_path, inbox, monkeypatch):

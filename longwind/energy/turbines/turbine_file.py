@@ -247,7 +247,13 @@ def _extend_short_curve(where: str, turbine: Turbine, corrections: CorrectionSwi
         ),
     )
     return replace(
-        extended if corrections.allow(finding) else turbine, findings=(*turbine.findings, corrections.reported(finding))
+        extended if corrections.allow(finding) else turbine,
+        findings=(
+            *turbine.findings,
+            corrections.reported(
+                finding, f"{where}: the curve ends at {last_ms:g} m/s, before any usual cut-out speed{still_rising}."
+            ),
+        ),
     )
 
 
@@ -269,5 +275,6 @@ def _normalise_density(
         "curve-density", message, where, p50_effect_pct=effect_pct if curve_count == 1 else None, severity="note"
     )
     return replace(
-        standard if corrections.allow(finding) else turbine, findings=(*turbine.findings, corrections.reported(finding))
+        standard if corrections.allow(finding) else turbine,
+        findings=(*turbine.findings, corrections.reported(finding, f"{where}: {choice_made}.")),
     )

@@ -18,7 +18,12 @@ SPIKE_MS = 20.0  # a speed this far above both of its neighbours is a spike
 
 @dataclass(frozen=True)
 class Wind:
-    """A wind record as two arrays of equal length: speed in m/s and direction in degrees, with NaN in gaps."""
+    """A wind record as two arrays of equal length, with NaN in gaps.
+
+    Attributes:
+        speed: The wind speeds in m/s.
+        direction: The wind directions in degrees.
+    """
 
     speed: Array
     direction: Array
@@ -28,7 +33,11 @@ class Wind:
 
     @classmethod
     def empty(cls, size: int) -> "Wind":
-        """Return a record of `size` missing values."""
+        """Return a record in which every value is missing.
+
+        Args:
+            size: The length of its arrays.
+        """
         return cls(np.full(size, np.nan), np.full(size, np.nan))
 
 

@@ -110,5 +110,7 @@ def test_a_rule_that_names_no_turbine_is_refused_with_its_line(tmp_path):
     edit_site(
         path, farm={"turbine": "ge-2.5xl", "hub_height_m": 80, "losses": {"rules": [{"name": "a", "turbines": ["T9"]}]}}
     )
-    with pytest.raises(longwind.LongwindError, match=r"site.yaml, line \d+: the rule 'a' names no turbine 'T9'"):
+    with pytest.raises(
+        longwind.LongwindError, match=r"site.yaml, line \d+: the rule 'a' names the turbine 'T9', which is not in"
+    ):
         longwind.assess(path)

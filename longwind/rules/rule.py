@@ -10,7 +10,7 @@ import pandas as pd
 from longwind.numerics.arrays import Array
 from longwind.rules.outcome import CRITICAL, WARNING, Outcome
 from longwind.rules.user_contracts import UserContract
-from longwind.wording import count_of
+from longwind.wording import joined
 
 Statistic = Literal["mean", "std", "min", "max"]
 MAX_OBSERVED_CHARACTERS = 200
@@ -76,15 +76,17 @@ def evaluate(contract: Contract) -> list[Outcome]:
 
 def describe_rows(failing: int, rows: int, fault: str, examples: Sequence[Any]) -> str:
     """Return a count of failing rows in words, such as "20 of 8,760 rows out of range, such as 300"."""
-    if failing == rows and rows:
-        count = f"all {rows:,} rows" if rows > 1 else "its one row"
-    else:
-        count = f"{failing:,} of {count_of(rows, 'row')}"
     example = next((value for value in examples if value is not None and value == value), None)
-    if example is None:
-        return f"{count} {fault}"
-    shown = f"{example:.10g}" if isinstance(example, float) else describe_figure(example)
-    return f"{count} {fault}, such as {shown}"
+    if rows == 1:  # a table of figures, where a count would say nothing
+        return _describe_example(example) if failing else "as expected"
+    count = f"all {rows:,} rows" if 0 < failing == rows else f"{failing:,} of {rows:,} rows"
+    return f"{count} {fault}" if example is None else f"{count} {fault}, such as {_describe_example(example)}"
+
+
+def _describe_example(example: Any) -> str:
+    if isinstance(example, list):  # the values of a pair of columns
+        return joined(map(_describe_example, example))
+    return f"{example:.10g}" if isinstance(example, float) else describe_figure(example)
 
 
 def describe_figure(value: Any) -> str:

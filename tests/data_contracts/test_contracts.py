@@ -8,11 +8,12 @@ import pandas as pd
 import pytest
 
 from data_contracts.gate import validate
+from longwind.rules.campaign import CAMPAIGN_RULES
 from longwind.rules.outcome import critical
 from longwind.rules.outputs import result_contract, series_contract
 from longwind.rules.pair import pair_contract
 from longwind.rules.records import reference_contract, target_contract
-from longwind.rules.rule import evaluate
+from longwind.rules.rule import Contract, evaluate
 from longwind.site.contracts import ContractSettings
 from longwind.sources import Channel, Record
 from tests.weather import region
@@ -88,6 +89,15 @@ def test_a_few_bad_rows_warn_unless_the_site_is_stricter():
     outcomes = check_reference("a", wind, LIMITS)
     assert not critical(outcomes) and "20 of 8,760 rows out of range, such as 300" in failed(outcomes)
     assert critical(check_reference("a", wind, ContractSettings(max_invalid_pct=0.1)))
+
+
+def test_a_single_figure_is_reported_as_itself():
+    plausible = {"kept_pct": 99, "direction_spread_deg": 90, "mean_temperature_c": 8, "mean_pressure_hpa": np.nan}
+    table = pd.DataFrame([plausible | {"mean_temperature_c": 281.5}], dtype=float)
+    assert failed(checked(Contract("The campaign", table, CAMPAIGN_RULES))) == (
+        "warning: The campaign should have a mean temperature of -35 to 40 °C (if not, check the unit), but Longwind "
+        "found 281.5."
+    )
 
 
 def test_one_dead_anemometer_does_not_fail_the_target():

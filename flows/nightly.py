@@ -127,8 +127,10 @@ def _record_failure(job: SiteJob, error: BaseException) -> SiteOutcome:
     message = failure_message(error)
     with suppress(LongwindError):
         store = Store.for_site(job.site_file, job.store)
-        if last := read_status(store, job.name):
-            write_status(store, job.name, Status("failed", last.run, message[:MAX_ERROR_CHARACTERS]))
+        last = read_status(store, job.name)
+        if last is None:
+            load_site(job.site_file)  # if this fails, the job's name is only a guess, which the store must not keep
+        write_status(store, job.name, Status("failed", last.run if last else None, message[:MAX_ERROR_CHARACTERS]))
     return _failed(job, message)
 
 

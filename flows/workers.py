@@ -14,6 +14,7 @@ import psutil
 from pebble import ProcessExpired, ProcessPool
 from prefect.context import serialize_context
 
+from flows.abandoned_runs import crash_abandoned_runs
 from flows.nightly_site import SiteJob, assess_site
 from flows.worker_process import run_site
 from longwind.errors import LongwindError
@@ -79,6 +80,7 @@ def _run_in_pool(jobs: list[SiteJob], workers: int) -> SiteResults:
     finally:
         pool.stop()  # after Ctrl-C this also ends the sites that are under way
         pool.join()
+        crash_abandoned_runs()
 
 
 def run_on_dask(jobs: list[SiteJob], address: str) -> SiteResults:

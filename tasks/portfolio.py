@@ -17,7 +17,10 @@ def portfolio_table(outcomes: list[SiteOutcome]) -> ReportTable:
     """Return a row for each site, with its state, its headline figures and its count of warnings."""
     figures = {"long_term_mean_ms": "Wind (m/s)|.2f", "p50_mwh": "P50 (MWh)|,.0f", "p90_mwh": "P90 (MWh)|,.0f"}
     rows = [
-        site | (site.get("wind") or {}) | (site.get("energy") or {}) | {"count": len(site.get("warnings", []))}
+        site
+        | (site.get("wind") or {})
+        | (site.get("energy") or {})
+        | {"count": len(site["warnings"]) if "warnings" in site else None}
         for site in outcomes
     ]
     return ReportTable.of(rows, site="Site", state="State", **figures, count="Warnings|d")

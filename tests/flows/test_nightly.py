@@ -10,7 +10,7 @@ import longwind
 from flows.nightly import PortfolioFailure, nightly
 from storage.status import read_status
 from storage.store import Store
-from tests.running import LONGWIND, artifacts, ask, background, eventually, free_port, kill, runs_named
+from tests.running import LONGWIND, api, artifacts, ask, background, eventually, free_port, kill, runs_named
 from tests.weather import edit_site, write_site
 
 pytestmark = pytest.mark.usefixtures("prefect_server")
@@ -28,6 +28,14 @@ def test_one_failing_site_does_not_stop_the_others(tmp_path, prefect_server):
 
     write_site(tmp_path / "broken", farm=None)
     assert [row["state"] for row in ask("run", tmp_path)["sites"]] == ["published", "unchanged"]
+
+
+def test_a_new_site_that_fails_before_it_is_read_has_a_status(tmp_path):
+    site = write_site(tmp_path / "new", farm=None, contracts={"suites": [{"path": "own.json", "applies_to": "a"}]})
+    site.with_name("own.json").write_text("{")
+    with pytest.raises(PortfolioFailure):
+        nightly([str(site)])
+    assert "own.json, line 1" in read_status(Store.for_site(site), "new").error
 
 
 @pytest.mark.slow
@@ -75,13 +83,21 @@ def test_a_hung_site_is_stopped_and_the_others_give_the_same_numbers(tmp_path, w
 
 
 @pytest.mark.slow
-def test_a_worker_that_dies_takes_only_its_own_site(tmp_path):
+def test_a_worker_that_dies_takes_only_its_own_site(tmp_path, prefect_server):
     sites = [write_site(tmp_path / f"site-{n}", farm=None) for n in range(4)]
     with background([*LONGWIND, "run", tmp_path, "--workers", 2, "--json"], stdout=subprocess.PIPE) as run:
         eventually(lambda: sum(each.with_name("store").exists() for each in sites) >= 2)
         max(run.children(), key=lambda each: each.memory_info().rss).kill()
         states = [row["state"] for row in json.loads(run.communicate(timeout=300)[0])["sites"]]
     assert sorted(states) == ["failed", "published", "published", "published"]
+    night = runs_named(prefect_server, "nightly portfolio")[-1]
+    subflows = api(prefect_server, "flow_runs/filter", flow_runs={"parent_flow_run_id": {"any_": [night["id"]]}})
+    assert sorted(each["state_type"] for each in subflows) == ["COMPLETED"] * 3 + ["CRASHED"]
+    running = {
+        "flow_run_id": {"any_": [each["id"] for each in (night, *subflows)]},
+        "state": {"type": {"any_": ["RUNNING"]}},
+    }
+    eventually(lambda: api(prefect_server, "task_runs/count", task_runs=running) == 0, 20)
 
 
 def workers_of(run):

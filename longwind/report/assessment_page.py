@@ -59,12 +59,21 @@ def assessment_page(assessment: AssessmentResult, provenance: Provenance) -> Pag
     )
 
 
+def _last_day(wind: WindSummary) -> str:
+    """Return the date of the long-term period's last hour. The period's own end is the instant after it."""
+    return f"{pd.Timestamp(wind.long_term_end) - pd.Timedelta(hours=1):%Y-%m-%d}"
+
+
+def _describe_move(name: str, pct: float) -> str:
+    return f"{name} moved by {pct:+.2f}%." if round(pct, 2) else f"{name} is the same to within 0.01%."
+
+
 def _describe_basis(summary: Summary) -> list[str]:
     wind = summary.wind
     month_count = round(summary.campaign.valid_hours / HOURS_PER_MONTH)
     months, verb = count_of(month_count, "month"), "was" if month_count == 1 else "were"
     references = count_of(sum(not reference.dropped for reference in summary.references), "reference")
-    first_year, last_year = wind.long_term_start[:4], wind.long_term_end[:4]
+    first_year, last_year = wind.long_term_start[:4], _last_day(wind)[:4]
     period = f"the year {first_year}" if first_year == last_year else f"the years {first_year} to {last_year}"
     lines = [f"{months} of data {verb} corrected to {period} with {references}."]
     if summary.energy:
@@ -79,7 +88,7 @@ def _describe_changes(summary: Summary) -> list[str]:
     if not change:
         return ["This is the first version."]
     moves = {"The long-term mean speed": change.long_term_mean_pct, "The P50": change.p50_pct}
-    effects = " ".join(f"{name} moved by {pct:+z.2f}%." for name, pct in moves.items() if pct is not None)
+    effects = " ".join(_describe_move(name, pct) for name, pct in moves.items() if pct is not None)
     if change.causes:
         causes = f"Since version {change.previous_version}, the {joined(change.causes).replace('_', ' ')} changed."
     else:
@@ -259,7 +268,7 @@ def _climate_section(assessment: AssessmentResult, wind: WindSummary) -> Section
     return Section(
         "The long-term wind",
         [
-            f"The long-term period runs from {wind.long_term_start[:10]} to {wind.long_term_end[:10]}. The measured "
+            f"The long-term period runs from {wind.long_term_start[:10]} to {_last_day(wind)}. The measured "
             f"mean speed of {wind.measured_mean_ms:.2f} m/s corresponds to a long-term mean of "
             f"{wind.long_term_mean_ms:.2f} m/s.",
             Image(

@@ -80,3 +80,8 @@ def test_the_netcdf_and_the_hourly_csv_hold_the_published_figures(summary):
         assert float(climate["weibull_k"]) == summary["wind"]["weibull_k"]
     hourly = pd.read_csv(Path(summary["path"], "hourly.csv.gz"))
     assert hourly["net_kw"].mean() * 8.766 == pytest.approx(summary["energy"]["p50_mwh"], rel=0.002)
+
+
+def test_the_report_names_the_last_year_and_day_that_the_references_cover(summary):
+    report = Path(summary["path"], "report.html").read_text()
+    assert "the years 2010 to 2012" in report and "from 2010-01-01 to 2012-12-31" in report

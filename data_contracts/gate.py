@@ -87,4 +87,5 @@ def _explain(error: str, kwargs: dict[str, Any], table: pd.DataFrame) -> str:
     columns = {name.casefold(): name for name in table.columns}
     if close := get_close_matches(missing[0].casefold(), columns, n=1):
         return f"no column '{missing[0]}' (the nearest name is '{columns[close[0]]}')"
-    return f"no column '{missing[0]}' (the first are {', '.join(table.columns[:MAX_LISTED_VALUES])})"
+    more = ", ..." if len(table.columns) > MAX_LISTED_VALUES else ""
+    return f"no column '{missing[0]}' (the columns are {', '.join(table.columns[:MAX_LISTED_VALUES])}{more})"

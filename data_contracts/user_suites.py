@@ -1,18 +1,15 @@
 """Build a Great Expectations suite from a user's file, and refuse what cannot or must not run."""
 
-import re
 import warnings
-from datetime import datetime
 from functools import cache
 from typing import Any
 
 import great_expectations as gx
 import great_expectations.expectations as gxe
-import pandas as pd
 from great_expectations.execution_engine import PandasExecutionEngine
 from great_expectations.expectations.row_conditions import PassThroughCondition
 
-from data_contracts.row_conditions import is_plain_condition
+from data_contracts.row_conditions import checked_query, parse_utc
 from data_contracts.suites import NUMBER_KEY
 from longwind.errors import SettingNeeded, suggestion
 from longwind.rules.suite_file import MAX_DESCRIPTION_CHARACTERS, UserExpectation, UserSuite
@@ -29,7 +26,6 @@ _NEED_A_DATABASE = (
     "unexpected_rows_expectation",
 )
 _MAX_ERROR_CHARACTERS = 300
-_ZONED_TIME = re.compile(r"\d{4}-\d\d-\d\d[T ]\d\d:\d\d[\d:.]*(Z|[+-]\d\d:?\d\d)")
 
 
 def build_user_suite(suite: UserSuite) -> Any:
@@ -62,35 +58,33 @@ def _build_expectation(entry: UserExpectation, number: int) -> Any:
             f"{suggestion(unknown[0], expectation_class.__fields__)}"
         )
     try:
+        kwargs = _with_utc_times(entry.kwargs)
+    except ValueError as error:
+        raise SettingNeeded(f"{entry.place} {error}. Correct it.") from None
+    try:
         with warnings.catch_warnings(action="ignore"):  # a condition as text is deprecated, but still common
-            expectation = expectation_class(
-                **_with_utc_bounds(entry.kwargs),
-                description=entry.description or _default_description(entry),
-                severity=entry.severity,
-                meta=entry.meta | {NUMBER_KEY: number},
-            )
+            expectation = expectation_class(**kwargs, severity=entry.severity, meta=entry.meta | {NUMBER_KEY: number})
         query = _row_query(expectation)
-        utc_query = _ZONED_TIME.sub(lambda match: _utc(match[0]).isoformat(), query or "")
     except Exception as error:  # its validators raise errors of many types
-        cause = " ".join(str(error).split())[:_MAX_ERROR_CHARACTERS]
         raise SettingNeeded(
-            f"{entry.place}: Great Expectations refuses the arguments of {entry.type} ({cause}). Correct its `kwargs`."
+            f"{entry.place}: Great Expectations refuses the arguments of {entry.type} ({_cause_of(error)}). Correct "
+            "its `kwargs`."
         ) from None
-    if query is None:
-        return expectation
-    if not is_plain_condition(utc_query):
-        raise SettingNeeded(
-            f"{entry.place}: a `row_condition` may only compare columns with values or with each other, because a "
-            "suite runs no code of its own. Write it like `speed > 3 and direction < 180`."
-        )
-    condition = expectation.row_condition
-    if utc_query != query or isinstance(condition, str):
-        condition = PassThroughCondition(pass_through_filter=utc_query)
-    return expectation.copy(update={"row_condition": condition, "condition_parser": None})
+    changes: dict[str, Any] = {"description": entry.description or _default_description(entry, query)}
+    if query is not None:
+        changes |= {"row_condition": _checked_condition(entry, query), "condition_parser": None}
+    return expectation.copy(update=changes)
+
+
+def _cause_of(error: Exception) -> str:
+    """Return the gist of an error. Pydantic lists a fault for each type that an argument could have had."""
+    faults = error.errors() if hasattr(error, "errors") else []
+    cause = f"{faults[0]['loc'][0]}: {faults[0]['msg']}".removeprefix("__root__: ") if faults else str(error)
+    return " ".join(cause.split())[:_MAX_ERROR_CHARACTERS]
 
 
 def _row_query(expectation: Any) -> str | None:
-    """Return the text that Great Expectations will give to `DataFrame.query`, if there is a row condition."""
+    """Return the text that Great Expectations would give to `DataFrame.query`, if there is a row condition."""
     condition = getattr(expectation, "row_condition", None)
     if condition is None or isinstance(condition, str):
         return condition
@@ -99,21 +93,30 @@ def _row_query(expectation: Any) -> str | None:
     return PandasExecutionEngine().condition_to_filter_clause(condition)
 
 
-def _with_utc_bounds(kwargs: dict[str, Any]) -> dict[str, Any]:
-    """Convert the bounds of the time column to its own form, which is UTC without a zone."""
+def _checked_condition(entry: UserExpectation, query: str) -> Any:
+    try:
+        return PassThroughCondition(pass_through_filter=checked_query(query))
+    except ValueError as error:
+        raise SettingNeeded(
+            f"{entry.place}: the `row_condition` {error}. Write it like `speed > 3 and time >= '2020-01-31'`."
+        ) from None
+
+
+def _with_utc_times(kwargs: dict[str, Any]) -> dict[str, Any]:
+    """Convert the bounds and the set of values for the time column to its own form, or they would never match it."""
     if kwargs.get("column") != TIME_COLUMN:
         return kwargs
-    bounds = {name: _utc(kwargs[name]) for name in ("min_value", "max_value") if isinstance(kwargs.get(name), str)}
-    return kwargs | bounds
+    times: dict[str, Any] = {
+        name: parse_utc(kwargs[name]) for name in ("min_value", "max_value") if isinstance(kwargs.get(name), str)
+    }
+    if isinstance(kwargs.get("value_set"), list):
+        times["value_set"] = [parse_utc(str(value)) for value in kwargs["value_set"]]
+    return kwargs | times
 
 
-def _utc(text: str) -> datetime:
-    try:
-        return pd.to_datetime(text, utc=True, format="ISO8601").tz_localize(None).to_pydatetime()
-    except ValueError:
-        raise ValueError(f"'{text}' is not a time such as 2020-01-31 or 2020-01-31T13:50") from None
-
-
-def _default_description(entry: UserExpectation) -> str:
-    arguments = ", ".join(f"{name} {value}" for name, value in entry.kwargs.items())
-    return f"{entry.type.replace('_', ' ').capitalize()} ({arguments[:MAX_DESCRIPTION_CHARACTERS]})"
+def _default_description(entry: UserExpectation, query: str | None) -> str:
+    shown = {name: value for name, value in entry.kwargs.items() if name not in ("row_condition", "condition_parser")}
+    arguments = [f"{name} {value}" for name, value in shown.items()]
+    if query:
+        arguments.append(f"where {query}")
+    return f"{entry.type.replace('_', ' ').capitalize()} ({', '.join(arguments)[:MAX_DESCRIPTION_CHARACTERS]})"

@@ -5,6 +5,7 @@ from itertools import permutations
 
 from longwind.assessment.inputs import Inputs
 from longwind.assessment.key_figures import KeyFigures, recompute_key_figures
+from longwind.assessment.references import select_references
 from longwind.errors import LongwindError
 from longwind.site.contracts import Subject
 from longwind.site.model import Site
@@ -95,9 +96,12 @@ def _failed_suites(settings: Inputs, references: Inputs) -> dict[str, str]:
     def suites(inputs: Inputs, name: str) -> list[bytes]:
         return [inputs.files[path] for path in inputs.site.contracts.suite_paths(Subject("reference", name))]
 
+    if not (settings.failed_suites or references.failed_suites):
+        return {}
     failed = {}
-    for name in references.references:
+    for series in select_references(references).series:
+        name = series.spec.name
         deciding = references if suites(settings, name) == suites(references, name) else settings
-        if name in deciding.failed_suites:
-            failed[name] = deciding.failed_suites[name]
+        if series.name in deciding.failed_suites:
+            failed[series.name] = deciding.failed_suites[series.name]
     return failed

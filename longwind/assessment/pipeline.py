@@ -24,12 +24,10 @@ from longwind.assessment.steps.site_conditions import site_conditions
 from longwind.assessment.steps.summary import summarise, validate_outputs
 from longwind.assessment.steps.validation import (
     AdmittedReferences,
-    ReferenceSuites,
     ValidatedTarget,
     admit_references,
     validate_campaign,
     validate_reference,
-    validate_reference_suites,
     validate_target,
 )
 from longwind.errors import LongwindError
@@ -40,7 +38,6 @@ from longwind.mcp.result import LongTermResult
 from longwind.quality.campaign import Campaign
 from longwind.quality.cleaning import CleanedRecord
 from longwind.rules.outcome import Outcome
-from longwind.site.contracts import Subject
 from longwind.site.model import BASE_CASE, Instrument
 
 
@@ -113,12 +110,7 @@ def prepare(inputs: Inputs, run: Runner) -> Prepared:
     instruments = tuple(_prepare_instrument(inputs, spec, references, run) for spec in inputs.site.instruments)
     shear_source = next((instrument.cleaned for instrument in instruments if instrument.spec.lend_shear), None)
     target, _, campaign = _prepare_campaign(inputs, references, shear_source, run)
-    suites = [
-        run(validate_reference_suites, f"validate {name} with own suites")(inputs, name, run.validate)
-        for name in inputs.references
-        if inputs.site.contracts.suite_paths(Subject("reference", name))
-    ]
-    return Prepared(target, campaign, _admit_references(inputs, references, campaign, suites, run), instruments)
+    return Prepared(target, campaign, _admit_references(inputs, references, campaign, run), instruments)
 
 
 def _prepare_campaign(
@@ -147,14 +139,12 @@ def _naming_instrument(spec: Instrument) -> Iterator[None]:
         raise
 
 
-def _admit_references(
-    inputs: Inputs, references: References, campaign: Campaign, suites: list[ReferenceSuites], run: Runner
-) -> AdmittedReferences:
+def _admit_references(inputs: Inputs, references: References, campaign: Campaign, run: Runner) -> AdmittedReferences:
     validated = [
         run(validate_reference, f"validate {name}")(inputs, references, name, campaign, run.validate)
         for name in references.names
     ]
-    return run(admit_references)(validated, suites)
+    return run(admit_references)(validated)
 
 
 def build_wind_field(inputs: Inputs, prepared: Prepared, result: LongTermResult, run: Runner) -> WindField | None:
@@ -173,7 +163,7 @@ def _correct_instrument(
     if overlaps_the_target(campaign, prepared.campaign):
         return run(correct_with_target)(name, target, campaign, prepared.campaign)
     with _naming_instrument(instrument.spec):
-        admitted = _admit_references(instrument.inputs, References(prepared.admitted.references), campaign, [], run)
+        admitted = _admit_references(instrument.inputs, References(prepared.admitted.references), campaign, run)
         corrected = correlate(instrument.inputs, Prepared(target, campaign, admitted), run)
     return run(correct_with_references)(name, target, campaign, admitted, corrected, result)
 

@@ -61,8 +61,16 @@ class InstrumentRunner(Runner):
 
     def validate(self, contract: Contract | UserContract) -> list[Outcome]:
         if isinstance(contract, Contract):  # a user's suite already has the instrument as its subject
-            contract = replace(contract, subject=f"{self.name}: {contract.subject}")
+            contract = replace(contract, subject=self._subject(contract.subject))
         return self.inner.validate(contract)
+
+    def _subject(self, of_target: str) -> str:
+        """Reword a contract's subject, which is written as if the instrument were the site's target."""
+        if of_target == "The target":
+            return f"Instrument '{self.name}'"
+        if of_target.endswith(" with the target"):
+            return f"{of_target.removesuffix('the target')}instrument '{self.name}'"
+        return f"{of_target} for instrument '{self.name}'"
 
     def log_progress(self, progress: str) -> None:
         self.inner.log_progress(f"{self.name}: {progress}")

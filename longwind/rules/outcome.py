@@ -45,7 +45,10 @@ class ContractFailure(LongwindError):
     def __init__(self, outcomes: Iterable[Outcome]) -> None:
         self.outcomes = list(outcomes)
         self.failures = critical(self.outcomes)
-        lines = ["A data contract failed, so nothing was published.", *map(str, self.failures[:FAILURES_SHOWN])]
+        lines = [
+            "A data contract failed, so the run stopped. Nothing was published.",
+            *map(str, self.failures[:FAILURES_SHOWN]),
+        ]
         if len(self.failures) > FAILURES_SHOWN:
             lines.append(f"And {len(self.failures) - FAILURES_SHOWN} more.")
         if all(isinstance(failure, UserOutcome) for failure in self.failures):

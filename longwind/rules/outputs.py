@@ -52,4 +52,4 @@ def result_contract(summary: Mapping[str, Any]) -> Contract:
         figures |= {key: energy[key] for key in ("capacity_factor_pct", "wake_loss_pct", "air_density_kgm3")}
         yields_mwh = [energy[f"{key}_mwh"] or 0 for key in ("gross", "p50", "p75", "p90", "p99")]
         figures["order"] = float(sum(earlier + 1e-6 < later for earlier, later in pairwise(yields_mwh)))
-    return Contract("The result", pd.DataFrame([figures], dtype=float), WIND_RULES + (ENERGY_RULES if energy else ()))
+    return Contract("The results", pd.DataFrame([figures], dtype=float), WIND_RULES + (ENERGY_RULES if energy else ()))

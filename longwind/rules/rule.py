@@ -14,6 +14,8 @@ from longwind.wording import joined
 
 Statistic = Literal["mean", "std", "min", "max"]
 MAX_OBSERVED_CHARACTERS = 200
+BUILT_IN_DIGITS = 4
+AS_EXPECTED, NOTHING_TO_CHECK = "as expected", "no values to check"
 # What is wrong with a row that fails each of the tests of single rows.
 ROW_FAULTS = {"increasing": "out of order", "present": "empty", "between": "out of range"}
 
@@ -75,26 +77,28 @@ def evaluate(contract: Contract) -> list[Outcome]:
 
 
 def describe_rows(failing: int, rows: int, fault: str, examples: Sequence[Any]) -> str:
-    """Return a count of failing rows in words, such as "20 of 8,760 rows out of range, such as 300"."""
+    """Return the failing share of the rows that were checked, such as "20 of 8,760 rows out of range, such as 300"."""
     example = next((value for value in examples if value is not None and value == value), None)
-    if rows == 1:  # a table of figures, where a count would say nothing
-        return _describe_example(example) if failing else "as expected"
-    count = f"all {rows:,} rows" if 0 < failing == rows else f"{failing:,} of {rows:,} rows"
+    if rows == 0:
+        return NOTHING_TO_CHECK
+    if rows == 1:  # as in a table of figures, where a count would say nothing
+        return _describe_example(example) if failing else AS_EXPECTED
+    count = f"all {rows:,} rows" if failing == rows else f"{failing:,} of {rows:,} rows"
     return f"{count} {fault}" if example is None else f"{count} {fault}, such as {_describe_example(example)}"
 
 
 def _describe_example(example: Any) -> str:
     if isinstance(example, list):  # the values of a pair of columns
         return joined(map(_describe_example, example))
-    return f"{example:.10g}" if isinstance(example, float) else describe_figure(example)
+    return describe_figure(example, digits=7)
 
 
-def describe_figure(value: Any) -> str:
-    """Return an observed statistic as text."""
+def describe_figure(value: Any, digits: int = BUILT_IN_DIGITS) -> str:
+    """Return an observed value as text, with this many significant digits, or more if they lie before the point."""
     if value is None or value != value:
         return "no value"
-    if isinstance(value, float):
-        return f"{value:,.0f}" if 1e4 <= abs(value) < 1e15 else f"{value:,.4g}"
+    if isinstance(value, int | float) and not isinstance(value, bool):
+        return f"{value:,.0f}" if 10**digits <= abs(value) < 1e15 else f"{value:,.{digits}g}"
     text = str(value)
     return text if len(text) <= MAX_OBSERVED_CHARACTERS else f"{text[:MAX_OBSERVED_CHARACTERS]} ..."
 
@@ -113,7 +117,7 @@ def _apply(rule: Rule, column: pd.Series) -> tuple[bool, str]:
     else:
         failing = values[~_within(rule, values)]
     passed = not len(values) or (len(values) - len(failing)) / len(values) >= rule.mostly
-    return passed, describe_rows(len(failing), len(column), ROW_FAULTS[rule.test], failing[:1].tolist())
+    return passed, describe_rows(len(failing), len(values), ROW_FAULTS[rule.test], failing[:1].tolist())
 
 
 def _within(rule: Rule, values: Array) -> Array:

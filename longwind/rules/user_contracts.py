@@ -8,6 +8,7 @@ from typing import Any
 import pandas as pd
 
 from longwind.rules.suite_file import UserSuite
+from longwind.sources import Record
 
 TIME_COLUMN = "time"
 
@@ -27,6 +28,12 @@ def time_series_table(frame: pd.DataFrame) -> pd.DataFrame:
     while name in frame.columns:
         name += "_utc"
     return frame.tz_convert(None).reset_index(names=name)  # without a zone, so that plain dates compare with them
+
+
+def reference_table(record: Record) -> pd.DataFrame:
+    """Return a reference's channels. Those of one grid node among several lose the node from their names."""
+    names = {channel.name: channel.name.removesuffix(f" at {channel.node}") for channel in record.channels}
+    return time_series_table(record.frame[list(names)].rename(columns=names))
 
 
 def results_table(summary: Mapping[str, Any]) -> pd.DataFrame:

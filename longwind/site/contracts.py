@@ -30,6 +30,11 @@ class Subject:
         """Return the spelling for `applies_to` that includes the kind, and so matches no other subject."""
         return f"{self.kind} {self.name}" if self.name else f"the {self.kind}"
 
+    @property
+    def channel(self) -> str:
+        """Its name in a finding, by which an entry under `accept` refers to it."""
+        return self.name or {"long-term series": "long_term"}.get(self.kind, self.kind)
+
     def is_called(self, text: str) -> bool:
         """Return whether `text` is one of the ways to write this subject under `applies_to`."""
         if self.name:

@@ -16,6 +16,7 @@ from data_contracts import user_suites
 from data_contracts.gate import check_user_suite, run_suite, validate
 from data_contracts.results import results_file
 from longwind import LongwindError
+from longwind.assessment.steps.validation import findings_of
 from longwind.rules.suite_file import read_suite
 from longwind.rules.user_contracts import UserContract, time_series_table
 from tests.conftest import ROOT
@@ -157,6 +158,17 @@ def test_a_missing_column_is_critical_and_names_the_nearest():
         ("Spd80 in [2, -4, 30]", "pandas", 2),
         ("time >= '2020-02-01T01:00+01:00'", "pandas", 3),
         ("time >= '2020-02-01'", "pandas", 3),
+        ('time == "2020-01-31T22:00"', "pandas", 1),
+        ("time != '2020-01-31T23:00+01:00'", "pandas", 5),
+        ("time in ['2020-02-01', '2020-02-01 01:00Z']", "pandas", 2),
+        ("Spd80.between(4, 9) and time.between('2020-01-01', '2020-01-31T23:00')", "pandas", 2),
+        (
+            {"type": "comparison", "column": {"name": "time"}, "operator": "==", "parameter": "2020-02-01T00:00:00"},
+            None,
+            1,
+        ),
+        ("time >= '2020-02-01' & Dir > 205 | Spd80 < 3", "pandas", 3),
+        ("time not in ['2020-02-01', '2020-02-01T01:00'] and Spd80 != 2", "pandas", 3),
         ("time.dt.month == 1", "pandas", 3),
         ('col("Dir") > 100', "great_expectations", 3),
     ],
@@ -189,6 +201,38 @@ def test_a_suite_runs_no_code(form, call, tmp_path):
     assert list(tmp_path.iterdir()) == []
 
 
+@pytest.mark.parametrize(
+    ("kind", "kwargs", "observed"),
+    [
+        ("values_to_not_be_in_set", {"column": "time", "value_set": ["2020-02-01T01:00+01:00"]}, "1 of 6 rows failing"),
+        ("values_to_be_in_set", {"column": "time", "value_set": ["2020-02-01T00:00Z"]}, "5 of 6 rows failing"),
+        ("values_to_be_between", {"column": "Dir", "max_value": 215, "mostly": 0.82}, "1 of 5 rows out of range"),
+        (
+            "distinct_values_to_be_in_set",
+            SPEED | {"value_set": [2, 4, 6, 8, 10]},
+            "values that are not in the set, such as 30",
+        ),
+        (
+            "distinct_values_to_contain_set",
+            SPEED | {"value_set": [2, 5]},
+            "that the column lacks values of the set, such as 5",
+        ),
+        ("stdev_to_be_between", SPEED | {"min_value": 10.2}, "10.19804"),
+        ("to_exist", {"column": "Spd100"}, "no column 'Spd100'"),
+    ],
+)
+def test_a_failure_says_what_was_found(kind, kwargs, observed):
+    (outcome,) = validate(contract_of(suite_of({"type": f"expect_column_{kind}", "kwargs": kwargs})))
+    assert not outcome.passed and outcome.observed.startswith(observed)
+
+
+def test_an_expectation_with_nothing_to_check_passes_with_a_note():
+    outcomes = validate(contract_of(suite_of(at_most(1, row_condition="Spd80 > 400"), at_most(50))))
+    (note,) = findings_of(outcomes, "target")
+    assert all(outcome.passed for outcome in outcomes) and note.severity == "note"
+    assert "no values to check" in note.message and "where Spd80 > 400" in note.message
+
+
 def test_parameters_come_from_the_suite_itself():
     suite = suite_of(at_most({"$PARAMETER": "top"}), suite_parameters={"top": 9})
     assert validate(contract_of(suite))[0].observed.startswith("2 of 6 rows")
@@ -212,9 +256,11 @@ def test_a_long_list_of_values_is_not_kept():
         (at_most(5) | {"severty": "warning"}, "Did you mean 'severity'"),
         (at_most(5) | {"severity": "fatal"}, "unknown severity"),
         (at_most(5, severity="info") | {"severity": "warning"}, "sets 'severity' twice"),
-        (at_most(5, mostly=2), "refuses the arguments"),
+        (at_most(5, mostly=95), "(mostly: ensure this value is less than or equal to 1"),
         (at_most(None), "refuses the arguments"),
         (at_most("tomorrow", column="time"), "not a time"),
+        (at_most(5, row_condition="Spd80 == '9'"), "'9', which is not a time"),
+        (at_most(5, row_condition="Spd80 = 9"), "not a valid expression"),
         (at_most({"$PARAMETER": "now()"}), "no plain value"),
         ({"type": "unexpected_rows_expectation", "kwargs": {"unexpected_rows_query": "SELECT 1"}}, "SQL database"),
         ("expect_column_to_exist", "needs a `type`"),

@@ -4,7 +4,9 @@ import json
 from pathlib import Path
 
 import httpx
+import numpy as np
 import pytest
+import xarray as xr
 
 import longwind
 from flows.assess import assess
@@ -45,11 +47,14 @@ def test_each_subject_is_checked_under_its_own_names_and_the_results_are_kept(tm
     )
 
     assert [sum(f"Calm {subject}." in warning for warning in summary["warnings"]) for subject in columns] == [1] * 4
+    assert {each["channel"] for each in summary["findings"] if "Calm" in each["message"]} == {*columns, "results"}
     (note,) = (finding for finding in summary["findings"] if "Calm on average" in finding["message"])
-    assert note["severity"] == "note" and f"found {summary['wind']['long_term_mean_ms']:.4g}." in note["message"]
+    assert note["severity"] == "note" and f"found {summary['wind']['long_term_mean_ms']:.7g}." in note["message"]
     kept = json.loads(Path(summary["path"], "validation_results.json").read_text())
     names = [result["suite_name"] for result in kept]
-    assert {*columns, "results", "The target", "Reference 'b'", "The long-term series"} <= set(names)
+    assert {*columns, "results", "The target", "Reference 'b'", "Instrument 'lidar'", "The long-term series"} <= set(
+        names
+    )
     assert len(set(names)) == len(names) and sum(len(result["results"]) for result in kept) == len(summary["contracts"])
 
     notebook = longwind.assess(site).summary
@@ -70,6 +75,27 @@ def test_a_reference_that_a_suite_drops_stays_dropped_in_diff_and_verify(tmp_pat
     moved = one["wind"]["long_term_mean_ms"] - both["wind"]["long_term_mean_ms"]
     parts = ask("diff", site)["figures"]["long_term_mean_ms"]["parts"]
     assert moved != 0 and parts == pytest.approx({"settings": moved, "site_data": 0, "reference_data": 0, "code": 0})
+    assert ask("verify", site, "--recompute")["ok"]
+
+
+def test_each_grid_node_is_checked_by_itself_under_the_plain_names(tmp_path, prefect_server):
+    nodes = list(region(3, 4)[1].values())
+    speeds = np.stack([node["speed"] * factor for node, factor in zip(nodes, (1, 1, 1, 1.5), strict=True)], axis=1)
+    axes = {
+        "valid_time": nodes[0].index.tz_convert(None).to_numpy(),
+        "latitude": [53.5, 53.25],
+        "longitude": [-6.25, -6.0],
+    }
+    turn = np.radians(nodes[0]["direction"].to_numpy())[:, None]
+    parts = {"u100": -speeds * np.sin(turn), "v100": -speeds * np.cos(turn)}
+    grid = xr.Dataset(
+        {name: (list(axes), part.reshape(-1, 2, 2), {"units": "m s**-1"}) for name, part in parts.items()}, axes
+    )
+    site = write_site(tmp_path, farm=None, references=[{"name": "era5", "path": "era5.nc", "nodes": "surrounding"}])
+    grid.to_netcdf(tmp_path / "era5.nc")
+    limit = 1.05 * speeds[:, :3].max()
+    summary = assess(with_suites(site, era5=at_most("speed_100m", limit, "critical", "No hurricanes")))
+    assert [each["name"] for each in summary["references"] if each["dropped"]] == ["era5 53.25,-6"]
     assert ask("verify", site, "--recompute")["ok"]
 
 

@@ -191,7 +191,8 @@ def _instrument_finding(name: str, finding: Finding) -> Finding:
 
     Its uncertainty is already in the instrument's weight, and its effect is not on the target's mean speed.
     """
-    message = f"Instrument '{name}': {finding.message}"
+    title = f"Instrument '{name}'"
+    message = finding.message if finding.message.startswith(title) else f"{title}: {finding.message}"
     return replace(finding, message=message, effect_pct=None).with_uncertainty(speed_pct=0.0, energy_pct=0.0)
 
 

@@ -13,7 +13,13 @@ from longwind.assessment.result import AssessmentResult
 from longwind.assessment.steps.energy_yield import EnergyYield, wind_uncertainty
 from longwind.assessment.steps.flow_model import WindField, resource_grid
 from longwind.assessment.steps.realisation import Realisation
-from longwind.assessment.steps.validation import AdmittedReferences, ValidatedTarget, enforce, run_user_suites
+from longwind.assessment.steps.validation import (
+    AdmittedReferences,
+    ValidatedTarget,
+    findings_of,
+    run_user_suites,
+    stop_if_critical,
+)
 from longwind.assessment.summary import (
     Advice,
     CampaignSummary,
@@ -98,13 +104,14 @@ def summarise(
 def validate_outputs(assessment: AssessmentResult, validate: Validator) -> AssessmentResult:
     """Check the series and the results. These are the last findings, so the site file's reviews are applied here."""
     summary, inputs = assessment.summary, assessment.inputs
-    outcomes = (*validate(series_contract(assessment.series)), *validate(result_contract(summary)))
-    if inputs.site.contracts.suites:
-        outcomes += (
-            *run_user_suites(inputs, LONG_TERM_SERIES, time_series_table(assessment.series), validate),
-            *run_user_suites(inputs, RESULTS, results_table(summary), validate),
-        )
-    findings = tuple({finding.message: finding for finding in summary.findings + enforce(outcomes, "result")}.values())
+    built_in = [*validate(series_contract(assessment.series)), *validate(result_contract(summary))]
+    of_series = run_user_suites(inputs, LONG_TERM_SERIES, lambda: time_series_table(assessment.series), validate)
+    of_results = run_user_suites(inputs, RESULTS, lambda: results_table(summary), validate)
+    outcomes = (*built_in, *of_series, *of_results)
+    stop_if_critical(outcomes)
+    findings = summary.findings + findings_of(built_in, "result")
+    findings += findings_of(of_series, LONG_TERM_SERIES.channel) + findings_of(of_results, RESULTS.channel)
+    findings = tuple({finding.message: finding for finding in findings}.values())
     reviews = inputs.site.accept
     findings = apply_reviews((*findings, *unused_reviews(findings, reviews)), reviews)
     ranked = sorted((_with_p50_effect(finding, summary) for finding in findings), key=importance)

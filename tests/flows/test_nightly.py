@@ -3,7 +3,9 @@ import signal
 import socket
 import subprocess
 import sys
+from concurrent.futures import ThreadPoolExecutor
 
+import psutil
 import pytest
 
 import longwind
@@ -98,6 +100,30 @@ def test_a_worker_that_dies_takes_only_its_own_site(tmp_path, prefect_server):
         "state": {"type": {"any_": ["RUNNING"]}},
     }
     eventually(lambda: api(prefect_server, "task_runs/count", task_runs=running) == 0, 20)
+
+
+@pytest.mark.slow
+def test_a_worker_that_cannot_stop_by_itself_is_ended(tmp_path, monkeypatch):
+    monkeypatch.setattr("flows.workers.GRACE_SECONDS", 25)
+    write_site(tmp_path / "b-sound", farm=None)
+
+    def freeze_the_caller():
+        connection, (_, port) = silent.accept()
+        workers = workers_of(psutil.Process())
+        (caller,) = (each for each in workers if any(link.laddr[1] == port for link in each.net_connections("tcp")))
+        caller.suspend()
+        return connection, caller
+
+    with socket.create_server(("127.0.0.1", 0)) as silent, ThreadPoolExecutor(1) as thread:
+        silent.settimeout(120)
+        service = {"name": "a", "service": "nasa_power", "url": f"http://127.0.0.1:{silent.getsockname()[1]}"}
+        write_site(tmp_path / "a-frozen", farm=None, references=[service], timeout_minutes=0.2)
+        freezing = thread.submit(freeze_the_caller)
+        with pytest.raises(PortfolioFailure, match="ran out of time") as failure:
+            nightly([str(tmp_path)], workers=2)
+        connection, frozen = freezing.result()
+        connection.close()
+    assert [row["state"] for row in failure.value.rows] == ["failed", "published"] and not frozen.is_running()
 
 
 def workers_of(run):

@@ -29,6 +29,7 @@ def size(folder):
     return sum({each.stat().st_ino: each.stat().st_size for each in folder.rglob("*") if each.is_file()}.values())
 
 
+@pytest.mark.slow
 def test_with_retention_a_day_more_of_twenty_years_adds_under_two_megabytes_and_exports_whole(tmp_path):
     site, (wind, references) = write_site(tmp_path / "hill", count=4, method="auto", sectors=12), region(21, 4)
     write_csv(site.with_name("mast.csv"), wind.loc["2028"])

@@ -37,6 +37,7 @@ def completed(address, name):
     return [run for run in runs_named(address, name) if run["state_type"] == "COMPLETED"]
 
 
+@pytest.mark.slow
 def test_an_operator_sees_an_earlier_run_starts_one_and_the_schedule_fires(tmp_path, page):
     environment, site = without_server(tmp_path / "home"), write_site(tmp_path / "sites" / "hill")
     edit_site(site, references=[{"name": "a", "path": "a.csv"}, {"name": MARKUP, "path": "b.csv"}])

@@ -60,6 +60,7 @@ def kill_and_recover(folder, choose):
         assert ask("verify", site)["versions"] == number + 1
 
 
+@pytest.mark.slow
 def test_a_kill_just_before_the_version_is_listed(tmp_path):
     kill_and_recover(tmp_path, lambda changes: [changes - 1])
 

@@ -34,12 +34,7 @@ class SiteJob:
 @task(name="assess site", task_run_name="site {job.name}", retries=0, persist_result=False)
 def assess_site(job: SiteJob) -> SiteOutcome:
     """Run the `assess` flow for one site, and return its headline figures and its open problems."""
-    token = IN_NIGHTLY_RUN.set(True)
-    try:
-        with timeout(job.timeout_s), waiting_at_most(QUEUE_SHARE * job.timeout_s):
-            summary = assess(job.site_file, job.store)
-    finally:
-        IN_NIGHTLY_RUN.reset(token)
+    summary = _assess_in_time(job)
     if summary["published"]:  # collecting takes longer than all the rest of an unchanged site
         gc.collect()
     energy = summary["energy"]
@@ -59,6 +54,16 @@ def failure_message(error: BaseException) -> str:
     if isinstance(error, TimeoutError):
         return "It ran out of time. Look for a service or a disk that hangs, or raise timeout_minutes."
     return error_message(error)
+
+
+def _assess_in_time(job: SiteJob) -> dict[str, Any]:
+    # Dask pickles every global that a task names, and a ContextVar cannot be pickled. So this is outside the task.
+    token = IN_NIGHTLY_RUN.set(True)
+    try:
+        with timeout(job.timeout_s), waiting_at_most(QUEUE_SHARE * job.timeout_s):
+            return assess(job.site_file, job.store)
+    finally:
+        IN_NIGHTLY_RUN.reset(token)
 
 
 def _open_problems(site: Site, store: Store, summary: dict[str, Any]) -> dict[str, str]:

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from prefect import task
+from prefect.transactions import get_transaction
 from prefect.utilities.timeout import timeout
 
 from flows.assess import assess
@@ -64,6 +65,17 @@ def _assess_in_time(job: SiteJob) -> dict[str, Any]:
             return assess(job.site_file, job.store)
     finally:
         IN_NIGHTLY_RUN.reset(token)
+        _release_step_results()
+
+
+def _release_step_results() -> None:
+    """Free the site's tables, or a worker would grow with every site that it assesses.
+
+    Prefect keeps each step's result in the transaction of the site's task, and its background services keep that
+    transaction until the process ends. No result is persisted, so there is nothing to commit or to roll back.
+    """
+    if transaction := get_transaction():
+        transaction.children.clear()
 
 
 def _open_problems(site: Site, store: Store, summary: dict[str, Any]) -> dict[str, str]:

@@ -3,11 +3,15 @@
 import gc
 import weakref
 
+import cloudpickle
 import pytest
 from prefect import flow
+from prefect.context import serialize_context
 
 import longwind
 from flows.assess import assess
+from flows.nightly_site import SiteJob
+from flows.worker_process import run_site
 from longwind.assessment.steps import campaign as campaign_steps
 from storage import ingestion
 from storage.store import Store, StoreUnreachableError
@@ -54,18 +58,37 @@ def test_every_task_but_the_first_has_its_real_upstream_edges(tmp_path, prefect_
     assert upstream["publish"] == {"look for changes", "write the report"}
 
 
-def test_a_finished_sites_tables_are_let_go(tmp_path, monkeypatch):
-    extrapolate, campaigns = campaign_steps.extrapolate_campaign, []
+@pytest.fixture
+def campaigns(monkeypatch):
+    """A weak reference to the campaign of each site that is assessed."""
+    extrapolate, seen = campaign_steps.extrapolate_campaign, []
 
     def watched(*arguments, **keywords):
-        campaigns.append(weakref.ref(campaign := extrapolate(*arguments, **keywords)))
+        seen.append(weakref.ref(campaign := extrapolate(*arguments, **keywords)))
         return campaign
 
     monkeypatch.setattr(campaign_steps, "extrapolate_campaign", watched)
+    return seen
+
+
+def test_a_finished_sites_tables_are_let_go(tmp_path, campaigns):
     for number in range(4):
         assess(str(write_site(tmp_path / f"site-{number}", farm=None)))
     gc.collect()
     assert len(campaigns) == 4 and not any(each() for each in campaigns[1:-1])
+
+
+def test_a_worker_lets_a_finished_sites_tables_go(tmp_path, campaigns):
+    @flow
+    def night():
+        return cloudpickle.dumps(serialize_context())
+
+    context = night()
+    for name in ("first", "second"):
+        job = SiteJob(name, str(write_site(tmp_path / name, farm=None)), None, timeout_s=600)
+        assert run_site(cloudpickle.dumps(job), context)["state"] == "published"
+    gc.collect()
+    assert len(campaigns) == 2 and not any(each() for each in campaigns)
 
 
 def test_a_stores_passing_fault_is_retried_and_a_refusal_is_not(tmp_path, monkeypatch):

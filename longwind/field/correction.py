@@ -9,6 +9,7 @@ import pandas as pd
 
 from longwind.field.relation import SAME_WIND, Relation
 from longwind.findings import Finding, added_uncertainty_pct
+from longwind.findings.repeats import without_explained_steps
 from longwind.geo.degrees import at_directions
 from longwind.mcp.result import LongTermResult
 from longwind.numerics.arrays import Array
@@ -46,7 +47,7 @@ class Anchor:
 
     @property
     def findings(self) -> tuple[Finding, ...]:
-        return self.result.findings if self.result else ()
+        return without_explained_steps(self.result.findings, self.campaign.findings) if self.result else ()
 
     @property
     def reference_findings(self) -> list[Finding]:

@@ -64,6 +64,12 @@ _SOURCES = {
         "Give the target's `latitude` and `longitude`.",
         severity="note",
     ),
+    "check-failed": Kind(
+        "A check could not be completed, because of a defect in Longwind.",
+        "The assessment continues without the rest of that check.",
+        "Look for faults of that kind yourself, and report the defect with the message.",
+        severity="serious",
+    ),
     "review-unused": Kind(
         "An entry under `accept` in the site file matches no finding.",
         "The entry has no effect.",
@@ -164,6 +170,7 @@ _SENSORS = {
         UNCERTAINTY_INCREASED,
         "State the `unit` of each anemometer.",
         severity="serious",
+        optional_correction=True,
     ),
     "fast-record": Kind(
         "A record is logged more often than every ten minutes.",
@@ -434,6 +441,12 @@ _REFERENCES = {
         "contradicts the trend.",
         UNCERTAINTY_INCREASED,
         "Add an independent reference, or shorten this one with `start`.",
+    ),
+    "reference-excursion": Kind(
+        "For six months or more, a reference's speed is at least 4% from its level before and after, beyond what the "
+        "weather explains, and no other reference contradicts that. It is a note unless the change is clear.",
+        UNCERTAINTY_INCREASED,
+        "Check the reference's history at those dates, or add a reference from another source.",
     ),
     "reference-hours": Kind(
         "A reference lacks at least a tenth of its hours because it does not report at certain times of day.",

@@ -7,6 +7,7 @@ from typing import Any
 
 from longwind.findings.catalogue import KINDS, Severity
 
+SWITCHED_OFF = "The site file switches the automatic correction off, so nothing was changed."
 SERIOUS_UNCERTAINTY_PCT = 4.0  # of energy, which moves about twice as much as speed
 
 
@@ -37,9 +38,9 @@ class Finding:
         channel: The channel, reference, turbine or file that it concerns.
         start: The first UTC date that it concerns.
         end: The last UTC date that it concerns.
-        effect_pct: The change in the mean speed that the correction made, in percent. For a fault that was not
-            corrected, it is an estimate of the fault's effect.
-        p50_effect_pct: The same for the P50, in percent.
+        effect_pct: The published long-term mean speed minus the one that the other choice would give, in percent of
+            the published one. The other choice is to leave corrected data as it was, or to correct data that was kept.
+        p50_effect_pct: The same for the P50. Before a farm is known, it is that of a typical turbine.
         speed_doubt_pct: The name under which `speed_uncertainty_pct` is stored and published.
         energy_doubt_pct: The name under which `energy_uncertainty_pct` is stored and published.
         evidence: The points of a plot that shows the fault.
@@ -166,12 +167,11 @@ class Finding:
             observation: What was found, in whole sentences that do not say that it was corrected. Without it, the
                 message is quoted as the one that would apply with the correction on.
         """
-        action = "The site file switches the automatic correction off, so nothing was changed."
         if observation is None:
-            message = f'{action} With the correction on, the finding would read: "{self.message}"'
+            message = f'{SWITCHED_OFF} With the correction on, the finding would read: "{self.message}"'
         else:
-            message = f"{observation} {action}"
-        return replace(self, message=message, action=action)
+            message = f"{observation} {SWITCHED_OFF}"
+        return replace(self, message=message, action=SWITCHED_OFF)
 
     unmended = without_correction  # the name in earlier releases
 

@@ -5,7 +5,6 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from longwind.errors import LongwindError, SettingNeeded
 from longwind.findings import Finding
 from longwind.height.extrapolation import FLAT_LAND, Ground, LentProfile, check_top_level, extrapolate
 from longwind.height.measured_profile import MeasuredProfile
@@ -20,14 +19,12 @@ from longwind.quality.campaign_findings import (
 )
 from longwind.quality.cleaning import CleanedRecord
 from longwind.quality.flags import Flags
-from longwind.quality.levels import Level
+from longwind.quality.levels import profile_of, usable_levels
 from longwind.quality.sensors import std_channel
 from longwind.quality.settings import QualitySettings
 from longwind.quality.turbulence import Turbulence, turbulence
-from longwind.time.series import HOUR, time_step, to_hourly
+from longwind.time.series import to_hourly
 from longwind.time.ten_minutes import TenMinutes
-
-MIN_DAYS_TO_FILL = 30  # of a level's own data, to know its ratio to the level below in every direction
 
 
 @dataclass(frozen=True)
@@ -62,17 +59,8 @@ class Campaign:
 
 def measured_profile(cleaned: CleanedRecord, height_m: float | None) -> MeasuredProfile:
     """Return the speeds of the levels that have enough data to be extrapolated to a height."""
-    return _profile_of(cleaned, _usable_levels(cleaned, height_m))
-
-
-def _profile_of(cleaned: CleanedRecord, levels: list[Level]) -> MeasuredProfile:
-    return MeasuredProfile(
-        heights_m=np.array([level.height_m or 1.0 for level in levels]),
-        speeds=np.array([level.measured for level in levels]),
-        direction=cleaned.direction,
-        hour=cleaned.flags.record.frame.index.hour.to_numpy(),
-        filled=np.array([level.speed for level in levels]),
-    )
+    index = cleaned.flags.record.frame.index
+    return profile_of(usable_levels(cleaned.levels, index, height_m), cleaned.direction, index)
 
 
 def extrapolate_campaign(
@@ -88,9 +76,9 @@ def extrapolate_campaign(
     With `lent`, the shear is that of a taller instrument.
     """
     flags, direction, index = cleaned.flags, cleaned.direction, cleaned.flags.record.frame.index
-    levels = _usable_levels(cleaned, height_m)
+    levels = usable_levels(cleaned.levels, index, height_m)
     height_m = height_m or levels[-1].height_m
-    profile, to_m = _profile_of(cleaned, levels), height_m or 1.0
+    profile, to_m = profile_of(levels, direction, index), height_m or 1.0
     base = levels[profile.nearest(to_m)[0]]
     extrapolation = extrapolate(profile, to_m, shear, ground, lent)
     hidden_top = check_top_level(profile, shear, ground)
@@ -140,29 +128,3 @@ def _in_ten_minutes(rows: pd.DataFrame, base_speed: Array, periods: TenMinutes) 
     if "speed_std" in rows:
         columns["speed_std"] = periods.deviation(base_speed, rows["speed_std"].to_numpy())
     return pd.DataFrame(columns, periods.index)
-
-
-def _usable_levels(cleaned: CleanedRecord, height_m: float | None) -> list[Level]:
-    """Select the levels that have a height and half as much data as the most complete one.
-
-    Filled values count towards that half if the level has `MIN_DAYS_TO_FILL` days of its own.
-    """
-    levels, per_hour = cleaned.levels, float(HOUR / (time_step(cleaned.flags.record.frame.index) or HOUR))
-    if not levels:
-        raise LongwindError(
-            "The target has no valid speed left after cleaning. Check its sensors, units and cleaning log."
-        )
-    with_height = [level for level in levels if level.height_m]
-    if not with_height and (height_m or len(levels) > 1):
-        names = ", ".join(f"'{level.channels[0].name}'" for level in levels)
-        raise SettingNeeded(
-            f"The height of the target's speed ({names}) is unknown. List it under target.channels with its height_m."
-        )
-    levels = with_height or levels
-    measured = [np.count_nonzero(~np.isnan(level.measured)) for level in levels]
-    filled = [np.count_nonzero(~np.isnan(level.speed)) for level in levels]
-    return [
-        level
-        for level, own, total in zip(levels, measured, filled, strict=True)
-        if own >= max(measured) / 2 or (own >= MIN_DAYS_TO_FILL * 24 * per_hour and total >= max(measured) / 2)
-    ]

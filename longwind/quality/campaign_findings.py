@@ -27,8 +27,8 @@ SHEAR_TEST_RATIOS = (1.1, 1.15)
 def sensor_findings(flags: Flags, in_use: list[Channel]) -> Iterator[Finding]:
     """Yield a finding for each sensor in use that has many faulty readings, or impossible ones."""
     for channel in in_use:
-        # Departures, outages and misnamed channels have findings of their own.
-        rows = flags.has(channel, FAULTS) & ~flags.has(channel, Flag.DEPARTS | Flag.OUTAGE | Flag.MISNAMED)
+        # Departures, outages and misnamed channels have findings of their own, and the analyst knows the log.
+        rows = flags.has(channel, FAULTS) & ~flags.has(channel, Flag.DEPARTS | Flag.OUTAGE | Flag.MISNAMED | Flag.LOG)
         share = rows.mean()
         if share > NOTABLE_FAULT_SHARE:
             filled = " and filled from neighbouring sensors" if flags.has(channel, Flag.FILLED).any() else ""
@@ -37,7 +37,7 @@ def sensor_findings(flags: Flags, in_use: list[Channel]) -> Iterator[Finding]:
             start, end = inspection.dates(rows)
             plot = inspection.by_day({"flagged": 100 * inspection.daily(1.0 * rows)}, "Flagged (% of each day)")
             yield Finding("sensor-faulty", message, channel.name, start, end, evidence=plot)
-        elif impossible := int(flags.has(channel, Flag.RANGE | Flag.SPIKE).sum()):
+        elif impossible := int(np.sum(flags.has(channel, Flag.RANGE | Flag.SPIKE) & ~flags.has(channel, Flag.LOG))):
             values = count_of(impossible, "impossible value or spike", "impossible values or spikes")
             message = f"Cleaning excluded {values} from the sensor '{channel.name}'."
             yield Finding("impossible-values", message, channel.name)
@@ -52,6 +52,7 @@ def filled_level_findings(cleaned: CleanedRecord, base: Level) -> Iterator[Findi
         start, end = inspection.dates(filled)
         others_m = [level.height_m or 1.0 for level in cleaned.levels if level is not base]
         nearest_other_m = min(others_m, key=lambda other_m: abs(other_m - base_m), default=base_m)
+        is_logged = np.all([cleaned.flags.has(cup, Flag.LOG) for cup in base.channels], axis=0)
         yield Finding(
             "level-continued",
             f"{share:.0%} of the speeds at {base_m:g} m were missing, between {start} and {end}, and were filled "
@@ -59,6 +60,7 @@ def filled_level_findings(cleaned: CleanedRecord, base: Level) -> Iterator[Findi
             channel=base.channels[0].name,
             start=start,
             end=end,
+            severity=None if share * np.mean(~is_logged[filled]) > NOTABLE_FILLED_SHARE else "note",
             speed_uncertainty_pct=share * extrapolation_sigma_pct(SEASONAL_EXPONENT_SIGMA, nearest_other_m, base_m),
             evidence=inspection.by_day({"continued": 100 * inspection.daily(1.0 * filled)}, "Filled (% of each day)"),
         )

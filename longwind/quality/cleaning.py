@@ -1,12 +1,14 @@
 """Cleaning: run the checks on a record, then merge its sensors into one direction and one speed for each height."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from longwind.findings import Finding
+from longwind.findings.guard import guarded
 from longwind.findings.reviews import CorrectionSwitches, Review
+from longwind.height.settings import ShearSettings
 from longwind.numerics.arrays import Array
 from longwind.quality.checks import basic
 from longwind.quality.checks.cups import check_cups
@@ -14,15 +16,18 @@ from longwind.quality.checks.icing import check_icing
 from longwind.quality.checks.mislabelled_channels import check_directions, check_speeds
 from longwind.quality.checks.misplaced_periods import check_misplaced_periods
 from longwind.quality.checks.outages import check_outages
+from longwind.quality.checks.rescaled_periods import check_rescaled_periods
 from longwind.quality.checks.shadow import flag_tower_shadow
 from longwind.quality.checks.single_boom import check_single_booms
+from longwind.quality.checks.swaps import check_swaps
 from longwind.quality.checks.units import check_speed_unit, check_weather_units
 from longwind.quality.checks.vanes import check_vanes
 from longwind.quality.checks.weather import check_clock, check_weather
 from longwind.quality.cleaning_log import flag_log, read_log
 from longwind.quality.concurrent_reference import CandidateReference, best_concurrent_reference
 from longwind.quality.density import Weather
-from longwind.quality.flags import Flags
+from longwind.quality.effects import CleaningEffects
+from longwind.quality.flags import Flag, Flags
 from longwind.quality.inspection import Inspection
 from longwind.quality.levels import Level, merged_direction, speed_levels
 from longwind.quality.sensors import paired_sensors
@@ -41,6 +46,7 @@ class Surroundings:
         reviews: The site file's `accept` entries, which can switch corrections off.
         log: The analyst's cleaning log, if there is one.
         day_first: Whether the log's dates put the day before the month, where the log itself does not show it.
+        shear: The shear settings, with which each finding's effect is carried to the hub.
     """
 
     references: Sequence[CandidateReference] = ()
@@ -48,6 +54,7 @@ class Surroundings:
     reviews: Sequence[Review] = ()
     log: SourceFile | None = None
     day_first: bool | None = None
+    shear: ShearSettings = field(default_factory=ShearSettings)
 
 
 @dataclass(frozen=True)
@@ -91,36 +98,54 @@ def clean_record(
         SettingNeeded: If the speeds are too high to be in m/s and no unit is stated, or the log's dates are ambiguous.
         LongwindError: If the cleaning log cannot be read, or names a sensor that the record does not have.
     """
-    flags, checks = Flags(record), quality.checks
-    reference = best_concurrent_reference(record.frame.index, _fastest_speed(record), around.references)
-    inspection = Inspection(flags, reference, CorrectionSwitches.of(around.reviews), around.elevation_m)
+    flags, checks, findings = Flags(record), quality.checks, list[Finding]()
 
-    findings = [*check_weather_units(inspection), *check_directions(inspection)]
+    def run(subject: str, check: Iterator[Finding]) -> None:
+        with guarded(subject, findings):
+            for finding in check:
+                findings.append(finding)
+
+    def inspect() -> Inspection:
+        reference = best_concurrent_reference(record.frame.index, _fastest_speed(flags), around.references)
+        return Inspection(flags, reference, CorrectionSwitches.of(around.reviews), around.elevation_m)
+
+    if around.log:  # first, since what the analyst has listed is no news
+        findings += flag_log(flags, read_log(around.log, record, around.day_first), around.log.name)
+    inspection = inspect()
+    run("the speeds' unit over time", check_rescaled_periods(inspection))
+    # Such a period distorted the comparison with the reference. No effect is stated, as it is unusable as read.
+    if inspection.edits:
+        inspection = inspect()
+    run("the weather's units", check_weather_units(inspection))
+    run("the directions' scale", check_directions(inspection))
     basic.flag_range(flags)
-    findings += check_speeds(inspection)
+    run("the speed channels", check_speeds(inspection))
     if "availability" in checks:
         basic.flag_availability(flags, quality.min_availability_pct)
     if "spike" in checks:
         basic.flag_spikes(flags, inspection.per_hour)
     if "stuck" in checks:
-        basic.flag_stuck(flags, inspection.per_hour)
-        findings += check_outages(inspection)
-    findings += [*check_weather(inspection), *check_clock(inspection)]
+        run("outages", check_outages(inspection))
+        basic.flag_stuck(flags, inspection.per_hour, inspection.rows_claimed(Flag.OUTAGE))
+    run("the thermometers and barometers", check_weather(inspection))
+    run("the clock", check_clock(inspection))
     if "icing" in checks:
-        findings += check_icing(inspection)
-    if around.log:
-        findings += flag_log(flags, read_log(around.log, record, around.day_first), around.log.name)
-    findings += check_speed_unit(inspection, accepted=any(review.code == "speed-unit" for review in around.reviews))
+        run("icing", check_icing(inspection))
+    run("the speeds' unit", check_speed_unit(inspection, any(review.code == "speed-unit" for review in around.reviews)))
 
     if "profile" in checks:
-        findings += check_misplaced_periods(inspection)
-        findings += check_vanes(inspection)
-        findings += check_cups(inspection, merged_direction(flags, height_m, fill=True)[0], height_m)
+        run("copied periods", check_misplaced_periods(inspection))
+        run("the vanes", check_vanes(inspection))
+        direction = merged_direction(flags, height_m, fill=True)[0]
+        run("swapped channels", check_swaps(inspection, direction))
+        run("the anemometers", check_cups(inspection, direction))
         basic.flag_profile(flags)
     direction, vane = merged_direction(flags, height_m, quality.fill, flag_fills=True)
     if "tower_shadow" in checks:
         flag_tower_shadow(flags, direction)
-        findings += check_single_booms(inspection, direction, _unpaired_cups(flags))
+        run("tower shadow", check_single_booms(inspection, direction, _unpaired_cups(flags)))
+    with guarded("the findings' effects", findings):
+        findings[:] = CleaningEffects(inspection, direction, height_m, around.shear, quality.fill).stated_in(findings)
     levels = speed_levels(flags, direction, quality.fill)
     flags.seal()
     return CleanedRecord(flags, levels, direction, vane, findings=tuple(findings))
@@ -138,10 +163,10 @@ def reference_weather(name: str, record: Record, elevation_m: float | None, revi
     return Weather.of(flags, elevation_m, findings)
 
 
-def _fastest_speed(record: Record) -> Array:
+def _fastest_speed(flags: Flags) -> Array:
     """Return each row's highest valid speed, which neither a dead anemometer nor tower shadow pulls down."""
     low, high = PHYSICAL_RANGE["speed"]
-    speeds = record.frame[[cup.name for cup in record.of("speed")]].to_numpy().T
+    speeds = np.array([flags.clean(cup) for cup in flags.record.of("speed")])
     return np.fmax.reduce(np.where((speeds >= low) & (speeds <= high), speeds, np.nan))
 
 

@@ -6,13 +6,14 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from longwind.numerics.arrays import Array, correlation, group_means, shift_values
+from longwind.numerics.arrays import Array, correlation, divide, group_means, moving_mean, shift_values
 from longwind.sources.record import PHYSICAL_RANGE
-from longwind.time.series import epoch_seconds
+from longwind.time.series import WEEK_HOURS, epoch_seconds
 
 MIN_R = 0.6  # below this, a reference cannot tell a calm at the site from a fault
 MIN_HOURS = 200
 MAX_LAG_HOURS = 14
+SAMPLE_ROWS = 7  # one row in seven visits every time of day
 
 
 @dataclass(frozen=True)
@@ -36,6 +37,7 @@ class ConcurrentReference:
         temperature: The temperature in °C, not shifted, from the best reference that has one.
         pressure: The pressure in hPa, not shifted, from the best reference that has one.
         ratio: The target's mean speed divided by the reference's, over their concurrent hours.
+        long_term_speed: A sample of its speeds over its whole record, in m/s.
     """
 
     name: str
@@ -45,6 +47,7 @@ class ConcurrentReference:
     temperature: Array
     pressure: Array
     ratio: float
+    long_term_speed: Array | None = None
 
     @property
     def expected_speed(self) -> Array:
@@ -71,6 +74,8 @@ def best_concurrent_reference(
             lags = range(-MAX_LAG_HOURS, MAX_LAG_HOURS + 1)
             r, lag = max((correlation(shift_values(reference_speed, lag)[::3], target_speed[::3]), lag) for lag in lags)
             overlap = np.mean(~np.isnan(reference_speed[~np.isnan(target_speed)]))
+            if r < MIN_R:  # a period in another unit would hide a reference that follows the weather well
+                r = correlation(*map(_over_weekly_mean, (shift_values(reference_speed, lag), target_speed)))
             if r >= MIN_R:
                 matches.append((r * overlap**0.25, lag, candidate))
     if not matches:
@@ -88,6 +93,7 @@ def best_concurrent_reference(
 
     both = ~np.isnan(reference_speed + target_speed)
     ratio = float(target_speed[both].mean() / max(reference_speed[both].mean(), 1e-9))
+    sample = best.frame["speed"].to_numpy()[::SAMPLE_ROWS].clip(0)
     return ConcurrentReference(
         name=best.name,
         height_m=best.height_m,
@@ -96,7 +102,12 @@ def best_concurrent_reference(
         temperature=weather("temperature"),
         pressure=weather("pressure"),
         ratio=ratio,
+        long_term_speed=sample[sample <= PHYSICAL_RANGE["speed"][1]],
     )
+
+
+def _over_weekly_mean(speed: Array) -> Array:
+    return divide(speed, moving_mean(speed, WEEK_HOURS + 1))
 
 
 def _hourly(candidate: CandidateReference, name: str, first: int, size: int) -> Array:

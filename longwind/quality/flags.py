@@ -1,5 +1,6 @@
 """Quality flags. Raw values are never changed, and each carries the reasons why it should not be trusted."""
 
+from dataclasses import replace
 from enum import IntFlag, auto
 from typing import Any
 
@@ -95,6 +96,17 @@ class Flags:
             without: The flags that exclude a value. By default these are all that mark a fault.
         """
         return np.where(self.has(channel, without), np.nan, self.values(channel))
+
+    def copy(self, rows: slice = slice(None)) -> "Flags":
+        """Return a copy that can be changed without changing these flags.
+
+        Args:
+            rows: The rows of the record to keep. By default it keeps all.
+        """
+        copied = Flags(replace(self.record, frame=self.record.frame.iloc[rows]))
+        copied._values = {name: values[rows] for name, values in self._values.items()}
+        copied.bits = {name: bits[rows].copy() for name, bits in self.bits.items()}
+        return copied
 
     def seal(self) -> None:
         """Make the flags read-only, so that no later step can add to them."""

@@ -12,6 +12,7 @@ from longwind.findings.evidence import evidence
 from longwind.findings.reviews import CorrectionSwitches
 from longwind.numerics.arrays import Array, group_means
 from longwind.quality.concurrent_reference import ConcurrentReference
+from longwind.quality.edits import Edit, LoggedEdit
 from longwind.quality.flags import Flag, Flags
 from longwind.sources.record import Channel, Quantity
 from longwind.time.series import HOUR, epoch_seconds, time_step
@@ -21,8 +22,8 @@ from longwind.time.series import HOUR, epoch_seconds, time_step
 class Inspection:
     """Everything that a quality check of one record works with.
 
-    A check is a generator that takes an inspection and yields findings. It changes data only through `apply_flag` and
-    `apply_correction`, so that the site file can switch its correction off.
+    A check is a generator that takes an inspection and yields findings. It changes data only through `apply_flag`,
+    `apply_correction` and `apply_edit`, so that the site file can switch its correction off and its effect is computed.
 
     Args:
         flags: The record, with the flags and corrections of the checks that have run so far.
@@ -55,6 +56,11 @@ class Inspection:
             elevation_m=elevation_m,
         )
 
+    @cached_property
+    def edits(self) -> list[LoggedEdit]:
+        """Return the changes that the checks have made or considered so far, from which their effects are computed."""
+        return []
+
     @property
     def witness(self) -> ConcurrentReference | None:
         """Return `reference`, of which this is an alias."""
@@ -79,6 +85,11 @@ class Inspection:
     def day(self) -> Array:
         """Return the number of each row's UTC day, counting the first row's day as 0."""
         return self.seconds // 86400 - self.seconds[0] // 86400
+
+    @cached_property
+    def hour(self) -> Array:
+        """Return the number of each row's hour, counted from the start of the first row's UTC day."""
+        return self.seconds // 3600 - self.seconds[0] // 86400 * 24
 
     @cached_property
     def expected_speed(self) -> Array:
@@ -107,6 +118,27 @@ class Inspection:
             One mean for each day of the record, which is NaN where the day has too little data.
         """
         return group_means(values, self.day, min_count=max(min_hours * self.per_hour, 1))
+
+    def hourly(self, values: Array) -> Array:
+        """Average values by hour, ignoring NaN.
+
+        Args:
+            values: One value for each row of the record.
+
+        Returns:
+            One mean for each `hour` of the record's days, which is NaN where the hour has no data.
+        """
+        return group_means(values, self.hour, 24 * (self.day[-1] + 1))
+
+    def hourly_direction(self, direction: Array) -> Array:
+        """Pick one direction for each hour, on the same hours as `hourly`.
+
+        Args:
+            direction: One direction for each row of the record, in degrees.
+        """
+        picked, known = np.full(24 * (self.day[-1] + 1), np.nan), ~np.isnan(direction)
+        picked[self.hour[known]] = direction[known]
+        return picked
 
     def dates(self, rows: Array) -> tuple[str, str]:
         """Find the period that some rows span, for a finding's `start` and `end`.
@@ -149,10 +181,7 @@ class Inspection:
         Returns:
             The finding to report, which says so if the correction is switched off.
         """
-        if self.corrections.allow(finding):
-            for channel in channels:
-                self.flags.add(channel, rows, flag)
-        return self.corrections.reported(finding, observation)
+        return self.apply_edit(finding, Edit(dict.fromkeys(channels, rows), flag), observation)
 
     def apply_correction(
         self, finding: Finding, channel: Channel, values: Array, observation: str | None = None
@@ -169,9 +198,46 @@ class Inspection:
         Returns:
             The finding to report, which says so if the correction is switched off.
         """
-        if self.corrections.allow(finding):
-            self.flags.correct(channel, values)
-        return self.corrections.reported(finding, observation)
+        return self.apply_edit(finding, Edit(values={channel: values}), observation)
+
+    def apply_edit(self, finding: Finding, edit: Edit, observation: str | None = None) -> Finding:
+        """Exclude and replace values of several channels, unless the site file switches the correction off.
+
+        Args:
+            finding: The finding that explains the edit.
+            edit: The rows to exclude and the values to replace.
+            observation: What was found, as for `apply_flag`.
+
+        Returns:
+            The finding to report, which says so if the correction is switched off.
+        """
+        reported, is_allowed = self.corrections.reported(finding, observation), self.corrections.allow(finding)
+        self.edits.append(LoggedEdit.before(edit, self.flags, reported, is_allowed))
+        if is_allowed:
+            edit.apply_to(self.flags)
+        return reported
+
+    def rows_claimed(self, flag: Flag) -> Array:
+        """Return a Boolean mask of the rows for which a finding gave a flag, even if its correction is switched off.
+
+        Args:
+            flag: The flag of the edits to look at.
+        """
+        claimed = (rows for logged in self.edits if logged.edit.flag == flag for rows in logged.edit.excluded.values())
+        return np.any([np.zeros(len(self.day), dtype=bool), *claimed], axis=0)
+
+    def withhold_edit(self, finding: Finding, edit: Edit) -> Finding:
+        """Leave the data as it is, because the evidence is not enough, but have the finding state what that is worth.
+
+        Args:
+            finding: The finding that reports the suspicion.
+            edit: The change that would be right if the suspicion were true.
+
+        Returns:
+            The finding to report.
+        """
+        self.edits.append(LoggedEdit.before(edit, self.flags, finding, is_applied=False))
+        return finding
 
     # These are the names in earlier releases.
     flagged = apply_flag

@@ -3,17 +3,22 @@
 from dataclasses import dataclass
 
 import numpy as np
+import pandas as pd
 
+from longwind.errors import LongwindError, SettingNeeded
 from longwind.geo.angles import Sectors, mean_turn, turn, wrap
+from longwind.height.measured_profile import MeasuredProfile
 from longwind.numerics.arrays import Array, correlation, divide, group_means, weighted_mean
 from longwind.quality.flags import Flag, Flags
 from longwind.quality.sensors import neighbours, paired_sensors
 from longwind.sources.record import Channel
+from longwind.time.series import HOUR, time_step
 
 FILL_SECTORS = Sectors.of(36)
 MIN_FILL_ROWS = 100
 MIN_SECTOR_ROWS = 30
 MIN_FILL_R = 0.9
+MIN_DAYS_TO_FILL = 30  # of a level's own data, to know its ratio to the level below in every direction
 
 
 @dataclass(frozen=True)
@@ -76,6 +81,43 @@ def speed_levels(flags: Flags, direction: Array, fill: bool) -> list[Level]:
         measured = np.where(np.isnan(weighted_mean(own, np.ones(len(own)))), np.nan, speed)
         levels.append(Level(float(np.mean(heights)) if heights else None, group, measured, speed))
     return levels
+
+
+def usable_levels(levels: list[Level], index: pd.DatetimeIndex, height_m: float | None) -> list[Level]:
+    """Select the levels that have a height and half as much data as the most complete one.
+
+    Filled values count towards that half if the level has `MIN_DAYS_TO_FILL` days of its own.
+    """
+    per_hour = float(HOUR / (time_step(index) or HOUR))
+    if not levels:
+        raise LongwindError(
+            "The target has no valid speed left after cleaning. Check its sensors, units and cleaning log."
+        )
+    with_height = [level for level in levels if level.height_m]
+    if not with_height and (height_m or len(levels) > 1):
+        names = ", ".join(f"'{level.channels[0].name}'" for level in levels)
+        raise SettingNeeded(
+            f"The height of the target's speed ({names}) is unknown. List it under target.channels with its height_m."
+        )
+    levels = with_height or levels
+    measured = [np.count_nonzero(~np.isnan(level.measured)) for level in levels]
+    filled = [np.count_nonzero(~np.isnan(level.speed)) for level in levels]
+    return [
+        level
+        for level, own, total in zip(levels, measured, filled, strict=True)
+        if own >= max(measured) / 2 or (own >= MIN_DAYS_TO_FILL * 24 * per_hour and total >= max(measured) / 2)
+    ]
+
+
+def profile_of(levels: list[Level], direction: Array, index: pd.DatetimeIndex) -> MeasuredProfile:
+    """Return the levels' speeds as the extrapolation takes them."""
+    return MeasuredProfile(
+        heights_m=np.array([level.height_m or 1.0 for level in levels]),
+        speeds=np.array([level.measured for level in levels]),
+        direction=direction,
+        hour=index.hour.to_numpy(),
+        filled=np.array([level.speed for level in levels]),
+    )
 
 
 def _fill_gaps(flags: Flags, cup: Channel, clean: dict[Channel, Array], sector: Array) -> Array:

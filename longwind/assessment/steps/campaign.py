@@ -17,6 +17,7 @@ def clean(inputs: Inputs, target: ValidatedTarget, references: References) -> Cl
         reviews=site.accept,
         log=inputs.open(site.target.cleaning_log) if site.target.cleaning_log else None,
         day_first=site.target.day_first,
+        shear=site.shear,
     )
     return clean_record(target.record, inputs.height_m, site.quality, surroundings)
 

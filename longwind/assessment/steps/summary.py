@@ -13,6 +13,7 @@ from longwind.assessment.steps.alternatives import compare_alternatives, finding
 from longwind.assessment.steps.energy_yield import EnergyYield
 from longwind.assessment.steps.flow_summary import flow_summary, resource_grid
 from longwind.assessment.steps.realisation import Realisation
+from longwind.assessment.steps.refusal import refuse_unbounded_faults
 from longwind.assessment.steps.validation import (
     AdmittedReferences,
     ValidatedTarget,
@@ -35,7 +36,8 @@ from longwind.conditions.classes import Conditions
 from longwind.energy.budget import WindUncertainty
 from longwind.energy.settings import Assumptions
 from longwind.findings import Finding, alarms, importance
-from longwind.findings.repeats import without_repeats
+from longwind.findings.effect import typical_sensitivity
+from longwind.findings.repeats import without_explained_steps, without_repeats
 from longwind.findings.reviews import apply_reviews, unused_reviews
 from longwind.mcp.result import LongTermResult
 from longwind.quality.campaign import Campaign
@@ -47,6 +49,7 @@ from longwind.site.model import BASE_CASE
 from longwind.terrain.points import TARGET_NAME
 from longwind.time.series import annual_means
 
+MIN_SENSITIVITY = 0.2  # in wind so strong that energy hardly follows it, an effect cannot be scaled by that
 MIN_MONTH_HOURS = 168  # with less than a week of it, a calendar month counts as unseen
 
 
@@ -68,7 +71,8 @@ def summarise(
     """
     energy, site_wind = yields.get(BASE_CASE), winds[BASE_CASE]
     field = energy.inflow.field if energy else site_wind.field
-    findings = inputs.findings + target.findings + admitted.findings + campaign.findings + result.findings
+    findings = inputs.findings + target.findings + admitted.findings + campaign.findings
+    findings += without_explained_steps(result.findings, campaign.findings)
     findings += realisation.findings
     findings += (*without_repeats(site_wind.findings, findings), *(energy.findings if energy else ()))
     findings += tuple(findings_of_alternatives(inputs, winds, yields, findings))
@@ -118,21 +122,29 @@ def validate_outputs(assessment: AssessmentResult, validate: Validator) -> Asses
     findings = tuple({finding.message: finding for finding in findings}.values())
     reviews = inputs.site.accept
     findings = apply_reviews((*findings, *unused_reviews(findings, reviews)), reviews)
-    ranked = sorted((_with_p50_effect(finding, summary) for finding in findings), key=importance)
+    typical = typical_sensitivity(assessment.campaign.hourly["speed"].to_numpy())
+    ranked = sorted((_with_p50_effect(finding, summary, typical) for finding in findings), key=importance)
+    refuse_unbounded_faults(ranked, inputs.site)
     checked = replace(
         summary, warnings=tuple(alarms(findings)), findings=tuple(ranked), contracts=summary.contracts + outcomes
     )
     return replace(assessment, summary=checked)
 
 
-def _with_p50_effect(finding: Finding, summary: Summary) -> Finding:
-    """Convert a finding's effect on the target's mean speed to its effect on the P50. Without a farm there is none."""
+def _with_p50_effect(finding: Finding, summary: Summary, typical: float) -> Finding:
+    """Scale a finding's effect from the target's wind and a typical turbine, whose sensitivity is given, to the farm.
+
+    Without a farm there is no effect on P50. A check that states only an effect on the speed gets one from that.
+    """
     if summary.energy is None:
         return replace(finding, p50_effect_pct=None)
     if finding.effect_pct is None:
         return finding
+    speed_pct = finding.effect_pct
+    if finding.p50_effect_pct is not None and typical > MIN_SENSITIVITY:
+        speed_pct = finding.p50_effect_pct / typical
     target_weight = np.mean([turbine.weights[TARGET_NAME] for turbine in summary.flow.turbines]) if summary.flow else 1
-    return replace(finding, p50_effect_pct=float(finding.effect_pct * target_weight * summary.energy.sensitivity))
+    return replace(finding, p50_effect_pct=float(speed_pct * target_weight * summary.energy.sensitivity))
 
 
 def _wind(inputs: Inputs, campaign: Campaign, result: LongTermResult, climate: xr.Dataset) -> WindSummary:
@@ -141,7 +153,7 @@ def _wind(inputs: Inputs, campaign: Campaign, result: LongTermResult, climate: x
         shear_pct=campaign.shear.uncertainty_pct,
         shear_origin=campaign.shear.origin,
         annual_means=annual_means(result.long_term_series["speed"]),
-        findings=campaign.findings + result.findings,
+        findings=campaign.findings + without_explained_steps(result.findings, campaign.findings),
     )
     assumed = inputs.site.farm.uncertainty if inputs.site.farm else Assumptions()
     return WindSummary(

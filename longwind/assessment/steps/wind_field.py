@@ -12,6 +12,7 @@ from longwind.field.cross_prediction import MAX_SIGMAS
 from longwind.field.instrument import FieldInstrument, Measurements
 from longwind.field.wind_field import WindField
 from longwind.findings import Finding
+from longwind.findings.effect import without_effect
 from longwind.mcp.result import LongTermResult
 from longwind.quality.campaign import Campaign
 from longwind.quality.offshore import MAX_ELEVATION_M, signs_of_the_sea
@@ -29,6 +30,7 @@ OF_THE_REFERENCES_ALONE = frozenset(
         "reference-step",
         "reference-trend",
         "reference-own-trend",
+        "reference-excursion",
     }
 )
 
@@ -119,9 +121,13 @@ def of_instrument(name: str, findings: Iterable[Finding]) -> Iterator[Finding]:
         if name == TARGET_NAME:
             yield finding
         elif finding.message.startswith(title) or finding.code in OF_THE_REFERENCES_ALONE:
-            yield replace(finding, effect_pct=None)
+            yield _without_wind_effect(finding)
         else:
-            yield replace(finding, message=f"{title}: {finding.message}", effect_pct=None)
+            yield replace(_without_wind_effect(finding), message=f"{title}: {finding.message}")
+
+
+def _without_wind_effect(finding: Finding) -> Finding:
+    return finding if finding.effect_pct is None else without_effect(finding)
 
 
 def cross_prediction_findings(field: WindField) -> Iterator[Finding]:

@@ -85,7 +85,7 @@ def _most_productive_mode(where: str, modes: dict[str | None, Turbine]) -> Turbi
     speeds = np.arange(0, 26, 0.5)
     curves = {str(mode): turbine.power(speeds) for mode, turbine in list(modes.items())[:6]}
     plot = evidence(speeds, curves, "Power (kW)", "Speed (m/s)")
-    finding = Finding("turbine-mode", message, where, p50_effect_pct=spread_pct, evidence=plot)
+    finding = Finding("turbine-mode", message, where, p50_effect_pct=_effect_pct(best, others[-1]), evidence=plot)
     return replace(best, findings=(*best.findings, finding), modes=tuple(modes.values()))
 
 
@@ -240,14 +240,15 @@ def _extend_short_curve(where: str, turbine: Turbine, corrections: CorrectionSwi
         "curve-ends-early",
         message,
         where,
-        p50_effect_pct=100 * (extended.mean_power_kw() / turbine.mean_power_kw() - 1),
         energy_uncertainty_pct=5.0 if rising else 50 * (extended.mean_power_kw() / shortest.mean_power_kw() - 1),
         evidence=evidence(
             speeds, {"used": extended.power(speeds), "as listed": turbine.power(speeds)}, "Power (kW)", "Speed (m/s)"
         ),
     )
+    used, other = (extended, turbine) if corrections.allow(finding) else (turbine, extended)
+    finding = replace(finding, p50_effect_pct=_effect_pct(used, other))
     return replace(
-        extended if corrections.allow(finding) else turbine,
+        used,
         findings=(
             *turbine.findings,
             corrections.reported(
@@ -255,6 +256,11 @@ def _extend_short_curve(where: str, turbine: Turbine, corrections: CorrectionSwi
             ),
         ),
     )
+
+
+def _effect_pct(used: Turbine, other: Turbine) -> float:
+    """Return the yield of the curve in use minus that of another, in percent of the first."""
+    return 100 * (1 - other.mean_power_kw() / used.mean_power_kw())
 
 
 def _normalise_density(
@@ -269,12 +275,11 @@ def _normalise_density(
         if curve_count > 1
         else f"the curve is stated at {density:g} kg/m3"
     )
-    effect_pct = 100 * (standard.mean_power_kw() / turbine.mean_power_kw() - 1)
     message = f"{where}: {choice_made}. It was adjusted from that density to each hour's."
-    finding = Finding(
-        "curve-density", message, where, p50_effect_pct=effect_pct if curve_count == 1 else None, severity="note"
-    )
+    finding = Finding("curve-density", message, where, severity="note")
+    used, other = (standard, turbine) if corrections.allow(finding) else (turbine, standard)
+    finding = replace(finding, p50_effect_pct=_effect_pct(used, other) if curve_count == 1 else None)
     return replace(
-        standard if corrections.allow(finding) else turbine,
+        used,
         findings=(*turbine.findings, corrections.reported(finding, f"{where}: {choice_made}.")),
     )

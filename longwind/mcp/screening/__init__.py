@@ -5,6 +5,7 @@ from itertools import combinations
 import numpy as np
 
 from longwind.findings import Finding
+from longwind.findings.guard import guarded
 from longwind.mcp.alignment.grid import HourGrid, Wind
 from longwind.mcp.alignment.reference import Reference
 from longwind.mcp.screening.clock import correct_clocks
@@ -12,16 +13,21 @@ from longwind.mcp.screening.drift import correct_drift
 from longwind.mcp.screening.homogeneity import correct_inhomogeneities
 from longwind.mcp.screening.sampling import fill_routine_gaps
 from longwind.mcp.screening.stuck_periods import remove_stuck_periods
-from longwind.mcp.screening.target.calibration import find_level_step
 from longwind.mcp.screening.target.changes import correct_clock_jump, correct_vane_turn
 from longwind.mcp.screening.target.gaps import find_selective_gaps
+from longwind.mcp.screening.target.level import find_level_changes
+from longwind.mcp.screening.unconfirmed import find_unconfirmed_changes
 from longwind.mcp.screening.vane import correct_vane_offsets, correct_vane_scales, correct_vane_steps
+from longwind.mcp.screening.yields import correct_with_effects, with_shared_uncertainty
 from longwind.mcp.settings import Settings
 from longwind.numerics.arrays import correlation
 
 MIN_R = 0.2
 WEAK_R = 0.6
 DUPLICATE_R = 0.9995
+OWN_STEP_UNCERTAIN_SHARE = (
+    0.25  # of the effect of a cut that no other reference confirms: some of it may be the climate
+)
 
 
 def screen(references: list[Reference], grid: HourGrid, target: Wind, settings: Settings) -> tuple[Wind, list[Finding]]:
@@ -37,26 +43,38 @@ def screen(references: list[Reference], grid: HourGrid, target: Wind, settings: 
     switches = settings.switches
     if settings.screen:
         for reference in kept():
-            findings += remove_stuck_periods(reference, grid, target, switches)
-            findings += fill_routine_gaps(reference, grid, switches)
-        target, target_findings = correct_clock_jump(kept(), grid, target, switches)
-        findings += target_findings
+            with guarded(f"the hours of reference '{reference.name}'", findings):
+                findings += remove_stuck_periods(reference, grid, target, switches)
+                findings += fill_routine_gaps(reference, grid, switches)
+        with guarded("jumps of the target's clock", findings):
+            target, target_findings = correct_clock_jump(kept(), grid, target, switches)
+            findings += target_findings
     hours = np.flatnonzero(~np.isnan(target.speed))
     if settings.screen:
-        findings += correct_clocks(kept(), grid, hours, target[hours], switches)
+        with guarded("the references' clocks", findings):
+            findings += correct_clocks(kept(), grid, hours, target[hours], switches, settings.target_position)
     for reference in kept():
         reference.r = correlation(reference.wind.speed[hours], target.speed[hours])
     if settings.screen:
         _drop_uncorrelated(kept())
         _drop_duplicates(kept())
-        findings += correct_vane_scales(kept(), hours, target[hours], switches)
-        findings += correct_vane_steps(kept(), grid, hours, switches)
-        target, target_findings = correct_vane_turn(kept(), grid, target, switches)
-        findings += [*target_findings, *correct_vane_offsets(kept(), hours, target[hours], switches)]
-        findings += correct_drift(kept(), grid, hours, switches)
-        findings += correct_inhomogeneities(kept(), grid, hours, switches)
-        findings += find_level_step(kept(), grid, hours, target[hours])
-        findings += find_selective_gaps(kept(), grid, hours, target[hours])
+        with guarded("the directions", findings):
+            findings += correct_vane_scales(kept(), hours, target[hours], switches)
+            findings += correct_vane_steps(kept(), grid, hours, switches)
+            target, target_findings = correct_vane_turn(kept(), grid, target, switches)
+            findings += target_findings
+            findings += correct_vane_offsets(kept(), hours, target[hours], switches)
+        speed = target.speed[hours]
+        with guarded("the references' drift", findings):
+            findings += correct_with_effects(correct_drift, kept(), grid, hours, speed, switches)
+        with guarded("the references' own past", findings):
+            steps = correct_with_effects(correct_inhomogeneities, kept(), grid, hours, speed, switches)
+            findings += with_shared_uncertainty(steps, OWN_STEP_UNCERTAIN_SHARE)
+            findings += find_unconfirmed_changes(kept(), grid, hours, speed)
+        with guarded("the target's level", findings):
+            findings += find_level_changes(kept(), grid, hours, target)
+        with guarded("the target's gaps", findings):
+            findings += find_selective_gaps(kept(), grid, hours, target[hours])
     findings += [dropped_reference(reference.name, reference.dropped) for reference in references if reference.dropped]
     best = max(reference.r for reference in kept())
     if best < WEAK_R:

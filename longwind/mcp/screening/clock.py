@@ -7,6 +7,7 @@ import pandas as pd
 
 from longwind.findings import Finding
 from longwind.findings.reviews import CorrectionSwitches
+from longwind.geo import Position
 from longwind.geo.angles import unit_vector
 from longwind.mcp.alignment.grid import HourGrid, Wind
 from longwind.mcp.alignment.reference import Reference
@@ -16,17 +17,24 @@ MAX_LAG_HOURS = 14
 WEATHER_LAG_HOURS = 3  # up to here a lag can be the weather's own travel time
 SAME_LAG_HOURS = 2
 MIN_GAIN = 0.002
-DAYLIGHT_ZONES = ("Europe/Berlin", "America/New_York", "Australia/Sydney")
+EUROPE, AMERICA, AUSTRALIA = "Europe/Berlin", "America/New_York", "Australia/Sydney"  # each stands for its dates
+DAYLIGHT_DATES = {EUROPE: "European", AMERICA: "North American", AUSTRALIA: "Australian"}
+ATLANTIC_DEG = -30.0  # the longitude that parts the European dates from the American ones
 MIN_SEASON_DAYS = 50
 MIN_JUMP_SCORE = 4.0
 JACKKNIFE_GROUPS = 12
 
 
 def correct_clocks(
-    references: list[Reference], grid: HourGrid, hours: Array, target: Wind, switches: CorrectionSwitches
+    references: list[Reference],
+    grid: HourGrid,
+    hours: Array,
+    target: Wind,
+    switches: CorrectionSwitches,
+    place: Position | None,
 ) -> Iterator[Finding]:
     """Shift each reference onto the target's clock, by the lag at which they correlate best."""
-    clocks = [_find_lags(reference, grid, hours, target) for reference in references]
+    clocks = [_find_lags(reference, grid, hours, target, _zones_at(place)) for reference in references]
     lags = np.array([lag for _, lag, _ in clocks])
     median_lag = int(np.median(lags))
     agreed = np.abs(lags - median_lag) <= SAME_LAG_HOURS
@@ -61,7 +69,7 @@ def correct_clocks(
         if zone:
             observation = (
                 f"The lag between reference '{name}' and the target changes by an hour in summer, so one of the clocks "
-                f"follows daylight saving time (as in {zone})."
+                f"follows daylight saving time, on about the {DAYLIGHT_DATES[zone]} dates."
             )
             message = f"{observation} The reference was shifted to match. Check both time zones."
             finding = Finding("daylight-saving", message, name)
@@ -73,7 +81,17 @@ def correct_clocks(
             reference.wind = _shift_in_time(reference.wind, shifts)
 
 
-def _find_lags(reference: Reference, grid: HourGrid, hours: Array, target: Wind) -> tuple[str | None, int, int]:
+def _zones_at(place: Position | None) -> list[str]:
+    """Return the zones whose daylight saving dates a clock at this place could follow."""
+    if place is None or (place.latitude, place.longitude) == (0, 0):
+        return list(DAYLIGHT_DATES)
+    northern = AMERICA if place.longitude < ATLANTIC_DEG else EUROPE
+    return [northern] if place.latitude > 0 else [AUSTRALIA, northern]  # a logger may keep its owner's time
+
+
+def _find_lags(
+    reference: Reference, grid: HourGrid, hours: Array, target: Wind, zones: list[str]
+) -> tuple[str | None, int, int]:
     """Return the zone whose daylight saving the lag follows (or None), and the lags in winter and in summer."""
     margin = MAX_LAG_HOURS + 2
     first, last = int(hours[0]), int(hours[-1]) + 1
@@ -81,7 +99,7 @@ def _find_lags(reference: Reference, grid: HourGrid, hours: Array, target: Wind)
     measured.speed[hours - first], measured.direction[hours - first] = target.speed, target.direction
     around = HourGrid(first - margin, last - first + 2 * margin).place(0, reference.wind)
     lag = _best_lag(measured.speed, around.speed, margin)
-    seasonal = _daylight_saving(measured, around, margin, lag, grid, first)
+    seasonal = _daylight_saving(measured, around, margin, lag, grid, first, zones)
     return (None, lag, lag) if seasonal is None else seasonal
 
 
@@ -103,7 +121,7 @@ def _summer_time(index: pd.DatetimeIndex, zone: str) -> Array:
 
 
 def _daylight_saving(
-    measured: Wind, around: Wind, margin: int, lag: int, grid: HourGrid, first: int
+    measured: Wind, around: Wind, margin: int, lag: int, grid: HourGrid, first: int, zones: list[str]
 ) -> tuple[str, int, int] | None:
     """Return the zone and the winter and summer lags, or None unless the lag changes by an hour with the season."""
     lags = np.arange(max(lag - 3, -margin), min(lag + 3, margin) + 1)
@@ -140,7 +158,7 @@ def _daylight_saving(
         rows = np.arange(count) + margin - np.where(dates[zone], summer_lag, winter_lag)
         return correlation(around.speed[rows], measured.speed)
 
-    dates = {zone: _summer_time(grid.index[first : first + count], zone) for zone in DAYLIGHT_ZONES}
+    dates = {zone: _summer_time(grid.index[first : first + count], zone) for zone in zones}
     candidates = [(zone, int(n), int(n + step)) for zone in dates for n in lags[1:-1] for step in (-1, 1)]
     best = max(candidates, key=lambda candidate: fit(*candidate))
     return best if fit(*best) > fit(best[0], lag, lag) else None

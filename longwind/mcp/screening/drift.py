@@ -155,15 +155,8 @@ def handle_step(
         return switches.reported(finding, observation)
 
     keep_after = share_after >= 0.75
-    dropped_share = float(np.mean((np.flatnonzero(~np.isnan(level)) >= step.month) != keep_after))
-    effect_pct = 100 * float(np.expm1(step.size * dropped_share * (1 if keep_after else -1))) * share
     message = f"{opening}, so only its data {'after' if keep_after else 'before'} the step counts for the long term."
-    uncertainty_pct = 0.0
-    if not others:
-        message += f" That changed the long-term mean by about {effect_pct:+.0f}%."
-        # With no other reference to compare with, some of the step may be the climate, or it may be part of a trend.
-        uncertainty_pct = abs(effect_pct) / 4 / share**0.5
-    finding = replace(finding, message=message, effect_pct=effect_pct).with_uncertainty(speed_pct=uncertainty_pct)
+    finding = replace(finding, message=message)
     if switches.allow(finding):
         _cut_at_step(reference, others, grid, step.month, keep_after)
     return switches.reported(finding, f"{opening}.")

@@ -43,8 +43,11 @@ def flag_spikes(flags: Flags, per_hour: float) -> None:
         flags.add(channel, isolated & (np.abs(before - after) < jump / 2), Flag.SPIKE)
 
 
-def flag_stuck(flags: Flags, per_hour: float) -> None:
-    """Flag speeds and directions that repeat for longer than real wind stays constant."""
+def flag_stuck(flags: Flags, per_hour: float, outage: Array) -> None:
+    """Flag speeds and directions that repeat for longer than real wind stays constant.
+
+    The rows of an `outage` are left to that finding, so that switching its correction off keeps them.
+    """
     record = flags.record
     for channel in record.of("speed") + record.of("direction"):
         values = flags.values(channel)
@@ -58,7 +61,7 @@ def flag_stuck(flags: Flags, per_hour: float) -> None:
         stuck = repeated & ((wind > WINDY_MS) | (length >= 48 * per_hour))
         if channel.quantity == "speed":
             stuck |= repeated & (values > CALM_MS)
-        flags.add(channel, stuck, Flag.STUCK)
+        flags.add(channel, stuck & ~outage, Flag.STUCK)
 
 
 def flag_availability(flags: Flags, min_pct: float) -> None:

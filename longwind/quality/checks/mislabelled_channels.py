@@ -59,7 +59,6 @@ def check_speeds(inspection: Inspection) -> Iterator[Finding]:
             "not-a-speed",
             f"{observation} It was excluded.",
             cup.name,
-            effect_pct=100 * (2 * means[1] / sum(means) - 1) if height_gap(cup, other) < 0.01 else None,
             evidence=inspection.by_day(lines, "Speed (m/s)"),
         )
         yield inspection.apply_flag(finding, [cup], ~np.isnan(flags.values(cup)), Flag.MISNAMED, observation)

@@ -7,20 +7,20 @@ import numpy as np
 from longwind.findings import Finding
 from longwind.numerics.arrays import Array, group_means, shift_values
 from longwind.quality.checks.basic import CALM_MS, FREEZING_C, label_runs
+from longwind.quality.edits import Edit
 from longwind.quality.flags import Flag
 from longwind.quality.inspection import Inspection
 from longwind.wording import count_of
 
 WINDY_MS = 4.0  # the wind does not fall from this to nothing in one row
 MIN_HOURS = 3.0
-NOTABLE_EFFECT_PCT = 0.3  # a correction with a smaller effect raises no alarm
 MIN_EXPECTED_SHARE = 0.7  # of the mean speed; above this, the reference shows no calm
 
 
 def check_outages(inspection: Inspection) -> Iterator[Finding]:
     """Exclude the rows in which every anemometer stands still although other evidence shows that there was wind."""
     flags, cups = inspection.flags, inspection.of("speed")
-    fastest = np.fmax.reduce([flags.values(cup) for cup in cups])
+    fastest = np.fmax.reduce([flags.clean(cup, Flag.MISNAMED) for cup in cups])
     # A still cup reads zero or its offset, so in an outage all cups are low at once and none changes.
     still = fastest < CALM_MS
     if not still.any():
@@ -44,7 +44,6 @@ def check_outages(inspection: Inspection) -> Iterator[Finding]:
     hours = round(outage.sum() / inspection.per_hour)
     duration = count_of(hours, "hour") if hours else "less than an hour"
     reading = "zero" if zero[outage].mean() > 0.5 else "a constant low value"
-    effect_pct = exclusion_effect_pct(inspection, fastest, outage)
     observation = f"For {duration} between {start} and {end}, every anemometer reads {reading} although there was wind."
     finding = Finding(
         "outage",
@@ -52,11 +51,10 @@ def check_outages(inspection: Inspection) -> Iterator[Finding]:
         channel="target",
         start=start,
         end=end,
-        effect_pct=effect_pct,
-        severity="note" if abs(effect_pct) < NOTABLE_EFFECT_PCT else None,
         evidence=inspection.by_day({"left out": 24 * inspection.daily(1.0 * outage)}, "Hours a day"),
     )
-    yield inspection.apply_flag(finding, flags.record.channels, outage, Flag.OUTAGE, observation)
+    edit = Edit(dict.fromkeys(flags.record.channels, outage), Flag.OUTAGE, is_routine=True)
+    yield inspection.apply_edit(finding, edit, observation)
 
 
 def _slower_edge(speed: Array, run: Array) -> Array:
@@ -64,13 +62,3 @@ def _slower_edge(speed: Array, run: Array) -> Array:
     starts = np.flatnonzero(np.diff(run, prepend=run[0] - 1))
     ends = np.append(starts[1:], len(run)) - 1
     return np.fmin(shift_values(speed, 1)[starts], shift_values(speed, -1)[ends])[run - run[0]]
-
-
-def exclusion_effect_pct(inspection: Inspection, speed: Array, rows: Array) -> float:
-    """Estimate by how much excluding these rows changes the mean speed, in percent.
-
-    Their true speed is taken to be that expected from the reference or, without one, the mean of the other rows.
-    """
-    usual = float(np.nanmean(speed[~rows])) if not np.isnan(speed[~rows]).all() else 0.0
-    expected = np.nan_to_num(inspection.expected_speed[rows], nan=usual)
-    return 100 * float(np.nansum(expected - speed[rows]) / max(np.nansum(speed), 1e-9))

@@ -1,5 +1,6 @@
 """Detect units that the file does not state, by comparison with the reference and the standard atmosphere."""
 
+import math
 from collections.abc import Iterator
 
 import numpy as np
@@ -18,7 +19,6 @@ MIN_SPEED_UP = 0.35
 RARE_MEAN_MS = 11.0  # hardly any wind farm in the world has a higher mean
 IMPLAUSIBLE_MEAN_MS = 13.0
 HPA_PER_MMHG = 1.33322
-ENERGY_PER_DENSITY = 0.65  # percent for percent, for a pitch-regulated turbine at a usual site
 PRESSURE_TOLERANCE = 0.04  # a mean pressure is this near to the standard atmosphere's
 MIN_VALUES = 100
 
@@ -82,7 +82,6 @@ def check_weather_units(inspection: Inspection, owner: str = "") -> Iterator[Fin
             yield from _check_pressure_unit(inspection, channel, owner)
         elif unit := _temperature_unit(inspection, values):
             celsius = (values - 32) / 1.8 if unit == "Fahrenheit" else values / 10
-            density_pct = 100 * float((np.nanmedian(values) + 273.15) / (np.nanmedian(celsius) + 273.15) - 1)
             observation = (
                 f"The temperature '{channel.name}'{owner} averages {np.nanmean(values):.0f}, so its unit must be "
                 f"{unit}."
@@ -91,7 +90,6 @@ def check_weather_units(inspection: Inspection, owner: str = "") -> Iterator[Fin
                 "weather-unit",
                 f"{observation} It was converted to °C.",
                 channel.name,
-                p50_effect_pct=ENERGY_PER_DENSITY * density_pct,
                 evidence=inspection.by_day(
                     {"as read": inspection.daily(values), "converted": inspection.daily(celsius)}, "Temperature"
                 ),
@@ -135,24 +133,38 @@ def _check_pressure_unit(inspection: Inspection, channel: Channel, owner: str) -
     if np.ptp(np.nanquantile(values, [0.3, 0.7])) == 0 and typical < 700:
         return  # a dead barometer
     observation = f"The pressure '{channel.name}'{owner} averages {typical:.0f}"
-    if expected is None:
-        if 700 < typical < 790 and channel.name not in inspection.flags.record.units:
-            message = (
-                f"{observation}, and no unit is stated. That could be hPa at {standard_altitude_m(typical):,.0f} m or "
-                "mmHg near sea level, and hPa was assumed. State its unit, or set target.elevation_m."
-            )
-            yield Finding("pressure-doubtful", message, channel.name, energy_uncertainty_pct=10.0, severity="serious")
-        return
+    is_stated = channel.name in inspection.flags.record.units
     # Without an elevation, the expected pressure is itself good only to some hundreds of metres.
     tolerance = PRESSURE_TOLERANCE * (1 if inspection.elevation_m is not None else 3)
-    if abs(typical * HPA_PER_MMHG / expected - 1) < tolerance and typical < 800:
+    if expected is None:
+        may_be_mmhg = 700 < typical < 790
+    else:
+        may_be_mmhg = typical < 800 and abs(typical * HPA_PER_MMHG / expected - 1) < tolerance
+    if not may_be_mmhg:
+        return
+    # The temperature is a poor altimeter, so without an elevation the reference's own pressure must agree too.
+    beside = (
+        float(np.nanmedian(inspection.reference.pressure))
+        if inspection.reference and inspection.elevation_m is None and expected
+        else math.inf
+    )
+    if inspection.elevation_m is None and (
+        is_stated or abs(typical * HPA_PER_MMHG / beside - 1) > 2 * PRESSURE_TOLERANCE
+    ):
+        if not is_stated:
+            message = (
+                f"{observation}, and no unit is stated. That could be hPa at {standard_altitude_m(typical):,.0f} m or "
+                f"mmHg at {max(standard_altitude_m(typical * HPA_PER_MMHG), 0):,.0f} m, and hPa was assumed. State its "
+                "unit, or set target.elevation_m."
+            )
+            yield Finding("pressure-doubtful", message, channel.name, energy_uncertainty_pct=10.0, severity="serious")
+    else:
         lines = {"as read": inspection.daily(values), "converted": inspection.daily(values) * HPA_PER_MMHG}
         observation += f", where about {expected:.0f} hPa is expected, so its unit must be mmHg."
         finding = Finding(
             "weather-unit",
             f"{observation} It was converted to hPa.",
             channel.name,
-            p50_effect_pct=100 * (HPA_PER_MMHG**ENERGY_PER_DENSITY - 1),
             evidence=inspection.by_day(lines, "Pressure"),
         )
         yield inspection.apply_correction(finding, channel, values * HPA_PER_MMHG, observation)

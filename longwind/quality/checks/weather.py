@@ -1,7 +1,6 @@
 """Checks of thermometers and barometers: dead sensors, drift, sea-level pressure, and the logger's clock."""
 
 from collections.abc import Iterator
-from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -12,7 +11,8 @@ from longwind.findings.evidence import evidence
 from longwind.numerics.arrays import Array, group_means, moving_mean, shift_values
 from longwind.quality.atmosphere import standard_altitude_m, standard_pressure_hpa
 from longwind.quality.checks.basic import sustained
-from longwind.quality.checks.units import ENERGY_PER_DENSITY, PRESSURE_TOLERANCE
+from longwind.quality.checks.units import PRESSURE_TOLERANCE
+from longwind.quality.edits import Edit
 from longwind.quality.flags import Flag
 from longwind.quality.inspection import Inspection
 from longwind.sources.record import SEA_LEVEL, Channel
@@ -25,6 +25,7 @@ OFF_THE_SCALE_K = 25.0  # from a reference for a whole day, which no inversion o
 DRIFT = {"temperature": 10.0, "pressure": 15.0}  # in the difference from a reference's, for a fortnight
 UNITS = {"temperature": "°C", "pressure": "hPa"}
 MAJORITY = 0.7  # the share of the days that must agree for their level to count as the right one
+EVEN_CHANCE_SHARE = 0.5**0.5  # of an effect, as the uncertainty of a fault that is as likely as not
 SEA_LEVEL_HPA = (995.0, 1030.0)
 MIN_ELEVATION_M = 200.0  # below this, the weather hides a reduction to sea level
 MIN_DAILY_CYCLE_K = 0.3  # the sea has none to speak of
@@ -62,7 +63,6 @@ def _check_dead(inspection: Inspection, channel: Channel, owner: str) -> Iterato
     rows = present & (moving_mean(1.0 * dead_days, 3) > 0)[inspection.day]  # with a day's margin on each side
     reading = float(np.nanmedian(values[dead_days[inspection.day]]))
     start, end = inspection.dates(rows)
-    effect_pct = _density_effect_pct(channel, values, rows)
     observation = (
         f"The {quantity} '{channel.name}'{owner} stays near {reading:.0f} {UNITS[quantity]} on "
         f"{count_of(int(dead_days.sum()), 'day')} between {start} and {end}."
@@ -73,22 +73,11 @@ def _check_dead(inspection: Inspection, channel: Channel, owner: str) -> Iterato
         channel=channel.name,
         start=start,
         end=end,
-        p50_effect_pct=effect_pct,
-        severity="note" if effect_pct is not None and abs(effect_pct) < 0.1 else None,
         evidence=inspection.by_day(
             {channel.name: inspection.daily(values)}, f"{quantity.capitalize()} ({UNITS[quantity]})"
         ),
     )
-    yield inspection.apply_flag(finding, [channel], rows, Flag.STUCK, observation)
-
-
-def _density_effect_pct(channel: Channel, values: Array, rows: Array) -> float | None:
-    """Estimate by how much excluding these rows changes the energy, in percent. It is None if no others remain."""
-    if np.isnan(values[~rows]).all():
-        return None
-    with_them, without = float(np.nanmean(values)), float(np.nanmean(values[~rows]))
-    ratio = without / with_them if channel.quantity == "pressure" else (with_them + 273.15) / (without + 273.15)
-    return 100 * ENERGY_PER_DENSITY * (ratio - 1)
+    yield inspection.apply_edit(finding, Edit({channel: rows}, Flag.STUCK, is_routine=True), observation)
 
 
 def _check_drift(inspection: Inspection, channel: Channel, reference_values: Array) -> Iterator[Finding]:
@@ -97,34 +86,59 @@ def _check_drift(inspection: Inspection, channel: Channel, reference_values: Arr
     difference = pd.Series(daily).dropna().rolling(15, center=True).median().dropna()
     if difference.empty or np.ptp(difference) < DRIFT[quantity] * (1.5 if quantity == "temperature" else 1):
         return
-    levels = difference.to_numpy()
-    near = np.abs(levels[:, None] - np.quantile(levels, np.linspace(0, 1, 21))) < DRIFT[quantity] / 2
-    normal = near[:, near.sum(axis=0).argmax()]
-    off_days = np.interp(np.arange(inspection.day[-1] + 1), difference.index, 1.0 * ~normal) > 0.25
+    levels, tolerance = difference.to_numpy(), DRIFT[quantity] / 2
+    standard = None
+    if quantity == "pressure" and channel.sensor != SEA_LEVEL and inspection.elevation_m is not None:
+        standard = standard_pressure_hpa(inspection.elevation_m) - float(np.nanmean(reference_values))
+    right_level, reason = _right_level(levels, tolerance, standard)
+    off = np.abs(levels - right_level) >= tolerance
+    off_days = np.interp(np.arange(inspection.day[-1] + 1), difference.index, 1.0 * off) > 0.25
     rows = off_days[inspection.day] & ~np.isnan(values + reference_values)
-    shift = float(levels[~normal].mean() - levels[normal].mean())
-    scale = float(np.nanmean(values)) if quantity == "pressure" else -280.0
-    effect_pct = -100 * ENERGY_PER_DENSITY * shift * float(np.mean(~normal)) / scale
     start, end = inspection.dates(rows)
     observation = (
-        f"The {quantity} '{channel.name}' drifts by {shift:+.0f} {UNITS[quantity]} against the reference's on "
-        f"{count_of(int(np.sum(~normal)), 'day')} between {start} and {end}"
+        f"The {quantity} '{channel.name}' drifts by {levels[off].mean() - right_level:+.0f} {UNITS[quantity]} against "
+        f"the reference's on {count_of(int(off.sum()), 'day')} between {start} and {end}."
     )
-    plot = inspection.by_day(
-        {channel.name: inspection.daily(values - reference_values)},
-        f"Difference from the reference ({UNITS[quantity]})",
-    )
-    finding = Finding("weather-drift", "", channel.name, start, end, p50_effect_pct=effect_pct, evidence=plot)
-    if normal.mean() >= MAJORITY:
-        finding = replace(finding, message=f"{observation}. Those readings were excluded.")
-        yield inspection.apply_flag(finding, [channel], rows, Flag.DEPARTS, f"{observation}.")
+    plot = inspection.by_day({channel.name: daily}, f"Difference from the reference ({UNITS[quantity]})")
+    if reason:
+        observation += f" The other readings are right, since {reason}."
+        message = f"{observation} Those days were excluded."
+        finding = Finding("weather-drift", message, channel.name, start, end, evidence=plot)
+        yield inspection.apply_edit(finding, Edit({channel: rows}), observation)
     else:
-        message = (
-            f"{observation}. That is too much of the campaign to tell which readings are right, so all were kept. "
-            f"Excluding those days would change P50 by about {effect_pct:+.1f}%."
+        message = f"{observation} Nothing shows whether those readings are wrong or the rest, so all were kept."
+        finding = Finding(
+            "weather-drift", message, channel.name, start, end, evidence=plot, action=UNCERTAINTY_INCREASED
         )
-        finding = replace(finding, message=message, action=UNCERTAINTY_INCREASED)
-        yield finding.with_uncertainty(energy_pct=abs(effect_pct))
+        yield inspection.withhold_edit(finding, Edit({channel: rows}, uncertain_share=1.0))
+
+
+def _right_level(levels: Array, tolerance: float, standard: float | None) -> tuple[float, str | None]:
+    """Return the difference from the reference at which a sensor is right and why, or else the commonest and None.
+
+    `standard` is the difference that the site's elevation implies, if that is known.
+    """
+
+    def settled(level: float) -> float:
+        return float(np.median(levels[np.abs(levels - level) < tolerance]))
+
+    candidates = np.quantile(levels, np.linspace(0, 1, 21), method="nearest")
+    commonest = settled(candidates[np.sum(np.abs(levels[:, None] - candidates) < tolerance, axis=0).argmax()])
+    if standard is not None and np.mean(np.abs(levels - standard) < tolerance) > 1 - MAJORITY:
+        return settled(standard), "they suit the site's elevation"
+    if np.mean(np.abs(levels - commonest) < tolerance) >= MAJORITY:
+        return commonest, "most of the campaign agrees with them"
+    if abs(levels[0] - levels[-1]) < tolerance:
+        return settled(levels[0]), "the sensor starts at their level and returns to it"
+    for end in (levels[0], levels[-1]):
+        near = np.abs(levels - end) < tolerance
+        if (
+            np.ptp(np.quantile(levels[near], [0.25, 0.75]))
+            < tolerance / 4
+            < np.ptp(np.quantile(levels[~near], [0.25, 0.75])) / 3
+        ):
+            return settled(end), "they are steady while these wander"
+    return commonest, None
 
 
 def _check_elevation(inspection: Inspection, channel: Channel, elevation_m: float) -> Iterator[Finding]:
@@ -136,12 +150,9 @@ def _check_elevation(inspection: Inspection, channel: Channel, elevation_m: floa
         f"The pressure '{channel.name}' averages {typical:.0f} hPa, where about {expected:.0f} hPa is expected at "
         f"an elevation of {elevation_m:g} m"
     )
-    effect_pct = 100 * ((expected / typical) ** ENERGY_PER_DENSITY - 1)
     if elevation_m >= MIN_ELEVATION_M and typical > max(SEA_LEVEL_HPA[0], expected + 20) and typical < SEA_LEVEL_HPA[1]:
         message = f"{observation}. It was treated as sea-level pressure, and converted to the site's elevation."
-        finding = Finding(
-            "sea-level-pressure", message, channel.name, p50_effect_pct=effect_pct, energy_uncertainty_pct=0.5
-        )
+        finding = Finding("sea-level-pressure", message, channel.name, energy_uncertainty_pct=0.5)
         at_site = values * expected / standard_pressure_hpa(0)
         yield inspection.apply_correction(
             finding, channel, at_site, f"{observation}. It looks like sea-level pressure."
@@ -151,13 +162,8 @@ def _check_elevation(inspection: Inspection, channel: Channel, elevation_m: floa
             f"{observation}. The readings correspond to an elevation of {standard_altitude_m(typical):,.0f} m, and "
             "were used as they are. Check the barometer, and that elevation_m is in metres."
         )
-        yield Finding(
-            "pressure-doubtful",
-            message,
-            channel.name,
-            p50_effect_pct=effect_pct,
-            energy_uncertainty_pct=abs(effect_pct) / 2**0.5,
-        )
+        edit = Edit(values={channel: values * expected / typical}, uncertain_share=EVEN_CHANCE_SHARE)
+        yield inspection.withhold_edit(Finding("pressure-doubtful", message, channel.name), edit)
 
 
 def check_clock(inspection: Inspection) -> Iterator[Finding]:

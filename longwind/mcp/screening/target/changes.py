@@ -13,12 +13,14 @@ from longwind.mcp.alignment.grid import HourGrid, Wind
 from longwind.mcp.alignment.reference import Reference
 from longwind.mcp.screening.clock import MAX_LAG_HOURS
 from longwind.numerics.arrays import Array, moving_mean, shift_values, zero_gaps
+from longwind.numerics.change_points import best_stretches
 
 MIN_SIDE_DAYS = 21
 MIN_TURN_DEG = 12.0  # the seasons change the veer by less
 MIN_TURN_SCORE = 7.0
 MIN_JUMP_HOURS = 3  # daylight saving and the weather's travel time explain less
 MIN_JUMP_SCORE = 6.0
+JUMP_EDGE_PENALTY = 5.0  # in typical days' gains, so that a few odd days do not count as a jump
 
 
 def correct_vane_turn(
@@ -105,7 +107,7 @@ def _most_different_period(vectors: Array) -> Array:
 def correct_clock_jump(
     references: list[Reference], grid: HourGrid, target: Wind, switches: CorrectionSwitches
 ) -> tuple[Wind, list[Finding]]:
-    """Correct a logger whose clock was set to another time zone part-way. `target` covers the whole grid."""
+    """Correct a logger whose clock was set to another time zone for a while. `target` covers the whole grid."""
     hours = np.flatnonzero(~np.isnan(target.speed))
     days, margin = int(np.ptp(hours)) // 24, MAX_LAG_HOURS
     if days < 3 * MIN_SIDE_DAYS:
@@ -117,19 +119,13 @@ def correct_clock_jump(
     lags = np.arange(-margin, margin + 1)
     lagged = (reference_changes[margin - lag :][: 24 * days].reshape(days, 24) for lag in lags)
     match = np.array([np.vecdot(by_day, target_changes) for by_day in lagged])
-    before = np.cumsum(match, axis=1)
-    after = before[:, -1:] - before
-    splits = np.arange(MIN_SIDE_DAYS, days - MIN_SIDE_DAYS)
-    split = int(splits[np.argmax((before.max(axis=0) + after.max(axis=0))[splits])])
-    early, late = int(before[:, split].argmax()), int(after[:, split].argmax())
-    gains = (match[early] - match[late])[: split + 1], (match[late] - match[early])[split + 1 :]
-    scores = [_score(side) for side in gains]
-    if abs(early - late) < MIN_JUMP_HOURS or min(scores) < MIN_JUMP_SCORE / 2 or sum(scores) < 2 * MIN_JUMP_SCORE:
+    jump = _strongest_jump(match)
+    if jump is None:
         return target, []
-
-    changed = np.arange(grid.size) >= hours[0] + 24 * (split + 1)
-    late_is_wrong = abs(lags[late]) > abs(lags[early])
-    faulty, ahead = (changed, late - early) if late_is_wrong else (~changed, early - late)
+    right, wrong, wrong_days = jump
+    if abs(lags[right]) > abs(lags[wrong]):
+        right, wrong, wrong_days = wrong, right, ~wrong_days
+    faulty, ahead = wrong_days[((np.arange(grid.size) - hours[0]) // 24).clip(0, days - 1)], wrong - right
     start, end = _date_range(grid, faulty & ~np.isnan(target.speed))
     observation = f"The target's clock is offset by {ahead:+d} hours relative to the references from {start} to {end}."
     finding = Finding(
@@ -141,7 +137,7 @@ def correct_clock_jump(
         end=end,
         evidence=evidence(
             lags,
-            {"before": before[:, split] / split, "after": after[:, split] / (days - split)},
+            {"those days": match[:, wrong_days].mean(axis=1), "the rest": match[:, ~wrong_days].mean(axis=1)},
             "Match",
             "Lag (hours)",
         ),
@@ -149,6 +145,28 @@ def correct_clock_jump(
     if switches.allow(finding):
         target = Wind(_shift_period(target.speed, faulty, -ahead), _shift_period(target.direction, faulty, -ahead))
     return target, [switches.reported(finding, observation)]
+
+
+def _strongest_jump(match: Array) -> tuple[int, int, Array] | None:
+    """Return the commonest lag, another that fits some periods clearly better, and their days, or None.
+
+    `match` has a row for each lag, by whose number the lags are returned, and a column for each day.
+    """
+    usual = int(match.sum(axis=1).argmax())
+    best: tuple[float, int, Array] | None = None
+    for other in np.flatnonzero(np.abs(np.arange(len(match)) - usual) >= MIN_JUMP_HOURS).tolist():
+        gain = match[other] - match[usual]
+        days = best_stretches(gain / max(float(np.abs(gain).mean()), 1e-12), JUMP_EDGE_PENALTY)
+        if min(days.sum(), (~days).sum()) >= MIN_SIDE_DAYS and (best is None or gain[days].sum() > best[0]):
+            best = float(gain[days].sum()), other, days
+    if best is None:
+        return None
+    days = best[2]
+    usual, other = (int(match[:, each].sum(axis=1).argmax()) for each in (~days, days))
+    gain = match[other] - match[usual]
+    scores = [_score(gain[days]), _score(-gain[~days])]
+    is_clear = min(scores) > MIN_JUMP_SCORE / 2 and sum(scores) > 2 * MIN_JUMP_SCORE
+    return (usual, other, days) if is_clear and abs(other - usual) >= MIN_JUMP_HOURS else None
 
 
 def _shift_period(values: Array, period: Array, hours: int) -> Array:

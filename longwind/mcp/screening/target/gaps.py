@@ -4,21 +4,23 @@ Such gaps can bias the long-term mean. Other gaps do no harm, because the refere
 """
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 from scipy.special import erfcx
 
 from longwind.findings import Finding
+from longwind.findings.effect import NOTABLE_EFFECT_PCT, with_effect
 from longwind.findings.evidence import evidence
 from longwind.mcp.alignment.grid import HourGrid, Wind
 from longwind.mcp.alignment.reference import Reference
+from longwind.mcp.screening.yields import screened_yield
 from longwind.numerics.arrays import Array, divide
 
 MAX_GAP_HOURS = 48  # longer ones outlast the weather that began them
 MIN_GAPS = 15
-MIN_SCORE = 6.0
-MIN_EDGE_SIGMAS = 0.7  # how far the speed beside the gaps must be from the mean, in standard deviations
-MIN_EFFECT_PCT = 0.3
+MIN_SCORE = 5.0
+TAIL_SHARE = 0.3  # of the hours, which count as light wind or as high wind
 SPARSE_HOUR_SHARE = 0.5  # relative to the hour of the day with the most data
 UNSEEN_HOURS_UNCERTAINTY_PCT = 10.0  # for hours that were hardly measured; a typical daily cycle is this large
 
@@ -27,8 +29,7 @@ def find_selective_gaps(references: list[Reference], grid: HourGrid, hours: Arra
     """Report gaps that cluster at certain times of day, or in high or light wind."""
     start, end = (f"{grid.index[hour]:%Y-%m-%d}" for hour in hours[[0, -1]])
     yield from _gaps_by_time_of_day((grid.first + hours) % 24, start, end)
-    best = max(references, key=lambda reference: reference.r)
-    yield from _gaps_by_wind_speed(best, hours, target.speed, start, end)
+    yield from _gaps_by_wind_speed(references, grid, hours, target.speed, start, end)
 
 
 def _gaps_by_time_of_day(hour: Array, start: str, end: str) -> Iterator[Finding]:
@@ -52,42 +53,51 @@ def _gaps_by_time_of_day(hour: Array, start: str, end: str) -> Iterator[Finding]
     )
 
 
-def _gaps_by_wind_speed(reference: Reference, hours: Array, speed: Array, start: str, end: str) -> Iterator[Finding]:
+def _gaps_by_wind_speed(
+    references: list[Reference], grid: HourGrid, hours: Array, speed: Array, start: str, end: str
+) -> Iterator[Finding]:
     lengths = np.diff(hours) - 1
     before = np.flatnonzero((lengths > 0) & (lengths <= MAX_GAP_HOURS))
     if len(before) < MIN_GAPS:
         return
+    # Gaps that chance makes start in any wind alike, so only those beyond their number in one tail count.
     edges = (speed[before] + speed[before + 1]) / 2
-    sigmas = float((edges.mean() - speed.mean()) / speed.std())
-    reference_speed = reference.wind.speed
-    known = ~np.isnan(reference_speed[hours])
-    if abs(sigmas) < MIN_EDGE_SIGMAS or abs(sigmas) * np.sqrt(len(before)) < MIN_SCORE:
+    light_ms, high_ms = np.quantile(speed, [TAIL_SHARE, 1 - TAIL_SHARE])
+    side = 1 if np.sum(edges > high_ms) > np.sum(edges < light_ms) else -1
+    in_tail = edges > high_ms if side > 0 else edges < light_ms
+    excess = (in_tail.sum() - TAIL_SHARE * len(edges)) / (1 - TAIL_SHARE)
+    if excess < MIN_GAPS or excess / np.sqrt(len(edges) * TAIL_SHARE / (1 - TAIL_SHARE)) < MIN_SCORE:
         return
-    # The wind in a gap was at least as extreme as at its edges. The fits see only the part that the reference shows.
-    missing = np.setdiff1d(np.arange(hours[0], hours[-1]), hours, assume_unique=True)
-    missing = missing[np.repeat(lengths, lengths) <= MAX_GAP_HOURS]
-    line = np.polyfit(reference_speed[hours[known]], speed[known], 1)
-    expected = np.polyval(line, reference_speed[missing])
-    scatter = np.std(speed[known] - np.polyval(line, reference_speed[hours[known]]))
-    side = np.sign(sigmas)
-    beyond = side * (np.interp(missing, hours, speed) - expected) / scatter
-    # This is the mean of a normal distribution's tail.
-    unseen = side * scatter * np.sqrt(2 / np.pi) / erfcx(beyond / np.sqrt(2))
-    bias_pct = -100 * float(np.nansum(unseen) / (speed.sum() + np.nansum(expected)))
-    if abs(bias_pct) < MIN_EFFECT_PCT:
-        return
+    missing = np.concatenate([np.arange(hours[row] + 1, hours[row + 1]) for row in before[in_tail]])
+    best = max(references, key=lambda reference: reference.r).wind.speed
+    whole = np.full(grid.size, np.nan)
+    whole[hours], whole[missing] = speed, _speed_in_gaps(best, hours, speed, missing, side, excess / in_tail.sum())
+    filled = np.flatnonzero(~np.isnan(whole))
+
     bins = np.rint(speed).astype(int)
     counts = np.bincount(bins)
     followed = 100 * divide(np.bincount(bins[before], minlength=bins.max() + 1), counts * (counts > 9))
-    yield Finding(
+    finding = Finding(
         "target-gaps",
-        f"The target's gaps tend to occur in {'high' if sigmas > 0 else 'light'} wind. Just before and after "
-        f"{len(before)} gaps ({len(missing):,} hours from {start} to {end}) the speed averaged {edges.mean():.1f} m/s, "
-        f"against {speed.mean():.1f} m/s overall. The long-term mean is probably biased by {bias_pct:+.1f}%.",
+        f"The target's gaps tend to occur in {'high' if side > 0 else 'light'} wind. Just before and after "
+        f"{len(before)} gaps from {start} to {end}, the speed averaged {edges.mean():.1f} m/s, against "
+        f"{speed.mean():.1f} m/s overall. The references make up for only a part of that.",
         "target",
         start=start,
         end=end,
-        effect_pct=bias_pct,
-        speed_uncertainty_pct=abs(bias_pct),
         evidence=evidence(np.arange(len(followed)), {"followed by a gap": followed}, "Hours (%)", "Speed (m/s)"),
     )
+    published, otherwise = (screened_yield(references, grid, each, whole[each]) for each in (hours, filled))
+    finding = with_effect(finding, published, otherwise, uncertain_share=1.0)
+    yield finding if abs(finding.effect_pct or 0) > NOTABLE_EFFECT_PCT else replace(finding, severity="note")
+
+
+def _speed_in_gaps(reference: Array, hours: Array, speed: Array, missing: Array, side: int, share: float) -> Array:
+    """Estimate the speed in the `missing` hours, if the wind in a `share` of them was as extreme as at their edges."""
+    known = ~np.isnan(reference[hours])
+    line = np.polyfit(reference[hours[known]], speed[known], 1)
+    expected = np.polyval(line, reference[missing])
+    scatter = max(float(np.std(speed[known] - np.polyval(line, reference[hours[known]]))), 1e-6)
+    beyond = side * (np.interp(missing, hours, speed) - expected) / scatter
+    tail_mean = np.sqrt(2 / np.pi) / erfcx(beyond / np.sqrt(2))  # of a normal distribution, in sigmas
+    return np.maximum(expected + share * side * scatter * tail_mean, 0.0)

@@ -1,0 +1,81 @@
+"""A finding's effect, from a quick estimate of the long-term yield with and without what the finding concerns.
+
+An effect is the published figure minus the figure that the other choice would give, in percent of the published one.
+For a correction that was made, it is what the correction moved. For data that was kept, it is what keeping it adds.
+"""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from longwind.findings.finding import Finding
+from longwind.numerics.arrays import Array
+
+# A modern turbine's power as a share of its rating. The summary scales each effect to the farm's own turbines.
+TYPICAL_CURVE = {3.0: 0.0, 5.0: 0.1, 7.0: 0.31, 9.0: 0.64, 11.0: 0.92, 13.0: 1.0, 25.0: 1.0, 26.0: 0.0}
+MIN_PAIRS = 72
+SENSITIVITY_STEP = 0.02
+NOTABLE_EFFECT_PCT = 0.3  # of speed; a smaller effect is no reason for an alarm
+
+
+@dataclass(frozen=True)
+class QuickYield:
+    """The long-term mean speed in m/s, and the mean power of a typical turbine as a share of its rating."""
+
+    speed_ms: float
+    power: float
+
+
+def quick_yield(speed: Array, reference: Array, long_term: Array, density_ratio: float = 1.0) -> QuickYield:
+    """Estimate the long-term yield in a millisecond, by regressing the hourly speed and power on a reference.
+
+    Args:
+        speed: The campaign's speeds at hub height in m/s, with NaN in gaps.
+        reference: A reference's speeds in the same hours. If too few are known, the campaign's own means are used.
+        long_term: That reference's speeds over the long-term period.
+        density_ratio: The air density over the standard one.
+    """
+    paired = ~np.isnan(speed + reference)
+    is_corrected = paired.sum() >= MIN_PAIRS
+    speed = speed[paired if is_corrected else ~np.isnan(speed)]
+    if not len(speed):
+        return QuickYield(np.nan, np.nan)
+    measured = np.array([speed, _typical_power(speed * density_ratio ** (1 / 3))])
+    means = measured.mean(axis=1)
+    if is_corrected:
+        scale = means[0] / max(reference[paired].mean(), 1e-9)
+        concurrent, whole = (
+            np.array([scale * values, _typical_power(scale * values)])
+            for values in (reference[paired], long_term[~np.isnan(long_term)])
+        )
+        centre = concurrent.mean(axis=1)
+        slopes = np.linalg.lstsq(concurrent.T - centre, measured.T - means)[0]
+        means = means + (whole.mean(axis=1) - centre) @ slopes
+    return QuickYield(float(means[0]), float(means[1]))
+
+
+def with_effect(finding: Finding, published: QuickYield, otherwise: QuickYield, uncertain_share: float = 0) -> Finding:
+    """Return the finding with its effect, or unchanged if either yield is unknown.
+
+    `uncertain_share` of the effect on the speed becomes the finding's uncertainty, if that is more than it has.
+    """
+    if not (published.power > 0 and otherwise.speed_ms > 0):
+        return finding
+    speed_pct = 100 * (1 - otherwise.speed_ms / published.speed_ms)
+    finding = replace(finding, effect_pct=speed_pct, p50_effect_pct=100 * (1 - otherwise.power / published.power))
+    return finding.with_uncertainty(speed_pct=max(finding.speed_uncertainty_pct, uncertain_share * abs(speed_pct)))
+
+
+def without_effect(finding: Finding) -> Finding:
+    """Return the finding with no stated effect, for a fault whose size is not known to within a factor of two."""
+    return replace(finding, effect_pct=None, p50_effect_pct=None)
+
+
+def typical_sensitivity(speed: Array) -> float:
+    """Return the typical turbine's change of energy in percent for each percent of change in these speeds."""
+    slower, faster = (float(np.nanmean(_typical_power(speed * (1 + side * SENSITIVITY_STEP)))) for side in (-1, 1))
+    return (faster - slower) / max(faster + slower, 1e-12) / SENSITIVITY_STEP
+
+
+def _typical_power(speed: Array) -> Array:
+    return np.interp(speed, list(TYPICAL_CURVE), list(TYPICAL_CURVE.values()))

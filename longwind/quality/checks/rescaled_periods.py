@@ -1,0 +1,178 @@
+"""Detect periods in which every anemometer is off by a gross factor, as when a logger is set to another unit."""
+
+import math
+from collections import defaultdict
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from longwind.findings import Finding
+from longwind.numerics.arrays import Array, correlation, moving_mean
+from longwind.numerics.change_points import Change, best_stretches, robust_sigma
+from longwind.quality.checks.units import MODEL_HEIGHT_M, USUAL_SHEAR
+from longwind.quality.concurrent_reference import ConcurrentReference
+from longwind.quality.edits import Edit
+from longwind.quality.flags import Flag
+from longwind.quality.inspection import Inspection
+from longwind.quality.reference_ratio import ReferenceRatio, reference_ratio
+from longwind.sources.record import PHYSICAL_RANGE
+from longwind.units import KNOT_MS, MILE_PER_HOUR_MS
+
+UNIT_FACTORS = {"knots": 1 / KNOT_MS, "mph": 1 / MILE_PER_HOUR_MS, "km/h": 3.6}
+SMALLEST_UNIT = math.log(min(UNIT_FACTORS.values()))
+MIN_SIZE = math.log(1.65)  # the seasons of a coast move its ratio to a reference by up to about 1.4
+MIN_SCORE = 5.0
+MIN_DAYS = 4
+MIN_SPEED_MS = 1.0  # a cup at rest reads the same in any unit
+MAX_DAY_GAIN, EDGE_PENALTY = 3.0, 4.0  # in log likelihood, so that a few days of odd weather cannot make a period
+EDGE_DAYS = 4
+MIN_EDGE_SHARE, MIN_OWN_SHARE = 0.6, 0.3  # of the size: across each edge, and in the record's own mean
+MIN_R_SHARE = 0.7  # of the usual correlation. Weather that the reference misses is unrelated to it.
+MAX_UNIT_SIGMAS, MIN_UNIT_ADVANTAGE = 3.0, 6.0  # the second is twice the log of the odds against the next unit
+MIN_KEPT_DAYS = 150  # with fewer left, the unmeasured seasons would be as large a risk as the fault
+# What a mean speed at 80 m and its ratio to a reference usually are, with the standard deviations of their logarithms.
+USUAL_MEAN_MS, MEAN_SIGMA, EXPOSED_RATIO_SIGMA, STATION_RATIO_SIGMA = 7.0, 0.3, 0.3, 0.6
+FASTER_IS_WRONG = 3.0  # twice the log of the odds, since every other unit gives larger numbers than m/s
+SAME_LEVEL, MIN_LEVEL_ADVANTAGE = 0.25, 1.5
+
+
+@dataclass(frozen=True)
+class _Hours:
+    """The mast's typical speed and the reference's in each hour, and their daily ratio."""
+
+    speed: Array
+    reference: Array
+    ratio: ReferenceRatio
+
+
+def check_rescaled_periods(inspection: Inspection) -> Iterator[Finding]:
+    """Convert each period that is in another unit, and exclude one whose unit cannot be told.
+
+    The ratio to the reference must jump at the period's edges, and the record's own mean must show the same. Any other
+    change is left to the screening, which reports it.
+    """
+    if inspection.reference is None:
+        return
+    hours = _hours(inspection, inspection.reference)
+    daily, series = hours.ratio.daily, hours.ratio.series
+    if series is None or (normal := _normal_level(inspection, inspection.reference, hours)) is None:
+        return
+    periods = _periods(daily - normal)
+    is_normal = ~np.any([period.shape(np.arange(len(daily))) for period in periods], axis=0)
+    by_unit: dict[tuple[str | None, bool], list[Change]] = defaultdict(list)
+    for period in (series.measure_among(each, periods) for each in periods):
+        if abs(period.size) > MIN_SIZE and period.score > MIN_SCORE and _is_confirmed(period, hours, is_normal):
+            by_unit[_unit_of(period), period.size > 0].append(period)
+    for (unit, _), alike in by_unit.items():
+        if unit or np.count_nonzero(~np.isnan(daily[is_normal])) >= min(MIN_KEPT_DAYS, 2 * np.sum(~is_normal)):
+            yield _correct(inspection, alike, unit, daily - normal)
+
+
+def _hours(inspection: Inspection, reference: ConcurrentReference) -> _Hours:
+    flags, highest = inspection.flags, PHYSICAL_RANGE["speed"][1] * max(UNIT_FACTORS.values())
+    readings = (flags.clean(cup, Flag.LOG) for cup in inspection.of("speed"))
+    by_cup = [inspection.hourly(np.where((each > 0) & (each < highest), each, np.nan)) for each in readings]
+    # The higher of the middle two, so that a dead cup of a pair does not count.
+    ordered, counts = np.sort(by_cup, axis=0), np.sum(~np.isnan(by_cup), axis=0)
+    speed = ordered[counts // 2, np.arange(len(counts))]
+    speed, concurrent = np.where(speed > MIN_SPEED_MS, speed, np.nan), inspection.hourly(reference.speed)
+    return _Hours(speed, concurrent, reference_ratio(speed, concurrent, concurrent))
+
+
+def _normal_level(inspection: Inspection, reference: ConcurrentReference, hours: _Hours) -> float | None:
+    """Return the log ratio of the days that are in m/s, or None if there is one level only or none is the likeliest."""
+    smooth = pd.Series(hours.ratio.daily).dropna().rolling(MIN_DAYS + 1, center=True, min_periods=1).median().to_numpy()
+    if np.ptp(smooth) < MIN_SIZE:
+        return None
+    heights_m = [cup.height_m for cup in inspection.of("speed") if cup.height_m]
+    height_m = float(np.median(heights_m)) if heights_m else 80.0
+    usual_ratio = USUAL_SHEAR * math.log(height_m / (reference.height_m or height_m))
+    usual_mean = math.log(USUAL_MEAN_MS * (height_m / 80) ** USUAL_SHEAR / np.nanmean(hours.reference))
+    ratio_sigma = STATION_RATIO_SIGMA if (reference.height_m or math.inf) < MODEL_HEIGHT_M else EXPOSED_RATIO_SIGMA
+    levels = np.quantile(smooth, np.linspace(0, 1, 41), method="nearest")
+    near = np.abs(smooth - levels[:, None]) < SAME_LEVEL
+    levels = np.array([np.median(smooth[days]) for days in near])
+    has_slower = np.mean(smooth < levels[:, None] - MIN_SIZE, axis=1) > 0.05
+    misfit = ((levels - usual_mean) / MEAN_SIGMA) ** 2 + ((levels - usual_ratio) / ratio_sigma) ** 2
+    misfit += FASTER_IS_WRONG * has_slower - 2 * np.log(near.mean(axis=1))
+    best = float(levels[misfit.argmin()])
+    rivals = misfit[np.abs(levels - best) > MIN_SIZE]
+    return best if rivals.min(initial=np.inf) - misfit.min() > MIN_LEVEL_ADVANTAGE else None
+
+
+def _periods(excess: Array) -> list[Change]:
+    """Return the runs of days that are nearer to a unit's factor, or to its inverse, than to the normal level."""
+    known = np.flatnonzero(~np.isnan(excess))
+    variance = max(robust_sigma(np.diff(excess[known])) ** 2 / 2, 1e-4)
+    periods = []
+    for size in (SMALLEST_UNIT, -SMALLEST_UNIT):
+        gain = (size * (excess - size / 2) / variance).clip(-MAX_DAY_GAIN, MAX_DAY_GAIN)
+        edges = np.flatnonzero(np.diff(best_stretches(gain, EDGE_PENALTY), prepend=False, append=False))
+        periods += [Change(int(start), int(stop)) for start, stop in edges.reshape(-1, 2) if stop - start >= MIN_DAYS]
+    return periods
+
+
+def _is_confirmed(period: Change, hours: _Hours, is_normal: Array) -> bool:
+    """Return whether a period starts and ends abruptly, shows in the record's own mean, and still follows the wind."""
+    daily, days = hours.ratio.daily, np.flatnonzero(~np.isnan(hours.ratio.daily))
+    inside = days[(days >= period.start) & (days < period.stop)]
+    before, after = days[days < period.start][::-1], days[days >= period.stop]
+    for outer, inner in ((before, inside), (after, inside[::-1])):
+        if len(outer) and len(inner):
+            jump = np.median(daily[inner[:EDGE_DAYS]]) - np.median(daily[outer[:EDGE_DAYS]])
+            if jump / period.size < MIN_EDGE_SHARE:
+                return False
+    day, paired = np.arange(len(hours.speed)) // 24, ~np.isnan(hours.speed + hours.reference)
+    own, rest = paired & (period.shape(day) > 0), paired & is_normal[day]
+    if not (own.any() and rest.any()):
+        return False
+    own_size = math.log(hours.speed[own].mean() / hours.speed[rest].mean())
+    own_r, usual_r = (correlation(hours.speed[rows], hours.reference[rows]) for rows in (own, rest))
+    return own_size / period.size > MIN_OWN_SHARE and own_r > MIN_R_SHARE * usual_r
+
+
+def _unit_of(period: Change) -> str | None:
+    """Return the unit whose factor the period has, or None unless exactly one fits."""
+    misfits = sorted(
+        (((abs(period.size) - math.log(factor)) / period.error) ** 2, unit) for unit, factor in UNIT_FACTORS.items()
+    )
+    (best, unit), (second, _) = misfits[:2]
+    return unit if best < MAX_UNIT_SIGMAS**2 and second - best > MIN_UNIT_ADVANTAGE else None
+
+
+def _correct(inspection: Inspection, periods: list[Change], unit: str | None, excess: Array) -> Finding:
+    flags, channels = inspection.flags, inspection.of("speed", "speed_std")
+    days = np.any([period.shape(np.arange(len(excess))) for period in periods], axis=0)
+    rows, near_edge = days[inspection.day], (moving_mean(1.0 * days, 3) % 1 > 0)[inspection.day]
+    longest = max(periods, key=lambda period: period.stop - period.start)
+    start, end = inspection.dates(rows)
+    observation = (
+        f"On {days.sum()} days between {start} and {end}, the target's speeds are {math.exp(longest.size):.2f} times "
+        "what they otherwise are against the reference, and the record's own mean changes with them."
+    )
+    if unit is None:
+        observation += " They seem to be in another unit, such as knots or mph, or to have a wrong calibration."
+        outcome, action = "Those days were excluded.", "The period is excluded."
+        edit = Edit(dict.fromkeys(channels, rows | near_edge))
+    else:
+        is_fast = longest.size > 0
+        observation += f" They are in {unit}." if is_fast else f" They were in m/s, and were read as {unit}."
+        outcome, action = "They were converted to m/s.", "The period is converted to m/s."
+        factor = np.where(rows, UNIT_FACTORS[unit] ** (-1 if is_fast else 1), 1.0)
+        values = {channel: flags.values(channel) * factor for channel in channels}
+        edit = Edit(dict.fromkeys(channels, near_edge), values=values)
+    finding = Finding(
+        "speed-unit",
+        f"{observation} {outcome}",
+        "target",
+        start,
+        end,
+        severity="warning",
+        action=action,
+        cure="Check the logger's unit and calibration at those dates, and export the whole record in one unit.",
+        speed_uncertainty_pct=100 * longest.error * float(rows.mean()) if unit else 0.0,  # it may be no unit's factor
+        evidence=inspection.by_day({"by day": np.exp(excess)}, "Ratio to the reference, over its usual"),
+    )
+    return inspection.apply_edit(finding, edit, observation)

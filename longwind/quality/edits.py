@@ -1,0 +1,73 @@
+"""An edit: what a check changes in a record, or would change, kept so that its effect can be computed."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from longwind.findings import Finding
+from longwind.numerics.arrays import Array
+from longwind.quality.flags import FAULTS, Flag, Flags
+from longwind.sources.record import Channel
+
+
+@dataclass(frozen=True)
+class Edit:
+    """A change to some channels of a record.
+
+    Attributes:
+        excluded: A mask of the rows to exclude, by channel.
+        flag: The flag that those rows get.
+        values: The new value of every row, by channel.
+        uncertain_share: The share of the edit's effect that its finding adds to the uncertainty.
+        is_routine: Whether its finding is only a note when the effect is small.
+        states_effect: False if the fault is so doubtful that its effect counts only towards the uncertainty.
+    """
+
+    excluded: Mapping[Channel, Array] = field(default_factory=dict)
+    flag: Flag = Flag.DEPARTS
+    values: Mapping[Channel, Array] = field(default_factory=dict)
+    uncertain_share: float = 0.0
+    is_routine: bool = False
+    states_effect: bool = True
+
+    @property
+    def quantities(self) -> set[str]:
+        """Return the quantities of the channels that it changes."""
+        return {channel.quantity for channel in (*self.excluded, *self.values)}
+
+    def apply_to(self, flags: Flags) -> None:
+        """Make the change."""
+        for channel, values in self.values.items():
+            flags.correct(channel, values)
+        for channel, rows in self.excluded.items():
+            flags.add(channel, rows, self.flag)
+
+
+@dataclass(frozen=True)
+class LoggedEdit:
+    """An edit with its finding. It holds only the rows that it excluded first, and the values that it replaced."""
+
+    finding: Finding
+    edit: Edit
+    replaced: Mapping[Channel, Array]
+    is_applied: bool
+
+    @classmethod
+    def before(cls, edit: Edit, flags: Flags, finding: Finding, is_applied: bool) -> "LoggedEdit":
+        """Note an edit that has not been made yet."""
+        own_rows = {channel: rows & ~flags.has(channel, FAULTS) for channel, rows in edit.excluded.items()}
+        replaced = {channel: flags.values(channel) for channel in edit.values}
+        return cls(finding, replace(edit, excluded=own_rows), replaced, is_applied)
+
+    def reverse_in(self, flags: Flags, rows: slice) -> None:
+        """Take the edit back if it was made, or else make it. `flags` holds only these rows of the record."""
+        for channel, new in self.edit.values.items():
+            new, old = new[rows], self.replaced[channel][rows]
+            unchanged = (new == old) | (np.isnan(new) & np.isnan(old))
+            flags.correct(channel, np.where(unchanged, flags.values(channel), old if self.is_applied else new))
+        for channel, excluded in self.edit.excluded.items():
+            if self.is_applied:
+                flags.bits[channel.name][excluded[rows]] &= np.uint16(~FAULTS)
+            else:
+                flags.add(channel, excluded[rows], self.edit.flag)

@@ -30,6 +30,8 @@ class WindSummary:
         long_term_start: The start of the period that stands for the long term, in UTC.
         long_term_end: Its end, in UTC, which is excluded.
         annual_means_ms: The mean speed of each year in m/s, by the month in which that year starts.
+        measurement_pct: The standard uncertainty of the target's measurement, in percent of speed.
+        measurement_basis: What that rests on, and what would lower it.
     """
 
     height_m: float | None
@@ -42,6 +44,8 @@ class WindSummary:
     long_term_start: str
     long_term_end: str
     annual_means_ms: dict[str, float]
+    measurement_pct: float = 2.0  # the defaults are for summaries from earlier releases
+    measurement_basis: str = "calibration, mounting and sensor class"
 
 
 @dataclass(frozen=True)

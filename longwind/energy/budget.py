@@ -12,6 +12,7 @@ from longwind.energy.settings import Assumptions
 from longwind.energy.summary import BudgetLine
 from longwind.energy.wake_uncertainty import WakeContext, WakeUncertainty
 from longwind.findings import Finding, added_uncertainty_pct
+from longwind.quality.redundancy import MeasurementUncertainty
 from longwind.wording import count_of
 
 HORIZONS_YEARS = (1, 10, 20)
@@ -46,6 +47,7 @@ class WindUncertainty:
     """What the budget needs to know about the long-term wind.
 
     Attributes:
+        measurement: The uncertainty of the measurement, by the evidence.
         correction_pct: The standard uncertainty of the long-term correction, in percent of the mean speed.
         shear_pct: The standard uncertainty of the extrapolation to hub height, in percent of the mean speed.
         shear_origin: Where the shear came from. Anything but "measured" counts as assumed.
@@ -53,8 +55,10 @@ class WindUncertainty:
         findings: The findings that add uncertainty.
         spatial: The uncertainty of the horizontal extrapolation.
         wakes: What the site and its wind rose add to the uncertainty of the wakes.
+        is_reference_checked: False if no independent reference could show a fault in most of the long term.
     """
 
+    measurement: MeasurementUncertainty
     correction_pct: float
     shear_pct: float
     shear_origin: str
@@ -62,6 +66,7 @@ class WindUncertainty:
     findings: tuple[Finding, ...] = ()
     spatial: SpatialUncertainty = SpatialUncertainty()
     wakes: WakeContext = field(default_factory=WakeContext)
+    is_reference_checked: bool = True
 
     @property
     def variability(self) -> tuple[float, str]:
@@ -69,6 +74,12 @@ class WindUncertainty:
         if len(self.annual_means) < MIN_VARIABILITY_YEARS:
             return ASSUMED_VARIABILITY_PCT, "assumed"
         return float(100 * self.annual_means.std() / self.annual_means.mean()), "computed"
+
+    def measurement_line(self, assumed: Assumptions) -> tuple[float, str]:
+        """Return the uncertainty of the measurement in percent of speed, and its basis."""
+        if assumed.measurement_pct is None:
+            return self.measurement.speed_pct, self.measurement.basis
+        return assumed.measurement_pct, "from the site file"
 
     def total_pct(self, measurement_pct: float) -> float:
         """Return the standard uncertainty of the long-term mean speed at the mast, at hub height, in percent.
@@ -120,19 +131,23 @@ def _speed_lines(wind: WindUncertainty, assumed: Assumptions, sensitivity: float
     spatial = wind.spatial
     if assumed.spatial_pct is not None:
         spatial = SpatialUncertainty(assumed.spatial_pct, "assumed", "from the site file")
+    measurement_pct, measurement_basis = wind.measurement_line(assumed)
+    correction_basis = "the error on held-out data, and the references' drift"
+    if not wind.is_reference_checked:
+        correction_basis += "; a reference from another source would lower it"
     return [
         line(
             "measurement",
-            assumed.measurement_pct,
+            measurement_pct,
             origin="assumed",
-            basis="calibration, mounting and sensor class",
+            basis=measurement_basis,
             heading="site measurement",
         ),
         line(
             "long-term correction",
             wind.correction_pct,
             origin="computed",
-            basis="the error on held-out data, and the references' drift",
+            basis=correction_basis,
             heading="historical wind resource",
         ),
         line(

@@ -42,7 +42,11 @@ def _layout_kind(value: Any) -> str:
 class Assumptions(Model):
     """The standard uncertainties that cannot be computed from the data."""
 
-    measurement_pct: Percent = Field(2.0, description="The uncertainty of the measurement, in percent of speed")
+    measurement_pct: Percent | None = Field(
+        None,
+        description="The uncertainty of the measurement, in percent of speed. By default it follows from how well the "
+        "sensors can check each other",
+    )
     spatial_pct: Percent | None = Field(
         None,
         description="The uncertainty of the horizontal extrapolation, in percent of speed. By default it is computed "

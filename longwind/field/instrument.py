@@ -10,6 +10,7 @@ from longwind.height.settings import ShearSettings
 from longwind.height.summary import ShearSummary
 from longwind.quality.campaign import Campaign, extrapolate_campaign
 from longwind.quality.cleaning import CleanedRecord
+from longwind.quality.redundancy import MeasurementUncertainty
 from longwind.quality.sensors import std_channel
 from longwind.quality.settings import QualitySettings
 from longwind.quality.turbulence import Turbulence
@@ -54,6 +55,7 @@ class WindAloft:
     shear: ShearSummary
     turbulence: LevelTurbulence | None
     findings: tuple[Finding, ...]
+    measurement: MeasurementUncertainty
 
 
 @dataclass(frozen=True, eq=False)
@@ -87,7 +89,9 @@ class FieldInstrument:
                 speed = campaign.hourly["speed"].shift(self.correction.lag_hours, "h")
                 relation = Relation.between(*anchor.concurrent(speed))
             turbulence = self._turbulence(campaign)
-            self._by_height[height_m] = WindAloft(height_m, relation, campaign.shear, turbulence, campaign.findings)
+            self._by_height[height_m] = WindAloft(
+                height_m, relation, campaign.shear, turbulence, campaign.findings, campaign.measurement
+            )
         return self._by_height[height_m]
 
     def _turbulence(self, campaign: Campaign) -> LevelTurbulence | None:

@@ -1,5 +1,6 @@
 """The wind field's answer: the wind at some places, and how sure it is."""
 
+import math
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -11,6 +12,7 @@ from longwind.field.places import HeightNodes
 from longwind.findings import Finding
 from longwind.geo.degrees import at_directions
 from longwind.numerics.arrays import Array
+from longwind.quality.redundancy import MeasurementUncertainty, is_copy
 
 
 @dataclass(frozen=True, eq=False)
@@ -74,6 +76,19 @@ class LocalWind:
             for node in np.flatnonzero(shares.any(axis=0))
         ]
 
+    def measurement(self) -> MeasurementUncertainty:
+        """Return the uncertainty of the measurements. The instruments' own errors average down by their weights."""
+        sources = sorted(self.sources(), key=lambda source: -source[2])
+        own_pct: dict[FieldInstrument, float] = {}
+        for instrument, aloft, weight in sources:
+            original = next((other for other in own_pct if _is_same_record(instrument, other)), instrument)
+            own_pct[original] = own_pct.get(original, 0.0) + weight * aloft.measurement.own_pct
+        main = replace(sources[0][1].measurement, own_pct=math.hypot(*own_pct.values()))
+        if len(own_pct) == 1:
+            return main
+        evidence = f"{len(own_pct)} instruments, of which '{sources[0][0].name}' weighs most, with {main.evidence}"
+        return replace(main, evidence=evidence, remedy=main.remedy.replace("a second instrument", "a further one"))
+
     def uncertain_findings(self) -> tuple[Finding, ...]:
         """Return each finding that adds uncertainty of speed once, scaled by the weight of the wind it concerns."""
         shares: dict[tuple[str | None, ...], tuple[Finding, float]] = {}
@@ -102,3 +117,8 @@ class LocalWind:
         if owner is None or len(self.instruments) == 1:
             return channel
         return owner if channel in (None, "target") else f"{channel} of {owner}"
+
+
+def _is_same_record(first: FieldInstrument, second: FieldInstrument) -> bool:
+    speed, other = first.campaign.hourly["speed"], second.campaign.hourly["speed"]
+    return first is second or is_copy(speed.to_numpy(), other.reindex(speed.index).to_numpy())

@@ -29,7 +29,7 @@ class LongTermResult:
         uncertainty: The standard uncertainty (1 sigma) that the correction leaves in `mean_speed`, as a fraction of
             it, such as 0.015. It excludes the uncertainty of measurement, of shear and of the future climate.
         uncertainty_parts: The components of `uncertainty`, as fractions that add in quadrature: "scatter", "drift",
-            "unseen seasons", "disagreeing references", "weak correlation" and "method".
+            "unseen seasons", "disagreeing references", "unchecked references", "weak correlation" and "method".
         advice: The `uncertainty` to expect after "3", "6" and "12" more months of measurement.
         window: The start and the end of the long-term period, as ISO 8601 text. The end is excluded.
         method: "auto", or the names of the methods used, joined by " + ".

@@ -7,6 +7,7 @@ from how the references wander against each other. docs/accuracy.md gives the ca
 
 import math
 from dataclasses import dataclass
+from itertools import combinations
 
 import numpy as np
 
@@ -24,11 +25,32 @@ REFERENCE_DRIFT = 0.5  # as a share of the references' wander
 SINGLE_REFERENCE_WANDER = 0.008  # assumed when there is no other reference to compare with
 UNSEEN_SEASONS = 0.5  # as a share of the weekly error, and of the daily cycle that the references miss
 MIN_DRIFT = 0.002
+# A step of 5% in a reference's own past cannot be told from the climate. This allows for one in every tenth record.
+UNCHECKED_REFERENCE = 0.0075
+UNCHECKED_PART = "unchecked references"
+SAME_SOURCE_R = 0.95  # hourly; references that are more alike are nodes of one model, and share its faults
 
 
 def in_quadrature(parts: dict[str, float]) -> float:
     """Return the root sum of squares of independent uncertainties."""
     return float(np.sqrt(sum(part**2 for part in parts.values())))
+
+
+def is_checked(parts: dict[str, float]) -> bool:
+    """Return whether, by these parts of an uncertainty, the references can check each other for most of the time."""
+    return parts.get(UNCHECKED_PART, 0.0) < UNCHECKED_REFERENCE / 2
+
+
+def unchecked_share(problem: Problem) -> float:
+    """Return the share of the long-term months in which neither the target nor a second source checks a reference."""
+    grid, references = problem.grid, problem.references
+    has_data = [~np.isnan(grid.monthly_means(reference.wind.speed)) for reference in references]
+    checked = np.bincount(grid.month[problem.hours], minlength=len(has_data[0])) >= WEEK_HOURS
+    for first, second in combinations(range(len(references)), 2):
+        speeds = (references[number].wind.speed[problem.hours] for number in (first, second))
+        if min(references[first].trust, references[second].trust) == 1 and correlation(*speeds) < SAME_SOURCE_R:
+            checked |= has_data[first] & has_data[second]
+    return float(np.mean(~checked[problem.window]))
 
 
 def season_coverage(problem: Problem) -> float:
@@ -70,6 +92,7 @@ class UncertaintyInputs:
         correction: The change from the campaign's mean to the long-term mean.
         unexplained: The share of the hourly variance that the predictions do not explain.
         unexplained_daily: The same share for daily means.
+        unchecked: The share of the long term in which a fault of a reference could not be seen.
     """
 
     weekly_error: float
@@ -82,6 +105,7 @@ class UncertaintyInputs:
     correction: float
     unexplained: float
     unexplained_daily: float
+    unchecked: float
 
     def parts(self, more_months: float = 0) -> dict[str, float]:
         """Return the relative standard uncertainty by cause, after `more_months` of further measurement."""
@@ -101,6 +125,7 @@ class UncertaintyInputs:
             "drift": drift_factor * drift,
             "unseen seasons": UNSEEN_SEASONS * unseen * float(np.hypot(self.weekly_error, self.missed_cycle)),
             "disagreeing references": self.disagreement * float(np.sqrt(noise_factor)),
+            UNCHECKED_PART: UNCHECKED_REFERENCE * self.unchecked,
             "weak correlation": abs(self.correction) * self.unexplained * 0.5 * noise_factor,
             "method": abs(self.method_bias) * noise_factor,
         }
@@ -132,6 +157,7 @@ def uncertainty_inputs(problem: Problem, combination: Combination, mean_speed: f
         correction=float(mean_speed - mean_measured) / scale,
         unexplained=float(1 - r_squared),
         unexplained_daily=1 - float(np.nan_to_num(correlation(*by_day))) ** 2,
+        unchecked=unchecked_share(problem),
     )
 
 

@@ -20,6 +20,7 @@ from longwind.quality.campaign_findings import (
 from longwind.quality.cleaning import CleanedRecord
 from longwind.quality.flags import Flags
 from longwind.quality.levels import profile_of, usable_levels
+from longwind.quality.redundancy import MeasurementUncertainty, measurement_uncertainty
 from longwind.quality.sensors import std_channel
 from longwind.quality.settings import QualitySettings
 from longwind.quality.turbulence import Turbulence, turbulence
@@ -43,6 +44,7 @@ class Campaign:
         rows: The same as `hourly` at the record's own time step, or at ten minutes if the record is faster. It has
             `speed_std` if that was measured.
         gain: The mean speed at `height_m` divided by that at the level from which it was extrapolated.
+        measurement: The uncertainty of the speed at that level.
     """
 
     hourly: pd.DataFrame
@@ -55,6 +57,7 @@ class Campaign:
     column: MeasuredProfile
     rows: pd.DataFrame
     gain: float
+    measurement: MeasurementUncertainty
 
 
 def measured_profile(cleaned: CleanedRecord, height_m: float | None) -> MeasuredProfile:
@@ -117,6 +120,7 @@ def extrapolate_campaign(
         column=profile,
         rows=rows,
         gain=float(np.nansum(speed[has_base]) / max(np.nansum(base.speed), 1e-9)),
+        measurement=measurement_uncertainty(flags, base, levels, "profile" in quality.checks),
     )
 
 

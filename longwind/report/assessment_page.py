@@ -9,6 +9,7 @@ from longwind.climate.summary import wind_climate
 from longwind.geo.angles import Sectors
 from longwind.height.rotor import RotorWind
 from longwind.mcp.alignment.grid import MAX_SPEED_MS
+from longwind.mcp.uncertainty import UNCHECKED_PART, in_quadrature, is_checked
 from longwind.report import wind_plots
 from longwind.report.conditions_section import conditions_section, describe_class
 from longwind.report.energy_plots import waterfall
@@ -234,6 +235,18 @@ def _describe_unmeasured_months(summary: Summary) -> list[str]:
     return [text]
 
 
+def _describe_unchecked_references(summary: Summary) -> list[str]:
+    parts = {name: pct / 100 for name, pct in summary.method.uncertainty_parts_pct.items()}
+    if is_checked(parts):
+        return []
+    checked_pct = 100 * in_quadrature(parts | {UNCHECKED_PART: 0.0})
+    return [
+        "For most of the long term there is one source only, so a step in it could pass for the climate. A reference "
+        f"from another source, such as another reanalysis or a station, could lower the uncertainty to "
+        f"{checked_pct:.2f}%."
+    ]
+
+
 def _method_section(summary: Summary) -> Section:
     method = summary.method
     parts = [{"cause": name, "pct": pct} for name, pct in method.uncertainty_parts_pct.items()]
@@ -256,6 +269,7 @@ def _method_section(summary: Summary) -> Section:
             f"The long-term correction leaves an uncertainty of {summary.wind.uncertainty_pct:.2f}% in the mean "
             "speed. A longer campaign would lower it.",
             *_describe_unmeasured_months(summary),
+            *_describe_unchecked_references(summary),
             ReportTable.of(parts, cause="Source of uncertainty", pct="Uncertainty (%)|.2f"),
             ReportTable.of(
                 summary.campaign.advice,

@@ -31,6 +31,7 @@ from longwind.findings import Finding
 from longwind.findings.reviews import CorrectionSwitches
 from longwind.geo.angles import Sectors
 from longwind.mcp.result import LongTermResult
+from longwind.mcp.uncertainty import is_checked
 from longwind.numerics.threads import single_threaded
 from longwind.quality.campaign import Campaign
 from longwind.quality.cleaning import reference_weather
@@ -160,6 +161,7 @@ def _wind_uncertainty(sited: FarmOnSite, rose: RoseCheck, of_farm: tuple[Finding
     of_sensors = [finding.with_uncertainty(speed_pct=0.0) for finding in sited.density.sensor_findings]
     findings = (*wind.uncertain_findings(), *of_sensors, *of_farm, *of_terrain)
     return WindUncertainty(
+        measurement=wind.measurement(),
         correction_pct=float(wind.correction_pct.mean()),
         shear_pct=float(wind.shear_pct.mean()),
         shear_origin="assumed" if assumed_weight > 0.5 else "measured",
@@ -167,6 +169,7 @@ def _wind_uncertainty(sited: FarmOnSite, rose: RoseCheck, of_farm: tuple[Finding
         findings=tuple(each for each in findings if each.speed_uncertainty_pct or each.energy_uncertainty_pct),
         spatial=sited.inflow.spatial,
         wakes=WakeContext(field.surface, rose.has_rose, rose.possible_turn_deg),
+        is_reference_checked=field.anchor.result is None or is_checked(field.anchor.result.uncertainty_parts),
     )
 
 

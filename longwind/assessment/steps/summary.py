@@ -149,6 +149,7 @@ def _with_p50_effect(finding: Finding, summary: Summary, typical: float) -> Find
 
 def _wind(inputs: Inputs, campaign: Campaign, result: LongTermResult, climate: xr.Dataset) -> WindSummary:
     uncertainty = WindUncertainty(
+        measurement=campaign.measurement,
         correction_pct=100 * result.uncertainty,
         shear_pct=campaign.shear.uncertainty_pct,
         shear_origin=campaign.shear.origin,
@@ -156,17 +157,20 @@ def _wind(inputs: Inputs, campaign: Campaign, result: LongTermResult, climate: x
         findings=campaign.findings + without_explained_steps(result.findings, campaign.findings),
     )
     assumed = inputs.site.farm.uncertainty if inputs.site.farm else Assumptions()
+    measurement_pct, measurement_basis = uncertainty.measurement_line(assumed)
     return WindSummary(
         height_m=campaign.height_m,
         measured_mean_ms=float(campaign.hourly["speed"].dropna().mean()),
         long_term_mean_ms=result.mean_speed,
         uncertainty_pct=100 * result.uncertainty,
-        total_uncertainty_pct=uncertainty.total_pct(assumed.measurement_pct),
+        total_uncertainty_pct=uncertainty.total_pct(measurement_pct),
         weibull_k=float(climate["weibull_k"]),
         weibull_c_ms=float(climate["weibull_c"]),
         long_term_start=result.window[0],
         long_term_end=result.window[1],
         annual_means_ms={f"{start:%Y-%m}": mean for start, mean in uncertainty.annual_means.items()},
+        measurement_pct=measurement_pct,
+        measurement_basis=measurement_basis,
     )
 
 

@@ -51,7 +51,7 @@ def find_unconfirmed_changes(references: list[Reference], grid: HourGrid, hours:
                 is_temporary = change.stop < len(past.level) and (change.start > 0 or change.is_drift)
                 by_code[TEMPORARY if is_temporary else LASTING].setdefault(past.reference.name, []).append(change)
 
-    findings = []
+    findings: list[Finding] = []
     for code, changes in ((code, changes) for code, changes in by_code.items() if changes):
         steadied = [_without_changes(reference, changes.get(reference.name, []), grid) for reference in references]
         published, otherwise = (screened_yield(each, grid, hours, speed) for each in (references, steadied))

@@ -12,6 +12,7 @@ from longwind.energy.production import compute_production
 from longwind.energy.settings import Assumptions
 from longwind.energy.turbines.catalogue import CUBIC
 from longwind.geo.angles import Sectors
+from longwind.quality.redundancy import MeasurementUncertainty
 from longwind.schema.jsonable import plain
 from longwind.time.series import annual_means
 from tests.weather import region
@@ -23,7 +24,11 @@ SERIES = region(6)[0]
 def figures(series=SERIES, count=2, density=1.225, sectors=12, losses=None):
     table = PowerTable.build(Farm.uniform(GE, 500.0 * np.arange(count), np.zeros(count), 80))
     wind = WindUncertainty(
-        correction_pct=2.0, shear_pct=0.0, shear_origin="measured", annual_means=annual_means(series["speed"])
+        measurement=MeasurementUncertainty(1.0, "a test", "nothing"),
+        correction_pct=2.0,
+        shear_pct=0.0,
+        shear_origin="measured",
+        annual_means=annual_means(series["speed"]),
     )
     production = compute_production(
         table,

@@ -130,33 +130,28 @@ class NoisySeries:
         )
         return replace(self, precision=precision, weighted=weighted)
 
-    def strongest_change(self, min_steps: int, whole: bool = False) -> Change | None:
+    def strongest_change(self, min_steps: int, whole: bool = False, found: Sequence[Change] = ()) -> Change | None:
         """Return the change with the highest score, or None if the series has no room for one.
 
-        A change needs `min_steps` steps of data, and so does the rest of the series. With `whole`, an offset of the
-        whole series counts too, which needs a known level.
+        A change needs `min_steps` steps of data, and so does each stretch between its edges, those of the changes
+        already `found` and the ends of the series. With `whole`, an offset of the whole series counts too, which needs
+        a known level.
         """
-        count = len(self.known)
-        start, stop = np.arange(count + 1)[:, None], np.arange(count + 1)
+        count, total = len(self.known), self.known.sum()
         inside, least = _stretch_sums(1.0 * self.known), math.ceil(min_steps / self.width)
         is_first, is_last = inside[0][:, None] == 0, inside[:, -1] == 0
-        has_rest = self.known.sum() - inside >= least
-        fits = (inside >= least) & (~is_first | (start == 0)) & (~is_last | (stop == count))
-        penalty = np.where(is_last, 0.0, np.where(is_first, EARLY_PENALTY, TEMPORARY_PENALTY))
-        # A short stretch has more places in which to stand out by chance (Duembgen and Spokoiny 2001).
-        shorter = np.minimum(inside, np.where(is_first | is_last, self.known.sum() - inside, inside)).clip(1)
-        for_shortness = SHORTNESS_PENALTY * np.log(self.known.sum() / 2 / shorter).clip(0)
+        taken = [0, count, *(math.ceil(edge / self.width) for change in found for edge in (change.start, change.stop))]
+        is_edge = (np.abs(inside[taken]) >= least).all(axis=0) | np.isin(np.arange(count + 1), taken)
+        fits, has_rest = (inside >= least) & is_edge[:, None] & is_edge, total - inside >= least
 
-        time = np.arange(count) + 0.5
-        block, flat = _block_sums(self.precision), _stretch_sums(self.weighted)
-        sloped_block = _block_sums(self.precision * np.outer(time, time))
-        sloped_block += start**2 * block - 2 * start * _block_sums(self.precision * time)
-        sloped = _stretch_sums(self.weighted * time) - start * flat
-        step_gain = divide(flat**2, block * (block > 1e-6), 0.0) - penalty - for_shortness
-        drift_gain = divide(sloped**2, sloped_block * (sloped_block > 1e-3), 0.0) - DRIFT_PENALTY
-        drift_gain -= TEMPORARY_PENALTY * ~is_last + SHORTNESS_PENALTY * np.log(
-            self.known.sum() / 2 / inside.clip(1)
-        ).clip(0)
+        def for_shortness(length: Array) -> Array:
+            # A short stretch has more places in which to stand out by chance (Duembgen and Spokoiny 2001).
+            return SHORTNESS_PENALTY * np.log(total / 2 / length.clip(1)).clip(0)
+
+        step_gain, drift_gain = self._gains()
+        step_gain -= np.where(is_last, 0.0, np.where(is_first, EARLY_PENALTY, TEMPORARY_PENALTY))
+        step_gain -= for_shortness(np.where(has_rest, np.minimum(inside, total - inside), total))
+        drift_gain -= DRIFT_PENALTY + TEMPORARY_PENALTY * ~is_last + for_shortness(inside)
         is_whole = is_first & is_last
         allowed = [fits & (has_rest | is_whole & whole), fits & (has_rest | is_last) & (inside >= 3 * least)]
         gains = np.where(allowed, [step_gain, drift_gain], -np.inf)
@@ -171,7 +166,7 @@ class NoisySeries:
         found: list[Change] = []
         rest = self
         while len(found) < MAX_CHANGES:
-            change = rest.strongest_change(min_steps)
+            change = rest.strongest_change(min_steps, found=found)
             if change is None or change.score < min_score:
                 break
             found.append(change)
@@ -184,6 +179,17 @@ class NoisySeries:
         for other in found:
             rest = rest if other is change else rest.without(other)
         return rest.measure(change)
+
+    def _gains(self) -> tuple[Array, Array]:
+        """Return the squared score of a step and of a drift, for every first bin (row) and end (column)."""
+        start, time = np.arange(len(self.known) + 1)[:, None], np.arange(len(self.known)) + 0.5
+        block, flat = _block_sums(self.precision), _stretch_sums(self.weighted)
+        sloped_block = _block_sums(self.precision * np.outer(time, time))
+        sloped_block += start**2 * block - 2 * start * _block_sums(self.precision * time)
+        sloped = _stretch_sums(self.weighted * time) - start * flat
+        return divide(flat**2, block * (block > 1e-6), 0.0), divide(
+            sloped**2, sloped_block * (sloped_block > 1e-3), 0.0
+        )
 
     def _binned_shape(self, change: Change) -> Array:
         steps = np.arange(self.length)

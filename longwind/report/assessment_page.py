@@ -114,6 +114,8 @@ def _coverage_section(assessment: AssessmentResult, campaign: CampaignSummary) -
             f"For {campaign.filled_pct:.1f}% of the speeds, no anemometer at the measurement height was valid, so the "
             "speed was filled from another height. This share does not include the gaps of one anemometer while "
             "another at the same height was working.",
+            f"The measurement is uncertain by {assessment.summary.wind.measurement_pct:.1f}% of the speed "
+            f"({assessment.summary.wind.measurement_basis}).",
             "Quality control flags values, and never alters the raw data. The table counts each sensor's values, and "
             "how many of them have each flag.",
             Image(

@@ -1,28 +1,36 @@
 """The refusal of a site whose speeds have a fault that is too large for any uncertainty to cover."""
 
-from collections.abc import Iterable
+from collections.abc import Sequence
 
 from longwind.errors import LongwindError
-from longwind.findings import Finding
+from longwind.findings import Finding, added_uncertainty_pct
 from longwind.site import Site
 
 MAX_EFFECT_PCT = 15.0  # of P50, which is about twice a usual site's whole uncertainty
 ENERGY_PER_SPEED = 1.8  # percent for percent at a usual site, for a finding without an effect on P50
+CORRECTIONS = ("cup-departs", "speed-unit", "reference-step")
+CURES = {
+    "target-step": "Correct the data, or list the wrong period in the cleaning log.",
+    "reference-own-trend": "Add a reference from another source, or shorten this one with `start`.",
+    "reference-excursion": "Add a reference from another source, or remove that period from this one.",
+}
 
 
-def refuse_unbounded_faults(findings: Iterable[Finding], site: Site) -> None:
-    """Raise an error for an uncorrected change of the speeds that is that large, unless the site file takes it on.
+def refuse_unbounded_faults(findings: Sequence[Finding], site: Site) -> None:
+    """Raise an error for uncorrected changes of the speeds that are that large, unless the site file takes them on.
 
     The site file does so by accepting the finding, or by switching off the checks that would have corrected it.
     """
-    is_switched_off = any(review.code in ("cup-departs", "speed-unit") and not review.correct for review in site.accept)
+    is_switched_off = any(review.code in CORRECTIONS and not review.correct for review in site.accept)
     if is_switched_off or "profile" not in site.quality.checks:
         return
-    for finding in findings:
-        size_pct = max(abs(finding.p50_effect_pct or 0), ENERGY_PER_SPEED * finding.speed_uncertainty_pct)
-        if finding.code == "target-step" and finding.is_alarm and size_pct > MAX_EFFECT_PCT:
+    for code, cure in CURES.items():
+        kept = [finding for finding in findings if finding.code == code and finding.is_alarm]
+        effect_pct = abs(sum(finding.p50_effect_pct or 0 for finding in kept))
+        size_pct = max(effect_pct, ENERGY_PER_SPEED * added_uncertainty_pct(kept))
+        if size_pct > MAX_EFFECT_PCT:
             raise LongwindError(
-                f"{finding.message} That could make the energy wrong by {size_pct:.0f}%, and more than "
-                f"{MAX_EFFECT_PCT:g}% is not published. Correct the data, or list the wrong period in the cleaning "
-                "log. If the readings are right, accept the finding 'target-step' in the site file."
+                f"{kept[0].message} That could make the energy wrong by {size_pct:.0f}%, and more than "
+                f"{MAX_EFFECT_PCT:g}% is not published. {cure} If the readings are right, accept the finding "
+                f"'{code}' in the site file."
             )

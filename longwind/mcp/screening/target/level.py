@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 
@@ -21,6 +22,7 @@ MIN_DAYS, MIN_CAMPAIGN_DAYS = 10, 60
 # docs/quality.md gives the share of sound campaigns that pass each. Below the second, the finding is only a note.
 MIN_SCORE, WARNING_SCORE = 2.6, 4.0
 MIN_CONFIRMING_SHARE = 0.4  # of a change's size, for a single reference to show it too
+SPELL_DAYS = 30
 MAX_HOURS = 10 * 8766
 UNCERTAIN_SHARE, NOTE_UNCERTAIN_SHARE = 0.9, 0.6  # of the effect, as the root of the chance that it is a fault
 
@@ -46,13 +48,15 @@ def find_level_changes(references: list[Reference], grid: HourGrid, hours: Array
     ]
     if not changes:
         return
+    is_clear = max(change.score for change in changes) > WARNING_SCORE
+    if not is_clear:
+        changes = [_as_first_weeks(change, len(ratio.daily)) for change in changes]
 
     days = np.datetime64(grid.first + span.start, "h") + 24 * np.arange(len(ratio.daily))
     dates, path = days.astype("datetime64[D]").astype(str), fitted_path(changes, np.arange(len(days)))
     against = "references that agree with each other"
     if len(usable) == 1:
         against = f"reference '{usable[0].name}' (with only one reference, the change may be in either record)"
-    is_clear = max(change.score for change in changes) > WARNING_SCORE
     advice = "Check the anemometers' calibration and the logger's settings at those dates."
     finding = Finding(
         "target-step",
@@ -80,6 +84,13 @@ def find_level_changes(references: list[Reference], grid: HourGrid, hours: Array
         yield finding.with_uncertainty(speed_pct=UNCERTAIN_SHARE * uncertainty_pct)
     else:
         yield without_effect(finding).with_uncertainty(speed_pct=NOTE_UNCERTAIN_SHARE * uncertainty_pct)
+
+
+def _as_first_weeks(change: Change, days: int) -> Change:
+    """Read a step soon after the start as a change of the weeks before it, since one spell of weather can fill them."""
+    if change.is_drift or change.stop < days or change.start > SPELL_DAYS:
+        return change
+    return replace(change, start=0, stop=change.start, size=-change.size)
 
 
 def _most_show(change: Change, speed: Array, predictions: Array) -> bool:

@@ -6,7 +6,8 @@ from longwind.errors import LongwindError
 from longwind.findings import Finding, added_uncertainty_pct
 from longwind.site import Site
 
-MAX_EFFECT_PCT = 15.0  # of P50, which is about twice a usual site's whole uncertainty
+# Of P50. A size is known to about a quarter, so this keeps the error below twice a usual site's whole uncertainty.
+MAX_EFFECT_PCT = 12.0
 ENERGY_PER_SPEED = 1.8  # percent for percent at a usual site, for a finding without an effect on P50
 CORRECTIONS = ("cup-departs", "speed-unit", "reference-step")
 CURES = {

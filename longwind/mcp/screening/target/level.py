@@ -14,13 +14,15 @@ from longwind.mcp.alignment.grid import HourGrid, Wind
 from longwind.mcp.alignment.reference import Reference
 from longwind.mcp.screening.yields import screened_yield
 from longwind.numerics.arrays import Array, moving_mean, weighted_mean
-from longwind.numerics.change_points import Change, fitted_path
+from longwind.numerics.change_points import Change, NoisySeries, fitted_path
 from longwind.quality.reference_ratio import predict_speed, reference_ratio
 
 MIN_SIZE = 0.03
 MIN_DAYS, MIN_CAMPAIGN_DAYS = 10, 60
 # docs/quality.md gives the share of sound campaigns that pass each. Below the second, the finding is only a note.
-MIN_SCORE, WARNING_SCORE = 2.6, 4.0
+MIN_SCORE, WARNING_SCORE = 2.2, 3.8
+FIRM_SCORE = 3.2  # for a change to be one of several
+MIN_LASTING_SHARE = 0.3  # of a change's size. The seasons can hide the rest from a plain median.
 MIN_CONFIRMING_SHARE = 0.4  # of a change's size, for a single reference to show it too
 SPELL_DAYS = 30
 MAX_HOURS = 10 * 8766
@@ -41,10 +43,13 @@ def find_level_changes(references: list[Reference], grid: HourGrid, hours: Array
     predictions = np.array([predict_speed(measured.speed, measured.direction, w.speed, w.direction) for w in winds])
     regional = weighted_mean(np.array([wind.speed for wind in winds]), equal)
     ratio = reference_ratio(measured.speed, weighted_mean(predictions, equal), regional)
+    found = _candidates(ratio.series) if ratio.series else []
     changes = [
         change
-        for change in (ratio.series.changes(MIN_DAYS, MIN_SCORE) if ratio.series else [])
-        if abs(change.size) > MIN_SIZE and _most_show(change, measured.speed, predictions)
+        for change in found
+        if abs(change.size) > MIN_SIZE
+        and _lasts(change, found, ratio.daily)
+        and _most_show(change, measured.speed, predictions)
     ]
     if not changes:
         return
@@ -84,6 +89,26 @@ def find_level_changes(references: list[Reference], grid: HourGrid, hours: Array
         yield finding.with_uncertainty(speed_pct=UNCERTAIN_SHARE * uncertainty_pct)
     else:
         yield without_effect(finding).with_uncertainty(speed_pct=NOTE_UNCERTAIN_SHARE * uncertainty_pct)
+
+
+def _candidates(series: NoisySeries) -> list[Change]:
+    """Return every firm change, or else the strongest weak one. A chain of weak ones would only trace the weather."""
+    if firm := series.changes(MIN_DAYS, FIRM_SCORE):
+        return firm
+    strongest = series.strongest_change(MIN_DAYS)
+    return [strongest] if strongest and strongest.score >= MIN_SCORE else []
+
+
+def _lasts(change: Change, found: list[Change], daily: Array) -> bool:
+    """Return whether a change shows in the median of its days, and not only at an abrupt edge."""
+    days = np.flatnonzero(~np.isnan(daily))
+    rest = daily[days] - fitted_path([other for other in found if other is not change], days)
+    shape = change.shape(days)
+    inside = shape > shape.max() / 2
+    if inside.all() or not inside.any():
+        return False
+    size = (np.median(rest[inside]) - np.median(rest[~inside])) / (shape[inside].mean() - shape[~inside].mean())
+    return bool(size / change.size > MIN_LASTING_SHARE)
 
 
 def _as_first_weeks(change: Change, days: int) -> Change:

@@ -161,8 +161,11 @@ class NoisySeries:
         change = Change(first * self.width, min(last * self.width, self.length), bool(is_drift))
         return replace(self.measure(change), score=math.sqrt(max(gains.max(), 0.0)))
 
-    def changes(self, min_steps: int, min_score: float) -> list[Change]:
-        """Return every change that reaches `min_score`, the strongest first. Each size allows for all the others."""
+    def changes(self, min_steps: int, min_score: float, firm_score: float = 0.0) -> list[Change]:
+        """Return the changes that reach `min_score`, the strongest first. Each size allows for all the others.
+
+        The search ends at the first that is below `firm_score`, since a chain of weak changes only traces the noise.
+        """
         found: list[Change] = []
         rest = self
         while len(found) < MAX_CHANGES:
@@ -170,6 +173,8 @@ class NoisySeries:
             if change is None or change.score < min_score:
                 break
             found.append(change)
+            if change.score < firm_score:
+                break
             rest = rest.without(change)
         return [replace(self.measure_among(change, found), score=change.score) for change in found]
 

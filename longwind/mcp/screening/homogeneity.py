@@ -120,7 +120,7 @@ def _significant_step(level: Array) -> LevelChange | None:
     slope = fit_trend(level)
     # A few months can look steadier than the climate is, so inter-annual variability sets a floor on each error.
     before, after = (np.count_nonzero(~np.isnan(part)) / 12 for part in np.split(level, [step.month]))
-    yearly = max(YEARLY_SIGMA, _yearly_sigma(level))
+    yearly = yearly_sigma(level)
     step_score = min(step.score, abs(step.size) / (yearly * np.sqrt(1 / before + 1 / after)))
     trend_score = min(slope.score, abs(slope.size) / (yearly * np.sqrt(12 / (before + after))))
     stepped = abs(step.size) > MIN_STEP and step_score > MIN_STEP_SCORE
@@ -128,10 +128,11 @@ def _significant_step(level: Array) -> LevelChange | None:
     return step if stepped and not (trending and slope.explained > step.explained) else None
 
 
-def _yearly_sigma(level: Array) -> float:
+def yearly_sigma(level: Array) -> float:
     """Estimate the inter-annual variability from the median yearly change, which a step or a trend hardly moves."""
     years = moving_mean(level, 13)[~np.isnan(level)]
-    return float(np.median(np.abs(years[12:] - years[:-12])) / 0.954)  # for normal data that median is 0.954 sigma
+    sigma = float(np.median(np.abs(years[12:] - years[:-12])) / 0.954)  # for normal data that median is 0.954 sigma
+    return max(YEARLY_SIGMA, sigma)
 
 
 def _contradicts(other: Array, level: Array, change: LevelChange) -> bool:

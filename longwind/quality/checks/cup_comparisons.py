@@ -24,7 +24,7 @@ WINDY_MS = 4.5  # cups and profiles are well behaved above this
 TURNING_MS = 0.5
 # Two calibrations and mountings differ by about 1%, and temperature and turbulence change that a little.
 TWIN_NOISE = Noise(seasonal=0.004, slow=0.003, level=0.012)
-MIN_PROFILE_NOISE = 0.004
+MIN_CUP_NOISE = 0.003  # the slow variation of one sound anemometer
 SLOW_PROFILE_SHARE = 0.3  # of the scatter from day to day
 # How far the shear exponent between two levels may be from that of the levels beside them, or from the usual one.
 EXPONENT_SIGMA, UNMEASURED_EXPONENT_SIGMA = 0.12, 0.2
@@ -129,9 +129,10 @@ class CupComparisons:
         # Stability drives the changes by day and night, from day to day and with the seasons alike.
         scatter = robust_sigma(np.diff(daily[~np.isnan(daily)])) / math.sqrt(2)
         daily_cycle = float(np.nanstd(group_means(excess - daily[self._day], np.arange(len(own)) % 24)))
+        floor = MIN_CUP_NOISE * math.hypot(1, *shares)
         noise = Noise(
-            seasonal=max(SEASONAL_SHARE * max(scatter, daily_cycle), MIN_PROFILE_NOISE),
-            slow=max(SLOW_PROFILE_SHARE * scatter, MIN_PROFILE_NOISE),
+            seasonal=max(SEASONAL_SHARE * max(scatter, daily_cycle), floor),
+            slow=max(SLOW_PROFILE_SHARE * scatter, floor),
             level=math.hypot(TWIN_NOISE.level * float(np.linalg.norm(shares)), exponent_sigma * rises[0]),
         )
         series = NoisySeries.of(daily, weights, noise)

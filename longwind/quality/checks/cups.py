@@ -62,7 +62,7 @@ def check_cups(inspection: Inspection, direction: Array) -> Iterator[Finding]:
         departures = [found for cups in suspects if (found := _find_departure(cups, comparisons.of(cups, levels)))]
         if not departures:
             break
-        departure = max(departures, key=lambda each: each.support)
+        departure = max(departures, key=lambda each: (bool(each.confirmed_by), each.support))
         days = _faulty_days(departure)
         yield _report(inspection, departure, days)
         comparisons.remove(departure.cups, days)  # even if it is kept, so that a neighbour is not blamed for it next

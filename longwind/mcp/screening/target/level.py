@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Iterator
-from dataclasses import replace
 
 import numpy as np
 
@@ -18,13 +17,13 @@ from longwind.numerics.change_points import Change, NoisySeries, fitted_path
 from longwind.quality.reference_ratio import predict_speed, reference_ratio
 
 MIN_SIZE = 0.03
-MIN_DAYS, MIN_CAMPAIGN_DAYS = 10, 60
+MIN_DAYS = 24  # one spell of weather can fill a shorter stretch
+MIN_CAMPAIGN_DAYS = 60
 # docs/quality.md gives the share of sound campaigns that pass each. Below the second, the finding is only a note.
 MIN_SCORE, WARNING_SCORE = 2.2, 3.8
 FIRM_SCORE = 3.2  # for a change to be one of several
 MIN_LASTING_SHARE = 0.3  # of a change's size. The seasons can hide the rest from a plain median.
 MIN_CONFIRMING_SHARE = 0.4  # of a change's size, for a single reference to show it too
-SPELL_DAYS = 30
 MAX_HOURS = 10 * 8766
 UNCERTAIN_SHARE, NOTE_UNCERTAIN_SHARE = 0.9, 0.6  # of the effect, as the root of the chance that it is a fault
 
@@ -54,8 +53,6 @@ def find_level_changes(references: list[Reference], grid: HourGrid, hours: Array
     if not changes:
         return
     is_clear = max(change.score for change in changes) > WARNING_SCORE
-    if not is_clear:
-        changes = [_as_first_weeks(change, len(ratio.daily)) for change in changes]
 
     days = np.datetime64(grid.first + span.start, "h") + 24 * np.arange(len(ratio.daily))
     dates, path = days.astype("datetime64[D]").astype(str), fitted_path(changes, np.arange(len(days)))
@@ -81,10 +78,7 @@ def find_level_changes(references: list[Reference], grid: HourGrid, hours: Array
     steady = speed * np.exp(-fitted_path(changes, day))
     published, otherwise = (screened_yield(references, grid, hours, each) for each in (speed, steady))
     finding = with_effect(finding, published, otherwise)
-    # The effect takes the first readings as right. After a lasting step, the last ones may be instead.
-    effect_pct = finding.effect_pct or 0.0
-    lasting = sum(change.size for change in changes if change.stop == len(days) and not change.is_drift)
-    uncertainty_pct = math.hypot(effect_pct, effect_pct + 100 * math.expm1(-lasting)) / math.sqrt(2)
+    uncertainty_pct = _either_side_pct(finding.effect_pct or 0.0, changes, len(days))
     if is_clear:
         yield finding.with_uncertainty(speed_pct=UNCERTAIN_SHARE * uncertainty_pct)
     else:
@@ -92,11 +86,8 @@ def find_level_changes(references: list[Reference], grid: HourGrid, hours: Array
 
 
 def _candidates(series: NoisySeries) -> list[Change]:
-    """Return every firm change, or else the strongest weak one. A chain of weak ones would only trace the weather."""
-    if firm := series.changes(MIN_DAYS, FIRM_SCORE):
-        return firm
-    strongest = series.strongest_change(MIN_DAYS)
-    return [strongest] if strongest and strongest.score >= MIN_SCORE else []
+    """Return the firm changes, or else one weak one, which would only blur the size of a firm one."""
+    return series.changes(MIN_DAYS, FIRM_SCORE) or series.changes(MIN_DAYS, MIN_SCORE, FIRM_SCORE)
 
 
 def _lasts(change: Change, found: list[Change], daily: Array) -> bool:
@@ -111,11 +102,16 @@ def _lasts(change: Change, found: list[Change], daily: Array) -> bool:
     return bool(size / change.size > MIN_LASTING_SHARE)
 
 
-def _as_first_weeks(change: Change, days: int) -> Change:
-    """Read a step soon after the start as a change of the weeks before it, since one spell of weather can fill them."""
-    if change.is_drift or change.stop < days or change.start > SPELL_DAYS:
-        return change
-    return replace(change, start=0, stop=change.start, size=-change.size)
+def _either_side_pct(effect_pct: float, changes: list[Change], days: int) -> float:
+    """Return the root mean square effect. As given, it takes the first readings as right, but the last may be instead.
+
+    That is as likely if the last level held for half the campaign, and hardly so if it has only just begun.
+    """
+    lasting = [change for change in changes if change.stop == days and not change.is_drift]
+    last_share = 1 - max((change.start for change in lasting), default=days) / days
+    chance = min(2 * last_share**2, 0.5)
+    other_pct = effect_pct + 100 * math.expm1(-sum(change.size for change in lasting))
+    return math.sqrt((1 - chance) * effect_pct**2 + chance * other_pct**2)
 
 
 def _most_show(change: Change, speed: Array, predictions: Array) -> bool:

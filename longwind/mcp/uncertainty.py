@@ -7,11 +7,11 @@ from how the references wander against each other. docs/accuracy.md gives the ca
 
 import math
 from dataclasses import dataclass
-from itertools import combinations
 
 import numpy as np
 
 from longwind.mcp.alignment.problem import Problem
+from longwind.mcp.alignment.reference import source_numbers
 from longwind.mcp.ensemble.combination import Combination
 from longwind.mcp.methods.base import moments
 from longwind.numerics.arrays import Array, correlation, group_means, weighted_mean
@@ -28,7 +28,6 @@ MIN_DRIFT = 0.002
 # A step of 5% in a reference's own past cannot be told from the climate. This allows for one in every tenth record.
 UNCHECKED_REFERENCE = 0.0075
 UNCHECKED_PART = "unchecked references"
-SAME_SOURCE_R = 0.95  # hourly; references that are more alike are nodes of one model, and share its faults
 
 
 def in_quadrature(parts: dict[str, float]) -> float:
@@ -44,12 +43,12 @@ def is_checked(parts: dict[str, float]) -> bool:
 def unchecked_share(problem: Problem) -> float:
     """Return the share of the long-term months in which neither the target nor a second source checks a reference."""
     grid, references = problem.grid, problem.references
-    has_data = [~np.isnan(grid.monthly_means(reference.wind.speed)) for reference in references]
-    checked = np.bincount(grid.month[problem.hours], minlength=len(has_data[0])) >= WEEK_HOURS
-    for first, second in combinations(range(len(references)), 2):
-        speeds = (references[number].wind.speed[problem.hours] for number in (first, second))
-        if min(references[first].trust, references[second].trust) == 1 and correlation(*speeds) < SAME_SOURCE_R:
-            checked |= has_data[first] & has_data[second]
+    month_count = len(grid.month_edges[0])
+    has_data = np.zeros((len(references), month_count), dtype=bool)  # by source and month
+    for reference, source in zip(references, source_numbers(references), strict=True):
+        has_data[source] |= (reference.trust == 1) & ~np.isnan(grid.monthly_means(reference.wind.speed))
+    is_measured = np.bincount(grid.month[problem.hours], minlength=month_count) >= WEEK_HOURS
+    checked = is_measured | (has_data.sum(axis=0) > 1)
     return float(np.mean(~checked[problem.window]))
 
 

@@ -5,12 +5,14 @@ from collections.abc import Sequence
 from longwind.errors import LongwindError
 from longwind.findings import Finding, added_uncertainty_pct
 from longwind.site import Site
+from longwind.wording import count_of
 
 # Of P50. A size is known to about a quarter, so this keeps the error below twice a usual site's whole uncertainty.
 MAX_EFFECT_PCT = 12.0
 ENERGY_PER_SPEED = 1.8  # percent for percent at a usual site, for a finding without an effect on P50
 CORRECTIONS = ("cup-departs", "speed-unit", "reference-step")
 CURES = {
+    "target-gaps": "Recover the missing rows from the logger.",
     "target-step": "Correct the data, or list the wrong period in the cleaning log.",
     "reference-own-trend": "Add a reference from another source, or shorten this one with `start`.",
     "reference-excursion": "Add a reference from another source, or remove that period from this one.",
@@ -25,13 +27,14 @@ def refuse_unbounded_faults(findings: Sequence[Finding], site: Site) -> None:
     is_switched_off = any(review.code in CORRECTIONS and not review.correct for review in site.accept)
     if is_switched_off or "profile" not in site.quality.checks:
         return
-    for code, cure in CURES.items():
-        kept = [finding for finding in findings if finding.code == code and finding.is_alarm]
-        effect_pct = abs(sum(finding.p50_effect_pct or 0 for finding in kept))
-        size_pct = max(effect_pct, ENERGY_PER_SPEED * added_uncertainty_pct(kept))
-        if size_pct > MAX_EFFECT_PCT:
-            raise LongwindError(
-                f"{kept[0].message} That could make the energy wrong by {size_pct:.0f}%, and more than "
-                f"{MAX_EFFECT_PCT:g}% is not published. {cure} If the readings are right, accept the finding "
-                f"'{code}' in the site file."
-            )
+    kept = [finding for finding in findings if finding.code in CURES and finding.is_alarm]
+    effect_pct = abs(sum(finding.p50_effect_pct or 0 for finding in kept))
+    size_pct = max(effect_pct, ENERGY_PER_SPEED * added_uncertainty_pct(kept))
+    if size_pct > MAX_EFFECT_PCT:
+        largest = max(kept, key=lambda finding: finding.speed_uncertainty_pct)
+        others = f"With {count_of(len(kept) - 1, 'other finding')}, that" if len(kept) > 1 else "That"
+        raise LongwindError(
+            f"{largest.message} {others} could make the energy wrong by {size_pct:.0f}%, and more than "
+            f"{MAX_EFFECT_PCT:g}% is not published. {CURES[largest.code]} If the readings are right, accept the "
+            f"finding '{largest.code}' in the site file."
+        )

@@ -1,8 +1,16 @@
 """A reference record and what screening found out about it."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
+from itertools import combinations
+
+import numpy as np
 
 from longwind.mcp.alignment.grid import Wind
+from longwind.numerics.arrays import correlation
+
+SAME_SOURCE_R = 0.95  # hourly; references that are more alike are nodes of one model, and share its faults
+SAMPLE_HOURS = 23  # one hour in so many is enough for a correlation, and visits every time of day
 
 
 @dataclass
@@ -41,3 +49,12 @@ class Reference:
     trust: float = 1.0
     homogeneous_months: tuple[int, int] | None = None
     dropped: str | None = None
+
+
+def source_numbers(references: Sequence[Reference]) -> list[int]:
+    """Return a number for each reference's source. References that are alike, directly or by a chain, share one."""
+    speeds = [reference.wind.speed[::SAMPLE_HOURS] for reference in references]
+    is_alike = np.eye(len(speeds), dtype=bool)
+    for first, second in combinations(range(len(speeds)), 2):
+        is_alike[first, second] = is_alike[second, first] = correlation(speeds[first], speeds[second]) > SAME_SOURCE_R
+    return np.linalg.matrix_power(is_alike, len(speeds)).argmax(axis=1).tolist()

@@ -10,7 +10,7 @@ from longwind.findings.changes import describe_changes
 from longwind.findings.effect import without_effect
 from longwind.findings.evidence import evidence
 from longwind.mcp.alignment.grid import HourGrid, Wind
-from longwind.mcp.alignment.reference import Reference
+from longwind.mcp.alignment.reference import Reference, source_numbers
 from longwind.mcp.screening.homogeneity import own_level, without_weather, yearly_sigma
 from longwind.mcp.screening.yields import screened_yield, with_shared_effect, with_shared_uncertainty
 from longwind.numerics.arrays import Array, moving_mean
@@ -22,6 +22,7 @@ LASTING, TEMPORARY = "reference-own-trend", "reference-excursion"
 MIN_MONTHS, MIN_RECORD_MONTHS = 6, 30
 MAX_EXCURSION_MONTHS = 24
 MIN_SIZE = 0.04
+USUAL_YEARLY_SIGMA = 0.045  # of a yearly mean speed, before the weather is taken out
 # docs/quality.md gives the share of sound references that pass each. Below the second, the finding is only a note.
 MIN_SCORE, WARNING_SCORE = 2.3, 4.0
 FIRM_SCORE = 3.0  # for the search to go on
@@ -33,17 +34,20 @@ UNCERTAIN_SHARE = 0.7  # of the effect, as a clear change is as likely to be a f
 
 @dataclass(frozen=True)
 class _Past:
-    """A reference's monthly level without the weather, and the same with its noise."""
+    """A reference's monthly level without the weather, the same with its noise, and how much its years differ."""
 
     reference: Reference
     level: Array
     series: NoisySeries
     as_read: NoisySeries
+    yearly_sigma: float
+    source: int
 
 
 def find_unconfirmed_changes(references: list[Reference], grid: HourGrid, hours: Array, speed: Array) -> list[Finding]:
     """Report such changes, with what they would be worth as faults. `speed` is the target's in these `hours`."""
-    pasts = [past for reference in references if reference.trust == 1 and (past := _past(reference, grid))]
+    sourced = zip(references, source_numbers(references), strict=True)
+    pasts = [past for reference, source in sourced if reference.trust == 1 and (past := _past(reference, source, grid))]
     by_code: dict[str, dict[str, list[Change]]] = {LASTING: {}, TEMPORARY: {}}
     for past in pasts:
         if past.reference.step and not past.reference.homogeneous_months:
@@ -60,7 +64,7 @@ def find_unconfirmed_changes(references: list[Reference], grid: HourGrid, hours:
         steadied = [_without_changes(reference, changes.get(reference.name, []), grid) for reference in references]
         published, otherwise = (screened_yield(each, grid, hours, speed) for each in (references, steadied))
         scores = {
-            past.reference.name: max(_beyond_climate(change, past.level) for change in changes[past.reference.name])
+            past.reference.name: _beyond_climate(changes[past.reference.name], past)
             for past in pasts
             if past.reference.name in changes
         }
@@ -80,13 +84,15 @@ def _without_changes(reference: Reference, changes: list[Change], grid: HourGrid
     return replace(reference, wind=Wind(reference.wind.speed * factor, reference.wind.direction))
 
 
-def _past(reference: Reference, grid: HourGrid) -> _Past | None:
+def _past(reference: Reference, source: int, grid: HourGrid) -> _Past | None:
     as_read = own_level(reference, grid)
     if np.count_nonzero(~np.isnan(as_read)) < MIN_RECORD_MONTHS:
         return None
     level = without_weather(as_read, reference, grid)
     series, raw = (NoisySeries.of(values, np.ones(len(values)), CLIMATE) for values in (level, as_read))
-    return _Past(reference, level, series, raw) if series and raw else None
+    unexplained = np.nanstd(np.diff(level)) / (np.nanstd(np.diff(as_read)) + 1e-9)
+    yearly = max(yearly_sigma(level), USUAL_YEARLY_SIGMA * float(unexplained))
+    return _Past(reference, level, series, raw, yearly, source) if series and raw else None
 
 
 def _changes_of(past: _Past) -> list[Change]:
@@ -98,19 +104,36 @@ def _changes_of(past: _Past) -> list[Change]:
     return [replace(change, size=float(size)) for change, size in zip(found, sizes, strict=True)]
 
 
-def _beyond_climate(change: Change, level: Array) -> float:
-    """Return a change's score, but no more than it has against the usual differences between years."""
-    shape = change.shape(np.flatnonzero(~np.isnan(level)))
-    years = float(np.var(shape)) * len(shape) / 12
-    return min(change.score, abs(change.size) * math.sqrt(years) / yearly_sigma(level))
+def _beyond_climate(changes: list[Change], past: _Past) -> float:
+    """Return the highest score of some changes, but no more than they have against the differences between years.
+
+    Some run of years can always be picked out. So only a single step or a trend of the whole record is judged by the
+    record's own variation without the weather, and any other shape by a climate's whole variation.
+    """
+    months, first = np.flatnonzero(~np.isnan(past.level)), changes[0]
+    ends_reached = (first.start == 0) + (first.stop == len(past.level))
+    is_simple = len(changes) == 1 and ends_reached == (2 if first.is_drift else 1)
+    sigma = past.yearly_sigma if is_simple else max(past.yearly_sigma, USUAL_YEARLY_SIGMA)
+    return max(
+        min(change.score, abs(change.size) * math.sqrt(np.var(change.shape(months)) * len(months) / 12) / sigma)
+        for change in changes
+    )
 
 
 def _is_suspect(change: Change, past: _Past, others: list[_Past]) -> bool:
-    """Return whether a change is in the speeds, and no other reference could show it to be this one's alone."""
+    """Return whether a change is in the speeds, and no other reference can show what it is.
+
+    One that lacks the change leaves it to the comparison of references. One from another source that shares it shows
+    that it is the climate.
+    """
     if abs(change.size) < MIN_SIZE or past.as_read.measure(change).size / change.size < MIN_RAW_SHARE:
         return False
-    elsewhere = [other.series.measure(change) for other in others]
-    return not any(each.error < 2 * change.error and each.size / change.size < MIN_SHARED for each in elsewhere)
+    for other in others:
+        there = other.series.measure(change)
+        is_shared = there.size / past.series.measure(change).size > MIN_SHARED
+        if there.error < 2 * change.error and not (is_shared and past.source == other.source):
+            return False
+    return True
 
 
 def _report(code: str, past: _Past, changes: list[Change], grid: HourGrid, is_clear: bool) -> Finding:

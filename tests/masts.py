@@ -63,4 +63,16 @@ def assessed(data=None, references=None, target=(), farm=(), **settings):
         "farm": {"turbine": "ge-2.5xl", "hub_height_m": 80, **dict(farm)},
         "method": "variance_ratio",
     }
-    return longwind.assess(site | settings).summary
+    summary = longwind.assess(site | settings).summary
+    assert not [finding.message for finding in summary.findings if finding.code == "check-failed"]
+    return summary
+
+
+def finding_of(summary, code):
+    matches = [finding for finding in summary.findings if finding.code == code]
+    assert matches, [finding.message for finding in summary.findings]
+    return matches[0]
+
+
+def days_apart(date, other):
+    return abs((pd.Timestamp(date) - pd.Timestamp(other)).days)

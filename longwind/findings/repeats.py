@@ -16,11 +16,13 @@ def without_repeats(findings: Iterable[Finding], earlier: Iterable[Finding]) -> 
 
 
 def without_explained_steps(of_screening: Iterable[Finding], of_cleaning: Iterable[Finding]) -> tuple[Finding, ...]:
-    """Leave out a step against the references that is the work of anemometers which cleaning has reported and kept."""
+    """Leave out a step against the references that is the work of readings which cleaning has reported and kept."""
     kept_pct = sum(
         _size_pct(finding)
         for finding in of_cleaning
-        if finding.code == "target-step" or (finding.code == "cup-departs" and finding.action == SWITCHED_OFF)
+        if finding.code == "target-step"
+        or (finding.code == "strange-weeks" and finding.speed_uncertainty_pct)
+        or (finding.code == "cup-departs" and finding.action == SWITCHED_OFF)
     )
     return tuple(
         finding

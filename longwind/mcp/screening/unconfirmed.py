@@ -53,11 +53,12 @@ def find_unconfirmed_changes(references: list[Reference], grid: HourGrid, hours:
         if past.reference.step and not past.reference.homogeneous_months:
             continue  # its step has been reported, and the correction is switched off
         others = [other for other in pasts if other is not past]
-        for change in _changes_of(past):
-            if _is_suspect(change, past, others):
-                is_temporary = change.start > 0 and change.stop < len(past.level)
-                is_temporary &= change.stop - change.start < MAX_EXCURSION_MONTHS
-                by_code[TEMPORARY if is_temporary else LASTING].setdefault(past.reference.name, []).append(change)
+        found = _with_plain_sizes(past.series.changes(MIN_MONTHS, MIN_SCORE, FIRM_SCORE), past.level)
+        suspects = [change for change in found if _is_suspect(change, past, others)]
+        for change in _with_plain_sizes(suspects, past.level):  # again, since the rest may have offset them
+            is_temporary = change.start > 0 and change.stop < len(past.level)
+            is_temporary &= change.stop - change.start < MAX_EXCURSION_MONTHS
+            by_code[TEMPORARY if is_temporary else LASTING].setdefault(past.reference.name, []).append(change)
 
     findings: list[Finding] = []
     for code, changes in ((code, changes) for code, changes in by_code.items() if changes):
@@ -95,13 +96,12 @@ def _past(reference: Reference, source: int, grid: HourGrid) -> _Past | None:
     return _Past(reference, level, series, raw, yearly, source) if series and raw else None
 
 
-def _changes_of(past: _Past) -> list[Change]:
-    """Find a reference's changes. Sizes are plain means, since a windy year can begin as abruptly as a fault."""
-    found = past.series.changes(MIN_MONTHS, MIN_SCORE, FIRM_SCORE)
-    months = np.flatnonzero(~np.isnan(past.level))
-    shapes = np.array([np.ones(len(months)), *(change.shape(months) for change in found)])
-    sizes = np.linalg.lstsq(shapes.T, past.level[months])[0][1:]
-    return [replace(change, size=float(size)) for change, size in zip(found, sizes, strict=True)]
+def _with_plain_sizes(changes: list[Change], level: Array) -> list[Change]:
+    """Size the changes by ordinary least squares, since a windy year can begin as abruptly as a fault."""
+    months = np.flatnonzero(~np.isnan(level))
+    shapes = np.array([np.ones(len(months)), *(change.shape(months) for change in changes)])
+    sizes = np.linalg.lstsq(shapes.T, level[months])[0][1:]
+    return [replace(change, size=float(size)) for change, size in zip(changes, sizes, strict=True)]
 
 
 def _beyond_climate(changes: list[Change], past: _Past) -> float:

@@ -7,12 +7,13 @@ import numpy as np
 from longwind.findings import Finding
 from longwind.geo.angles import mean_turn, turn, wrap
 from longwind.numerics.arrays import Array
-from longwind.quality.checks.sensor_difference import Departure, daily_difference, find_departure
+from longwind.quality.checks.vane_difference import Departure, find_departure
 from longwind.quality.flags import Flag
 from longwind.quality.inspection import Inspection
 from longwind.quality.sensors import height_gap, neighbours
 
 MIN_OFFSET_DEG = 10.0
+MIN_DAY_HOURS = 3
 VEER_DEG = 12.0  # allowed on top of that, for each unit of log height between the two vanes
 DAYS = 7
 WINDY_MS = 4.5
@@ -66,8 +67,7 @@ def _daily_veer(inspection: Inspection, direction: Array, other: Array, windy: A
     """Return each day's mean clockwise angle from `other` to `direction` in the windy rows, in degrees."""
     turns = np.where(windy, turn(other, direction), np.nan)
     usual = mean_turn(turns[::7])[0]  # removed first, so that angles near 180 degrees do not average to zero
-    no_direction = np.full(len(windy), np.nan)
-    return usual + daily_difference(inspection, turn(np.array(usual), turns), no_direction)
+    return usual + inspection.daily(turn(np.array(usual), turns), MIN_DAY_HOURS)
 
 
 def _is_confirmed(departure: Departure, veers: list[Array]) -> bool:

@@ -13,7 +13,7 @@ from longwind.findings import Finding
 from longwind.findings.catalogue import KINDS, KINDS_BY_SUBJECT
 from longwind.site import Site
 from tests.conftest import ROOT
-from tests.masts import CUPS, VANES, assessed, changed, mast, nodes, scaled
+from tests.masts import CUPS, VANES, assessed, changed, days_apart, finding_of, mast, nodes, scaled
 
 MAST, NODES = mast(), nodes()
 A, INDEX = NODES["a"], MAST.index
@@ -26,16 +26,6 @@ SWITCHED_OFF = "The site file switches the automatic correction off, so nothing 
 @pytest.fixture(scope="module")
 def healthy():
     return assessed()
-
-
-def finding_of(summary, code):
-    matches = [finding for finding in summary.findings if finding.code == code]
-    assert matches, [finding.message for finding in summary.findings]
-    return matches[0]
-
-
-def days_apart(date, other):
-    return abs((pd.Timestamp(date) - pd.Timestamp(other)).days)
 
 
 def on_days(frame, every):
@@ -189,8 +179,11 @@ def test_a_step_that_no_other_reference_can_show_shortens_the_window(references)
     assert summary.wind.long_term_start[:4] in ("2016", "2017") and finding_of(summary, "reference-step").effect_pct < 0
 
 
-def test_a_single_references_trend_is_reported():
-    summary = assessed(references={"a": scaled(A, "speed_50m", np.linspace(1.5, 1, len(A)))})
+def test_a_single_references_large_trend_is_refused_until_it_is_accepted():
+    references = {"a": scaled(A, "speed_50m", np.linspace(1.5, 1, len(A)))}
+    with pytest.raises(longwind.LongwindError, match="Add a reference from another source"):
+        assessed(references=references)
+    summary = assessed(references=references, accept=[{"code": "reference-own-trend", "reason": "Known."}])
     assert finding_of(summary, "reference-own-trend").speed_uncertainty_pct > 5
 
 
@@ -264,7 +257,7 @@ def test_findings_survive_json_and_the_largest_comes_first():
     summary = assessed(changed(CORRECTABLE["a paired cup 8% low"][0], "P2m", lambda p: p * 0.75006))
     assert [finding.code for finding in summary.findings[:2]] == ["weather-unit", "cup-departs"]
     assert tuple(map(Finding.from_json, json.loads(json.dumps(summary["findings"])))) == summary.findings
-    assert summary.wind.total_uncertainty_pct > np.hypot(2, summary.wind.uncertainty_pct)
+    assert summary.wind.total_uncertainty_pct > np.hypot(summary.wind.measurement_pct, summary.wind.uncertainty_pct)
 
 
 @pytest.mark.parametrize("key", ["correct", "mend"])
@@ -280,11 +273,6 @@ def test_a_switched_off_correction_is_stored_under_the_key_mend(key):
     assert stored["accept"] == [{"code": "icing", "channel": None, "reason": "Heated.", "mend": False}]
     assert Site.model_validate(stored).accept == site.accept
     assert (site.accept[0].correct, site.accept[0].mend) == (False, False)
-
-
-def test_a_drifting_barometers_message_states_the_same_effect_as_its_figure():
-    finding = finding_of(assessed(changed(MAST, "P2m", lambda p: p - 40, "2021-07")), "weather-drift")
-    assert f"Excluding those days would change P50 by about {finding.p50_effect_pct:+.1f}%." in finding.message
 
 
 def test_the_manual_describes_every_finding_as_the_catalogue_does():

@@ -14,7 +14,7 @@ from longwind.mcp.alignment.reference import Reference
 from longwind.mcp.screening.yields import screened_yield
 from longwind.numerics.arrays import Array, moving_mean, weighted_mean
 from longwind.numerics.change_points import Change, NoisySeries, fitted_path
-from longwind.quality.reference_ratio import predict_speed, reference_ratio
+from longwind.quality.reference_ratio import ReferenceRatio, predict_speed, reference_ratio
 
 MIN_SIZE = 0.03
 MIN_DAYS = 24  # one spell of weather can fill a shorter stretch
@@ -38,10 +38,8 @@ def find_level_changes(references: list[Reference], grid: HourGrid, hours: Array
     usable = [each for each in references if each.trust == 1 and np.mean(np.isnan(each.wind.speed[hours])) < 0.5]
     if not usable or len(measured.speed) < 24 * MIN_CAMPAIGN_DAYS:
         return
-    winds, equal = [reference.wind[span] for reference in usable], np.ones(len(usable))
-    predictions = np.array([predict_speed(measured.speed, measured.direction, w.speed, w.direction) for w in winds])
-    regional = weighted_mean(np.array([wind.speed for wind in winds]), equal)
-    ratio = reference_ratio(measured.speed, weighted_mean(predictions, equal), regional)
+    winds = [reference.wind[span] for reference in usable]
+    predictions, ratio = _compare(measured, measured.speed, winds)
     found = _candidates(ratio.series) if ratio.series else []
     changes = [
         change
@@ -53,6 +51,10 @@ def find_level_changes(references: list[Reference], grid: HourGrid, hours: Array
     if not changes:
         return
     is_clear = max(change.score for change in changes) > WARNING_SCORE
+    # The regression has absorbed a part of each change, so it is fitted again without them.
+    steadied = measured.speed * np.exp(-fitted_path(changes, np.arange(len(measured.speed)) // 24))
+    ratio = _compare(measured, steadied, winds)[1]
+    changes = [ratio.series.measure_among(change, changes) if ratio.series else change for change in changes]
 
     days = np.datetime64(grid.first + span.start, "h") + 24 * np.arange(len(ratio.daily))
     dates, path = days.astype("datetime64[D]").astype(str), fitted_path(changes, np.arange(len(days)))
@@ -83,6 +85,14 @@ def find_level_changes(references: list[Reference], grid: HourGrid, hours: Array
         yield finding.with_uncertainty(speed_pct=UNCERTAIN_SHARE * uncertainty_pct)
     else:
         yield without_effect(finding).with_uncertainty(speed_pct=NOTE_UNCERTAIN_SHARE * uncertainty_pct)
+
+
+def _compare(measured: Wind, to_fit: Array, winds: list[Wind]) -> tuple[Array, ReferenceRatio]:
+    """Return each reference's prediction of the speeds `to_fit`, and the measured speed's ratio to their mean."""
+    predictions = np.array([predict_speed(to_fit, measured.direction, wind.speed, wind.direction) for wind in winds])
+    equal = np.ones(len(winds))
+    regional = weighted_mean(np.array([wind.speed for wind in winds]), equal)
+    return predictions, reference_ratio(measured.speed, weighted_mean(predictions, equal), regional)
 
 
 def _candidates(series: NoisySeries) -> list[Change]:

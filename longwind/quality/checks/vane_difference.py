@@ -1,24 +1,21 @@
-"""Find the period in which the daily difference between two sensors departs from its normal level."""
+"""Find the period in which the daily difference between two vanes departs from its normal level."""
 
 from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 
-from longwind.geo.angles import Sectors
-from longwind.numerics.arrays import Array, group_means, moving_mean
+from longwind.numerics.arrays import Array, moving_mean
 from longwind.quality.checks.basic import label_runs
 from longwind.quality.inspection import Inspection
 
-SECTORS = Sectors.of(36)
-MIN_DAY_HOURS = 3
 MIN_NORMAL_DAYS = 20
 KEPT_DAYS = 35  # a drifting sensor's first days are kept, so that its ratio to the others can be fitted
 
 
 @dataclass(frozen=True)
 class Departure:
-    """A period in which the daily difference between two sensors is away from its normal level."""
+    """A period in which the daily difference between two vanes is away from its normal level."""
 
     difference: Array  # by day
     off: Array  # the days on which it departs
@@ -41,40 +38,17 @@ class Departure:
         return (moving_mean(1.0 * self.off, 3) > 0)[inspection.day]
 
 
-def daily_difference(
-    inspection: Inspection, difference: Array, direction: Array, max_distortion: float = np.inf
-) -> Array:
-    """Average a difference by day, after removing the dependence on direction that the mast and the terrain cause.
-
-    Sectors that distort the difference by more than `max_distortion` are left out, as are the sectors next to them.
-    """
-    rows = np.flatnonzero(~np.isnan(difference))
-    values, day, sector = difference[rows], inspection.day[rows], SECTORS.index(direction[rows]) + 1
-    days, min_rows = inspection.day[-1] + 1, max(MIN_DAY_HOURS * inspection.per_hour, 1)
-    pattern = np.zeros(len(SECTORS) + 1)
-    for _ in range(3):  # a fault and a season's directions go together, so each is fitted without the other in turn
-        by_day = group_means(values - pattern[sector], day, days)
-        by_sector = group_means(values - by_day[day], sector, len(pattern), min_count=4 * min_rows)
-        if not np.isnan(by_sector).all():
-            pattern = np.nan_to_num(by_sector - np.nanmedian(by_sector))
-    distorted = np.abs(pattern[1:]) > max_distortion
-    distorted = np.r_[False, distorted | np.roll(distorted, 1) | np.roll(distorted, -1)]
-    return group_means(np.where(distorted[sector], np.nan, values - pattern[sector]), day, days, min_rows)
-
-
-def find_departure(
-    difference: Array, threshold: float, days: int, max_offset: float, preferred_offset: float = 0.0
-) -> Departure | None:
+def find_departure(difference: Array, threshold: float, days: int, max_offset: float) -> Departure | None:
     """Find where a daily difference leaves its normal level by `threshold`, for most of `days` consecutive days.
 
-    The normal level lies within `max_offset` of zero. If the record has two levels, the one nearer to
-    `preferred_offset` is taken as normal. The result is None if there is no such period.
+    The normal level lies within `max_offset` of zero. If the record has two levels, the one nearer to zero is taken as
+    normal. The result is None if there is no such period.
     """
     known = np.flatnonzero(~np.isnan(difference))
     if len(known) < days:
         return None
     smooth = pd.Series(difference[known]).rolling(days, center=True, min_periods=days // 2 + 1).median().to_numpy()
-    level = float(np.clip(_normal_level(smooth, threshold, preferred_offset), -max_offset, max_offset))
+    level = float(np.clip(_normal_level(smooth, threshold), -max_offset, max_offset))
     excess = smooth - level
     # The period starts where the difference begins to leave its level, so that a slow drift is caught early.
     leaving = np.sign(excess) * (np.abs(excess) > threshold / 3)
@@ -102,12 +76,12 @@ def _extend_to_onset(off: Array, excess: Array, threshold: float) -> Array:
     return off | ((np.arange(len(off)) >= onset) & (np.arange(len(off)) < rows[0]))
 
 
-def _normal_level(smooth: Array, threshold: float, preferred_offset: float) -> float:
+def _normal_level(smooth: Array, threshold: float) -> float:
     upper = smooth > (smooth.min() + smooth.max()) / 2
     if np.ptp(smooth) < threshold:
         return float(np.median(smooth))
     groups = sorted((smooth[upper], smooth[~upper]), key=len, reverse=True)
     larger_level, smaller_level = (float(np.clip(0, *np.quantile(group, [0.25, 0.75]))) for group in groups)
-    advantage = abs(larger_level - preferred_offset) - abs(smaller_level - preferred_offset)
+    advantage = abs(larger_level) - abs(smaller_level)
     is_long_enough = len(groups[1]) >= max(MIN_NORMAL_DAYS, len(smooth) / 10)
     return smaller_level if is_long_enough and advantage > threshold / 4 else larger_level

@@ -1,0 +1,171 @@
+"""Possible wind is changed only on two pieces of evidence, no gross error is published, and effects are true."""
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import longwind
+from longwind.quality import cleaning
+from longwind.quality.atmosphere import standard_pressure_hpa
+from tests.masts import CUPS, assessed, changed, days_apart, finding_of, mast, nodes, scaled
+
+MAST, A = mast(), nodes()["a"]["2019":]
+UNPAIRED = MAST.drop(columns=CUPS[1::2])
+KNOTS = 1.94384
+
+
+def assessed_quickly(data, **settings):
+    return assessed(data, **{"references": {"a": A}} | settings)
+
+
+@pytest.fixture(scope="module")
+def healthy():
+    return assessed_quickly(MAST)
+
+
+def p50_change_pct(summary, other):
+    return 100 * (1 - other.energy.p50_mwh / summary.energy.p50_mwh)
+
+
+def swapped(frame, first, second, start, end=None):
+    return changed(frame, [first, second], lambda cups: cups.to_numpy()[:, ::-1], start, end)
+
+
+def thermal_wind(cups):
+    breeze = 5 + 3 * np.sin(2 * np.pi * (cups.index.hour - 9) / 24) + np.random.default_rng(0).normal(0, 0.4, len(cups))
+    return cups.mul(breeze / cups.iloc[:, 0].clip(lower=0.1), axis=0)
+
+
+NARROW_DIP = 1 - 0.2 * np.exp(-(((MAST["Dir78m"] - 240) / 12) ** 2))
+ONE_PIECE_OF_EVIDENCE = {
+    "a cold valley": (
+        changed(MAST, CUPS, lambda cups: cups.mask(MAST["T2m"] < 0.5, 0.75 * cups, axis=0)),
+        "slow-in-frost",
+    ),
+    "a thermal wind": (changed(MAST, CUPS, thermal_wind, "2021-07", "2021-08"), "strange-weeks"),
+    "a wood that speeds a lower level up": (scaled(UNPAIRED, "Spd60mN", 1 / NARROW_DIP), "tower-shadow"),
+    "a lone cup that steps": (scaled(MAST[["Spd80mN", "Dir78m"]], "Spd80mN", 0.91, "2021-09"), "target-step"),
+}
+
+
+@pytest.mark.parametrize("name", ONE_PIECE_OF_EVIDENCE)
+def test_on_one_piece_of_evidence_the_data_stays_and_the_uncertainty_grows(name):
+    data, code = ONE_PIECE_OF_EVIDENCE[name]
+    summary = assessed_quickly(data)
+    assert finding_of(summary, code).speed_uncertainty_pct > 0
+    top = data.filter(like="Spd80m").mean(axis=1)
+    assert summary.wind.measured_mean_ms == pytest.approx(top.mean(), rel=0.003)
+
+
+def test_twins_that_differ_with_nothing_else_to_ask_are_both_kept():
+    data = scaled(MAST[CUPS[:2]], "Spd80mS", 0.93, "2021-06")
+    noisy = A.assign(speed_50m=A["speed_50m"] * np.random.default_rng(0).lognormal(0, 0.7, len(A)))
+    summary = assessed(data, {"a": noisy})
+    assert "was kept" in finding_of(summary, "target-step").message
+    assert summary.wind.measured_mean_ms == pytest.approx(data.mean(axis=None), rel=0.003)
+
+
+@pytest.mark.parametrize("exponent", [0.02, 0.45])
+def test_two_levels_may_have_any_shear(exponent):
+    data = UNPAIRED.drop(columns="Spd60mN")
+    summary = assessed_quickly(scaled(data, "Spd40mN", 0.5 ** (exponent - 0.18)), farm={"hub_height_m": 100})
+    assert not {"cup-departs", "target-step"} & {finding.code for finding in summary.findings}
+    assert summary.campaign.shear.exponent == pytest.approx(exponent, abs=0.02)
+
+
+@pytest.mark.parametrize(
+    ("sound", "first", "second", "start", "end"),
+    [
+        (MAST, "Spd80mN", "Spd40mN", "2021-06", None),
+        (MAST, "Spd80mN", "Spd60mN", "2021-03", "2021-05"),
+        (UNPAIRED, "Spd80mN", "Spd60mN", "2021-02", None),
+    ],
+    ids=["for good", "for a while", "unpaired, most of the time"],
+)
+def test_swapped_channels_are_swapped_back(sound, first, second, start, end, healthy):
+    summary = assessed_quickly(swapped(sound, first, second, start, end))
+    finding = finding_of(summary, "cup-departs")
+    assert "swapped back" in finding.message and days_apart(finding.start, start) < 3
+    assert abs(p50_change_pct(summary, healthy)) < 0.3
+
+
+@pytest.mark.parametrize(
+    ("factor", "periods"),
+    [
+        (KNOTS, [("2021-05", "2021-06")]),
+        (KNOTS, [("2021-06", None)]),
+        (3.6, [("2021-02", "2021-02"), ("2021-08", "2021-09")]),
+    ],
+)
+def test_periods_in_another_unit_are_converted(factor, periods, healthy):
+    data = MAST
+    for start, end in periods:
+        data = scaled(data, CUPS, factor, start, end)
+    summary = assessed_quickly(data)
+    assert days_apart(finding_of(summary, "speed-unit").start, periods[0][0]) < 3
+    assert abs(p50_change_pct(summary, healthy)) < 0.5
+
+
+def test_a_fault_too_large_to_bound_is_refused_until_it_is_accepted():
+    data = scaled(MAST, CUPS, 1.35, "2021-06")
+    with pytest.raises(longwind.LongwindError, match=r"steps by \+3\d% around 2021-0[56].*cleaning log"):
+        assessed_quickly(data)
+    accepted = assessed_quickly(data, accept=[{"code": "target-step", "reason": "The mast was moved."}])
+    assert accepted.energy.uncertainty_pct > 15
+
+
+def test_a_change_in_the_last_weeks_of_a_running_campaign_is_no_reason_to_refuse():
+    summary = assessed_quickly(scaled(MAST, CUPS, 0.8, "2021-12-05"))
+    assert finding_of(summary, "target-step").speed_uncertainty_pct < 3
+
+
+def test_the_effect_of_data_that_was_kept_is_what_keeping_it_adds(healthy):
+    summary = assessed_quickly(scaled(MAST, CUPS, 1.15, "2021-03", "2021-05"))
+    stated_pct = finding_of(summary, "target-step").p50_effect_pct
+    assert stated_pct == pytest.approx(p50_change_pct(summary, healthy), rel=0.25) and stated_pct > 0
+
+
+@pytest.mark.parametrize(
+    ("code", "data"),
+    [
+        ("cup-departs", scaled(UNPAIRED, "Spd80mN", 0.9, "2021-08")),
+        ("weather-drift", changed(MAST, "P2m", lambda hpa: hpa - 60, "2021-04", "2021-07")),
+        ("strange-weeks", changed(MAST, CUPS, lambda cups: MAST[CUPS].to_numpy()[: len(cups)], "2021-07", "2021-08")),
+    ],
+    ids=lambda value: value if isinstance(value, str) else "",
+)
+def test_the_effect_of_a_correction_is_what_it_moved_and_turns_round_when_it_is_off(code, data):
+    corrected = assessed_quickly(data)
+    kept = assessed_quickly(data, accept=[{"code": code, "reason": "Known.", "correct": False}])
+    assert finding_of(corrected, code).p50_effect_pct == pytest.approx(p50_change_pct(corrected, kept), rel=0.3)
+    assert finding_of(kept, code).p50_effect_pct == pytest.approx(p50_change_pct(kept, corrected), rel=0.3)
+
+
+def test_true_hectopascals_high_in_the_mountains_stay_as_they_are():
+    low_hpa, high_hpa = standard_pressure_hpa(1750), standard_pressure_hpa(4000)  # the ratio of hPa to mmHg
+    data = MAST.assign(P2m=MAST["P2m"] * high_hpa / 989, T2m=MAST["T2m"] - 14)
+    summary = assessed(data, {"a": A.assign(P2m=A["P2m"] * low_hpa / 1001)})
+    assert summary.energy.air_density_kgm3 == pytest.approx(100 * high_hpa / 287.05 / 266, rel=0.02)
+
+
+def test_a_column_of_turbulence_intensity_is_no_iced_anemometer(healthy):
+    summary = assessed_quickly(MAST.assign(Spd80mSTI=np.resize([0.1, 0.14, 0.12], len(MAST))))
+    assert finding_of(summary, "not-a-speed").channel == "Spd80mSTI"
+    assert summary.campaign.valid_hours == healthy.campaign.valid_hours
+
+
+def test_a_sensor_that_the_cleaning_log_lists_is_no_news(tmp_path):
+    (tmp_path / "log.csv").write_text("Sensor,Start,Stop\nSpd80mS,2021-09-01,\n")
+    data = changed(MAST, "Spd80mS", lambda _: 0.0, "2021-09")
+    assert finding_of(assessed_quickly(data), "sensor-faulty").channel == "Spd80mS"
+    logged = assessed_quickly(data, target={"cleaning_log": tmp_path / "log.csv"})
+    assert not [warning for warning in logged.warnings if "Spd80mS" in warning]
+
+
+def test_a_check_that_breaks_becomes_a_finding(monkeypatch):
+    def broken(*_):
+        yield pd.Series().iloc[0]
+
+    monkeypatch.setattr(cleaning, "check_swaps", broken)
+    summary = longwind.assess({"target": {"data": MAST}, "references": {"a": A}, "method": "speed_ratio"}).summary
+    assert "swapped channels could not be completed (IndexError" in finding_of(summary, "check-failed").message

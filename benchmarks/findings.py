@@ -40,12 +40,14 @@ class Fault:
         description: A noun phrase with a placeholder for the size.
         sizes: The sizes to try, from the largest down.
         plant: A function that returns the site with a fault of the given size.
+        other_code: Another finding that names the fault as well.
     """
 
     code: str
     description: str
     sizes: tuple[float, ...]
     plant: Callable[[float], Site]
+    other_code: str | None = None
 
 
 def changed(frame: pd.DataFrame, columns: Any, change: Callable, start: Any = None, end: Any = None) -> pd.DataFrame:
@@ -221,7 +223,13 @@ def reference_faults(demo: Demo) -> Iterator[Fault]:
         lambda x: alone(lowered(node, SPEED, x, end="2008")),
     )
     yield Fault("reference-trend", "a drift of {:g}%", PERCENTS, lambda x: among_four(lowered(node, SPEED, x * ramp)))
-    yield Fault("reference-own-trend", "a drift of {:g}%", PERCENTS, lambda x: alone(lowered(node, SPEED, x * ramp)))
+    yield Fault(
+        "reference-own-trend",
+        "a drift of {:g}%",
+        PERCENTS,
+        lambda x: alone(lowered(node, SPEED, x * ramp)),
+        "reference-step",
+    )
     yield Fault("reference-hours", "a gap of {:g} h every day", HOURS, lambda x: alone(node[node.index.hour >= x]))
 
 
@@ -229,9 +237,11 @@ def smallest_found(fault: Fault) -> str:
     """Describe the smallest size down to which the fault is always reported."""
     smallest = None
     for size in fault.sizes:
-        findings = longwind.assess(fault.plant(size)).summary.findings
+        # Accepting keeps a fault that is too large to publish from being refused.
+        reviews = [{"code": code, "reason": "Planted."} for code in ("target-step", "reference-own-trend")]
+        findings = longwind.assess(fault.plant(size) | {"accept": reviews}).summary.findings
         reported = {(finding.code, finding.channel) for finding in findings} - DEMO_FINDINGS
-        if fault.code not in {code for code, _ in reported}:
+        if not {fault.code, fault.other_code} & {code for code, _ in reported}:
             break
         smallest = size
     if smallest is None:
@@ -275,7 +285,11 @@ def print_alarms() -> None:
     cases = list(score.cases(score.DATA, 12))
     counts: Counter[str] = Counter()
     for case in cases:
-        summary = longwind.assess({"target": case.campaign, "references": case.references}).summary
+        try:
+            summary = longwind.assess({"target": case.campaign, "references": case.references}).summary
+        except longwind.LongwindError:
+            counts["refused"] += 1
+            continue
         counts.update({finding.code for finding in summary.findings if finding.is_alarm})
     for code, count in counts.most_common():
         print(f"{code}: {count} of {len(cases)} cases")

@@ -1,12 +1,14 @@
 """Recompute the key figures of a version from its inputs, for `diff` and `verify`."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
 from longwind.assessment import pipeline
 from longwind.assessment.inputs import Inputs
 from longwind.assessment.runner import PLAIN_CALLS
 from longwind.assessment.scenarios import ScenarioOptions, choose_scenarios
+from longwind.assessment.steps.refusal import never_refused
 from longwind.assessment.study import try_methods
 from longwind.numerics.threads import single_threaded
 
@@ -21,6 +23,7 @@ def recompute_key_figures(kind: str, inputs: Inputs, options: Mapping[str, Any])
         inputs: The inputs that the version was made from.
         options: The `options` of its manifest, which only scenarios use.
     """
+    inputs = replace(inputs, site=never_refused(inputs.site))
     if kind == "study":
         with single_threaded():
             return try_methods(inputs, PLAIN_CALLS).key_figures

@@ -12,12 +12,14 @@ from longwind.assessment.runner import Runner
 from longwind.assessment.steps.energy_yield import farm_on_site
 from longwind.assessment.steps.long_term_correction import mcp_arguments
 from longwind.assessment.steps.realisation import Realisation, realise
+from longwind.assessment.steps.refusal import refuse_unbounded_faults
 from longwind.assessment.steps.validation import AdmittedReferences
 from longwind.assessment.steps.wind_field import SiteWind
 from longwind.energy.farm import Farm
 from longwind.energy.losses.cascade import apply_losses
 from longwind.energy.settings import FarmSettings, GridLayout
 from longwind.findings import Finding
+from longwind.findings.repeats import without_explained_steps
 from longwind.mcp.result import LongTermResult
 from longwind.quality.campaign import Campaign
 from longwind.scenarios import comparison
@@ -88,6 +90,8 @@ def choose_scenarios(inputs: Inputs, options: ScenarioOptions, run: Runner) -> S
     """Run the steps from a site's inputs to its daily scenarios."""
     prepared = prepare(inputs, run)
     result = pipeline.correlate(prepared.inputs, prepared.campaign, prepared.admitted, run)
+    of_cleaning = prepared.campaign.findings
+    refuse_unbounded_faults(of_cleaning + without_explained_steps(result.findings, of_cleaning), inputs.site)
     run.log_progress("choosing the days")
     realisation = run(realise)(inputs, result)
     settings = _plant_settings(inputs, options.one_turbine)

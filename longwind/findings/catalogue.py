@@ -79,7 +79,7 @@ _SOURCES = {
 }
 _SENSORS = {
     "sensor-faulty": Kind(
-        "More than 5% of the rows of a sensor in use are flagged as faulty.",
+        "More than 5% of the rows of a sensor in use are flagged as faulty, apart from those in the cleaning log.",
         "The flagged values are excluded, and filled from other sensors where possible.",
         "Repair or replace the sensor.",
     ),
@@ -89,9 +89,10 @@ _SENSORS = {
         "Check which codes the logger writes for missing values.",
     ),
     "cup-departs": Kind(
-        "An anemometer differs by 3% from the one paired with it for about a week. Or a level differs from the "
-        "profile of the other levels for about a fortnight, by 3.5% plus an allowance for seasonal shear.",
-        "The period is excluded, and filled from the neighbouring anemometers.",
+        "For a week or more, an anemometer or a level steps or drifts by at least 2% against its pair, or 2.5% "
+        "against the other levels, and a second comparison confirms it: the other levels or the reference. Or two "
+        "channels are swapped, so that their difference is reversed both in the mean and from hour to hour.",
+        "The period is excluded, and filled from the neighbouring anemometers. Swapped channels are swapped back.",
         "Inspect the anemometer, and list the period in the cleaning log.",
         optional_correction=True,
     ),
@@ -109,7 +110,8 @@ _SENSORS = {
         optional_correction=True,
     ),
     "level-continued": Kind(
-        "More than 5% of the speeds at the level in use are missing, at times when other levels have data.",
+        "More than 5% of the speeds at the level in use are missing, at times when other levels have data and the "
+        "cleaning log does not list them.",
         "The gaps are filled from the other levels, and the uncertainty is increased.",
         "Repair the anemometers at that level.",
     ),
@@ -142,32 +144,34 @@ _SENSORS = {
         optional_correction=True,
     ),
     "icing": Kind(
-        "In humid air below 2 °C, an anemometer or a vane stops although there is wind. Or, on at least four "
-        "occasions in frost, all anemometers read under 60% of the speed expected from the reference for 8 hours.",
+        "In humid air below 2 °C, an anemometer or a vane stops although there is wind.",
         "The iced rows are excluded, as are those that follow until the thaw, for up to 18 hours.",
         "Install a heated anemometer, and keep a cleaning log.",
         optional_correction=True,
     ),
     "slow-in-frost": Kind(
-        "Relative to the reference, the anemometers read at least 17% lower on frosty days than on mild ones.",
-        "The uncertainty is increased. If the deficit reaches 24% and frost covers no more than a fifth of the "
-        "record, the frosty rows are also excluded.",
+        "In spells of frost, all anemometers read under 75% of the speed expected from the reference, or they read at "
+        "least 17% lower on frosty days than on mild ones.",
+        "A spell is excluded if the mast's own sensors stop or disagree in it. Otherwise it may be cold air that lies "
+        "still, so the data is kept and the uncertainty is increased.",
         "List the iced periods in the cleaning log.",
         optional_correction=True,
     ),
     "tower-shadow": Kind(
         "An unpaired anemometer reads low over a sector of about 30°, by 5% against another level or by 6% against "
-        "the reference. Without `boom_deg`, a dip against the reference alone must reach 10%, and is reported but "
-        "not corrected.",
-        "The speeds in that sector are scaled up to remove the tower shadow.",
+        "the reference (10% without `boom_deg`).",
+        "The speeds in that sector are scaled up if it is the lee of the stated boom, or if both a lower level and "
+        "the reference show the dip. Otherwise they are kept, and the uncertainty is increased.",
         "Set `boom_deg` on the channel, and add an anemometer on a second boom.",
         optional_correction=True,
     ),
     "speed-unit": Kind(
-        "The target's mean speed is more than 1.6 times the reference's at the same height (1.35 times if the mean "
-        "is above 11 m/s), or less than 0.35 times. The site is refused if the ratio is above 1.6, the mean is "
-        "above 13 m/s and no unit is stated.",
-        UNCERTAINTY_INCREASED,
+        "For four days or more, every speed is off by a factor of at least 1.65, both against the reference and "
+        "against the rest of the record. Or the whole record's mean is more than 1.6 times the reference's at the "
+        "same height (1.35 times if the mean is above 11 m/s), or less than 0.35 times.",
+        "A period is converted if exactly one of knots, mph and km/h fits it, and is otherwise excluded. A whole "
+        "record is never converted: the uncertainty is increased, and the site is refused if the ratio is above 1.6, "
+        "the mean is above 13 m/s and no unit is stated.",
         "State the `unit` of each anemometer.",
         severity="serious",
         optional_correction=True,
@@ -186,10 +190,11 @@ _SENSORS = {
 }
 _WHOLE_MAST = {
     "target-step": Kind(
-        "The target's speed has a step change of at least 5% and 3.3 standard errors against most references, after "
-        "allowing for the seasons.",
+        "The target's speed steps, drifts or leaves its level for 24 days or more, by at least 3% against most "
+        "references, after allowing for direction, stability and the seasons. Or one anemometer does so against the "
+        "others, and no second comparison confirms it. It is a note unless the change is clear.",
         UNCERTAINTY_INCREASED,
-        "Check the anemometers' calibration and the logger's settings at that date.",
+        "Check the anemometers' calibration and the logger's settings at those dates.",
     ),
     "target-vane-turn": Kind(
         "The target's direction is offset by 12° or more against most references, for a part of the campaign that "
@@ -205,7 +210,7 @@ _WHOLE_MAST = {
         optional_correction=True,
     ),
     "target-clock-jump": Kind(
-        "The time lag between the target and the references changes by 3 hours or more during the campaign.",
+        "The time lag between the target and the references changes by 3 hours or more for a part of the campaign.",
         "The affected period is shifted before the models are fitted.",
         "List the change under `target.clock_changes`.",
         optional_correction=True,
@@ -216,15 +221,16 @@ _WHOLE_MAST = {
         "Check the `timezone` of both the target and the reference.",
     ),
     "strange-weeks": Kind(
-        "For three weeks the target's speed has a correlation below 0.2 with a reference whose usual correlation is "
-        "at least 0.75. The data may be a copy of another period, or come from another mast.",
-        "Those weeks are excluded.",
+        "On two days or more, the target's speeds are an exact copy of other days'. Or for three weeks they have a "
+        "correlation below 0.2 with a reference whose usual correlation is at least 0.75.",
+        "A copy is excluded, and so are weeks whose temperature or pressure is unrelated to the reference's too. "
+        "Other weeks may be a local wind, so they are kept and the uncertainty is increased.",
         "Check which files cover those dates.",
         optional_correction=True,
     ),
     "target-gaps": Kind(
-        "The target's gaps depend on the wind. Next to 15 or more short gaps, the speed is on average at least 0.7 "
-        "standard deviations from the campaign's mean.",
+        "The target's gaps depend on the wind. At least 15 more gaps than chance explains, of up to two days each, "
+        "start in the lightest or the strongest 30% of the wind.",
         UNCERTAINTY_INCREASED,
         "Recover the missing rows from the logger.",
     ),
@@ -238,7 +244,8 @@ _WHOLE_MAST = {
 _AIR = {
     "weather-unit": Kind(
         "Comparison with the reference or the standard atmosphere shows that a temperature is in Fahrenheit or in "
-        "tenths of a degree, or that a pressure is in mmHg.",
+        "tenths of a degree, or that a pressure is in mmHg. Without a stated elevation, the reference's pressure and "
+        "temperature must both show the mmHg.",
         "The values are converted to °C or hPa.",
         "State the channel's `unit`.",
         optional_correction=True,
@@ -253,8 +260,9 @@ _AIR = {
     "weather-drift": Kind(
         "The difference between the site's thermometer or barometer and the reference's changes by 15 K or 15 hPa "
         "during the campaign.",
-        "If at least 70% of the days agree with each other, the remaining days are excluded. Otherwise nothing is "
-        "corrected, and the uncertainty is increased.",
+        "The right level is the one that suits the elevation, that 70% of the days have, that the sensor starts at "
+        "and returns to, or that is steady while the other wanders. The other days are excluded. If no level stands "
+        "out, nothing is corrected and the uncertainty is increased.",
         "List the faulty period in the cleaning log.",
         optional_correction=True,
     ),
@@ -397,8 +405,8 @@ _REFERENCES = {
         optional_correction=True,
     ),
     "daylight-saving": Kind(
-        "The time lag between a reference and the target changes by an hour with European, North American or "
-        "Australian daylight saving time.",
+        "The time lag between a reference and the target changes by an hour with the daylight saving time of the "
+        "site's part of the world: European, North American or Australian.",
         "The reference is shifted by each season's own lag.",
         "Give the time zone by name, such as Europe/Oslo.",
         optional_correction=True,
@@ -437,14 +445,14 @@ _REFERENCES = {
         optional_correction=True,
     ),
     "reference-own-trend": Kind(
-        "A reference's speed drifts by more than 8% from the start of its record to the end, and no other reference "
-        "contradicts the trend.",
+        "A reference's speed steps or drifts by at least 4% against its own past, beyond what the weather explains, "
+        "and no reference from another source shows whether that is the climate. It is a note unless the change is "
+        "well beyond the usual differences between years.",
         UNCERTAINTY_INCREASED,
         "Add an independent reference, or shorten this one with `start`.",
     ),
     "reference-excursion": Kind(
-        "For six months or more, a reference's speed is at least 4% from its level before and after, beyond what the "
-        "weather explains, and no other reference contradicts that. It is a note unless the change is clear.",
+        "As `reference-own-trend`, but the speed returns to its level after between six months and two years.",
         UNCERTAINTY_INCREASED,
         "Check the reference's history at those dates, or add a reference from another source.",
     ),

@@ -10,6 +10,10 @@ from longwind.report.canvas import format_date_axis, plot, short_label
 from longwind.report.page import Card, Image, ReportTable, Section
 
 MAX_PLOTS = 8
+EFFECT_LEGEND = (
+    "An effect is the published figure minus the one that the other choice would give: what a correction moved, or "
+    "what keeping doubtful data adds."
+)
 MIN_SHOWN_PCT = 0.05  # anything smaller would be printed as 0.0%
 
 
@@ -41,9 +45,10 @@ def evidence(data: Evidence) -> Figure:
 def _describe_effect(finding: Finding) -> str:
     """Say how much a finding moves the result and how much uncertainty it adds. The text is empty if neither."""
     parts = []
-    for name, pct in (("the mean speed", finding.effect_pct), ("the P50", finding.p50_effect_pct)):
-        if pct is not None and abs(pct) >= MIN_SHOWN_PCT:
-            parts.append(f"about {pct:+.1f}% on {name}")
+    effects = (("the mean speed", finding.effect_pct), ("the P50", finding.p50_effect_pct))
+    moves = [f"{name} {pct:+.1f}%" for name, pct in effects if pct is not None and abs(pct) >= MIN_SHOWN_PCT]
+    if moves:
+        parts.append(f"{' and '.join(moves)} against the other choice")
     for name, pct in (("speed", finding.speed_uncertainty_pct), ("energy", finding.energy_uncertainty_pct)):
         if pct >= MIN_SHOWN_PCT:
             parts.append(f"adds ±{pct:.1f}% of {name} uncertainty")
@@ -105,4 +110,4 @@ def notes_sections(findings: Sequence[Finding]) -> list[Section]:
     if not notes:
         return []
     text = "These findings raise no warning, because they are minor or the site file accepts them with a reason."
-    return [Section("Notes and accepted findings", [text, findings_table(notes)])]
+    return [Section("Notes and accepted findings", [text, EFFECT_LEGEND, findings_table(notes)])]

@@ -38,7 +38,7 @@ def test_the_examples_are_the_figures_of_the_demo(result):
         f"| Capacity factor | {energy.capacity_factor_pct:.1f}% |",
         f"The total, {wind.total_uncertainty_pct:.1f}% in the demo",
         f"The smaller one, {wind.uncertainty_pct:.1f}%,",
-        f"adds {barometer.energy_uncertainty_pct:.1f}% to the uncertainty",
+        f"P50 is {barometer.p50_effect_pct:.1f}% higher",
         f"valid: {summary.campaign.coverage_pct:.1f}% in the demo",
         f"the error is {top_level.error_pct:.1f}%, against ±{top_level.uncertainty_pct:.1f}%",
         f"from {wind.measured_mean_ms:.2f} to {wind.long_term_mean_ms:.2f} m/s",

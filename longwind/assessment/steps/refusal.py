@@ -4,6 +4,8 @@ from collections.abc import Sequence
 
 from longwind.errors import LongwindError
 from longwind.findings import Finding, added_uncertainty_pct
+from longwind.findings.finding import SWITCHED_OFF
+from longwind.findings.reviews import Review, apply_reviews
 from longwind.site import Site
 from longwind.wording import count_of
 
@@ -24,10 +26,10 @@ def refuse_unbounded_faults(findings: Sequence[Finding], site: Site) -> None:
 
     The site file does so by accepting the finding, or by switching off the checks that would have corrected it.
     """
-    is_switched_off = any(review.code in CORRECTIONS and not review.correct for review in site.accept)
+    is_switched_off = any(finding.code in CORRECTIONS and finding.action == SWITCHED_OFF for finding in findings)
     if is_switched_off or "profile" not in site.quality.checks:
         return
-    kept = [finding for finding in findings if finding.code in CURES and finding.is_alarm]
+    kept = [finding for finding in apply_reviews(findings, site.accept) if finding.code in CURES and finding.is_alarm]
     effect_pct = abs(sum(finding.p50_effect_pct or 0 for finding in kept))
     size_pct = max(effect_pct, ENERGY_PER_SPEED * added_uncertainty_pct(kept))
     if size_pct > MAX_EFFECT_PCT:
@@ -38,3 +40,9 @@ def refuse_unbounded_faults(findings: Sequence[Finding], site: Site) -> None:
             f"{MAX_EFFECT_PCT:g}% is not published. {CURES[largest.code]} If the readings are right, accept the "
             f"finding '{largest.code}' in the site file."
         )
+
+
+def never_refused(site: Site) -> Site:
+    """Return the site with those findings accepted, which moves no figure, so that an old version can be recomputed."""
+    reviews = (Review(code=code, reason="It was published.") for code in CURES)
+    return site.model_copy(update={"accept": [*site.accept, *reviews]})

@@ -1,10 +1,15 @@
 """Possible wind is changed only on two pieces of evidence, no gross error is published, and effects are true."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 import pytest
 
 import longwind
+from longwind.assessment.key_figures import recompute_key_figures
+from longwind.assessment.runner import PLAIN_CALLS
+from longwind.assessment.scenarios import ScenarioOptions, choose_scenarios
 from longwind.quality import cleaning
 from longwind.quality.atmosphere import standard_pressure_hpa
 from tests.masts import CUPS, assessed, changed, days_apart, finding_of, mast, nodes, scaled
@@ -112,6 +117,18 @@ def test_a_fault_too_large_to_bound_is_refused_until_it_is_accepted():
         assessed_quickly(data)
     accepted = assessed_quickly(data, accept=[{"code": "target-step", "reason": "The mast was moved."}])
     assert accepted.energy.uncertainty_pct > 15
+
+
+def test_its_scenarios_are_refused_too_but_a_version_that_holds_it_can_be_recomputed():
+    site = {"target": {"data": scaled(MAST, CUPS, 1.35, "2021-06")}, "references": {"a": A}, "method": "speed_ratio"}
+    result = longwind.assess(site | {"accept": [{"code": "target-step", "reason": "Known."}]})
+    unreviewed = replace(result.inputs, site=result.inputs.site.model_copy(update={"accept": []}))
+    assert recompute_key_figures("assessment", unreviewed, {}) == result.summary.key_figures
+    options = ScenarioOptions(
+        count=1, by_season=False, keep_energy=False, one_turbine=True, compare=False, timezone="UTC"
+    )
+    with pytest.raises(longwind.LongwindError, match="is not published"):
+        choose_scenarios(unreviewed, options, PLAIN_CALLS)
 
 
 def test_a_change_in_the_last_weeks_of_a_running_campaign_is_no_reason_to_refuse():

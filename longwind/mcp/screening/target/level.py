@@ -24,6 +24,7 @@ MIN_SCORE, WARNING_SCORE = 2.2, 3.8
 FIRM_SCORE = 3.2  # for a change to be one of several
 MIN_LASTING_SHARE = 0.3  # of a change's size. The seasons can hide the rest from a plain median.
 MIN_CONFIRMING_SHARE = 0.4  # of a change's size, for a single reference to show it too
+MAJORITY, ENDS_RIGHT_CHANCE = 2 / 3, 0.25
 MAX_HOURS = 10 * 8766
 UNCERTAIN_SHARE, NOTE_UNCERTAIN_SHARE = 0.9, 0.6  # of the effect, as the root of the chance that it is a fault
 
@@ -77,10 +78,13 @@ def find_level_changes(references: list[Reference], grid: HourGrid, hours: Array
         ),
     )
     speed, day = target.speed[hours], (hours - span.start) // 24
-    steady = speed * np.exp(-fitted_path(changes, day))
+    right_level, other_level, chance = _likely_levels(changes, len(days))
+    steady = speed * np.exp(right_level - fitted_path(changes, day))
     published, otherwise = (screened_yield(references, grid, hours, each) for each in (speed, steady))
     finding = with_effect(finding, published, otherwise)
-    uncertainty_pct = _either_side_pct(finding.effect_pct or 0.0, changes, len(days))
+    effect_pct = finding.effect_pct or 0.0
+    other_pct = effect_pct + 100 * math.expm1(right_level - other_level)
+    uncertainty_pct = math.sqrt((1 - chance) * effect_pct**2 + chance * other_pct**2)
     if is_clear:
         yield finding.with_uncertainty(speed_pct=UNCERTAIN_SHARE * uncertainty_pct)
     else:
@@ -112,16 +116,19 @@ def _lasts(change: Change, found: list[Change], daily: Array) -> bool:
     return bool(size / change.size > MIN_LASTING_SHARE)
 
 
-def _either_side_pct(effect_pct: float, changes: list[Change], days: int) -> float:
-    """Return the root mean square effect. As given, it takes the first readings as right, but the last may be instead.
+def _likely_levels(changes: list[Change], days: int) -> tuple[float, float, float]:
+    """Return the level that is probably right, another that may be, and its chance. The first readings are at zero.
 
-    That is as likely if the last level held for half the campaign, and hardly so if it has only just begun.
+    They are taken as right, unless most of the campaign lies between two ends that are low or high alike, as one season
+    can make them. After a lasting step the last readings may be right instead, and more so the longer they have held.
     """
-    lasting = [change for change in changes if change.stop == days and not change.is_drift]
+    steps = [change for change in changes if not change.is_drift]
+    for change in steps:
+        if change.start > 0 and change.stop < days and change.stop - change.start > MAJORITY * days:
+            return change.size, 0.0, ENDS_RIGHT_CHANCE
+    lasting = [change for change in steps if change.stop == days]
     last_share = 1 - max((change.start for change in lasting), default=days) / days
-    chance = min(2 * last_share**2, 0.5)
-    other_pct = effect_pct + 100 * math.expm1(-sum(change.size for change in lasting))
-    return math.sqrt((1 - chance) * effect_pct**2 + chance * other_pct**2)
+    return 0.0, sum(change.size for change in lasting), min(2 * last_share**2, 0.5)
 
 
 def _most_show(change: Change, speed: Array, predictions: Array) -> bool:

@@ -18,6 +18,7 @@ from longwind.site.model import Site
 from storage.records import record_index
 from storage.store import Store
 
+_FORMER_MEASUREMENT_PCT = 2.0
 # These say when to warn and how much to keep, and do not affect any result.
 _OPERATING_KEYS = ("alert_p50_change_pct", "keep_versions", "timeout_minutes")
 # These say where a source's data is and when it is stale. The data itself is compared instead.
@@ -68,9 +69,18 @@ class Difference:
     settings: dict[str, list[Any]]  # the old and the new value, by dotted key
 
 
+def settings_of(manifest: dict[str, Any]) -> dict[str, Any]:
+    """Return a manifest's settings. Formats 1 and 2 wrote a fixed default for the measurement, now computed."""
+    settings: dict[str, Any] = manifest["settings"]
+    farm = settings.get("farm")
+    if manifest["format"] > 2 or not farm or farm["uncertainty"]["measurement_pct"] != _FORMER_MEASUREMENT_PCT:
+        return settings
+    return settings | {"farm": farm | {"uncertainty": farm["uncertainty"] | {"measurement_pct": None}}}
+
+
 def lineage_of(store: Store, manifest: dict[str, Any]) -> Lineage:
     """Return what the version of this manifest depends on."""
-    settings, inputs = manifest["settings"], manifest["inputs"]
+    settings, inputs = settings_of(manifest), manifest["inputs"]
     with suppress(ValidationError):  # this fills in the defaults of keys that an older release did not have
         settings = Site.model_validate(settings).model_dump(mode="json")
     return Lineage(

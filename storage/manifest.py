@@ -9,7 +9,7 @@ from longwind.assessment.inputs import Inputs
 from longwind.assessment.steps.validation import AdmittedReferences
 from longwind.site.model import Site
 from longwind.sources.files import file_checksum
-from storage.changes import lineage_of
+from storage.changes import lineage_of, settings_of
 from storage.code_version import code_version, package_versions
 from storage.ingestion import IngestedSource
 from storage.records import load_record, record_objects
@@ -80,7 +80,7 @@ def with_terrain_checksums(manifest: Manifest, site: Site) -> Manifest:
 def load_inputs(store: Store, manifest: Manifest) -> Inputs:
     """Read a version's inputs, with the references that failed a contract, since the pipeline checks them again."""
     inputs = manifest["inputs"]
-    site = Site.model_validate(manifest["settings"])
+    site = Site.model_validate(settings_of(manifest))
     unread = {spec.name for spec in site.references} - set(inputs["references"])
     return Inputs(
         site=site,

@@ -212,6 +212,8 @@ def _finding_line(finding: Finding, sensitivity: float) -> BudgetLine:
     energy_pct = math.hypot(finding.speed_uncertainty_pct * sensitivity, finding.energy_uncertainty_pct)
     basis = f"a finding on {finding.channel}" if finding.channel else "a finding"
     heading = "site measurement" if finding.speed_uncertainty_pct else "plant performance"
+    if finding.code.startswith("reference"):
+        heading = "historical wind resource"
     return BudgetLine(
         name=finding.code,
         speed_pct=finding.speed_uncertainty_pct or None,

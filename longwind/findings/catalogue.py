@@ -166,7 +166,7 @@ _SENSORS = {
         optional_correction=True,
     ),
     "speed-unit": Kind(
-        "For four days or more, every speed is off by a factor of at least 1.65, both against the reference and "
+        "For three days or more, the speeds are off by a factor of at least 1.65, both against the reference and "
         "against the rest of the record. Or the whole record's mean is more than 1.6 times the reference's at the "
         "same height (1.35 times if the mean is above 11 m/s), or less than 0.35 times.",
         "A period is converted if exactly one of knots, mph and km/h fits it, and is otherwise excluded. A whole "
@@ -430,8 +430,8 @@ _REFERENCES = {
         severity="note",
     ),
     "reference-step": Kind(
-        "A reference's speed has a step change of more than 7% against the other references, or against its own "
-        "past where they cannot show one.",
+        "A reference's speed has a step change of more than 7% against the other references. Where they cannot show "
+        "one, it needs 10% against its own past, both as read and beyond what the weather explains.",
         "Only the record on the campaign's side of the step is used. If the step falls in the middle of the "
         "campaign, the reference is given less weight instead.",
         "Add an independent reference, or set this one's `start` to a date after the step.",
@@ -452,9 +452,12 @@ _REFERENCES = {
         "Add an independent reference, or shorten this one with `start`.",
     ),
     "reference-excursion": Kind(
-        "As `reference-own-trend`, but the speed returns to its level after between six months and two years.",
-        UNCERTAINTY_INCREASED,
+        "In some months a reference is at least 25% off, both against the other references and against its own usual "
+        "level. Or it changes as for `reference-own-trend`, but returns to its level within two years.",
+        "Months that the other references contradict are excluded. Otherwise the data is kept, and the uncertainty is "
+        "increased.",
         "Check the reference's history at those dates, or add a reference from another source.",
+        optional_correction=True,
     ),
     "reference-hours": Kind(
         "A reference lacks at least a tenth of its hours because it does not report at certain times of day.",

@@ -15,6 +15,7 @@ from longwind.numerics.arrays import Array
 TYPICAL_CURVE = {3.0: 0.0, 5.0: 0.1, 7.0: 0.31, 9.0: 0.64, 11.0: 0.92, 13.0: 1.0, 25.0: 1.0, 26.0: 0.0}
 MIN_PAIRS = 72
 SENSITIVITY_STEP = 0.02
+MAX_NOTE_UNCERTAINTY_PCT = 2.0  # of speed, which is as much as a whole measurement has
 NOTABLE_EFFECT_PCT = 0.3  # of speed; a smaller effect is no reason for an alarm
 
 
@@ -69,6 +70,12 @@ def with_effect(finding: Finding, published: QuickYield, otherwise: QuickYield, 
 def without_effect(finding: Finding) -> Finding:
     """Return the finding with no stated effect, for a fault whose size is not known to within a factor of two."""
     return replace(finding, effect_pct=None, p50_effect_pct=None)
+
+
+def alarm_if_large(finding: Finding) -> Finding:
+    """Return a note as a warning if it adds so much uncertainty that someone should look, however weak its evidence."""
+    is_large = finding.severity == "note" and finding.speed_uncertainty_pct > MAX_NOTE_UNCERTAINTY_PCT
+    return replace(finding, severity="warning") if is_large else finding
 
 
 def typical_sensitivity(speed: Array) -> float:

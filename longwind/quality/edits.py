@@ -1,7 +1,7 @@
 """An edit: what a check changes in a record, or would change, kept so that its effect can be computed."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -46,10 +46,11 @@ class Edit:
 
 @dataclass(frozen=True)
 class LoggedEdit:
-    """An edit with its finding. It holds only the rows that it excluded first, and the values that it replaced."""
+    """An edit with its finding, the rows that it was the first to exclude, and the values that it replaced."""
 
     finding: Finding
     edit: Edit
+    own_rows: Mapping[Channel, Array]
     replaced: Mapping[Channel, Array]
     is_applied: bool
 
@@ -58,7 +59,7 @@ class LoggedEdit:
         """Note an edit that has not been made yet."""
         own_rows = {channel: rows & ~flags.has(channel, FAULTS) for channel, rows in edit.excluded.items()}
         replaced = {channel: flags.values(channel) for channel in edit.values}
-        return cls(finding, replace(edit, excluded=own_rows), replaced, is_applied)
+        return cls(finding, edit, own_rows, replaced, is_applied)
 
     def reverse_in(self, flags: Flags, rows: slice) -> None:
         """Take the edit back if it was made, or else make it. `flags` holds only these rows of the record."""
@@ -66,8 +67,13 @@ class LoggedEdit:
             new, old = new[rows], self.replaced[channel][rows]
             unchanged = (new == old) | (np.isnan(new) & np.isnan(old))
             flags.correct(channel, np.where(unchanged, flags.values(channel), old if self.is_applied else new))
-        for channel, excluded in self.edit.excluded.items():
+        for channel, excluded in self.own_rows.items():
             if self.is_applied:
                 flags.bits[channel.name][excluded[rows]] &= np.uint16(~FAULTS)
             else:
                 flags.add(channel, excluded[rows], self.edit.flag)
+
+    def exclude_again_in(self, flags: Flags, rows: slice) -> None:
+        """Restore this edit's exclusions after an earlier one was taken back. `flags` holds only these rows."""
+        for channel, excluded in self.edit.excluded.items() if self.is_applied else ():
+            flags.add(channel, excluded[rows], self.edit.flag)

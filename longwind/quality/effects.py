@@ -15,7 +15,7 @@ from longwind.numerics.arrays import Array
 from longwind.quality.atmosphere import STANDARD_DENSITY, air_density, standard_pressure_hpa
 from longwind.quality.checks.basic import flag_range
 from longwind.quality.edits import LoggedEdit
-from longwind.quality.flags import Flags
+from longwind.quality.flags import Flag, Flags
 from longwind.quality.inspection import Inspection
 from longwind.quality.levels import profile_of, speed_levels, usable_levels
 
@@ -50,6 +50,9 @@ class CleaningEffects:
             return logged.finding
         reversed_flags = self.inspection.flags.copy(self._rows)
         logged.reverse_in(reversed_flags, self._rows)
+        for other in self.inspection.edits:
+            if other is not logged and other.edit.flag == Flag.DEPARTS:  # such a sensor is faulty in any weather
+                other.exclude_again_in(reversed_flags, self._rows)
         flag_range(reversed_flags)
         published = self._yield(self._published_speed, self._published_flags)
         if is_of_speed:

@@ -135,6 +135,9 @@ class Inspection:
 
         Args:
             direction: One direction for each row of the record, in degrees.
+
+        Returns:
+            The last valid direction of each hour, which is NaN where the hour has none.
         """
         picked, known = np.full(24 * (self.day[-1] + 1), np.nan), ~np.isnan(direction)
         picked[self.hour[known]] = direction[known]
@@ -218,10 +221,13 @@ class Inspection:
         return reported
 
     def rows_claimed(self, flag: Flag) -> Array:
-        """Return a Boolean mask of the rows for which a finding gave a flag, even if its correction is switched off.
+        """Find the rows for which a finding gave a flag, even if its correction is switched off.
 
         Args:
             flag: The flag of the edits to look at.
+
+        Returns:
+            A Boolean mask over the record's rows.
         """
         claimed = (rows for logged in self.edits if logged.edit.flag == flag for rows in logged.edit.excluded.values())
         return np.any([np.zeros(len(self.day), dtype=bool), *claimed], axis=0)

@@ -17,7 +17,8 @@ HIDDEN_FAULT_PCT = 1.8  # slow faults, such as a dragging bearing, that no refer
 # The share of such faults that escapes each kind of comparison.
 ESCAPES_TWIN, ESCAPES_ONE_LEVEL, ESCAPES_PROFILE = 0.25, 0.6, 0.25
 ESCAPES_LIDAR = 0.5  # it has no bearings, but its levels are one instrument and cannot check each other
-COPY_SCATTER = 1e-4  # a channel whose ratio to another varies less than this is a copy of it, and no evidence
+COPY_SCATTER = 0.003  # a channel whose ratio to another varies by no more than such rounding is a copy of it
+WINDY_MS = 4.0
 USUAL_SHARE = 0.5  # of the record, for a comparison to be named
 
 
@@ -90,5 +91,5 @@ def _count_distinct(sensors: Iterable[Array]) -> Array:
 def is_copy(speed: Array, other: Array) -> bool:
     """Return whether one series of speeds is a fixed multiple of another, in the rows that they share."""
     ratio = divide(speed, other)
-    ratio = ratio[~np.isnan(ratio)]
+    ratio = ratio[~np.isnan(ratio) & (other > WINDY_MS)]
     return len(ratio) > 1 and bool(np.quantile(np.abs(np.diff(ratio)), 0.95) < COPY_SCATTER)

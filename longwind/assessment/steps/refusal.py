@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 from longwind.errors import LongwindError
 from longwind.findings import Finding, added_uncertainty_pct
+from longwind.findings.catalogue import KINDS
 from longwind.findings.finding import SWITCHED_OFF
 from longwind.findings.reviews import Review, apply_reviews
 from longwind.site import Site
@@ -12,10 +13,10 @@ from longwind.wording import count_of
 # Of P50. A size is known to about a quarter, so this keeps the error below twice a usual site's whole uncertainty.
 MAX_EFFECT_PCT = 12.0
 ENERGY_PER_SPEED = 1.8  # percent for percent at a usual site, for a finding without an effect on P50
-CORRECTIONS = ("cup-departs", "speed-unit", "reference-step")
 CURES = {
     "target-gaps": "Recover the missing rows from the logger.",
     "target-step": "Correct the data, or list the wrong period in the cleaning log.",
+    "reference-step": "Correct that reference, or add one from another source.",
     "reference-own-trend": "Add a reference from another source, or shorten this one with `start`.",
     "reference-excursion": "Add a reference from another source, or remove that period from this one.",
 }
@@ -24,13 +25,16 @@ CURES = {
 def refuse_unbounded_faults(findings: Sequence[Finding], site: Site) -> None:
     """Raise an error for uncorrected changes of the speeds that are that large, unless the site file takes them on.
 
-    The site file does so by accepting the finding, or by switching off the checks that would have corrected it.
+    The site file does so by accepting the finding, or by switching off the check that would have corrected it.
+    The effect of a correction that was made does not count, but its uncertainty does.
     """
-    is_switched_off = any(finding.code in CORRECTIONS and finding.action == SWITCHED_OFF for finding in findings)
+    is_switched_off = any(finding.code == "speed-unit" and finding.action == SWITCHED_OFF for finding in findings)
     if is_switched_off or "profile" not in site.quality.checks:
         return
     kept = [finding for finding in apply_reviews(findings, site.accept) if finding.code in CURES and finding.is_alarm]
-    effect_pct = abs(sum(finding.p50_effect_pct or 0 for finding in kept))
+    effect_pct = abs(
+        sum(finding.p50_effect_pct or 0 for finding in kept if not KINDS[finding.code].optional_correction)
+    )
     size_pct = max(effect_pct, ENERGY_PER_SPEED * added_uncertainty_pct(kept))
     if size_pct > MAX_EFFECT_PCT:
         largest = max(kept, key=lambda finding: finding.speed_uncertainty_pct)

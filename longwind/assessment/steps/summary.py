@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from longwind.assessment.inputs import Inputs
+from longwind.assessment.inputs import Inputs, case_title
 from longwind.assessment.result import AssessmentResult
 from longwind.assessment.steps.alternatives import compare_alternatives, findings_of_alternatives
 from longwind.assessment.steps.energy_yield import EnergyYield
@@ -76,6 +76,9 @@ def summarise(
     findings += realisation.findings
     findings += (*without_repeats(site_wind.findings, findings), *(energy.findings if energy else ()))
     findings += tuple(findings_of_alternatives(inputs, winds, yields, findings))
+    for case in (alternative.name for alternative in inputs.site.alternatives):
+        titled = [replace(each, message=f"{case_title(case)}: {each.message}") for each in winds[case].findings]
+        refuse_unbounded_faults(titled, inputs.site)
     summary = Summary(
         site=inputs.site.name,
         warnings=(),

@@ -10,6 +10,7 @@ from longwind.mcp.alignment.grid import HourGrid, Wind
 from longwind.mcp.alignment.reference import Reference
 from longwind.mcp.screening.clock import correct_clocks
 from longwind.mcp.screening.drift import correct_drift
+from longwind.mcp.screening.excursions import remove_excursions
 from longwind.mcp.screening.homogeneity import correct_inhomogeneities
 from longwind.mcp.screening.sampling import fill_routine_gaps
 from longwind.mcp.screening.stuck_periods import remove_stuck_periods
@@ -66,6 +67,7 @@ def screen(references: list[Reference], grid: HourGrid, target: Wind, settings: 
             findings += correct_vane_offsets(kept(), hours, target[hours], switches)
         speed = target.speed[hours]
         with guarded("the references' drift", findings):
+            findings += correct_with_effects(remove_excursions, kept(), grid, hours, speed, switches)
             findings += correct_with_effects(correct_drift, kept(), grid, hours, speed, switches)
         with guarded("the references' own past", findings):
             steps = correct_with_effects(correct_inhomogeneities, kept(), grid, hours, speed, switches)

@@ -28,13 +28,13 @@ def correct_drift(
     if len(references) == 1:
         return
     for number, reference in enumerate(references):
-        reference.drift_pct = (100 * _against_others(levels, number)).tolist()
+        reference.drift_pct = (100 * against_others(levels, number)).tolist()
     suspects = list(range(len(references)))
     # The largest change is handled first, since it also shows, diluted, in the other references' comparisons.
     while changes := [(change, n) for n in suspects if (change := _own_change(levels, n))]:
         change, number = max(changes, key=lambda item: abs(item[0].size))
         suspects.remove(number)
-        reference, level = references[number], _against_others(levels, number)
+        reference, level = references[number], against_others(levels, number)
         if change.month:
             others = [other for other in references if other is not reference]
             yield handle_step(
@@ -66,7 +66,8 @@ def monthly_level(grid: HourGrid, speed: Array) -> Array:
     return anomalies(np.log(np.maximum(grid.monthly_means(speed), 0.05)))
 
 
-def _against_others(levels: Array, number: int) -> Array:
+def against_others(levels: Array, number: int) -> Array:
+    """Return one reference's monthly level minus the median of the others'."""
     # Records of different spans have different baselines, so each pair is centred on its own overlap.
     pairs = [anomalies(levels[number] - other) for other in np.delete(levels, number, axis=0)]
     return median_of_rows(np.array(pairs))
@@ -83,7 +84,7 @@ def _significant_change(series: Array) -> LevelChange | None:
 
 def _own_change(levels: Array, number: int) -> LevelChange | None:
     """Return a reference's step or trend against the others, if the change lies in that reference itself."""
-    difference = _against_others(levels, number)
+    difference = against_others(levels, number)
     change = _significant_change(difference)
     if change is None:
         return None

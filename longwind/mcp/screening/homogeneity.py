@@ -18,9 +18,10 @@ from longwind.mcp.screening.breaks import MIN_SIDE_MONTHS, LevelChange, anomalie
 from longwind.mcp.screening.drift import handle_step, monthly_level
 from longwind.numerics.arrays import Array, divide, group_means, moving_mean
 
-MIN_STEP, MIN_STEP_SCORE = 0.07, 4.0
+# No climate steps by this much for years. A smaller step is reported, but it could be wind, so the data is kept.
+MIN_STEP, MIN_STEP_SCORE = 0.1, 4.0
 MIN_TREND, MIN_TREND_SCORE = 0.08, 3.5  # from the start of the record to its end
-MIN_RAW_CHANGE = 0.05  # below this the weather is not analysed, which saves time on most records
+MIN_RAW_SCORE = 3.0  # the speeds as read must show the step too
 YEARLY_SIGMA = 0.025  # the part of the 4 to 6% inter-annual variability that the directions do not explain
 MAX_STEPS = 3
 DAY_HOURS = 24
@@ -103,13 +104,13 @@ def _adjusted_level(reference: Reference, grid: HourGrid) -> Array:
     """Return the monthly level without the weather, or as it is where it has no step worth that work."""
     level = own_level(reference, grid)
     step = best_step(level)
-    if step is None or abs(step.size) < MIN_RAW_CHANGE or step.score < 2:
+    if step is None or abs(step.size) < MIN_STEP or step.score < MIN_RAW_SCORE:
         return level
     adjusted = without_weather(level, reference, grid)
     step = best_step(adjusted) or step
     # A new vane changes only the directions, so a step must also show in the unadjusted speeds.
-    in_speeds = (np.nanmean(level[step.month :]) - np.nanmean(level[: step.month])) / step.size > 0.5
-    return adjusted if in_speeds else level * np.nan
+    raw_size = np.nanmean(level[step.month :]) - np.nanmean(level[: step.month])
+    return adjusted if np.sign(step.size) * raw_size > MIN_STEP else level * np.nan
 
 
 def _significant_step(level: Array) -> LevelChange | None:

@@ -6,8 +6,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from longwind.findings import Finding
+from longwind.findings.catalogue import UNCERTAINTY_INCREASED
 from longwind.findings.changes import describe_changes
-from longwind.findings.effect import without_effect
+from longwind.findings.effect import alarm_if_large, without_effect
 from longwind.findings.evidence import evidence
 from longwind.mcp.alignment.grid import HourGrid, Wind
 from longwind.mcp.alignment.reference import Reference, source_numbers
@@ -76,6 +77,7 @@ def find_unconfirmed_changes(references: list[Reference], grid: HourGrid, hours:
         ]
         share = UNCERTAIN_SHARE * min(max(scores.values()) / WARNING_SCORE, 1) ** 2
         reports = with_shared_uncertainty(with_shared_effect(reports, published, otherwise), share)
+        reports = [alarm_if_large(report) for report in reports]
         findings += reports if min(scores.values()) > EFFECT_SCORE else map(without_effect, reports)
     return findings
 
@@ -150,6 +152,7 @@ def _report(code: str, past: _Past, changes: list[Change], grid: HourGrid, is_cl
         reference.name,
         start=str(dates[max(min(change.start for change in changes), months[0])]),
         end=str(dates[min(max(change.stop for change in changes) - 1, months[-1])]),
+        action=UNCERTAINTY_INCREASED,
         severity=None if is_clear else "note",
         evidence=evidence(calendar, {name: 100 * line for name, line in lines.items()}, "Against its own average (%)"),
     )

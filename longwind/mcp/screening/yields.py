@@ -60,8 +60,10 @@ def correct_with_effects(
     """Run a correction of the references' speeds, and state its effect in its findings."""
     before = [replace(reference) for reference in references]
     findings = list(correct(references, grid, hours, switches))
-    made = [each for each in findings if KINDS[each.code].optional_correction and switches.allow(each)]
-    withheld = [each for each in findings if not switches.allow(each)]
+    # A finding that has an uncertainty already is one that nothing could be done about.
+    corrections = [each for each in findings if KINDS[each.code].optional_correction and not each.speed_uncertainty_pct]
+    made = [each for each in corrections if switches.allow(each)]
+    withheld = [each for each in corrections if not switches.allow(each)]
     if not made and not withheld:
         return findings
     published = screened_yield(references, grid, hours, speed)

@@ -42,6 +42,7 @@ class _Departure:
         change: The change, measured in all the comparisons together.
         support: How well it explains them, as twice the logarithm of a likelihood ratio.
         confirmed_by: The other comparisons, if they show the change too.
+        is_contradicted: Whether they show clearly that it is not in these anemometers.
         is_side_known: False for a step of which either side could be the right one.
     """
 
@@ -50,6 +51,7 @@ class _Departure:
     change: Change
     support: float
     confirmed_by: list[str]
+    is_contradicted: bool
     is_side_known: bool
 
 
@@ -62,7 +64,7 @@ def check_cups(inspection: Inspection, direction: Array) -> Iterator[Finding]:
         departures = [found for cups in suspects if (found := _find_departure(cups, comparisons.of(cups, levels)))]
         if not departures:
             break
-        departure = max(departures, key=lambda each: (bool(each.confirmed_by), each.support))
+        departure = max(departures, key=lambda each: (bool(each.confirmed_by), not each.is_contradicted, each.support))
         days = _faulty_days(departure)
         yield _report(inspection, departure, days)
         comparisons.remove(departure.cups, days)  # even if it is kept, so that a neighbour is not blamed for it next
@@ -86,7 +88,7 @@ def _find_departure(cups: Cups, comparisons: Iterator[Comparison]) -> _Departure
     seen = first.series.measure(change)
     if abs(seen.size) < (MIN_TWIN_SIZE if first.is_twin else MIN_LEVEL_SIZE) or seen.score < MIN_FIRST_SCORE:
         return None
-    confirmed_by = []
+    confirmed_by, advantage = [], 0.0
     if others and seen.score > FIRM_SCORE:
         second = sum((other.series for other in others[1:]), others[0].series).measure(change)
         advantage = (second.size**2 - (second.size - seen.size) ** 2) / second.error**2
@@ -96,7 +98,15 @@ def _find_departure(cups: Cups, comparisons: Iterator[Comparison]) -> _Departure
         ):
             confirmed_by = [each.against for each in others if each.series.measure(change).size / seen.size > 0.5]
     support = change.score**2 + LOWER_IS_FAULTY * (change.size < 0)
-    return _Departure(cups, first, change, support, confirmed_by, side_advantage > MIN_SIDE_ADVANTAGE)
+    return _Departure(
+        cups,
+        first,
+        change,
+        support,
+        confirmed_by,
+        advantage < -MIN_CONFIRMING_ADVANTAGE,
+        side_advantage > MIN_SIDE_ADVANTAGE,
+    )
 
 
 def _likelier_side(change: Change, series: NoisySeries) -> tuple[Change, float]:
@@ -149,6 +159,6 @@ def _report(inspection: Inspection, departure: _Departure, days: Array) -> Findi
         values=values,
         uncertain_share=uncertain_share,
         is_routine=change.score < 2 * FIRM_SCORE,
-        states_effect=change.score > EFFECT_SCORE,
+        states_effect=change.score > EFFECT_SCORE and not departure.is_contradicted,
     )
     return inspection.withhold_edit(finding, edit)

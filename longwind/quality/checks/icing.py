@@ -32,9 +32,8 @@ def check_icing(inspection: Inspection) -> Iterator[Finding]:
         cold &= ~(flags.clean(hygrometers[0]) < HUMID_PCT)
     if not cold.any():
         return
-    wind = np.fmax.reduce(
-        [flags.clean(cup, Flag.RANGE | Flag.OUTAGE | Flag.MISNAMED) for cup in inspection.of("speed")]
-    )
+    not_wind = Flag.RANGE | Flag.OUTAGE | Flag.MISNAMED | Flag.DEPARTS  # a stuck anemometer may be an iced one
+    wind = np.fmax.reduce([flags.clean(cup, not_wind) for cup in inspection.of("speed")])
     frost = cold & (temperature <= THAW_C + 0.5)
     signs = _stopped_rows(inspection, cold, wind)
     suspect = signs | _lingering_ice(signs, frost & on_site, per_hour)
@@ -54,7 +53,8 @@ def check_icing(inspection: Inspection) -> Iterator[Finding]:
         excluded = dict.fromkeys(inspection.of("speed", "direction"), iced)
         edit = Edit(excluded, Flag.ICING, uncertain_share=UNSEEN_SHARE, is_routine=True)
         yield inspection.apply_edit(finding, edit, observation)
-    yield from check_slow_in_frost(inspection, frost, ~cold, wind, signs)
+    unlisted = np.fmax.reduce([flags.clean(cup, not_wind | Flag.LOG) for cup in inspection.of("speed")])
+    yield from check_slow_in_frost(inspection, frost, ~cold, unlisted, signs)
 
 
 def _temperature(inspection: Inspection) -> tuple[Array, Array]:

@@ -1,30 +1,32 @@
-"""Detect periods in which every anemometer is off by a gross factor, as when a logger is set to another unit."""
+"""Detect periods in which the anemometers are off by a gross factor, as when a logger is set to another unit."""
 
 import math
 from collections import defaultdict
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
 
 from longwind.findings import Finding
-from longwind.numerics.arrays import Array, correlation, moving_mean
-from longwind.numerics.change_points import Change, best_stretches, robust_sigma
+from longwind.numerics.arrays import Array, correlation, divide, group_means, moving_mean
+from longwind.numerics.change_points import Change, best_stretches, fitted_path, robust_sigma
 from longwind.quality.checks.units import MODEL_HEIGHT_M, USUAL_SHEAR
 from longwind.quality.concurrent_reference import ConcurrentReference
 from longwind.quality.edits import Edit
 from longwind.quality.flags import Flag
 from longwind.quality.inspection import Inspection
 from longwind.quality.reference_ratio import ReferenceRatio, reference_ratio
-from longwind.sources.record import PHYSICAL_RANGE
+from longwind.quality.sensors import std_channel
+from longwind.sources.record import PHYSICAL_RANGE, Channel
 from longwind.units import KNOT_MS, MILE_PER_HOUR_MS
+from longwind.wording import joined
 
 UNIT_FACTORS = {"knots": 1 / KNOT_MS, "mph": 1 / MILE_PER_HOUR_MS, "km/h": 3.6}
 SMALLEST_UNIT = math.log(min(UNIT_FACTORS.values()))
 MIN_SIZE = math.log(1.65)  # the seasons of a coast move its ratio to a reference by up to about 1.4
 MIN_SCORE = 5.0
-MIN_DAYS = 4
+MIN_DAYS = 3
 MIN_SPEED_MS = 1.0  # a cup at rest reads the same in any unit
 MAX_DAY_GAIN, EDGE_PENALTY = 3.0, 4.0  # in log likelihood, so that a few days of odd weather cannot make a period
 EDGE_DAYS = 4
@@ -56,18 +58,33 @@ def check_rescaled_periods(inspection: Inspection) -> Iterator[Finding]:
     if inspection.reference is None:
         return
     hours = _hours(inspection, inspection.reference)
-    daily, series = hours.ratio.daily, hours.ratio.series
-    if series is None or (normal := _normal_level(inspection, inspection.reference, hours)) is None:
+    daily = hours.ratio.daily
+    if hours.ratio.series is None or (normal := _normal_level(inspection, inspection.reference, hours)) is None:
         return
     periods = _periods(daily - normal)
-    is_normal = ~np.any([period.shape(np.arange(len(daily))) for period in periods], axis=0)
+    is_normal = ~_days_of(periods, len(daily))
+    clear = [
+        period
+        for period in _measured(periods, hours, daily - normal)
+        if abs(period.size) > MIN_SIZE
+        and period.score > MIN_SCORE
+        and min(_edge_shares(period, daily)) > MIN_EDGE_SHARE
+    ]
     by_unit: dict[tuple[str | None, bool], list[Change]] = defaultdict(list)
-    for period in (series.measure_among(each, periods) for each in periods):
-        if abs(period.size) > MIN_SIZE and period.score > MIN_SCORE and _is_confirmed(period, hours, is_normal):
-            by_unit[_unit_of(period), period.size > 0].append(period)
+    for period in clear:
+        # One short period may be calm or have too little wind to judge, so it counts with the others of its kind too.
+        alike = [other for other in clear if (other.size > 0) == (period.size > 0)]
+        if _is_confirmed([period], hours, is_normal) or _is_confirmed(alike, hours, is_normal):
+            by_unit[_unit_of(period, inspection), period.size > 0].append(period)
     for (unit, _), alike in by_unit.items():
         if unit or np.count_nonzero(~np.isnan(daily[is_normal])) >= min(MIN_KEPT_DAYS, 2 * np.sum(~is_normal)):
-            yield _correct(inspection, alike, unit, daily - normal)
+            cups = _cups_that_change(inspection, alike, hours, is_normal)
+            if cups:
+                yield _correct(inspection, cups, alike, unit, daily - normal)
+
+
+def _days_of(periods: list[Change], count: int) -> Array:
+    return np.any([np.zeros(count), *(period.shape(np.arange(count)) for period in periods)], axis=0)
 
 
 def _hours(inspection: Inspection, reference: ConcurrentReference) -> _Hours:
@@ -83,7 +100,7 @@ def _hours(inspection: Inspection, reference: ConcurrentReference) -> _Hours:
 
 def _normal_level(inspection: Inspection, reference: ConcurrentReference, hours: _Hours) -> float | None:
     """Return the log ratio of the days that are in m/s, or None if there is one level only or none is the likeliest."""
-    smooth = pd.Series(hours.ratio.daily).dropna().rolling(MIN_DAYS + 1, center=True, min_periods=1).median().to_numpy()
+    smooth = pd.Series(hours.ratio.daily).dropna().rolling(MIN_DAYS, center=True, min_periods=1).median().to_numpy()
     if np.ptp(smooth) < MIN_SIZE:
         return None
     heights_m = [cup.height_m for cup in inspection.of("speed") if cup.height_m]
@@ -114,43 +131,89 @@ def _periods(excess: Array) -> list[Change]:
     return periods
 
 
-def _is_confirmed(period: Change, hours: _Hours, is_normal: Array) -> bool:
-    """Return whether a period starts and ends abruptly, shows in the record's own mean, and still follows the wind."""
-    daily, days = hours.ratio.daily, np.flatnonzero(~np.isnan(hours.ratio.daily))
+def _measured(periods: list[Change], hours: _Hours, excess: Array) -> list[Change]:
+    """Size the periods. Their bulk is taken out first, or else many of them would pass for a noisy record."""
+    days = np.arange(len(excess))
+    rough = [replace(period, size=float(np.nanmedian(excess[period.shape(days) > 0]))) for period in periods]
+    steadied = hours.speed * np.exp(-fitted_path(rough, np.arange(len(hours.speed)) // 24))
+    series = reference_ratio(steadied, hours.reference, hours.reference).series
+    if series is None:
+        return []
+    rests = [series.measure_among(period, rough) for period in rough]
+    return [
+        replace(rest, size=period.size + rest.size, score=abs(period.size + rest.size) / rest.error)
+        for period, rest in zip(rough, rests, strict=True)
+    ]
+
+
+def _edge_shares(period: Change, daily: Array) -> list[float]:
+    """Return the share of a period's size by which some daily logarithms jump, at each edge that has data beyond it."""
+    days = np.flatnonzero(~np.isnan(daily))
     inside = days[(days >= period.start) & (days < period.stop)]
     before, after = days[days < period.start][::-1], days[days >= period.stop]
-    for outer, inner in ((before, inside), (after, inside[::-1])):
-        if len(outer) and len(inner):
-            jump = np.median(daily[inner[:EDGE_DAYS]]) - np.median(daily[outer[:EDGE_DAYS]])
-            if jump / period.size < MIN_EDGE_SHARE:
-                return False
+    shares = [
+        float(np.median(daily[inner[:EDGE_DAYS]]) - np.median(daily[outer[:EDGE_DAYS]])) / period.size
+        for outer, inner in ((before, inside), (after, inside[::-1]))
+        if len(outer) and len(inner)
+    ]
+    return shares or [0.0]
+
+
+def _is_confirmed(periods: list[Change], hours: _Hours, is_normal: Array) -> bool:
+    """Return whether some periods show in the record's own speeds, and still follow the wind."""
     day, paired = np.arange(len(hours.speed)) // 24, ~np.isnan(hours.speed + hours.reference)
-    own, rest = paired & (period.shape(day) > 0), paired & is_normal[day]
+    own, rest = paired & _days_of(periods, len(is_normal))[day], paired & is_normal[day]
     if not (own.any() and rest.any()):
         return False
-    own_size = math.log(hours.speed[own].mean() / hours.speed[rest].mean())
+    mean_share = math.log(hours.speed[own].mean() / hours.speed[rest].mean()) / periods[0].size
+    own_daily = np.log(group_means(hours.speed, day))
+    edge_share = np.mean([share for period in periods for share in _edge_shares(period, own_daily)])
     own_r, usual_r = (correlation(hours.speed[rows], hours.reference[rows]) for rows in (own, rest))
-    return own_size / period.size > MIN_OWN_SHARE and own_r > MIN_R_SHARE * usual_r
+    return bool(mean_share > MIN_OWN_SHARE or edge_share > MIN_EDGE_SHARE) and own_r > MIN_R_SHARE * usual_r
 
 
-def _unit_of(period: Change) -> str | None:
-    """Return the unit whose factor the period has, or None unless exactly one fits."""
+def _cups_that_change(inspection: Inspection, periods: list[Change], hours: _Hours, is_normal: Array) -> list[Channel]:
+    """List the anemometers that are off in these periods. One that cannot be judged goes with the rest."""
+    day = np.arange(len(hours.speed)) // 24
+    inside, changed = _days_of(periods, len(is_normal))[day], []
+    for cup in inspection.of("speed"):
+        speed = inspection.hourly(inspection.flags.clean(cup, Flag.LOG))
+        ratio = divide(np.where(speed > MIN_SPEED_MS, speed, np.nan), hours.reference)
+        own, usual = (ratio[rows & ~np.isnan(ratio)] for rows in (inside, is_normal[day]))
+        if not (len(own) and len(usual)) or math.log(np.median(own) / np.median(usual)) / periods[0].size > 0.5:
+            changed.append(cup)
+    return changed
+
+
+def _unit_of(period: Change, inspection: Inspection) -> str | None:
+    """Return the unit whose factor the period has, or None unless exactly one fits.
+
+    Speeds are too low by a unit's factor only if the record is in that unit.
+    """
     misfits = sorted(
         (((abs(period.size) - math.log(factor)) / period.error) ** 2, unit) for unit, factor in UNIT_FACTORS.items()
     )
     (best, unit), (second, _) = misfits[:2]
+    stated = inspection.flags.record.units
+    if period.size < 0 and not any(stated.get(cup.name, "m/s") != "m/s" for cup in inspection.of("speed")):
+        return None
     return unit if best < MAX_UNIT_SIGMAS**2 and second - best > MIN_UNIT_ADVANTAGE else None
 
 
-def _correct(inspection: Inspection, periods: list[Change], unit: str | None, excess: Array) -> Finding:
-    flags, channels = inspection.flags, inspection.of("speed", "speed_std")
-    days = np.any([period.shape(np.arange(len(excess))) for period in periods], axis=0)
+def _correct(
+    inspection: Inspection, cups: list[Channel], periods: list[Change], unit: str | None, excess: Array
+) -> Finding:
+    flags, days, is_whole_mast = inspection.flags, _days_of(periods, len(excess)), cups == inspection.of("speed")
+    deviations = inspection.of("speed_std") if is_whole_mast else (std_channel(flags.record, cup) for cup in cups)
+    channels = [*cups, *filter(None, deviations)]
+    speeds = "the target's speeds" if is_whole_mast else f"the speeds of {joined(repr(cup.name) for cup in cups)}"
     rows, near_edge = days[inspection.day], (moving_mean(1.0 * days, 3) % 1 > 0)[inspection.day]
     longest = max(periods, key=lambda period: period.stop - period.start)
     start, end = inspection.dates(rows)
     observation = (
-        f"On {days.sum()} days between {start} and {end}, the target's speeds are {math.exp(longest.size):.2f} times "
-        "what they otherwise are against the reference, and the record's own mean changes with them."
+        f"On {len(np.unique(inspection.day[rows]))} days between {start} and {end}, {speeds} are "
+        f"{math.exp(longest.size):.2f} times what they otherwise are against the reference, and the record's own mean "
+        "changes with them."
     )
     if unit is None:
         observation += " They seem to be in another unit, such as knots or mph, or to have a wrong calibration."

@@ -25,6 +25,7 @@ MAX_DAY_GAIN, EDGE_PENALTY = 3.0, 8.0  # in log likelihood, so that a few days o
 MIN_R = 0.25  # between the difference and its prediction, for the hour-to-hour changes to be evidence
 MIRROR_SHARES = (0.5, 2.0)  # of the predicted size, for a mean or a slope to count as its mirror image
 MIN_DIFFERENCE_FOR_REFERENCE = 0.05  # a reference cannot confirm less
+THROUGHOUT_SHARE = 0.9  # of the days. On the rest, the two levels have nearly the same wind.
 OTHER_CUPS = 4
 MAX_SWAPS = 4
 
@@ -64,6 +65,8 @@ def _find_swap(
     inspection: Inspection, logs: dict[Channel, Array], upper: Channel, lower: Channel, direction: Array
 ) -> _Swap | None:
     hours = np.flatnonzero(~np.isnan(logs[upper] - logs[lower]))
+    if _follow_each_others_twins(inspection, logs, upper, lower):
+        return _Swap(upper, lower, np.ones(len(direction) // 24, dtype=bool), "each follows the other's pair", 1.0)
     difference, day, day_count = (logs[upper] - logs[lower])[hours], hours // 24, len(direction) // 24
     daily = group_means(difference, day, day_count)
     if min(np.sum(daily > 0), np.sum(daily < 0)) < MIN_DAYS - 2:
@@ -94,6 +97,21 @@ def _find_swap(
     if _is_in_order(inspection, logs, upper, lower, hours[inside]):
         mirrored = ~mirrored
     return _Swap(upper, lower, mirrored, confirmed_by, float(explained))
+
+
+def _follow_each_others_twins(
+    inspection: Inspection, logs: dict[Channel, Array], upper: Channel, lower: Channel
+) -> bool:
+    """Return whether the upper is the slower, and each follows the other's twin best on nearly all days."""
+    record, day = inspection.flags.record, np.arange(len(logs[upper])) // 24
+    twins = [next(iter(paired_sensors(record, cup)), None) for cup in (upper, lower)]
+    if twins[0] is None or twins[1] is None or np.nansum(logs[upper] - logs[lower]) >= 0:
+        return False
+    for twin, own, other in ((twins[0], upper, lower), (twins[1], lower, upper)):
+        advantage = group_means(np.abs(logs[own] - logs[twin]) - np.abs(logs[other] - logs[twin]), day)
+        if np.sum(advantage > 0) < max(MIN_DAYS, THROUGHOUT_SHARE * np.count_nonzero(~np.isnan(advantage))):
+            return False
+    return True
 
 
 def _predictors(level: Array, shears: list[Array], hours: Array, direction: Array) -> Array:

@@ -8,6 +8,7 @@ import numpy as np
 from longwind.errors import SettingNeeded
 from longwind.findings import Finding
 from longwind.numerics.arrays import Array, correlation, shift_values
+from longwind.numerics.change_points import best_stretches
 from longwind.quality.atmosphere import LAPSE_K_PER_M, standard_altitude_m, standard_pressure_hpa
 from longwind.quality.inspection import Inspection
 from longwind.sources.record import Channel
@@ -21,6 +22,7 @@ IMPLAUSIBLE_MEAN_MS = 13.0
 HPA_PER_MMHG = 1.33322
 PRESSURE_TOLERANCE = 0.04  # a mean pressure is this near to the standard atmosphere's
 MIN_VALUES = 100
+UNIT_CHANGE_K_DAYS = 100.0  # by which a period must be nearer to the reference to count as having another unit
 
 
 def check_speed_unit(inspection: Inspection, accepted: bool) -> Iterator[Finding]:
@@ -82,9 +84,12 @@ def check_weather_units(inspection: Inspection, owner: str = "") -> Iterator[Fin
             yield from _check_pressure_unit(inspection, channel, owner)
         elif unit := _temperature_unit(inspection, values):
             celsius = (values - 32) / 1.8 if unit == "Fahrenheit" else values / 10
+            rows = _rows_in_other_unit(inspection, values, celsius)
+            celsius = np.where(rows, celsius, values)
+            period = "" if rows.all() else " between {} and {}".format(*inspection.dates(rows))
             observation = (
-                f"The temperature '{channel.name}'{owner} averages {np.nanmean(values):.0f}, so its unit must be "
-                f"{unit}."
+                f"The temperature '{channel.name}'{owner} averages {np.nanmean(values[rows]):.0f}{period}, so its unit "
+                f"must be {unit}."
             )
             finding = Finding(
                 "weather-unit",
@@ -95,6 +100,17 @@ def check_weather_units(inspection: Inspection, owner: str = "") -> Iterator[Fin
                 ),
             )
             yield inspection.apply_correction(finding, channel, celsius, observation)
+
+
+def _rows_in_other_unit(inspection: Inspection, values: Array, celsius: Array) -> Array:
+    """Mark all rows but those of the periods in which the values as read are nearer to the reference's."""
+    if inspection.reference is None:
+        return np.ones(len(values), dtype=bool)
+    as_read, converted = (
+        np.abs(inspection.daily(each - inspection.reference.temperature)) for each in (values, celsius)
+    )
+    rows = best_stretches(as_read - converted, UNIT_CHANGE_K_DAYS)[inspection.day]
+    return rows if np.any(rows & ~np.isnan(values)) else np.ones(len(values), dtype=bool)
 
 
 def _temperature_unit(inspection: Inspection, values: Array) -> str | None:

@@ -7,7 +7,7 @@ import numpy as np
 
 from longwind.findings import Finding
 from longwind.findings.changes import describe_changes
-from longwind.findings.effect import with_effect, without_effect
+from longwind.findings.effect import alarm_if_large, with_effect, without_effect
 from longwind.findings.evidence import evidence
 from longwind.mcp.alignment.grid import HourGrid, Wind
 from longwind.mcp.alignment.reference import Reference
@@ -66,7 +66,7 @@ def find_level_changes(references: list[Reference], grid: HourGrid, hours: Array
     finding = Finding(
         "target-step",
         f"The target's speed {describe_changes(changes, dates)}, relative to {against}. "
-        + (advice if is_clear else "The weather alone can do as much, though it seldom does."),
+        + (advice if is_clear else "The evidence is weak, so it may be the weather."),
         "target",
         start=str(dates[min(change.start for change in changes)]),
         end=str(dates[max(change.stop for change in changes) - 1]),
@@ -88,7 +88,7 @@ def find_level_changes(references: list[Reference], grid: HourGrid, hours: Array
     if is_clear:
         yield finding.with_uncertainty(speed_pct=UNCERTAIN_SHARE * uncertainty_pct)
     else:
-        yield without_effect(finding).with_uncertainty(speed_pct=NOTE_UNCERTAIN_SHARE * uncertainty_pct)
+        yield alarm_if_large(without_effect(finding).with_uncertainty(speed_pct=NOTE_UNCERTAIN_SHARE * uncertainty_pct))
 
 
 def _compare(measured: Wind, to_fit: Array, winds: list[Wind]) -> tuple[Array, ReferenceRatio]:

@@ -29,6 +29,7 @@ MIN_SIDE_ADVANTAGE, MIN_CONFIRMING_ADVANTAGE = 3.0, 6.0
 CONFIRMING_SHARES = (0.65, 1.6)  # of the size, as the second piece of evidence measures it
 KEPT_DAYS = 35  # a drifting sensor's first days are kept, so that its ratio to the others can be fitted
 EXCLUDED_UNCERTAIN_SHARE, KEPT_UNCERTAIN_SHARE = 0.15, 0.8
+MAX_FILL_ERROR = 0.015  # what is left once a period is filled does not grow with the size of the fault
 MAX_FAULTS = 6
 
 
@@ -143,7 +144,8 @@ def _report(inspection: Inspection, departure: _Departure, days: Array) -> Findi
         observation += f" Comparison with {joined(departure.confirmed_by)} confirms it"
         message = f"{observation}, so that period was excluded and filled from the neighbouring anemometers."
         finding = Finding("cup-departs", message, cups[0].name, start, end, evidence=plot)
-        edit = Edit(dict.fromkeys(cups, days[inspection.day]), uncertain_share=EXCLUDED_UNCERTAIN_SHARE)
+        share = min(EXCLUDED_UNCERTAIN_SHARE, MAX_FILL_ERROR / abs(change.size))
+        edit = Edit(dict.fromkeys(cups, days[inspection.day]), uncertain_share=share)
         return inspection.apply_edit(finding, edit, f"{observation}.")
 
     uncertain_share, faulty_share = KEPT_UNCERTAIN_SHARE, float(np.mean(shape > 0))

@@ -16,7 +16,7 @@ from longwind.quality.concurrent_reference import ConcurrentReference
 from longwind.quality.edits import Edit
 from longwind.quality.flags import Flag
 from longwind.quality.inspection import Inspection
-from longwind.quality.reference_ratio import ReferenceRatio, reference_ratio
+from longwind.quality.reference_ratio import ReferenceRatio, predict_speed, reference_ratio
 from longwind.quality.sensors import std_channel
 from longwind.sources.record import PHYSICAL_RANGE, Channel
 from longwind.units import KNOT_MS, MILE_PER_HOUR_MS
@@ -58,14 +58,15 @@ def check_rescaled_periods(inspection: Inspection) -> Iterator[Finding]:
     if inspection.reference is None:
         return
     hours = _hours(inspection, inspection.reference)
-    daily = hours.ratio.daily
     if hours.ratio.series is None or (normal := _normal_level(inspection, inspection.reference, hours)) is None:
         return
-    periods = _periods(daily - normal)
+    hours = _with_prediction(inspection, inspection.reference, hours, hours.ratio.daily - normal)
+    daily = hours.ratio.daily
+    periods = _periods(daily)
     is_normal = ~_days_of(periods, len(daily))
     clear = [
         period
-        for period in _measured(periods, hours, daily - normal)
+        for period in _measured(periods, hours, daily)
         if abs(period.size) > MIN_SIZE
         and period.score > MIN_SCORE
         and min(_edge_shares(period, daily)) > MIN_EDGE_SHARE
@@ -80,7 +81,7 @@ def check_rescaled_periods(inspection: Inspection) -> Iterator[Finding]:
         if unit or np.count_nonzero(~np.isnan(daily[is_normal])) >= min(MIN_KEPT_DAYS, 2 * np.sum(~is_normal)):
             cups = _cups_that_change(inspection, alike, hours, is_normal)
             if cups:
-                yield _correct(inspection, cups, alike, unit, daily - normal)
+                yield _correct(inspection, cups, alike, unit, daily)
 
 
 def _days_of(periods: list[Change], count: int) -> Array:
@@ -96,6 +97,21 @@ def _hours(inspection: Inspection, reference: ConcurrentReference) -> _Hours:
     speed = ordered[counts // 2, np.arange(len(counts))]
     speed, concurrent = np.where(speed > MIN_SPEED_MS, speed, np.nan), inspection.hourly(reference.speed)
     return _Hours(speed, concurrent, reference_ratio(speed, concurrent, concurrent))
+
+
+def _with_prediction(inspection: Inspection, reference: ConcurrentReference, hours: _Hours, excess: Array) -> _Hours:
+    """Replace the reference's speed by what it predicts in m/s. `excess` is each day's log ratio over the normal."""
+    direction = inspection.hourly_direction(reference.direction)
+    steadied = _without_bulk(_periods(excess), hours, excess)[1]
+    predicted = predict_speed(steadied, direction * np.nan, hours.reference, direction).clip(MIN_SPEED_MS)
+    return _Hours(hours.speed, predicted, reference_ratio(hours.speed, predicted, hours.reference))
+
+
+def _without_bulk(periods: list[Change], hours: _Hours, excess: Array) -> tuple[list[Change], Array]:
+    """Return the periods with their median excess as their size, and the hourly speeds without it."""
+    days = np.arange(len(excess))
+    rough = [replace(period, size=float(np.nanmedian(excess[period.shape(days) > 0]))) for period in periods]
+    return rough, hours.speed * np.exp(-fitted_path(rough, np.arange(len(hours.speed)) // 24))
 
 
 def _normal_level(inspection: Inspection, reference: ConcurrentReference, hours: _Hours) -> float | None:
@@ -133,9 +149,7 @@ def _periods(excess: Array) -> list[Change]:
 
 def _measured(periods: list[Change], hours: _Hours, excess: Array) -> list[Change]:
     """Size the periods. Their bulk is taken out first, or else many of them would pass for a noisy record."""
-    days = np.arange(len(excess))
-    rough = [replace(period, size=float(np.nanmedian(excess[period.shape(days) > 0]))) for period in periods]
-    steadied = hours.speed * np.exp(-fitted_path(rough, np.arange(len(hours.speed)) // 24))
+    rough, steadied = _without_bulk(periods, hours, excess)
     series = reference_ratio(steadied, hours.reference, hours.reference).series
     if series is None:
         return []

@@ -13,9 +13,11 @@ from longwind.assessment.scenarios import ScenarioOptions, choose_scenarios
 from longwind.quality import cleaning
 from longwind.quality.atmosphere import standard_pressure_hpa
 from tests.masts import CUPS, assessed, changed, days_apart, finding_of, mast, nodes, scaled
+from tests.weather import region
 
 MAST, A = mast(), nodes()["a"]["2019":]
 UNPAIRED = MAST.drop(columns=CUPS[1::2])
+NOISY = A.assign(speed_50m=A["speed_50m"] * np.random.default_rng(0).lognormal(0, 0.7, len(A)))
 KNOTS = 1.94384
 
 
@@ -64,8 +66,7 @@ def test_on_one_piece_of_evidence_the_data_stays_and_the_uncertainty_grows(name)
 
 def test_twins_that_differ_with_nothing_else_to_ask_are_both_kept():
     data = scaled(MAST[CUPS[:2]], "Spd80mS", 0.93, "2021-06")
-    noisy = A.assign(speed_50m=A["speed_50m"] * np.random.default_rng(0).lognormal(0, 0.7, len(A)))
-    summary = assessed(data, {"a": noisy})
+    summary = assessed(data, {"a": NOISY})
     assert "was kept" in finding_of(summary, "target-step").message
     assert summary.wind.measured_mean_ms == pytest.approx(data.mean(axis=None), rel=0.003)
 
@@ -84,8 +85,9 @@ def test_two_levels_may_have_any_shear(exponent):
         (MAST, "Spd80mN", "Spd40mN", "2021-06", None),
         (MAST, "Spd80mN", "Spd60mN", "2021-03", "2021-05"),
         (UNPAIRED, "Spd80mN", "Spd60mN", "2021-02", None),
+        (MAST, "Spd80mN", "Spd40mN", "2021-01", None),
     ],
-    ids=["for good", "for a while", "unpaired, most of the time"],
+    ids=["for good", "for a while", "unpaired, most of the time", "throughout"],
 )
 def test_swapped_channels_are_swapped_back(sound, first, second, start, end, healthy):
     summary = assessed_quickly(swapped(sound, first, second, start, end))
@@ -100,6 +102,7 @@ def test_swapped_channels_are_swapped_back(sound, first, second, start, end, hea
         (KNOTS, [("2021-05", "2021-06")]),
         (KNOTS, [("2021-06", None)]),
         (3.6, [("2021-02", "2021-02"), ("2021-08", "2021-09")]),
+        (KNOTS, [(f"2021-{month:02}-10", f"2021-{month:02}-15") for month in range(2, 12)]),
     ],
 )
 def test_periods_in_another_unit_are_converted(factor, periods, healthy):
@@ -107,8 +110,58 @@ def test_periods_in_another_unit_are_converted(factor, periods, healthy):
     for start, end in periods:
         data = scaled(data, CUPS, factor, start, end)
     summary = assessed_quickly(data)
-    assert days_apart(finding_of(summary, "speed-unit").start, periods[0][0]) < 3
+    starts = [finding.start for finding in summary.findings if finding.code == "speed-unit"]
+    assert days_apart(min(starts), periods[0][0]) < 3
     assert abs(p50_change_pct(summary, healthy)) < 0.5
+
+
+def test_only_the_anemometer_that_changed_its_unit_is_touched():
+    sound = UNPAIRED.drop(columns="Spd60mN")
+    summary = assessed_quickly(scaled(sound, "Spd40mN", KNOTS, "2021-08", "2021-10"))
+    assert "the speeds of 'Spd40mN'" in finding_of(summary, "speed-unit").message
+    assert summary.wind.measured_mean_ms == pytest.approx(sound["Spd80mN"].mean(), rel=1e-3)
+
+
+def test_speeds_that_fall_by_a_units_factor_are_excluded_rather_than_scaled_up():
+    summary = assessed_quickly(scaled(MAST, CUPS, 1 / KNOTS, "2021-09", "2021-10"))
+    assert finding_of(summary, "speed-unit").message.endswith("Those days were excluded.")
+
+
+def test_only_the_months_in_fahrenheit_are_converted(healthy):
+    summary = assessed_quickly(changed(MAST, "T2m", lambda celsius: 1.8 * celsius + 32, "2021-05"))
+    assert summary.energy.air_density_kgm3 == pytest.approx(healthy.energy.air_density_kgm3, rel=1e-3)
+
+
+def test_an_anemometer_that_is_grossly_wrong_lends_its_effect_to_no_other_finding(healthy):
+    frozen = (MAST["T2m"] < -2) & (MAST.index.day % 5 == 0)
+    data = changed(scaled(MAST, "Spd80mN", KNOTS), "Spd40mS", lambda speed: speed.mask(frozen, 0.0))
+    summary = assessed_quickly(data)
+    assert abs(finding_of(summary, "icing").p50_effect_pct) < 1
+    assert summary.energy.uncertainty_pct < healthy.energy.uncertainty_pct + 1
+
+
+def test_a_lone_reference_keeps_a_step_that_could_be_the_climate():
+    site, references = region(10, 1, seed=4)
+    steady = references["a"]["speed"] / references["a"]["speed"].groupby(site.index.year).transform("mean")
+    stepped = scaled(references["a"].assign(speed=5 * steady), "speed", 1.085, None, "2014")
+    result = longwind.long_term(site["2019":], {"a": stepped}, method="speed_ratio")
+    assert result.window[0].startswith("2010") and finding_of(result, "reference-own-trend").speed_uncertainty_pct > 1
+
+
+def test_the_months_that_other_references_contradict_are_excluded():
+    site, references = region(5, 3)
+    faulty = references | {"a": scaled(references["a"], "speed", KNOTS, "2014-06", "2014-08")}
+    result, sound = (longwind.long_term(site["2014":], each, method="variance_ratio") for each in (faulty, references))
+    assert finding_of(result, "reference-excursion").channel == "a"
+    assert result.mean_speed == pytest.approx(sound.mean_speed, rel=0.004)
+
+
+def test_a_lone_references_step_in_the_campaign_and_a_tall_alternative_are_refused():
+    with pytest.raises(longwind.LongwindError, match=r"in the middle of the campaign.*is not published"):
+        assessed(references={"a": scaled(nodes()["a"]["2012":], "speed_50m", KNOTS, "2021-06")})
+    data = scaled(UNPAIRED.drop(columns="Spd60mN"), "Spd80mN", 1.12, "2021-07")
+    with pytest.raises(longwind.LongwindError, match=r"Alternative 'tall': .*is not published"):
+        assessed(data, {"a": NOISY}, alternatives=[{"name": "tall", "hub_height_m": 160}])
 
 
 def test_a_fault_too_large_to_bound_is_refused_until_it_is_accepted():

@@ -56,7 +56,9 @@ def find_unconfirmed_changes(references: list[Reference], grid: HourGrid, hours:
         others = [other for other in pasts if other is not past]
         found = _with_plain_sizes(past.series.changes(MIN_MONTHS, MIN_SCORE, FIRM_SCORE), past.level)
         suspects = [change for change in found if _is_suspect(change, past, others)]
-        for change in _with_plain_sizes(suspects, past.level):  # again, since the rest may have offset them
+        # They are sized again, since the rest may have offset them.
+        suspects = [change for change in _with_plain_sizes(suspects, past.level) if abs(change.size) >= MIN_SIZE]
+        for change in _with_plain_sizes(suspects, past.level):
             is_temporary = change.start > 0 and change.stop < len(past.level)
             is_temporary &= change.stop - change.start < MAX_EXCURSION_MONTHS
             by_code[TEMPORARY if is_temporary else LASTING].setdefault(past.reference.name, []).append(change)

@@ -157,8 +157,12 @@ def test_the_months_that_other_references_contradict_are_excluded():
 
 
 def test_a_lone_references_step_in_the_campaign_and_a_tall_alternative_are_refused():
+    site, references = region(8, 1)
     with pytest.raises(longwind.LongwindError, match=r"in the middle of the campaign.*is not published"):
-        assessed(references={"a": scaled(nodes()["a"]["2012":], "speed_50m", KNOTS, "2021-06")})
+        assessed(
+            site["2014":"2014"].set_axis(["Spd80m", "Dir80m"], axis=1),
+            {"a": scaled(references["a"], "speed", 1.4, "2014-07")},
+        )
     data = scaled(UNPAIRED.drop(columns="Spd60mN"), "Spd80mN", 1.12, "2021-07")
     with pytest.raises(longwind.LongwindError, match=r"Alternative 'tall': .*is not published"):
         assessed(data, {"a": NOISY}, alternatives=[{"name": "tall", "hub_height_m": 160}])

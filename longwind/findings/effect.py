@@ -9,11 +9,13 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from longwind.findings.finding import Finding
-from longwind.numerics.arrays import Array
+from longwind.numerics.arrays import Array, group_means
+from longwind.time.series import WEEK_HOURS
 
 # A modern turbine's power as a share of its rating. The summary scales each effect to the farm's own turbines.
 TYPICAL_CURVE = {3.0: 0.0, 5.0: 0.1, 7.0: 0.31, 9.0: 0.64, 11.0: 0.92, 13.0: 1.0, 25.0: 1.0, 26.0: 0.0}
 MIN_PAIRS = 72
+YEARLY_SIGMA, PERSISTENT_SHARE = 0.04, 0.15  # of a yearly mean speed; of the weekly error, that lasts for a year
 SENSITIVITY_STEP = 0.02
 MAX_NOTE_UNCERTAINTY_PCT = 2.0  # of speed, which is as much as a whole measurement has
 NOTABLE_EFFECT_PCT = 0.3  # of speed; a smaller effect is no reason for an alarm
@@ -51,8 +53,17 @@ def quick_yield(speed: Array, reference: Array, long_term: Array, density_ratio:
         )
         centre = concurrent.mean(axis=1)
         slopes = np.linalg.lstsq(concurrent.T - centre, measured.T - means)[0]
-        means = means + (whole.mean(axis=1) - centre) @ slopes
+        error = speed - means[0] - (concurrent.T - centre) @ slopes[:, 0]
+        correction, mean_speed = (whole.mean(axis=1) - centre) @ slopes, max(means[0], 1e-9)
+        means = means + _share_to_keep(correction[0] / mean_speed, error / mean_speed) * correction
     return QuickYield(float(means[0]), float(means[1]))
+
+
+def _share_to_keep(correction: float, error: Array) -> float:
+    """Return the share of a correction that is kept with these hourly errors, as in `auto`. Both are relative."""
+    weekly = group_means(error, np.arange(len(error)) // WEEK_HOURS)
+    signal = max(YEARLY_SIGMA, abs(correction) / 2) ** 2  # a large correction shows that the years differ by more
+    return float(signal / (signal + PERSISTENT_SHARE**2 * np.var(weekly)))
 
 
 def with_effect(finding: Finding, published: QuickYield, otherwise: QuickYield, uncertain_share: float = 0) -> Finding:

@@ -15,6 +15,7 @@ from longwind.time.series import WEEK_HOURS
 # A modern turbine's power as a share of its rating. The summary scales each effect to the farm's own turbines.
 TYPICAL_CURVE = {3.0: 0.0, 5.0: 0.1, 7.0: 0.31, 9.0: 0.64, 11.0: 0.92, 13.0: 1.0, 25.0: 1.0, 26.0: 0.0}
 MIN_PAIRS = 72
+SPEED_CLASSES = 20  # of the reference, with equally many of the campaign's hours in each
 YEARLY_SIGMA, PERSISTENT_SHARE = 0.04, 0.15  # of a yearly mean speed; of the weekly error, that lasts for a year
 SENSITIVITY_STEP = 0.02
 MAX_NOTE_UNCERTAINTY_PCT = 2.0  # of speed, which is as much as a whole measurement has
@@ -30,7 +31,10 @@ class QuickYield:
 
 
 def quick_yield(speed: Array, reference: Array, long_term: Array, density_ratio: float = 1.0) -> QuickYield:
-    """Estimate the long-term yield in a millisecond, by regressing the hourly speed and power on a reference.
+    """Estimate the long-term yield in a few milliseconds.
+
+    The mean speed comes from a regression on a reference. The distribution is that of the campaign's hours, weighted
+    by how often the reference has their wind in the long term.
 
     Args:
         speed: The campaign's speeds at hub height in m/s, with NaN in gaps.
@@ -43,20 +47,31 @@ def quick_yield(speed: Array, reference: Array, long_term: Array, density_ratio:
     speed = speed[paired if is_corrected else ~np.isnan(speed)]
     if not len(speed):
         return QuickYield(np.nan, np.nan)
-    measured = np.array([speed, _typical_power(speed * density_ratio ** (1 / 3))])
-    means = measured.mean(axis=1)
-    if is_corrected:
-        scale = means[0] / max(reference[paired].mean(), 1e-9)
-        concurrent, whole = (
-            np.array([scale * values, _typical_power(scale * values)])
-            for values in (reference[paired], long_term[~np.isnan(long_term)])
-        )
-        centre = concurrent.mean(axis=1)
-        slopes = np.linalg.lstsq(concurrent.T - centre, measured.T - means)[0]
-        error = speed - means[0] - (concurrent.T - centre) @ slopes[:, 0]
-        correction, mean_speed = (whole.mean(axis=1) - centre) @ slopes, max(means[0], 1e-9)
-        means = means + _share_to_keep(correction[0] / mean_speed, error / mean_speed) * correction
-    return QuickYield(float(means[0]), float(means[1]))
+    mean_ms, weights = float(speed.mean()), np.ones(len(speed))
+    if is_corrected and mean_ms > 0:
+        reference, long_term = reference[paired], long_term[~np.isnan(long_term)]
+        mean_ms, weights = _long_term_mean(speed, reference, long_term), _long_term_weights(reference, long_term)
+    at_level = speed * mean_ms / max(np.average(speed, weights=weights), 1e-9)
+    return QuickYield(mean_ms, float(np.average(_typical_power(at_level * density_ratio ** (1 / 3)), weights=weights)))
+
+
+def _long_term_mean(speed: Array, reference: Array, long_term: Array) -> float:
+    """Return the long-term mean speed by a regression on the reference, which its power lets bend."""
+    mean_ms = float(speed.mean())
+    scale = mean_ms / max(reference.mean(), 1e-9)
+    concurrent, whole = (np.array([scale * each, _typical_power(scale * each)]) for each in (reference, long_term))
+    centre = concurrent.mean(axis=1)
+    slopes = np.linalg.lstsq(concurrent.T - centre, speed - mean_ms)[0]
+    error = speed - mean_ms - (concurrent.T - centre) @ slopes
+    correction = float((whole.mean(axis=1) - centre) @ slopes)
+    return mean_ms + _share_to_keep(correction / mean_ms, error / mean_ms) * correction
+
+
+def _long_term_weights(reference: Array, long_term: Array) -> Array:
+    """Return a weight for each hour of the campaign, which gives the reference its long-term distribution."""
+    edges = np.quantile(reference, np.arange(1, SPEED_CLASSES) / SPEED_CLASSES)
+    concurrent, whole = np.searchsorted(edges, reference), np.searchsorted(edges, long_term)
+    return np.bincount(whole, minlength=SPEED_CLASSES)[concurrent] / np.bincount(concurrent)[concurrent]
 
 
 def _share_to_keep(correction: float, error: Array) -> float:

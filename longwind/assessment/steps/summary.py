@@ -125,7 +125,7 @@ def validate_outputs(assessment: AssessmentResult, validate: Validator) -> Asses
     findings = tuple({finding.message: finding for finding in findings}.values())
     reviews = inputs.site.accept
     findings = apply_reviews((*findings, *unused_reviews(findings, reviews)), reviews)
-    typical = typical_sensitivity(assessment.campaign.hourly["speed"].to_numpy())
+    typical = typical_sensitivity(assessment.long_term.long_term_series["speed"].to_numpy())
     ranked = sorted((_with_p50_effect(finding, summary, typical) for finding in findings), key=importance)
     refuse_unbounded_faults(ranked, inputs.site)
     checked = replace(

@@ -20,7 +20,7 @@ from longwind.numerics.arrays import Array, divide
 MAX_GAP_HOURS = 48  # longer ones outlast the weather that began them
 MIN_GAPS = 15
 MIN_SCORE = 5.0
-MIN_STATED_PCT = 1.2  # of speed. The wind in the gaps is a guess, whose effect is good to about half of this.
+MIN_STATED_PCT = 2.0  # of energy. The wind in the gaps is a guess, whose effect is good to about half of this.
 TAIL_SHARE = 0.3  # of the hours, which count as light wind or as high wind
 SPARSE_HOUR_SHARE = 0.5  # relative to the hour of the day with the most data
 UNSEEN_HOURS_UNCERTAINTY_PCT = 10.0  # for hours that were hardly measured; a typical daily cycle is this large
@@ -90,9 +90,9 @@ def _gaps_by_wind_speed(
     )
     published, otherwise = (screened_yield(references, grid, each, whole[each]) for each in (hours, filled))
     finding = with_effect(finding, published, otherwise, uncertain_share=1.0)
-    size_pct = abs(finding.effect_pct or 0)
-    finding = finding if size_pct > MIN_STATED_PCT else without_effect(finding)
-    yield finding if size_pct > NOTABLE_EFFECT_PCT else replace(finding, severity="note")
+    if abs(finding.effect_pct or 0) <= NOTABLE_EFFECT_PCT:
+        finding = replace(finding, severity="note")
+    yield finding if abs(finding.p50_effect_pct or 0) > MIN_STATED_PCT else without_effect(finding)
 
 
 def _speed_in_gaps(reference: Array, hours: Array, speed: Array, missing: Array, side: int, share: float) -> Array:

@@ -152,10 +152,15 @@ def print_table(table: pd.DataFrame, decimals: int = 2) -> None:
     print("\n".join(f"| {' | '.join(row)} |" for row in rows), end="\n\n", flush=True)
 
 
-def backtest() -> Any:
-    """Import the backtest's `score` module from the folder given as the first command-line argument."""
+def script_in_folder(name: str) -> Any:
+    """Import a script from the folder given as the first command-line argument."""
     if len(sys.argv) < 2:
-        sys.exit("Give the folder that holds the backtest's score.py and data/.")
+        sys.exit(f"Give the folder that holds {name}.py. docs/accuracy.md describes the layout.")
     sys.dont_write_bytecode = True
     sys.path.insert(0, sys.argv[1])
-    return import_module("score")
+    return import_module(name)
+
+
+def backtest() -> Any:
+    """Import the backtest's `score` module from the folder given as the first command-line argument."""
+    return script_in_folder("score")

@@ -140,12 +140,30 @@ def test_an_anemometer_that_is_grossly_wrong_lends_its_effect_to_no_other_findin
     assert summary.energy.uncertainty_pct < healthy.energy.uncertainty_pct + 1
 
 
+def with_equal_years(wind):
+    return wind.assign(speed=5 * wind["speed"] / wind["speed"].groupby(wind.index.year).transform("mean"))
+
+
 def test_a_lone_reference_keeps_a_step_that_could_be_the_climate():
     site, references = region(10, 1, seed=4)
-    steady = references["a"]["speed"] / references["a"]["speed"].groupby(site.index.year).transform("mean")
-    stepped = scaled(references["a"].assign(speed=5 * steady), "speed", 1.085, None, "2014")
+    stepped = scaled(with_equal_years(references["a"]), "speed", 1.085, None, "2014")
     result = longwind.long_term(site["2019":], {"a": stepped}, method="speed_ratio")
     assert result.window[0].startswith("2010") and finding_of(result, "reference-own-trend").speed_uncertainty_pct > 1
+
+
+@pytest.mark.parametrize("seed", [1, 3])
+def test_a_lone_references_new_vane_neither_fakes_a_step_nor_hides_one(seed):
+    site, references = region(12, 1, seed=seed)
+    rng = np.random.default_rng(0)
+    new_vane = changed(
+        with_equal_years(references["a"]), "direction", lambda deg: (deg + rng.normal(0, 25, len(deg))) % 360, "2018"
+    )
+    sound, stepped = (
+        longwind.long_term(site["2021":], {"a": scaled(new_vane, "speed", factor, None, "2014")}, method="speed_ratio")
+        for factor in (1, 0.92)
+    )
+    assert "reference-own-trend" not in {finding.code for finding in sound.findings}
+    assert "steps by +9% around 2014-" in finding_of(stepped, "reference-own-trend").message
 
 
 def test_the_months_that_other_references_contradict_are_excluded():

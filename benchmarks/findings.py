@@ -1,6 +1,6 @@
 """The list of findings in docs/quality.md, with the smallest fault that each check finds in the demo.
 
-Run `python -m benchmarks.findings`. With the backtest's folder as an argument, it counts the alarms on the backtest's
+Run `python -m benchmarks.findings`. With the backtest's folder as an argument, it counts the findings on the backtest's
 unmodified cases instead.
 """
 
@@ -15,7 +15,7 @@ import numpy as np
 import pandas as pd
 
 import longwind
-from benchmarks.common import NODES, backtest, demo_folder
+from benchmarks.common import NODES, backtest, demo_folder, print_table
 from longwind.findings.catalogue import KINDS_BY_SUBJECT, Kind
 from longwind.wording import joined
 
@@ -279,20 +279,25 @@ def print_findings() -> None:
             print(manual_entry(code, kind, smallest.get(code, [])), end="\n\n")
 
 
+def count_findings(campaign: pd.DataFrame, references: dict[str, pd.DataFrame]) -> Counter[tuple[str, str]]:
+    """Return a count of one for each code that a case raises, as an alarm or else as a note."""
+    try:
+        findings = longwind.assess({"target": campaign, "references": references}).summary.findings
+    except longwind.LongwindError:
+        return Counter([("refused", "alarms")])
+    alarms = {finding.code for finding in findings if finding.is_alarm}
+    return Counter({(finding.code, "alarms" if finding.code in alarms else "notes") for finding in findings})
+
+
 def print_alarms() -> None:
-    """Print the number of the backtest's cases in which each finding raises an alarm."""
+    """Print how many of the backtest's cases raise each finding, with all references and with the nearest alone."""
     score = backtest()
     cases = list(score.cases(score.DATA, 12))
-    counts: Counter[str] = Counter()
-    for case in cases:
-        try:
-            summary = longwind.assess({"target": case.campaign, "references": case.references}).summary
-        except longwind.LongwindError:
-            counts["refused"] += 1
-            continue
-        counts.update({finding.code for finding in summary.findings if finding.is_alarm})
-    for code, count in counts.most_common():
-        print(f"{code}: {count} of {len(cases)} cases")
+    for title, count in (("all references", None), ("the nearest reference", 1)):
+        counts: Counter[tuple[str, str]] = Counter()
+        for case in cases:
+            counts += count_findings(case.campaign, dict(list(case.references.items())[:count]))
+        print_table(pd.Series(counts).unstack(fill_value=0).rename_axis(f"{len(cases)} cases, {title}"))
 
 
 if __name__ == "__main__":

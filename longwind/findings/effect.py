@@ -18,7 +18,8 @@ MIN_PAIRS = 72
 SPEED_CLASSES = 20  # of the reference, with equally many of the campaign's hours in each
 YEARLY_SIGMA, PERSISTENT_SHARE = 0.04, 0.15  # of a yearly mean speed; of the weekly error, that lasts for a year
 SENSITIVITY_STEP = 0.02
-MAX_NOTE_UNCERTAINTY_PCT = 2.0  # of speed, which is as much as a whole measurement has
+# Of speed, and more than a lone anemometer's whole measurement has. The seasons alone often suggest a smaller change.
+MAX_NOTE_UNCERTAINTY_PCT = 3.0
 NOTABLE_EFFECT_PCT = 0.3  # of speed; a smaller effect is no reason for an alarm
 
 

@@ -11,6 +11,7 @@ from longwind.findings.reviews import CorrectionSwitches, Review
 from longwind.height.settings import ShearSettings
 from longwind.numerics.arrays import Array
 from longwind.quality.checks import basic
+from longwind.quality.checks.copied_channels import check_copied_channels
 from longwind.quality.checks.cups import check_cups
 from longwind.quality.checks.icing import check_icing
 from longwind.quality.checks.mislabelled_channels import check_directions, check_speeds
@@ -114,8 +115,10 @@ def clean_record(
     inspection = inspect()
     run("the speeds' unit over time", check_rescaled_periods(inspection))
     # Such a period distorted the comparison with the reference. No effect is stated, as it is unusable as read.
-    if inspection.edits:
+    if any(logged.is_applied for logged in inspection.edits):
+        withheld = [logged for logged in inspection.edits if not logged.is_applied]
         inspection = inspect()
+        inspection.edits.extend(withheld)
     run("the weather's units", check_weather_units(inspection))
     run("the directions' scale", check_directions(inspection))
     basic.flag_range(flags)
@@ -137,6 +140,7 @@ def clean_record(
         run("copied periods", check_misplaced_periods(inspection))
         run("the vanes", check_vanes(inspection))
         direction = merged_direction(flags, height_m, fill=True)[0]
+        run("copied channels", check_copied_channels(inspection))
         run("swapped channels", check_swaps(inspection, direction))
         run("the anemometers", check_cups(inspection, direction))
         basic.flag_profile(flags)

@@ -61,6 +61,13 @@ class LoggedEdit:
         replaced = {channel: flags.values(channel) for channel in edit.values}
         return cls(finding, edit, own_rows, replaced, is_applied)
 
+    def rows_of(self, channel: Channel) -> Array | bool:
+        """Mark the rows of a channel that the edit excludes or changes."""
+        excluded = self.edit.excluded.get(channel, False)
+        if channel not in self.replaced:
+            return excluded
+        return excluded | (np.abs(self.edit.values[channel] - self.replaced[channel]) > 0)
+
     def reverse_in(self, flags: Flags, rows: slice) -> None:
         """Take the edit back if it was made, or else make it. `flags` holds only these rows of the record."""
         for channel, new in self.edit.values.items():

@@ -11,6 +11,7 @@ from longwind.numerics.arrays import Array, divide, group_means, weighted_mean
 from longwind.numerics.change_points import Noise, NoisySeries, robust_sigma
 from longwind.quality.checks.shadow import shadowed_rows
 from longwind.quality.checks.units import USUAL_SHEAR
+from longwind.quality.flags import Flag
 from longwind.quality.inspection import Inspection
 from longwind.quality.reference_ratio import SEASONAL_SHARE, predict_speed, reference_ratio
 from longwind.quality.sensors import height_gap, paired_sensors
@@ -42,6 +43,15 @@ class Comparison:
     is_twin: bool = False
 
 
+def _doubted(inspection: Inspection, cup: Channel) -> Array:
+    """Mark the rows that an earlier check has reported but kept, so that no fault is counted twice."""
+    rows = np.zeros(len(inspection.day), dtype=bool)
+    for logged in inspection.edits:
+        if logged.edit.flag == Flag.DEPARTS and not logged.is_applied:
+            rows |= logged.rows_of(cup)
+    return rows
+
+
 class CupComparisons:
     """A mast's hourly speeds outside its tower shadow, from which each fault is removed once it is found."""
 
@@ -49,7 +59,9 @@ class CupComparisons:
         flags, shadowed = inspection.flags, shadowed_rows(inspection.flags, direction)
         self._inspection, self._direction = inspection, inspection.hourly_direction(direction)
         self._speeds = {
-            cup: inspection.hourly(np.where(shadowed.get(cup, False), np.nan, flags.clean(cup)))
+            cup: inspection.hourly(
+                np.where(shadowed.get(cup, False) | _doubted(inspection, cup), np.nan, flags.clean(cup))
+            )
             for cup in inspection.of("speed")
             if cup.height_m
         }

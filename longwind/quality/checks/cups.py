@@ -20,6 +20,7 @@ from longwind.quality.inspection import Inspection
 from longwind.wording import joined
 
 MIN_DAYS = 7
+MIN_FLANK_DAYS = 24  # one spell of weather can move the profile for a shorter time
 MIN_TWIN_SIZE, MIN_LEVEL_SIZE = 0.02, 0.025
 MIN_FIRST_SCORE, MIN_SCORE, FIRM_SCORE = 2.5, 3.5, 4.0  # in the most precise comparison; in all; to be excluded
 EFFECT_SCORE = 4.5  # with less, the size of a change is not known to within a factor of two
@@ -69,7 +70,7 @@ def check_cups(inspection: Inspection, direction: Array) -> Iterator[Finding]:
         days = _faulty_days(departure)
         yield _report(inspection, departure, days)
         comparisons.remove(departure.cups, days)  # even if it is kept, so that a neighbour is not blamed for it next
-    yield from check_kink(comparisons)
+    yield from check_kink(inspection, comparisons)
 
 
 def _find_departure(cups: Cups, comparisons: Iterator[Comparison]) -> _Departure | None:
@@ -85,7 +86,7 @@ def _find_departure(cups: Cups, comparisons: Iterator[Comparison]) -> _Departure
     change = pooled.strongest_change(MIN_DAYS, whole=first.is_twin)
     if change is None or change.score < MIN_SCORE:
         return None
-    change, side_advantage = _likelier_side(change, pooled)
+    change, side_advantage = _likelier_side(change, pooled, 0 if first.is_twin else MIN_FLANK_DAYS)
     seen = first.series.measure(change)
     if abs(seen.size) < (MIN_TWIN_SIZE if first.is_twin else MIN_LEVEL_SIZE) or seen.score < MIN_FIRST_SCORE:
         return None
@@ -110,16 +111,22 @@ def _find_departure(cups: Cups, comparisons: Iterator[Comparison]) -> _Departure
     )
 
 
-def _likelier_side(change: Change, series: NoisySeries) -> tuple[Change, float]:
-    """Return the faulty side of a lasting step, with its advantage. Any other shape shows by itself what is normal."""
-    if change.is_drift or (change.start > 0) == (change.stop < series.length):
+def _likelier_side(change: Change, series: NoisySeries, min_flank_days: int) -> tuple[Change, float]:
+    """Return the faulty side of a lasting step, with its advantage. Any other shape shows by itself what is normal.
+
+    A period counts as a step if one of its flanks is too short to show that.
+    """
+    has_before, has_after = change.start > min_flank_days, series.length - change.stop > min_flank_days
+    if change.is_drift or has_before == has_after:
         return change, math.inf
-    date = change.start or change.stop
+    date = change.start if has_before else change.stop
     sides = [series.measure(Change(0, date)), series.measure(Change(date, series.length))]
     supports = [
         side.score**2 + LATER_IS_FAULTY * (side.start > 0) + LOWER_IS_FAULTY * (side.size < 0) for side in sides
     ]
-    return replace(sides[int(np.argmax(supports))], score=change.score), float(np.ptp(supports))
+    side = sides[int(np.argmax(supports))]
+    is_as_found = (side.start > 0) == has_before
+    return change if is_as_found else replace(side, score=change.score), float(np.ptp(supports))
 
 
 def _faulty_days(departure: _Departure) -> Array:

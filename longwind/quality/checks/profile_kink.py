@@ -9,13 +9,17 @@ import numpy as np
 from longwind.findings import Finding
 from longwind.findings.evidence import evidence
 from longwind.quality.checks.cup_comparisons import CupComparisons
+from longwind.quality.checks.units import USUAL_SHEAR
+from longwind.quality.edits import Edit
+from longwind.quality.inspection import Inspection
 from longwind.wording import joined
 
 KINK_EXPONENT, KINK_SPEED = 0.25, 0.06
 MIN_HOURS = 200
+NATURAL_EXPONENTS = (-0.1, 0.5)  # from the top of a steep hill to a forest
 
 
-def check_kink(comparisons: CupComparisons) -> Iterator[Finding]:
+def check_kink(inspection: Inspection, comparisons: CupComparisons) -> Iterator[Finding]:
     """Report a kink in the mean profile, as left by swapped heights or a level that is wrong throughout."""
     levels = comparisons.levels
     if len(levels) < 3:
@@ -36,7 +40,7 @@ def check_kink(comparisons: CupComparisons) -> Iterator[Finding]:
     if size < KINK_SPEED or bend < KINK_EXPONENT:
         return
     names = joined(f"'{level[0].name}'" for level in levels[worst : worst + 3])
-    yield Finding(
+    finding = Finding(
         "profile-kink",
         f"The mean profile has a kink of {100 * size:.0f}% across {names}: the shear exponent changes from "
         f"{exponents[worst]:.2f} to {exponents[worst + 1]:.2f}. Check each anemometer's calibration and height.",
@@ -44,3 +48,16 @@ def check_kink(comparisons: CupComparisons) -> Iterator[Finding]:
         speed_uncertainty_pct=100 * size / math.sqrt(3),  # any of the three may be the wrong one
         evidence=evidence(np.exp(heights), {"in wind": np.exp(means)}, "Mean speed (m/s)", "Height (m)"),
     )
+    lower, upper = exponents[worst : worst + 2]
+    if worst + 3 < len(levels) or _is_natural(upper) or not _is_natural(lower):
+        yield finding
+        return
+    # Only the top level is out of line, so the finding can say what that is worth.
+    right = min((lower, USUAL_SHEAR), key=lambda exponent: abs(exponent - upper))
+    factor = math.exp((right - upper) * gaps[-1])
+    in_line = {cup: factor * inspection.flags.values(cup) for cup in levels[-1]}
+    yield inspection.withhold_edit(finding, Edit(values=in_line))
+
+
+def _is_natural(exponent: float) -> bool:
+    return NATURAL_EXPONENTS[0] < exponent < NATURAL_EXPONENTS[1]

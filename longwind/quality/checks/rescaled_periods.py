@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from longwind.findings import Finding
+from longwind.findings import Evidence, Finding
 from longwind.numerics.arrays import Array, correlation, divide, group_means, moving_mean
 from longwind.numerics.change_points import Change, best_stretches, fitted_path, robust_sigma
 from longwind.quality.checks.units import MODEL_HEIGHT_M, USUAL_SHEAR
@@ -27,6 +27,7 @@ SMALLEST_UNIT = math.log(min(UNIT_FACTORS.values()))
 MIN_SIZE = math.log(1.65)  # the seasons of a coast move its ratio to a reference by up to about 1.4
 MIN_SCORE = 5.0
 MIN_DAYS = 3
+MAX_CALM_DAYS = 14  # cold air can lie still in a valley for this long, under a wind that the reference has
 MIN_SPEED_MS = 1.0  # a cup at rest reads the same in any unit
 MAX_DAY_GAIN, EDGE_PENALTY = 3.0, 4.0  # in log likelihood, so that a few days of odd weather cannot make a period
 EDGE_DAYS = 4
@@ -37,6 +38,7 @@ MIN_KEPT_DAYS = 150  # with fewer left, the unmeasured seasons would be as large
 # What a mean speed at 80 m and its ratio to a reference usually are, with the standard deviations of their logarithms.
 USUAL_MEAN_MS, MEAN_SIGMA, EXPOSED_RATIO_SIGMA, STATION_RATIO_SIGMA = 7.0, 0.3, 0.3, 0.6
 FASTER_IS_WRONG = 3.0  # twice the log of the odds, since every other unit gives larger numbers than m/s
+KEPT_UNCERTAIN_SHARE = 0.5  # of the effect, for a period that is likelier to be weather than a fault
 SAME_LEVEL, MIN_LEVEL_ADVANTAGE = 0.25, 1.5
 
 
@@ -47,6 +49,14 @@ class _Hours:
     speed: Array
     reference: Array
     ratio: ReferenceRatio
+
+
+@dataclass(frozen=True)
+class _NormalLevel:
+    """The log ratio to the reference of the days that are in m/s, and whether no other level is about as likely."""
+
+    log_ratio: float
+    is_certain: bool
 
 
 def check_rescaled_periods(inspection: Inspection) -> Iterator[Finding]:
@@ -60,7 +70,7 @@ def check_rescaled_periods(inspection: Inspection) -> Iterator[Finding]:
     hours = _hours(inspection, inspection.reference)
     if hours.ratio.series is None or (normal := _normal_level(inspection, inspection.reference, hours)) is None:
         return
-    hours = _with_prediction(inspection, inspection.reference, hours, hours.ratio.daily - normal)
+    hours = _with_prediction(inspection, inspection.reference, hours, hours.ratio.daily - normal.log_ratio)
     daily = hours.ratio.daily
     periods = _periods(daily)
     is_normal = ~_days_of(periods, len(daily))
@@ -72,11 +82,20 @@ def check_rescaled_periods(inspection: Inspection) -> Iterator[Finding]:
         and min(_edge_shares(period, daily)) > MIN_EDGE_SHARE
     ]
     by_unit: dict[tuple[str | None, bool], list[Change]] = defaultdict(list)
+    doubtful: list[Change] = []
     for period in clear:
         # One short period may be calm or have too little wind to judge, so it counts with the others of its kind too.
         alike = [other for other in clear if (other.size > 0) == (period.size > 0)]
-        if _is_confirmed([period], hours, is_normal) or _is_confirmed(alike, hours, is_normal):
-            by_unit[_unit_of(period, inspection), period.size > 0].append(period)
+        if not (_is_confirmed([period], hours, is_normal) or _is_confirmed(alike, hours, is_normal)):
+            continue
+        unit = _unit_of(period, inspection)
+        could_be_a_calm = unit is None and period.size < 0 and period.stop - period.start <= MAX_CALM_DAYS
+        if could_be_a_calm or not normal.is_certain:
+            doubtful.append(period)
+        else:
+            by_unit[unit, period.size > 0].append(period)
+    if doubtful:
+        yield _keep(inspection, doubtful, normal, daily)
     for (unit, _), alike in by_unit.items():
         if unit or np.count_nonzero(~np.isnan(daily[is_normal])) >= min(MIN_KEPT_DAYS, 2 * np.sum(~is_normal)):
             cups = _cups_that_change(inspection, alike, hours, is_normal)
@@ -114,8 +133,8 @@ def _without_bulk(periods: list[Change], hours: _Hours, excess: Array) -> tuple[
     return rough, hours.speed * np.exp(-fitted_path(rough, np.arange(len(hours.speed)) // 24))
 
 
-def _normal_level(inspection: Inspection, reference: ConcurrentReference, hours: _Hours) -> float | None:
-    """Return the log ratio of the days that are in m/s, or None if there is one level only or none is the likeliest."""
+def _normal_level(inspection: Inspection, reference: ConcurrentReference, hours: _Hours) -> _NormalLevel | None:
+    """Return the level that is the likeliest to be in m/s, or None if the record has one level only."""
     smooth = pd.Series(hours.ratio.daily).dropna().rolling(MIN_DAYS, center=True, min_periods=1).median().to_numpy()
     if np.ptp(smooth) < MIN_SIZE:
         return None
@@ -132,7 +151,7 @@ def _normal_level(inspection: Inspection, reference: ConcurrentReference, hours:
     misfit += FASTER_IS_WRONG * has_slower - 2 * np.log(near.mean(axis=1))
     best = float(levels[misfit.argmin()])
     rivals = misfit[np.abs(levels - best) > MIN_SIZE]
-    return best if rivals.min(initial=np.inf) - misfit.min() > MIN_LEVEL_ADVANTAGE else None
+    return _NormalLevel(best, bool(rivals.min(initial=np.inf) - misfit.min() > MIN_LEVEL_ADVANTAGE))
 
 
 def _periods(excess: Array) -> list[Change]:
@@ -222,13 +241,8 @@ def _correct(
     channels = [*cups, *filter(None, deviations)]
     speeds = "the target's speeds" if is_whole_mast else f"the speeds of {joined(repr(cup.name) for cup in cups)}"
     rows, near_edge = days[inspection.day], (moving_mean(1.0 * days, 3) % 1 > 0)[inspection.day]
-    longest = max(periods, key=lambda period: period.stop - period.start)
-    start, end = inspection.dates(rows)
-    observation = (
-        f"On {len(np.unique(inspection.day[rows]))} days between {start} and {end}, {speeds} are "
-        f"{math.exp(longest.size):.2f} times what they otherwise are against the reference, and the record's own mean "
-        "changes with them."
-    )
+    longest, (start, end) = _longest(periods), inspection.dates(rows)
+    observation = _observation(inspection, periods, rows, speeds)
     if unit is None:
         observation += " They seem to be in another unit, such as knots or mph, or to have a wrong calibration."
         outcome, action = "Those days were excluded.", "The period is excluded."
@@ -246,10 +260,47 @@ def _correct(
         "target",
         start,
         end,
-        severity="warning",
         action=action,
         cure="Check the logger's unit and calibration at those dates, and export the whole record in one unit.",
         speed_uncertainty_pct=100 * longest.error * float(rows.mean()) if unit else 0.0,  # it may be no unit's factor
-        evidence=inspection.by_day({"by day": np.exp(excess)}, "Ratio to the reference, over its usual"),
+        evidence=_plot(inspection, excess),
     )
     return inspection.apply_edit(finding, edit, observation)
+
+
+def _keep(inspection: Inspection, periods: list[Change], normal: _NormalLevel, excess: Array) -> Finding:
+    """Report periods that could be weather, or that could be the right part of the record."""
+    rows = _days_of(periods, len(excess))[inspection.day]
+    reason, speed_pct = "That may be a calm which the reference does not have", 0.0
+    if not normal.is_certain:
+        reason = "Nothing shows whether those readings are wrong or the rest"
+        speed_pct = 100 * KEPT_UNCERTAIN_SHARE * abs(_longest(periods).size)
+    observation = _observation(inspection, periods, rows, "the target's speeds")
+    finding = Finding(
+        "target-step",
+        f"{observation} {reason}, so the data was kept.",
+        "target",
+        *inspection.dates(rows),
+        speed_uncertainty_pct=speed_pct,
+        evidence=_plot(inspection, excess),
+    )
+    factor = np.exp(-fitted_path(periods, inspection.day))
+    values = {cup: inspection.flags.values(cup) * factor for cup in inspection.of("speed")}
+    return inspection.withhold_edit(finding, Edit(values=values, uncertain_share=KEPT_UNCERTAIN_SHARE, is_routine=True))
+
+
+def _longest(periods: list[Change]) -> Change:
+    return max(periods, key=lambda period: period.stop - period.start)
+
+
+def _observation(inspection: Inspection, periods: list[Change], rows: Array, speeds: str) -> str:
+    start, end = inspection.dates(rows)
+    return (
+        f"On {len(np.unique(inspection.day[rows]))} days between {start} and {end}, {speeds} are "
+        f"{math.exp(_longest(periods).size):.2f} times what they otherwise are against the reference, and the record's "
+        "own mean changes with them."
+    )
+
+
+def _plot(inspection: Inspection, excess: Array) -> Evidence:
+    return inspection.by_day({"by day": np.exp(excess)}, "Ratio to the reference, over its usual")

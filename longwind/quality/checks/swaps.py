@@ -96,6 +96,8 @@ def _find_swap(
     explained = 1 - np.var(difference - np.where(inside, -predicted, predicted)) / np.var(difference)
     if _is_in_order(inspection, logs, upper, lower, hours[inside]):
         mirrored = ~mirrored
+    if any(advantage > 0 for advantage in _twin_advantages(inspection, logs, upper, lower, hours[mirrored[day]])):
+        return None  # one channel still follows its twin, so only the other is at fault
     return _Swap(upper, lower, mirrored, confirmed_by, float(explained))
 
 
@@ -160,13 +162,19 @@ def _is_in_order(
     inspection: Inspection, logs: dict[Channel, Array], upper: Channel, lower: Channel, hours: Array
 ) -> bool:
     """Return whether the channels are right in these hours: each is near its twin, or else the upper is the faster."""
-    record = inspection.flags.record
+    order = float(np.mean((logs[upper] - logs[lower])[hours]))
+    return next(_twin_advantages(inspection, logs, upper, lower, hours), order) > 0
+
+
+def _twin_advantages(
+    inspection: Inspection, logs: dict[Channel, Array], upper: Channel, lower: Channel, hours: Array
+) -> Iterator[float]:
+    """Yield for each working twin how much nearer it is in these hours to its own channel than to the other one."""
     for own, other in ((upper, lower), (lower, upper)):
-        for twin in paired_sensors(record, own):
+        for twin in paired_sensors(inspection.flags.record, own):
             advantage = (np.abs(logs[other] - logs[twin]) - np.abs(logs[own] - logs[twin]))[hours]
             if np.count_nonzero(~np.isnan(advantage)) > len(hours) / 2:
-                return bool(np.nanmean(advantage) > 0)
-    return bool(np.mean((logs[upper] - logs[lower])[hours]) > 0)
+                yield float(np.nanmean(advantage))
 
 
 def _swap_back(inspection: Inspection, swap: _Swap) -> Finding:

@@ -12,6 +12,7 @@ from longwind.mcp.screening.clock import correct_clocks
 from longwind.mcp.screening.drift import correct_drift
 from longwind.mcp.screening.excursions import remove_excursions
 from longwind.mcp.screening.homogeneity import correct_inhomogeneities
+from longwind.mcp.screening.outvoted import find_divided_references
 from longwind.mcp.screening.sampling import fill_routine_gaps
 from longwind.mcp.screening.stuck_periods import remove_stuck_periods
 from longwind.mcp.screening.target.changes import correct_clock_jump, correct_vane_turn
@@ -26,9 +27,8 @@ from longwind.numerics.arrays import correlation
 MIN_R = 0.2
 WEAK_R = 0.6
 DUPLICATE_R = 0.9995
-OWN_STEP_UNCERTAIN_SHARE = (
-    0.25  # of the effect of a cut that no other reference confirms: some of it may be the climate
-)
+# Some of a step that no other reference confirms may be the climate: this share of the cut's effect, up to this much.
+OWN_STEP_UNCERTAIN_SHARE, MAX_CLIMATE_PCT = 0.25, 3.0
 
 
 def screen(references: list[Reference], grid: HourGrid, target: Wind, settings: Settings) -> tuple[Wind, list[Finding]]:
@@ -69,9 +69,10 @@ def screen(references: list[Reference], grid: HourGrid, target: Wind, settings: 
         with guarded("the references' drift", findings):
             findings += correct_with_effects(remove_excursions, kept(), grid, hours, speed, switches)
             findings += correct_with_effects(correct_drift, kept(), grid, hours, speed, switches)
+            findings += find_divided_references(kept(), grid, hours, speed)
         with guarded("the references' own past", findings):
             steps = correct_with_effects(correct_inhomogeneities, kept(), grid, hours, speed, switches)
-            findings += with_shared_uncertainty(steps, OWN_STEP_UNCERTAIN_SHARE)
+            findings += with_shared_uncertainty(steps, OWN_STEP_UNCERTAIN_SHARE, MAX_CLIMATE_PCT)
             findings += find_unconfirmed_changes(kept(), grid, hours, speed)
         with guarded("the target's level", findings):
             findings += find_level_changes(kept(), grid, hours, target)

@@ -1,7 +1,7 @@
 """Steps, trends and slow drift in a reference's speed, found by comparing it with the other references."""
 
 from collections.abc import Iterator
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from itertools import combinations
 
 import numpy as np
@@ -10,7 +10,7 @@ from longwind.findings import Evidence, Finding
 from longwind.findings.evidence import evidence
 from longwind.findings.reviews import CorrectionSwitches
 from longwind.mcp.alignment.grid import HourGrid, Wind
-from longwind.mcp.alignment.reference import Reference
+from longwind.mcp.alignment.reference import Reference, source_numbers
 from longwind.mcp.screening.breaks import LevelChange, anomalies, best_step, fit_trend, median_of_rows
 from longwind.numerics.arrays import Array, moving_mean
 
@@ -18,6 +18,14 @@ MIN_STEP = 0.07
 MIN_TREND = 0.09  # from the start of the record to its end
 MIN_SCORE = 5.0
 FAULTY_TRUST = 0.1
+
+
+@dataclass(frozen=True)
+class Outvoted:
+    """The number of a reference that differs from the majority because they change, and those changes by number."""
+
+    number: int
+    changes: dict[int, LevelChange]
 
 
 def correct_drift(
@@ -30,35 +38,66 @@ def correct_drift(
     for number, reference in enumerate(references):
         reference.drift_pct = (100 * against_others(levels, number)).tolist()
     suspects = list(range(len(references)))
-    # The largest change is handled first, since it also shows, diluted, in the other references' comparisons.
-    while changes := [(change, n) for n in suspects if (change := _own_change(levels, n))]:
-        change, number = max(changes, key=lambda item: abs(item[0].size))
-        suspects.remove(number)
-        reference, level = references[number], against_others(levels, number)
-        if change.month:
-            others = [other for other in references if other is not reference]
-            yield handle_step(
-                reference,
-                others,
-                step=change,
-                level=level,
-                grid=grid,
-                hours=hours,
-                switches=switches,
-                share=1 / len(references),
-            )
-            levels[number] = monthly_level(grid, reference.wind.speed)
-        else:
-            yield _down_weight_trend(reference, change, level, grid, switches)
-        if reference.trust < 1:
-            levels[number] = np.nan
+    while changes := _next_changes(references, levels, suspects):
+        for number, change, level in changes:
+            suspects.remove(number)
+            reference = references[number]
+            if change.month:
+                others = [other for other in references if other is not reference]
+                yield handle_step(
+                    reference,
+                    others,
+                    step=change,
+                    level=level,
+                    grid=grid,
+                    hours=hours,
+                    switches=switches,
+                    share=1 / len(references),
+                )
+                levels[number] = monthly_level(grid, reference.wind.speed)
+            else:
+                yield _down_weight_trend(reference, change, level, grid, switches)
+            if reference.trust < 1:
+                levels[number] = np.nan
     _measure_wander(references, grid)
-    if len(references) == 2 and len(suspects) == 2 and (change := _significant_change(levels[0] - levels[1])):
+    if len(references) == 2 and len(suspects) == 2 and (apart := _significant_change(levels[0] - levels[1])):
         yield Finding(
             "references-diverge",
-            f"References '{references[0].name}' and '{references[1].name}' drift {100 * abs(change.size):.0f}% "
+            f"References '{references[0].name}' and '{references[1].name}' drift {100 * abs(apart.size):.0f}% "
             "apart, and it is unclear which is at fault. A third reference would settle it.",
         )
+
+
+def _next_changes(
+    references: list[Reference], levels: Array, suspects: list[int]
+) -> list[tuple[int, LevelChange, Array]]:
+    """Return the references to correct next, each by its number, with its change and the comparison that shows it.
+
+    The largest change comes first, since it also shows, diluted, in the other references' comparisons. The nodes of one
+    source count as a single voice, so they cannot outvote a steady reference.
+    """
+    if changes := [(change, number) for number in suspects if (change := _own_change(levels, number))]:
+        change, number = max(changes, key=lambda item: abs(item[0].size))
+        return [(number, change, against_others(levels, number))]
+    outvoted = find_outvoted(levels)
+    if outvoted is None or any(source_numbers([references[number] for number in outvoted.changes])):
+        return []
+    return [
+        (number, change, anomalies(levels[number] - levels[outvoted.number]))
+        for number, change in outvoted.changes.items()
+        if number in suspects
+    ]
+
+
+def find_outvoted(levels: Array) -> Outvoted | None:
+    """Return a reference that changes against the others only because most of them change in their own records."""
+    for number in range(len(levels)) if len(levels) > 2 else ():
+        if _significant_change(against_others(levels, number)):
+            others = (other for other in range(len(levels)) if other != number)
+            changes = {other: change for other in others if (change := _own_change(levels[[other, number]], 0))}
+            if len(changes) > 1:
+                return Outvoted(number, changes)
+    return None
 
 
 def monthly_level(grid: HourGrid, speed: Array) -> Array:
@@ -99,7 +138,8 @@ def _own_change(levels: Array, number: int) -> LevelChange | None:
     return change if own_size / change.size > min_share else None
 
 
-def _drift_evidence(grid: HourGrid, level: Array) -> Evidence:
+def drift_evidence(grid: HourGrid, level: Array) -> Evidence:
+    """Return the plot of a monthly level, smoothed over a year."""
     months = grid.month_edges[0].astype("datetime64[M]")
     return evidence(months, {"yearly mean": 100 * moving_mean(level, 13)}, "Speed anomaly, yearly mean (%)")
 
@@ -113,7 +153,7 @@ def _down_weight_trend(
         "the other references"
     )
     message = f"{observation}, so it was given less weight."
-    finding = Finding("reference-trend", message, reference.name, evidence=_drift_evidence(grid, level))
+    finding = Finding("reference-trend", message, reference.name, evidence=drift_evidence(grid, level))
     if switches.allow(finding):
         reference.trust = FAULTY_TRUST
     return switches.reported(finding, f"{observation}.")
@@ -139,7 +179,7 @@ def handle_step(
     size_pct = 100 * float(np.expm1(step.size))
     reference.step = {"month": date, "size_pct": size_pct}
     opening = f"The speed of reference '{reference.name}' steps by {size_pct:+.0f}% around {date}"
-    finding = Finding("reference-step", opening, reference.name, start=date, evidence=_drift_evidence(grid, level))
+    finding = Finding("reference-step", opening, reference.name, start=date, evidence=drift_evidence(grid, level))
     paired = hours[~np.isnan(reference.wind.speed[hours])]
     share_after = float(np.mean(paired >= edges[step.month]))
     if 0.25 < share_after < 0.75:

@@ -80,9 +80,9 @@ def find_unconfirmed_changes(references: list[Reference], grid: HourGrid, hours:
     for own in views:
         if own[0].reference.step and not own[0].reference.homogeneous_months:
             continue  # its step has been reported, and the correction is switched off
-        past, changes = _clearest_view(own, [other for other in views if other is not own])
+        past, suspects = _clearest_view(own, [other for other in views if other is not own])
         pasts.append(past)
-        for change in changes:
+        for change in suspects:
             by_code[past.code_of(change)].setdefault(past.reference.name, []).append(change)
 
     findings: list[Finding] = []

@@ -40,13 +40,13 @@ def with_shared_effect(findings: list[Finding], published: QuickYield, otherwise
     return [with_effect(finding, published, one_share) for finding in findings]
 
 
-def with_shared_uncertainty(findings: list[Finding], share: float) -> list[Finding]:
+def with_shared_uncertainty(findings: list[Finding], share: float, max_pct: float = math.inf) -> list[Finding]:
     """Add a share of a shared effect to the uncertainty, so that the findings add up to that in quadrature."""
-    scale = share * math.sqrt(len(findings))
-    return [
-        finding.with_uncertainty(speed_pct=max(finding.speed_uncertainty_pct, scale * abs(finding.effect_pct or 0)))
-        for finding in findings
-    ]
+    count, uncertain = len(findings), []
+    for finding in findings:
+        own_pct = min(share * count * abs(finding.effect_pct or 0), max_pct) / math.sqrt(count)
+        uncertain.append(finding.with_uncertainty(speed_pct=max(finding.speed_uncertainty_pct, own_pct)))
+    return uncertain
 
 
 def correct_with_effects(

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 
@@ -25,6 +26,7 @@ FIRM_SCORE = 3.2  # for a change to be one of several
 MIN_LASTING_SHARE = 0.3  # of a change's size. The seasons can hide the rest from a plain median.
 MIN_CONFIRMING_SHARE = 0.4  # of a change's size, for a single reference to show it too
 MAJORITY, ENDS_RIGHT_CHANCE = 2 / 3, 0.25
+MIN_STATED_CHANCE = 0.05  # for the message to give the effect if the other readings are right
 MAX_HOURS = 10 * 8766
 UNCERTAIN_SHARE, NOTE_UNCERTAIN_SHARE = 0.9, 0.6  # of the effect, as the root of the chance that it is a fault
 
@@ -85,6 +87,9 @@ def find_level_changes(references: list[Reference], grid: HourGrid, hours: Array
     effect_pct = finding.effect_pct or 0.0
     other_pct = effect_pct + 100 * math.expm1(right_level - other_level)
     uncertainty_pct = math.sqrt((1 - chance) * effect_pct**2 + chance * other_pct**2)
+    if is_clear and chance > MIN_STATED_CHANCE and effect_pct * other_pct < 0:
+        doubt = f"If the last readings are the right ones, the effect on the mean speed is {other_pct:+.0f}% instead."
+        finding = replace(finding, message=f"{finding.message} {doubt}")
     if is_clear:
         yield finding.with_uncertainty(speed_pct=UNCERTAIN_SHARE * uncertainty_pct)
     else:
@@ -121,6 +126,7 @@ def _likely_levels(changes: list[Change], days: int) -> tuple[float, float, floa
 
     They are taken as right, unless most of the campaign lies between two ends that are low or high alike, as one season
     can make them. After a lasting step the last readings may be right instead, and more so the longer they have held.
+    That is likelier after a rise, which a repair makes, than after a fall.
     """
     steps = [change for change in changes if not change.is_drift]
     for change in steps:
@@ -128,7 +134,8 @@ def _likely_levels(changes: list[Change], days: int) -> tuple[float, float, floa
             return change.size, 0.0, ENDS_RIGHT_CHANCE
     lasting = [change for change in steps if change.stop == days]
     last_share = 1 - max((change.start for change in lasting), default=days) / days
-    return 0.0, sum(change.size for change in lasting), min(2 * last_share**2, 0.5)
+    last_level = sum(change.size for change in lasting)
+    return 0.0, last_level, min(last_share if last_level > 0 else 2 * last_share**2, 0.5)
 
 
 def _most_show(change: Change, speed: Array, predictions: Array) -> bool:

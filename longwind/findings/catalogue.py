@@ -91,7 +91,8 @@ _SENSORS = {
     "cup-departs": Kind(
         "For a week or more, an anemometer or a level steps or drifts by at least 2% against its pair, or 2.5% "
         "against the other levels, and a second comparison confirms it: the other levels or the reference. Or two "
-        "channels are swapped, so that their difference is reversed both in the mean and from hour to hour.",
+        "channels are swapped, so that their difference is reversed both in the mean and from hour to hour. Or a "
+        "channel repeats another level's readings for three days, and a second comparison shows that it is the copy.",
         "The period is excluded, and filled from the neighbouring anemometers. Swapped channels are swapped back.",
         "Inspect the anemometer, and list the period in the cleaning log.",
         optional_correction=True,
@@ -169,9 +170,10 @@ _SENSORS = {
         "For three days or more, the speeds are off by a factor of at least 1.65, both against the reference and "
         "against the rest of the record. Or the whole record's mean is more than 1.6 times the reference's at the "
         "same height (1.35 times if the mean is above 11 m/s), or less than 0.35 times.",
-        "A period is converted if exactly one of knots, mph and km/h fits it, and is otherwise excluded. A whole "
-        "record is never converted: the uncertainty is increased, and the site is refused if the ratio is above 1.6, "
-        "the mean is above 13 m/s and no unit is stated.",
+        "A period is converted if exactly one of knots, mph and km/h fits it, and is otherwise excluded. A slow one "
+        "of up to two weeks could be a calm, so it is kept as `target-step`. A whole record is never converted: the "
+        "uncertainty is increased, and the site is refused if the ratio is above 1.6, the mean is above 13 m/s and no "
+        "unit is stated.",
         "State the `unit` of each anemometer.",
         severity="serious",
         optional_correction=True,
@@ -430,8 +432,9 @@ _REFERENCES = {
         severity="note",
     ),
     "reference-step": Kind(
-        "A reference's speed has a step change of more than 7% against the other references. Where they cannot show "
-        "one, it needs 10% against its own past, both as read and beyond what the weather explains.",
+        "A reference's speed has a step change of more than 7% against the other references, among which the nodes of "
+        "one source cannot outvote a steady one. Where they cannot show a step, it needs 10% against its own past, "
+        "both as read and beyond what the weather explains.",
         "Only the record on the campaign's side of the step is used. If the step falls in the middle of the "
         "campaign, the reference is given less weight instead.",
         "Add an independent reference, or set this one's `start` to a date after the step.",
@@ -466,8 +469,9 @@ _REFERENCES = {
         optional_correction=True,
     ),
     "references-diverge": Kind(
-        "The only two references drift apart, and the data does not show which is at fault.",
-        NOT_CORRECTED,
+        "The only two references drift apart, or references from several sources change together against a steady "
+        "one, and the data does not show which is at fault.",
+        UNCERTAINTY_INCREASED,
         "Add a third reference.",
     ),
     "weak-correlation": Kind(

@@ -12,11 +12,15 @@ from longwind.wording import count_of
 
 # Of P50. A size is known to about a quarter, so this keeps the error below twice a usual site's whole uncertainty.
 MAX_EFFECT_PCT = 12.0
+MAX_EXCESS_PCT = 90.0  # several effects can add up to more than the whole
 ENERGY_PER_SPEED = 1.8  # percent for percent at a usual site, for a finding without an effect on P50
 CURES = {
     "target-gaps": "Recover the missing rows from the logger.",
     "target-step": "Correct the data, or list the wrong period in the cleaning log.",
-    "reference-step": "Correct that reference, or add one from another source.",
+    "profile-kink": "Correct the top level's calibration or height, or leave it out with the cleaning log.",
+    "strange-weeks": "List those weeks in the cleaning log.",
+    "references-diverge": "Leave out the references that are at fault, or shorten them with `start`.",
+    "reference-step": "Set that reference's `start` after the step, or add one from another source.",
     "reference-own-trend": "Add a reference from another source, or shorten this one with `start`.",
     "reference-excursion": "Add a reference from another source, or remove that period from this one.",
 }
@@ -32,10 +36,12 @@ def refuse_unbounded_faults(findings: Sequence[Finding], site: Site) -> None:
     if is_switched_off or "profile" not in site.quality.checks:
         return
     kept = [finding for finding in apply_reviews(findings, site.accept) if finding.code in CURES and finding.is_alarm]
-    effect_pct = abs(
-        sum(finding.p50_effect_pct or 0 for finding in kept if not KINDS[finding.code].optional_correction)
-    )
-    size_pct = max(effect_pct, ENERGY_PER_SPEED * added_uncertainty_pct(kept))
+    # A kink without an effect is one that a forest or a hill can make.
+    kept = [finding for finding in kept if finding.code != "profile-kink" or finding.effect_pct is not None]
+    effect_pct = sum(finding.p50_effect_pct or 0 for finding in kept if not _is_correction(finding))
+    # An effect is a share of the published figure, so an excess is a larger share of the right one.
+    error_pct = abs(effect_pct) / (1 - min(max(effect_pct, 0), MAX_EXCESS_PCT) / 100)
+    size_pct = max(error_pct, ENERGY_PER_SPEED * added_uncertainty_pct(kept))
     if size_pct > MAX_EFFECT_PCT:
         largest = max(kept, key=lambda finding: finding.speed_uncertainty_pct)
         others = f"With {count_of(len(kept) - 1, 'other finding')}, that" if len(kept) > 1 else "That"
@@ -44,6 +50,12 @@ def refuse_unbounded_faults(findings: Sequence[Finding], site: Site) -> None:
             f"{MAX_EFFECT_PCT:g}% is not published. {CURES[largest.code]} If the readings are right, accept the "
             f"finding '{largest.code}' in the site file."
         )
+
+
+def _is_correction(finding: Finding) -> bool:
+    """Return whether a finding's effect is that of a correction. Strange weeks add uncertainty only when kept."""
+    is_kept = finding.code == "strange-weeks" and finding.speed_uncertainty_pct > 0
+    return KINDS[finding.code].optional_correction and not is_kept
 
 
 def never_refused(site: Site) -> Site:

@@ -143,11 +143,12 @@ def _with_p50_effect(finding: Finding, summary: Summary, typical: float) -> Find
         return replace(finding, p50_effect_pct=None)
     if finding.effect_pct is None:
         return finding
-    speed_pct = finding.effect_pct
-    if finding.p50_effect_pct is not None and typical > MIN_SENSITIVITY:
-        speed_pct = finding.p50_effect_pct / typical
+    if finding.p50_effect_pct is None:
+        energy_pct = finding.effect_pct * summary.energy.sensitivity
+    else:
+        energy_pct = finding.p50_effect_pct * (summary.energy.sensitivity / typical if typical > MIN_SENSITIVITY else 1)
     target_weight = np.mean([turbine.weights[TARGET_NAME] for turbine in summary.flow.turbines]) if summary.flow else 1
-    return replace(finding, p50_effect_pct=float(speed_pct * target_weight * summary.energy.sensitivity))
+    return replace(finding, p50_effect_pct=float(energy_pct * target_weight))
 
 
 def _wind(inputs: Inputs, campaign: Campaign, result: LongTermResult, climate: xr.Dataset) -> WindSummary:

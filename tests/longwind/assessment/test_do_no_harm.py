@@ -1,5 +1,6 @@
 """Possible wind is changed only on two pieces of evidence, no gross error is published, and effects are true."""
 
+import re
 from dataclasses import replace
 
 import numpy as np
@@ -35,7 +36,7 @@ def p50_change_pct(summary, other):
 
 
 def swapped(frame, first, second, start, end=None):
-    return changed(frame, [first, second], lambda cups: cups.to_numpy()[:, ::-1], start, end)
+    return changed(frame, [first, second], lambda cups: cups.to_numpy()[:, ::-1].copy(), start, end)
 
 
 def thermal_wind(cups):
@@ -51,6 +52,7 @@ ONE_PIECE_OF_EVIDENCE = {
     ),
     "a thermal wind": (changed(MAST, CUPS, thermal_wind, "2021-07", "2021-08"), "strange-weeks"),
     "a wood that speeds a lower level up": (scaled(UNPAIRED, "Spd60mN", 1 / NARROW_DIP), "tower-shadow"),
+    "a pool of still air": (scaled(MAST, CUPS, 0.45, "2021-10-05", "2021-10-15"), "target-step"),
     "a lone cup that steps": (scaled(MAST[["Spd80mN", "Dir78m"]], "Spd80mN", 0.91, "2021-09"), "target-step"),
 }
 
@@ -94,6 +96,41 @@ def test_swapped_channels_are_swapped_back(sound, first, second, start, end, hea
     finding = finding_of(summary, "cup-departs")
     assert "swapped back" in finding.message and days_apart(finding.start, start) < 3
     assert abs(p50_change_pct(summary, healthy)) < 0.3
+
+
+@pytest.mark.parametrize(
+    ("sound", "copy", "original"),
+    [
+        (MAST, "Spd80mS", "Spd40mS"),
+        (UNPAIRED, "Spd60mN", "Spd80mN"),
+        (UNPAIRED.drop(columns="Spd60mN"), "Spd80mN", "Spd40mN"),
+    ],
+    ids=["by its twin", "by a third level", "by the reference"],
+)
+def test_a_channel_that_repeats_another_level_is_told_from_it_and_excluded(sound, copy, original, healthy):
+    summary = assessed_quickly(changed(sound, copy, lambda _: sound.loc["2021-08":, original], "2021-08"))
+    finding = finding_of(summary, "cup-departs")
+    assert finding.channel == copy and finding.start == "2021-08-01" and "is the copy" in finding.message
+    assert abs(p50_change_pct(summary, healthy)) < 0.5
+
+
+def test_two_levels_with_the_same_readings_throughout_are_kept_and_reported_once():
+    summary = assessed_quickly(MAST[["Spd80mN", "Dir78m"]].assign(Spd60mN=MAST["Spd80mN"]))
+    (finding,) = (each for each in summary.findings if each.code in ("target-step", "cup-departs"))
+    assert "Nothing shows which is the copy" in finding.message and finding.speed_uncertainty_pct > 2
+
+
+def test_a_cup_that_nearly_repeats_another_level_is_no_swap(healthy):
+    near_copy = MAST["Spd40mS"] * np.random.default_rng(0).normal(1, 0.003, len(MAST))
+    summary = assessed_quickly(changed(MAST, "Spd80mS", lambda _: near_copy["2021-03":], "2021-03"))
+    assert [each.channel for each in summary.findings if each.code == "cup-departs"] == ["Spd80mS"]
+    assert abs(p50_change_pct(summary, healthy)) < 0.3
+
+
+def test_two_odd_weeks_at_the_start_do_not_show_which_side_of_a_step_is_right():
+    sound = UNPAIRED.drop(columns="Spd60mN")
+    summary = assessed_quickly(scaled(scaled(sound, "Spd80mN", 0.9, "2021-06"), "Spd80mN", 0.9, None, "2021-01-14"))
+    assert summary.wind.measured_mean_ms > 0.97 * sound["Spd80mN"].mean()
 
 
 @pytest.mark.parametrize(
@@ -172,6 +209,53 @@ def test_the_months_that_other_references_contradict_are_excluded():
     result, sound = (longwind.long_term(site["2014":], each, method="variance_ratio") for each in (faulty, references))
     assert finding_of(result, "reference-excursion").channel == "a"
     assert result.mean_speed == pytest.approx(sound.mean_speed, rel=0.004)
+
+
+def test_nodes_of_one_source_cannot_outvote_a_steady_reference():
+    site, references = region(10, 2, seed=2)
+    rng = np.random.default_rng(0)
+    node, steady = references.values()
+    alike = {name: scaled(node, "speed", rng.normal(1, 0.04, len(node))) for name in "xyz"}
+    stepped = {name: scaled(each, "speed", 0.8, "2015") for name, each in alike.items()}
+    result, sound = (
+        longwind.long_term(site["2019":], each | {"steady": steady}, method="speed_ratio") for each in (stepped, alike)
+    )
+    assert {each.channel for each in result.findings if each.code == "reference-step"} == set("xyz")
+    assert result.mean_speed == pytest.approx(sound.mean_speed, rel=0.01)
+
+
+def test_several_sources_that_change_against_one_are_kept_and_add_uncertainty():
+    site, references = region(10, 4, noise=0.35, seed=2)
+    stepped = references | {name: scaled(references[name], "speed", 0.8, "2015") for name in "abc"}
+    result = longwind.long_term(site["2019":], stepped, method="speed_ratio")
+    finding = finding_of(result, "references-diverge")
+    assert "'a', 'b' and 'c' change by -20% against reference 'd'" in finding.message
+    assert finding.speed_uncertainty_pct > 2
+
+
+def test_a_lone_reference_that_is_cut_at_a_units_factor_is_no_reason_to_refuse(healthy):
+    summary = assessed(MAST, {"a": scaled(nodes()["a"], "speed_50m", KNOTS, None, "2015")})
+    assert finding_of(summary, "reference-step").speed_uncertainty_pct <= 3
+
+
+@pytest.mark.parametrize("factor", [0.8, KNOTS])
+def test_a_top_level_that_no_natural_profile_has_is_refused(factor):
+    with pytest.raises(longwind.LongwindError, match=r"has a kink.*is not published.*top level's calibration"):
+        assessed_quickly(scaled(MAST, CUPS[:2], factor))
+
+
+def test_the_kink_of_a_level_in_a_forest_is_no_reason_to_refuse():
+    assert finding_of(assessed_quickly(scaled(MAST, CUPS[4:], 0.7)), "profile-kink").speed_uncertainty_pct > 7
+
+
+def test_a_late_rise_may_be_a_repair_and_the_finding_says_what_that_would_mean():
+    summary = assessed_quickly(scaled(MAST, CUPS, 0.88, None, "2021-10"))
+    stated = re.search(
+        r"If the last readings are the right ones.* is (\S+)%", finding_of(summary, "target-step").message
+    )
+    assert float(stated[1]) == pytest.approx(100 * (1 - 1 / (10 / 12 * 0.88 + 2 / 12)), rel=0.15)
+    with pytest.raises(longwind.LongwindError, match="is not published"):
+        assessed_quickly(scaled(MAST, CUPS, 0.65, None, "2021-11"))
 
 
 def test_a_lone_references_step_in_the_campaign_and_a_tall_alternative_are_refused():

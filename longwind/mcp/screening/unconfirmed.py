@@ -133,16 +133,19 @@ def _clearest_view(own: tuple[_Past, ...], others: list[tuple[_Past, ...]]) -> t
 
     The view without the weather is the more sensitive. But a new vane puts false changes into it, which hide real ones.
     """
-    found = [(past, _suspect_changes(past, [other[number] for other in others])) for number, past in enumerate(own)]
+    found = [_suspect_changes(past, [other[number] for other in others]) for number, past in enumerate(own)]
     return next((each for each in found if LASTING in map(each[0].code_of, each[1])), found[0])
 
 
-def _suspect_changes(past: _Past, others: list[_Past]) -> list[Change]:
+def _suspect_changes(past: _Past, others: list[_Past]) -> tuple[_Past, list[Change]]:
+    """Return a view with its suspect changes. If it has firm changes that are no faults, its years are not steady."""
     found = _with_plain_sizes(past.series.changes(MIN_MONTHS, past.min_score, FIRM_SCORE), past.level)
     suspects = [change for change in found if _is_suspect(change, past, others)]
     # They are sized again, since the rest may have offset them.
     suspects = [change for change in _with_plain_sizes(suspects, past.level) if abs(change.size) >= MIN_SIZE]
-    return _with_plain_sizes(suspects, past.level)
+    if sum(change.score > FIRM_SCORE for change in found) > len(suspects):
+        past = replace(past, yearly_sigma=max(past.yearly_sigma, USUAL_YEARLY_SIGMA))
+    return past, _with_plain_sizes(suspects, past.level)
 
 
 def _with_plain_sizes(changes: list[Change], level: Array) -> list[Change]:

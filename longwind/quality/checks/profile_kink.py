@@ -49,7 +49,7 @@ def check_kink(inspection: Inspection, comparisons: CupComparisons) -> Iterator[
         evidence=evidence(np.exp(heights), {"in wind": np.exp(means)}, "Mean speed (m/s)", "Height (m)"),
     )
     lower, upper = exponents[worst : worst + 2]
-    if worst + 3 < len(levels) or _is_natural(upper) or not _is_natural(lower):
+    if worst + 3 < len(levels) or not _is_top_at_fault(lower, upper, np.average([lower, upper], weights=gaps[-2:])):
         yield finding
         return
     # Only the top level is out of line, so the finding can say what that is worth.
@@ -59,5 +59,7 @@ def check_kink(inspection: Inspection, comparisons: CupComparisons) -> Iterator[
     yield inspection.withhold_edit(finding, Edit(values=in_line))
 
 
-def _is_natural(exponent: float) -> bool:
-    return NATURAL_EXPONENTS[0] < exponent < NATURAL_EXPONENTS[1]
+def _is_top_at_fault(lower: float, upper: float, across: float) -> bool:
+    """Judge three levels by their shear exponents. `across` skips the middle level, so it is usual if that is wrong."""
+    least, most = NATURAL_EXPONENTS
+    return least < lower < most and not least < upper < most and abs(lower - USUAL_SHEAR) < abs(across - USUAL_SHEAR)

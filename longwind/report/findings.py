@@ -46,9 +46,10 @@ def _describe_effect(finding: Finding) -> str:
     """Say how much a finding moves the result and how much uncertainty it adds. The text is empty if neither."""
     parts = []
     effects = (("the mean speed", finding.effect_pct), ("the P50", finding.p50_effect_pct))
-    moves = [f"{name} {pct:+.1f}%" for name, pct in effects if pct is not None and abs(pct) >= MIN_SHOWN_PCT]
+    shown = [(name, pct) for name, pct in effects if pct is not None and abs(pct) >= MIN_SHOWN_PCT]
+    moves = [f"{'raises' if pct > 0 else 'lowers'} {name} by {abs(pct):.1f}%" for name, pct in shown]
     if moves:
-        parts.append(f"{' and '.join(moves)} against the other choice")
+        parts.append(f"this {' and '.join(moves)}")
     for name, pct in (("speed", finding.speed_uncertainty_pct), ("energy", finding.energy_uncertainty_pct)):
         if pct >= MIN_SHOWN_PCT:
             parts.append(f"adds ±{pct:.1f}% of {name} uncertainty")

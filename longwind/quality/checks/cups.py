@@ -86,7 +86,7 @@ def _find_departure(cups: Cups, comparisons: Iterator[Comparison]) -> _Departure
     change = pooled.strongest_change(MIN_DAYS, whole=first.is_twin)
     if change is None or change.score < MIN_SCORE:
         return None
-    change, side_advantage = _likelier_side(change, pooled, 0 if first.is_twin else MIN_FLANK_DAYS)
+    change, side_advantage = _likelier_side(change, pooled)
     seen = first.series.measure(change)
     if abs(seen.size) < (MIN_TWIN_SIZE if first.is_twin else MIN_LEVEL_SIZE) or seen.score < MIN_FIRST_SCORE:
         return None
@@ -111,21 +111,22 @@ def _find_departure(cups: Cups, comparisons: Iterator[Comparison]) -> _Departure
     )
 
 
-def _likelier_side(change: Change, series: NoisySeries, min_flank_days: int) -> tuple[Change, float]:
+def _likelier_side(change: Change, series: NoisySeries) -> tuple[Change, float]:
     """Return the faulty side of a lasting step, with its advantage. Any other shape shows by itself what is normal.
 
     A period counts as a step if one of its flanks is too short to show that.
     """
-    has_before, has_after = change.start > min_flank_days, series.length - change.stop > min_flank_days
-    if change.is_drift or has_before == has_after:
+    before, after = change.start, series.length - change.stop
+    if change.is_drift or before == after == 0 or min(before, after) > MIN_FLANK_DAYS:
         return change, math.inf
-    date = change.start if has_before else change.stop
+    is_late = before > after
+    date = change.start if is_late else change.stop
     sides = [series.measure(Change(0, date)), series.measure(Change(date, series.length))]
     supports = [
         side.score**2 + LATER_IS_FAULTY * (side.start > 0) + LOWER_IS_FAULTY * (side.size < 0) for side in sides
     ]
     side = sides[int(np.argmax(supports))]
-    is_as_found = (side.start > 0) == has_before
+    is_as_found = (side.start > 0) == is_late
     return change if is_as_found else replace(side, score=change.score), float(np.ptp(supports))
 
 

@@ -120,11 +120,13 @@ def test_two_levels_with_the_same_readings_throughout_are_kept_and_reported_once
     assert "Nothing shows which is the copy" in finding.message and finding.speed_uncertainty_pct > 2
 
 
-def test_a_cup_that_nearly_repeats_another_level_is_no_swap(healthy):
-    near_copy = MAST["Spd40mS"] * np.random.default_rng(0).normal(1, 0.003, len(MAST))
-    summary = assessed_quickly(changed(MAST, "Spd80mS", lambda _: near_copy["2021-03":], "2021-03"))
-    assert [each.channel for each in summary.findings if each.code == "cup-departs"] == ["Spd80mS"]
-    assert abs(p50_change_pct(summary, healthy)) < 0.3
+def test_a_real_cup_that_nearly_repeats_another_level_is_no_swap(demo):
+    sound, node = (longwind.read(demo / name, timezone="UTC").frame for name in ("mast.csv", "merra2_ne.csv"))
+    sound = sound["2016-06":"2017-05"]
+    near_copy = sound["Spd40mS"] * np.random.default_rng(0).normal(1, 0.003, len(sound))
+    summary = assessed(changed(sound, "Spd80mS", lambda _: near_copy["2016-08":], "2016-08"), {"a": node["2014":]})
+    (finding,) = (each for each in summary.findings if each.code in ("cup-departs", "target-step"))
+    assert finding.channel == "Spd80mS" and days_apart(finding.start, "2016-08-01") < 5
 
 
 def test_two_odd_weeks_at_the_start_do_not_show_which_side_of_a_step_is_right():

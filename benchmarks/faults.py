@@ -12,7 +12,7 @@ import pandas as pd
 
 from benchmarks.common import print_table, script_in_folder
 
-SEEDS = range(201, 213)  # none of them was used to choose a rule or a threshold
+SEEDS = (*range(201, 213), *range(301, 307))  # none of them was used to choose a rule or a threshold
 TRIALS_PER_SEED = 80
 GROSS_ERROR_PCT = 15
 

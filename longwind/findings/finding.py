@@ -200,6 +200,11 @@ def added_uncertainty_pct(findings: Iterable[Finding]) -> float:
     return math.hypot(*(finding.speed_uncertainty_pct for finding in findings))
 
 
+def is_kept_strange_weeks(finding: Finding) -> bool:
+    """Return whether a finding is of strange weeks that may be a local wind. Only those add uncertainty."""
+    return finding.code == "strange-weeks" and finding.speed_uncertainty_pct > 0
+
+
 def importance(finding: Finding) -> tuple[bool, float, bool]:
     """Return a sort key that puts the most important finding first, as in `sorted(findings, key=importance)`.
 

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterable
 
-from longwind.findings.finding import SWITCHED_OFF, Finding
+from longwind.findings.finding import SWITCHED_OFF, Finding, is_kept_strange_weeks
 
 MIN_EXPLAINED_SHARE = 0.4  # of an effect; a comparison with a reference is no more precise than that
 _NUMBER_OR_NAME = re.compile(r"('[^']*')|[-+]?\d[\d,.]*")
@@ -21,7 +21,7 @@ def without_explained_steps(of_screening: Iterable[Finding], of_cleaning: Iterab
         _size_pct(finding)
         for finding in of_cleaning
         if finding.code == "target-step"
-        or (finding.code == "strange-weeks" and finding.speed_uncertainty_pct)
+        or is_kept_strange_weeks(finding)
         or (finding.code == "cup-departs" and finding.action == SWITCHED_OFF)
     )
     return tuple(

@@ -1,6 +1,7 @@
 """Relations between a record's channels: neighbours in height, paired sensors and standard deviations."""
 
 import math
+from itertools import combinations
 
 from longwind.sources.record import Channel, Quantity, Record
 
@@ -21,6 +22,12 @@ def neighbours(record: Record, channel: Channel, quantity: Quantity | None = Non
 def paired_sensors(record: Record, channel: Channel) -> list[Channel]:
     """List the other sensors of the same quantity that are within 1% of this one's height."""
     return [other for other in neighbours(record, channel) if channel.height_m and height_gap(channel, other) < 0.01]
+
+
+def cups_at_different_levels(record: Record) -> list[tuple[Channel, Channel]]:
+    """List every two anemometers that are at different known heights, with the upper one first."""
+    cups = sorted((cup for cup in record.of("speed") if cup.height_m), key=lambda cup: -(cup.height_m or 0))
+    return [(upper, lower) for upper, lower in combinations(cups, 2) if lower not in paired_sensors(record, upper)]
 
 
 def std_channel(record: Record, channel: Channel) -> Channel | None:

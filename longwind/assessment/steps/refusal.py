@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from longwind.errors import LongwindError
 from longwind.findings import Finding, added_uncertainty_pct
 from longwind.findings.catalogue import KINDS
-from longwind.findings.finding import SWITCHED_OFF
+from longwind.findings.finding import SWITCHED_OFF, is_kept_strange_weeks
 from longwind.findings.reviews import Review, apply_reviews
 from longwind.site import Site
 from longwind.wording import count_of
@@ -53,9 +53,8 @@ def refuse_unbounded_faults(findings: Sequence[Finding], site: Site) -> None:
 
 
 def _is_correction(finding: Finding) -> bool:
-    """Return whether a finding's effect is that of a correction. Strange weeks add uncertainty only when kept."""
-    is_kept = finding.code == "strange-weeks" and finding.speed_uncertainty_pct > 0
-    return KINDS[finding.code].optional_correction and not is_kept
+    """Return whether a finding's effect is that of a correction."""
+    return KINDS[finding.code].optional_correction and not is_kept_strange_weeks(finding)
 
 
 def never_refused(site: Site) -> Site:

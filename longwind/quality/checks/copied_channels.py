@@ -5,16 +5,15 @@ No wind is the same at two heights for days on end. Which of the two channels is
 
 import math
 from collections.abc import Iterator
-from itertools import combinations
 
 import numpy as np
 
 from longwind.findings import Finding
-from longwind.numerics.arrays import Array, divide, group_means, moving_mean
+from longwind.numerics.arrays import Array, divide, moving_mean
 from longwind.quality.checks.units import USUAL_SHEAR
 from longwind.quality.edits import Edit
 from longwind.quality.inspection import Inspection
-from longwind.quality.sensors import neighbours, paired_sensors
+from longwind.quality.sensors import cups_at_different_levels, neighbours, paired_sensors
 from longwind.sources.record import Channel
 
 MIN_SPEED_MS = 3.0
@@ -30,12 +29,10 @@ CURE = "Check the wiring and the logger's channels at that date, and list the wr
 
 def check_copied_channels(inspection: Inspection) -> Iterator[Finding]:
     """Exclude a channel for the days on which it repeats another level, or report both if either could be the copy."""
-    cups = sorted((cup for cup in inspection.of("speed") if cup.height_m), key=lambda cup: -(cup.height_m or 0))
-    for upper, lower in combinations(cups, 2):
-        if lower not in paired_sensors(inspection.flags.record, upper):
-            days = _equal_days(inspection, upper, lower)
-            if days.sum() >= MIN_DAYS:
-                yield _report(inspection, upper, lower, days)
+    for upper, lower in cups_at_different_levels(inspection.flags.record):
+        days = _equal_days(inspection, upper, lower)
+        if days.sum() >= MIN_DAYS:
+            yield _report(inspection, upper, lower, days)
 
 
 def _equal_days(inspection: Inspection, upper: Channel, lower: Channel) -> Array:
@@ -79,7 +76,7 @@ def _find_copy(inspection: Inspection, upper: Channel, lower: Channel, days: Arr
 def _daily_excess(inspection: Inspection, speed: Array, other: Array) -> Array:
     """Return the logarithm of each day's ratio of two speeds, from the rows in which the other shows wind."""
     rows = (other > MIN_SPEED_MS) & (speed > 0)
-    own_mean, other_mean = (group_means(np.where(rows, each, np.nan), inspection.day) for each in (speed, other))
+    own_mean, other_mean = (inspection.daily(np.where(rows, each, np.nan)) for each in (speed, other))
     return np.log(own_mean / other_mean)
 
 

@@ -6,7 +6,6 @@ swap cannot change, and the days are found on which it is the mirror image of th
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from itertools import combinations
 
 import numpy as np
 
@@ -15,7 +14,7 @@ from longwind.numerics.arrays import Array, correlation, group_means, moving_mea
 from longwind.numerics.change_points import best_stretches, robust_sigma
 from longwind.quality.edits import Edit
 from longwind.quality.inspection import Inspection
-from longwind.quality.sensors import height_gap, paired_sensors
+from longwind.quality.sensors import cups_at_different_levels, height_gap, paired_sensors
 from longwind.sources.record import Channel
 
 MIN_SPEED_MS = 2.0  # in less wind, the ratio of two cups is noise
@@ -44,10 +43,7 @@ class _Swap:
 def check_swaps(inspection: Inspection, direction: Array) -> Iterator[Finding]:
     """Exchange two anemometers' channels back in the periods in which they were swapped."""
     flags, hourly_direction = inspection.flags, inspection.hourly_direction(direction)
-    cups = sorted((cup for cup in inspection.of("speed") if cup.height_m), key=lambda cup: -(cup.height_m or 0))
-    pairs = [
-        (upper, lower) for upper, lower in combinations(cups, 2) if lower not in paired_sensors(flags.record, upper)
-    ]
+    cups, pairs = [cup for cup in inspection.of("speed") if cup.height_m], cups_at_different_levels(flags.record)
     for _ in range(MAX_SWAPS if pairs else 0):
         speeds = {cup: inspection.hourly(flags.clean(cup)) for cup in cups}
         logs = {cup: np.log(np.where(speed > MIN_SPEED_MS, speed, np.nan)) for cup, speed in speeds.items()}

@@ -235,7 +235,7 @@ def test_several_sources_that_change_against_one_are_kept_and_add_uncertainty():
     assert finding.speed_uncertainty_pct > 2
 
 
-def test_a_lone_reference_that_is_cut_at_a_units_factor_is_no_reason_to_refuse(healthy):
+def test_a_lone_reference_that_is_cut_at_a_units_factor_is_no_reason_to_refuse():
     summary = assessed(MAST, {"a": scaled(nodes()["a"], "speed_50m", KNOTS, None, "2015")})
     assert finding_of(summary, "reference-step").speed_uncertainty_pct <= 3
 
@@ -244,6 +244,12 @@ def test_a_lone_reference_that_is_cut_at_a_units_factor_is_no_reason_to_refuse(h
 def test_a_top_level_that_no_natural_profile_has_is_refused(factor):
     with pytest.raises(longwind.LongwindError, match=r"has a kink.*is not published.*top level's calibration"):
         assessed_quickly(scaled(MAST, CUPS[:2], factor))
+
+
+def test_strange_weeks_that_were_kept_are_refused_if_they_are_worth_too_much():
+    data = changed(MAST, CUPS, lambda cups: 0.7 * thermal_wind(cups), "2021-02", "2021-04")
+    with pytest.raises(longwind.LongwindError, match=r"may be a local wind.*is not published.*List those weeks"):
+        assessed_quickly(data)
 
 
 def test_the_kink_of_a_level_in_a_forest_is_no_reason_to_refuse():

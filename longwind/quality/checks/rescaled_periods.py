@@ -49,6 +49,7 @@ class _Hours:
     speed: Array
     reference: Array
     ratio: ReferenceRatio
+    unfitted_reference: Array
 
 
 @dataclass(frozen=True)
@@ -115,7 +116,7 @@ def _hours(inspection: Inspection, reference: ConcurrentReference) -> _Hours:
     ordered, counts = np.sort(by_cup, axis=0), np.sum(~np.isnan(by_cup), axis=0)
     speed = ordered[counts // 2, np.arange(len(counts))]
     speed, concurrent = np.where(speed > MIN_SPEED_MS, speed, np.nan), inspection.hourly(reference.speed)
-    return _Hours(speed, concurrent, reference_ratio(speed, concurrent, concurrent))
+    return _Hours(speed, concurrent, reference_ratio(speed, concurrent, concurrent), concurrent)
 
 
 def _with_prediction(inspection: Inspection, reference: ConcurrentReference, hours: _Hours, excess: Array) -> _Hours:
@@ -123,7 +124,7 @@ def _with_prediction(inspection: Inspection, reference: ConcurrentReference, hou
     direction = inspection.hourly_direction(reference.direction)
     steadied = _without_bulk(_periods(excess), hours, excess)[1]
     predicted = predict_speed(steadied, direction * np.nan, hours.reference, direction).clip(MIN_SPEED_MS)
-    return _Hours(hours.speed, predicted, reference_ratio(hours.speed, predicted, hours.reference))
+    return replace(hours, reference=predicted, ratio=reference_ratio(hours.speed, predicted, hours.reference))
 
 
 def _without_bulk(periods: list[Change], hours: _Hours, excess: Array) -> tuple[list[Change], Array]:
@@ -201,7 +202,8 @@ def _is_confirmed(periods: list[Change], hours: _Hours, is_normal: Array) -> boo
     mean_share = math.log(hours.speed[own].mean() / hours.speed[rest].mean()) / periods[0].size
     own_daily = np.log(group_means(hours.speed, day))
     edge_share = np.mean([share for period in periods for share in _edge_shares(period, own_daily)])
-    own_r, usual_r = (correlation(hours.speed[rows], hours.reference[rows]) for rows in (own, rest))
+    # A prediction that was fitted on these periods has learnt their daily cycle, so it would follow a local wind too.
+    own_r, usual_r = (correlation(hours.speed[rows], hours.unfitted_reference[rows]) for rows in (own, rest))
     return bool(mean_share > MIN_OWN_SHARE or edge_share > MIN_EDGE_SHARE) and own_r > MIN_R_SHARE * usual_r
 
 

@@ -252,6 +252,13 @@ def test_strange_weeks_that_were_kept_are_refused_if_they_are_worth_too_much():
         assessed_quickly(data)
 
 
+@pytest.mark.parametrize(("start", "end"), [("2021-01", "2021-02"), ("2021-02", "2021-03")])
+def test_a_weak_thermal_wind_in_a_short_campaign_is_not_taken_for_another_unit(start, end):
+    data = changed(MAST[:"2021-06"], CUPS, lambda cups: 0.7 * thermal_wind(cups), start, end)
+    with pytest.raises(longwind.LongwindError, match="is not published"):
+        assessed_quickly(data)
+
+
 def test_the_kink_of_a_level_in_a_forest_is_no_reason_to_refuse():
     assert finding_of(assessed_quickly(scaled(MAST, CUPS[4:], 0.7)), "profile-kink").speed_uncertainty_pct > 7
 

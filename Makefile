@@ -7,6 +7,9 @@ INSTALL := -m pip install --quiet --disable-pip-version-check
 demo: .venv/ready
 	$(BIN)/longwind demo
 
+# The tests already run one process on each core, so threads of the numerical libraries would only compete.
+test test-all test-lowest: export OMP_NUM_THREADS = 1
+
 test: .venv/ready-dev
 	$(BIN)/pytest -n auto --maxprocesses 4 --dist loadfile -m "not slow"
 

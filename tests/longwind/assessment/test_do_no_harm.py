@@ -120,6 +120,13 @@ def test_two_levels_with_the_same_readings_throughout_are_kept_and_reported_once
     assert "Nothing shows which is the copy" in finding.message and finding.speed_uncertainty_pct > 2
 
 
+def test_a_cup_that_nearly_repeats_another_level_is_no_swap(healthy):
+    near_copy = MAST["Spd40mS"] * np.random.default_rng(0).normal(1, 0.003, len(MAST))
+    summary = assessed_quickly(changed(MAST, "Spd80mS", lambda _: near_copy["2021-03":], "2021-03"))
+    assert [each.channel for each in summary.findings if each.code == "cup-departs"] == ["Spd80mS"]
+    assert abs(p50_change_pct(summary, healthy)) < 0.3
+
+
 def test_a_real_cup_that_nearly_repeats_another_level_is_no_swap(demo):
     sound, node = (longwind.read(demo / name, timezone="UTC").frame for name in ("mast.csv", "merra2_ne.csv"))
     sound = sound["2016-06":"2017-05"]

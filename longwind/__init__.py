@@ -8,6 +8,7 @@ from longwind.version import __version__ as __version__
 
 if TYPE_CHECKING:
     from longwind.energy.api import farm_power, read_turbine
+    from longwind.energy.layouts.api import read_layout
     from longwind.energy.turbines.turbine import Turbine
     from longwind.height.api import to_height
     from longwind.mcp.pipeline import long_term
@@ -27,6 +28,7 @@ __all__ = [
     "farm_power",
     "long_term",
     "read",
+    "read_layout",
     "read_turbine",
     "speed_up",
     "to_height",
@@ -40,6 +42,7 @@ _HOMES = {
     "assess": "notebook",
     "Turbine": "energy.turbines.turbine",
     "farm_power": "energy.api",
+    "read_layout": "energy.layouts.api",
     "read_turbine": "energy.api",
     "speed_up": "terrain.api",
     "to_height": "height.api",

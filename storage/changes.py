@@ -24,7 +24,7 @@ _OPERATING_KEYS = ("alert_p50_change_pct", "keep_versions", "timeout_minutes")
 # These say where a source's data is and when it is stale. The data itself is compared instead.
 _LOCATING_KEYS = ("path", "url", "cleaning_log", "data_model", "stale_after_days")
 # These decide which part of an elevation model is cut out.
-_CUT_OUT_KEY = re.compile(r"^terrain\.(crs|mast_|unit)|^(target|instruments).*\.(latitude|longitude)$|\.layout\b")
+_CUT_OUT_KEY = re.compile(r"^terrain\.(crs|mast_|unit|band)|^(target|instruments).*\.(latitude|longitude)$|\.layout\b")
 
 
 @dataclass(frozen=True)

@@ -17,7 +17,7 @@ from longwind.site.model import BASE_CASE, Site
 from longwind.sources import Record, SourceFile
 from longwind.sources.files import read_single_file
 from longwind.sources.limits import CLEANING_LOG, DATA_MODEL, SUITE
-from longwind.terrain.grid import Bounds, RegularGrid
+from longwind.terrain.grid import Bounds
 from longwind.terrain.points import TARGET_NAME, Points, turbine_places
 
 
@@ -130,7 +130,8 @@ def companion_files(site: Site, folder: Path) -> dict[str, bytes]:
         farms = {}
         for case, settings in site.farms.items():
             with errors_of(case_title(case)):
-                farms[case] = build_farm(settings, site.target.position, keeping(farm_file_opener(settings, folder)))
+                open_file = keeping(farm_file_opener(settings, folder, site.target.encoding))
+                farms[case] = build_farm(settings, site.target.position, open_file)
         # These are refused here, and not where a farm is built, so that every stored version can be computed again.
         if site.farm:
             refuse_unused_curves(site.farm, farms[BASE_CASE])
@@ -145,15 +146,18 @@ def _terrain_files(site: Site, folder: Path, farms: dict[str, Farm]) -> dict[str
     """Read the terrain. An elevation model is cut out around each case alone, so that no case changes another."""
     if site.terrain is None:
         return {}
-    from longwind.terrain.terrain_files import terrain_bytes
+    from longwind.terrain.terrain_files import TerrainFiles
 
-    terrain, instruments, files = site.terrain, instrument_places(site), {}
+    terrain, paths, mast = TerrainFiles(site.terrain, folder), site.terrain.path, site.target.position
+    if not terrain.tiles:
+        return {path: terrain.whole(path) for path in paths}
+    instruments = instrument_places(site)
     places = {case: instruments + turbine_places(farm.with_neighbours()) for case, farm in farms.items()}
     of_base = places.pop(BASE_CASE, instruments)
-    for path in terrain.path:
-        files[path] = terrain_bytes(path, folder, terrain, site.target.position, of_base)
-        for case, own in places.items() if RegularGrid.is_stored(files[path]) else ():
-            if Bounds.around(own.x_m, own.y_m) != Bounds.around(of_base.x_m, of_base.y_m):
-                with errors_of(case_title(case)):
-                    files[cut_out_name(path, case)] = terrain_bytes(path, folder, terrain, site.target.position, own)
+    # Tiles under several paths give one cut-out, which the store keeps once.
+    files = dict.fromkeys(paths, terrain.cut_out(mast, of_base))
+    for case, own in places.items():
+        if Bounds.around(own.x_m, own.y_m) != Bounds.around(of_base.x_m, of_base.y_m):
+            with errors_of(case_title(case)):
+                files |= dict.fromkeys((cut_out_name(path, case) for path in paths), terrain.cut_out(mast, own))
     return files

@@ -28,18 +28,22 @@ def read_turbine(
     rated_kw: float | None = None,
     mode: str | None = None,
     cut_out_ms: float | None = None,
+    sheet: str | None = None,
 ) -> Turbine:
     """Return a turbine from the catalogue, from a file, or from a rating and a rotor diameter.
 
     Args:
         name_or_path: A name that `longwind turbines` lists, `"generic"`, or the path of a power curve. The file may be
-            WAsP's `.wtg`, windIO or FLORIS YAML, or a delimited table of speed and power.
+            a table of speed and power as text or Excel, `.wtg`, `.pow`, the JSON of IEC 61400-16, the YAML of windIO,
+            FLORIS or atlite, or SAM's library.
         rotor_diameter_m: The rotor diameter in m. A generic turbine needs it, and so does `farm_power` where the file
             gives none. It overrides the diameter that a table states, and must agree with any other.
         rated_kw: The rated power in kW. A generic turbine needs it, and so does a table that gives power as a share of
-            the rating. It must be within about 10% of the curve's highest power.
-        mode: The operating mode, where the file has several. By default the most productive one is used.
+            the rating. A curve is limited to it, and must peak within 10% of it unless it is made from coefficients.
+        mode: The operating mode, where the file has several, or the turbine's name in a library. The default is the
+            file's own default, or else the most productive mode.
         cut_out_ms: The cut-out speed in m/s. The curve is cut short there, or its last power is held up to it.
+        sheet: The worksheet of an Excel file, if several of them hold a curve.
 
     Returns:
         The turbine, with its curves at an air density of 1.225 kg/m3. `turbine.power(speed)` is in kW, and
@@ -49,7 +53,11 @@ def read_turbine(
         LongwindError: If the name is unknown, the file cannot be read, the curve is physically impossible, or an
             argument is missing or contradicts the curve.
     """
-    choice = CurveChoice(diameter_m=rotor_diameter_m, rated_kw=rated_kw, mode=mode, cut_out_ms=cut_out_ms)
+    given = {"rotor_diameter_m": rotor_diameter_m, "rated_kw": rated_kw, "cut_out_ms": cut_out_ms}
+    for key, value in given.items():
+        if value is not None and not 0 < value < np.inf:
+            raise LongwindError(f"{key} cannot be {value}. Give a positive number, or leave it out.")
+    choice = CurveChoice(diameter_m=rotor_diameter_m, rated_kw=rated_kw, mode=mode, cut_out_ms=cut_out_ms, sheet=sheet)
     return find_turbine(str(name_or_path), choice, lambda name: read_single_file(name, TURBINE))
 
 

@@ -10,7 +10,9 @@ from pathlib import Path
 import numpy as np
 
 from longwind.energy.farm import Farm
-from longwind.energy.layouts import Layout, read_layout, require_few_turbines
+from longwind.energy.layouts.files import open_layout
+from longwind.energy.layouts.layout import Layout, read_layout_file, require_few_turbines
+from longwind.energy.layouts.positions import around_mast
 from longwind.energy.losses.settings import CurtailmentRule, Losses
 from longwind.energy.precedence import override_findings
 from longwind.energy.settings import FarmSettings, GridLayout, LayoutFile, TurbineGroup
@@ -27,8 +29,10 @@ from longwind.geo.angles import unit_vector
 from longwind.height.settings import MAX_DISPLACEMENT_M
 from longwind.numerics.arrays import Array
 from longwind.quality.atmosphere import STANDARD_DENSITY
-from longwind.sources.files import read_single_file
-from longwind.sources.limits import LAYOUT, TURBINE
+from longwind.sources.files import SourceFile, read_single_file
+from longwind.sources.limits import TURBINE
+from longwind.sources.tables.sheet import Sheet
+from longwind.wording import count_of, joined
 
 NEAR_WAKE_D = 2.0  # closer than this, no engineering wake model holds
 ROTOR_TOLERANCE = 0.03
@@ -44,7 +48,7 @@ def grid_positions(grid: GridLayout, diameter_m: float) -> tuple[Array, Array]:
     return upwind * east + across * north, upwind * north - across * east
 
 
-def farm_file_opener(settings: FarmSettings, folder: Path | None = None) -> FileOpener:
+def farm_file_opener(settings: FarmSettings, folder: Path | None = None, encoding: str | None = None) -> FileOpener:
     """Return a function that opens this farm's layout and turbine files, each under the size limit of its kind."""
     layouts = [spec.layout for spec in (settings, *settings.neighbours)]
     layout_paths = {
@@ -52,7 +56,12 @@ def farm_file_opener(settings: FarmSettings, folder: Path | None = None) -> File
         for layout in layouts
         if not isinstance(layout, GridLayout)
     }
-    return lambda name: read_single_file(name, LAYOUT if name in layout_paths else TURBINE, folder)
+
+    def open_file(name: str) -> SourceFile:
+        file = open_layout(name, folder) if name in layout_paths else read_single_file(name, TURBINE, folder)
+        return replace(file, encoding=encoding)
+
+    return open_file
 
 
 def build_farm(
@@ -104,6 +113,7 @@ def _place_turbines(spec: TurbineGroup, mast: Position, open_file: FileOpener, s
                 rated_kw=spec.rated_kw,
                 mode=spec.turbine_mode,
                 cut_out_ms=spec.cut_out_ms,
+                sheet=spec.turbine_sheet,
             )
         found = find_turbine(name, choice, open_file)
         if np.isnan(found.diameter_m) and spec.rotor_diameter_m:
@@ -122,9 +132,10 @@ def _place_turbines(spec: TurbineGroup, mast: Position, open_file: FileOpener, s
         check_farm(farm, "farm.layout")
         return replace(farm, default_turbine=default_turbine)
     file = LayoutFile(path=spec.layout) if isinstance(spec.layout, str) else spec.layout
-    layout = read_layout(open_file(file.path), file, mast)
-    farm = _farm_from_layout(layout, file.path, spec, load_turbine)
-    check_farm(farm, file.path, layout.lines)
+    layout = read_layout_file(open_file(file.path), file, mast)
+    x_m, y_m = around_mast(layout.coordinates, layout.sheet, file, mast)
+    farm = _farm_from_layout(layout, x_m, y_m, file.path, spec, load_turbine)
+    check_farm(farm, file.path, layout.sheet)
     farm = replace(farm, default_turbine=default_turbine)
     north = north_findings(file, mast, file.path)
     return replace(farm, findings=(*farm.findings, *override_findings(farm, spec, file.path), *north))
@@ -137,13 +148,16 @@ def _is_same_type(name: str, other: str) -> bool:
     return name.casefold() == other.casefold() == GENERIC or os.path.normpath(name) == os.path.normpath(other)
 
 
-def _farm_from_layout(layout: Layout, where: str, spec: TurbineGroup, load_turbine: Callable[[str], Turbine]) -> Farm:
-    names, turbines, type_notes = _names_and_types(layout, where, spec.turbine, load_turbine)
+def _farm_from_layout(
+    layout: Layout, x_m: Array, y_m: Array, where: str, spec: TurbineGroup, load_turbine: Callable[[str], Turbine]
+) -> Farm:
+    resolve = _described_types if layout.types_are_descriptions else _names_and_types
+    names, turbines, type_notes = resolve(layout, spec.turbine, load_turbine)
     notes = [*layout.notes, *type_notes, *_rotor_notes(layout, turbines)]
     return Farm(
-        names=[name or f"T{number}" for number, name in enumerate(names, 1)],
-        x_m=layout.x_m,
-        y_m=layout.y_m,
+        names=replace(layout, names=names).labels,
+        x_m=x_m,
+        y_m=y_m,
         turbines=turbines,
         hub_height_m=np.nan_to_num(layout.hub_height_m, nan=spec.hub_height_m),
         speed_up=np.nan_to_num(layout.speed_up, nan=1.0),
@@ -153,16 +167,35 @@ def _farm_from_layout(layout: Layout, where: str, spec: TurbineGroup, load_turbi
     )
 
 
+def _described_types(
+    layout: Layout, default_type: str, load_turbine: Callable[[str], Turbine]
+) -> tuple[list[str], list[Turbine], list[str]]:
+    """Return each row's label and turbine, where the types are descriptions: built in, or else the default type."""
+    default = load_turbine(default_type)
+    built_in = {name: load_turbine(name) for name in set(layout.turbines) if name and find_built_in(name)}
+    unknown = sorted(set(layout.turbines) - {"", default_type, default.name, *built_in})
+    turbines = [built_in.get(name, default) for name in layout.turbines]
+    if not unknown:
+        return layout.names, turbines, []
+    shown = joined([f"'{name[:60]}'" for name in unknown[:3]] + ["others"] * (len(unknown) > 3))
+    count = sum(name in unknown for name in layout.turbines)
+    note = (
+        f"{default.name} was used for the {count_of(count, 'turbine')} of the type {shown}, which is not built in. To "
+        "give each type its own curve, name the files in the column 'turbine' of a table."
+    )
+    return layout.names, turbines, [note]
+
+
 def _names_and_types(
-    layout: Layout, where: str, default_type: str, load_turbine: Callable[[str], Turbine]
+    layout: Layout, default_type: str, load_turbine: Callable[[str], Turbine]
 ) -> tuple[list[str], list[Turbine], list[str]]:
     """Return each row's label and turbine, and a note if the default type had to stand in for an unknown one."""
     turbines, unknown = [], {}
-    for line, type_name in zip(layout.lines, layout.turbines, strict=True):
+    for row, type_name in enumerate(layout.turbines):
         try:
             turbines.append(load_turbine(type_name or default_type))
         except UnknownTurbine as error:
-            unknown[line] = error
+            unknown[row] = error
     if not unknown:
         return layout.names, turbines, []
 
@@ -176,8 +209,8 @@ def _names_and_types(
     if distinct_types == 1 and not is_file_name:
         note = f"the turbine type '{layout.turbines[0]}' is not known, so {default.name} was used at every position."
         return layout.names, [default] * count, [note]
-    line, first_error = next(iter(unknown.items()))
-    raise SettingNeeded(f"{where}, line {line}: {first_error}")
+    row, first_error = next(iter(unknown.items()))
+    raise SettingNeeded(f"{layout.sheet.place(row)}: {first_error}")
 
 
 def _rotor_notes(layout: Layout, turbines: list[Turbine]) -> list[str]:
@@ -188,15 +221,16 @@ def _rotor_notes(layout: Layout, turbines: list[Turbine]) -> list[str]:
         return []
     row = differs.argmax()
     return [
-        f"line {layout.lines[row]} gives a rotor diameter of {layout.rotor_diameter_m[row]:g} m, but that of "
-        f"{turbines[row].name}, {turbines[row].diameter_m:g} m, was used."
+        f"{layout.sheet.row_noun} {layout.sheet.lines[row]} gives a rotor diameter of "
+        f"{layout.rotor_diameter_m[row]:g} m, but that of {turbines[row].name}, {turbines[row].diameter_m:g} m, was "
+        "used."
     ]
 
 
-def check_farm(farm: Farm, where: str, lines: Array | None = None) -> None:
+def check_farm(farm: Farm, where: str, sheet: Sheet | None = None) -> None:
     """Refuse a farm that has too many turbines, rotors that touch, or an impossible hub height or speed-up.
 
-    The message names `where`, and the turbine's line in the layout file if `lines` gives one for each turbine.
+    The message names `where`, or the turbine's place in the `sheet` of its layout file.
     """
     require_few_turbines(where, len(farm))
     radius = np.array([turbine.diameter_m / 2 for turbine in farm.turbines])
@@ -223,7 +257,7 @@ def check_farm(farm: Farm, where: str, lines: Array | None = None) -> None:
     for is_faulty, fault in faults:
         if is_faulty.any():
             row = is_faulty.argmax()
-            place = where if lines is None else f"{where}, line {lines[row]}"
+            place = where if sheet is None else sheet.place(int(row))
             raise LongwindError(f"{place}: the turbine '{farm.names[row]}' {fault}.")
 
 

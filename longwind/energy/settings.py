@@ -7,7 +7,7 @@ from pydantic import Discriminator, Field, FieldSerializationInfo, Tag, field_se
 from longwind.energy.losses.settings import Losses, Percent
 from longwind.geo.projection import Georeference
 from longwind.schema.model import Model
-from longwind.sources.options import Height, Lowered
+from longwind.sources.options import Encoding, Height, Lowered
 
 WakeModel = Literal["auto", "jensen", "frandsen", "gaussian", "turbopark", "none"]
 MAX_TURBINES = 1000
@@ -31,6 +31,9 @@ class LayoutFile(Georeference):
     """A file of turbine positions, with the keys that relate its coordinates to the mast."""
 
     path: str = Field(description="The layout file, relative to the site file")
+    sheet: str | None = Field(None, description="The worksheet of an Excel file, if several of them hold a layout")
+    layer: str | None = Field(None, description="The layer of a GIS file, or the folder of a KML file")
+    encoding: Encoding | None = Field(None, description="The code page of the names, such as cp1251")
 
 
 def _layout_kind(value: Any) -> str:
@@ -83,14 +86,20 @@ class TurbineOptions(Model):
         None, gt=0, le=400, description="The rotor diameter in m, for a generic turbine or a file that gives none"
     )
     rated_kw: float | None = Field(
-        None, gt=0, description="The rated power in kW, for a generic turbine or a curve in shares of the rating"
+        None,
+        gt=0,
+        description="The rated power in kW, for a generic turbine or a curve in shares or power coefficients. It "
+        "limits any other curve",
     )
     turbine_mode: str | None = Field(
-        None, description="The operating mode, where the file has several. By default the most productive is used"
+        None,
+        description="The operating mode, where the file has several. The default is the file's own, or else "
+        "the most productive",
     )
     cut_out_ms: float | None = Field(
         None, ge=10, le=40, description="The cut-out speed in m/s, where the curve does not end at it"
     )
+    turbine_sheet: str | None = Field(None, description="The worksheet of the curve, if several of them hold one")
 
 
 class TurbineGroup(TurbineOptions):

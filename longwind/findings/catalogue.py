@@ -326,6 +326,12 @@ _HEIGHT = {
         "The holes are filled from their edges.",
         "Fill in any holes that are on land.",
     ),
+    "terrain-border": Kind(
+        "The elevation model drops like a wall into an area of zeros, whose edge is straight or over 150 m high.",
+        "Those zeros are taken as missing, and filled like holes.",
+        "Declare 0 as the file's nodata value. If they are the sea, accept this finding with `correct: false`.",
+        optional_correction=True,
+    ),
     "terrain-water": Kind(
         "The elevation model has ground below sea level that appears to be the sea bed.",
         "That ground is made flat, at sea level.",

@@ -1,5 +1,7 @@
 """Convert between map coordinates and the site's local ones, which are metres east and true north of the mast."""
 
+import re
+import warnings
 from dataclasses import dataclass
 from functools import cache
 from typing import Annotated, Any, Self
@@ -14,6 +16,9 @@ from longwind.numerics.arrays import Array
 from longwind.schema.model import Model
 
 DEGREES = "EPSG:4326"
+_NAMES_A_FILE = re.compile(
+    r"grids\s*=(?!@null\b)|(init|file|model|grid_ref|grid_name)\s*=(?!epsg:\d)|parameterfile|proj4_grids|^\s*\{", re.I
+)
 
 
 def _validate_crs(code: str) -> str:
@@ -40,10 +45,35 @@ def _to_degrees(crs: str) -> Any:
 
     try:
         return Transformer.from_crs(crs, DEGREES, always_xy=True)
-    except ProjError:
+    except (ProjError, UnicodeError):
         raise LongwindError(
             f"The coordinate system '{crs[:60]}' is not known. Export the file with an EPSG code."
         ) from None
+
+
+def crs_of_file(where: str, definition: str) -> str:
+    """Return the coordinate system that a file defines, unless it is unknown or would make PROJ open another file."""
+    if _NAMES_A_FILE.search(definition):
+        raise LongwindError(f"{where}: its coordinate system refers to another file. Export it with an EPSG code.")
+    try:
+        with warnings.catch_warnings(action="ignore", category=FutureWarning):  # on the older spelling +init=epsg
+            system = _to_degrees(definition).source_crs
+    except LongwindError as error:
+        raise LongwindError(f"{where}: {error}") from None
+    if not (system.is_projected or system.is_geographic):
+        raise LongwindError(f"{where}: its coordinate system is not that of a map. Export it with an EPSG code.")
+    return definition
+
+
+def to_degrees(crs: str, x: Array, y: Array) -> tuple[Array, Array]:
+    """Return the longitudes and latitudes on WGS 84 of map coordinates. A point off the map is infinite."""
+    return (x, y) if crs == DEGREES else _to_degrees(crs).transform(x, y)
+
+
+def crs_unit_m(crs: str) -> float | None:
+    """Return the size in m of a map's unit, or None if its coordinates are degrees."""
+    system = _to_degrees(crs).source_crs
+    return None if system.is_geographic else float(system.axis_info[0].unit_conversion_factor)
 
 
 def describe_crs(crs: str | None) -> str:
@@ -78,7 +108,7 @@ class MapFrame:
     def to_local(self, x: Array, y: Array) -> tuple[Array, Array]:
         """Convert map coordinates to metres east and north of the mast, with NaN for points that are off the globe."""
         if self.crs:
-            longitude, latitude = (x, y) if self.crs == DEGREES else _to_degrees(self.crs).transform(x, y)
+            longitude, latitude = to_degrees(self.crs, x, y)
         elif self.grid:
             longitude, latitude = self.grid.to_degrees(x, y)
         else:

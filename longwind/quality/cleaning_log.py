@@ -1,4 +1,4 @@
-"""The cleaning log: an analyst's list of periods to exclude, as a CSV file or a Windographer flagging log."""
+"""The cleaning log: an analyst's list of periods to exclude, as a table or a Windographer flagging log."""
 
 import re
 
@@ -11,16 +11,19 @@ from longwind.numerics.arrays import Array
 from longwind.quality.flags import Flag, Flags
 from longwind.sources.channels.names import normalise_name
 from longwind.sources.files import SourceFile
+from longwind.sources.kinds import Use
+from longwind.sources.limits import CLEANING_LOG
 from longwind.sources.record import Channel, Record
-from longwind.sources.tables.sheet import Sheet, require_few_lines
+from longwind.sources.tables.sheet import Sheet, comparable_name, require_few_lines
+from longwind.sources.tables.single import SheetChoice, only_member, read_single_table, unpacked
 from longwind.time.stamps import Stamps, from_serial_numbers, resolve_date_order
-from longwind.time.zones import parse_zone
+from longwind.time.zones import parse_zone, stated_zone
 from longwind.wording import count_of
 
 MAX_LINES = 200_000
 _SENSOR = ("sensor", "data column", "channel", "column")
-_START = ("start", "start time", "from", "date_from", "begin")
-_STOP = ("stop", "end time", "end", "to", "date_to", "stop time")
+_START = ("start", "start time", "from", "date from", "begin")
+_STOP = ("stop", "end time", "end", "to", "date to", "stop time")
 
 
 def read_log(file: SourceFile, record: Record, day_first: bool | None = None) -> pd.DataFrame:
@@ -28,16 +31,12 @@ def read_log(file: SourceFile, record: Record, day_first: bool | None = None) ->
 
     The stop is excluded from the period. Stamps without an offset are taken to be on the logger's clock.
     """
-    require_few_lines(file, MAX_LINES, "Join periods that touch, or check the path.")
-    sheet = Sheet.find(
-        file,
-        lambda names: all(set(names) & set(spellings) for spellings in (_SENSOR, _START, _STOP)),
-        "the columns Sensor, Start and Stop",
-        whole=True,
-    )
-    log = pd.DataFrame({"sensor": sheet.text(sheet.require(*_SENSOR)), "line": sheet.lines})
-    texts = [sheet.text(sheet.require(*names)) for names in (_START, _STOP)]
-    texts = [list(map(_serial_to_date, column)) for column in texts]
+    member = only_member(file, unpacked(file), CLEANING_LOG)
+    table = read_single_table(member, Use.CLEANING_LOG, _find_log_table, SheetChoice())
+    sheet = table.contents
+    log = pd.DataFrame({"sensor": sheet.text(_column(sheet, _SENSOR)), "line": sheet.lines})
+    log.attrs["notes"] = table.notes
+    texts = [_times(sheet, _column(sheet, names)) for names in (_START, _STOP)]
     stamps = Stamps.parse(texts[0] + texts[1])
     try:
         order = resolve_date_order([stamps], file.name, None)
@@ -63,6 +62,42 @@ def read_log(file: SourceFile, record: Record, day_first: bool | None = None) ->
                 f"{file.name}, line {entry.line}: the period stops before it starts. Swap or correct the dates."
             )
     return log
+
+
+def _find_log_table(file: SourceFile, _needs_header: bool) -> Sheet:
+    require_few_lines(file, MAX_LINES, "Join periods that touch, or check the path.")
+    sheet = Sheet.find(
+        file,
+        lambda names: all(set(map(_bare_name, names)) & set(spellings) for spellings in (_SENSOR, _START, _STOP)),
+        "the columns Sensor, Start and Stop",
+        whole=True,
+        is_remark=lambda cells: not any(cells[1:]) and len(cells[0].split()) > 2,
+    )
+    columns = [_column(sheet, names) for names in (_START, _STOP)]
+    if all(re.fullmatch(r"[(\[]?(utc|gmt|[ymd./ -]{6,}.*)", "".join(sheet.text(n)[:1]), re.I) for n in columns):
+        sheet.take_labels(columns)
+    return sheet
+
+
+def _bare_name(name: str) -> str:
+    """Return a column's name without a remark in brackets, such as its time zone."""
+    return comparable_name(re.sub(r"[(\[].*", "", name))
+
+
+def _column(sheet: Sheet, spellings: tuple[str, ...]) -> int:
+    names = list(map(_bare_name, sheet.header))
+    return next(names.index(name) for name in spellings if name in names)
+
+
+def _times(sheet: Sheet, column: int) -> list[str]:
+    """Return a column's dates as text, each with the offset from UTC that the column's name states."""
+    dates, zone = map(_serial_to_date, sheet.text(column)), stated_zone(sheet.header[column])
+    if not zone:
+        return list(dates)
+    with_clock = [f"{date} 00:00" if date and ":" not in date else date for date in dates]
+    return [
+        f"{date} {zone}" if re.search(r"(?<![+-]\d\d):\d\d( ?[ap]m)?$", date, re.I) else date for date in with_clock
+    ]
 
 
 def _serial_to_date(cell: str) -> str:
@@ -102,8 +137,9 @@ def matching_channels(record: Record, sensor: str) -> list[Channel]:
 
 def flag_log(flags: Flags, log: pd.DataFrame, name: str) -> list[Finding]:
     """Flag the log's periods, and report those outside the campaign. A sensor that the record lacks is refused."""
+    notes = [Finding("source-note", f"{name}: {note}", name, severity="note") for note in log.attrs.get("notes", ())]
     if log.empty:
-        return []
+        return notes
     record, index = flags.record, flags.record.frame.index
     # The log refers to rows by the stamps that the file gave them.
     file_stamps = index + pd.Timedelta(seconds=record.stamp_shift_s)
@@ -121,10 +157,10 @@ def flag_log(flags: Flags, log: pd.DataFrame, name: str) -> list[Finding]:
             flags.add(channel, rows, Flag.LOG)
     outside = log[(log["stop"] < file_stamps[0]) | (log["start"] > file_stamps[-1])]
     if outside.empty:
-        return []
+        return notes
     entries_lie = count_of(len(outside), "entry lies", "entries lie")
     message = f"In {name}, {entries_lie} outside the campaign, starting at line {outside['line'].iloc[0]}."
-    return [Finding("log-outside", message, name)]
+    return [*notes, Finding("log-outside", message, name)]
 
 
 def _rows_within(stamps: pd.DatetimeIndex, starts: pd.DatetimeIndex, stops: pd.DatetimeIndex) -> Array:

@@ -16,7 +16,15 @@ from pathlib import Path
 from typing import Any
 
 from longwind.errors import LongwindError, SettingNeeded
-from longwind.sources.limits import MAX_FILE_BYTES, MAX_FILES, MAX_PACKING_RATIO, RECORD, SizeLimit
+from longwind.sources.limits import (
+    MAX_FILE_BYTES,
+    MAX_FILES,
+    MAX_PACKING_RATIO,
+    MIB,
+    MIN_UNPACKED_BYTES,
+    RECORD,
+    SizeLimit,
+)
 
 _BYTE_ORDER_MARKS = [
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -26,6 +34,7 @@ _BYTE_ORDER_MARKS = [
     (codecs.BOM_UTF16_BE, "utf-16"),
 ]
 _HEAD_BYTES = 65536
+ARCHIVE_SIGNATURES = (b"\x1f\x8b", b"PK\x03\x04")  # gzip, and zip with at least one file
 
 
 def _decode_as_cp1252(error: Any) -> tuple[str, int]:
@@ -140,22 +149,35 @@ def _find_files(pattern: str | Path, folder: Path) -> list[Path]:
     return sorted(set(found))
 
 
-def read_single_file(name: str, limit: SizeLimit, folder: Path | None = None) -> SourceFile:
-    """Read the one file that a setting names, refusing it if it is over `limit` or if several files match."""
+def find_single_file(name: str, folder: Path | None = None) -> Path:
+    """Return the one file that a setting names, and refuse a name that matches several."""
     first, *more = find_files(name, folder)
     if more:
         raise SettingNeeded(f"{name} matches {len(more) + 1} files. Name exactly one.")
-    return SourceFile(name, read_bytes(first, limit))
+    return first
+
+
+def read_single_file(name: str, limit: SizeLimit, folder: Path | None = None) -> SourceFile:
+    """Read the one file that a setting names, refusing it if it is over `limit` or if several files match."""
+    return SourceFile(name, read_bytes(find_single_file(name, folder), limit))
 
 
 def file_checksum(name: str, folder: Path) -> str | None:
-    """Return the SHA-256 of a file that a setting names, or None if it has gone or is too large to read every night."""
+    """Return the SHA-256 of the file that a setting names, or of the checksums of several.
+
+    It is None if they have gone, or are too large to read every night.
+    """
     with suppress(LongwindError, OSError):
-        path = find_files(name, folder)[0]
-        if path.stat().st_size <= MAX_FILE_BYTES:
-            with path.open("rb") as stream:
-                return hashlib.file_digest(stream, "sha256").hexdigest()
+        paths = find_files(name, folder)
+        if sum(path.stat().st_size for path in paths) <= MAX_FILE_BYTES:
+            checksums = list(map(_sha256_of, paths))
+            return checksums[0] if len(paths) == 1 else hashlib.sha256("".join(checksums).encode()).hexdigest()
     return None
+
+
+def _sha256_of(path: Path) -> str:
+    with path.open("rb") as stream:
+        return hashlib.file_digest(stream, "sha256").hexdigest()
 
 
 def _is_hidden(path: Path) -> bool:
@@ -190,7 +212,7 @@ def _unreadable_error(path: Path, error: OSError) -> SettingNeeded:
     return SettingNeeded(f"{path} cannot be read: {error.strerror}. Check the path and its permissions.")
 
 
-def unpack(file: SourceFile, depth: int = 0) -> Iterator[SourceFile]:
+def unpack(file: SourceFile, depth: int = 0, max_bytes: int = MAX_FILE_BYTES) -> Iterator[SourceFile]:
     """Yield the files inside a gzip or zip archive. Any other file, or an Excel workbook, is yielded as it is."""
     is_gzip, is_zip = file.data.startswith(b"\x1f\x8b"), file.data.startswith((b"PK\x03\x04", b"PK\x05\x06"))
     if not (is_gzip or is_zip):
@@ -198,42 +220,45 @@ def unpack(file: SourceFile, depth: int = 0) -> Iterator[SourceFile]:
         return
     if depth >= 2:
         raise LongwindError(f"{file.name} is an archive nested inside two others. Unpack it first.")
-    max_bytes = min(MAX_FILE_BYTES, max(MAX_PACKING_RATIO * len(file.data), 2**24))
+    allowed_bytes = min(max_bytes, max(MAX_PACKING_RATIO * len(file.data), MIN_UNPACKED_BYTES))
     try:
         if is_gzip:
-            data = _gunzip(file, max_bytes)
-            yield from unpack(SourceFile(file.name, data, file.encoding), depth + 1)
+            data = _gunzip(file, allowed_bytes)
+            if data is None:
+                raise _too_large_error(file.name, max_bytes)
+            yield from unpack(SourceFile(file.name, data, file.encoding), depth + 1, max_bytes)
             return
         with zipfile.ZipFile(io.BytesIO(file.data)) as archive:
             members = [member for member in archive.infolist() if member.filename and not member.is_dir()]
-            if len(members) > MAX_FILES or sum(member.file_size for member in members) > max_bytes:
-                raise _too_large_error(file.name)
+            if len(members) > MAX_FILES or sum(member.file_size for member in members) > allowed_bytes:
+                raise _too_large_error(file.name, max_bytes)
             if "xl/workbook.xml" in archive.namelist():
                 yield file
                 return
             for member in sorted(members, key=lambda member: member.filename):
                 if not _is_hidden(Path(member.filename)):
                     inner = SourceFile(f"{file.name}/{member.filename}", archive.read(member), file.encoding)
-                    yield from unpack(inner, depth + 1)
+                    yield from unpack(inner, depth + 1, max_bytes)
     except LongwindError:
         raise
     except (OSError, EOFError, RuntimeError, ValueError, zipfile.BadZipFile, zlib.error) as error:
         raise LongwindError(f"{file.name} cannot be unpacked ({error}). Fetch it again, without a password.") from None
 
 
-def _gunzip(file: SourceFile, max_bytes: int) -> bytes:
+def _gunzip(file: SourceFile, max_bytes: int) -> bytes | None:
+    """Return the contents of a gzip file, or None if they are larger than `max_bytes`."""
     with gzip.GzipFile(fileobj=io.BytesIO(file.data)) as stream:
         # A gzip file does not reliably state its size, so measure it in a first pass that keeps nothing.
         while stream.read(2**22):
             if stream.tell() > max_bytes:
-                raise _too_large_error(file.name)
+                return None
         stream.rewind()
         return stream.read()
 
 
-def _too_large_error(name: str) -> LongwindError:
+def _too_large_error(name: str, max_bytes: int) -> LongwindError:
     return LongwindError(
         f"{name} is over the size limit. An archive may hold at most {MAX_FILES:,} files, and unpack to at most "
-        f"{MAX_FILE_BYTES // 2**30} GiB and {MAX_PACKING_RATIO} times its packed size. Split it, or export only the "
-        "wind data for this site."
+        f"{max_bytes // MIB:,} MiB and {MAX_PACKING_RATIO} times its packed size. Split it, or export only the "
+        "data for this site."
     )

@@ -10,15 +10,18 @@ from longwind.errors import LongwindError
 from longwind.schema.validation import validate_settings
 from longwind.sources import reader
 from longwind.sources.assembly.records import assemble
+from longwind.sources.channels.data_model import DataModel
 from longwind.sources.channels.names import Detection, detect_channel
+from longwind.sources.files import read_single_file
 from longwind.sources.formats.delimited import identify_column
+from longwind.sources.limits import DATA_MODEL
 from longwind.sources.options import ReadOptions
 from longwind.sources.record import Channel, Column, Record, Table
 
 _CHANNELS_ATTR = "longwind_channels"
 
 
-def read(path: str | Path, **reading_keys: Any) -> Record:
+def read(path: str | Path, *, data_model: str | Path | None = None, **reading_keys: Any) -> Record:
     """Read wind data from a file, a folder or a glob.
 
     Each file's format is recognised by its content. Archives are unpacked, and all the files are merged into one
@@ -26,6 +29,8 @@ def read(path: str | Path, **reading_keys: Any) -> Record:
 
     Args:
         path: A file, a folder (which is searched recursively) or a glob pattern.
+        data_model: An IEA Task 43 file that describes the mast or LiDAR. It supplies heights, booms and the clock, and
+            its calibrations and orientations are applied.
         **reading_keys: The site file's reading keys, which are needed only where the files leave something open:
             `timezone`, `clock_changes`, `stamp`, `day_first`, `encoding`, `format`, `sheet`, `station`,
             `missing_values`, `channels`, `latitude`, `longitude` and `nodes`. `longwind.sources.ReadOptions`
@@ -43,8 +48,19 @@ def read(path: str | Path, **reading_keys: Any) -> Record:
         >>> record = longwind.read("mast.csv", timezone="UTC")
         >>> record.frame[[channel.name for channel in record.of("speed")]].mean()
     """
-    record = reader.read(path, validate_settings(ReadOptions, reading_keys, "longwind.read"))
+    record = read_with_model(path, validate_settings(ReadOptions, reading_keys, "longwind.read"), data_model)
     record.frame = frame_with_channels(record)
+    return record
+
+
+def read_with_model(path: str | Path, options: ReadOptions, data_model: str | Path | None) -> Record:
+    """Read a record, and correct it by the data model in another file if there is one."""
+    if data_model is None:
+        return reader.read(path, options)
+    model = DataModel(read_single_file(str(data_model), DATA_MODEL))
+    options = model.options(options)
+    record = reader.read(path, options)
+    model.apply(record, options)
     return record
 
 

@@ -8,6 +8,7 @@ from longwind.errors import LongwindError
 MIB = 2**20
 MAX_FILE_BYTES = 2048 * MIB  # of one file, and of all that one archive unpacks to
 MAX_PACKING_RATIO = 500  # real records pack 3 to 30 times
+MIN_UNPACKED_BYTES = 32 * MIB  # what any archive may unpack to: an SRTM tile of open sea packs a thousand times
 MAX_FILES = 50_000
 MAX_COLUMNS = 5_000
 MAX_PREAMBLE_LINES = 5_000
@@ -36,11 +37,14 @@ class SizeLimit:
 
 RECORD = SizeLimit("a file of data", MAX_FILE_BYTES, "Split it, or cut it down to the site and the wind.")
 SITE_FILE = SizeLimit("a site file", 2 * MIB)
-LAYOUT = SizeLimit("a layout", 4 * MIB)
+LAYOUT = SizeLimit("a layout", 4 * MIB, "Check the path, or export only this farm's turbines.")
+GIS_LAYOUT = SizeLimit("a layout in a GIS format", 64 * MIB, "Check the path, or export only this farm's turbines.")
 TURBINE = SizeLimit("a turbine", 16 * MIB)
 CLEANING_LOG = SizeLimit("a cleaning log", 16 * MIB)
 DATA_MODEL = SizeLimit("a data model", 16 * MIB)
 SUITE = SizeLimit("a suite of expectations", MIB)
 SPEED_UP_TABLE = SizeLimit("a table of speed-ups", 32 * MIB, "Check the path, or keep only this farm's turbines.")
 RESOURCE_FILE = SizeLimit("a resource file", 256 * MIB, "Export a smaller area.")
+PACKED_TERRAIN = SizeLimit("an archive of terrain", 1024 * MIB, "Unpack it, so that only a part is read.")
+SIDECAR = SizeLimit("the definition of a coordinate system", MIB)
 TEXT_ELEVATIONS = SizeLimit("elevations as text", 256 * MIB, "Clip it, or use GeoTIFF, of which only a part is read.")

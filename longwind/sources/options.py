@@ -19,12 +19,14 @@ def _validate_zone(name: str) -> str:
 
 def _validate_encoding(name: str) -> str:
     try:
+        b"a".decode(name, "replace")  # refuses a codec that is not for text, such as zlib
         return codecs.lookup(name).name
-    except LookupError:
+    except (LookupError, ValueError):
         raise ValueError(f"'{name}' is not a known encoding; try utf-8, cp1252 or shift_jis") from None
 
 
 Zone = Annotated[str, AfterValidator(_validate_zone)]
+Encoding = Annotated[str, AfterValidator(_validate_encoding)]
 Lowered = BeforeValidator(lambda value: value.strip().lower() if isinstance(value, str) else value)
 Latitude = Annotated[float, Field(ge=-90, le=90)]
 Longitude = Annotated[float, Field(ge=-180, le=360)]
@@ -103,7 +105,7 @@ class ReadOptions(Model):
     clock_changes: list[ClockChange] = []
     stamp: Annotated[Stamp | None, Lowered] = Field(None, description="Which part of its interval a timestamp marks")
     day_first: bool | None = Field(None, description="Whether a date such as 01/02/2020 has the day first")
-    encoding: Annotated[str, AfterValidator(_validate_encoding)] | None = None
+    encoding: Encoding | None = None
     sheet: str | None = Field(None, description="The worksheet of an Excel file")
     station: str | None = Field(None, description="The station to take from a file or a service")
     missing_values: list[float] = Field([], description="Codes for a missing value, besides the usual ones")

@@ -59,11 +59,13 @@ class Column:
         values: A float for each row of the table, in `unit`. A missing value is NaN or a code such as -999.
         unit: The unit as the file spells it, such as `knots`. None means m/s, degrees, degrees Celsius, hPa or
             percent, except that kelvin and other units of pressure are then inferred from the size of the values.
+        grid_north_deg: For a wind component that follows a model's grid, the bearing of that grid's y axis.
     """
 
     channel: Channel
     values: Array
     unit: str | None = None
+    grid_north_deg: float = 0.0
 
 
 @dataclass

@@ -26,6 +26,7 @@ BUILT_IN = [
     "windcube:WindCube",
     "nrg:Nrg",
     "nrg_sdr:NrgSdr",
+    "nrg_explorer:NrgExplorer",
     "ammonit:Ammonit",
     "toa5:Toa5",
     "windographer:Windographer",
@@ -42,6 +43,7 @@ BUILT_IN = [
     "midas:Midas",
     "smhi:Smhi",
     "eccc:Eccc",
+    "meteo_france:MeteoFrance",
     "meteostat:Meteostat",
     "delimited:Delimited",
 ]

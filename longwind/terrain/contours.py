@@ -19,17 +19,6 @@ MAX_POINTS = 400_000
 MAX_VALUE = 1e9  # more than the Earth's circumference, in any unit that maps use
 
 
-def is_map(head: bytes) -> bool:
-    """Return whether a file's first bytes are the header of a WAsP map.
-
-    After a title, the header has two fixed points, each in user and in metric coordinates, and then a scale and an
-    offset for heights.
-    """
-    rows = [line.split() for line in head.splitlines()[1:HEADER_LINES]]
-    are_numbers = not any(cell.strip(b"0123456789.+-eE") for row in rows for cell in row)
-    return are_numbers and list(map(len, rows)) == [4, 4, 2]
-
-
 def read_map(file: SourceFile) -> Raster:
     """Read a WAsP map as a raster, whose windows are interpolated from the contours."""
     lines = io.BytesIO(file.utf8.replace("\N{NO-BREAK SPACE}".encode(), b" "))
@@ -40,6 +29,11 @@ def read_map(file: SourceFile) -> Raster:
         raise
     except ValueError:
         raise LongwindError(f"{file.name} is not a WAsP map with contour lines. Export it again as text.") from None
+    if not len(x) and file.utf8.strip().count(b"\n") > HEADER_LINES:
+        raise LongwindError(
+            f"{file.name} is a WAsP map with roughness lines only, and no height contours. Give a map of contours or "
+            "an elevation model, and the roughness as terrain.roughness_m."
+        )
     if not len(x) or (len(first), len(second)) != (4, 4) or not np.isfinite([*first, *second, scale, offset]).all():
         raise LongwindError(f"{file.name} lacks its two fixed points or its contours. Export it again.")
     if max(np.abs(values).max() for values in (first, second, x, y, z, np.array([scale, offset]))) > MAX_VALUE:
@@ -50,7 +44,7 @@ def read_map(file: SourceFile) -> Raster:
     places, heights_m = metric_a + (x + 1j * y - user_a) * rotation_and_scale, scale * (z + offset)
 
     def window(area: Bounds) -> RegularGrid:
-        return _grid_contours(file.name, places.real, places.imag, heights_m, area)
+        return grid_points(file.name, places.real, places.imag, heights_m, area, FINEST_STEP)
 
     return Raster(Bounds.around(places.real, places.imag), crs=None, unit=None, window=window)
 
@@ -84,12 +78,13 @@ def _contour_points(name: str, lines: Iterable[bytes]) -> tuple[Array, Array, Ar
     return x[known], y[known], z[known]
 
 
-def _grid_contours(name: str, x: Array, y: Array, z: Array, area: Bounds) -> RegularGrid:
+def grid_points(name: str, x: Array, y: Array, z: Array, area: Bounds, finest_step: float) -> RegularGrid:
+    """Interpolate scattered elevations to a grid that covers the area."""
     from scipy.interpolate import griddata
     from scipy.ndimage import gaussian_filter
     from scipy.spatial import QhullError
 
-    step = max(FINEST_STEP, area.size / MAX_CELLS)
+    step = max(finest_step, area.size / MAX_CELLS)
     grid_x, grid_y = (np.arange(low, high + step, step) for low, high in (area[0::2], area[1::2]))
     near = np.flatnonzero(area.padded(area.size / 4).contains(x, y))
     near = near[:: len(near) // MAX_POINTS + 1]
@@ -97,7 +92,7 @@ def _grid_contours(name: str, x: Array, y: Array, z: Array, area: Bounds) -> Reg
     try:
         values = griddata(known, z[near], nodes)
     except (QhullError, ValueError):
-        raise LongwindError(f"{name} has no contours around the site. Check that it is this site's map.") from None
+        raise LongwindError(f"{name} has no elevations around the site. Check that it is this site's map.") from None
     # Beyond the outermost contour lies flat ground or the sea.
     beyond = np.isnan(values)
     values[beyond] = griddata(known, z[near], (nodes[0][beyond], nodes[1][beyond]), "nearest")

@@ -36,6 +36,9 @@ class Bounds(NamedTuple):
     def intersection(self, other: "Bounds") -> "Bounds":
         return Bounds(*map(max, self[:2], other[:2]), *map(min, self[2:], other[2:]))
 
+    def union(self, other: "Bounds") -> "Bounds":
+        return Bounds(*map(min, self[:2], other[:2]), *map(max, self[2:], other[2:]))
+
     def contains(self, x: Array, y: Array) -> Array:
         return (x >= self.left) & (x <= self.right) & (y >= self.bottom) & (y <= self.top)
 
@@ -92,8 +95,3 @@ class RegularGrid:
     def is_stored(data: bytes) -> bool:
         """Return whether the data start as those from `to_bytes` do, which any `.npy` file does too."""
         return data.startswith(np.lib.format.MAGIC_PREFIX)
-
-    @classmethod
-    def from_bytes(cls, stored: bytes) -> "RegularGrid":
-        data = io.BytesIO(stored)
-        return cls(*(np.load(data, allow_pickle=False) for _ in range(3)))

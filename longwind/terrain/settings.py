@@ -16,7 +16,9 @@ class TerrainSettings(Georeference):
     """The `terrain` section of the site file: an elevation model, or the results of another flow model."""
 
     path: Annotated[list[str], BeforeValidator(_as_list)] = Field(
-        min_length=1, max_length=20, description="An elevation model, a table of speed-ups, or .wrg and .rsf files"
+        min_length=1,
+        max_length=20,
+        description="An elevation model or its tiles, a table of speed-ups, or .wrg and .rsf files",
     )
     roughness_m: float | None = Field(
         None,
@@ -27,3 +29,5 @@ class TerrainSettings(Georeference):
     unit: Annotated[Literal["m", "ft"] | None, Lowered] = Field(
         None, description="The unit of the elevations. By default it is the one that the file states, or else m"
     )
+    band: int | None = Field(None, ge=1, description="The band of a GeoTIFF that holds the elevations, counted from 1")
+    sheet: str | None = Field(None, description="The worksheet of the speed-ups, if several of them hold some")

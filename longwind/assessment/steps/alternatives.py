@@ -15,7 +15,8 @@ from longwind.energy.summary import Option
 from longwind.findings import Finding
 from longwind.findings.repeats import without_repeats
 from longwind.site.model import BASE_CASE
-from longwind.terrain.imported import SAME_PLACE_M, SpeedUpTable
+from longwind.terrain.imported import SAME_PLACE_M
+from longwind.terrain.speed_up_table import SpeedUpTable
 from longwind.wording import joined
 
 

@@ -19,7 +19,7 @@ from longwind.quality.flags import Flags
 from longwind.surface import LAND, Surface
 from longwind.terrain.flow_model import FlowModel, HillFlowModel
 from longwind.terrain.points import TARGET_NAME, Points, turbine_places
-from longwind.terrain.terrain_files import load_imported_flow, stored_elevation
+from longwind.terrain.terrain_files import load_imported_flow, stored_elevation, terrain_label
 from longwind.terrain.water import WaterClues, level_the_sea
 from longwind.units import FOOT_M
 
@@ -58,17 +58,20 @@ def survey_terrain(inputs: Inputs) -> Terrain:
     if settings is None:
         return Terrain()
     files = list(map(inputs.open, settings.path))
-    file, ground = files[0].name, stored_elevation(files)
+    cut_out = stored_elevation(files)
+    file = files[0].name if cut_out is None else terrain_label(settings)
     findings = list(north_findings(settings, mast, file))
-    if ground is None:
+    if cut_out is None:
         return Terrain(load_imported_flow(settings, files, mast), tuple(findings))
 
     instruments = instrument_places(site)
     stated_m = np.array([inputs.of_instrument(name).stated_elevation_m for name in instruments.names], dtype=float)
     turbines = turbine_places(build_farm(site.farm, mast, inputs.open)) if site.farm else Points([], *np.empty((3, 0)))
     clues = WaterClues(site.surface, instruments, stated_m, turbines)
-    ground, of_water = level_the_sea(ground, file, clues, CorrectionSwitches.of(site.accept))
-    findings += of_water
+    switches = CorrectionSwitches.of(site.accept)
+    ground, of_files = cut_out.without_border(file, site.surface, switches)
+    ground, of_water = level_the_sea(ground, file, clues, switches)
+    findings += [*of_files, *of_water]
     flow = HillFlowModel(file, ground, settings.roughness_m or site.surface_defaults.roughness_m)
     elevations_m = dict(zip(instruments.names, flow.elevation_m(instruments).tolist(), strict=True))
     if site.surface == "sea":

@@ -39,12 +39,32 @@ class PowerCurve:
 
 @dataclass(frozen=True)
 class CurveFile:
-    """All the curves in a turbine's file. `notes` say what the reader inferred, worded to follow the file's name."""
+    """All the curves in a turbine's file. What the file does not state is None.
+
+    Attributes:
+        name: The name of the turbine, or else of the file.
+        curves: A curve for each mode and air density.
+        diameter_m: The rotor diameter in m.
+        notes: What the reader inferred, worded to follow the file's name.
+        rated_kw: The rated power in kW.
+        default_mode: The mode that the file marks as the normal one.
+        is_from_cp: Whether the power was computed from power coefficients, and so may pass the rating.
+        is_library: Whether the modes may be different turbines, among which the user must choose.
+    """
 
     name: str
     curves: list[PowerCurve]
     diameter_m: float | None = None
     notes: tuple[str, ...] = ()
+    rated_kw: float | None = None
+    default_mode: str | None = None
+    is_from_cp: bool = False
+    is_library: bool = False
+
+
+def power_kw_from_cp(speed: Array, coefficient: Array, diameter_m: float, density: float) -> Array:
+    """Return the power in kW of a rotor with these power coefficients, `0.5 rho A Cp v^3`."""
+    return 0.5 * density * np.pi * np.float64(diameter_m) ** 2 / 4 * coefficient * speed**3 / 1000
 
 
 def require_few_curves(where: str, count: int) -> None:

@@ -4,13 +4,13 @@ from collections.abc import Callable
 
 from longwind.energy.turbines.catalogue import GENERIC, find_built_in, turbine_names
 from longwind.energy.turbines.generic import generic_turbine
+from longwind.energy.turbines.rating import held_to_rating
 from longwind.energy.turbines.turbine import Turbine
 from longwind.energy.turbines.turbine_file import CurveChoice, read_turbine_file, with_cut_out
 from longwind.errors import LongwindError, SettingNeeded, suggestion
 from longwind.sources.files import SourceFile
 
 FileOpener = Callable[[str], SourceFile]
-RATING_TOLERANCE = 0.1  # a curve may peak above the nameplate rating
 
 
 class UnknownTurbine(SettingNeeded):
@@ -19,6 +19,8 @@ class UnknownTurbine(SettingNeeded):
 
 def find_turbine(name: str, choice: CurveChoice, open_file: FileOpener) -> Turbine:
     """Return the generic turbine, a built-in one or the one in a file, and refuse settings that contradict it."""
+    if choice.sheet and (name.casefold() == GENERIC or find_built_in(name)):
+        raise SettingNeeded(f"{name} is not a workbook, so turbine_sheet has no effect. Remove it.")
     if name.casefold() == GENERIC:
         if not (choice.rated_kw and choice.diameter_m):
             raise SettingNeeded("A generic turbine needs rated_kw and rotor_diameter_m. Give both.")
@@ -38,6 +40,4 @@ def find_turbine(name: str, choice: CurveChoice, open_file: FileOpener) -> Turbi
         raise SettingNeeded(f"{turbine.name} has only one mode. Remove turbine_mode.")
     if choice.diameter_m not in (None, turbine.diameter_m):
         raise LongwindError(f"rotor_diameter_m contradicts the {turbine.diameter_m:g} m of {turbine.name}. Remove it.")
-    if choice.rated_kw and abs(turbine.rated_kw / choice.rated_kw - 1) > RATING_TOLERANCE:
-        raise LongwindError(f"rated_kw contradicts the {turbine.rated_kw:g} kW of {turbine.name}. Remove it.")
-    return turbine
+    return held_to_rating(turbine, choice.rated_kw, name) if choice.rated_kw else turbine

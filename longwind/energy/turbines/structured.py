@@ -1,4 +1,4 @@
-"""Readers for turbines in WAsP's `.wtg` format, and in the YAML of windIO and FLORIS."""
+"""Readers for turbines in WAsP's `.wtg` format, and in the YAML of windIO, FLORIS and atlite."""
 
 import re
 from collections.abc import Iterator
@@ -6,17 +6,19 @@ from typing import Any
 from xml.etree import ElementTree
 
 import numpy as np
-import yaml
 
-from longwind.energy.turbines.curves import CurveFile, PowerCurve, require_few_curves, require_possible_speed
+from longwind.energy.turbines.curves import (
+    CurveFile,
+    PowerCurve,
+    power_kw_from_cp,
+    require_few_curves,
+    require_possible_speed,
+)
 from longwind.errors import LongwindError
 from longwind.numerics.arrays import Array
 from longwind.quality.atmosphere import STANDARD_DENSITY
-from longwind.schema.yaml_size import require_few_values
+from longwind.schema.documents import load_yaml
 from longwind.sources.files import SourceFile
-
-MAX_YAML_VALUES = 1_000_000  # a windIO file may describe every aerofoil too
-LARGE_YAML_BYTES = 2**17  # the pure-Python loader takes a few seconds for a file of this size
 
 
 def read_wtg(file: SourceFile) -> CurveFile:
@@ -81,30 +83,13 @@ def _ratings_differ(tables: list[ElementTree.Element]) -> bool:
     return max(ratings) > 1.02 * min(ratings)
 
 
-class _Loader(yaml.SafeLoader):
-    """A safe loader that reads a tagged value as None, so that windIO's links to other files are not followed."""
-
-
-class _FastLoader(getattr(yaml, "CSafeLoader", yaml.SafeLoader)):  # type: ignore[misc]
-    """The same loader on libyaml, which is many times faster but stricter about syntax."""
-
-
-_Loader.add_multi_constructor("!", lambda *_: None)
-_FastLoader.add_multi_constructor("!", lambda *_: None)
-
-
-def is_yaml(file: SourceFile) -> bool:
-    """Return whether the start of the file has the top key of a FLORIS or windIO power curve."""
-    return bool(re.search(r"^\s*(power_thrust_table|performance)\s*:\s*(#.*)?\r?$", file.head, re.M))
-
-
 @np.errstate(over="raise", invalid="raise", divide="raise")
 def read_yaml(file: SourceFile) -> CurveFile:
-    """Read a turbine from a FLORIS or windIO file."""
+    """Read a turbine from a FLORIS, windIO or atlite file."""
+    document = load_yaml(file.name, file.text)
     try:
-        loader = _FastLoader if len(file.data) > LARGE_YAML_BYTES else _Loader
-        require_few_values(file.name, file.text, MAX_YAML_VALUES, loader)
-        document = _lower_case_keys(yaml.load(file.text, loader))
+        if "pow" in document:
+            return _atlite_turbine(document, file.name)
         if "power_thrust_table" not in document and "performance" not in document:
             document = next(
                 section for section in document.values() if isinstance(section, dict) and "performance" in section
@@ -112,25 +97,20 @@ def read_yaml(file: SourceFile) -> CurveFile:
         diameter_m = float(document["rotor_diameter"])
         name = str(document.get("turbine_type") or document.get("name") or file.name)
         if "power_thrust_table" in document:
-            return CurveFile(name, [_floris_curve(document, diameter_m)], diameter_m)
-        curve, notes = _windio_curve(file.name, document["performance"], diameter_m)
-        return CurveFile(name, [curve], diameter_m, notes)
+            is_from_cp = "thrust" in document["power_thrust_table"]  # up to version 3, `power` is the coefficient
+            return CurveFile(name, [_floris_curve(document, diameter_m, is_from_cp)], diameter_m, is_from_cp=is_from_cp)
+        performance = document["performance"]
+        curve, notes = _windio_curve(file.name, performance, diameter_m)
+        rated_kw = float(performance.get("rated_power") or 0) / 1000 or None
+        is_from_cp = "cp_curve" in performance and "power_curve" not in performance
+        return CurveFile(name, [curve], diameter_m, notes, rated_kw, is_from_cp=is_from_cp)
     except LongwindError:
         raise
-    except yaml.MarkedYAMLError as error:
-        line = error.problem_mark.line + 1 if error.problem_mark else 1
-        raise LongwindError(f"{file.name}, line {line}: this is not valid YAML ({error.problem}). Fix it.") from None
-    except (yaml.YAMLError, KeyError, TypeError, ValueError, AttributeError, StopIteration, ArithmeticError) as error:
+    except (KeyError, TypeError, ValueError, AttributeError, StopIteration, ArithmeticError) as error:
         raise LongwindError(
-            f"{file.name} is not a complete windIO or FLORIS turbine ({error!r}). It needs rotor_diameter, and "
+            f"{file.name} is not a complete windIO, FLORIS or atlite turbine ({error!r}). It needs rotor_diameter, and "
             "equally long lists of speed and power, in the file itself."
         ) from None
-
-
-def _lower_case_keys(value: Any, depth: int = 4) -> Any:
-    if not isinstance(value, dict) or depth == 0:
-        return value
-    return {str(key).lower(): _lower_case_keys(item, depth - 1) for key, item in value.items()}
 
 
 def _numbers(values: list[Any]) -> Array:
@@ -142,16 +122,19 @@ def _broadcast_to_speeds(values: Array, speed: Array) -> Array:
     return values + 0 * speed
 
 
-def _power_kw_from_cp(speed: Array, coefficient: Array, diameter_m: float, density: float) -> Array:
-    return 0.5 * density * np.pi * diameter_m**2 / 4 * coefficient * speed**3 / 1000
+def _atlite_turbine(document: dict[str, Any], file: str) -> CurveFile:
+    speed, power_mw = _numbers(document["v"]), _numbers(document["pow"])
+    name = " ".join(str(document[key]) for key in ("manufacturer", "name") if document.get(key))
+    diameter_m = float(document.get("rotor_diameter") or 0) or None
+    return CurveFile(name or file, [PowerCurve(speed, _broadcast_to_speeds(1000 * power_mw, speed))], diameter_m)
 
 
-def _floris_curve(document: dict[str, Any], diameter_m: float) -> PowerCurve:
+def _floris_curve(document: dict[str, Any], diameter_m: float, is_from_cp: bool) -> PowerCurve:
     table = document["power_thrust_table"]
     speed, power = _numbers(table["wind_speed"]), _numbers(table["power"])
     density = float(table.get("ref_air_density") or document.get("ref_density_cp_ct") or STANDARD_DENSITY)
-    if "thrust" in table:  # up to version 3, `power` is the coefficient
-        power = _power_kw_from_cp(speed, power, diameter_m, density) * float(document.get("generator_efficiency", 1))
+    if is_from_cp:
+        power = power_kw_from_cp(speed, power, diameter_m, density) * float(document.get("generator_efficiency", 1))
     return PowerCurve(
         speed_ms=speed,
         power_kw=_broadcast_to_speeds(power, speed),
@@ -165,7 +148,6 @@ def _windio_curve(where: str, performance: dict[str, Any], diameter_m: float) ->
         curve = performance[f"{name}_curve"]
         return _numbers(curve[f"{name}_wind_speeds"]), _numbers(curve[f"{name}_values"])
 
-    rated_kw = float(performance.get("rated_power", np.inf)) / 1000
     cut_out = float(performance["cutout_wind_speed"]) if "cutout_wind_speed" in performance else None
     notes: tuple[str, ...] = ()
     if "power_curve" in performance:
@@ -174,7 +156,7 @@ def _windio_curve(where: str, performance: dict[str, Any], diameter_m: float) ->
     elif "cp_curve" in performance:
         speed, coefficient = read_curve("cp")
         efficiency = float(performance.get("generator_efficiency", 1))
-        power = np.minimum(efficiency * _power_kw_from_cp(speed, coefficient, diameter_m, STANDARD_DENSITY), rated_kw)
+        power = efficiency * power_kw_from_cp(speed, coefficient, diameter_m, STANDARD_DENSITY)
     else:
         # windIO's ratings come from IEA Task 37, whose power grows with the cube of the speed above cut-in.
         cut_in, rated = (float(performance[f"{key}_wind_speed"]) for key in ("cutin", "rated"))

@@ -1,7 +1,6 @@
-"""A reader for power curves in delimited text: a column of speeds, and one of power for each density or mode."""
+"""A reader for power curves in a table: a column of speeds, and one of power for each air density or mode."""
 
-import re
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -11,173 +10,211 @@ from longwind.energy.turbines.curves import (
     MAX_RUNNING_SPEED_MS,
     CurveFile,
     PowerCurve,
+    power_kw_from_cp,
     require_few_curves,
 )
+from longwind.energy.turbines.headers import (
+    COEFFICIENT,
+    POWER,
+    POWER_UNIT,
+    THRUST,
+    Label,
+    column_names,
+    find_curve_table,
+    power_columns,
+    speed_column,
+)
+from longwind.energy.turbines.plausibility import shape_fault
 from longwind.energy.turbines.turbine import is_plausible_rating
 from longwind.errors import LongwindError, SettingNeeded
 from longwind.numerics.arrays import Array
 from longwind.quality.atmosphere import STANDARD_DENSITY
-from longwind.sources.channels.names import normalise_name, split_unit
+from longwind.sources.channels.names import split_unit
 from longwind.sources.channels.units import to_standard_units
 from longwind.sources.files import SourceFile
 from longwind.sources.limits import MAX_PREAMBLE_LINES
 from longwind.sources.record import Channel, Column
-from longwind.sources.tables.sheet import NoTable, Sheet, require_few_lines
-from longwind.wording import count_of, joined
+from longwind.sources.tables.metadata import stated_speed_unit
+from longwind.sources.tables.numbers import parse_grouped, parse_number, thousands_mark
+from longwind.sources.tables.sheet import Sheet, require_few_lines
+from longwind.wording import count_of
 
-_SPEED = re.compile(r"(?<!rotor)(?<!rotor.)(?<!tip.)speed|veloc|geschw|vitesse|^(ws|v|u|wind|m/s)(?![a-z])")
-_POWER = re.compile(r"power(?!.?co)|leistung|puissance|potencia|output|^(p|pel|pwr)(?![a-z])|^\W?[km]?w\W?$")
-_THRUST = re.compile(r"thrust.?co|^thrust(.\W?-\W?)?$|schub|(?<![a-z])c_?t(?![a-z])")
-_COEFFICIENT = re.compile(r"power.?co|(?<![a-z])c_?[pe](?![a-z])")
-_NOT_OUTPUT = re.compile(r"sound|noise|db|aero|mech|reactive|std|uncert|factor|density\W*w/m")
-_DENSITY = re.compile(r"(?<![\d.,])(0[.,][6-9]\d*|1[.,][0-4]\d*)(?![\d.,]| ?[km]w)")
-_UNIT = re.compile(r"(?<![a-z])(kw|mw|w|kilowatts?|megawatts?|watts?)(?![a-z])")
+MAX_EMPTY_THRUST_SHARE = 1 / 3  # of the rows with power; beyond this, interpolation would invent the curve
 _KW_PER_UNIT = {"k": 1.0, "m": 1000.0, "w": 0.001}
-# Lines above the table may state these values, each as a key followed by a number.
+# Lines above or below the table may state these values, each as a key followed by a number.
 _DIAMETER_KEY = r"(?:diameter|durchmesser)(?:[ _(\[]*m\b)?"
 _DENSITY_KEY = r"(?:density|dichte|rho)(?:[ _(\[]*kg\W?m\W?[3³]?)?"
 _CUT_OUT_KEY = r"cut.?out(?:.?wind)?(?:.?speed)?(?:[ _(\[]*m/?s)?"
-_NUMBER = r"\W*(\d+(?:[.,]\d+)?)"
-REQUIRED_COLUMNS = "a column of wind speed and one of power, such as speed_ms and power_kw"
+_NUMBER = r"[^\w\n]*(\d+(?:[.,]\d+)?)"
 
 
-@dataclass(frozen=True)
-class _Label:
-    """The air density that a column's name states, and the rest of the name, which is taken as its mode."""
-
-    density_kgm3: float | None
-    mode: str
-
-
-def read_table(file: SourceFile, diameter_m: float | None, rated_kw: float | None) -> CurveFile:
+def read_table(file: SourceFile, needs_header: bool, diameter_m: float | None, rated_kw: float | None) -> CurveFile:
     """Read the power curves of a delimited table.
 
     `diameter_m` overrides any rotor diameter that the file states. `rated_kw` is needed only where the file gives power
     as a share of the rating.
     """
     require_few_lines(file, MAX_POINTS + MAX_PREAMBLE_LINES, "Thin the curve out, or check the path.")
-    sheet, notes = _find_table(file)
-    names = [normalise_name(name) for name in sheet.header]
-    speed_column = next(n for n, name in enumerate(names) if _SPEED.search(name))
-    powers = _power_columns(names)
-    require_few_curves(file.name, len(powers))
-    thrusts = {
-        n: _parse_label(name, _THRUST) for n, name in enumerate(names) if _THRUST.search(name) and n not in powers
-    }
-    sheet.keep(
-        [bool(speed or power) for speed, power in zip(sheet.text(speed_column), sheet.text(powers[0]), strict=True)]
-    )
+    table = find_curve_table(file, needs_header)
+    sheet, names = table.sheet, column_names(table.sheet)
+    coefficients = [number for number, name in enumerate(names) if COEFFICIENT.search(name)]
+    powers = power_columns(names)
+    require_few_curves(file.name, len(powers or coefficients))
+    filled = (sheet.text(number) for number in (speed_column(names), *(powers or coefficients)))
+    sheet.keep([any(cells) for cells in zip(*filled, strict=True)])
+    stated_m = _stated_number(sheet, _DIAMETER_KEY)
+    reader = _ColumnReader(sheet, names, _read_speeds(sheet, names), diameter_m or stated_m, rated_kw, [*table.notes])
 
-    unit = split_unit(sheet.header[speed_column].replace("_per_", "/"))[1]
-    speed = to_standard_units(
-        Column(Channel("speed", "speed"), sheet.numbers(speed_column, strict=True), unit), file.name
-    )
-    stated_m = _preamble_number(sheet, _DIAMETER_KEY)
-    density, cut_out = _preamble_number(sheet, _DENSITY_KEY), _preamble_number(sheet, _CUT_OUT_KEY)
-    has_modes = len({_parse_label(names[column], _POWER).mode for column in powers}) > 1
-    curves = []
-    for column in powers:
-        label = _parse_label(names[column], _POWER)
-        power = _read_power_kw(sheet, column, stated_m or diameter_m, rated_kw, notes)
-        matching = [n for n, thrust_label in thrusts.items() if thrust_label == label] or list(thrusts)
-        thrust = sheet.numbers(matching[0], strict=True) if matching else None
-        mode = (label.mode or "standard") if has_modes else None
-        curves.append(
-            PowerCurve(
-                speed_ms=speed,
-                power_kw=power,
-                thrust=thrust,
-                density_kgm3=label.density_kgm3 or density,
-                mode=mode,
-                cut_out_ms=cut_out,
-                lines=sheet.lines,
-            )
-        )
-    if len({(curve.mode, curve.density_kgm3) for curve in curves}) < len(curves):
+    kind = POWER if powers else COEFFICIENT
+    labels = {column: Label.of(names[column], kind) for column in powers or coefficients}
+    if len(set(labels.values())) < len(labels):
         raise LongwindError(
             f"{file.name} has several columns of power whose names do not tell them apart. Put the air density or "
             "the mode in each name."
         )
-    coefficient = next((n for n, name in enumerate(names) if _COEFFICIENT.search(name)), None)
-    if not (stated_m or diameter_m) and coefficient is not None:
-        stated_m = _diameter_from_cp(curves[0], sheet.numbers(coefficient))
-        if stated_m:
-            notes.append(f"the rotor diameter of {stated_m:g} m was derived from the power coefficients.")
-    return CurveFile(file.name, curves, diameter_m or stated_m, tuple(dict.fromkeys(notes)))
+    has_modes = len({label.mode for label in labels.values()}) > 1
+    curves = [
+        replace(reader.curve(column, label), mode=(label.mode or "standard") if has_modes else None)
+        for column, label in labels.items()
+    ]
+    if not reader.diameter_m and coefficients and len(curves[0].speed_ms) == len(sheet.lines):
+        reader.diameter_m = _diameter_from_cp(curves[0], sheet.numbers(coefficients[0]))
+        if reader.diameter_m:
+            reader.notes.append(
+                f"the rotor diameter of {reader.diameter_m:g} m was derived from the power coefficients."
+            )
+    notes = tuple(dict.fromkeys(reader.notes))
+    return CurveFile(file.name, curves, reader.diameter_m, notes, is_library=table.is_library, is_from_cp=not powers)
 
 
-def _find_table(file: SourceFile) -> tuple[Sheet, list[str]]:
-    def is_header(cells: list[str]) -> bool:
-        names = [name for name in cells if name]
-        return len(names) > 1 and any(map(_SPEED.search, names)) and bool(_power_columns(names))
-
-    try:
-        sheet = Sheet.find(file, is_header, REQUIRED_COLUMNS, whole=True, over_numbers=True)
-        sheet.take_units()
-        return sheet, []
-    except NoTable:
-        sheet = Sheet.headless(file, REQUIRED_COLUMNS)
-        columns = [n for n in range(len(sheet.header)) if any(sheet.text(n))]
-        if len(columns) not in (2, 3):
-            raise NoTable(
-                f"{file.name} has {count_of(len(columns), 'column')} and no header. It needs {REQUIRED_COLUMNS}."
-            ) from None
-        meanings = ["speed", "power", "thrust coefficient"][: len(columns)]
-        for column, meaning in zip(columns, meanings, strict=True):
-            sheet.header[column] = meaning
-        return sheet, [f"it has no header, so its columns were read as {joined(meanings)}."]
-
-
-def _power_columns(names: list[str]) -> list[int]:
-    """Return the indices of the columns that hold electrical power."""
-    return [number for number, name in enumerate(names) if _is_power_column(number, name)]
-
-
-def _is_power_column(number: int, name: str) -> bool:
-    if _SPEED.search(name) and not _UNIT.search(name):
-        return False
-    if _NOT_OUTPUT.search(name) or _COEFFICIENT.search(name) or _THRUST.search(name):
-        return False
-    if _POWER.search(name) or _UNIT.search(name):
-        return True
-    # After the first column, a name that is nothing but an air density also stands for power.
-    return number > 0 and bool(_DENSITY.search(name)) and not _parse_label(name, _POWER).mode
-
-
-def _parse_label(name: str, kind: re.Pattern[str]) -> _Label:
-    density = _DENSITY.search(name)
-    rest = _UNIT.sub(" ", kind.sub(" ", _DENSITY.sub(" ", name.replace("_", " "))))
-    rest = re.sub(r"kg\W?m\W*[3³]?|air|density|rho|efficient|curve|electrical|\bat\b", " ", rest)
-    return _Label(float(density[1].replace(",", ".")) if density else None, " ".join(re.findall(r"[^\W_]+", rest)))
-
-
-def _preamble_number(sheet: Sheet, key: str) -> float | None:
+def _stated_number(sheet: Sheet, key: str) -> float | None:
     stated = sheet.search_metadata(key + _NUMBER)
     return float(stated.replace(",", ".")) if stated else None
 
 
-def _read_power_kw(
-    sheet: Sheet, column: int, diameter_m: float | None, rated_kw: float | None, notes: list[str]
-) -> Array:
-    """Return a column of power in kW. If its name has no unit, infer one from the values and add to `notes`."""
-    name, power = normalise_name(sheet.header[column]), sheet.numbers(column, strict=True)
-    if unit := _UNIT.search(name):
-        return power * _KW_PER_UNIT[unit[1][0]]
-    peak = float(power.max(initial=0))
-    if 0.9 < peak < 1.1 or "%" in name:
-        if not rated_kw:
-            raise SettingNeeded(f"{sheet.name} gives power as a share of the rating. Set rated_kw, or name its unit.")
-        return power * rated_kw / (100 if "%" in name else 1)
-    plausible_scales = [
-        scale
-        for scale in (1.0, 0.001, 1000.0)
-        if (is_plausible_rating(peak * scale, diameter_m) if diameter_m else 30 < peak * scale < 30_000)
-    ]
-    kw_per_unit = plausible_scales[0] if plausible_scales else 1
-    if kw_per_unit != 1:
-        inferred = "W" if kw_per_unit < 1 else "MW"
-        notes.append(f"no unit is given for power, so it was read as {inferred}, going by the size of the values.")
-    return power * kw_per_unit
+def _read_speeds(sheet: Sheet, names: list[str]) -> Array:
+    column = speed_column(names)
+    unit = split_unit(sheet.header[column].replace("_per_", "/"))[1] or stated_speed_unit(sheet)
+    return to_standard_units(Column(Channel("speed", "speed"), sheet.numbers(column, strict=True), unit), sheet.name)
+
+
+@dataclass
+class _ColumnReader:
+    """Reads the curves in a table's columns, and adds to `notes` whatever it has to infer."""
+
+    sheet: Sheet
+    names: list[str]
+    speed_ms: Array
+    diameter_m: float | None
+    rated_kw: float | None
+    notes: list[str] = field(default_factory=list)
+
+    def curve(self, column: int, label: Label) -> PowerCurve:
+        """Return the curve in a column of power or of power coefficients, with the thrust that has the same label."""
+        listed = np.array([bool(cell.strip("-")) for cell in self.sheet.text(column)], dtype=bool)
+        # A curve may start later or end earlier than the table, but a gap within it is refused.
+        rows = np.maximum.accumulate(listed) & np.maximum.accumulate(listed[::-1])[::-1]
+        part = replace(self.sheet, cells=list(self.sheet.cells))
+        part.decimal = self.sheet.decimal
+        part.keep(rows)
+        speed_ms, density = self.speed_ms[rows], label.density_kgm3 or _stated_number(self.sheet, _DENSITY_KEY)
+        if COEFFICIENT.search(self.names[column]):
+            power_kw = self._power_from_coefficients(part, column, speed_ms, density or STANDARD_DENSITY)
+        else:
+            power_kw = self._power_kw(part, column, speed_ms)
+        return PowerCurve(
+            speed_ms=speed_ms,
+            power_kw=power_kw,
+            thrust=self._thrust(part, label, speed_ms, power_kw),
+            density_kgm3=density,
+            cut_out_ms=_stated_number(self.sheet, _CUT_OUT_KEY),
+            lines=part.lines if part.row_noun == "line" else None,
+        )
+
+    def _power_from_coefficients(self, part: Sheet, column: int, speed_ms: Array, density: float) -> Array:
+        if not self.diameter_m:
+            raise SettingNeeded(f"{part.name} gives power coefficients and no power. Set rotor_diameter_m.")
+        with np.errstate(over="ignore", invalid="ignore"):  # damage that is refused later
+            return power_kw_from_cp(speed_ms, part.numbers(column, strict=True), self.diameter_m, density)
+
+    def _power_kw(self, part: Sheet, column: int, speed_ms: Array) -> Array:
+        """Return a column of power in kW. In a cell such as 1,401, the mark means what gives a possible curve."""
+        cells = part.text(column)
+        doubtful = next(filter(thousands_mark, cells), None)
+        if doubtful is None or part.decimal not in (None, thousands_mark(doubtful)):
+            return self._in_kw(column, part.numbers(column, strict=True), self.notes)
+        with_decimals = part.numbers(column, strict=True)
+        with_thousands = np.array([parse_grouped(cell) for cell in cells], dtype=float)
+        decimals_fit, thousands_fit = (
+            self._is_possible(column, speed_ms, values) for values in (with_decimals, with_thousands)
+        )
+        if thousands_fit and not decimals_fit:
+            return self._in_kw(column, with_thousands, self.notes)
+        if thousands_fit and not part.decimal and POWER_UNIT.search(self.names[column]):
+            raise SettingNeeded(
+                f"{part.place(cells.index(doubtful))}: '{doubtful}' may have a thousands mark or decimals. Write it "
+                "without the mark, or set rotor_diameter_m."
+            )
+        return self._in_kw(column, with_decimals, self.notes)
+
+    def _is_possible(self, column: int, speed_ms: Array, values: Array) -> bool:
+        try:
+            power_kw = self._in_kw(column, values, [])
+        except SettingNeeded:
+            return False
+        order = np.argsort(speed_ms, kind="stable")
+        fits_the_rotor = not self.diameter_m or is_plausible_rating(power_kw.max(), self.diameter_m)
+        return fits_the_rotor and shape_fault(speed_ms[order], power_kw[order]) is None
+
+    def _in_kw(self, column: int, power: Array, notes: list[str]) -> Array:
+        """Convert a column's values to kW. If its name has no unit, infer one from the values."""
+        name = self.names[column]
+        if unit := POWER_UNIT.search(name):
+            return power * _KW_PER_UNIT[unit[1][0]]
+        peak = float(power.max(initial=0))
+        if 0.9 < peak < 1.1 or "%" in name:
+            if not self.rated_kw:
+                raise SettingNeeded(
+                    f"{self.sheet.name} gives power as a share of the rating. Set rated_kw, or name its unit."
+                )
+            return power * self.rated_kw / (100 if "%" in name else 1)
+        plausible_scales = [
+            scale
+            for scale in (1.0, 0.001, 1000.0)
+            if (is_plausible_rating(peak * scale, self.diameter_m) if self.diameter_m else 30 < peak * scale < 30_000)
+        ]
+        kw_per_unit = plausible_scales[0] if plausible_scales else 1
+        if kw_per_unit != 1:
+            inferred = "W" if kw_per_unit < 1 else "MW"
+            notes.append(f"no unit is given for power, so it was read as {inferred}, going by the size of the values.")
+        return power * kw_per_unit
+
+    def _thrust(self, part: Sheet, label: Label, speed_ms: Array, power_kw: Array) -> Array | None:
+        """Return the thrust coefficients that belong to a curve, with a few empty cells interpolated."""
+        labels = {n: Label.of(name, THRUST) for n, name in enumerate(self.names) if THRUST.search(name)}
+        column = next((n for n, other in labels.items() if other == label), next(iter(labels), None))
+        if column is None:
+            return None
+        is_empty = np.array([np.isnan(parse_number(cell) or 0) for cell in part.text(column)], dtype=bool)
+        if is_empty.all():
+            return None
+        missing = is_empty & (power_kw > 0)
+        if missing.sum() > MAX_EMPTY_THRUST_SHARE * np.count_nonzero(power_kw > 0):
+            raise LongwindError(
+                f"{part.place(int(missing.argmax()))}: '{part.header[column]}' has {missing.sum()} empty cells. "
+                "Fill them in, or remove the column."
+            )
+        if missing.any():
+            self.notes.append(
+                f"the thrust coefficient is missing at {count_of(missing.sum(), 'speed')}, starting at "
+                f"{speed_ms[missing][0]:g} m/s, and was taken from the nearest ones."
+            )
+        filled = replace(part, cells=list(part.cells))
+        filled.keep(~is_empty)
+        thrust, order = np.zeros(len(speed_ms)), np.argsort(speed_ms[~is_empty], kind="stable")
+        thrust[~is_empty] = filled.numbers(column, strict=True)
+        thrust[is_empty] = np.interp(speed_ms[is_empty], speed_ms[~is_empty][order], thrust[~is_empty][order])
+        return thrust
 
 
 def _diameter_from_cp(curve: PowerCurve, coefficient: Array) -> float | None:

@@ -1,32 +1,32 @@
 """Reading a turbine's file: one mode and air density are chosen, checked, and normalised to 1.225 kg/m3."""
 
+import re
+from collections.abc import Callable
 from dataclasses import dataclass, field, replace
+from functools import partial
 
 import numpy as np
 
 from longwind.energy.turbines.curves import CurveFile, PowerCurve, require_possible_speed, require_within_limits
-from longwind.energy.turbines.structured import is_yaml, read_wtg, read_yaml
+from longwind.energy.turbines.plausibility import require_physical
+from longwind.energy.turbines.published import read_iec_curves, read_sam_library, read_wasp_pow, read_windpower_pow
+from longwind.energy.turbines.rating import with_rating_of_cp_curves
+from longwind.energy.turbines.structured import read_wtg, read_yaml
 from longwind.energy.turbines.tables import read_table
-from longwind.energy.turbines.turbine import (
-    BETZ_LIMIT,
-    LOWEST_CUT_OUT_MS,
-    Turbine,
-    is_plausible_rating,
-    normalised_speed,
-    specific_power_w_m2,
-)
+from longwind.energy.turbines.turbine import LOWEST_CUT_OUT_MS, Turbine, normalised_speed
 from longwind.errors import LongwindError, SettingNeeded, suggestion
 from longwind.findings import Finding
 from longwind.findings.evidence import evidence
 from longwind.findings.reviews import CorrectionSwitches
 from longwind.numerics.arrays import Array
 from longwind.quality.atmosphere import STANDARD_DENSITY
-from longwind.sources.channels.names import normalise_name
+from longwind.sources import kinds
 from longwind.sources.files import SourceFile
+from longwind.sources.limits import TURBINE
+from longwind.sources.tables.single import Parsed, SheetChoice, only_member, read_single_table, unpacked
 from longwind.wording import joined
 
 USUAL_CUT_OUT_MS = 25.0
-MAX_THRUST = 1.5
 
 
 @dataclass(frozen=True)
@@ -40,6 +40,7 @@ class CurveChoice:
         cut_out_ms: The cut-out speed in m/s.
         density_kgm3: The site's air density in kg/m3. The file's curve for the nearest density is used.
         corrections: The automatic corrections that the site file switches off.
+        sheet: The worksheet of an Excel file.
     """
 
     diameter_m: float | None = None
@@ -48,39 +49,65 @@ class CurveChoice:
     cut_out_ms: float | None = None
     density_kgm3: float = STANDARD_DENSITY
     corrections: CorrectionSwitches = field(default_factory=CorrectionSwitches)
+    sheet: str | None = None
 
 
 def read_turbine_file(file: SourceFile, choice: CurveChoice) -> Turbine:
-    """Return the turbine in a file of any supported format, in the chosen mode or else the most productive one."""
-    contents = _read_curves(file, choice)
-    mode_names = dict.fromkeys(curve.mode for curve in contents.curves)
+    """Return the turbine in a file of any supported format, in the chosen mode or else the default one."""
+    contents = with_rating_of_cp_curves(read_curves(file, choice).contents, choice.rated_kw)
+    mode_names = list(dict.fromkeys(curve.mode for curve in contents.curves))
+    named = {_mode_key(mode): mode for mode in mode_names if mode}
+    if choice.mode and _mode_key(choice.mode) not in named:
+        known = [mode.casefold() for mode in named.values()]
+        remedy = suggestion(choice.mode, known) if named else "It has only one, so leave the mode out."
+        raise SettingNeeded(f"{file.name} has no mode '{choice.mode}'. {remedy}")
+    if contents.is_library and named:
+        if not choice.mode:
+            raise SettingNeeded(
+                f"{file.name} has {len(named)} curves, such as '{mode_names[0]}'. Keep one, or set turbine_mode to it."
+            )
+        mode_names = [named[_mode_key(choice.mode)]]
     modes = {mode: _turbine_in_mode(file.name, contents, mode, choice) for mode in mode_names}
     if not choice.mode:
-        return _most_productive_mode(file.name, modes)
-    named = {normalise_name(mode): turbine for mode, turbine in modes.items() if mode}
-    if normalise_name(choice.mode) not in named:
-        remedy = suggestion(choice.mode, named) if named else "It has only one, so leave the mode out."
-        raise SettingNeeded(f"{file.name} has no mode '{choice.mode}'. {remedy}")
-    return replace(named[normalise_name(choice.mode)], modes=tuple(modes.values()))
+        return _default_mode(file.name, modes, contents.default_mode)
+    return replace(modes[named[_mode_key(choice.mode)]], modes=tuple(modes.values()))
 
 
-def _read_curves(file: SourceFile, choice: CurveChoice) -> CurveFile:
-    if "<windturbinegenerator" in file.head:
-        return read_wtg(file)
-    if is_yaml(file):
-        return read_yaml(file)
-    return read_table(file, choice.diameter_m, choice.rated_kw)
+def _mode_key(mode: str) -> str:
+    """Return a mode's name without its case and punctuation, which the names of columns lose."""
+    return " ".join(re.findall(r"[^\W_]+|[+*]", mode.casefold()))
 
 
-def _most_productive_mode(where: str, modes: dict[str | None, Turbine]) -> Turbine:
-    """Return the mode that yields most, with a finding if there was a choice."""
-    best, *others = sorted(modes.values(), key=lambda turbine: -turbine.mean_power_kw())
+def read_curves(file: SourceFile, choice: CurveChoice) -> Parsed[CurveFile]:
+    """Return all the curves in a file, which is recognised by its content."""
+    file = only_member(file, unpacked(file), TURBINE)
+    sheet, kind = SheetChoice(choice.sheet, "turbine_sheet"), kinds.require_use(file, kinds.Use.CURVE)
+    if kind is None:
+        parse = partial(read_table, diameter_m=choice.diameter_m, rated_kw=choice.rated_kw)
+        table = read_single_table(file, kinds.Use.CURVE, parse, sheet)
+        return Parsed(replace(table.contents, name=file.name, notes=table.notes + table.contents.notes), table.format)
+    sheet.refuse_for(file)
+    readers: dict[kinds.FileKind, Callable[[SourceFile], CurveFile]] = {
+        kinds.WTG: read_wtg,
+        kinds.WINDPOWER_POW: read_windpower_pow,
+        kinds.WASP_POW: read_wasp_pow,
+        kinds.IEC_CURVES: read_iec_curves,
+        kinds.SAM_LIBRARY: partial(read_sam_library, wanted=choice.mode),
+    }
+    return Parsed(readers.get(kind, read_yaml)(file), kind.format)
+
+
+def _default_mode(where: str, modes: dict[str | None, Turbine], stated: str | None) -> Turbine:
+    """Return the mode that the file marks as its default or else that which yields most, with a finding on a choice."""
+    best, *others = sorted(modes.values(), key=lambda turbine: (turbine.mode != stated, -turbine.mean_power_kw()))
     if not others:
         return best
     spread_pct = 100 * (best.mean_power_kw() / others[-1].mean_power_kw() - 1)
+    reason = "Its default" if best.mode == stated else "The most productive"
     message = (
-        f"{where} has the modes {joined(map(str, modes))}. The most productive, '{best.mode}', was used. It yields "
-        f"{spread_pct:.0f}% more than '{others[-1].mode}'. Set farm.turbine_mode to choose one."
+        f"{where} has the modes {joined(map(str, modes))}. {reason}, '{best.mode}', was used. It yields "
+        f"{abs(spread_pct):.0f}% {'more' if spread_pct >= 0 else 'less'} than '{others[-1].mode}'. "
+        "Set farm.turbine_mode to choose one."
     )
     speeds = np.arange(0, 26, 0.5)
     curves = {str(mode): turbine.power(speeds) for mode, turbine in list(modes.items())[:6]}
@@ -99,7 +126,7 @@ def _turbine_in_mode(where: str, contents: CurveFile, mode: str | None, choice: 
     diameter_m = contents.diameter_m or choice.diameter_m or np.nan
     require_within_limits(where, curve, diameter_m)
     speed, power, thrust = _sort_and_check(where, curve)
-    _require_physical(where, speed, power, thrust, diameter_m, density)
+    require_physical(where, speed, power, thrust, diameter_m, density)
 
     # Rows of zeros at the end mark the cut-out. They are dropped, so that power stops there and does not ramp down.
     last_running_ms = speed[power > 0][-1]
@@ -174,33 +201,6 @@ def _refuse_outliers(where: str, speed: Array, power: Array, lines: Array | None
         raise LongwindError(
             f"{where}{place}: {power[row]:g} kW at {speed[row]:g} m/s is far from the values on either side. "
             "Correct that row."
-        )
-
-
-def _require_physical(
-    where: str, speed: Array, power: Array, thrust: Array | None, diameter_m: float, density: float
-) -> None:
-    # A few large coefficients are allowed: near cut-in, a tiny force can give one.
-    if thrust is not None and not (thrust.min() >= 0 and thrust.max() < 3 and np.quantile(thrust, 0.9) <= MAX_THRUST):
-        raise LongwindError(
-            f"{where}: the thrust coefficient must lie between 0 and 1.5. Check that it is not in percent or kN."
-        )
-    if np.isnan(diameter_m):
-        return
-    if not (diameter_m > 0 and is_plausible_rating(power.max(), diameter_m)):
-        raise LongwindError(
-            f"{where}: {power.max():g} kW on a {diameter_m:g} m rotor is not a real turbine. "
-            "Check the diameter, and name the unit in the header, as in power_kw or power_w."
-        )
-    loaded = power > 0.2 * power.max()
-    coefficient = (
-        specific_power_w_m2(1, diameter_m) * power[loaded] / (0.5 * density * np.maximum(speed[loaded], 0.1) ** 3)
-    )
-    if coefficient.max() > 1.1 * BETZ_LIMIT:
-        raise LongwindError(
-            f"{where}: at {speed[loaded][coefficient.argmax()]:g} m/s a {diameter_m:g} m rotor would take "
-            f"{coefficient.max():.0%} of the wind's power, which is over the Betz limit. Check that row, and that "
-            "the diameter is not the radius."
         )
 
 

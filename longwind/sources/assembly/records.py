@@ -19,6 +19,10 @@ from longwind.time.series import HOUR, MAX_SPAN_YEARS, row_seconds, time_step
 from longwind.time.stamps import Stamps, resolve_date_order
 from longwind.wording import count_of
 
+SAME_TURN_DEG = 1.0
+# A vertical or radial speed is negative about half the time, with many values. A code for a gap has one.
+MIN_NEGATIVE_SHARE, MIN_NEGATIVE_VALUES = 0.2, 8
+
 
 def assemble(tables: list[tuple[str, Table]], options: ReadOptions, label: str) -> Record:
     """Merge pairs of a file's name and its table into one record. `label` names the whole source in messages.
@@ -27,18 +31,28 @@ def assemble(tables: list[tuple[str, Table]], options: ReadOptions, label: str) 
     """
     for _, table in tables:
         drop_pressure_levels(table, options, label)
+        _drop_signed_speeds(table, options, label)
     notes = list(dict.fromkeys(note for _, table in tables for note in table.notes))
     stamps = [Stamps.parse(table.stamps) for _, table in tables]
     order = resolve_date_order(stamps, label, options.day_first, tables[0][1].day_first)
     channels: dict[str, Channel] = {}
     frames: dict[str, list[pd.DataFrame]] = {}  # by the part of the interval that their timestamps mark
     units: dict[str, str] = {}
+    grid_north_deg: dict[str, float] = {}
     for (name, table), parsed in zip(tables, stamps, strict=True):
         index = row_times(name, table, stamps=parsed, order=order, options=options, notes=notes)
         values: dict[str, Array] = {}
         for column in table.columns:
             channel = _register_channel(channels, column.channel)
             values[channel.name] = to_standard_units(column, name, options.missing_values, notes)
+            if (
+                abs(grid_north_deg.setdefault(channel.name, column.grid_north_deg) - column.grid_north_deg)
+                > SAME_TURN_DEG
+            ):
+                raise LongwindError(
+                    f"{name}: '{channel.name}' follows another grid than in the files before it. Give the files of "
+                    "each grid a source of their own."
+                )
             if column.unit and is_unit(column.unit):
                 units[channel.name] = column.unit
         frame = pd.DataFrame(values, index=index, copy=False)
@@ -55,7 +69,7 @@ def assemble(tables: list[tuple[str, Table]], options: ReadOptions, label: str) 
     record = Record(frame, list(channels.values()), format="", position=position, notes=notes, units=units)
     other_columns = [name for _, table in tables for name in table.other_columns]
     _apply_declared_channels(record, options.channels, label, other_columns)
-    _derive_from_components(record)
+    _derive_from_components(record, grid_north_deg)
     _require_speed(record, label, other_columns)
     _drop_components(record)
     _require_plausible_span(record.frame.index, label)
@@ -66,6 +80,31 @@ def assemble(tables: list[tuple[str, Table]], options: ReadOptions, label: str) 
     if share:
         record.stamp_shift_s = share * (time_step(frame.index) or HOUR).total_seconds()
     return record
+
+
+def _drop_signed_speeds(table: Table, options: ReadOptions, label: str) -> None:
+    """Leave out a detected speed that is often negative, if the table has a horizontal one too."""
+    declared = {normalise_name(spec.column) for spec in (*options.channels, *options.hints)}
+    speeds = [column for column in table.columns if column.channel.quantity == "speed"]
+    signed = [
+        column.channel.name
+        for column in speeds
+        if normalise_name(column.channel.name) not in declared and _is_signed(column.values)
+    ]
+    if 0 < len(signed) < len(speeds):
+        table.columns = [column for column in table.columns if column.channel.name not in signed]
+        table.other_columns += signed
+        table.notes.append(
+            f"{label}: a speed that is often negative is vertical or radial, so it was left out "
+            f"({', '.join(signed[:8])})."
+        )
+
+
+def _is_signed(values: Array) -> bool:
+    negative = values[(values < 0) & (values > -50)]
+    if len(negative) < max(MIN_NEGATIVE_VALUES, MIN_NEGATIVE_SHARE * len(values)):
+        return False
+    return len(np.unique(negative)) >= MIN_NEGATIVE_VALUES
 
 
 def _register_channel(channels: dict[str, Channel], new: Channel) -> Channel:
@@ -110,7 +149,8 @@ def _merge(frames: list[pd.DataFrame], label: str, notes: list[str]) -> pd.DataF
             f"{label}: {count_of(conflicts.sum(), 'timestamp')} {verb} twice with different values, first at "
             f"{conflicts.idxmax()}."
         )
-        if conflicts.sum() > max(12, MAX_BAD_SHARE * frame.index.nunique()):
+        lacks_clock = repeated.size().median() > 2 and (frame.index == frame.index.normalize()).all()
+        if lacks_clock or conflicts.sum() > max(12, MAX_BAD_SHARE * frame.index.nunique()):
             raise LongwindError(
                 f"{problem} Give each instrument a source of its own, and check that the timestamps include the "
                 "time of day."
@@ -155,7 +195,7 @@ def _apply_declared_channels(record: Record, declared: list[ChannelSpec], label:
     record.frame = record.frame[[channel.name for channel in record.channels]]
 
 
-def _derive_from_components(record: Record) -> None:
+def _derive_from_components(record: Record, grid_north_deg: dict[str, float]) -> None:
     """Add speed and direction for each pair of u and v, unless the file has its own at that height."""
     for u in record.of("u"):
         place = (u.height_m, u.node)
@@ -163,6 +203,8 @@ def _derive_from_components(record: Record) -> None:
         if v is None:
             continue
         derived = from_components(record.frame[u.name].to_numpy(), record.frame[v.name].to_numpy())
+        if turn_deg := grid_north_deg.get(u.name):
+            derived = derived[0], wrap(derived[1] + turn_deg)
         for quantity, values in zip(("speed", "direction"), derived, strict=True):
             if any(other.quantity == quantity and (other.height_m, other.node) == place for other in record.channels):
                 continue

@@ -1,5 +1,6 @@
 """Corrections for a logger whose settings differ from the calibrations in an IEA Task 43 data model."""
 
+import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
@@ -34,20 +35,28 @@ class Adjustment:
     period: Period
     scale: float
     shift: float
+    reason: str = "calibration"
 
 
-def find_adjustments(point: Entry, config: Entry, quantity: str) -> Iterator[Adjustment]:
+def find_adjustments(point: Entry, config: Entry, quantity: str, profilers: list[Entry]) -> Iterator[Adjustment]:
     """Yield the corrections for one logger configuration of one measurement point, period by period.
 
-    A vane is corrected from the logger's offset to the orientation of its dead band, and an anemometer from the
-    logger's slope and offset to those of its calibration.
+    A direction is corrected from the logger's offset to the orientation of the vane's dead band or else, by the
+    `profilers`, to that of the LiDAR or sodar. An anemometer is corrected from the logger's slope and offset to those
+    of its calibration.
     """
     if quantity == "direction":
-        for mounting in point.get("mounting_arrangement") or []:
-            if (dead_band := mounting.get("vane_dead_band_orientation_deg")) is not None:
-                yield Adjustment(
-                    Period.overlap(config, mounting), 1.0, float(dead_band) - float(config.get("offset") or 0)
-                )
+        key, reason, entries = (
+            "vane_dead_band_orientation_deg",
+            "dead band orientation",
+            point.get("mounting_arrangement"),
+        )
+        if all(entry.get(key) is None for entry in entries or []):
+            key, reason, entries = "device_orientation_deg", "device orientation", [] if _has_vane(point) else profilers
+        for entry in entries or []:
+            if entry.get(key) is not None:
+                shift_deg = float(entry[key]) - float(config.get("offset") or 0)
+                yield Adjustment(Period.overlap(config, entry), 1.0, shift_deg, reason)
     if quantity not in ("speed", "speed_std") or not config.get("slope") or config.get("offset") is None:
         return
     for sensor in point.get("sensor") or []:
@@ -55,6 +64,11 @@ def find_adjustments(point: Entry, config: Entry, quantity: str) -> Iterator[Adj
             scale = float(calibration["slope"]) / float(config["slope"])
             shift = float(calibration["offset"]) - scale * float(config["offset"])
             yield Adjustment(Period.overlap(config, sensor), scale, shift if quantity == "speed" else 0.0)
+
+
+def _has_vane(point: Entry) -> bool:
+    """Return whether a direction comes from a sensor of its own, such as a buoy has beside its LiDAR."""
+    return any(re.search("vane|ultrasonic", sensor.get("sensor_type_id") or "") for sensor in point.get("sensor") or [])
 
 
 def _calibration_in_force(sensor: Entry) -> Entry | None:

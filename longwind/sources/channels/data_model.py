@@ -17,9 +17,11 @@ from longwind.sources.channels.calibration import Adjustment, Period, find_adjus
 from longwind.sources.channels.names import normalise_name
 from longwind.sources.channels.units import is_unit
 from longwind.sources.files import SourceFile
+from longwind.sources.kinds import Use, require_use
 from longwind.sources.options import ChannelSpec, ClockChange, ReadOptions
 from longwind.sources.record import PHYSICAL_RANGE, Channel, Quantity, Record
 from longwind.time.zones import parse_zone
+from longwind.wording import joined
 
 Options = TypeVar("Options", bound=ReadOptions)
 MAX_PERIODS = 50_000  # limits the work, since each period is compared with the whole record
@@ -34,6 +36,12 @@ _QUANTITIES: dict[tuple[str, str], Quantity] = {
     ("air_pressure", "avg"): "pressure",
     ("relative_humidity", "avg"): "humidity",
 }
+_POINT_SUFFIXES = {
+    "speed_std": ("_sd", "_std", "Std"),
+    "direction_std": ("_sd", "_std", "Std"),
+    "availability": ("_availability",),
+}
+MAX_NAMES_SHOWN = 8
 
 
 @dataclass(frozen=True)
@@ -45,12 +53,19 @@ class _Assignment:
     period: Period
     adjustments: list[Adjustment]
 
+    @property
+    def column_names(self) -> list[str]:
+        """Return the logger's name for the column, and then the names that an export by measurement point gives it."""
+        suffixes = _POINT_SUFFIXES.get(self.spec.quantity, ("", "_avg"))
+        return [self.spec.column, *(self.point + suffix for suffix in suffixes)]
+
 
 class DataModel:
     """An IEA Wind Task 43 file of one measurement location, which supplies reading options and corrections."""
 
     def __init__(self, file: SourceFile) -> None:
         self.name = file.name
+        require_use(file, Use.DATA_MODEL)
         try:
             locations = json.loads(file.text)["measurement_location"]
             if len(locations) != 1:
@@ -77,11 +92,12 @@ class DataModel:
             ) from None
 
     def _read_assignments(self) -> Iterator[_Assignment]:
-        periods = 0
+        periods, profilers = 0, self.location.get("vertical_profiler_properties") or []
         for point in self.location.get("measurement_point") or []:
             booms = [mounting.get("boom_orientation_deg") for mounting in point.get("mounting_arrangement") or []]
             for config in point.get("logger_measurement_config") or []:
-                for column in config.get("column_name") or []:
+                unnamed = [{"column_name": point["name"], "statistic_type_id": "avg"}]
+                for column in config.get("column_name") or unnamed:
                     quantity = _QUANTITIES.get((point["measurement_type_id"], column["statistic_type_id"]))
                     if not quantity or column.get("is_ignored"):
                         continue
@@ -93,18 +109,24 @@ class DataModel:
                         boom_deg=booms[0] if len(set(booms)) == 1 else None,
                         unit=unit if is_unit(unit) else None,
                     )
-                    periods += 1 + len(point.get("sensor") or []) + len(booms)
+                    periods += 1 + len(point.get("sensor") or []) + len(booms) + len(profilers)
                     if periods > MAX_PERIODS:
                         raise LongwindError(
                             f"{self.name} is over the limit of {MAX_PERIODS:,} periods of columns, sensors and booms. "
                             "Keep only those of this campaign."
                         )
-                    adjustments = list(find_adjustments(point, config, quantity))
+                    adjustments = list(find_adjustments(point, config, quantity, profilers))
                     yield _Assignment(spec, str(point["name"]), Period.overlap(config), adjustments)
 
     def options(self, given: Options) -> Options:
         """Return a copy of the options in which the data model fills in whatever they leave open."""
-        specs = {assignment.spec.column: assignment.spec for assignment in self.assignments}
+        # A file by measurement point may have been converted, so the logger's unit does not hold for it.
+        specs = {
+            name: assignment.spec.model_copy(update={"column": name, "unit": None})
+            for assignment in self.assignments
+            for name in assignment.column_names[1:]
+        }
+        specs |= {assignment.spec.column: assignment.spec for assignment in self.assignments}
         found: dict[str, Any] = {"hints": list(specs.values())}
         if self.offsets_hours and not given.timezone:
             clocks = [self._clock(since, hours) for since, hours in self.offsets_hours]
@@ -133,10 +155,13 @@ class DataModel:
         clock = _logger_clock(record)
         offset_by_user = {normalise_name(spec.column) for spec in options.channels if spec.offset_deg}
         points: dict[str, dict[str, list[_Assignment]]] = {}
+        logger_names = {normalise_name(assignment.spec.column) for assignment in self.assignments}
         for assignment in self.assignments:
-            key = normalise_name(assignment.spec.column)
-            if key in channels:
+            own, *by_point_name = map(normalise_name, assignment.column_names)
+            names = [own, *(name for name in by_point_name if name not in logger_names)]
+            if key := next((name for name in names if name in channels), None):
                 points.setdefault(key, {}).setdefault(assignment.point, []).append(assignment)
+        record.notes += self._unmatched_notes(record, points)
         for key, by_point in points.items():
             original = channels.pop(key)
             logged = frame[original.name].to_numpy()
@@ -161,6 +186,30 @@ class DataModel:
         record.channels = list(channels.values())
         record.frame = frame[[channel.name for channel in record.channels]]
 
+    def _unmatched_notes(self, record: Record, matches: dict[str, dict[str, list[_Assignment]]]) -> list[str]:
+        """Name the speeds and directions that only the data model has, and those that only the record has."""
+        found = {point for by_point in matches.values() for point in by_point}
+        wind = ("speed", "direction")
+        absent = [each.point for each in self.assignments if each.spec.quantity in wind and each.point not in found]
+        unknown = [
+            each.name for each in record.channels if each.quantity in wind and normalise_name(each.name) not in matches
+        ]
+        notes = []
+        if absent:
+            notes.append(f"{self.name}: no column has the name of, or belongs to, the points {_listed(absent)}.")
+        if unknown and self.assignments:
+            notes.append(
+                f"{self.name} does not describe the columns {_listed(unknown)}, so they got no calibration, height or "
+                "orientation from it. Give each the column_name or the name of its measurement point."
+            )
+        return notes
+
+
+def _listed(names: list[str]) -> str:
+    distinct = list(dict.fromkeys(names))
+    shown = distinct[:MAX_NAMES_SHOWN]
+    return joined([*shown, f"{len(distinct) - len(shown)} more"] if len(distinct) > len(shown) else shown)
+
 
 def _apply_adjustments(
     channel: Channel, logged: Array, adjustments: list[Adjustment], clock: pd.DatetimeIndex, notes: list[str]
@@ -183,8 +232,8 @@ def _apply_adjustments(
         change_pct = 100 * (adjusted.mean() / max(logged[rows].mean(), 1e-9) - 1)
         if channel.quantity == "direction":
             notes.append(
-                f"'{channel.name}' was corrected by {adjustment.shift:+g} degrees {when}, to match the dead band "
-                "orientation in the data model."
+                f"'{channel.name}' was corrected by {adjustment.shift:+g} degrees {when}, to match the "
+                f"{adjustment.reason} in the data model."
             )
         elif channel.quantity == "speed" and abs(change_pct) >= MIN_NOTED_CHANGE_PCT:
             notes.append(
@@ -198,7 +247,7 @@ def _logger_clock(record: Record) -> pd.DatetimeIndex:
     """Return each row's timestamp as the logger wrote it, which is how the data model dates its periods."""
     times = record.frame.index + pd.Timedelta(seconds=record.stamp_shift_s)
     clock = times.tz_localize(None)
-    for since, zone in record.clock:
+    for since, zone in record.clock if times.tz else ():
         local = times.tz_convert(parse_zone(zone)).tz_localize(None)
         clock = local if since is None else clock.where(local < pd.Timestamp(since), local)
     return clock

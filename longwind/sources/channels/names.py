@@ -19,22 +19,29 @@ Detection = tuple[Channel, str | None]  # a column's channel, and its unit as th
 Detector = Callable[[str, str | None], Detection | None]  # is given a column's name and any stated unit
 
 _STD = r"std\.?\s*dev\.?|standard.?deviation|stdev|stdv|stde?|s.?dev|st.dev|deviation|sigma|dispersion"
-_STD += r"|(?<![a-z])sd(?![a-z])|(?<=\dm[nsew])sd$|(?<=\dm)sd$"
-_MEAN = r"avg|average|mean|wvt|wvc"
+_STD += r"|desvio.?padr[aã]o|desviaci[oó]n(?:.?(?:est[aá]ndar|t[ií]pica))?|[eé]cart.?type|(?:standard)?abweichung"
+_STD += r"|(?<![a-z])(?:sd|disp)(?![a-z])|(?<=\dm[nsew])sd$|(?<=\dm)sd$"
+_MEAN = r"avg|average|mean|wvt|wvc|(?<![a-z])m[eé]dia(?![a-z])|horiz(?=ws)"
 _UNWANTED = re.compile(
-    r"max|(?<!\d)(?<!\d )min|gust|gst|rafale|b(?:ö|oe)e?n?(?![a-z])|peak|vert|z-wind|\bmet\b|flag|qual|code"
+    r"m[aá]x|(?<!\d)(?<!\d )m[ií]n(?!ut[eo]|ant)|highest|lowest|gust|gst|rafale|rajada|puusk"
+    r"|b(?:ö|oe)e?n?(?![a-z])|peak|vert|z-wind|\bmet\b|flag|qual|code"
     r"|status|count|packets|cnr|spect|soil|dew"
+    r"|speed_z(?![a-z\d=]|_\d)|upward|radial|wet.?bulb|adcp|current.?(?:speed|dir|vel)|water.?temp|swell"
     r"|wave|sea.?level|msl|batt|logger|panel|\bint\b|upper temp|lower temp|\bpod\b|ice|source|report|shear|veer|rotor"
     r"|direct_|sensor$|apparent|turbul|intensity|vref|vsig|(?<![a-z])(?:slp|qnh|qff)(?![a-z])|altimeter|vapou?r|(?<![a-z])(?:ti|qc)(?![a-z])"
 )
 _BY_NAME: list[tuple[Quantity, str]] = [
     ("availability", r"avail"),
-    ("direction", r"dir|vane|richt|azim|drct|^(?:wd|dd)(?![a-z])|[\W_\d]wd(?![a-z])"),
-    ("speed", r"speed|spd|wsp|anem|veloc|geschw|vitesse|snelheid|sknt|^(?:ws|ff|vel|vh)(?![a-z])|[\W_\d]ws(?![a-z])"),
+    ("direction", r"dir|vane|richt|suunta|azim|drct|^(?:wd|dd)(?![a-z])|[\W_\d]wd(?![a-z])"),
+    (
+        "speed",
+        r"speed|spd|wsp|anem|veloc|geschw|vitesse|snelheid|tuulen.?nopeus|sknt"
+        r"|^(?:ws|ff|vel|vh)(?![a-z])|[\W_\d]ws(?![a-z])",
+    ),
     ("u", r"^u(?:wnd|wind|grd)?(?![a-z])|eastward|(?<![a-z])u[\W_]*(?:comp|wind)|wind[\W_]*u(?![a-z])"),
     ("v", r"^v(?:wnd|wind|grd)?(?![a-z])|northward|(?<![a-z])v[\W_]*(?:comp|wind)|wind[\W_]*v(?![a-z])"),
-    ("humidity", r"humid|^rh(?![a-z])"),
-    ("temperature", r"temp(?!o\b|s\b)|^(?:t|ta|tmp|tair)(?![a-z])"),
+    ("humidity", r"h?umid|^rh(?![a-z])"),
+    ("temperature", r"temp(?!o\b|s\b)|lämpötila|^(?:t|ta|tmp|tair)(?![a-z])"),
     ("pressure", r"press|baro|psfc|(?<![a-z])pres(?![a-z])|^(?:p|ps|sp|bp)(?![a-z])"),
 ]
 _BY_UNIT: list[tuple[Quantity, dict]] = [
@@ -67,6 +74,11 @@ def split_unit(name: str) -> tuple[str, str | None]:
     return name, (inner[1] or "knots") if inner else None
 
 
+def is_unwanted(name: str) -> bool:
+    """Return whether a name is that of something Longwind has no use for, such as a gust or a flag."""
+    return bool(_UNWANTED.search(re.sub(f"{_STD}|{_MEAN}", "", split_unit(name)[0])))
+
+
 def detect_channel(name: str, unit: str | None = None) -> Detection | None:
     """Return the channel that a column's name describes, and its unit, or None if Longwind has no use for it."""
     bare, named_unit = split_unit(name)
@@ -75,6 +87,8 @@ def detect_channel(name: str, unit: str | None = None) -> Detection | None:
     sensor = re.sub(f"{_STD}|{_MEAN}", "", bare).strip(" _")
     if _UNWANTED.search(sensor):
         return None
+    if deviation and re.match(r"horizontal[\W_]*(\d|$)", sensor):  # a LiDAR's dispersion of the horizontal speed
+        sensor = sensor.replace("horizontal", "wind_speed")
     quantity = next((candidate for candidate, pattern in _BY_NAME if re.search(pattern, sensor)), None)
     if quantity is None and unit and re.match(r"ch\d|wind|a\d", sensor):
         quantity = next((candidate for candidate, units in _BY_UNIT if normalise_unit(unit) in units), None)

@@ -15,9 +15,9 @@ _SPEED = {
         "m/s ms-1 ms^-1 m_s-1 m_s m/second metre/second meter/second metres/sec meters/sec ms⁻¹ m/sec mps ms "
         "metres/second meters/second meterspersecond metrespersecond"
     ),
-    KNOT_MS: "kn kt kts knts knt knot knots",
+    KNOT_MS: "kn kt kts knts knt knot knots knoten noeuds nœuds nudos",
     1 / 3.6: "km/h kmh kph kmph km/hr kmh-1 km/u km_h km/hour kilometers/hour kilometres/hour",
-    MILE_PER_HOUR_MS: "mph mp/h mi/h miles/hour mile/hour mi/hr milesperhour",
+    MILE_PER_HOUR_MS: "mph mp/h mi/h miles/h miles/hour mile/hour mi/hr milesperhour",
     FOOT_M: "ft/s fps feet/second ft/sec",
     0.1: "0.1m/s dm/s",
     0.01: "cm/s",

@@ -13,12 +13,15 @@ from longwind.numerics.arrays import Array
 from longwind.sources.channels.names import Detection, Detector, detect_channel, normalise_name, split_unit
 from longwind.sources.channels.units import is_unit
 from longwind.sources.files import SourceFile
+from longwind.sources.kinds import Use, explained, require_use
 from longwind.sources.options import ReadOptions
 from longwind.sources.record import Channel, Column, Quantity, Stamp, Table
 from longwind.sources.registry import Source
-from longwind.sources.tables.layout import TimeColumns, find_series, read_stamps
+from longwind.sources.tables.layout import TimeColumns, find_series, read_stamps, zone_in_column
+from longwind.sources.tables.legend import legend_detector, read_legend
 from longwind.sources.tables.long import long_table
 from longwind.sources.tables.metadata import (
+    mentioned_speed_unit,
     parse_position,
     stated_height_m,
     stated_position,
@@ -26,7 +29,7 @@ from longwind.sources.tables.metadata import (
     stated_time_zone,
 )
 from longwind.sources.tables.numbers import parse_number
-from longwind.sources.tables.sheet import Sheet
+from longwind.sources.tables.sheet import NoTable, Sheet, with_cells_unwrapped
 from longwind.time.zones import stated_zone
 
 
@@ -39,7 +42,16 @@ class Delimited(Source):
         return True
 
     def read(self, file: SourceFile, options: ReadOptions) -> Table:
-        return series_table(*find_series(file), options)
+        require_use(file, Use.RECORD)
+        try:
+            sheet, times = find_series(with_cells_unwrapped(file))
+        except NoTable as error:
+            raise explained(error, file, Use.RECORD) from None
+        legend = read_legend(sheet.preamble + sheet.footer)
+        table = series_table(sheet, times, options, legend_detector(legend))
+        of_time = " ".join(legend.get(normalise_name(sheet.header[number]), "") for number in times.used)
+        table.timezone = table.timezone or stated_zone(of_time)
+        return table
 
 
 def identify_column(
@@ -85,7 +97,7 @@ def series_table(sheet: Sheet, times: TimeColumns, options: ReadOptions, detecto
         table = _wide_table(sheet, stamps, time_columns=times.used, units=units, detector=identify)
 
     time_heading = " ".join(row[n] for row in [sheet.header, *sheet.subheaders] for n in times.used if n < len(row))
-    table.timezone = stated_zone(time_heading) or stated_time_zone(sheet)
+    table.timezone = stated_zone(time_heading) or zone_in_column(sheet) or stated_time_zone(sheet)
     table.stamp = _stated_stamp(time_heading, sheet)
     table.position = stated_position(sheet)
     _fill_from_metadata(table, sheet)
@@ -133,7 +145,9 @@ def _add_heights_to_names(sheet: Sheet, times: TimeColumns) -> None:
 
 def _fill_from_metadata(table: Table, sheet: Sheet) -> None:
     """Give the wind columns that lack a height or a unit the one that is stated above or below the table."""
-    height_m, unit = stated_height_m(sheet), stated_speed_unit(sheet)
+    lacks_unit = any(column.channel.quantity in ("speed", "u", "v") and not column.unit for column in table.columns)
+    height_m = stated_height_m(sheet)
+    unit = stated_speed_unit(sheet) or (mentioned_speed_unit(sheet, table.notes) if lacks_unit else None)
     for column in table.columns:
         if column.channel.quantity in ("speed", "speed_std", "u", "v"):
             column.unit = column.unit or unit

@@ -14,21 +14,28 @@ import pyarrow.compute as pc
 from longwind.sources.channels.names import detect_channel, normalise_name
 from longwind.sources.files import SourceFile
 from longwind.sources.limits import MAX_FOOTER_BYTES
+from longwind.sources.tables.legend import read_legend, with_numbers_explained
 from longwind.sources.tables.numbers import as_array, parse_numbers
 from longwind.sources.tables.sheet import DELIMITERS, NoTable, Sheet, first_lines, split_line
 from longwind.time.stamps import from_serial_numbers, looks_like_date
+from longwind.time.zones import stated_zone
 
-_TIME_NAME = re.compile(r"time|date|datum|valid|zeit|fecha|^data$|stamp|epoch|yyyymmdd|^ts$|^dt$|^utc$")
+_TIME_NAME = re.compile(
+    r"time|date|datum|valid|zeit|fecha|^data$|stamp|epoch|yyyymmdd|aaaa(mmjj|mmdd)|jjjjmmtt|^ts$|^dt$|^utc$"
+)
 _DATE_PART_NAMES = [
-    r"#?yy(yy)?|year|yr|jahr",
-    r"mm|mo|mon|month|monat",
-    r"dd|dy|day|tag",
-    r"hh|hr|hour|stunde",
+    r"#?yy(yy)?|year|yr|jahr|vuosi",
+    r"mm?|mo|mon|month|monat|kk|kuukausi",
+    r"dd?|dy|day|tag|pv|päivä",
+    r"hh?|hr|hour|stunde",
     r"mm|mi|mn|min|minute",
 ]
+_ZONE_NAME = re.compile(r"time ?zone|tz|aikavyöhyke")
 _CLOCK = re.compile(r"\d{1,2}(:\d\d.{0,16}|\s?[ap]m)", re.I)
 _NUMBER = re.compile(r"[+-]?\d+([.,]\d+)?")
 _LABELLED = re.compile(r"\W*[a-z][^,;|\t\d]*[:=]", re.I)  # metadata, such as 'Created: 2020-01-31'
+ROWS_TO_CONFIRM = 3  # a logger's settings have a few times too, but most lines after a row of data are rows
+MAX_LEGEND_LINES = 300
 MAX_LINES_TO_HEADER = 6  # non-empty lines, counted up from the first row of data
 _SUMMARY = re.compile(
     r"(grand |sub)?(total|sum|summe|gesamt|average|avg|mean|mittel(wert)?|min(imum)?|max(imum)?|count)s?:?", re.I
@@ -37,7 +44,7 @@ _SUMMARY = re.compile(
 
 @dataclass(frozen=True)
 class TimeColumns:
-    """The indices of the columns that hold a row's time: a date with an optional time of day, or the date's parts."""
+    """The indices of the columns that hold a row's time: a date or its parts, with an optional time of day."""
 
     date: int | None = None
     clock: int | None = None
@@ -62,14 +69,18 @@ def time_columns(header: list[str], row: list[str]) -> TimeColumns | None:
             return TimeColumns(date)
         return TimeColumns(date, next((number for number in clocks if number != date), None))
     parts: list[int] = []
+    bare = [re.sub(r" ?[(\[].*|[ _](utc|gmt|lst|local)$", "", name) for name in names]
     for pattern in _DATE_PART_NAMES:
         found = (
-            n for n, name in enumerate(names) if n not in parts and re.fullmatch(pattern, name) and row[n].isdecimal()
+            n for n, name in enumerate(bare) if n not in parts and re.fullmatch(pattern, name) and row[n].isdecimal()
         )
         if (number := next(found, None)) is None:
             break
         parts.append(number)
-    return TimeColumns(parts=tuple(parts)) if len(parts) >= 3 else None
+    if len(parts) != 3:
+        return TimeColumns(parts=tuple(parts)) if len(parts) > 3 else None
+    clocks = [n for n, name in enumerate(names) if n not in parts and _is_clock(name, row[n])]
+    return TimeColumns(clock=min(clocks, key=lambda n: "utc" not in names[n], default=None), parts=tuple(parts))
 
 
 def _is_date(column: int, name: str, cell: str) -> bool:
@@ -83,8 +94,10 @@ def _is_date(column: int, name: str, cell: str) -> bool:
 
 
 def _is_clock(name: str, cell: str) -> bool:
-    named = re.match(r"(hh|hr|hour|hora|time|tid|stunde|uhrzeit|hhmm)\b", name)
-    return bool(_CLOCK.fullmatch(cell) or (named and re.fullmatch(r"\d{1,4}( ?utc)?", cell, re.I)))
+    if re.search(r"\bhhmmss\b", name) and re.fullmatch(r"\d{1,6}", cell):
+        return True
+    named = re.match(r"(hh|hr|hour|hora|time|tid|stunde|uhrzeit)\b(?! ?zone)|.*\bhhmm\b", name)
+    return bool(_CLOCK.fullmatch(cell) or (named and re.fullmatch(r"\d{1,4}(\d\d)?( ?utc)?", cell, re.I)))
 
 
 def find_series(file: SourceFile, is_header: Callable[[list[str]], bool] | None = None) -> tuple[Sheet, TimeColumns]:
@@ -100,6 +113,21 @@ def find_series(file: SourceFile, is_header: Callable[[list[str]], bool] | None 
     def cells(number: int, delimiter: str) -> list[str]:
         return split_line(lines[number].lstrip("# "), delimiter)
 
+    def is_confirmed(rank: int, delimiter: str, header: list[str], times: TimeColumns) -> bool:
+        following = [cells(number, delimiter) for number in filled[rank + 1 : rank + 1 + ROWS_TO_CONFIRM]]
+        alike = [row for row in following if time_columns(header, row) == times and not any(row[len(header) + 1 :])]
+        return len(alike) > len(following) / 2
+
+    def series(rank: int, delimiter: str, header_line: int, times: TimeColumns) -> tuple[Sheet, TimeColumns]:
+        # Rows of numbers just above the first dated row are data with a bad date, not units.
+        between = filled[filled.index(header_line) + 1 : rank]
+        start = next((n for n in between if _mostly_numbers(cells(n, delimiter))), filled[rank])
+        header, first_row = cells(header_line, delimiter), cells(filled[rank], delimiter)
+        footer = _find_footer(file, delimiter, header=header, first_row=first_row, times=times)
+        return Sheet.from_lines(file, delimiter, header_line, start, footer=footer), times
+
+    legend = read_legend(lines[:MAX_LEGEND_LINES])
+    lone_row = None
     for rank, number in enumerate(filled):
         if lines[number].startswith("#") or _LABELLED.match(lines[number]) or not re.search(r"\d", lines[number]):
             continue
@@ -109,7 +137,7 @@ def find_series(file: SourceFile, is_header: Callable[[list[str]], bool] | None 
                 continue
             candidates = []
             for above in filled[max(0, rank - MAX_LINES_TO_HEADER) : rank]:
-                header = cells(above, delimiter)
+                header = with_numbers_explained(cells(above, delimiter), legend)
                 if is_header and not is_header(list(map(normalise_name, header))):
                     continue
                 if _could_be_header(header, row) and (times := time_columns(header, row)):
@@ -117,12 +145,16 @@ def find_series(file: SourceFile, is_header: Callable[[list[str]], bool] | None 
             if not candidates:
                 continue
             (score, _), header_line, times = max(candidates, key=lambda candidate: candidate[0])
-            if score > 0:
-                # Rows of numbers just above the first dated row are data with a bad date, not units.
-                between = filled[filled.index(header_line) + 1 : rank]
-                start = next((n for n in between if _mostly_numbers(cells(n, delimiter))), number)
-                footer = _find_footer(file, delimiter, header=cells(header_line, delimiter), first_row=row, times=times)
-                return Sheet.from_lines(file, delimiter, header_line, start, footer=footer), times
+            if score <= 0:
+                continue
+            if is_confirmed(rank, delimiter, with_numbers_explained(cells(header_line, delimiter), legend), times):
+                # A lone row under the same header is the first of the series, before some damaged ones.
+                if lone_row and lone_row[2] == header_line:
+                    return series(*lone_row)
+                return series(rank, delimiter, header_line, times)
+            lone_row = lone_row or (rank, delimiter, header_line, times)
+    if lone_row:
+        return series(*lone_row)
     raise NoTable(
         f"{file.name} has no rows of dates and values under a header. "
         "Check that it is a time series, with a line of column names."
@@ -180,21 +212,35 @@ def _header_score(header: list[str]) -> tuple[int, int]:
 def read_stamps(sheet: Sheet, times: TimeColumns) -> Any:
     """Return the timestamp of each row, as an Arrow array of text or as a DatetimeIndex."""
     if times.date is None:
-        parts = [parse_numbers(sheet.cells[column], None)[0] for column in times.parts]
-        return stamps_from_parts(*parts)
-    dates = pc.utf8_trim_whitespace(as_array(sheet.cells[times.date]))
+        stamps = stamps_from_parts(*(parse_numbers(sheet.cells[column], None)[0] for column in times.parts))
+        if times.clock is None:
+            return stamps
+        dates = pc.replace_substring_regex(stamps, " .*", "")
+    else:
+        dates = pc.utf8_trim_whitespace(as_array(sheet.cells[times.date]))
     if times.clock is not None:
-        clocks = pc.utf8_trim_whitespace(as_array(sheet.cells[times.clock]))
-        hours_only = pc.all(pc.match_substring_regex(clocks, r"^\d{1,2}$")).as_py()
-        if hours_only:
-            clocks = pc.binary_join_element_wise(clocks, "00", ":")
-        else:
-            clocks = pc.replace_substring_regex(pc.utf8_lpad(clocks, 4, "0"), r"^(\d\d)(\d\d)\b", r"\1:\2")
-        return pc.binary_join_element_wise(dates, clocks, " ")
+        return pc.binary_join_element_wise(dates, _clock_text(as_array(sheet.cells[times.clock])), " ")
     if len(dates) and _NUMBER.fullmatch(dates[0].as_py() or ""):
         serial = from_serial_numbers(parse_numbers(dates, None)[0])
         return dates if serial is None else serial
     return dates
+
+
+def _clock_text(cells: pa.Array) -> pa.Array:
+    """Return times of day with colons. They may be written as hours, as hhmm or as hhmmss, without leading zeros."""
+    clocks = pc.utf8_trim_whitespace(cells)
+    if pc.all(pc.match_substring_regex(clocks, r"^\d{1,2}$")).as_py():
+        return pc.binary_join_element_wise(clocks, "00", ":")
+    if pc.any(pc.match_substring_regex(clocks, r"^\d{5,6}$")).as_py():
+        return pc.replace_substring_regex(pc.utf8_lpad(clocks, 6, "0"), r"^(\d\d)(\d\d)(\d\d)$", r"\1:\2:\3")
+    return pc.replace_substring_regex(pc.utf8_lpad(clocks, 4, "0"), r"^(\d\d)(\d\d)\b", r"\1:\2")
+
+
+def zone_in_column(sheet: Sheet) -> str | None:
+    """Return the offset from UTC that a column named 'Time zone' gives for every row, or None."""
+    column = next((n for n, name in enumerate(sheet.header) if _ZONE_NAME.fullmatch(normalise_name(name))), None)
+    zones = set() if column is None else set(sheet.text(column)) - {""}
+    return stated_zone(zones.pop()) if len(zones) == 1 else None
 
 
 def stamps_from_parts(year: Any, month: Any, day: Any, hour: Any = 0.0, minute: Any = 0.0) -> pa.Array:

@@ -2,19 +2,27 @@
 
 import re
 
-from longwind.errors import LongwindError
+from longwind.errors import LongwindError, SettingNeeded
 from longwind.geo import Position
 from longwind.sources.channels.units import SPEED_UNITS, normalise_unit
 from longwind.sources.tables.numbers import parse_number
 from longwind.sources.tables.sheet import Sheet
 from longwind.time.zones import parse_zone, stated_zone
 from longwind.units import FOOT_M
+from longwind.wording import joined
 
 _GAP = r"[ \t:=,;\"|]*"
 _NUMBER = r"[+-]?\d+(?:\.\d+|,\d+(?![\d.]*,))?"
 _ZONE_KEY = r"(?:time[ _]?(?:zone|sync|offset)|utc[ _]offset|offset from utc|zeitzone)"
 _NOT_OF_THE_SITE = r"(?<!site )(?<!site_)(?<!local )(?<!station )"  # the timestamps may be in another zone
 _IN_UTC = r"\b(?:times?|stamps?|timestamps?|dates?)\b(?: \w+){0,2} (?:in|are) ((?:utc|gmt)[^\n;,\t]*)"
+_SPEED_UNIT = re.compile(
+    r"(?<![a-z/])(knots?|knoten|kts|(?<=[(\[])k[nt](?=[)\]])|mph|miles per hour|km/?h|kph|kilomet(?:re|er)s per hour"
+    r"|m/s(?:ec)?|m s-1|met(?:re|er)s per second)(?![a-z²^2])",
+    re.I,
+)
+_ABOUT_THE_WIND = re.compile(r"speed|wind|unit|calm|veloc|geschw|einheit|vitesse|values|data", re.I)
+_NOT_ABOUT_THE_ROWS = re.compile(r"range|surviv|rated|accura|gust|max|slope|original|\bfrom\b|/hz|cut.?(in|out)", re.I)
 
 
 def stated_time_zone(sheet: Sheet) -> str | None:
@@ -93,3 +101,32 @@ def stated_speed_unit(sheet: Sheet) -> str | None:
     stated = re.findall(rf"(?:\bunits?\b|speeds?(?: are| is)? in\b){_GAP}([^\n,;\t]+)", sheet.metadata_text, re.I)
     units = {SPEED_UNITS[normalise_unit(unit)]: unit.strip() for unit in stated if normalise_unit(unit) in SPEED_UNITS}
     return next(iter(units.values())) if len(units) == 1 else None
+
+
+def mentioned_speed_unit(sheet: Sheet, notes: list[str]) -> str | None:
+    """Return the unit of speed that the lines around the table mention in passing, and add a note unless it is m/s.
+
+    Raises:
+        SettingNeeded: If they speak of the wind in several units.
+    """
+    mentions = [
+        (match[1], line.strip(' \t,;|"#')[:80])
+        for line in sheet.preamble + sheet.footer
+        for match in _SPEED_UNIT.finditer(line[:1000])
+    ]
+    of_wind = {
+        SPEED_UNITS[normalise_unit(unit)]: (unit, line)
+        for unit, line in reversed(mentions)
+        if (_ABOUT_THE_WIND.search(line) or len(line) < len(unit) + 6) and not _NOT_ABOUT_THE_ROWS.search(line)
+    }
+    if len(of_wind) > 1:
+        raise SettingNeeded(
+            f"{sheet.name} mentions speeds in {joined(unit for unit, _ in of_wind.values())}, and its columns state no "
+            "unit. List each speed under channels, with its unit."
+        )
+    for unit, line in of_wind.values() or mentions:
+        if SPEED_UNITS[normalise_unit(unit)] != (1.0, 0.0):
+            taken = unit if of_wind else "m/s"
+            notes.append(f"The speeds state no unit, and were read as {taken}. The file says '{line}'.")
+            break
+    return next((unit for unit, _ in of_wind.values()), None)

@@ -9,11 +9,16 @@ import pyarrow.compute as pc
 from longwind.numerics.arrays import Array
 
 MISSING_WORDS = {"", "nan", "na", "n/a", "#n/a", "#na", "null", "none", "m", "mm", "missing", "inf", "-inf", "nd"}
+MISSING_WORDS |= {"mq"}  # Météo-France
 MISSING_WORDS |= {"-", "--", "---", "?", "*", ".", "\N{EN DASH}", "\N{EM DASH}", "vrb", "#value!", "#div/0!", "<na>"}
 COMPASS = ["n", "nne", "ne", "ene", "e", "ese", "se", "sse", "s", "ssw", "sw", "wsw", "w", "wnw", "nw", "nnw"]
 # Maps full-width forms and the minus sign. Unicode normalisation would also turn a footnote mark into a digit.
 _TO_ASCII = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)} | {ord("\N{MINUS SIGN}"): ord("-")}
 _GROUPED = {mark: re.compile(rf"[+-]?[1-9]\d{{0,2}}(?:\{mark}\d{{3}})+") for mark in ".,"}
+_OTHER_MARK = {".": ",", ",": "."}
+_PLAINLY_GROUPED = {
+    mark: re.compile(rf"{_GROUPED[mark].pattern}(?:\{mark}\d{{3}}|\{other}\d+)") for mark, other in _OTHER_MARK.items()
+}
 
 
 def as_array(cells: pa.Array | pa.ChunkedArray) -> pa.Array:
@@ -24,7 +29,8 @@ def as_array(cells: pa.Array | pa.ChunkedArray) -> pa.Array:
 def decimal_mark(cells: list[str]) -> str | None:
     """Return the decimal mark that the cells use, or None if they show neither a point nor a comma, or both.
 
-    A cell such as 1,234 is not evidence, since its mark could be a thousands separator.
+    A cell such as 1,234 is not evidence, since its mark could be a thousands separator. Where no plain number decides,
+    1,234.5 and 1,234,567 do.
     """
     marks = {
         mark
@@ -32,7 +38,21 @@ def decimal_mark(cells: list[str]) -> str | None:
         for mark in ".,"
         if re.fullmatch(rf"[+-]?\d*\{mark}\d+", cell) and not _GROUPED[mark].fullmatch(cell)
     }
+    marks = marks or {
+        _OTHER_MARK[mark] for cell in map(str.strip, cells) for mark in ".," if _PLAINLY_GROUPED[mark].fullmatch(cell)
+    }
     return marks.pop() if len(marks) == 1 else None
+
+
+def thousands_mark(cell: str) -> str | None:
+    """Return the mark in a cell such as 1,401 or 1.401 that could separate thousands, or None for any other cell."""
+    return next((mark for mark in ".," if _GROUPED[mark].fullmatch(cell.strip())), None)
+
+
+def parse_grouped(cell: str) -> float | None:
+    """Return the number in a cell as `parse_number` does, but take any mark that could separate thousands to do so."""
+    mark = thousands_mark(cell)
+    return parse_number(cell.replace(mark, "") if mark else cell)
 
 
 def parse_number(cell: str, decimal: str | None = None) -> float | None:
@@ -46,7 +66,7 @@ def parse_number(cell: str, decimal: str | None = None) -> float | None:
     if "," in text and "." in text:
         text = text.replace("," if text.rfind(".") > text.rfind(",") else ".", "")
     elif decimal:
-        separator = "," if decimal == "." else "."
+        separator = _OTHER_MARK[decimal]
         if _GROUPED[separator].fullmatch(text):
             text = text.replace(separator, "")
     try:

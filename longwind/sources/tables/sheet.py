@@ -26,6 +26,9 @@ DELIMITERS = ("\t", ";", "|", ",", " ")  # the last stands for any run of blanks
 MAX_BAD_SHARE = 0.05  # of the rows; with more bad ones than this, a file is refused
 SPREADSHEET_ROWS = 2**20  # a spreadsheet's export may end in this many empty rows
 MAX_OMITTED_CELLS = 20_000_000  # cells that short lines omit, each of which would take memory as padding
+MAX_LABEL_ROWS = 3  # under a header, for the rest of wrapped names, the units and the air densities
+_QUOTED_CELL = re.compile(rb'(?<![^\n,;|\t])"(?:[^"]|""){0,2000}+"(?![^\n,;|\t])')
+_SPACED_DIGITS = re.compile(r"\d\s+(?!\d{3}(?!\d))[\d+-]")  # two numbers, and not one with its thousands set apart
 
 
 class NoTable(LongwindError):
@@ -59,6 +62,19 @@ def first_lines(file: SourceFile, count: int = MAX_PREAMBLE_LINES) -> list[str]:
     return [line.decode().rstrip("\n") for line in islice(io.BytesIO(start), count)]
 
 
+def with_cells_unwrapped(file: SourceFile) -> SourceFile:
+    """Return the file with a space for each line break inside a quoted cell, as a wrapped heading has.
+
+    The breaks move to the end of the row, so that the lines below keep their numbers.
+    """
+    start = file.utf8[:MAX_PREAMBLE_BYTES]
+    if b'"' not in start or not any(line.count(b'"') % 2 for line in start.split(b"\n")[:-1]):
+        return file
+    marked = _QUOTED_CELL.sub(lambda cell: cell[0].replace(b"\n", b"\r"), start)
+    lines = (line.replace(b"\r", b" ") + b"\n" * line.count(b"\r") for line in marked.split(b"\n"))
+    return SourceFile(file.name, b"\n".join(lines) + file.utf8[len(start) :])
+
+
 def require_few_lines(file: SourceFile, limit: int, advice: str) -> None:
     """Refuse a file with more than `limit` non-empty lines before it is parsed. `advice` ends the message."""
     filled = re.finditer(rb'[^\s,;|"][^\n]*', file.utf8)
@@ -66,14 +82,60 @@ def require_few_lines(file: SourceFile, limit: int, advice: str) -> None:
         raise LongwindError(f"{file.name} is over the limit of {limit:,} lines. {advice}")
 
 
+def is_number(cell: str) -> bool:
+    """Return whether a cell holds one number, in any style."""
+    value = parse_number(cell, ".") or parse_number(cell, ",") or parse_number(cell)
+    return value is not None and not math.isnan(value) and not _SPACED_DIGITS.search(cell)
+
+
 def _count_numbers(cells: list[str]) -> int:
-    return sum(value is not None and not math.isnan(value) for value in map(parse_number, cells))
+    return sum(map(is_number, cells))
+
+
+def _is_all_numbers(line: str) -> bool:
+    return all(map(is_number, line.split()))
 
 
 def _starts_with_numbers(rows: list[list[str]]) -> bool:
-    """Return whether the first row holds numbers, or the second does under a row of units."""
-    has_units = bool(rows) and not _count_numbers(rows[0]) and all(len(cell) < 10 for cell in rows[0])
-    return any(_count_numbers(row) >= 2 for row in rows[: 2 if has_units else 1])
+    """Return whether the first row holds numbers, or a later one does under rows of units or other short labels."""
+    for row in rows:
+        if _count_numbers(row) >= 2:
+            return True
+        if _count_numbers(row) or not all(len(cell) < 10 or cell[-1] in ")]" for cell in row):
+            return False
+    return False
+
+
+def _last_remarks(
+    file: SourceFile, first_line: int, delimiter: str, is_remark: Callable[[list[str]], bool] | None
+) -> list[str]:
+    """Return the last lines of a file that are empty or remarks, but none before `first_line`, counted from 0."""
+    if is_remark is None:
+        return []
+    lines = file.text.split("\n")[first_line:]
+    for count, line in enumerate(reversed(lines)):
+        cells = split_line(line, delimiter)
+        if any(cells) and not line.startswith("#") and not is_remark(cells):
+            return lines[len(lines) - count :]
+    return []
+
+
+def is_text_remark(cells: list[str]) -> bool:
+    """Return whether a line under a table of numbers is a remark: words without a number, or a `key: value`."""
+    first, *others = filter(None, cells)
+    if re.match(r"[^\W\d][^:]*:", first):
+        return _count_numbers(cells) < 2
+    is_sentence = len(first.split()) > 1 or first.lower() in ("end", "eof", "notes")
+    return is_sentence and not any(re.match(r"[+-]?\d", cell) for cell in others) and not is_number(first)
+
+
+def spread_merged_cells(upper: list[str], lower: list[str]) -> list[str]:
+    """Repeat each cell of a header's upper row in the empty ones to its right, while the lower row is filled."""
+    spread = list(upper)
+    for number in range(1, len(spread)):
+        if not spread[number] and lower[number] and lower[number - 1]:
+            spread[number] = spread[number - 1]
+    return spread
 
 
 @dataclass
@@ -89,6 +151,8 @@ class Sheet:
         lines: The line number of each row, counted from 1.
         notes: Sentences that tell the user what was skipped.
         footer: The lines of settings, remarks or totals below the table.
+        delimiter: What separates the cells of a line.
+        row_noun: What `lines` counts, for messages.
     """
 
     name: str
@@ -99,6 +163,8 @@ class Sheet:
     lines: Array
     notes: list[str] = field(default_factory=list)
     footer: list[str] = field(default_factory=list)
+    delimiter: str = "\t"
+    row_noun: str = "line"
 
     @classmethod
     def from_lines(
@@ -135,11 +201,18 @@ class Sheet:
             cells=[],
             lines=np.empty(0, dtype=int),
             footer=list(footer),
+            delimiter=delimiter,
         )
         data = file.utf8[: -len("\n".join(footer).encode())] if any(footer) else file.utf8
         if len(first_row) != len(header) or not sheet._fill_regular(data, offset, delimiter, data_line):
             sheet._fill_ragged(data[offset:].decode(), delimiter, data_line, whole)
         return sheet
+
+    @classmethod
+    def from_rows(cls, name: str, header: list[str], rows: Sequence[Sequence[str]]) -> "Sheet":
+        """Return the sheet of cells that are already apart. Its rows are numbered from 1."""
+        cells = [pa.array([row[n] if n < len(row) else "" for row in rows], pa.string()) for n in range(len(header))]
+        return cls(name, preamble=[], header=header, subheaders=[], cells=cells, lines=1 + np.arange(len(rows)))
 
     @classmethod
     def find(
@@ -149,31 +222,43 @@ class Sheet:
         wanted: str,
         whole: bool = False,
         over_numbers: bool = False,
+        is_remark: Callable[[list[str]], bool] | None = None,
     ) -> "Sheet":
         """Parse the table under the first line whose lower-case cells pass `is_header`.
 
         `wanted` describes the columns for the error message, and `whole` is as for `from_lines`. With `over_numbers`,
-        a row of numbers must follow the header or its units, so that a title is not mistaken for the header.
+        a row of numbers must follow the header or its labels, so that a title is not mistaken for the header. The last
+        lines of the file are the footer, as far as their cells pass `is_remark`.
         """
         lines = first_lines(file)
         for number, line in enumerate(lines):
             for delimiter in DELIMITERS:
                 below = (split_line(row, delimiter) for row in lines[number + 1 : number + 8] if row.strip(' \t,;|"'))
                 if is_header([normalise_name(cell) for cell in split_line(line.lstrip("# "), delimiter)]) and (
-                    not over_numbers or _starts_with_numbers(list(islice(below, 2)))
+                    not over_numbers or _starts_with_numbers(list(islice(below, MAX_LABEL_ROWS + 1)))
                 ):
-                    return cls.from_lines(file, delimiter, header_line=number, data_line=number + 1, whole=whole)
+                    footer = _last_remarks(file, number + 1, delimiter, is_remark)
+                    return cls.from_lines(file, delimiter, number, data_line=number + 1, whole=whole, footer=footer)
         raise NoTable(f"{file.name} has no header line that Longwind recognises. It needs {wanted}.")
 
     @classmethod
-    def headless(cls, file: SourceFile, wanted: str) -> "Sheet":
-        """Parse a table that has no header, starting at the first line that holds two numbers."""
+    def headless(
+        cls,
+        file: SourceFile,
+        wanted: str,
+        is_value: Callable[[str], bool] = is_number,
+        is_remark: Callable[[list[str]], bool] | None = None,
+    ) -> "Sheet":
+        """Parse a table that has no header, starting at the first line that holds two values."""
         for number, line in enumerate(first_lines(file)):
             if line.startswith("#"):
                 continue
             for delimiter in DELIMITERS:
-                if _count_numbers(split_line(line, delimiter)) >= 2:
-                    return cls.from_lines(file, delimiter, header_line=None, data_line=number, whole=True)
+                cells = split_line(line, delimiter)
+                is_split_elsewhere = delimiter == "," and any(_SPACED_DIGITS.search(cell) for cell in cells)
+                if sum(map(is_value, cells)) >= 2 and not (is_split_elsewhere and _is_all_numbers(line)):
+                    footer = _last_remarks(file, number + 1, delimiter, is_remark)
+                    return cls.from_lines(file, delimiter, None, data_line=number, whole=True, footer=footer)
         raise NoTable(f"{file.name} holds no table of numbers. It needs {wanted}.")
 
     def _fill_regular(self, data: bytes, offset: int, delimiter: str, start: int) -> bool:
@@ -258,6 +343,10 @@ class Sheet:
             raise LongwindError(f"{self.name} has no column '{names[0]}'. Export it again with that column.")
         return column
 
+    def place(self, row: int) -> str:
+        """Return the file and the line of a row, for a message."""
+        return f"{self.name}, {self.row_noun} {self.lines[row]}"
+
     def text(self, column: int) -> list[str]:
         """Return a column's cells as stripped text."""
         return [(cell or "").strip() for cell in self.cells[column].to_pylist()]
@@ -273,8 +362,7 @@ class Sheet:
             unreadable = np.flatnonzero(~np.isfinite(values))
         if len(unreadable):
             cell = (self.cells[column][unreadable[0]].as_py() or "")[:40]
-            place = f"{self.name}, line {self.lines[unreadable[0]]}"
-            problem = f"{place}: '{cell}' in column '{self.header[column]}' is not a number."
+            problem = f"{self.place(unreadable[0])}: '{cell}' in column '{self.header[column]}' is not a number."
             such_cells = count_of(len(unreadable), "such cell")
             if strict or len(unreadable) > max(2, MAX_BAD_SHARE * len(values)):
                 raise LongwindError(f"{problem} The column has {such_cells}. Write plain numbers there.")
@@ -287,12 +375,32 @@ class Sheet:
         self.cells = [column.filter(pa.array(mask)) for column in self.cells]
         self.lines = self.lines[mask]
 
-    def take_units(self) -> None:
-        """Move the first row into the header as its units, if that row holds no numbers."""
-        row = [(column[0].as_py() or "").strip(" -") for column in self.cells] if len(self.lines) else []
-        if any(row) and not _count_numbers(row):
-            self.header = [f"{name} ({unit})" if unit else name for name, unit in zip(self.header, row, strict=True)]
+    def take_labels(self, key_columns: Sequence[int]) -> None:
+        """Move the first rows into the header, as long as their key columns hold no value.
+
+        Such rows have units, the rest of a wrapped name, or the subdivisions of a merged heading.
+        """
+        for _ in range(min(MAX_LABEL_ROWS, len(self.lines) - 1)):
+            row = [(column[0].as_py() or "").strip() for column in self.cells]
+            if any(re.match(r"[+-]?\.?\d|[nsew] ?\d", row[number], re.I) for number in key_columns):
+                return
+            if not any(row[1:]) and 0 not in key_columns:
+                return  # a name without its values
+            has_values = any(is_number(cell) for cell in row)
+            if has_values and not all(0.6 <= (parse_number(cell) or 0) <= 1.5 for cell in filter(is_number, row)):
+                return  # a row of data that lacks its key. Only air densities are numbers in a header.
+            labels = [cell.strip(" -") for cell in row]
+            names = spread_merged_cells(self.header, labels)
+            self.header = [
+                f"{name} ({label})" if label and name else name or label
+                for name, label in zip(names, labels, strict=True)
+            ]
             self.keep(np.arange(len(self.lines)) > 0)
+
+    def row_above(self) -> list[str]:
+        """Return the cells of the line just above the header, as many as the table has columns."""
+        cells = split_line(self.preamble[-1].lstrip("# "), self.delimiter) if self.preamble else []
+        return (cells + [""] * len(self.header))[: len(self.header)]
 
     @cached_property
     def metadata_text(self) -> str:

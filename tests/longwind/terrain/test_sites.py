@@ -16,8 +16,9 @@ from longwind.geo.projection import MapFrame
 from longwind.report.exports import export_files
 from longwind.sources import SourceFile
 from longwind.terrain.contours import read_map
-from longwind.terrain.imported import ResourceFiles, SpeedUpTable
+from longwind.terrain.imported import ResourceFiles
 from longwind.terrain.points import Points
+from longwind.terrain.speed_up_table import SpeedUpTable
 from tests.damage import corrupted, cut, shuffled
 from tests.weather import region
 

@@ -1,0 +1,1 @@
+"""Readers of turbine positions, from tables and from GIS files."""

@@ -8,9 +8,9 @@ from cyclopts import Parameter
 
 from flows.cli.output import echo, print_json, print_table
 from longwind.errors import LongwindError
-from longwind.wording import count_of
 
 SignedText = Annotated[str | None, Parameter(allow_leading_hyphen=True)]  # such as -05:00 or -33.9,18.4
+OptionalPath = Annotated[list[Path] | None, Parameter(consume_multiple=True, negative="")]  # a flag with or without one
 DayFirstOption = Annotated[bool | None, Parameter(negative="--no-day-first")]
 
 
@@ -40,44 +40,64 @@ def inspect(
     station: str | None = None,
     sheet: str | None = None,
     encoding: str | None = None,
+    data_model: str | None = None,
+    crs: str | None = None,
+    layer: str | None = None,
+    band: int | None = None,
+    rotor_diameter: float | None = None,
+    rated_kw: float | None = None,
+    mode: str | None = None,
+    plot: OptionalPath = None,
     json: bool = False,
 ) -> None:
-    """Show a data file's format, period and channels.
+    """Show what is in a wind record, a power curve, a layout or a map.
 
     Args:
         file: A file, a folder or a quoted glob.
         timezone: The time zone of files that do not state one, such as UTC, UTC+1 or Europe/Oslo.
-        at: The position as LAT,LON in degrees. It also selects the node of a gridded file.
+        at: The position as LAT,LON in degrees. It selects the node of a gridded file or the part of a map, and places
+            a layout around the mast.
         day_first: Whether the day comes first in an ambiguous date such as 01/02/2020.
         station: The station to read from a file that holds several.
         sheet: The worksheet to read from an Excel file.
-        encoding: The text encoding, for column names in a legacy code page such as cp1251.
+        encoding: The text encoding, for names in a legacy code page such as cp1251.
+        data_model: The IEA Task 43 file that describes a record.
+        crs: The EPSG code of a layout or a map that does not state one, such as 32632.
+        layer: The layer of a GIS file, or the folder of a KML file.
+        band: The band of a GeoTIFF that holds the elevations.
+        rotor_diameter: The rotor diameter in metres, if a power curve's file does not state it.
+        rated_kw: The rated power in kW, for a curve in shares of it or in power coefficients.
+        mode: The operating mode of a turbine, or its name in a library.
+        plot: Draw what was read into this .svg or .png file. Without a name, it is inspect.svg.
         json: Print the description as one JSON object.
     """
-    from longwind.report.page import ReportTable
-    from longwind.sources import read
-    from longwind.sources.describe import describe
+    from longwind.inspection.any_file import inspect_file
+    from longwind.inspection.description import Request
 
+    plot_path = _plot_path(plot)
     options = _read_options(at, timezone=timezone, day_first=day_first, station=station, sheet=sheet, encoding=encoding)
-    description = describe(read(file, options))
+    found = inspect_file(Request(file, options, data_model, crs, layer, band, rotor_diameter, rated_kw, mode))
+    if plot_path:
+        plot_path.write_bytes(found.drawing.png if plot_path.suffix.lower() == ".png" else found.drawing.svg)
     if json:
-        print_json(description)
+        print_json(found.facts | {"plot": str(plot_path) if plot_path else None})
         return
-    span = f", from {description['start']} to {description['end']}" if description["start"] else ""
-    step = f" at {description['step_minutes']:g}-minute intervals" if description["step_minutes"] else ""
-    echo(f"Format {description['format']}: {count_of(description['rows'], 'row')}{step}{span}\n")
-    print_table(
-        ReportTable.of(
-            description["channels"],
-            name="Channel",
-            quantity="Quantity",
-            height_m="Height (m)|g",
-            count="Values|,d",
-            mean="Mean|.3f",
-        )
-    )
-    for note in description["notes"]:
+    echo(f"{found.headline}\n")
+    if found.table:
+        print_table(found.table)
+    for note in found.facts["notes"]:
         echo(f"Note: {note}")
+    if plot_path:
+        echo(f"Plot: {plot_path}")
+
+
+def _plot_path(names: list[Path] | None) -> Path | None:
+    if names is None:
+        return None
+    path, *more = names or [Path("inspect.svg")]
+    if more or path.suffix.lower() not in (".svg", ".png"):
+        raise LongwindError(f"The plot cannot be named {' '.join(map(str, names))}. Give one name in .svg or .png.")
+    return path
 
 
 def init(
@@ -109,7 +129,7 @@ def init(
         day_first: Whether the day comes first in an ambiguous date such as 01/02/2020.
         turbine: A name from `longwind turbines`, or a power curve file.
         hub_height: The hub height in metres.
-        layout: A table of turbine positions. The default is a single turbine at the mast.
+        layout: A table or a GIS file of turbine positions. The default is a single turbine at the mast.
         rotor_diameter: The rotor diameter in metres, if the power curve file does not state it.
         crs: The EPSG code of the layout's coordinates, such as 32632.
         json: Print the path and the settings still to fill in as one JSON object.

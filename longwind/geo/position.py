@@ -12,6 +12,7 @@ Degrees = TypeVar("Degrees", float, Array)
 
 ELEVATIONS_M = (-500, 6000)  # the lowest and the highest ground that a site can have
 EARTH_RADIUS_M = 6_371_000.0
+METRES_PER_DEGREE = math.radians(EARTH_RADIUS_M)  # of latitude
 WGS84_RADIUS_M = 6_378_137.0
 WGS84_ECCENTRICITY_SQUARED = 0.00669438
 

@@ -78,7 +78,9 @@ def crs_unit_m(crs: str) -> float | None:
 
 def describe_crs(crs: str | None) -> str:
     """Return the name of a coordinate system for use in a message."""
-    return "an unnamed coordinate system" if crs is None else _to_degrees(crs).source_crs.name
+    if crs is None:
+        return "an unnamed coordinate system"
+    return _to_degrees(crs).source_crs.name.partition(" (with axis order")[0]  # PROJ's remark on `always_xy`
 
 
 def is_same_crs(one: str, other: str) -> bool:

@@ -83,6 +83,14 @@ class Drawing:
         return image.getvalue()
 
     @property
+    def png(self) -> bytes:
+        """Return the plot as a PNG file."""
+        image = io.BytesIO()
+        with _plot_style():
+            self._draw().savefig(image, format="png", dpi=130)
+        return image.getvalue()
+
+    @property
     def address(self) -> str:
         """Return the SVG as a data URL, for the source of an image."""
         return "data:image/svg+xml;base64," + base64.b64encode(self.svg).decode()

@@ -16,6 +16,7 @@ from longwind.geo import Position, signed_longitude
 from longwind.geo.angles import Sectors
 from longwind.numerics.threads import NETCDF_LOCK
 from longwind.report.hourly_files import HourlyTables, to_parquet_bytes
+from longwind.report.turbine_maps import geojson, kml, mapped_turbines
 
 
 def export_files(assessment: AssessmentResult) -> dict[str, bytes]:
@@ -30,6 +31,8 @@ def export_files(assessment: AssessmentResult) -> dict[str, bytes]:
         "climate.tab": wasp_tab(tab_climate, site.name, site.target.position, assessment.campaign.height_m),
         "tables.xlsx": workbook(assessment.tables),
     }
+    if turbines := mapped_turbines(assessment.summary, site.target.position):
+        files |= {"turbines.geojson": geojson(turbines, site.name), "turbines.kml": kml(turbines, site.name)}
     if assessment.atlas:
         files |= {"resource.wrg": assessment.atlas.wrg(), "resource.tif": assessment.atlas.geotiff()}
     return files

@@ -262,10 +262,15 @@ def require_use(file: SourceFile, use: Use) -> FileKind | None:
     return kind
 
 
+def table_kinds(file: SourceFile) -> list[FileKind]:
+    """Return the kinds of table that the first lines of a file look like, with the likeliest first."""
+    first_lines = SourceFile(file.name, "\n".join(line[:2000] for line in file.head.splitlines()[:60]).encode())
+    return [kind for kind in TABLE_KINDS if kind.matches(first_lines)]
+
+
 def explained(error: LongwindError, file: SourceFile, use: Use) -> LongwindError:
     """Return a better error if a table that failed to be read as `use` is plainly something else, or else this one."""
-    first_lines = SourceFile(file.name, "\n".join(line[:2000] for line in file.head.splitlines()[:60]).encode())
-    kinds = [kind for kind in TABLE_KINDS if kind.matches(first_lines)]
+    kinds = table_kinds(file)
     if not kinds or any(use in kind.uses for kind in kinds):
         return error
     if isinstance(error, NoTable):

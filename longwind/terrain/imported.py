@@ -77,7 +77,7 @@ class ResourceFile:
         else:
             distance_m = np.hypot(*offsets.T)
             shares = 1.0 * (distance_m <= min(SAME_PLACE_M, distance_m.min(initial=np.inf) + 1))
-        has_wind = _is_wind(near[:, 4:])
+        has_wind = is_wind(near[:, 4:])
         shares = shares * (has_wind.any(axis=1) & (near[:, 2] > 0))  # an empty node has no wind, or no height
         for height_m in np.unique(near[shares > 0, 2]):
             weights = shares * (near[:, 2] == height_m)
@@ -89,10 +89,10 @@ class ResourceFile:
     def has_empty_node_at(self, x: float, y: float) -> bool:
         """Return whether an empty node is among those of the grid's cell around this position."""
         near = self.rows[self.nodes.query_ball_point((x, y), 0.99 * self.cell_m, p=np.inf)]
-        return not _is_wind(near[:, 4:]).any(axis=1).all()
+        return not is_wind(near[:, 4:]).any(axis=1).all()
 
 
-def _is_wind(speeds: Array) -> Array:
+def is_wind(speeds: Array) -> Array:
     """Return which mean speeds are real. Programs write zeros or a code where they have computed nothing."""
     return (speeds > 0) & (speeds < MAX_MEAN_SPEED_MS)
 

@@ -49,6 +49,7 @@ class SpeedUpTable(FlowModel):
                 f"{file.name} has {len(by_name):,} turbines, over the limit of {MAX_TABLE_PLACES:,}. "
                 "Keep only this farm's turbines."
             )
+        self.labels = {name.casefold(): name for name in by_name}
         for name, rows in by_name.items():
             rows = rows[np.argsort(sectors[rows] % 360)]
             if not np.allclose(sectors[rows] % 360, np.arange(len(rows)) * 360 / len(rows), atol=0.5):

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from longwind.errors import LongwindError
+from longwind.geo.position import METRES_PER_DEGREE
 from longwind.geo.projection import DEGREES
 from longwind.numerics.arrays import Array
 from longwind.sources.files import SourceFile
@@ -19,7 +20,6 @@ from longwind.terrain.rasters import LOWEST_M, Raster, ascending_grid
 MIN_POINTS = 25  # fewer rows of three numbers are more likely a layout or a curve
 MAX_TITLE_LINES = 20
 MAX_NODES_PER_POINT = 4  # a grid may leave out the sea, or the corners of a clipped area
-METRES_PER_DEGREE = 111_000.0
 _AXES = (
     r"x|e|east\w*|lon\w*|rechts\w*",
     r"y|n|north\w*|lat\w*|hoch\w*",

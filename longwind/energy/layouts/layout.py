@@ -31,6 +31,7 @@ MAX_UNUSED_NAMED = 12
 UNKNOWN_SIZES = (0, -1, -99, -999, -9999)  # what registers write for a height or a diameter that they do not know
 _THOUSANDS = re.compile(r"[1-9][.,]\d{3}")
 _WITH_UNIT = re.compile(r"(.*\d)\s*(m|ft)", re.I)
+_LABEL = re.compile(r"[^\W\d_]{1,10}[ _-]?\d{1,4}[a-z]?", re.I)
 _NAMES_A_MAST = re.compile(r"\b(met ?)?mast\b|lidar|sodar|substation", re.I)
 
 
@@ -72,7 +73,7 @@ class Layout:
         return [name or f"T{number}" for number, name in enumerate(self.names, 1)]
 
 
-def read_layout_file(file: SourceFile, spec: LayoutFile, mast: Position | None) -> Layout:
+def read_layout_file(file: SourceFile, spec: LayoutFile, mast: Position | None, needs_header: bool = False) -> Layout:
     """Read a table or a GIS file of turbines. The mast's position, if it is known, tells what bare numbers are."""
     members = unpacked(replace(file, encoding=spec.encoding or file.encoding))
     sheet_choice, notes = SheetChoice(spec.sheet, "sheet"), list[str]()
@@ -85,7 +86,7 @@ def read_layout_file(file: SourceFile, spec: LayoutFile, mast: Position | None) 
         raise SettingNeeded(f"{file.name} is not a GIS file, so layer has no effect. Remove it.")
     member, notes = in_its_code_page(only_member(file, members, LAYOUT))
     parse = partial(find_layout_table, is_plausible=partial(_is_plausible, spec, mast))
-    table = read_single_table(member, Use.LAYOUT, parse, sheet_choice)
+    table = read_single_table(member, Use.LAYOUT, parse, sheet_choice, needs_header)
     sheet, table_notes = table.contents
     if not len(sheet.lines):
         raise LongwindError(f"{file.name} lists no turbines. Add a row for each.")
@@ -116,12 +117,22 @@ def _layout_of_points(where: str, layer: Layer, format_name: str, spec: LayoutFi
     if not (is_sound := (np.abs([east, north]) < 1e12).all(axis=0)).all():
         raise LongwindError(f"{sheet.place(int(is_sound.argmin()))}: the position is not on Earth. Correct it.")
     coordinates = Coordinates(east, north, agreed_crs(where, layer.crs, spec))
-    layout = _layout(sheet, format_name, _choose_columns(sheet), coordinates, notes)
+    columns = _choose_columns(sheet)
+    labels = [n for n in range(len(header)) if n not in columns.values() and _holds_labels(sheet.text(n))]
+    if labels and "name" not in columns:
+        columns["name"] = labels[0]
+        notes.append(f"the attribute {header[labels[0]]} was taken for the turbines' names.")
+    layout = _layout(sheet, format_name, columns, coordinates, notes)
     counts = Counter(layout.names)
     names = [f"{name} ({n})" if name and counts[name] > 1 else name for n, name in enumerate(layout.names, 1)]
     if names != layout.names:
         notes.append("several points have the same name, so each of them got its number too.")
     return replace(layout, names=names, types_are_descriptions=True)
+
+
+def _holds_labels(cells: list[str]) -> bool:
+    """Return whether the cells are all different, and look like T01 or WEA 12."""
+    return len(set(cells)) == len(cells) > 1 and all(map(_LABEL.fullmatch, cells))
 
 
 def _choose_columns(sheet: Sheet) -> Columns:

@@ -78,13 +78,13 @@ def _mode_key(mode: str) -> str:
     return " ".join(re.findall(r"[^\W_]+|[+*]", mode.casefold()))
 
 
-def read_curves(file: SourceFile, choice: CurveChoice) -> Parsed[CurveFile]:
+def read_curves(file: SourceFile, choice: CurveChoice, needs_header: bool = False) -> Parsed[CurveFile]:
     """Return all the curves in a file, which is recognised by its content."""
     file = only_member(file, unpacked(file), TURBINE)
     sheet, kind = SheetChoice(choice.sheet, "turbine_sheet"), kinds.require_use(file, kinds.Use.CURVE)
     if kind is None:
         parse = partial(read_table, diameter_m=choice.diameter_m, rated_kw=choice.rated_kw)
-        table = read_single_table(file, kinds.Use.CURVE, parse, sheet)
+        table = read_single_table(file, kinds.Use.CURVE, parse, sheet, needs_header)
         return Parsed(replace(table.contents, name=file.name, notes=table.notes + table.contents.notes), table.format)
     sheet.refuse_for(file)
     readers: dict[kinds.FileKind, Callable[[SourceFile], CurveFile]] = {

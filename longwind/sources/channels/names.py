@@ -27,12 +27,13 @@ _UNWANTED = re.compile(
     r"|b(?:ö|oe)e?n?(?![a-z])|peak|vert|z-wind|\bmet\b|flag|qual|code"
     r"|status|count|packets|cnr|spect|soil|dew"
     r"|speed_z(?![a-z\d=]|_\d)|upward|radial|wet.?bulb|adcp|current.?(?:speed|dir|vel)|water.?temp|swell"
-    r"|wave|sea.?level|msl|batt|logger|panel|\bint\b|upper temp|lower temp|\bpod\b|ice|source|report|shear|veer|rotor"
+    r"|wave|sea.?level|msl|batt|logger|panel|\bint\b|internal|(?<![a-z])int_?temp"
+    r"|upper temp|lower temp|\bpod\b|ice|source|report|shear|veer|rotor"
     r"|direct_|sensor$|apparent|turbul|intensity|vref|vsig|(?<![a-z])(?:slp|qnh|qff)(?![a-z])|altimeter|vapou?r|(?<![a-z])(?:ti|qc)(?![a-z])"
 )
 _BY_NAME: list[tuple[Quantity, str]] = [
     ("availability", r"avail"),
-    ("direction", r"dir|vane|richt|suunta|azim|drct|^(?:wd|dd)(?![a-z])|[\W_\d]wd(?![a-z])"),
+    ("direction", r"dir|vane|richt|suun(?:ta|nan)|azim|drct|^(?:wd|dd)(?![a-z])|[\W_\d]wd(?![a-z])"),
     (
         "speed",
         r"speed|spd|wsp|anem|veloc|geschw|vitesse|snelheid|tuulen.?nopeus|sknt"

@@ -13,7 +13,7 @@ from longwind.numerics.arrays import Array
 from longwind.sources.channels.names import Detection, Detector, detect_channel, normalise_name, split_unit
 from longwind.sources.channels.units import is_unit
 from longwind.sources.files import SourceFile
-from longwind.sources.kinds import Use, explained, require_use
+from longwind.sources.kinds import Use, explained, require_use, table_kinds, wrong_kind_error
 from longwind.sources.options import ReadOptions
 from longwind.sources.record import Channel, Column, Quantity, Stamp, Table
 from longwind.sources.registry import Source
@@ -49,6 +49,8 @@ class Delimited(Source):
             raise explained(error, file, Use.RECORD) from None
         legend = read_legend(sheet.preamble + sheet.footer)
         table = series_table(sheet, times, options, legend_detector(legend))
+        if not table.columns and (logs := [kind for kind in table_kinds(file) if Use.CLEANING_LOG in kind.uses]):
+            raise wrong_kind_error(file.name, logs[0], Use.RECORD)
         of_time = " ".join(legend.get(normalise_name(sheet.header[number]), "") for number in times.used)
         table.timezone = table.timezone or stated_zone(of_time)
         return table

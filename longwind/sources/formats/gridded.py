@@ -19,6 +19,7 @@ from longwind.sources.formats.grid_north import GRID_COMPONENTS, follows_the_gri
 from longwind.sources.limits import MAX_FILE_BYTES
 from longwind.sources.options import ReadOptions
 from longwind.sources.record import Column, Table
+from longwind.sources.tables.sheet import NoTable
 from longwind.time.zones import stated_zone
 
 MAX_NODE_DISTANCE_DEG = 1.0  # where there is no grid spacing to go by: a single node, or scattered ones
@@ -137,7 +138,7 @@ def _place(data: Any, time: Any, *names: str) -> Any:
 def _time_coordinate(data: Any, file: str) -> Any:
     found = next((key for name in _TIME_NAMES for key in data.variables if str(key).lower() == name), None)
     if found is None:
-        raise LongwindError(
+        raise NoTable(
             f"{file} has no time coordinate. If it is an elevation model, give it as terrain.path. Otherwise export it "
             "with its times."
         )

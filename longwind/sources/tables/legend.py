@@ -40,9 +40,11 @@ def legend_detector(legend: Legend) -> Detector:
         unit = unit or split_unit(name)[1] or split_unit(description)[1]
         named, described = detect_channel(name, unit), detect_channel(description, unit)
         if named and not (described and described[0].quantity != named[0].quantity):
-            height_m = named[0].height_m or (described[0].height_m if described else None)
-            is_refuted = described is None and is_unwanted(description)
-            return None if is_refuted else (replace(named[0], height_m=height_m), named[1])
+            if described is None:
+                return None if is_unwanted(description) else named
+            # A numbered channel's mean and deviation are paired by their descriptions.
+            sensor = (described if _NUMBERED.fullmatch(normalise_name(name)) else named)[0].sensor
+            return replace(named[0], height_m=named[0].height_m or described[0].height_m, sensor=sensor), named[1]
         if described is None or is_unwanted(name):
             return None
         return replace(described[0], name=name), described[1]

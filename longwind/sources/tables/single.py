@@ -59,29 +59,33 @@ def only_member(file: SourceFile, members: list[SourceFile], limit: SizeLimit) -
     return members[0]
 
 
-def read_single_table(file: SourceFile, use: Use, parse: Parser[Contents], sheet: SheetChoice) -> Parsed[Contents]:
+def read_single_table(
+    file: SourceFile, use: Use, parse: Parser[Contents], sheet: SheetChoice, needs_header: bool = False
+) -> Parsed[Contents]:
     """Parse an unpacked text file, or the one sheet of a workbook that holds the table.
 
     `parse` is given delimited text, and whether the table must have a header. It raises `NoTable` if the text is not
     the table that it looks for.
     """
     if is_workbook(file):
-        return _read_workbook(file, use, parse, sheet)
+        return _read_workbook(file, use, parse, sheet, needs_header)
     require_use(file, use)
     sheet.refuse_for(file)
     try:
-        return Parsed(parse(with_cells_unwrapped(file), False), "delimited")
+        return Parsed(parse(with_cells_unwrapped(file), needs_header), "delimited")
     except LongwindError as error:
         raise explained(error, file, use) from None
 
 
-def _read_workbook(file: SourceFile, use: Use, parse: Parser[Contents], sheet: SheetChoice) -> Parsed[Contents]:
+def _read_workbook(
+    file: SourceFile, use: Use, parse: Parser[Contents], sheet: SheetChoice, needs_header: bool
+) -> Parsed[Contents]:
     sheets = {title: text for title, text in worksheets(file, sheet.title).items() if text.data.strip()}
     found: dict[str, Contents | LongwindError] = {}
     for title, text in sheets.items():
         try:
             # Among several sheets, numbers without a header are more likely to be notes than the table.
-            found[title] = parse(text, len(sheets) > 1)
+            found[title] = parse(text, needs_header or len(sheets) > 1)
         except NoTable as error:
             if len(sheets) == 1:
                 raise explained(error, text, use) from None

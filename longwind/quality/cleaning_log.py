@@ -14,7 +14,8 @@ from longwind.sources.files import SourceFile
 from longwind.sources.kinds import Use
 from longwind.sources.limits import CLEANING_LOG
 from longwind.sources.record import Channel, Record
-from longwind.sources.tables.sheet import Sheet, comparable_name, require_few_lines
+from longwind.sources.tables.lines import require_few_lines
+from longwind.sources.tables.sheet import Sheet, comparable_name
 from longwind.sources.tables.single import SheetChoice, only_member, read_single_table, unpacked
 from longwind.time.stamps import Stamps, from_serial_numbers, resolve_date_order
 from longwind.time.zones import parse_zone, stated_zone
@@ -71,7 +72,7 @@ def _find_log_table(file: SourceFile, _needs_header: bool) -> Sheet:
         lambda names: all(set(map(_bare_name, names)) & set(spellings) for spellings in (_SENSOR, _START, _STOP)),
         "the columns Sensor, Start and Stop",
         whole=True,
-        is_remark=lambda cells: not any(cells[1:]) and len(cells[0].split()) > 2,
+        is_remark=lambda cells: not any(cells[1:]) and len(cells[0].split()) > 4,
     )
     columns = [_column(sheet, names) for names in (_START, _STOP)]
     if all(re.fullmatch(r"[(\[]?(utc|gmt|[ymd./ -]{6,}.*)", "".join(sheet.text(n)[:1]), re.I) for n in columns):

@@ -13,8 +13,8 @@ from longwind.geo.position import ELEVATIONS_M
 from longwind.geo.projection import MapFrame
 from longwind.numerics.arrays import Array
 from longwind.sources.files import SourceFile
+from longwind.sources.tables.lines import first_lines
 from longwind.sources.tables.numbers import parse_number
-from longwind.sources.tables.sheet import first_lines
 from longwind.terrain.flow_model import FlowModel, LocalFlow
 from longwind.terrain.points import Points
 from longwind.terrain.resource_rows import read_rows, sector_count

@@ -13,7 +13,8 @@ from longwind.numerics.arrays import Array
 from longwind.sources.code_pages import in_its_code_page
 from longwind.sources.files import SourceFile
 from longwind.sources.kinds import Use
-from longwind.sources.tables.sheet import Sheet, is_text_remark, require_few_lines
+from longwind.sources.tables.lines import is_text_remark, require_few_lines
+from longwind.sources.tables.sheet import Sheet
 from longwind.sources.tables.single import SheetChoice, read_single_table
 from longwind.terrain.flow_model import FlowModel, LocalFlow
 from longwind.terrain.points import TARGET_NAME, Points
@@ -79,20 +80,24 @@ def _find_table(file: SourceFile, _needs_header: bool) -> Sheet:
     wanted = "the columns turbine, sector_deg and speed_up, unless it is an elevation model or a .wrg or .rsf file"
     sheet = Sheet.find(file, _is_table_header, wanted, whole=True, is_remark=is_text_remark)
     sheet.take_labels(range(1, len(sheet.header)))
+    sheet.drop_summary_rows()
     if not len(sheet.lines):
         raise LongwindError(f"{file.name} has a header but no speed-ups. Add a row for each turbine.")
     return sheet
 
 
 def _degrees_in_name(name: str) -> float | None:
-    match = re.fullmatch(r"\D*(\d{1,9}(?:[.,]\d+)?)\D*", name)
+    match = re.fullmatch(r"\D*(\d{1,9}(?:[.,]\d+)?(?:e\+0\d)?)\D*", name)
     return float(match[1].replace(",", ".")) if match else None
 
 
 def _is_table_header(names: list[str]) -> bool:
     is_long = all(any(map(pattern.search, names)) for pattern in (_SECTOR, _SPEED_UP))
-    is_wide = len(names) > 4 and all(_degrees_in_name(name) is not None for name in names[1:] if name)
-    return any(map(_NAME.fullmatch, names)) and (is_long or is_wide) and any(names)
+    sectors = [_degrees_in_name(name) for name in names[1:] if name]
+    is_wide = len(sectors) > 3 and None not in sectors
+    has_labels = any(map(_NAME.fullmatch, names))
+    fill_the_circle = is_wide and np.allclose(np.diff(np.array(sectors, dtype=float)), 360 / len(sectors), atol=0.5)
+    return (has_labels and (is_long or is_wide)) or fill_the_circle
 
 
 def _ratios(sheet: Sheet, column: int) -> Array:
@@ -111,7 +116,7 @@ def _read_long_form(sheet: Sheet) -> tuple[list[str], Array, Array, Array, Array
         return next((n for n, name in enumerate(header) if pattern.search(name)), None)
 
     labels = [n for n, name in enumerate(header) if _NAME.fullmatch(name)]
-    names = sheet.text(max(labels, key=lambda n: bool(header[n])) if labels else 0)
+    names = sheet.labels(max(labels, key=lambda n: bool(header[n])) if labels else 0)
     sector, ratio, turning = column(_SECTOR), column(_SPEED_UP), column(re.compile("turn|veer|deflect"))
     if sector is not None and ratio is not None and _degrees_in_name(header[ratio]) is None:
         turnings = np.zeros(len(names)) if turning is None else sheet.numbers(turning, strict=True)

@@ -12,7 +12,7 @@ from longwind.geo.position import METRES_PER_DEGREE
 from longwind.geo.projection import DEGREES
 from longwind.numerics.arrays import Array
 from longwind.sources.files import SourceFile
-from longwind.sources.tables.sheet import DELIMITERS, is_number, split_line
+from longwind.sources.tables.lines import DELIMITERS, is_number, split_line
 from longwind.terrain.contours import FINEST_STEP, MAX_VALUE, grid_points
 from longwind.terrain.grid import MAX_CELLS, Bounds, RegularGrid
 from longwind.terrain.rasters import LOWEST_M, Raster, ascending_grid

@@ -168,7 +168,7 @@ def _layout(sheet: Sheet, format_name: str, columns: Columns, coordinates: Coord
         sheet=sheet,
         format=format_name,
         coordinates=coordinates,
-        names=cells("name"),
+        names=sheet.labels(columns["name"]) if "name" in columns else cells("name"),
         turbines=cells("model" if "model" in columns else "turbine"),
         types_are_descriptions="model" in columns,
         hub_height_m=sizes_m("hub_height_m"),

@@ -14,8 +14,9 @@ from longwind.geo.sexagesimal import parse_angle
 from longwind.numerics.arrays import Array
 from longwind.sources.files import SourceFile
 from longwind.sources.limits import MAX_PREAMBLE_LINES
+from longwind.sources.tables.lines import is_number, is_text_remark, require_few_lines
 from longwind.sources.tables.numbers import parse_number
-from longwind.sources.tables.sheet import NoTable, Sheet, is_number, is_text_remark, require_few_lines
+from longwind.sources.tables.sheet import NoTable, Sheet
 from longwind.wording import joined
 
 # Whether coordinates east and north could be the farm's: in degrees if the flag is set, and otherwise on its map.
@@ -39,7 +40,7 @@ def find_layout_table(file: SourceFile, needs_header: bool, is_plausible: PlaceT
         sheet, notes = _read_without_header(file, is_plausible)
     else:
         _complete_header(sheet)
-    _drop_summary_rows(sheet, notes)
+    notes += [f"line {line} is a summary and not a turbine, and was left out." for line in sheet.drop_summary_rows()]
     if remark := next((line for line in sheet.footer if line.strip(' \t,;|"') and line[0] != "#"), None):
         words = remark.strip(' \t,;|"')[:40]
         notes.append(f"the lines from '{words}' on have no position, and were left out.")
@@ -78,13 +79,19 @@ def _read_without_header(file: SourceFile, is_plausible: PlaceTest) -> tuple[She
         raise NoTable(
             f"{file.name}, line {len(sheet.preamble)}: the header names no position. It needs {REQUIRED_COLUMNS}."
         )
-    numeric = [n for n in range(len(sheet.header)) if any(map(_is_coordinate, sheet.text(n)[:1]))]
+    if sheet.preamble and any(map(_is_coordinate, sheet.row_above()[1:])) and all(sheet.row_above()[:2]):
+        notes = [f"line {len(sheet.preamble)} was taken for a title, and not for a turbine."]
+    else:
+        notes = []
+    numeric = [n for n in range(len(sheet.header)) if _mostly_coordinates(sheet.text(n))]
     if len(numeric) < 2:
         raise NoTable(f"{file.name} has fewer than two columns of numbers. It needs {REQUIRED_COLUMNS}.")
     pairs = [(a, b) for a, b in pairwise(numeric) if b == a + 1] or [(numeric[0], numeric[1])]
     if len(numeric) > 2 and _holds_labels(sheet, numeric, is_plausible):
         pairs = [pair for pair in pairs if pair[0] != numeric[0]] or [(numeric[1], numeric[2])]
     first, second = pairs[0]
+    if len(numeric) == 2 and _counts_upwards(_values(sheet, first)):
+        raise NoTable(f"{file.name}: column {first + 1} seems to number the rows. It needs {REQUIRED_COLUMNS}.")
     axes = _guess_axes(sheet, first, second, is_plausible)
     sheet.header[first], sheet.header[second] = axes
     if first > 0:
@@ -92,7 +99,11 @@ def _read_without_header(file: SourceFile, is_plausible: PlaceTest) -> tuple[She
     note = f"it has no header, so columns {first + 1} and {second + 1} were read as {joined(axes)}."
     if any(any(sheet.text(number)) for number in range(second + 1, len(sheet.header))):
         note += " The columns after them are not used."
-    return sheet, [note]
+    return sheet, [note, *notes]
+
+
+def _mostly_coordinates(cells: list[str]) -> bool:
+    return 2 * sum(map(_is_coordinate, cells)) >= len(cells) > 0
 
 
 def _looks_like_header(sheet: Sheet) -> bool:
@@ -123,6 +134,11 @@ def _holds_labels(sheet: Sheet, numeric: list[int], is_plausible: PlaceTest) -> 
         return False
     is_height = np.ptp(third) <= HEIGHTS_SPREAD_M and third.min() >= 0 and third.max() < 9000
     return not _could_be_a_farm(first, second, is_plausible) or _are_degrees(second, third) or not is_height
+
+
+def _counts_upwards(values: Array) -> bool:
+    steps = np.diff(values)
+    return len(values) > 2 and bool(((steps >= 1) & (steps < CLOSEST_TURBINES_M) & (steps % 1 == 0)).all())
 
 
 def _are_degrees(one: Array, other: Array) -> bool:
@@ -156,12 +172,3 @@ def _guess_axes(sheet: Sheet, first: int, second: int, is_plausible: PlaceTest) 
     if east_first:
         return "longitude", "latitude"
     return ("latitude", "longitude") if north_first else ("x", "y")
-
-
-def _drop_summary_rows(sheet: Sheet, notes: list[str]) -> None:
-    labels = [word.lower().rstrip("s:") for word in sheet.text(0)]
-    known = ("total", "grand total", "subtotal", "sum", "summe", "gesamt", "mean", "average")
-    summary = np.array([label in known for label in labels], dtype=bool)
-    if summary.any():
-        notes.append(f"line {sheet.lines[summary][0]} is a summary and not a turbine, and was left out.")
-        sheet.keep(~summary)

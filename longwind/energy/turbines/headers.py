@@ -5,19 +5,19 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from longwind.errors import LongwindError
 from longwind.sources.channels.names import normalise_name
 from longwind.sources.files import SourceFile
-from longwind.sources.tables.numbers import parse_number
-from longwind.sources.tables.sheet import (
+from longwind.sources.tables.lines import (
     DELIMITERS,
-    NoTable,
-    Sheet,
     first_lines,
     is_number,
     is_text_remark,
     split_line,
     spread_merged_cells,
 )
+from longwind.sources.tables.numbers import parse_number
+from longwind.sources.tables.sheet import NoTable, Sheet
 from longwind.wording import count_of, joined
 
 SPEED = re.compile(
@@ -92,7 +92,7 @@ def find_curve_table(file: SourceFile, needs_header: bool) -> CurveTable:
 
 def column_names(sheet: Sheet) -> list[str]:
     """Return the header in lower case. An air density of 1 gets its decimal, if other columns name a density."""
-    names = [normalise_name(name) for name in sheet.header]
+    names = [re.sub(r"(?<![a-z])k[ _]w(?![a-z])", "kw", normalise_name(name)) for name in sheet.header]
     return [_WHOLE_DENSITY.sub(r"\g<1>1.0", name) for name in names] if any(map(_DENSITY.search, names)) else names
 
 
@@ -149,6 +149,11 @@ def _without_header(file: SourceFile) -> CurveTable:
     columns = [n for n in range(len(sheet.header)) if any(sheet.text(n))]
     if len(columns) not in (2, 3):
         raise NoTable(f"{file.name} has {count_of(len(columns), 'column')} and no header. It needs {REQUIRED_COLUMNS}.")
+    above = sheet.row_above()
+    if any(map(is_number, above)) and not re.match(r"#|[^\W\d]{4}", sheet.preamble[-1]):
+        raise LongwindError(
+            f"{file.name}, line {len(sheet.preamble)}: this is not a row of speed and power. Correct it."
+        )
     meanings = ["speed", "power", "thrust coefficient"][: len(columns)]
     for column, meaning in zip(columns, meanings, strict=True):
         sheet.header[column] = meaning

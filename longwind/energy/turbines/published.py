@@ -11,8 +11,8 @@ from longwind.errors import LongwindError, SettingNeeded, suggestion
 from longwind.sources.channels.names import normalise_name
 from longwind.sources.files import SourceFile
 from longwind.sources.kinds import leading_numbers
+from longwind.sources.tables.lines import DELIMITERS, first_lines, is_number, split_line
 from longwind.sources.tables.numbers import parse_number
-from longwind.sources.tables.sheet import DELIMITERS, first_lines, is_number, split_line
 
 WINDPOWER_SETTINGS, WINDPOWER_SPEEDS = 4, 30
 

@@ -34,12 +34,14 @@ from longwind.sources.channels.units import to_standard_units
 from longwind.sources.files import SourceFile
 from longwind.sources.limits import MAX_PREAMBLE_LINES
 from longwind.sources.record import Channel, Column
+from longwind.sources.tables.lines import require_few_lines
 from longwind.sources.tables.metadata import stated_speed_unit
 from longwind.sources.tables.numbers import parse_grouped, parse_number, thousands_mark
-from longwind.sources.tables.sheet import Sheet, require_few_lines
+from longwind.sources.tables.sheet import Sheet
 from longwind.wording import count_of
 
 MAX_EMPTY_THRUST_SHARE = 1 / 3  # of the rows with power; beyond this, interpolation would invent the curve
+_NOT_LISTED = ("", "-", "n/a", "na", "nan")
 _KW_PER_UNIT = {"k": 1.0, "m": 1000.0, "w": 0.001}
 # Lines above or below the table may state these values, each as a key followed by a number.
 _DIAMETER_KEY = r"(?:diameter|durchmesser)(?:[ _(\[]*m\b)?"
@@ -60,6 +62,7 @@ def read_table(file: SourceFile, needs_header: bool, diameter_m: float | None, r
     coefficients = [number for number, name in enumerate(names) if COEFFICIENT.search(name)]
     powers = power_columns(names)
     require_few_curves(file.name, len(powers or coefficients))
+    sheet.drop_summary_rows()
     filled = (sheet.text(number) for number in (speed_column(names), *(powers or coefficients)))
     sheet.keep([any(cells) for cells in zip(*filled, strict=True)])
     stated_m = _stated_number(sheet, _DIAMETER_KEY)
@@ -111,7 +114,7 @@ class _ColumnReader:
 
     def curve(self, column: int, label: Label) -> PowerCurve:
         """Return the curve in a column of power or of power coefficients, with the thrust that has the same label."""
-        listed = np.array([bool(cell.strip("-")) for cell in self.sheet.text(column)], dtype=bool)
+        listed = np.array([cell.lower() not in _NOT_LISTED for cell in self.sheet.text(column)], dtype=bool)
         # A curve may start later or end earlier than the table, but a gap within it is refused.
         rows = np.maximum.accumulate(listed) & np.maximum.accumulate(listed[::-1])[::-1]
         part = replace(self.sheet, cells=list(self.sheet.cells))
@@ -122,6 +125,11 @@ class _ColumnReader:
             power_kw = self._power_from_coefficients(part, column, speed_ms, density or STANDARD_DENSITY)
         else:
             power_kw = self._power_kw(part, column, speed_ms)
+        if len(power_kw) and ((power_kw[0] > 0 and not rows[0]) or (power_kw[-1] > 0 and not rows[-1])):
+            self.notes.append(
+                f"'{self.sheet.header[column]}' has values only from {speed_ms.min():g} to {speed_ms.max():g} m/s, and "
+                "its other cells were left out."
+            )
         return PowerCurve(
             speed_ms=speed_ms,
             power_kw=power_kw,

@@ -19,6 +19,7 @@ from longwind.sources.record import Channel, Column, Quantity, Stamp, Table
 from longwind.sources.registry import Source
 from longwind.sources.tables.layout import TimeColumns, find_series, read_stamps, zone_in_column
 from longwind.sources.tables.legend import legend_detector, read_legend
+from longwind.sources.tables.lines import with_cells_unwrapped
 from longwind.sources.tables.long import long_table
 from longwind.sources.tables.metadata import (
     mentioned_speed_unit,
@@ -29,7 +30,7 @@ from longwind.sources.tables.metadata import (
     stated_time_zone,
 )
 from longwind.sources.tables.numbers import parse_number
-from longwind.sources.tables.sheet import NoTable, Sheet, with_cells_unwrapped
+from longwind.sources.tables.sheet import NoTable, Sheet
 from longwind.time.zones import stated_zone
 
 

@@ -13,9 +13,10 @@ from longwind.sources.options import ReadOptions
 from longwind.sources.record import Table
 from longwind.sources.registry import Source
 from longwind.sources.tables.layout import find_series, read_stamps
+from longwind.sources.tables.lines import split_line
 from longwind.sources.tables.metadata import parse_position
 from longwind.sources.tables.numbers import parse_number
-from longwind.sources.tables.sheet import Sheet, split_line
+from longwind.sources.tables.sheet import Sheet
 from longwind.time.stamps import Stamps, resolve_date_order
 from longwind.wording import count_of
 

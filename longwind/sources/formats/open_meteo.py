@@ -11,8 +11,8 @@ from longwind.sources.options import ReadOptions
 from longwind.sources.record import Table
 from longwind.sources.registry import Source
 from longwind.sources.tables.layout import find_series
+from longwind.sources.tables.lines import DELIMITERS, split_line
 from longwind.sources.tables.metadata import parse_position
-from longwind.sources.tables.sheet import DELIMITERS, split_line
 from longwind.time.stamps import from_serial_numbers
 
 

@@ -12,9 +12,9 @@ from longwind.sources.options import ReadOptions
 from longwind.sources.record import Channel, Column, Quantity, Table
 from longwind.sources.registry import Source
 from longwind.sources.tables.layout import find_series, read_stamps
+from longwind.sources.tables.lines import DELIMITERS, split_line
 from longwind.sources.tables.metadata import parse_position
 from longwind.sources.tables.numbers import parse_number
-from longwind.sources.tables.sheet import DELIMITERS, split_line
 
 _PARAMETERS: dict[str, tuple[Quantity, str]] = {
     "vindhastighet": ("speed", "m/s"),

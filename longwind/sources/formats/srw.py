@@ -10,8 +10,9 @@ from longwind.sources.formats.delimited import identify_column
 from longwind.sources.options import ReadOptions
 from longwind.sources.record import Column, Table
 from longwind.sources.registry import Source
+from longwind.sources.tables.lines import DELIMITERS, first_lines, split_line
 from longwind.sources.tables.metadata import parse_position
-from longwind.sources.tables.sheet import DELIMITERS, Sheet, first_lines, split_line
+from longwind.sources.tables.sheet import Sheet
 
 HOURS_PER_YEAR = 8760  # SAM's year never has a 29 February
 _NAMES = re.compile(

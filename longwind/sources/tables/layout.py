@@ -15,8 +15,9 @@ from longwind.sources.channels.names import detect_channel, normalise_name
 from longwind.sources.files import SourceFile
 from longwind.sources.limits import MAX_FOOTER_BYTES
 from longwind.sources.tables.legend import read_legend, with_numbers_explained
+from longwind.sources.tables.lines import DELIMITERS, first_lines, split_line
 from longwind.sources.tables.numbers import as_array, parse_numbers
-from longwind.sources.tables.sheet import DELIMITERS, NoTable, Sheet, first_lines, split_line
+from longwind.sources.tables.sheet import NoTable, Sheet
 from longwind.time.stamps import from_serial_numbers, looks_like_date
 from longwind.time.zones import stated_zone
 

@@ -1,9 +1,7 @@
 """Parsing of delimited text into rows and columns of cells."""
 
-import csv
-import io
-import math
 import re
+import unicodedata
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property, reduce
@@ -18,124 +16,35 @@ from longwind.errors import LongwindError
 from longwind.numerics.arrays import Array
 from longwind.sources.channels.names import normalise_name
 from longwind.sources.files import SourceFile
-from longwind.sources.limits import MAX_COLUMNS, MAX_PREAMBLE_BYTES, MAX_PREAMBLE_LINES
+from longwind.sources.limits import MAX_COLUMNS
+from longwind.sources.tables.lines import (
+    DELIMITERS,
+    SPREADSHEET_ERROR,
+    first_lines,
+    is_comment,
+    is_number,
+    is_split_at_blanks,
+    last_remarks,
+    split_line,
+    spread_merged_cells,
+    starts_with_numbers,
+)
 from longwind.sources.tables.numbers import decimal_mark, parse_number, parse_numbers
 from longwind.wording import count_of
 
-DELIMITERS = ("\t", ";", "|", ",", " ")  # the last stands for any run of blanks
 MAX_BAD_SHARE = 0.05  # of the rows; with more bad ones than this, a file is refused
-SPREADSHEET_ROWS = 2**20  # a spreadsheet's export may end in this many empty rows
 MAX_OMITTED_CELLS = 20_000_000  # cells that short lines omit, each of which would take memory as padding
 MAX_LABEL_ROWS = 3  # under a header, for the rest of wrapped names, the units and the air densities
-_QUOTED_CELL = re.compile(rb'(?<![^\n,;|\t])"(?:[^"]|""){0,2000}+"(?![^\n,;|\t])')
-_SPACED_DIGITS = re.compile(r"\d\s+(?!\d{3}(?!\d))[\d+-]")  # two numbers, and not one with its thousands set apart
+_SUMMARIES = ("total", "grand total", "subtotal", "sum", "summe", "gesamt", "mean", "average")
 
 
 class NoTable(LongwindError):
     """The error for a file that holds no table of the kind asked for, such as a read-me or a header without rows."""
 
 
-def split_line(line: str, delimiter: str) -> list[str]:
-    """Split a line into cells, and strip their blanks and quotes."""
-    if delimiter == " ":
-        cells = re.split(r"\s+(?!\d{1,2}:\d\d|[AaPp][Mm]\b)", line.strip())  # a time stays with its date
-    elif '"' in line:
-        try:
-            cells = next(csv.reader([line], delimiter=delimiter, skipinitialspace=True), [])
-        except csv.Error:
-            cells = [line]
-    else:
-        cells = line.split(delimiter)
-    return [cell.strip().strip('"') for cell in cells]
-
-
 def comparable_name(name: str) -> str:
     """Return a column's name in lower case and with spaces for underscores, for comparison."""
     return normalise_name(name.replace("_", " "))
-
-
-def first_lines(file: SourceFile, count: int = MAX_PREAMBLE_LINES) -> list[str]:
-    """Return the lines in which to look for a header: at most `count`, and none beyond `MAX_PREAMBLE_BYTES`."""
-    start = file.utf8[:MAX_PREAMBLE_BYTES]
-    if len(start) < len(file.utf8):
-        start = start[: start.rfind(b"\n") + 1]
-    return [line.decode().rstrip("\n") for line in islice(io.BytesIO(start), count)]
-
-
-def with_cells_unwrapped(file: SourceFile) -> SourceFile:
-    """Return the file with a space for each line break inside a quoted cell, as a wrapped heading has.
-
-    The breaks move to the end of the row, so that the lines below keep their numbers.
-    """
-    start = file.utf8[:MAX_PREAMBLE_BYTES]
-    if b'"' not in start or not any(line.count(b'"') % 2 for line in start.split(b"\n")[:-1]):
-        return file
-    marked = _QUOTED_CELL.sub(lambda cell: cell[0].replace(b"\n", b"\r"), start)
-    lines = (line.replace(b"\r", b" ") + b"\n" * line.count(b"\r") for line in marked.split(b"\n"))
-    return SourceFile(file.name, b"\n".join(lines) + file.utf8[len(start) :])
-
-
-def require_few_lines(file: SourceFile, limit: int, advice: str) -> None:
-    """Refuse a file with more than `limit` non-empty lines before it is parsed. `advice` ends the message."""
-    filled = re.finditer(rb'[^\s,;|"][^\n]*', file.utf8)
-    if file.utf8.count(b"\n") > max(limit, SPREADSHEET_ROWS) or next(islice(filled, limit, None), None):
-        raise LongwindError(f"{file.name} is over the limit of {limit:,} lines. {advice}")
-
-
-def is_number(cell: str) -> bool:
-    """Return whether a cell holds one number, in any style."""
-    value = parse_number(cell, ".") or parse_number(cell, ",") or parse_number(cell)
-    return value is not None and not math.isnan(value) and not _SPACED_DIGITS.search(cell)
-
-
-def _count_numbers(cells: list[str]) -> int:
-    return sum(map(is_number, cells))
-
-
-def _is_all_numbers(line: str) -> bool:
-    return all(map(is_number, line.split()))
-
-
-def _starts_with_numbers(rows: list[list[str]]) -> bool:
-    """Return whether the first row holds numbers, or a later one does under rows of units or other short labels."""
-    for row in rows:
-        if _count_numbers(row) >= 2:
-            return True
-        if _count_numbers(row) or not all(len(cell) < 10 or cell[-1] in ")]" for cell in row):
-            return False
-    return False
-
-
-def _last_remarks(
-    file: SourceFile, first_line: int, delimiter: str, is_remark: Callable[[list[str]], bool] | None
-) -> list[str]:
-    """Return the last lines of a file that are empty or remarks, but none before `first_line`, counted from 0."""
-    if is_remark is None:
-        return []
-    lines = file.text.split("\n")[first_line:]
-    for count, line in enumerate(reversed(lines)):
-        cells = split_line(line, delimiter)
-        if any(cells) and not line.startswith("#") and not is_remark(cells):
-            return lines[len(lines) - count :]
-    return []
-
-
-def is_text_remark(cells: list[str]) -> bool:
-    """Return whether a line under a table of numbers is a remark: words without a number, or a `key: value`."""
-    first, *others = filter(None, cells)
-    if re.match(r"[^\W\d][^:]*:", first):
-        return _count_numbers(cells) < 2
-    is_sentence = len(first.split()) > 1 or first.lower() in ("end", "eof", "notes")
-    return is_sentence and not any(re.match(r"[+-]?\d", cell) for cell in others) and not is_number(first)
-
-
-def spread_merged_cells(upper: list[str], lower: list[str]) -> list[str]:
-    """Repeat each cell of a header's upper row in the empty ones to its right, while the lower row is filled."""
-    spread = list(upper)
-    for number in range(1, len(spread)):
-        if not spread[number] and lower[number] and lower[number - 1]:
-            spread[number] = spread[number - 1]
-    return spread
 
 
 @dataclass
@@ -204,7 +113,7 @@ class Sheet:
             delimiter=delimiter,
         )
         data = file.utf8[: -len("\n".join(footer).encode())] if any(footer) else file.utf8
-        if len(first_row) != len(header) or not sheet._fill_regular(data, offset, delimiter, data_line):
+        if len(first_row) != len(header) or not sheet._fill_regular(data, offset, delimiter, data_line, whole):
             sheet._fill_ragged(data[offset:].decode(), delimiter, data_line, whole)
         return sheet
 
@@ -235,9 +144,9 @@ class Sheet:
             for delimiter in DELIMITERS:
                 below = (split_line(row, delimiter) for row in lines[number + 1 : number + 8] if row.strip(' \t,;|"'))
                 if is_header([normalise_name(cell) for cell in split_line(line.lstrip("# "), delimiter)]) and (
-                    not over_numbers or _starts_with_numbers(list(islice(below, MAX_LABEL_ROWS + 1)))
+                    not over_numbers or starts_with_numbers(list(islice(below, MAX_LABEL_ROWS + 1)))
                 ):
-                    footer = _last_remarks(file, number + 1, delimiter, is_remark)
+                    footer = last_remarks(file, number + 1, delimiter, is_remark)
                     return cls.from_lines(file, delimiter, number, data_line=number + 1, whole=whole, footer=footer)
         raise NoTable(f"{file.name} has no header line that Longwind recognises. It needs {wanted}.")
 
@@ -251,17 +160,16 @@ class Sheet:
     ) -> "Sheet":
         """Parse a table that has no header, starting at the first line that holds two values."""
         for number, line in enumerate(first_lines(file)):
-            if line.startswith("#"):
+            if is_comment(line):
                 continue
             for delimiter in DELIMITERS:
                 cells = split_line(line, delimiter)
-                is_split_elsewhere = delimiter == "," and any(_SPACED_DIGITS.search(cell) for cell in cells)
-                if sum(map(is_value, cells)) >= 2 and not (is_split_elsewhere and _is_all_numbers(line)):
-                    footer = _last_remarks(file, number + 1, delimiter, is_remark)
+                if sum(map(is_value, cells)) >= 2 and not (delimiter == "," and is_split_at_blanks(line)):
+                    footer = last_remarks(file, number + 1, delimiter, is_remark)
                     return cls.from_lines(file, delimiter, None, data_line=number, whole=True, footer=footer)
         raise NoTable(f"{file.name} holds no table of numbers. It needs {wanted}.")
 
-    def _fill_regular(self, data: bytes, offset: int, delimiter: str, start: int) -> bool:
+    def _fill_regular(self, data: bytes, offset: int, delimiter: str, start: int, whole: bool) -> bool:
         """Parse the rows quickly with Arrow. Return False unless each line after `offset` is as wide as the header."""
         if delimiter == " " or f'{delimiter} "'.encode() in data[offset : offset + 5000]:
             return False
@@ -272,13 +180,20 @@ class Sheet:
                 pa.BufferReader(pa.py_buffer(data)[offset:]),
                 arrow_csv.ReadOptions(column_names=names, block_size=block_bytes),
                 arrow_csv.ParseOptions(delimiter=delimiter, ignore_empty_lines=False),
-                arrow_csv.ConvertOptions(column_types=dict.fromkeys(names, pa.string()), strings_can_be_null=True),
+                arrow_csv.ConvertOptions(
+                    column_types=dict.fromkeys(names, pa.string()),
+                    strings_can_be_null=True,
+                    null_values=[""] if whole else None,  # NA may be a turbine's name
+                ),
             )
         except pa.ArrowInvalid:
             return False
         self.cells, self.lines = table.columns, start + 1 + np.arange(len(table))
         first = pc.utf8_trim_whitespace(table[0])
-        is_filler = pc.or_(pc.starts_with(first, "#"), pc.equal(first, self.header[0])).fill_null(False)
+        is_comment = pc.starts_with(first, "#")
+        if whole:
+            is_comment = pc.and_not(is_comment, pc.match_substring_regex(first, f"^{SPREADSHEET_ERROR}"))
+        is_filler = pc.or_(is_comment, pc.equal(first, self.header[0])).fill_null(False)
         if first.null_count:
             is_filler = pc.or_(is_filler, reduce(pc.and_, map(pc.is_null, self.cells)))
         if pc.any(is_filler).as_py():  # comments, repeated headers and empty rows
@@ -290,7 +205,9 @@ class Sheet:
         width = len(self.header)
         named = max((number for number, name in enumerate(self.header, 1) if name), default=width)
         numbered = [
-            (n, split_line(line, delimiter)) for n, line in enumerate(body.split("\n"), start + 1) if line[:1] != "#"
+            (n, split_line(line, delimiter))
+            for n, line in enumerate(body.split("\n"), start + 1)
+            if not (is_comment(line) if whole else line.startswith("#"))
         ]
         rows = [(number, row) for number, row in numbered if any(row) and row != self.header]
         short = [number for number, row in rows if len(row) < named]
@@ -396,6 +313,20 @@ class Sheet:
                 for name, label in zip(names, labels, strict=True)
             ]
             self.keep(np.arange(len(self.lines)) > 0)
+
+    def drop_summary_rows(self) -> list[int]:
+        """Leave out the rows that start with a word such as Total, and return their line numbers."""
+        is_summary = np.array([cell.lower().rstrip("s:") in _SUMMARIES for cell in self.text(0)], dtype=bool)
+        lines = self.lines[is_summary].tolist()
+        self.keep(~is_summary)
+        return lines
+
+    def labels(self, column: int) -> list[str]:
+        """Return a column of names. Whole numbers lose the decimals that a spreadsheet may have given them."""
+        cells = [unicodedata.normalize("NFC", cell).replace("\N{NO-BREAK SPACE}", " ") for cell in self.text(column)]
+        if all(re.fullmatch(r"\d{1,15}[.,]0+|\d[.,]\d+e\+0\d", cell, re.I) for cell in cells):
+            return [f"{float(cell.replace(',', '.')):.15g}" for cell in cells]
+        return cells
 
     def row_above(self) -> list[str]:
         """Return the cells of the line just above the header, as many as the table has columns."""

@@ -8,7 +8,8 @@ from longwind.errors import LongwindError, SettingNeeded
 from longwind.sources.files import SourceFile, unpack
 from longwind.sources.kinds import Use, explained, require_use
 from longwind.sources.limits import MIB, SizeLimit
-from longwind.sources.tables.sheet import NoTable, with_cells_unwrapped
+from longwind.sources.tables.lines import with_cells_unwrapped
+from longwind.sources.tables.sheet import NoTable
 from longwind.sources.tables.workbooks import is_workbook, worksheets
 from longwind.wording import joined
 

@@ -45,6 +45,7 @@ nav:
   - Inputs:
       - site-file.md
       - sources.md
+      - farm-files.md
       - contracts.md
       - quality.md
   - The assessment:

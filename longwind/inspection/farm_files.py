@@ -34,7 +34,7 @@ def describe_curve(request: Request, needs_header: bool = False) -> Description:
     file = replace(read_single_file(request.path, TURBINE), encoding=request.options.encoding)
     choice = CurveChoice(request.rotor_diameter_m, request.rated_kw, request.mode, sheet=request.options.sheet)
     found = read_curves(file, choice, needs_header)
-    turbine = find_turbine(f"./{request.path}", choice, lambda _: file)
+    turbine = find_turbine(request.path, choice, lambda _: file)
     request.allow_only("a power curve", "sheet", "encoding", "rotor-diameter", "rated-kw", "mode")
     # A curve starts to rise at its last speed without power.
     cut_in_ms = float(turbine.speed_ms[max(int(np.argmax(turbine.power_kw > 0)) - 1, 0)])

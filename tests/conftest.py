@@ -1,5 +1,8 @@
 import os
+import re
 import shutil
+import subprocess
+import sys
 import tempfile
 from pathlib import Path
 
@@ -67,3 +70,17 @@ def prefect_server():
     with own_server(temporary=False) as address:
         yield address
         wait_until_recorded()
+
+
+@pytest.fixture
+def counting_server(tmp_path):
+    """Yield the address of a server on loopback, and the file in which it logs each request.
+
+    It has a process of its own, since GDAL may hold Python's lock while it waits for an answer.
+    """
+    (served := tmp_path / "served").mkdir()
+    command = [sys.executable, "-u", "-m", "http.server", "0", "--bind", "127.0.0.1", "--directory", served]
+    log = tmp_path / "requests.log"
+    with log.open("w") as errors, subprocess.Popen(command, stdout=subprocess.PIPE, stderr=errors, text=True) as server:
+        yield re.search(r"http://[\d.:]+", server.stdout.readline())[0], log
+        server.terminate()

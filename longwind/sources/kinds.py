@@ -130,7 +130,10 @@ SURFER = FileKind("surfer_grd", "a Surfer grid", _starts(b"DSAA", b"DSBB", b"DSR
 ESRI_GRID = FileKind("esri_ascii", "an ESRI ASCII grid", _has(r"\A\s*(ncols|nrows|[xy]llc\w+|cellsize)\s"), _TERRAIN)
 WASP_MAP = FileKind("wasp_map", "a WAsP map", _is_map, _TERRAIN)
 WASP_RESOURCE = FileKind(
-    "wasp_resource", "a WAsP resource file", _has(r"\A(.*\n)?[^\n,;]{0,30}( +[\d.e+-]{1,20}){30}"), _TERRAIN
+    "wasp_resource",
+    "a WAsP resource file",
+    _has(r"\A(.*\n)?(gridpoint( +[\d.-]+){8}|.{0,30}( +[\d.-]{1,20}){30})"),
+    _TERRAIN,
 )
 WTG = FileKind("wasp_wtg", "a WAsP turbine file", _has("<windturbinegenerator"), _CURVE)
 WINDPOWER_POW = FileKind("windpower_pow", "a .pow power curve", _is_windpower_curve, _CURVE)

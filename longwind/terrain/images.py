@@ -94,6 +94,8 @@ def _raster(name: str, image: Any, band: int | None) -> Raster:
 
 def _choose_bands(name: str, image: Any, wanted: int | None) -> tuple[int, int | None, tuple[str, ...]]:
     """Return the band of the elevations and any band that masks them, both counted from 1, and a note on the choice."""
+    import rasterio
+
     if image.count > MAX_BANDS or (wanted or 1) > image.count:
         raise SettingNeeded(f"{name} has {image.count} bands. Export the elevations alone, or correct terrain.band.")
     if image.count == 1:
@@ -103,7 +105,9 @@ def _choose_bands(name: str, image: Any, wanted: int | None) -> tuple[int, int |
     sample = image.read(out_shape=(image.count, min(image.height, SAMPLE_CELLS), min(image.width, SAMPLE_CELLS)))
     masks = [number for number, values in enumerate(sample, 1) if number != wanted and _is_mask(values)]
     others = [number for number in image.indexes if number not in masks] or [1]
-    named = [number for number in others if ELEVATION_NAMES.search(image.descriptions[number - 1] or "")]
+    with rasterio.open(image.name, driver=image.driver) as plain:  # without overviews, GDAL hides the descriptions
+        descriptions = plain.descriptions
+    named = [number for number in others if ELEVATION_NAMES.search(descriptions[number - 1] or "")]
     band = wanted or (named or others)[0]
     mask_band = next((number for number in masks if number != band and _masks(image, number, sample, band)), None)
     if wanted:

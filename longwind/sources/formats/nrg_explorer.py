@@ -26,7 +26,7 @@ class NrgExplorer(Source):
         return "[channel01]" in file.head[:4000] and "[channel02]" in file.head[:4000]
 
     def read(self, file: SourceFile, options: ReadOptions) -> Table:
-        sheet, times = find_series(file)
+        sheet, times = find_series(file, lambda names: any("average" in name for name in names))
         height_unit_m = FOOT_M if sheet.search_metadata(r"^\W*units\W+(english|imperial)") else 1.0
 
         def detector(name: str, unit: str | None) -> Detection | None:

@@ -1,9 +1,9 @@
 """A small valid file for every parser that Longwind has of its own, and the call that reads it as a run would."""
 
 import gzip
-import io
 import json
-import zipfile
+from datetime import datetime
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -22,8 +22,11 @@ from longwind.site import Site, load_site
 from longwind.sources import Record, SourceFile
 from longwind.sources.describe import describe
 from longwind.terrain.points import Points, turbine_places
+from tests.longwind.energy import test_curve_formats, test_layout_formats
 from tests.longwind.energy.test_turbine_files import SPELLINGS
 from tests.longwind.sources.samples import SAMPLES, ZONELESS
+from tests.longwind.sources.test_legends_and_names import LEGEND, NUMBERED
+from tests.made_files import archive, files_of, workbook, write_raster
 from tests.services import _open_meteo, _power
 from tests.weather import region
 
@@ -45,12 +48,16 @@ def turbine(path):
     return PowerTable.build(farm(path, turbine=path.name), "none").gross_table_kw
 
 
+def curve(path):
+    return longwind.read_turbine(path).mean_power_kw()
+
+
 def layout(path):
     return turbine_places(farm(path, layout=path.name))
 
 
-def terrain(path):
-    site = Site(**SITE, terrain={"path": path.name})
+def terrain(path, **position):
+    site = Site(**SITE | {"target": TARGET | position}, terrain={"path": path.name})
     flow = survey_terrain(Inputs(site, Record(pd.DataFrame(), [], ""), {}, companion_files(site, path.parent))).flow
     places = Points(["target", "A"], np.array([0.0, 50]), np.array([0.0, 50]), np.array([80.0, 80]))
     return flow.at(places), list(flow.findings(places))
@@ -93,12 +100,6 @@ def data_model(path):
 def site_file(path):
     site = load_site(path)
     return companion_files(site, site.folder)
-
-
-def zipped(text):
-    with zipfile.ZipFile(packed := io.BytesIO(), "w") as archive:
-        archive.writestr(zipfile.ZipInfo("mast.csv"), text, zipfile.ZIP_DEFLATED)
-    return packed.getvalue()
 
 
 def resource_row(x, y, name="GridPoint"):
@@ -179,14 +180,31 @@ TABLES = {
     "long": "time,height,speed,direction\n" + "".join(f"{at},{z},7.5,200\n" for at in TIMES for z in (40, 80)),
     "serial": "timestamp,speed_80m\n43831.5,7\n43831.75,8\n43832,9\n",
     "gzip": gzip.compress(MAST.encode(), mtime=0),
-    "zip": zipped(MAST),
+    "zip": archive({"mast.csv": MAST}),
+    "a legend": LEGEND,
+    "numbered channels": NUMBERED,
 }
-LAYOUTS = {
+LAYOUTS = test_layout_formats.FORMATS | {
     "metres": "name,x_m,y_m,hub_height_m,type,speed_up\nA,0,0,80,v80-2000,1.01\nB,500,100,90,v90-3000,0.98\n",
     "degrees": "ID;Latitude;Longitude;Rotor diameter\n;deg;deg;m\n1;45,001;10,002;80\n2;45,01;10,01;80\n",
     "no header": "1 100 200\n2 600 300\n3 1200 400\n",
 }
+RIDGE = np.tile(np.array([10, 12, 14, 12, 10], "float32"), (5, 1))
+
+
+def raster(driver, crs=None):
+    return files_of(write_raster, "ground", RIDGE, *((9.995, 45.005, 0.002) if crs else (-500, 500, 200)), crs, driver)[
+        "ground"
+    ]
+
+
 TERRAINS = {
+    "GeoTIFF": raster("GTiff", "EPSG:4326"),
+    "Surfer as text": raster("GSAG"),
+    "Surfer 6": raster("GSBG"),
+    "Surfer 7": raster("GS7BG"),
+    "xyz": "x y z\n" + "".join(f"{200 * x} {200 * y} {10 + abs(x)}\n" for x in range(-3, 4) for y in range(-3, 4)),
+    "a workbook": workbook(Result=[["turbine", 0, 90, 180, 270], ["A", 1.1, 1, 0.9, 1]]),
     "wrg": "2 2 0 0 100\n" + "".join(resource_row(x, y) for x in (0, 100) for y in (0, 100)),
     "rsf": resource_row(0, 0, "mast") + resource_row(50, 50, "A"),
     "free rsf": "mast 0 0 26 80 8.3 2.2 424 1 1000 81 237\nWTG A 50 50 26 80 8.3 2.2 424 1 1000 85 237\n",
@@ -196,7 +214,9 @@ TERRAINS = {
     "esri": "ncols 5\nnrows 5\nxllcorner -500\nyllcorner -500\ncellsize 200\nNODATA_value -9999\n"
     + "10 12 14 12 10\n" * 5,
 }
+SRTM = archive({"N45E010.hgt": b"\0\7" * 1201**2})
 LOGS = {
+    "a workbook": workbook(Log=[["Sensor", "Start (UTC)", "Stop (UTC)"], ["All", datetime(2020, 1, 1), None]]),
     "csv": "Sensor,Start,Stop\nAll,2020-01-01 09:00,2020-01-02\nspeed,2020-01-03T10:00+01:00,\n",
     "windographer": "Data Column\tStart Time\tEnd Time\tFlag\nspeed_40m\t13/01/2020 10:00\t43850.5\tIcing\n",
 }
@@ -214,8 +234,10 @@ _PARSERS = (
     | _named("table", series(timezone="Europe/Oslo"), TABLES)
     | _named("reply", series(), service_replies())
     | _named("turbine", turbine, CURVES)
+    | _named("turbine", curve, test_curve_formats.FORMATS)
     | _named("layout", layout, LAYOUTS)
     | _named("terrain", terrain, TERRAINS)
+    | _named("terrain", partial(terrain, latitude=45.5, longitude=10.5), {"SRTM": SRTM})
     | _named("cleaning log", cleaning_log, LOGS)
     | {"suite": (suite, json.dumps(SUITE, indent=1))}
     | {"data model": (data_model, task_43()), "site file": (site_file, SITE_FILE)}

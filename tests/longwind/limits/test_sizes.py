@@ -13,6 +13,7 @@ import pytest
 from tests.conftest import ROOT
 from tests.longwind.limits import parsers
 from tests.longwind.limits.parsers import resource_row
+from tests.made_files import archive, kml
 
 pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="the caps are those of Linux")
 MIB = 2**20
@@ -90,6 +91,12 @@ SIZES = {
     "speed-ups": (32, "terrain", "turbine,sector,speed_up\n"),
     "resource file": (256, "terrain", parsers.TERRAINS["wrg"]),
     "esri": (256, "terrain", parsers.TERRAINS["esri"]),
+    "surfer": (256, "terrain", parsers.TERRAINS["Surfer as text"]),
+    "xyz": (256, "terrain", parsers.TERRAINS["xyz"]),
+    "packed terrain": (1024, "terrain", parsers.SRTM),
+    "kml": (64, "layout", parsers.LAYOUTS["KML"]),
+    "geopackage": (64, "layout", parsers.LAYOUTS["GeoPackage"]),
+    "workbook": (16, "turbine", parsers.PARSERS["turbine: a workbook"][1]),
     "map": (256, "terrain", parsers.TERRAINS["map"]),
 }
 
@@ -132,6 +139,10 @@ REFUSED = {
         lambda: parsers.TERRAINS["esri"].replace("nrows 5", "nrows 999999999"),
         "nrows",
     ),
+    "a Surfer grid of a billion rows": ("terrain", lambda: "DSAA\n5 999999999\n0 1\n0 1\n0 1\n1 2 3", "do not fit"),
+    "60,000 placemarks": ("layout", lambda: kml("<Placemark/>" * 60_000), "limit of 50,000"),
+    "GeoJSON of brackets": ("layout", lambda: '{"type": "Feature", "a": ' + "[" * 10**6, "not valid JSON"),
+    "a packed layout": ("layout", lambda: archive({"layout.csv": "x,y\n" * 2**21}), "size limit of 4 MiB"),
     "a model of brackets": ("data_model", lambda: "[" * 10**6, "not an IEA Task 43"),
     "a log of 300,000 lines": ("cleaning_log", lambda: "Sensor,Start,Stop\n" + "All,,\n" * 300_000, "200,000 lines"),
     "rows without their cells": (

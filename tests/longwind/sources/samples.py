@@ -126,6 +126,18 @@ SAMPLES = {
         "2020,3,2,0,200,metar,36,metar\n2020,3,2,1,210,dwd_mosmix,18,dwd_mosmix\n",
         ("2020-03-02 00:00", 10, 10, 200),
     ),
+    "meteo_france": (
+        "NUM_POSTE;NOM_USUEL;LAT;LON;ALTI;AAAAMMJJHH;FF;QFF;DD;FXI;T;U;DIR\n"
+        "44000001;ICI;47.4;-1.7;13;2020030200;7.2;1;200;12;7.4;85;5\n"
+        "44000001;ICI;47.4;-1.7;13;2020030201;7.0;1;210;11;7.1;86;9\n",
+        ("2020-03-02 00:00", 7.2, 10, 200),
+    ),
+    "nrg_explorer": (
+        "Time Zone,0,\nUnits,English,\nStart Time,8/4/19 6:10\nGust Speed,43\nGust Time,2/9/20 22:35\n"
+        "Stop Time,3/2/20 0:10\n[Channel01],\nHeight,100\nUnits,mph\n[Channel02],\nHeight,100\nUnits,Degrees\n"
+        "Time Stamp,Average Speed,Standard Deviation,Average Direction\n3/2/20 0:00,10,1,200\n3/2/20 0:10,11,1,210\n",
+        ("2020-03-02 00:00", 4.4704, 30.48, 200),
+    ),
     "windpro": (
         "windPRO Meteo Data Export version 7\nDate time format:\tdd-MM-yyyy HH:mm\n\n"
         "TimeStamp\tMeanWindSpeedUID_80.0m|Mean wind speed|L-1.00|U75.00\tDirectionUID_80.0m|Wind direction\n"
@@ -133,4 +145,4 @@ SAMPLES = {
         ("2020-03-02 00:00", 7.25, 80, 200.5),
     ),
 }
-ZONELESS = ("campbell_toa5", "windographer", "iem_asos", "sam_srw", "eccc_hourly", "windpro")
+ZONELESS = ("campbell_toa5", "windographer", "iem_asos", "sam_srw", "eccc_hourly", "windpro", "nrg_explorer")

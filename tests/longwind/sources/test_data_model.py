@@ -2,7 +2,9 @@ import json
 
 import numpy as np
 import pandas as pd
+import pytest
 
+import longwind
 from longwind.assessment.ingestion import read_source
 from longwind.site.model import Target
 
@@ -55,3 +57,30 @@ def test_calibration_and_dead_band_are_applied_period_by_period(tmp_path):
     record = read_source(target, tmp_path, {"model.json": model})
     np.testing.assert_allclose(record.frame, [[5.2, 75], [0.045 * 100 + 0.3, 145]])  # 5.2 m/s was 100 Hz
     assert len(record.notes) == 2
+
+
+def read_by_model(folder, text, **location):
+    (folder / "data.csv").write_text(text)
+    (folder / "model.json").write_text(json.dumps({"measurement_location": [location]}))
+    return longwind.read(folder / "data.csv", data_model=folder / "model.json")
+
+
+def test_a_column_is_matched_by_its_measurement_point_and_the_rest_is_named(tmp_path):
+    cup, absent = point("TopCup", 80, 315, "2020-01-01", None), point("LowCup", 40, 315, "2020-01-01", None)
+    cup["logger_measurement_config"][0] |= {"slope": 0.05, "offset": 0.2}
+    cup["sensor"] = [{"calibration": [{"slope": 0.045, "offset": 0.3}]}]
+    record = read_by_model(tmp_path, "time,topcup,Spd60m\n2020-01-01 10:00,5.2,5\n", measurement_point=[cup, absent])
+    assert record.frame["topcup"].iloc[0] == pytest.approx(4.8) and record.of("speed")[-1].height_m == 80
+    assert "the points LowCup" in record.notes[0] and "does not describe the columns Spd60m" in record.notes[1]
+
+
+def test_a_lidars_orientation_less_its_loggers_offset_is_added(tmp_path):
+    beam = point("Dir80", 80, None, "2020-01-01", None) | {"measurement_type_id": "wind_direction"}
+    beam["logger_measurement_config"][0]["offset"] = 170
+    turns = [
+        {"device_orientation_deg": 262, "date_from": "2020-01-01", "date_to": "2020-01-02"},
+        {"device_orientation_deg": 160, "date_from": "2020-01-02"},
+    ]
+    text = "time,speed,Dir80\n2020-01-01 10:00,7,300\n2020-01-02 10:00,7,300\n"
+    record = read_by_model(tmp_path, text, measurement_point=[beam], vertical_profiler_properties=turns)
+    assert list(record.frame["Dir80"]) == [32, 290]

@@ -13,13 +13,16 @@ import rasterio
 from pyogrio import raw
 
 
-def workbook(**sheets):
+def workbook(edit=None, **sheets):
+    """Return a workbook with these rows on each sheet. `edit` is given the last sheet, to merge or format cells."""
     book = openpyxl.Workbook()
     book.remove(book.active)
     for title, rows in sheets.items():
         sheet = book.create_sheet(title)
         for row in rows:
             sheet.append(list(row))
+    if edit:
+        edit(sheet)
     book.save(data := io.BytesIO())
     return data.getvalue()
 

@@ -120,7 +120,8 @@ def _place_turbines(spec: TurbineGroup, mast: Position, open_file: FileOpener, s
             found = find_turbine(name, replace(choice, diameter_m=spec.rotor_diameter_m), open_file)
         if np.isnan(found.diameter_m):
             raise SettingNeeded(
-                f"{name} gives no rotor diameter. Set farm.rotor_diameter_m, or add a first line '# diameter_m: 100'."
+                f"{name} gives no rotor diameter. Set farm.rotor_diameter_m (for init, --rotor-diameter), or add a "
+                "first line '# diameter_m: 100'."
             )
         return found
 

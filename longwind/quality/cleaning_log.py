@@ -15,6 +15,7 @@ from longwind.sources.kinds import Use
 from longwind.sources.limits import CLEANING_LOG
 from longwind.sources.record import Channel, Record
 from longwind.sources.tables.lines import require_few_lines
+from longwind.sources.tables.metadata import stated_time_zone
 from longwind.sources.tables.sheet import Sheet, comparable_name
 from longwind.sources.tables.single import SheetChoice, only_member, read_single_table, unpacked
 from longwind.time.stamps import Stamps, from_serial_numbers, resolve_date_order
@@ -23,8 +24,8 @@ from longwind.wording import count_of
 
 MAX_LINES = 200_000
 _SENSOR = ("sensor", "data column", "channel", "column")
-_START = ("start", "start time", "from", "date from", "begin")
-_STOP = ("stop", "end time", "end", "to", "date to", "stop time")
+_START = ("start", "start date", "start time", "from", "date from", "begin")
+_STOP = ("stop", "end date", "stop date", "end time", "end", "to", "date to", "stop time")
 
 
 def read_log(file: SourceFile, record: Record, day_first: bool | None = None) -> pd.DataFrame:
@@ -72,12 +73,17 @@ def _find_log_table(file: SourceFile, _needs_header: bool) -> Sheet:
         lambda names: all(set(map(_bare_name, names)) & set(spellings) for spellings in (_SENSOR, _START, _STOP)),
         "the columns Sensor, Start and Stop",
         whole=True,
-        is_remark=lambda cells: not any(cells[1:]) and len(cells[0].split()) > 4,
+        is_remark=_is_remark,
     )
     columns = [_column(sheet, names) for names in (_START, _STOP)]
-    if all(re.fullmatch(r"[(\[]?(utc|gmt|[ymd./ -]{6,}.*)", "".join(sheet.text(n)[:1]), re.I) for n in columns):
+    if all(re.fullmatch(r"[(\[]?(utc|gmt|date|[ymd./ -]{6,}.*)", "".join(sheet.text(n)[:1]), re.I) for n in columns):
         sheet.take_labels(columns)
     return sheet
+
+
+def _is_remark(cells: list[str]) -> bool:
+    """Return whether a last line is a sentence, and not a sensor that is excluded for the whole record."""
+    return not any(cells[1:]) and len(re.findall(r"(?<!\S)[^\W\d]{2,}\b", cells[0])) > 2
 
 
 def _bare_name(name: str) -> str:
@@ -91,10 +97,16 @@ def _column(sheet: Sheet, spellings: tuple[str, ...]) -> int:
 
 
 def _times(sheet: Sheet, column: int) -> list[str]:
-    """Return a column's dates as text, each with the offset from UTC that the column's name states."""
-    dates, zone = map(_serial_to_date, sheet.text(column)), stated_zone(sheet.header[column])
+    """Return a column's dates as text, each with the offset from UTC that the column's name or a title states."""
+    dates = list(map(_serial_to_date, sheet.text(column)))
+    names = sheet.header[column : column + 2]
+    if len(names) > 1 and _bare_name(names[1]) in ("time", _bare_name(names[0]).replace("date", "time")):
+        dates = [f"{date} {clock}".strip() for date, clock in zip(dates, sheet.text(column + 1), strict=True)]
+    else:
+        names = names[:1]
+    zone = stated_zone(" ".join(names)) or stated_zone(stated_time_zone(sheet) or "")
     if not zone:
-        return list(dates)
+        return dates
     with_clock = [f"{date} 00:00" if date and ":" not in date else date for date in dates]
     return [
         f"{date} {zone}" if re.search(r"(?<![+-]\d\d):\d\d( ?[ap]m)?$", date, re.I) else date for date in with_clock

@@ -22,6 +22,15 @@ from longwind.units import FOOT_M
 MARGIN_M = 5000.0  # beyond this, a hill no longer matters at the hub
 FINEST_M, COARSEST_M = 10.0, 250.0
 HIGHEST_M = 8900.0
+_UNITS_M = {
+    r"^ft|f(oo|ee)t": FOOT_M,
+    r"^(dm$|decimet)": 0.1,
+    r"^(cm$|centimet)": 0.01,
+    r"^(mm$|millimet)": 0.001,
+    r"^(km$|kilomet)": 1000.0,
+    r"^m\W*2\W*s": 1 / 9.80665,  # geopotential
+}
+_NOT_LENGTHS = r"^m\W+s(\W*1)?$|%|percent|degree"
 
 
 def clip_elevation(
@@ -73,14 +82,21 @@ def map_frame(name: str, stated_crs: str | None, settings: TerrainSettings, mast
 def elevation_unit_m(name: str, mosaic: Mosaic, settings: TerrainSettings) -> float:
     """Return the size in m of the unit of the model's elevations."""
     stated = {unit for piece in mosaic.pieces if (unit := settings.unit or piece.unit)}
-    sizes_m = {FOOT_M if re.search(r"^ft|f(oo|ee)t", unit, re.I) else 1.0 for unit in stated}
+    sizes_m = {_size_m(name, unit) for unit in stated}
     if len(sizes_m) > 1:
-        raise LongwindError(f"{name} has tiles in metres and tiles in feet. Convert them to one unit.")
+        raise LongwindError(f"{name} has tiles in different units. Convert them to one.")
     if not sizes_m and re.search(r'UNIT\["[^"]*foot', mosaic.crs or "", re.I):
         raise SettingNeeded(
             f"{name} has its coordinates in feet, and does not state the unit of its elevations. Set terrain.unit."
         )
     return sizes_m.pop() if sizes_m else 1.0
+
+
+def _size_m(name: str, unit: str) -> float:
+    """Return the size in m of a unit that a file states. One that is not known is taken for a spelling of metres."""
+    if re.search(_NOT_LENGTHS, unit, re.I):
+        raise SettingNeeded(f"{name} holds values in {unit[:40]}, and not elevations. If it does, set terrain.unit.")
+    return next((size_m for pattern, size_m in _UNITS_M.items() if re.search(pattern, unit.strip(), re.I)), 1.0)
 
 
 def _resample(name: str, source: RegularGrid, frame: MapFrame, wanted: Bounds) -> RegularGrid:

@@ -76,11 +76,15 @@ def _require_stated_cells(name: str, head: bytes, size: int, kind: kinds.FileKin
 
 
 def _raster(name: str, image: Any, band: int | None) -> Raster:
-    left, bottom, right, top = image.bounds
-    if not (np.abs(image.bounds) < 1e9).all() or min(map(abs, image.res)) < 1e-9:
-        raise LongwindError(f"{name} has an impossible extent or size of cells. Export it again.")
     if not image.transform.is_rectilinear or not image.transform.a:
         raise LongwindError(f"{name} is rotated. Export it with north up.")
+    left, top = image.transform.c, image.transform.f
+    right, bottom = left + image.transform.a * image.width, top + image.transform.e * image.height
+    if (
+        not (np.abs([left, bottom, right, top]) < 1e9).all()
+        or min(abs(image.transform.a), abs(image.transform.e)) < 1e-9
+    ):
+        raise LongwindError(f"{name} has an impossible extent or size of cells. Export it again.")
     band, mask_band, notes = _choose_bands(name, image, band)
     return Raster(
         bounds=Bounds(min(left, right), min(bottom, top), max(left, right), max(bottom, top)),

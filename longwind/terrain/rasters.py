@@ -59,6 +59,8 @@ def open_netcdf(name: str, path: Path) -> Iterator[Raster]:
         with NETCDF_LOCK, xr.open_dataset(path, engine="netcdf4", decode_times=False) as data:
             surface = _elevation_variable(data, name)
             east, north = horizontal_axes(surface, name)
+            if east.lower().startswith("lon") and surface[east].min() >= 180:
+                surface = surface.assign_coords({east: surface[east] - 360})
             x, y = surface[east].to_numpy(), surface[north].to_numpy()
             mapping = data.variables.get(surface.attrs.get("grid_mapping") or "spatial_ref")
             mapping_attrs = {} if mapping is None else mapping.attrs

@@ -14,12 +14,15 @@ from longwind.sources.code_pages import in_its_code_page
 from longwind.sources.files import SourceFile
 from longwind.sources.kinds import Use
 from longwind.sources.tables.lines import is_text_remark, require_few_lines
+from longwind.sources.tables.numbers import COMPASS
 from longwind.sources.tables.sheet import Sheet
 from longwind.sources.tables.single import SheetChoice, read_single_table
 from longwind.terrain.flow_model import FlowModel, LocalFlow
 from longwind.terrain.points import TARGET_NAME, Points
 
 MAX_TABLE_LINES, MAX_TABLE_PLACES = 1_000_000, 20_000
+MAX_GAIN_PCT = 60.0  # a typical speed-up above this is a percentage of the target's speed
+_ALL_SECTORS = re.compile(r"all( sectors)?|mean|average|omni\w*|total|overall")
 _NAME = re.compile(r"(turbine|wtg?)?[ _]?(name|id|label)?")
 _SECTOR = re.compile(r"sector|dir|^wd")
 _SPEED_UP = re.compile(r"speed.?up|ratio|factor")
@@ -36,8 +39,8 @@ class SpeedUpTable(FlowModel):
     def __init__(self, file: SourceFile, sheet: SheetChoice | None = None) -> None:
         self.file, self.by_name = file.name, dict[str, Array]()
         table = read_single_table(in_its_code_page(file)[0], Use.TERRAIN, _find_table, sheet or SheetChoice())
-        self.format, self.notes = table.format, table.notes
         names, sectors, speed_ups, turnings, lines = _read_long_form(table.contents)
+        self.format, self.notes = table.format, (*table.notes, *table.contents.notes)
         out_of_range = (speed_ups < 0.3) | (speed_ups > 3) | (np.abs(turnings) > 60)
         if out_of_range.any():
             raise LongwindError(
@@ -51,6 +54,9 @@ class SpeedUpTable(FlowModel):
                 "Keep only this farm's turbines."
             )
         self.labels = {name.casefold(): name for name in by_name}
+        is_by_compass = all(name.lower() in COMPASS for name in table.contents.header[1:13]) and len(set(sectors)) == 12
+        if is_by_compass:  # twelve sectors are named after the nearest of sixteen points
+            sectors = 30 * np.rint(sectors / 30)
         for name, rows in by_name.items():
             rows = rows[np.argsort(sectors[rows] % 360)]
             if not np.allclose(sectors[rows] % 360, np.arange(len(rows)) * 360 / len(rows), atol=0.5):
@@ -87,25 +93,33 @@ def _find_table(file: SourceFile, _needs_header: bool) -> Sheet:
 
 
 def _degrees_in_name(name: str) -> float | None:
+    if name in COMPASS:
+        return 22.5 * COMPASS.index(name)
     match = re.fullmatch(r"\D*(\d{1,9}(?:[.,]\d+)?(?:e\+0\d)?)\D*", name)
     return float(match[1].replace(",", ".")) if match else None
 
 
 def _is_table_header(names: list[str]) -> bool:
     is_long = all(any(map(pattern.search, names)) for pattern in (_SECTOR, _SPEED_UP))
-    sectors = [_degrees_in_name(name) for name in names[1:] if name]
+    sectors = [_degrees_in_name(name) for name in names[1:] if name and not _ALL_SECTORS.fullmatch(name)]
     is_wide = len(sectors) > 3 and None not in sectors
     has_labels = any(map(_NAME.fullmatch, names))
     fill_the_circle = is_wide and np.allclose(np.diff(np.array(sectors, dtype=float)), 360 / len(sectors), atol=0.5)
     return (has_labels and (is_long or is_wide)) or fill_the_circle
 
 
-def _ratios(sheet: Sheet, column: int) -> Array:
-    """Return a column of speed-ups as ratios. One in percent is the gain, as WAsP gives it, unless it is near 100."""
-    values = sheet.numbers(column, strict=True)
-    if "%" not in sheet.header[column] and not all(cell.endswith("%") for cell in sheet.text(column)):
+def _ratios(sheet: Sheet, columns: list[int]) -> Array:
+    """Return columns of speed-ups as ratios. Those in percent are gains, as in WAsP, unless they are near 100."""
+    values = np.concatenate([sheet.numbers(column, strict=True) for column in columns])
+    in_title = sheet.search_metadata(r"(speed.?ups?\W*(?:in )?(?:%|per ?cent))")
+    if not in_title and not all(map(sheet.is_in_percent, columns)):
         return values
-    return values / 100 if np.median(values) > 60 else 1 + values / 100
+    if np.median(values) > MAX_GAIN_PCT:
+        return values / 100
+    sheet.notes.append(
+        f"its speed-ups are in percent, so {values[0]:g} was read as a ratio of {1 + values[0] / 100:g}."
+    )
+    return 1 + values / 100
 
 
 def _read_long_form(sheet: Sheet) -> tuple[list[str], Array, Array, Array, Array]:
@@ -120,10 +134,10 @@ def _read_long_form(sheet: Sheet) -> tuple[list[str], Array, Array, Array, Array
     sector, ratio, turning = column(_SECTOR), column(_SPEED_UP), column(re.compile("turn|veer|deflect"))
     if sector is not None and ratio is not None and _degrees_in_name(header[ratio]) is None:
         turnings = np.zeros(len(names)) if turning is None else sheet.numbers(turning, strict=True)
-        return names, sheet.numbers(sector, strict=True), _ratios(sheet, ratio), turnings, sheet.lines
+        return names, sheet.numbers(sector, strict=True), _ratios(sheet, [ratio]), turnings, sheet.lines
     sectors = {n: degrees for n, name in enumerate(header) if n and (degrees := _degrees_in_name(name)) is not None}
     if not sectors:
         raise LongwindError(f"{sheet.name} has no sectors. It needs the columns turbine, sector_deg and speed_up.")
-    ratios = np.concatenate([_ratios(sheet, n) for n in sectors])
+    ratios = _ratios(sheet, list(sectors))
     sector_deg = np.repeat(list(sectors.values()), len(names))
     return names * len(sectors), sector_deg, ratios, np.zeros(len(ratios)), np.tile(sheet.lines, len(sectors))

@@ -53,7 +53,8 @@ class Tile:
                 with (
                     open_image(self.name, path, self.kind, band) if is_image else open_netcdf(self.name, path) as raster
                 ):
-                    yield replace(raster, crs=self._sidecar_crs()) if self.kind is kinds.SURFER else raster
+                    is_unplaced = self.kind is kinds.SURFER and not raster.crs  # GDAL's drivers for it ignore a .prj
+                    yield replace(raster, crs=self._sidecar_crs()) if is_unplaced else raster
 
     def _text(self) -> SourceFile:
         data = read_bytes(self.content, TEXT_ELEVATIONS) if isinstance(self.content, Path) else self.content

@@ -21,11 +21,12 @@ def read_kml(file: SourceFile) -> list[Layer]:
     root = _parse(file)
     require_few(file.name, len(root.findall(".//Placemark")), MAX_FEATURES, "placemarks")
     layers = []
-    for folder in _folders(root, MAX_DEPTH):
+    for folder, parents in _folders(root, ()):
         placemarks = [folder] if folder.tag == "Placemark" else folder.findall("Placemark")
         found = [list(_points(file.name, placemark)) for placemark in placemarks]
-        name = " ".join((folder.findtext("name") or "").split()) or folder.tag
-        layers.append(Layer(name, [point for points in found for point in points], DEGREES, found.count([])))
+        layers.append(
+            Layer(_name(folder), [point for points in found for point in points], DEGREES, found.count([]), parents)
+        )
     if root.find(".//NetworkLink") is not None and not any(layer.points for layer in layers):
         raise LongwindError(
             f"{file.name} only links to another file, and Longwind does not follow links. Save the places themselves."
@@ -48,11 +49,19 @@ def _parse(file: SourceFile) -> ElementTree.Element:
         raise LongwindError(f"{file.name}, line {error.position[0]}: this is not valid KML. Export it again.") from None
 
 
-def _folders(element: ElementTree.Element, depth: int) -> Iterator[ElementTree.Element]:
-    yield element
-    for child in element if depth else ():
+def _name(folder: ElementTree.Element) -> str:
+    return " ".join((folder.findtext("name") or "").split()) or folder.tag
+
+
+def _folders(
+    element: ElementTree.Element, parents: tuple[str, ...], depth: int = 0
+) -> Iterator[tuple[ElementTree.Element, tuple[str, ...]]]:
+    """Yield the element and the folders in it, each with the names of the folders around it."""
+    yield element, parents
+    around = (*parents, _name(element)) if element.tag == "Folder" else parents
+    for child in element if depth < MAX_DEPTH else ():
         if child.tag in ("Document", "Folder"):
-            yield from _folders(child, depth - 1)
+            yield from _folders(child, around, depth + 1)
 
 
 def _points(where: str, placemark: ElementTree.Element) -> Iterator[Point]:
@@ -72,4 +81,4 @@ def _points(where: str, placemark: ElementTree.Element) -> Iterator[Point]:
             raise LongwindError(
                 f"{where}: the placemark '{name[:60]}' has no valid longitude and latitude. Place it again."
             ) from None
-        yield Point(longitude, latitude, attributes)
+        yield Point(longitude, latitude, attributes, is_hidden=placemark.findtext("visibility") == "0")

@@ -8,6 +8,7 @@ from functools import partial
 import numpy as np
 
 from longwind.energy.layouts.columns import Columns, Role, candidate_columns, metres_per_unit
+from longwind.energy.layouts.doubtful_rows import doubtful_row_notes
 from longwind.energy.layouts.files import read_layers
 from longwind.energy.layouts.layers import MAX_ATTRIBUTES, Layer, require_few, turbine_layer
 from longwind.energy.layouts.positions import Coordinates, agreed_crs, lies_near, read_coordinates
@@ -32,7 +33,6 @@ UNKNOWN_SIZES = (0, -1, -99, -999, -9999)  # what registers write for a height o
 _THOUSANDS = re.compile(r"[1-9][.,]\d{3}")
 _WITH_UNIT = re.compile(r"(.*\d)\s*(m|ft)", re.I)
 _LABEL = re.compile(r"[^\W\d_]{1,10}[ _-]?\d{1,4}[a-z]?", re.I)
-_NAMES_A_MAST = re.compile(r"\b(met ?)?mast\b|lidar|sodar|substation", re.I)
 
 
 @dataclass(frozen=True)
@@ -93,10 +93,7 @@ def read_layout_file(file: SourceFile, spec: LayoutFile, mast: Position | None, 
     require_few_turbines(file.name, len(sheet.lines))
     notes += [*table.notes, *table_notes]
     columns = _choose_columns(sheet)
-    layout = _layout(sheet, table.format, columns, read_coordinates(sheet, columns, spec, mast, notes), notes)
-    if doubtful := next(filter(_NAMES_A_MAST.search, layout.names), None):
-        notes.append(f"'{doubtful[:60]}' was counted as a turbine. If it is not one, remove its row.")
-    return layout
+    return _layout(sheet, table.format, columns, read_coordinates(sheet, columns, spec, mast, notes), notes)
 
 
 def _is_plausible(spec: LayoutFile, mast: Position | None, east: Array, north: Array, in_degrees: bool) -> bool:
@@ -163,7 +160,7 @@ def _layout(sheet: Sheet, format_name: str, columns: Columns, coordinates: Coord
         notes.append(f"the column {sheet.header[columns['elevation_m']]} is not used, because {fault}.")
     else:
         elevation_m = numbers("elevation_m")
-    notes += _unused_column_notes(sheet, columns)
+    notes += _unused_column_notes(sheet, columns) + doubtful_row_notes(sheet, cells("name"))
     return Layout(
         sheet=sheet,
         format=format_name,
@@ -182,6 +179,8 @@ def _layout(sheet: Sheet, format_name: str, columns: Columns, coordinates: Coord
 
 def _unused_column_notes(sheet: Sheet, columns: Columns) -> list[str]:
     ignored = [name for number, name in enumerate(sheet.header) if name and number not in columns.values()]
+    if "latitude" in columns:  # the hemispheres are read with the degrees
+        ignored = [name for name in ignored if not set(sheet.text(sheet.header.index(name))) <= set("NSEW")]
     if len(ignored) > MAX_UNUSED_NAMED:
         used = [sheet.header[number] for number in sorted(set(columns.values()))]
         return [f"of its {len(sheet.header)} columns, only {joined(used) or 'the positions'} are used."]
@@ -221,4 +220,6 @@ def _parse_cell(sheet: Sheet, column: int, row: int, cell: str) -> float:
             f"{sheet.place(row)}: '{cell[:40]}' in column '{sheet.header[column]}' is not a number. Correct it, or "
             "leave the cell empty."
         )
+    if cell.endswith("%"):
+        return value / 100
     return value * (metres_per_unit(unit) or 1)

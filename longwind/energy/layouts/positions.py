@@ -25,7 +25,7 @@ from longwind.sources.tables.sheet import Sheet
 
 MAX_DISTANCE_M = 100_000.0
 SAME_UNIT = 1e-5  # the international foot and the US survey foot differ by less, and a header rarely says which
-_UTM_ZONE = re.compile(r"utm\W{0,3}(?:zone)?\W?(\d\d?) ?(n|north|south)?(?![a-z\d])")
+_UTM_ZONE = re.compile(r"utm(?:\W{0,3}|.{0,20}zone\W{0,2})(\d\d?) ?(?:([np-rt-x]|north|south)|(?!s))(?![a-z\d])")
 _MODERN_DATUM = re.compile(r"wgs\W?84|etrs\W?89|euref\W?89")  # these agree to a metre; others lie up to 200 m off
 
 
@@ -73,6 +73,10 @@ def read_coordinates(
     east, north = _read_degrees(sheet, columns["longitude"], "ew"), _read_degrees(sheet, columns["latitude"], "ns")
     east = _with_minutes(east, sheet, columns.get("longitude_minutes"), columns.get("longitude_seconds"))
     north = _with_minutes(north, sheet, columns.get("latitude_minutes"), columns.get("latitude_seconds"))
+    east, north = (
+        _with_letters(east, sheet, columns["longitude"], "ew"),
+        _with_letters(north, sheet, columns["latitude"], "ns"),
+    )
     axes = sheet.header[columns["longitude"]], sheet.header[columns["latitude"]]
     return Coordinates(east, north, placement.crs or DEGREES, axes)
 
@@ -104,6 +108,17 @@ def _with_minutes(degrees: Array, sheet: Sheet, minutes: int | None, seconds: in
         np.abs(sheet.numbers(n, strict=True)) / size for n, size in ((minutes, 60), (seconds, 3600)) if n is not None
     ]
     return np.copysign(np.abs(degrees) + sum(parts), degrees)
+
+
+def _with_letters(degrees: Array, sheet: Sheet, column: int, hemispheres: str) -> Array:
+    """Apply the hemispheres in a column of their own, just before the degrees or after them and any seconds."""
+    for number in (
+        number for number in (column + 1, column + 2, column + 3, column - 1) if 0 <= number < len(sheet.header)
+    ):
+        letters = [cell.lower() for cell in sheet.text(number)]
+        if set(letters) <= set(hemispheres):
+            return np.where(np.array(letters) == hemispheres[1], -np.abs(degrees), degrees)
+    return degrees
 
 
 def _read_map_coordinates(
@@ -159,12 +174,16 @@ def _stated_crs(sheet: Sheet, columns: Columns) -> str | None:
     if 360 < max(east, north) < MAX_DISTANCE_M:  # metres from the mast, whatever map the title mentions
         return None
     text = f"{sheet.header[columns['x']]}\n{sheet.metadata_text}".lower().replace("_", " ")
-    if len(codes := set(re.findall(r"epsg\W{0,3}(\d{4,6})", text))) == 1:
+    text = re.sub(r"\bfrom\b.*?(\bto\b|$)", "", text, flags=re.M)  # what it was converted from
+    if len(codes := set(re.findall(r"epsg\W{0,3}(\d{4,6})", text))) > 1:
+        codes = set(re.findall(r"epsg\W{0,3}(\d{4,6})", sheet.row_above()[columns["x"]], re.I))
+    if len(codes) == 1:
         return crs_of_file(sheet.name, f"EPSG:{codes.pop()}")
     zone, datum = _UTM_ZONE.search(text), _MODERN_DATUM.search(text)
     # "32S" may be the southern zone or a northern band of latitude, so it is left to the user.
-    if zone and datum and 1 <= int(zone[1]) <= 60 and (zone[2] or datum[0].startswith("e")):
-        return f"EPSG:{(32700 if zone[2] == 'south' else 32600) + int(zone[1])}"
+    side = zone and (zone[2] or "".join(re.findall("north|south", zone[0])[:1]))
+    if zone and datum and 1 <= int(zone[1]) <= 60 and (side or datum[0].startswith("e")):
+        return f"EPSG:{(32700 if side == 'south' else 32600) + int(zone[1])}"
     return None
 
 

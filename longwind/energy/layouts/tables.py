@@ -5,6 +5,8 @@ from collections.abc import Callable
 from itertools import pairwise
 
 import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
 from scipy.spatial import KDTree
 
 from longwind.energy.layouts.columns import identify_columns, names_a_position
@@ -23,6 +25,8 @@ from longwind.wording import joined
 PlaceTest = Callable[[Array, Array, bool], bool]
 
 REQUIRED_COLUMNS = "the columns x_m and y_m, easting and northing, or latitude and longitude"
+_GEOMETRY_NAMES = ("wkt", "wkt_geom", "geometry")
+_POINT = re.compile(r"(?:multi)?point ?z?m?[ (]+([\d.e+-]+) +([\d.e+-]+)[^,]*$", re.I)
 CLOSEST_TURBINES_M = 20.0  # row numbers lie closer together than this, and turbines do not
 HEIGHTS_SPREAD_M = 300.0  # of the hubs or the ground in one farm; a column that varies more is a coordinate
 
@@ -33,13 +37,15 @@ def find_layout_table(file: SourceFile, needs_header: bool, is_plausible: PlaceT
     require_few_lines(file, MAX_TURBINES + MAX_PREAMBLE_LINES, advice)
     notes: list[str] = []
     try:
-        sheet = Sheet.find(file, names_a_position, REQUIRED_COLUMNS, whole=True, is_remark=_is_remark)
+        sheet = Sheet.find(file, _is_header, REQUIRED_COLUMNS, whole=True, is_remark=_is_remark)
     except NoTable:
         if needs_header:
             raise
         sheet, notes = _read_without_header(file, is_plausible)
     else:
+        _split_points(sheet)
         _complete_header(sheet)
+        _strip_metres(sheet)
     notes += [f"line {line} is a summary and not a turbine, and was left out." for line in sheet.drop_summary_rows()]
     if remark := next((line for line in sheet.footer if line.strip(' \t,;|"') and line[0] != "#"), None):
         words = remark.strip(' \t,;|"')[:40]
@@ -47,12 +53,37 @@ def find_layout_table(file: SourceFile, needs_header: bool, is_plausible: PlaceT
     return sheet, notes
 
 
+def _is_header(names: list[str]) -> bool:
+    return names_a_position(names) or (len(names) > 1 and any(name in _GEOMETRY_NAMES for name in names))
+
+
+def _split_points(sheet: Sheet) -> None:
+    """Give a table that has only a column of points, as QGIS writes it, the columns x and y."""
+    if names_a_position(sheet.header):
+        return
+    column = sheet.require(*_GEOMETRY_NAMES)
+    points = [_POINT.match(cell) for cell in sheet.text(column)]
+    if None in points:
+        raise LongwindError(f"{sheet.place(points.index(None))}: this is not a point. Export the turbines as points.")
+    x, y = ([point[axis] for point in points if point] for axis in (1, 2))
+    sheet.header[column], sheet.cells[column] = "x", pa.array(x, pa.string())
+    sheet.header.append("y")
+    sheet.cells.append(pa.array(y, pa.string()))
+
+
+def _strip_metres(sheet: Sheet) -> None:
+    """Remove the unit from cells such as `685579.1 m E`, which is how Google Earth shows an easting."""
+    for role, letter in (("x", "E"), ("y", "N")):
+        if (column := identify_columns(sheet.header).get(role)) is not None:  # type: ignore[call-overload]
+            sheet.cells[column] = pc.replace_substring_regex(sheet.cells[column], rf"(\d) ?m ?{letter}?\s*$", r"\1")
+
+
 def _is_coordinate(cell: str) -> bool:
     return is_number(cell) or (parse_angle(cell) is not None and not re.fullmatch(r"[nsew] ?\d+|\d+[nsew]", cell, re.I))
 
 
 def _is_remark(cells: list[str]) -> bool:
-    return is_text_remark(cells) and sum(map(_is_coordinate, cells)) < 2
+    return is_text_remark(cells) and not any(map(_POINT.match, cells)) and sum(map(_is_coordinate, cells)) < 2
 
 
 def _complete_header(sheet: Sheet) -> None:

@@ -6,8 +6,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from longwind.errors import LongwindError
-from longwind.sources.channels.names import normalise_name
+from longwind.numerics.arrays import Array
+from longwind.sources.channels.names import normalise_name, split_unit
+from longwind.sources.channels.units import to_standard_units
 from longwind.sources.files import SourceFile
+from longwind.sources.record import Channel, Column
 from longwind.sources.tables.lines import (
     DELIMITERS,
     first_lines,
@@ -16,6 +19,7 @@ from longwind.sources.tables.lines import (
     split_line,
     spread_merged_cells,
 )
+from longwind.sources.tables.metadata import stated_speed_unit
 from longwind.sources.tables.numbers import parse_number
 from longwind.sources.tables.sheet import NoTable, Sheet
 from longwind.wording import count_of, joined
@@ -28,13 +32,14 @@ POWER = re.compile(
     r"power(?!.?co)|leistung(?!sbei)|puissance|pot[eê]ncia|potenza|vermogen|effekt|output"
     r"|^(p|pel|pwr|pow)(?![a-z])|^\W?[km]?w\W?$"
 )
-THRUST = re.compile(r"thrust.?co|^thrust(.\W?-\W?)?$|schub|(?<![a-z])c_?t(?![a-z])")
+THRUST = re.compile(r"thrust.?co|^thrust(.\W?-\W?)?$|schub|pouss[eé]e|empuje|(?<![a-z])c_?t(?![a-z])")
 COEFFICIENT = re.compile(r"power.?co|leistungsbei|(?<![a-z])c_?[pe](?![a-z])")
 POWER_UNIT = re.compile(r"(?<![a-z])(kw|mw|w|kilowatts?|megawatts?|watts?)(?![a-z])")
 _NOT_OUTPUT = re.compile(r"sound|noise|db|aero|mech|reactive|std|uncert|factor|density\W*w/m")
 _DENSITY = re.compile(r"(?<![\d.,])(0[.,][6-9]\d*|1[.,][0-4]\d*)(?![\d.,]| ?[km]w)")
 _WHOLE_DENSITY = re.compile(r"(^|\()1(?=\)|$| ?kg)")  # a spreadsheet writes 1.000 kg/m3 as 1
 REQUIRED_COLUMNS = "a column of wind speed and one of power, such as speed_ms and power_kw"
+MAX_BARE_THRUST = 1.5
 MIN_SPEEDS_IN_A_ROW = 6  # fewer numbers on a line are more likely to be one speed's columns
 
 
@@ -78,8 +83,7 @@ def find_curve_table(file: SourceFile, needs_header: bool) -> CurveTable:
             sheet = Sheet.find(file, is_header, REQUIRED_COLUMNS, True, over_numbers=True, is_remark=is_text_remark)
         except NoTable:
             continue
-        sheet.take_labels([speed_column(column_names(sheet))])
-        _add_row_above(sheet)
+        _complete_header(sheet)
         names = column_names(sheet)
         if any(map(SPEED.search, names)) and (power_columns(names) or any(map(COEFFICIENT.search, names))):
             return CurveTable(sheet)
@@ -90,15 +94,52 @@ def find_curve_table(file: SourceFile, needs_header: bool) -> CurveTable:
     return _without_header(file)
 
 
+def find_thrust_table(file: SourceFile) -> Sheet | None:
+    """Return a table that has wind speeds and thrust coefficients but no power, or None."""
+    try:
+        sheet = Sheet.find(file, _names_speed, REQUIRED_COLUMNS, True, over_numbers=True, is_remark=is_text_remark)
+    except LongwindError:
+        return None
+    _complete_header(sheet)
+    return None if power_columns(column_names(sheet)) else sheet
+
+
+def _complete_header(sheet: Sheet) -> None:
+    """Join the rows below and above the header to its names. Bare air densities may be the thrust's, by the title."""
+    sheet.take_labels([speed_column(column_names(sheet))])
+    _add_row_above(sheet)
+    title = f"{sheet.name.partition(', sheet ')[2]} {sheet.metadata_text}".lower()
+    if not re.search(f"thrust|{THRUST.pattern}", title):
+        return
+    for number, name in enumerate(column_names(sheet)):
+        is_bare = _is_power_column(number, name) and not POWER.search(name) and not POWER_UNIT.search(name)
+        if is_bare and all((parse_number(cell) or 0) < MAX_BARE_THRUST for cell in sheet.text(number)):
+            sheet.header[number] = f"Ct {name}"
+
+
 def column_names(sheet: Sheet) -> list[str]:
     """Return the header in lower case. An air density of 1 gets its decimal, if other columns name a density."""
     names = [re.sub(r"(?<![a-z])k[ _]w(?![a-z])", "kw", normalise_name(name)) for name in sheet.header]
     return [_WHOLE_DENSITY.sub(r"\g<1>1.0", name) for name in names] if any(map(_DENSITY.search, names)) else names
 
 
-def speed_column(names: list[str]) -> int:
-    """Return the index of the first column of wind speeds."""
-    return next((number for number, name in enumerate(names) if SPEED.search(name)), 0)
+def speed_column(names: list[str], column: int = 0) -> int:
+    """Return the index of the wind speeds that belong to a column: the nearest to its left, or else the first.
+
+    Of several columns of speeds side by side, that at hub height counts, or else the first.
+    """
+    speeds = [number for number, name in enumerate(names) if SPEED.search(name) and not _is_power_column(number, name)]
+    if not speeds:
+        return 0
+    nearest = max((number for number in speeds if number < column), default=speeds[0])
+    run = next(run for run in np.split(speeds, np.flatnonzero(np.diff(speeds) > 1) + 1) if nearest in run)
+    return int(next((number for number in run if re.search("hub|nabe", names[number])), run[0]))
+
+
+def read_speeds(sheet: Sheet, column: int) -> Array:
+    """Return a column of speeds in m/s, from the unit in its name or in the lines around the table."""
+    unit = split_unit(sheet.header[column].replace("_per_", "/"))[1] or stated_speed_unit(sheet)
+    return to_standard_units(Column(Channel("speed", "speed"), sheet.numbers(column, strict=True), unit), sheet.name)
 
 
 def power_columns(names: list[str]) -> list[int]:
@@ -196,6 +237,8 @@ def _transposed(name: str, rows: list[list[str]], start: int, preamble: list[str
         labels = ["power", "thrust coefficient"][: len(labels)]
         notes = (f"it has no header, so its rows were read as {joined(['speed', *labels])}.",)
     names = [normalise_name(label) for label in ["", *labels]]
+    if all(map(THRUST.search, names[1:])):
+        return None
     is_library = not power_columns(names) and not any(map(COEFFICIENT.search, names))
     if is_library:
         labels = [label if THRUST.search(label.lower()) else f"power {label}" for label in labels]

@@ -11,7 +11,7 @@ from longwind.errors import LongwindError
 from longwind.findings import Finding
 
 RATING_TOLERANCE = 0.1  # a curve may peak above the nameplate rating
-ROUNDING = 0.002  # a curve that is this close to its rating is at it
+ROUNDING = 0.002  # powers that differ by this share are the same
 MAX_DRIVETRAIN_LOSS = 0.12
 MIN_PLATEAU_MS, PLATEAU_SHARE = 3.0, 0.98  # pitch control holds the power within 2% over at least this range of speeds
 

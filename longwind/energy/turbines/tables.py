@@ -1,6 +1,10 @@
 """A reader for power curves in a table: a column of speeds, and one of power for each air density or mode."""
 
+import re
 from dataclasses import dataclass, field, replace
+from functools import cached_property
+from itertools import pairwise
+from typing import Any
 
 import numpy as np
 
@@ -17,37 +21,32 @@ from longwind.energy.turbines.headers import (
     COEFFICIENT,
     POWER,
     POWER_UNIT,
-    THRUST,
     Label,
     column_names,
     find_curve_table,
     power_columns,
+    read_speeds,
     speed_column,
 )
 from longwind.energy.turbines.plausibility import shape_fault
+from longwind.energy.turbines.thrust import ThrustColumn, matching_thrust, thrust_columns
 from longwind.energy.turbines.turbine import is_plausible_rating
 from longwind.errors import LongwindError, SettingNeeded
 from longwind.numerics.arrays import Array
 from longwind.quality.atmosphere import STANDARD_DENSITY
-from longwind.sources.channels.names import split_unit
-from longwind.sources.channels.units import to_standard_units
 from longwind.sources.files import SourceFile
 from longwind.sources.limits import MAX_PREAMBLE_LINES
-from longwind.sources.record import Channel, Column
-from longwind.sources.tables.lines import require_few_lines
-from longwind.sources.tables.metadata import stated_speed_unit
+from longwind.sources.tables.lines import is_number, require_few_lines
 from longwind.sources.tables.numbers import parse_grouped, parse_number, thousands_mark
 from longwind.sources.tables.sheet import Sheet
-from longwind.wording import count_of
 
-MAX_EMPTY_THRUST_SHARE = 1 / 3  # of the rows with power; beyond this, interpolation would invent the curve
 _NOT_LISTED = ("", "-", "n/a", "na", "nan")
 _KW_PER_UNIT = {"k": 1.0, "m": 1000.0, "w": 0.001}
 # Lines above or below the table may state these values, each as a key followed by a number.
 _DIAMETER_KEY = r"(?:diameter|durchmesser)(?:[ _(\[]*m\b)?"
 _DENSITY_KEY = r"(?:density|dichte|rho)(?:[ _(\[]*kg\W?m\W?[3³]?)?"
 _CUT_OUT_KEY = r"cut.?out(?:.?wind)?(?:.?speed)?(?:[ _(\[]*m/?s)?"
-_NUMBER = r"[^\w\n]*(\d+(?:[.,]\d+)?)"
+_NUMBER = r"(?: (?:of|is|von))?[^\w\n]*(\d+(?:[.,]\d+)?)"
 
 
 def read_table(file: SourceFile, needs_header: bool, diameter_m: float | None, rated_kw: float | None) -> CurveFile:
@@ -63,25 +62,24 @@ def read_table(file: SourceFile, needs_header: bool, diameter_m: float | None, r
     powers = power_columns(names)
     require_few_curves(file.name, len(powers or coefficients))
     sheet.drop_summary_rows()
-    filled = (sheet.text(number) for number in (speed_column(names), *(powers or coefficients)))
-    sheet.keep([any(cells) for cells in zip(*filled, strict=True)])
+    _refuse_stacked_tables(sheet, speed_column(names))
     stated_m = _stated_number(sheet, _DIAMETER_KEY)
-    reader = _ColumnReader(sheet, names, _read_speeds(sheet, names), diameter_m or stated_m, rated_kw, [*table.notes])
+    reader = _ColumnReader(sheet, names, thrust_columns(sheet), diameter_m or stated_m, rated_kw, [*table.notes])
 
-    kind = POWER if powers else COEFFICIENT
-    labels = {column: Label.of(names[column], kind) for column in powers or coefficients}
-    if len(set(labels.values())) < len(labels):
-        raise LongwindError(
-            f"{file.name} has several columns of power whose names do not tell them apart. Put the air density or "
-            "the mode in each name."
-        )
-    has_modes = len({label.mode for label in labels.values()}) > 1
+    by_label: dict[Label, list[int]] = {}
+    for column in powers or coefficients:
+        by_label.setdefault(Label.of(names[column], POWER if powers else COEFFICIENT), []).append(column)
+    has_modes = len({label.mode for label in by_label}) > 1
     curves = [
-        replace(reader.curve(column, label), mode=(label.mode or "standard") if has_modes else None)
-        for column, label in labels.items()
+        replace(reader.curve(columns, label), mode=(label.mode or "standard") if has_modes else None)
+        for label, columns in by_label.items()
     ]
-    if not reader.diameter_m and coefficients and len(curves[0].speed_ms) == len(sheet.lines):
-        reader.diameter_m = _diameter_from_cp(curves[0], sheet.numbers(coefficients[0]))
+    if not reader.diameter_m and coefficients and speed_column(names, coefficients[0]) == speed_column(names):
+        listed = sheet.part(
+            np.isin(sheet.lines, np.array(curves[0].lines if curves[0].lines is not None else sheet.lines))
+        )
+        if len(listed.lines) == len(curves[0].speed_ms):
+            reader.diameter_m = _diameter_from_cp(curves[0], listed.numbers(coefficients[0]))
         if reader.diameter_m:
             reader.notes.append(
                 f"the rotor diameter of {reader.diameter_m:g} m was derived from the power coefficients."
@@ -90,15 +88,32 @@ def read_table(file: SourceFile, needs_header: bool, diameter_m: float | None, r
     return CurveFile(file.name, curves, reader.diameter_m, notes, is_library=table.is_library, is_from_cp=not powers)
 
 
+def _refuse_stacked_tables(sheet: Sheet, column: int) -> None:
+    """Refuse a table whose speeds start again under a line of text."""
+    cells = sheet.text(column)
+    row = next((row for row, cell in enumerate(cells) if row and cell and not is_number(cell)), None)
+    if row is not None and cells[0] in cells[row:]:
+        raise LongwindError(
+            f"{sheet.place(row)}: a second table starts under the first. Put its columns beside those of the first, "
+            "with the mode, the air density or Ct in their names."
+        )
+
+
 def _stated_number(sheet: Sheet, key: str) -> float | None:
     stated = sheet.search_metadata(key + _NUMBER)
     return float(stated.replace(",", ".")) if stated else None
 
 
-def _read_speeds(sheet: Sheet, names: list[str]) -> Array:
-    column = speed_column(names)
-    unit = split_unit(sheet.header[column].replace("_per_", "/"))[1] or stated_speed_unit(sheet)
-    return to_standard_units(Column(Channel("speed", "speed"), sheet.numbers(column, strict=True), unit), sheet.name)
+def _stated_density(sheet: Sheet, names: list[str]) -> float | None:
+    """Return the one air density that the lines around the table, or a column of its own, give."""
+    if stated := _stated_number(sheet, _DENSITY_KEY):
+        return stated
+    cells = re.findall(r"([01][.,]\d+) ?kg\W?m", sheet.metadata_text, re.I)
+    for number, name in enumerate(names):
+        if re.fullmatch(r"(air.?|luft)?(density|dichte|rho)(\W*kg\W?m\W*[3³]?\W*)?", name):
+            cells += filter(None, sheet.text(number))
+    densities = set(map(parse_number, cells))
+    return densities.pop() if len(densities) == 1 else None
 
 
 @dataclass
@@ -107,37 +122,60 @@ class _ColumnReader:
 
     sheet: Sheet
     names: list[str]
-    speed_ms: Array
+    thrusts: list[ThrustColumn]
     diameter_m: float | None
     rated_kw: float | None
     notes: list[str] = field(default_factory=list)
 
-    def curve(self, column: int, label: Label) -> PowerCurve:
-        """Return the curve in a column of power or of power coefficients, with the thrust that has the same label."""
-        listed = np.array([cell.lower() not in _NOT_LISTED for cell in self.sheet.text(column)], dtype=bool)
+    def curve(self, columns: list[int], label: Label) -> PowerCurve:
+        """Return the curve in a column of power or of coefficients, which may continue in further columns."""
+        density = label.density_kgm3 or self.density_kgm3
+        speeds, powers, lines = zip(*(self._points(column, density) for column in columns), strict=True)
+        if any(later.min(initial=0) <= earlier.max(initial=0) for earlier, later in pairwise(speeds)):
+            raise LongwindError(
+                f"{self.sheet.name} has several columns of power whose names do not tell them apart. Put the air "
+                "density or the mode in each name."
+            )
+        speed_ms, power_kw = np.concatenate(speeds), np.concatenate(powers)
+        thrust = matching_thrust(self.thrusts, label)
+        if thrust and len(columns) > 1:
+            parts = [each for each in self.thrusts if each.label == thrust.label]
+            joined: dict[str, Any] = {
+                key: np.concatenate([getattr(each, key) for each in parts]) for key in ("speed_ms", "values", "lines")
+            }
+            thrust = replace(thrust, **joined)
+        return PowerCurve(
+            speed_ms=speed_ms,
+            power_kw=power_kw,
+            thrust=thrust.at(speed_ms, power_kw, self.notes) if thrust else None,
+            density_kgm3=density,
+            cut_out_ms=_stated_number(self.sheet, _CUT_OUT_KEY),
+            lines=np.concatenate(lines) if self.sheet.row_noun == "line" else None,
+        )
+
+    @cached_property
+    def density_kgm3(self) -> float | None:
+        return _stated_density(self.sheet, self.names)
+
+    def _points(self, column: int, density: float | None) -> tuple[Array, Array, Array]:
+        """Return a column's speeds in m/s, its powers in kW, and their line numbers."""
+        speeds = speed_column(self.names, column)
+        has_speed = np.array([bool(cell) for cell in self.sheet.text(speeds)], dtype=bool)
+        has_power = np.array([cell.lower() not in _NOT_LISTED for cell in self.sheet.text(column)], dtype=bool)
         # A curve may start later or end earlier than the table, but a gap within it is refused.
-        rows = np.maximum.accumulate(listed) & np.maximum.accumulate(listed[::-1])[::-1]
-        part = replace(self.sheet, cells=list(self.sheet.cells))
-        part.decimal = self.sheet.decimal
-        part.keep(rows)
-        speed_ms, density = self.speed_ms[rows], label.density_kgm3 or _stated_number(self.sheet, _DENSITY_KEY)
+        before, after = ~np.maximum.accumulate(has_power), ~np.maximum.accumulate(has_power[::-1])[::-1]
+        part = self.sheet.part(~before & ~after & (has_speed | has_power))
+        speed_ms = read_speeds(part, speeds)
         if COEFFICIENT.search(self.names[column]):
             power_kw = self._power_from_coefficients(part, column, speed_ms, density or STANDARD_DENSITY)
         else:
             power_kw = self._power_kw(part, column, speed_ms)
-        if len(power_kw) and ((power_kw[0] > 0 and not rows[0]) or (power_kw[-1] > 0 and not rows[-1])):
+        if len(power_kw) and (has_speed & ((before & (power_kw[0] > 0)) | (after & (power_kw[-1] > 0)))).any():
             self.notes.append(
                 f"'{self.sheet.header[column]}' has values only from {speed_ms.min():g} to {speed_ms.max():g} m/s, and "
                 "its other cells were left out."
             )
-        return PowerCurve(
-            speed_ms=speed_ms,
-            power_kw=power_kw,
-            thrust=self._thrust(part, label, speed_ms, power_kw),
-            density_kgm3=density,
-            cut_out_ms=_stated_number(self.sheet, _CUT_OUT_KEY),
-            lines=part.lines if part.row_noun == "line" else None,
-        )
+        return speed_ms, power_kw, part.lines
 
     def _power_from_coefficients(self, part: Sheet, column: int, speed_ms: Array, density: float) -> Array:
         if not self.diameter_m:
@@ -180,12 +218,13 @@ class _ColumnReader:
         if unit := POWER_UNIT.search(name):
             return power * _KW_PER_UNIT[unit[1][0]]
         peak = float(power.max(initial=0))
-        if 0.9 < peak < 1.1 or "%" in name:
+        is_in_percent = self.sheet.is_in_percent(column)
+        if 0.9 < peak < 1.1 or is_in_percent:
             if not self.rated_kw:
                 raise SettingNeeded(
                     f"{self.sheet.name} gives power as a share of the rating. Set rated_kw, or name its unit."
                 )
-            return power * self.rated_kw / (100 if "%" in name else 1)
+            return power * self.rated_kw / (100 if is_in_percent else 1)
         plausible_scales = [
             scale
             for scale in (1.0, 0.001, 1000.0)
@@ -196,33 +235,6 @@ class _ColumnReader:
             inferred = "W" if kw_per_unit < 1 else "MW"
             notes.append(f"no unit is given for power, so it was read as {inferred}, going by the size of the values.")
         return power * kw_per_unit
-
-    def _thrust(self, part: Sheet, label: Label, speed_ms: Array, power_kw: Array) -> Array | None:
-        """Return the thrust coefficients that belong to a curve, with a few empty cells interpolated."""
-        labels = {n: Label.of(name, THRUST) for n, name in enumerate(self.names) if THRUST.search(name)}
-        column = next((n for n, other in labels.items() if other == label), next(iter(labels), None))
-        if column is None:
-            return None
-        is_empty = np.array([np.isnan(parse_number(cell) or 0) for cell in part.text(column)], dtype=bool)
-        if is_empty.all():
-            return None
-        missing = is_empty & (power_kw > 0)
-        if missing.sum() > MAX_EMPTY_THRUST_SHARE * np.count_nonzero(power_kw > 0):
-            raise LongwindError(
-                f"{part.place(int(missing.argmax()))}: '{part.header[column]}' has {missing.sum()} empty cells. "
-                "Fill them in, or remove the column."
-            )
-        if missing.any():
-            self.notes.append(
-                f"the thrust coefficient is missing at {count_of(missing.sum(), 'speed')}, starting at "
-                f"{speed_ms[missing][0]:g} m/s, and was taken from the nearest ones."
-            )
-        filled = replace(part, cells=list(part.cells))
-        filled.keep(~is_empty)
-        thrust, order = np.zeros(len(speed_ms)), np.argsort(speed_ms[~is_empty], kind="stable")
-        thrust[~is_empty] = filled.numbers(column, strict=True)
-        thrust[is_empty] = np.interp(speed_ms[is_empty], speed_ms[~is_empty][order], thrust[~is_empty][order])
-        return thrust
 
 
 def _diameter_from_cp(curve: PowerCurve, coefficient: Array) -> float | None:

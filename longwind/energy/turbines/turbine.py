@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from longwind.energy.turbines.generic_curves import generic_curves
+from longwind.errors import LongwindError
 from longwind.findings import Finding
 from longwind.numerics.arrays import Array
 from longwind.quality.atmosphere import STANDARD_DENSITY
@@ -88,6 +89,8 @@ class Turbine:
         """
         if self.given_thrust is not None:
             return self.given_thrust
+        if np.isnan(self.diameter_m):
+            raise LongwindError(f"{self.name} has no thrust curve and no rotor diameter. Give rotor_diameter_m.")
         generic_speed, _, generic_thrust = generic_curves(self.rated_kw, self.diameter_m)
         return np.interp(self.speed_ms, generic_speed, generic_thrust)
 

@@ -10,9 +10,10 @@ import numpy as np
 from longwind.energy.turbines.curves import CurveFile, PowerCurve, require_possible_speed, require_within_limits
 from longwind.energy.turbines.plausibility import require_physical
 from longwind.energy.turbines.published import read_iec_curves, read_sam_library, read_wasp_pow, read_windpower_pow
-from longwind.energy.turbines.rating import with_rating_of_cp_curves
+from longwind.energy.turbines.rating import ROUNDING, with_rating_of_cp_curves
 from longwind.energy.turbines.structured import read_wtg, read_yaml
 from longwind.energy.turbines.tables import read_table
+from longwind.energy.turbines.thrust import with_thrust_sheet
 from longwind.energy.turbines.turbine import LOWEST_CUT_OUT_MS, Turbine, normalised_speed
 from longwind.errors import LongwindError, SettingNeeded, suggestion
 from longwind.findings import Finding
@@ -24,6 +25,7 @@ from longwind.sources import kinds
 from longwind.sources.files import SourceFile
 from longwind.sources.limits import TURBINE
 from longwind.sources.tables.single import Parsed, SheetChoice, only_member, read_single_table, unpacked
+from longwind.sources.tables.workbooks import is_workbook
 from longwind.wording import joined
 
 USUAL_CUT_OUT_MS = 25.0
@@ -85,7 +87,8 @@ def read_curves(file: SourceFile, choice: CurveChoice, needs_header: bool = Fals
     if kind is None:
         parse = partial(read_table, diameter_m=choice.diameter_m, rated_kw=choice.rated_kw)
         table = read_single_table(file, kinds.Use.CURVE, parse, sheet, needs_header)
-        return Parsed(replace(table.contents, name=file.name, notes=table.notes + table.contents.notes), table.format)
+        contents = replace(table.contents, name=file.name, notes=table.notes + table.contents.notes)
+        return Parsed(with_thrust_sheet(contents, file) if is_workbook(file) else contents, table.format)
     sheet.refuse_for(file)
     readers: dict[kinds.FileKind, Callable[[SourceFile], CurveFile]] = {
         kinds.WTG: read_wtg,
@@ -181,7 +184,7 @@ def _sort_and_check(where: str, curve: PowerCurve) -> tuple[Array, Array, Array 
 
 def _refuse_conflicting_rows(where: str, speed: Array, power: Array, lines: Array | None, repeats: Array) -> None:
     """Refuse a speed that is listed twice with different positive powers. `repeats` indexes the later rows."""
-    conflicts = repeats[(power[repeats] > 0) & (power[repeats] != power[repeats - 1])]
+    conflicts = repeats[(power[repeats] > 0) & (power[repeats] < (1 - ROUNDING) * power[repeats - 1])]
     if len(conflicts):
         row = conflicts[0]
         place = "" if lines is None else f", line {lines[row - 1 : row + 1].max()}"

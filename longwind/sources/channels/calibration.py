@@ -7,6 +7,8 @@ from typing import Any
 
 import pandas as pd
 
+from longwind.sources.channels.units import unit_conversion
+
 EARLIEST, LATEST = pd.Timestamp("1900"), pd.Timestamp("2200")
 Entry = dict[str, Any]
 
@@ -61,8 +63,12 @@ def find_adjustments(point: Entry, config: Entry, quantity: str, profilers: list
         return
     for sensor in point.get("sensor") or []:
         if calibration := _calibration_in_force(sensor):
-            scale = float(calibration["slope"]) / float(config["slope"])
-            shift = float(calibration["offset"]) - scale * float(config["offset"])
+            ratio = float(calibration["slope"]) / float(config["slope"])
+            # A logger in mph may hold its slope and offset in mph, or convert them from m/s itself.
+            of_logger = unit_conversion("speed", config.get("measurement_units_id") or "") or (1.0, 0.0)
+            unit_ms = min(1.0, of_logger[0], key=lambda size: abs(ratio / size - 1))
+            scale = ratio / unit_ms
+            shift = float(calibration["offset"]) - scale * unit_ms * float(config["offset"])
             yield Adjustment(Period.overlap(config, sensor), scale, shift if quantity == "speed" else 0.0)
 
 

@@ -8,6 +8,7 @@ from longwind.sources.channels.units import (
     PRESSURE_UNITS,
     SPEED_UNITS,
     TEMPERATURE_UNITS,
+    TOWARDS,
     is_unit,
     normalise_unit,
     unit_conversion,
@@ -50,6 +51,7 @@ _BY_UNIT: list[tuple[Quantity, dict]] = [
     ("temperature", TEMPERATURE_UNITS),
     ("pressure", PRESSURE_UNITS),
 ]
+_TOWARDS = re.compile(r"(?<![a-z])to[ _]dir|toward|(?:blowing|going)[ _]to(?![a-z])")
 _HEIGHT = re.compile(r"(\d+(?:[.,]\d+)?)[ _]?(m(?!/s|ph|ps|bar|in)|ft|feet)")
 _BARE_HEIGHT = re.compile(r"(?<!\d)(?<!ch)(\d{2,3}(?:\.\d+)?)(?!\d| ?min)")
 
@@ -101,6 +103,8 @@ def detect_channel(name: str, unit: str | None = None) -> Detection | None:
         return None
     if deviation:
         quantity = "speed_std" if quantity == "speed" else "direction_std"
+    if quantity == "direction" and _TOWARDS.search(sensor) and unit_conversion("direction", unit or "deg") == (1, 0):
+        unit = TOWARDS
     height = _height_in_name(sensor)
     key = f"wind {height}" if quantity in ("u", "v") else re.sub(r"[\W_]+", "", sensor)
     return Channel(name, quantity, height, sensor=key), unit

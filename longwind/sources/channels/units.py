@@ -32,7 +32,12 @@ _PRESSURE = {
     1000.0: "bar",
     1013.25: "atm",
 }
-_ANGLE = {1.0: "deg degs degree degrees ° º degt degtrue grad graden", 180 / np.pi: "rad radian radians"}
+TOWARDS = "degrees towards"  # the direction that the wind blows to
+_ANGLE = {
+    1.0: "deg degs degree degrees ° º degt degtrue grad graden",
+    180 / np.pi: "rad radian radians",
+    (1.0, 180.0): TOWARDS.replace(" ", ""),
+}
 _TEMPERATURE = {
     (1.0, 0.0): "c ℃ degc celsius celcius centigrade degcelsius degcelcius degcentigrade",
     (1.0, -273.15): "k kelvin kelvins degk degkelvin",
@@ -134,6 +139,11 @@ def to_standard_units(
         if notes is not None and note not in notes:
             notes.append(note)
     scale, offset = conversion or (1.0, 0.0)
+    if quantity == "direction" and offset:
+        note = f"'{column.channel.name}' is where the wind blows to, so it was turned by 180 degrees."
+        if notes is not None and note not in notes:
+            notes.append(note)
+        return np.where((values >= 0) & (values <= 360), (values + offset) % 360, values)
     values *= scale
     values += offset
     return np.where(values == 360, 0.0, values) if quantity == "direction" else values

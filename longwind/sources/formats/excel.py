@@ -1,14 +1,20 @@
 """The reader of Excel workbooks."""
 
+from collections.abc import Sequence
+
 from longwind.errors import SettingNeeded
 from longwind.sources.files import SourceFile
 from longwind.sources.kinds import Use, explained
 from longwind.sources.options import ReadOptions
 from longwind.sources.record import Table
 from longwind.sources.registry import Source, source_for
-from longwind.sources.tables.sheet import NoTable
+from longwind.sources.tables.lines import first_lines
+from longwind.sources.tables.metadata import mentioned_speed_unit
+from longwind.sources.tables.sheet import NoTable, Sheet
 from longwind.sources.tables.workbooks import is_workbook, worksheets
 from longwind.wording import joined
+
+MAX_REMARK_LINES = 100
 
 
 class Excel(Source):
@@ -32,4 +38,17 @@ class Excel(Source):
         if not tables:
             error = NoTable(f"{file.name} has no sheet with dates and values under a header. Check the workbook.")
             raise explained(error, next(iter(sheets.values())), Use.RECORD) if len(sheets) == 1 else error
-        return next(iter(tables.values()))
+        ((title, table),) = tables.items()
+        _take_unit_from_other_sheets(table, file.name, [text for other, text in sheets.items() if other != title])
+        return table
+
+
+def _take_unit_from_other_sheets(table: Table, name: str, others: Sequence[SourceFile]) -> None:
+    """Give speeds without a unit the one that a sheet of remarks states."""
+    speeds = [column for column in table.columns if column.channel.quantity in ("speed", "speed_std", "u", "v")]
+    if others and speeds and not any(column.unit for column in speeds):
+        remarks = Sheet.from_rows(name, [], [])
+        remarks.preamble = [line for text in others for line in first_lines(text, MAX_REMARK_LINES)]
+        unit = mentioned_speed_unit(remarks, table.notes)
+        for column in speeds:
+            column.unit = unit

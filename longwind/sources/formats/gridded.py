@@ -14,6 +14,7 @@ from longwind.geo import Position, signed_longitude
 from longwind.numerics.arrays import Array
 from longwind.sources.channels.levels import pressure_level_note
 from longwind.sources.channels.names import Detection, detect_channel
+from longwind.sources.channels.units import TOWARDS
 from longwind.sources.formats.delimited import identify_column
 from longwind.sources.formats.grid_north import GRID_COMPONENTS, follows_the_grid, grid_north_deg
 from longwind.sources.limits import MAX_FILE_BYTES
@@ -117,6 +118,8 @@ def _is_text(time: Any) -> bool:
 def _detect(attributes: dict[str, Any], name: str, unit: str | None) -> Detection | None:
     """Detect a channel by a variable's name, unless its description shows that it is not the mean horizontal wind."""
     found = detect_channel(name, unit)
+    if found and found[0].quantity == "direction" and attributes.get("standard_name") == "wind_to_direction":
+        return found[0], TOWARDS
     if found is None or found[0].quantity != "speed":
         return found
     description = " ".join(str(attributes.get(key, "")) for key in ("long_name", "standard_name"))

@@ -35,6 +35,10 @@ def legend_detector(legend: Legend) -> Detector:
 
     def detect(name: str, unit: str | None) -> Detection | None:
         description = legend.get(normalise_name(name))
+        channel_number, _, statistic = normalise_name(name).replace("_", " ").partition(" ")
+        if description is None and _NUMBERED.fullmatch(channel_number) and channel_number in legend:
+            found = detect_channel(f"{legend[channel_number]} {statistic}", unit)  # such as 'Ch1 SD'
+            return (replace(found[0], name=name), found[1]) if found else detect_channel(name, unit)
         if description is None:
             return detect_channel(name, unit)
         unit = unit or split_unit(name)[1] or split_unit(description)[1]

@@ -80,7 +80,7 @@ def is_split_at_blanks(line: str) -> bool:
 def starts_with_numbers(rows: list[list[str]]) -> bool:
     """Return whether the first row holds numbers, or a later one does under short labels or one damaged row."""
     for number, row in enumerate(rows):
-        if count_numbers(row) >= 2:
+        if count_numbers(row) >= 2 or (len(row) > 1 and is_number(row[0])):
             return True
         if count_numbers(row):
             return any(count_numbers(below) >= 2 and len(below) == len(row) for below in rows[number + 1 : number + 2])

@@ -17,7 +17,8 @@ _ZONE_KEY = r"(?:time[ _]?(?:zone|sync|offset)|utc[ _]offset|offset from utc|zei
 _NOT_OF_THE_SITE = r"(?<!site )(?<!site_)(?<!local )(?<!station )"  # the timestamps may be in another zone
 _IN_UTC = r"\b(?:times?|stamps?|timestamps?|dates?)\b(?: \w+){0,2} (?:in|are) ((?:utc|gmt)[^\n;,\t]*)"
 _SPEED_UNIT = re.compile(
-    r"(?<![a-z/])(knots?|knoten|kts|(?<=[(\[])k[nt](?=[)\]])|mph|miles per hour|km/?h|kph|kilomet(?:re|er)s per hour"
+    r"(?<![a-z/])(knots?|knoten|n(?:oe|œ)uds|nudos|kts|(?<=[(\[])k[nt](?=[)\]])|mph|miles per hour"
+    r"|km/?h|kph|kilomet(?:re|er)s per hour"
     r"|m/s(?:ec)?|m s-1|met(?:re|er)s per second)(?![a-z²^2])",
     re.I,
 )
@@ -98,7 +99,8 @@ def stated_height_m(sheet: Sheet) -> float | None:
 
 def stated_speed_unit(sheet: Sheet) -> str | None:
     """Return the unit of speed as the file spells it, if the file states exactly one."""
-    stated = re.findall(rf"(?:\bunits?\b|speeds?(?: are| is)? in\b){_GAP}([^\n,;\t]+)", sheet.metadata_text, re.I)
+    current = re.sub(r"\boriginal.*", "", sheet.metadata_text, flags=re.I)
+    stated = re.findall(rf"(?:\bunits?\b|speeds?(?: are| is)? in\b){_GAP}([^\n,;\t]+)", current, re.I)
     units = {SPEED_UNITS[normalise_unit(unit)]: unit.strip() for unit in stated if normalise_unit(unit) in SPEED_UNITS}
     return next(iter(units.values())) if len(units) == 1 else None
 

@@ -3,7 +3,7 @@
 import re
 import unicodedata
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property, reduce
 from itertools import islice
 
@@ -96,6 +96,10 @@ class Sheet:
         header = (
             [""] * len(first_row) if header_line is None else split_line(above[header_line].lstrip("# "), delimiter)
         )
+        if delimiter == " " and header_line is not None and len(header) > len(first_row):
+            # Names of several words end at their units, or at a wider gap.
+            by_units = re.split(r"(?<=[)\]])\s+(?![(\[])|\s{2,}", above[header_line].lstrip("# ").strip())
+            header = by_units if len(by_units) == len(first_row) else header
         if len(header) > MAX_COLUMNS:
             raise LongwindError(
                 f"{file.name} has {len(header):,} columns, over the limit of {MAX_COLUMNS:,}. Export fewer columns."
@@ -292,6 +296,18 @@ class Sheet:
         self.cells = [column.filter(pa.array(mask)) for column in self.cells]
         self.lines = self.lines[mask]
 
+    def part(self, rows: Sequence[bool] | Array) -> "Sheet":
+        """Return a copy that has only the rows where the mask `rows` is true, and the whole table's decimal mark."""
+        part = replace(self)
+        part.decimal = self.decimal
+        part.keep(rows)
+        return part
+
+    def is_in_percent(self, column: int) -> bool:
+        """Return whether a column's name has a percent sign, or all its filled cells have."""
+        filled = list(filter(None, self.text(column)))
+        return "%" in self.header[column] or (bool(filled) and all(cell.endswith("%") for cell in filled))
+
     def take_labels(self, key_columns: Sequence[int]) -> None:
         """Move the first rows into the header, as long as their key columns hold no value.
 
@@ -306,7 +322,7 @@ class Sheet:
             has_values = any(is_number(cell) for cell in row)
             if has_values and not all(0.6 <= (parse_number(cell) or 0) <= 1.5 for cell in filter(is_number, row)):
                 return  # a row of data that lacks its key. Only air densities are numbers in a header.
-            labels = [cell.strip(" -") for cell in row]
+            labels = ["" if cell == name else cell.strip(" -") for cell, name in zip(row, self.header, strict=True)]
             names = spread_merged_cells(self.header, labels)
             self.header = [
                 f"{name} ({label})" if label and name else name or label

@@ -81,7 +81,7 @@ def read_single_table(
 def _read_workbook(
     file: SourceFile, use: Use, parse: Parser[Contents], sheet: SheetChoice, needs_header: bool
 ) -> Parsed[Contents]:
-    sheets = {title: text for title, text in worksheets(file, sheet.title).items() if text.data.strip()}
+    sheets = {title: text for title, text in worksheets(file, sheet.title, as_shown=True).items() if text.data.strip()}
     found: dict[str, Contents | LongwindError] = {}
     for title, text in sheets.items():
         try:
@@ -99,4 +99,7 @@ def _read_workbook(
     ((title, contents),) = found.items()
     if isinstance(contents, LongwindError):
         raise contents
-    return Parsed(contents, "excel", (f"of its sheets, '{title}' was read.",) if len(sheets) > 1 else ())
+    notes = [f"of its sheets, '{title}' was read."] if len(sheets) > 1 else []
+    if hidden := sheets[title].hidden_rows:
+        notes.append(f"hidden rows count like the others. It has {len(hidden)}, starting at row {hidden[0]}.")
+    return Parsed(contents, "excel", tuple(notes))

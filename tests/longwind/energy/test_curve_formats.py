@@ -58,6 +58,11 @@ FORMATS = {
     "densities above": table("Air density,1.0,1.225\nWind speed,Power [kW],Power [kW]", SPEED, THIN_KW, KW),
     "densities alone": table("Wind speed [m/s],Air density [kg/m3],\n,1.225,1.0", SPEED, KW, THIN_KW),
     "merged kinds above": table(",Power [kW],,Ct,\nSpeed,1.0,1.225,1.0,1.225", SPEED, THIN_KW, KW, THRUST, THRUST),
+    "speeds at two heights": table("Speed at 10 m,Speed at hub height,Power", 0.7 * SPEED, SPEED, KW),
+    "in two halves": table("speed,power_kw,speed,power_kw", SPEED[:11], KW[:11], SPEED[11:22], KW[11:22])
+    + ",,25,2000\n",
+    "empty first rows": lines("speed,power_kw\n0,\n1,-\n2,", "{:g},{:g}".format),
+    "copied from a PDF": lines("Wind speed [m/s] Power [kW]", "{:g} {:g}".format),
     "in rows": f"Wind speed,{across(SPEED)}\nPower (kW),{across(KW)}\nCt,{across(THRUST)}\n",
     "in bare rows": f"{across(SPEED, ';')}\n{across(KW, ';')}\n",
     "a workbook": workbook(Notes=[["Issued", 2020, 3], [1, 2]], Curve=[["Acme 90"], [], ["Speed", "Power"], *ROWS]),
@@ -156,6 +161,28 @@ def test_a_few_empty_thrust_cells_are_interpolated_and_many_refused(read):
     assert "missing at 3 speeds, starting at 9 m/s" in notes(turbine)
     with pytest.raises(LongwindError, match=r"line 5: 'ct' has 12 empty cells"):
         read(with_gaps(*range(6, 18)))
+
+
+@pytest.mark.parametrize(
+    "data",
+    [
+        table("speed,power_kw,speed,Ct", SPEED, KW, SPEED[::-1], THRUST[::-1]),
+        table("speed,power_kw,Ct (%)", SPEED, KW, 100 * THRUST),
+        workbook(
+            Power=[["Speed", 1.0, 1.225], *zip(SPEED, THIN_KW, KW, strict=True)],
+            Ct=[["Speed", 1.0, 1.225], *zip(SPEED, 0.9 * THRUST, THRUST, strict=True)],
+        ),
+    ],
+    ids=["with speeds of its own", "in percent", "on a sheet of its own"],
+)
+def test_the_thrust_belongs_to_its_own_speeds(read, data):
+    np.testing.assert_allclose(read(data).thrust, THRUST)
+
+
+def test_an_air_density_in_a_remark_or_a_column(read):
+    in_a_remark = table("speed,power_kw", SPEED, THIN_KW) + "Valid for an air density of 1.00 kg/m3\n"
+    for text in in_a_remark, table("speed,power_kw,Air density (kg/m3)", SPEED, THIN_KW, np.ones(len(SPEED))):
+        assert read(text).power(7 * (1 / 1.225) ** (1 / 3)) == pytest.approx(THIN_KW[4])
 
 
 def test_a_library_needs_the_turbines_name(read):

@@ -81,6 +81,9 @@ FORMATS = {
         Cover=[["Revision", 3, 2020]],
         Layout=[["WGS 84 / UTM zone 32N"], ["Name", "Position", None, "Hub height"], [None, "X", "Y", "(m)"], *SHEET],
     ),
+    "hemispheres in columns": rows("name,lat,N/S,lon,E/W,hh", "{name},{y},N,{x},E,{hub}"),
+    "points as text": rows("EPSG:32632\nWKT,name,hh", '"POINT ({x} {y})",{name},{hub}', UTM),
+    "from Google Earth": rows("UTM 32T WGS84\nname,Easting,Northing,hh", "{name},{x} m E,{y} m N,{hub}", UTM),
     "KML": KML,
     "KMZ": archive({"doc.kml": KML, "files/icon.png": b"\x89PNG"}),
     "a zipped shapefile": archive(gis("farm.shp"), compression=0),
@@ -207,6 +210,27 @@ def test_a_layer_is_chosen_only_where_one_can_be_the_turbines(read, tmp_path):
 def test_a_mast_among_the_placemarks_is_not_a_turbine(read):
     table = read(kml(placemark("Met mast", 10, 45), *MARKERS))
     assert list(table.name) == NAMES and "'Met mast'" in table.attrs["notes"][0]
+
+
+def test_a_workbook_is_read_as_it_is_shown(read):
+    def edit(sheet):
+        sheet.merge_cells("D2:D3")
+        sheet.row_dimensions[4].hidden = True
+
+    table = read(workbook(edit, Layout=[["name", "x", "y", "hub height"], *SHEET]), crs=32632)
+    assert list(table.hub_height_m) == [90, 90, 100] and "starting at row 4" in table.attrs["notes"][0]
+
+
+def test_rows_that_may_not_be_turbines_are_named(read):
+    table = read("name,lon,lat,status\nT1,10,45,running\nT2,10.01,45,removed\nPMM,10.02,45,\n")
+    assert len(table) == 3 and "even 'PMM'" in table.attrs["notes"][1] and "its status" in table.attrs["notes"][2]
+
+
+def test_existing_turbines_are_not_preferred_for_their_name_and_a_folder_includes_its_own(read):
+    with pytest.raises(LongwindError, match="Set layer"):
+        read(kml(folder("Proposed", *MARKERS), folder("Existing turbines", *MARKERS[:2])))
+    nested = kml(folder("Turbines", *MARKERS[:2], folder("North", MARKERS[2])))
+    assert list(read(nested, layer="Turbines").name) == NAMES
 
 
 def test_a_registers_code_for_an_unknown_height_is_not_a_height(read):

@@ -84,3 +84,11 @@ def test_a_lidars_orientation_less_its_loggers_offset_is_added(tmp_path):
     text = "time,speed,Dir80\n2020-01-01 10:00,7,300\n2020-01-02 10:00,7,300\n"
     record = read_by_model(tmp_path, text, measurement_point=[beam], vertical_profiler_properties=turns)
     assert list(record.frame["Dir80"]) == [32, 290]
+
+
+@pytest.mark.parametrize(("slope", "offset"), [(0.765 / 0.44704, 0.35 / 0.44704), (0.765, 0.35)])
+def test_a_logger_in_mph_with_the_right_calibration_is_only_converted(tmp_path, slope, offset):
+    cup = point("cup", 80, 315, "2020-01-01", None) | {"sensor": [{"calibration": [{"slope": 0.765, "offset": 0.35}]}]}
+    cup["logger_measurement_config"][0] |= {"slope": slope, "offset": offset, "measurement_units_id": "mph"}
+    record = read_by_model(tmp_path, "time,CH1\n2020-01-01 10:00,10\n", measurement_point=[cup])
+    assert record.frame["CH1"].iloc[0] == pytest.approx(4.4704)

@@ -1,12 +1,18 @@
 """Records whose units, times or columns are explained outside the header, or named in an instrument's own way."""
 
+from datetime import datetime
+
 import numpy as np
 import pandas as pd
 import pytest
 
 import longwind
 from longwind import LongwindError
+from longwind.quality.cleaning_log import read_log
+from longwind.sources import ReadOptions, SourceFile
+from longwind.sources.frames import read_frame
 from tests.longwind.sources.samples import KNOT
+from tests.made_files import workbook
 
 MPH = 0.44704
 ROWS = "2020-03-02 00:00,10,200\n2020-03-02 01:00,12,210\n"
@@ -106,3 +112,35 @@ def test_a_lidars_other_speeds_are_not_mean_speeds(read):
     expected = [("speed", 98), ("speed_std", 98), ("direction", 98)]
     assert quantities(record) == dict(zip(eolos, expected, strict=False)) | {"wind_speed_disp_80m": ("speed_std", 80)}
     assert "often negative" in record.notes[0] and record.channels[0].sensor == record.channels[1].sensor
+
+
+def test_a_direction_that_the_wind_blows_to_is_turned_once(read):
+    record = read(f"time,wind_speed,wind_to_direction\n{ROWS}", timezone="UTC")
+    again = read_frame(record.frame, ReadOptions(), "the frame")
+    assert list(record.frame["wind_to_direction"]) == list(again.frame["wind_to_direction"]) == [20, 30]
+
+
+def test_a_unit_on_another_sheet(tmp_path):
+    rows = [["time", "speed"], ["2020-03-02 00:00", 10], ["2020-03-02 01:00", 12]]
+    (tmp_path / "book").write_bytes(workbook(About=[["Wind speeds are in knots"]], Data=rows))
+    assert longwind.read(tmp_path / "book").frame["speed"].iloc[0] == pytest.approx(10 * KNOT)
+
+
+@pytest.mark.parametrize(
+    "log",
+    [
+        b"Times are UTC+2\nSensor,Start,Stop\nA,2020-03-13 08:00,2020-03-14 02:00\n"
+        b"B,2020-03-13 08:00,2020-03-14 02:00\n",
+        b"Sensor,Start date,Start time,End date,End time\nA,13.3.2020,6:00,14.3.2020,0:00\n"
+        b"B,13.3.2020,6:00,14.3.2020,0:00\nChecked by the owner\n",
+        workbook(
+            lambda sheet: [sheet.merge_cells(cells) for cells in ("B2:B3", "C2:C3")],
+            Log=[["Sensor", "Start", "Stop"], ["A", datetime(2020, 3, 13, 6), datetime(2020, 3, 14)], ["B"]],
+        ),
+    ],
+    ids=["a zone in the title", "dates and times apart", "merged cells"],
+)
+def test_a_cleaning_log_as_people_keep_it(read, log):
+    periods = read_log(SourceFile("log", log), read(f"time,speed,direction\n{ROWS}", timezone="UTC"))
+    expected = [pd.Timestamp("2020-03-13 06:00Z"), pd.Timestamp("2020-03-14 00:00Z")]
+    assert periods[["sensor", "start", "stop"]].to_numpy().tolist() == [["A", *expected], ["B", *expected]]

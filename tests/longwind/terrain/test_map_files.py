@@ -206,6 +206,30 @@ def test_speed_ups_from_a_workbook_in_percent(tmp_path):
     assert speed_up[0, [0, 180]] == pytest.approx([1.04, 0.98])
 
 
+def test_a_percent_sign_in_a_title_or_in_a_cells_format(tmp_path):
+    def in_percent(sheet):
+        for cell in sheet[2]:
+            cell.number_format = "0.0%"
+
+    (tmp_path / "shown").write_bytes(
+        workbook(in_percent, Result=[["Turbine", "N", "E", "S", "W"], ["A", *[0.012] * 4]])
+    )
+    (tmp_path / "titled").write_text("Speed-up (%)\nTurbine,0,90,180,270,All\nA,1.2,1.2,1.2,1.2,1.2\n")
+    for name in "shown", "titled":
+        np.testing.assert_allclose(survey(tmp_path, name).flow.at(Points(["A"], *np.zeros((3, 1)))).speed_up, 1.012)
+
+
+def test_a_rasters_own_unit(tmp_path):
+    path = write_raster(tmp_path / "ground.tif", 10 * GROUND, LEFT, TOP, STEP)
+    with rasterio.open(path, "r+") as image:
+        image.units = ["dm"]
+    assert_the_hill(survey(tmp_path, "ground.tif"))
+    with rasterio.open(path, "r+") as image:
+        image.units = ["m/s"]
+    with pytest.raises(LongwindError, match="values in m/s, and not elevations"):
+        survey(tmp_path, "ground.tif")
+
+
 def test_a_raster_cannot_name_another_file_or_address(tmp_path, counting_server):
     """A model with this many cells is read at a lower resolution, for which GDAL looks for overviews."""
     address, requests = counting_server

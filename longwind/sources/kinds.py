@@ -13,7 +13,7 @@ from longwind.sources.tables.sheet import NoTable
 SRTM_BYTES = {2 * 1201 * 1201, 2 * 3601 * 3601, 2 * 1801 * 3601}  # a tile has no header, only 16-bit cells
 SHAPEFILE_SIGNATURE = b"\x00\x00\x27\x0a"
 _CONTROL = re.compile(rb"[\x01-\x08\x0e-\x19]")
-_NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?")
+_NUMBER = re.compile(r"[+-]?(\d++\.?\d*+|\.\d++)(e[+-]?\d+)?")
 
 
 class Use(Enum):
@@ -267,7 +267,7 @@ def require_use(file: SourceFile, use: Use) -> FileKind | None:
 
 def table_kinds(file: SourceFile) -> list[FileKind]:
     """Return the kinds of table that the first lines of a file look like, with the likeliest first."""
-    first_lines = SourceFile(file.name, "\n".join(line[:2000] for line in file.head.splitlines()[:60]).encode())
+    first_lines = SourceFile(file.name, "\n".join(line[:400] for line in file.head.splitlines()[:60]).encode())
     return [kind for kind in TABLE_KINDS if kind.matches(first_lines)]
 
 

@@ -211,7 +211,10 @@ def test_the_hill_example_runs_and_its_version_recomputes(tmp_path, demo, prefec
     assert ask("verify", site, "--recompute")["ok"]
 
 
-@pytest.mark.parametrize(("name", "turbines", "rated_mw"), [("nine-turbines", 9, 13.5), ("fifty-turbines", 50, 250)])
+@pytest.mark.parametrize(
+    ("name", "turbines", "rated_mw"),
+    [("nine-turbines", 9, 13.5), pytest.param("fifty-turbines", 50, 250, marks=pytest.mark.slow)],
+)
 def test_the_papers_farms_run(tmp_path, demo, name, turbines, rated_mw):
     shutil.copytree(demo, tmp_path / "demo")
     shutil.copytree(ROOT / "examples", tmp_path / "examples")

@@ -53,6 +53,7 @@ def test_an_edit_has_one_cause_and_its_file_is_named(site, name, old, new, cause
     assert (f"Changed files: {name}." in Path(summary["path"], "report.html").read_text()) == is_named
 
 
+@pytest.mark.slow
 def test_the_printed_diff_names_edited_data_and_not_the_terrain_that_a_new_layout_cuts_wider(site):
     rows = "\n".join(" ".join(f"{40 + (row + column) % 7}" for column in range(81)) for row in range(81))
     site.with_name("hill.asc").write_text(f"ncols 81\nnrows 81\nxllcenter -8000\nyllcenter -8000\ncellsize 200\n{rows}")

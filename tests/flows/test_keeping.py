@@ -52,6 +52,7 @@ def test_with_retention_a_day_more_of_twenty_years_adds_under_two_megabytes_and_
     assert not audit.verify(Store.for_site(site), "hill")["ok"]
 
 
+@pytest.mark.slow
 def test_without_retention_a_night_leaves_every_file_of_the_older_versions(tmp_path):
     site, published = write_site(tmp_path / "hill", count=1), {}
     for day in (28, 29, 30):
@@ -90,7 +91,9 @@ def test_a_nights_clean_up_reads_in_proportion_to_the_store(tmp_path, monkeypatc
     assert count_looks(20) <= 4 * count_looks(5)
 
 
-@pytest.mark.parametrize("error", [StoreError("Access Denied."), RuntimeError("Access Denied.")])
+@pytest.mark.parametrize(
+    "error", [pytest.param(StoreError("Access Denied."), marks=pytest.mark.slow), RuntimeError("Access Denied.")]
+)
 def test_a_clean_up_that_fails_is_a_warning_beside_the_runs_own_alerts(tmp_path, monkeypatch, prefect_server, error):
     site = write_site(tmp_path / type(error).__name__.lower(), count=1, keep_versions=1)
     nightly([str(site)])

@@ -71,7 +71,7 @@ def test_a_local_dask_cluster_reports_a_failing_site(tmp_path):
         nightly([str(tmp_path)], dask="local")
 
 
-@pytest.mark.parametrize("workers", [1, 2])
+@pytest.mark.parametrize("workers", [1, pytest.param(2, marks=pytest.mark.slow)])
 def test_a_hung_site_is_stopped_and_the_others_give_the_same_numbers(tmp_path, workers):
     sound = write_site(tmp_path / "b-sound", farm=None)
     with socket.create_server(("127.0.0.1", 0)) as silent:

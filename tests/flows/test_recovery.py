@@ -81,6 +81,7 @@ def test_a_full_disk(tmp_path):
     assert assess(str(site))["change"]["previous_version"] == first["version"]
 
 
+@pytest.mark.slow
 def test_two_runs_of_one_site_at_once_publish_one_version(tmp_path):
     site = write_site(tmp_path, farm=None)
     run = [*LONGWIND, "run", site, "--json"]
@@ -100,6 +101,7 @@ def test_corrupted_cache_files_and_objects_are_made_again(tmp_path):
     assert second["wind"] == first["wind"] and ask("verify", site, "--recompute")["versions"] == 2
 
 
+@pytest.mark.slow
 def test_a_source_that_changes_during_the_run_is_taken_up_by_the_next(tmp_path, monkeypatch):
     site, read = write_site(tmp_path, farm=None), ingestion.read_source
 

@@ -73,6 +73,7 @@ def test_a_finished_sites_tables_are_let_go(tmp_path, campaigns):
     assert len(campaigns) == 4 and not any(each() for each in campaigns[1:-1])
 
 
+@pytest.mark.slow
 def test_a_worker_lets_a_finished_sites_tables_go(tmp_path, campaigns):
     @flow
     def night():

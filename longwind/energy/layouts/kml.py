@@ -42,7 +42,9 @@ def _parse(file: SourceFile) -> ElementTree.Element:
     text = SourceFile(file.name, file.data, declared[1] if declared else file.encoding).text
     if re.search("<!(entity|doctype)", text, re.I):
         raise LongwindError(f"{file.name} declares a document type, which KML never needs. Export it again.")
-    text = re.sub(r"""\s(xmlns(:\w+)?|xsi:\w+)\s*=\s*("[^"]*"|'[^']*')""", "", re.sub(r"<\?xml[^>]*>", "", text))
+    text = re.sub(
+        r"""\s(xmlns(:\w+)?|xsi:\w+)\s*=\s*("[^"]*"|'[^']*')""", "", re.sub(r"<\?xml[^>]*>", "", text, count=1)
+    )
     try:
         return ElementTree.fromstring(re.sub(r"<(/?)\w+:", r"<\1", text))
     except ElementTree.ParseError as error:

@@ -85,7 +85,7 @@ def _read_degrees(sheet: Sheet, column: int, hemispheres: str) -> Array:
     name, degrees = sheet.header[column], []
     for row, cell in enumerate(sheet.text(column)):
         angle = parse_angle(
-            f"{float(cell):.12f}" if re.fullmatch(r"[+-]?\d*\.?\d+(e[+-]?\d\d?)?", cell, re.I) else cell
+            f"{float(cell):.12f}" if re.fullmatch(r"[+-]?\d{0,3}\.?\d{1,30}(e[+-]?\d\d?)?", cell, re.I) else cell
         )
         if angle is None:
             raise LongwindError(

@@ -26,7 +26,7 @@ PlaceTest = Callable[[Array, Array, bool], bool]
 
 REQUIRED_COLUMNS = "the columns x_m and y_m, easting and northing, or latitude and longitude"
 _GEOMETRY_NAMES = ("wkt", "wkt_geom", "geometry")
-_POINT = re.compile(r"(?:multi)?point ?z?m?[ (]+([\d.e+-]+) +([\d.e+-]+)[^,]*$", re.I)
+_POINT = re.compile(r"(?:multi)?point ?z?m?[ (]+([\d.e+-]++) +([\d.e+-]++)[^,]*$", re.I)
 CLOSEST_TURBINES_M = 20.0  # row numbers lie closer together than this, and turbines do not
 HEIGHTS_SPREAD_M = 300.0  # of the hubs or the ground in one farm; a column that varies more is a coordinate
 

@@ -131,7 +131,7 @@ class _ColumnReader:
         """Return the curve in a column of power or of coefficients, which may continue in further columns."""
         density = label.density_kgm3 or self.density_kgm3
         speeds, powers, lines = zip(*(self._points(column, density) for column in columns), strict=True)
-        if any(later.min(initial=0) <= earlier.max(initial=0) for earlier, later in pairwise(speeds)):
+        if any(later.min(initial=np.inf) <= earlier.max(initial=0) for earlier, later in pairwise(speeds)):
             raise LongwindError(
                 f"{self.sheet.name} has several columns of power whose names do not tell them apart. Put the air "
                 "density or the mode in each name."

@@ -181,7 +181,7 @@ KINDS = (
     FileKind(
         "cad",
         "a CAD drawing",
-        _has(r"\Aac10\d\d|\A\s*0\s+section\s+2\s"),
+        _has(r"\Aac10\d\d\x00|\A\s*0\s+section\s+2\s"),
         instead="Export its turbines as a shapefile or a table, or its ground as a GeoTIFF.",
     ),
     SRTM,
@@ -213,7 +213,9 @@ KINDS = (
     FileKind(
         "windsim_climatology",
         "a WindSim climatology (.tws or .wws)",
-        _has(r"^\W*site position\s*:", r"^\W*(number of (sectors|bins)|measurement period|total records)\s*:"),
+        lambda file: (
+            _suffix(file) in (".tws", ".wws") or _has(r"^site position\s*:", r"^number of (sectors|bins)\s*:")(file)
+        ),
         instead=_GIVE_SERIES,
     ),
     FileKind("wasp_tab", "a WAsP frequency table (.tab), without any times", _is_tab, instead=_GIVE_SERIES),

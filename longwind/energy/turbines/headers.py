@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 
@@ -10,6 +11,7 @@ from longwind.numerics.arrays import Array
 from longwind.sources.channels.names import normalise_name, split_unit
 from longwind.sources.channels.units import to_standard_units
 from longwind.sources.files import SourceFile
+from longwind.sources.limits import MAX_COLUMNS
 from longwind.sources.record import Channel, Column
 from longwind.sources.tables.lines import (
     DELIMITERS,
@@ -128,12 +130,17 @@ def speed_column(names: list[str], column: int = 0) -> int:
 
     Of several columns of speeds side by side, that at hub height counts, or else the first.
     """
-    speeds = [number for number, name in enumerate(names) if SPEED.search(name) and not _is_power_column(number, name)]
+    speeds = [number for number, name in enumerate(names) if _is_speed_column(name)]
     if not speeds:
         return 0
     nearest = max((number for number in speeds if number < column), default=speeds[0])
     run = next(run for run in np.split(speeds, np.flatnonzero(np.diff(speeds) > 1) + 1) if nearest in run)
     return int(next((number for number in run if re.search("hub|nabe", names[number])), run[0]))
+
+
+@lru_cache(MAX_COLUMNS)
+def _is_speed_column(name: str) -> bool:
+    return bool(SPEED.search(name)) and not _is_power_column(0, name)
 
 
 def read_speeds(sheet: Sheet, column: int) -> Array:

@@ -120,13 +120,10 @@ class DataModel:
 
     def options(self, given: Options) -> Options:
         """Return a copy of the options in which the data model fills in whatever they leave open."""
-        # A file by measurement point may have been converted, so the logger's unit does not hold for it.
-        specs = {
-            name: assignment.spec.model_copy(update={"column": name, "unit": None})
-            for assignment in self.assignments
-            for name in assignment.column_names[1:]
-        }
-        specs |= {assignment.spec.column: assignment.spec for assignment in self.assignments}
+        specs = {assignment.spec.column: assignment.spec for assignment in self.assignments}
+        for assignment in self.assignments:  # after the logger's names, which take precedence
+            for name in assignment.column_names[1:]:
+                specs.setdefault(name, assignment.spec.model_copy(update={"column": name}))
         found: dict[str, Any] = {"hints": list(specs.values())}
         if self.offsets_hours and not given.timezone:
             clocks = [self._clock(since, hours) for since, hours in self.offsets_hours]

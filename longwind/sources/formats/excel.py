@@ -11,10 +11,10 @@ from longwind.sources.registry import Source, source_for
 from longwind.sources.tables.lines import first_lines
 from longwind.sources.tables.metadata import mentioned_speed_unit
 from longwind.sources.tables.sheet import NoTable, Sheet
-from longwind.sources.tables.workbooks import is_workbook, worksheets
+from longwind.sources.tables.workbooks import chosen_sheets, is_workbook, worksheets
 from longwind.wording import joined
 
-MAX_REMARK_LINES = 100
+MAX_REMARK_LINES = 100  # a longer sheet holds data of its own
 
 
 class Excel(Source):
@@ -26,7 +26,8 @@ class Excel(Source):
         return is_workbook(file)
 
     def read(self, file: SourceFile, options: ReadOptions) -> Table:
-        sheets, tables = worksheets(file, options.sheet or None), {}
+        all_sheets, tables = worksheets(file), {}
+        sheets = chosen_sheets(file, all_sheets, options.sheet)
         for title, text in sheets.items():
             try:
                 tables[title] = source_for(text).read(text, options)
@@ -39,7 +40,10 @@ class Excel(Source):
             error = NoTable(f"{file.name} has no sheet with dates and values under a header. Check the workbook.")
             raise explained(error, next(iter(sheets.values())), Use.RECORD) if len(sheets) == 1 else error
         ((title, table),) = tables.items()
-        _take_unit_from_other_sheets(table, file.name, [text for other, text in sheets.items() if other != title])
+        remarks = [
+            text for other, text in all_sheets.items() if other != title and text.data.count(b"\n") <= MAX_REMARK_LINES
+        ]
+        _take_unit_from_other_sheets(table, file.name, remarks)
         return table
 
 
@@ -48,7 +52,7 @@ def _take_unit_from_other_sheets(table: Table, name: str, others: Sequence[Sourc
     speeds = [column for column in table.columns if column.channel.quantity in ("speed", "speed_std", "u", "v")]
     if others and speeds and not any(column.unit for column in speeds):
         remarks = Sheet.from_rows(name, [], [])
-        remarks.preamble = [line for text in others for line in first_lines(text, MAX_REMARK_LINES)]
+        remarks.preamble = [line for text in others for line in first_lines(text)]
         unit = mentioned_speed_unit(remarks, table.notes)
         for column in speeds:
             column.unit = unit

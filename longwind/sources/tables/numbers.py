@@ -46,7 +46,8 @@ def decimal_mark(cells: list[str]) -> str | None:
 
 def thousands_mark(cell: str) -> str | None:
     """Return the mark in a cell such as 1,401 or 1.401 that could separate thousands, or None for any other cell."""
-    return next((mark for mark in ".," if _GROUPED[mark].fullmatch(cell.strip())), None)
+    mark = cell.rstrip()[-4:-3]
+    return mark if mark in _GROUPED and _GROUPED[mark].fullmatch(cell.strip()) else None
 
 
 def parse_grouped(cell: str) -> float | None:

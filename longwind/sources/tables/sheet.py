@@ -300,7 +300,8 @@ class Sheet:
         """Return a copy that has only the rows where the mask `rows` is true, and the whole table's decimal mark."""
         part = replace(self)
         part.decimal = self.decimal
-        part.keep(rows)
+        if not np.all(rows):
+            part.keep(rows)
         return part
 
     def is_in_percent(self, column: int) -> bool:

@@ -10,7 +10,7 @@ from longwind.sources.kinds import Use, explained, require_use
 from longwind.sources.limits import MIB, SizeLimit
 from longwind.sources.tables.lines import with_cells_unwrapped
 from longwind.sources.tables.sheet import NoTable
-from longwind.sources.tables.workbooks import is_workbook, worksheets
+from longwind.sources.tables.workbooks import chosen_sheets, is_workbook, worksheets
 from longwind.wording import joined
 
 Contents = TypeVar("Contents")
@@ -81,7 +81,11 @@ def read_single_table(
 def _read_workbook(
     file: SourceFile, use: Use, parse: Parser[Contents], sheet: SheetChoice, needs_header: bool
 ) -> Parsed[Contents]:
-    sheets = {title: text for title, text in worksheets(file, sheet.title, as_shown=True).items() if text.data.strip()}
+    sheets = {
+        title: text
+        for title, text in chosen_sheets(file, worksheets(file, as_shown=True), sheet.title).items()
+        if text.data.strip()
+    }
     found: dict[str, Contents | LongwindError] = {}
     for title, text in sheets.items():
         try:

@@ -42,20 +42,24 @@ def is_workbook(file: SourceFile) -> bool:
     return file.data.startswith((b"PK\x03\x04", _XLS_SIGNATURE))
 
 
-def worksheets(file: SourceFile, wanted: str | None = None, as_shown: bool = False) -> dict[str, Worksheet]:
-    """Return the `wanted` sheet of a workbook, or else each sheet, by title.
+def worksheets(file: SourceFile, as_shown: bool = False) -> dict[str, Worksheet]:
+    """Return each sheet of a workbook by its title.
 
     With `as_shown`, which is slower and meant for tables that people type, a value that is merged over several rows is
     repeated in each, and a cell that shows 5% is `5%` and not 0.05.
     """
     try:
         read_sheets = _xls_sheets if file.data.startswith(_XLS_SIGNATURE) else _xlsx_sheets
-        sheets = {cells.title: _as_text(file.name, cells) for cells in read_sheets(file, as_shown)}
+        return {cells.title: _as_text(file.name, cells) for cells in read_sheets(file, as_shown)}
     except BaseException as error:  # neither library has one class for a damaged file, and calamine's Rust may panic
         if isinstance(error, KeyboardInterrupt | SystemExit):
             raise
         raise LongwindError(f"{file.name} is a damaged workbook ({error!r}). Save it again.") from None
-    if wanted is None:
+
+
+def chosen_sheets(file: SourceFile, sheets: dict[str, Worksheet], wanted: str | None) -> dict[str, Worksheet]:
+    """Return only the sheet with the wanted title, or all of them if none is wanted."""
+    if not wanted:
         return sheets
     chosen = {title: text for title, text in sheets.items() if normalise_name(title) == normalise_name(wanted)}
     if not chosen:

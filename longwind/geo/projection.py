@@ -80,7 +80,8 @@ def describe_crs(crs: str | None) -> str:
     """Return the name of a coordinate system for use in a message."""
     if crs is None:
         return "an unnamed coordinate system"
-    return _to_degrees(crs).source_crs.name.partition(" (with axis order")[0]  # PROJ's remark on `always_xy`
+    name = _to_degrees(crs).source_crs.name.partition(" (with axis order")[0]  # PROJ's remark on `always_xy`
+    return f"'{crs[:80]}'" if name == "unknown" else name
 
 
 def is_same_crs(one: str, other: str) -> bool:

@@ -213,9 +213,7 @@ KINDS = (
     FileKind(
         "windsim_climatology",
         "a WindSim climatology (.tws or .wws)",
-        lambda file: (
-            _suffix(file) in (".tws", ".wws") or _has(r"^site position\s*:", r"^number of (sectors|bins)\s*:")(file)
-        ),
+        _has(r"^site position\s*:", r"^(number of (sectors|bins)\s*|rec nr):"),
         instead=_GIVE_SERIES,
     ),
     FileKind("wasp_tab", "a WAsP frequency table (.tab), without any times", _is_tab, instead=_GIVE_SERIES),

@@ -7,7 +7,7 @@ from tests.longwind.limits import parsers
 
 TAB = "Hill\n53.3 -6.2 80\n4 1.0 0.0\n25 25 25 25\n1 500 500 500 500\n2 500 500 500 500\n"
 LIB = "Atlas\n2 2 4\n0.0 0.03\n10 50\n25 25 25 25\n6 6 6 6\n2 2 2 2\n"
-TWS = "version : 48\nsite name : hill\nsite position : 1 2\nmeasurement height : 80\nnumber of sectors : 12\n"
+TWS = "version : 48\nsite name : hill\nsite position : 1 2\nmeasurement height : 80\n"
 NO_USE = {
     "frequency table.*time series": TAB,
     "wind atlas.*time series": LIB,

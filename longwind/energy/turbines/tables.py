@@ -21,6 +21,7 @@ from longwind.energy.turbines.headers import (
     COEFFICIENT,
     POWER,
     POWER_UNIT,
+    REQUIRED_COLUMNS,
     Label,
     column_names,
     find_curve_table,
@@ -38,7 +39,7 @@ from longwind.sources.files import SourceFile
 from longwind.sources.limits import MAX_PREAMBLE_LINES
 from longwind.sources.tables.lines import is_number, require_few_lines
 from longwind.sources.tables.numbers import parse_grouped, parse_number, thousands_mark
-from longwind.sources.tables.sheet import Sheet
+from longwind.sources.tables.sheet import NoTable, Sheet
 
 _NOT_LISTED = ("", "-", "n/a", "na", "nan")
 _KW_PER_UNIT = {"k": 1.0, "m": 1000.0, "w": 0.001}
@@ -60,6 +61,8 @@ def read_table(file: SourceFile, needs_header: bool, diameter_m: float | None, r
     sheet, names = table.sheet, column_names(table.sheet)
     coefficients = [number for number, name in enumerate(names) if COEFFICIENT.search(name)]
     powers = power_columns(names)
+    if not powers and not coefficients:
+        raise NoTable(f"{file.name} has no row or column of power. It needs {REQUIRED_COLUMNS}.")
     require_few_curves(file.name, len(powers or coefficients))
     sheet.drop_summary_rows()
     _refuse_stacked_tables(sheet, speed_column(names))

@@ -151,7 +151,9 @@ class Sheet:
                     not over_numbers or starts_with_numbers(list(islice(below, MAX_LABEL_ROWS + 1)))
                 ):
                     footer = last_remarks(file, number + 1, delimiter, is_remark)
-                    return cls.from_lines(file, delimiter, number, data_line=number + 1, whole=whole, footer=footer)
+                    sheet = cls.from_lines(file, delimiter, number, data_line=number + 1, whole=whole, footer=footer)
+                    if is_header(list(map(normalise_name, sheet.header))):  # names of several words were joined again
+                        return sheet
         raise NoTable(f"{file.name} has no header line that Longwind recognises. It needs {wanted}.")
 
     @classmethod

@@ -106,7 +106,7 @@ def _likeliest(where: str, layers: list[Layer]) -> Layer:
     distinct: dict[bytes, Layer] = {}
     for layer in layers:  # a KML file may show each turbine as a model and again as a marker
         distinct.setdefault(np.round(sorted((point.x, point.y) for point in layer.points), 5).tobytes(), layer)
-    candidates = [layer for layer in distinct.values() if not _NOT_A_TURBINE.search(layer.name.lower())] or layers
+    candidates = [layer for layer in distinct.values() if not names_something_else(layer.name)] or layers
     if len(candidates) > 2 and all(len(each.points) == 1 and each.crs == candidates[0].crs for each in candidates):
         return replace(candidates[0], points=[layer.points[0] for layer in candidates])  # a folder for each turbine
     several = [layer for layer in candidates if len(layer.points) > 1]

@@ -5,9 +5,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from longwind.energy.layouts.columns import Columns, counts_west_or_south, metres_per_unit
+from longwind.energy.layouts.columns import Columns, Role, counts_west_or_south, metres_per_unit
 from longwind.errors import LongwindError, SettingNeeded
 from longwind.geo import Position
+from longwind.geo.grid_north import is_local
 from longwind.geo.projection import (
     DEGREES,
     Georeference,
@@ -73,10 +74,8 @@ def read_coordinates(
     east, north = _read_degrees(sheet, columns["longitude"], "ew"), _read_degrees(sheet, columns["latitude"], "ns")
     east = _with_minutes(east, sheet, columns.get("longitude_minutes"), columns.get("longitude_seconds"))
     north = _with_minutes(north, sheet, columns.get("latitude_minutes"), columns.get("latitude_seconds"))
-    east, north = (
-        _with_letters(east, sheet, columns["longitude"], "ew"),
-        _with_letters(north, sheet, columns["latitude"], "ns"),
-    )
+    east = _with_letters(east, sheet, columns, "longitude", "ew")
+    north = _with_letters(north, sheet, columns, "latitude", "ns")
     axes = sheet.header[columns["longitude"]], sheet.header[columns["latitude"]]
     return Coordinates(east, north, placement.crs or DEGREES, axes)
 
@@ -110,11 +109,10 @@ def _with_minutes(degrees: Array, sheet: Sheet, minutes: int | None, seconds: in
     return np.copysign(np.abs(degrees) + sum(parts), degrees)
 
 
-def _with_letters(degrees: Array, sheet: Sheet, column: int, hemispheres: str) -> Array:
+def _with_letters(degrees: Array, sheet: Sheet, columns: Columns, axis: Role, hemispheres: str) -> Array:
     """Apply the hemispheres in a column of their own, just before the degrees or after them and any seconds."""
-    for number in (
-        number for number in (column + 1, column + 2, column + 3, column - 1) if 0 <= number < len(sheet.header)
-    ):
+    beside = (columns[axis] + step for step in (1, 2, 3, -1))
+    for number in (number for number in beside if 0 <= number < len(sheet.header) and number != columns.get("name")):
         letters = [cell.lower() for cell in sheet.text(number)]
         if set(letters) <= set(hemispheres):
             return np.where(np.array(letters) == hemispheres[1], -np.abs(degrees), degrees)
@@ -134,9 +132,8 @@ def _read_map_coordinates(
         return Coordinates(_read_degrees(sheet, numbers[0], "ew"), _read_degrees(sheet, numbers[1], "ns"), crs, axes)
     written = np.array([sheet.numbers(number, strict=True) for number in numbers])
     scales = np.array([(metres_per_unit(name) or map_unit_m) / map_unit_m for name in axes])
-    if doubtful := _cell_with_thousands(
-        sheet, numbers, is_on_a_map=bool(crs or placement.is_placed), scale=scales.max()
-    ):
+    is_on_a_map = bool(crs) or not is_local(placement.mast_x_m or 0, placement.mast_y_m or 0)
+    if doubtful := _cell_with_thousands(sheet, numbers, is_on_a_map, scale=scales.max()):
         written = np.array([list(map(parse_grouped, sheet.text(number))) for number in numbers], dtype=float)
         notes.append(f"the mark in '{doubtful}' and the like was read as a thousands mark.")
     if np.abs(written).max() > 1e12:

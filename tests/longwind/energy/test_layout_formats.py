@@ -176,6 +176,12 @@ def test_a_third_column_of_heights_leaves_the_first_as_x(tmp_path):
 def test_thousands_marks_in_metres_from_the_mast(tmp_path):
     (tmp_path / "local").write_text("x;y\n0;400\n1.250;-300\n")
     assert list(farm_in(tmp_path, "local").x_m) == [0, 1250]
+    (tmp_path / "local").write_text("x,y\n523.456,100.125\n923.456,700.125\n")
+    assert list(farm_in(tmp_path, {"path": "local", "mast_x_m": 500}).x_m) == pytest.approx([23.456, 423.456])
+
+
+def test_turbines_named_after_the_compass_are_not_hemispheres(read):
+    assert list(read("name,lat,lon\nN,45.01,10\nS,45,10\n").latitude) == [45.01, 45]
 
 
 @pytest.mark.parametrize(

@@ -40,6 +40,7 @@ _CHECKSUM_BYTES = 64
 _MISSING = -1  # a safe marker for NaN, since no speed, direction or power is negative
 _DECIMALS = range(-3, 4)
 _SECTOR_DEG = 3  # within so narrow a sector, the power after wakes rises smoothly with speed
+_ZSTD_LEVEL = 16  # 5 % smaller than the default level for under a second a version; higher levels gain nothing
 
 
 class PackError(LongwindError):
@@ -217,7 +218,8 @@ def _compress(deltas: Array) -> bytes:
     mostly zero.
     """
     zigzag = np.where(deltas < 0, -2 * deltas - 1, 2 * deltas).astype("<u4")
-    return pa.compress(zigzag.view("u1").reshape(-1, 4).T.tobytes(), "zstd", asbytes=True)
+    planes = zigzag.view("u1").reshape(-1, 4).T.tobytes()
+    return pa.Codec("zstd", _ZSTD_LEVEL).compress(planes, asbytes=True)
 
 
 def _decompress(data: bytes, count: int) -> Array:

@@ -154,5 +154,9 @@ class Georeference(Model):
     def is_placed(self) -> bool:
         return bool(self.crs or self.mast_x_m or self.mast_y_m)
 
+    def contradicts(self, stated_crs: str) -> bool:
+        """Return whether these settings place a file otherwise than the coordinate system that it states."""
+        return self.is_placed and not (self.crs and is_same_crs(self.crs, stated_crs))
+
     def frame(self, mast: Position) -> MapFrame:
         return MapFrame(mast, self.crs, self.mast_x_m, self.mast_y_m)

@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from longwind.errors import LongwindError
+from longwind.geo import Position
 from longwind.report.canvas import Drawing
 from longwind.report.page import ReportTable
 from longwind.sources import ReadOptions
@@ -35,6 +36,12 @@ class Request:
     rotor_diameter_m: float | None = None
     rated_kw: float | None = None
     mode: str | None = None
+
+    @property
+    def position(self) -> Position | None:
+        """Return the position of the site, if one was given."""
+        options = self.options
+        return None if options.latitude is None else Position(options.latitude, options.longitude or 0.0)
 
     def allow_only(self, kind: str, *flags: str) -> None:
         """Refuse any given setting whose flag is not among these, since it has no effect on this kind of file."""

@@ -81,7 +81,7 @@ def describe_layout(request: Request, needs_header: bool = False) -> Description
     options = request.options
     given = {"crs": request.crs, "sheet": options.sheet, "layer": request.layer, "encoding": options.encoding}
     spec = validate_settings(LayoutFile, given | {"path": request.path}, "longwind inspect")
-    mast = None if options.latitude is None else Position(options.latitude, options.longitude or 0.0)
+    mast = request.position
     layout = with_degrees_recognised(read_layout_file(open_layout(spec.path), spec, mast, needs_header))
     request.allow_only("a layout", "at", "sheet", "encoding", "crs", "layer")
     found, notes = layout.coordinates, [f"{spec.path}: {note}" for note in layout.notes]

@@ -33,8 +33,7 @@ def describe_elevation(request: Request) -> Description:
     """Describe an elevation model: all of it, or the part that a site at the given position would use."""
     request.allow_only("an elevation model", "at", "crs", "band")
     given = {"path": request.path, "crs": request.crs, "band": request.band}
-    settings, options = validate_settings(TerrainSettings, given, "longwind inspect"), request.options
-    site = None if options.latitude is None else Position(options.latitude, options.longitude or 0.0)
+    settings, site = validate_settings(TerrainSettings, given, "longwind inspect"), request.position
 
     def frame_of(crs: str | None) -> MapFrame:
         return map_frame(request.path, crs, settings, site or Position(0.0, 0.0))

@@ -9,7 +9,7 @@ from scipy.ndimage import map_coordinates
 
 from longwind.errors import LongwindError, SettingNeeded
 from longwind.geo import Position
-from longwind.geo.projection import MapFrame, describe_crs, is_same_crs
+from longwind.geo.projection import MapFrame, describe_crs
 from longwind.numerics.arrays import Array
 from longwind.terrain.cut_out import CutOut
 from longwind.terrain.grid import MAX_CELLS, Bounds, RegularGrid
@@ -72,7 +72,7 @@ def map_frame(name: str, stated_crs: str | None, settings: TerrainSettings, mast
     """Return the model's map, and refuse settings that contradict the coordinate system that it states."""
     if stated_crs is None:
         return settings.frame(mast)
-    if settings.is_placed and not (settings.crs and is_same_crs(settings.crs, stated_crs)):
+    if settings.contradicts(stated_crs):
         raise SettingNeeded(
             f"{name} says that it is in {describe_crs(stated_crs)}. Remove crs, mast_x_m and mast_y_m under terrain."
         )

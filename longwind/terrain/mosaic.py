@@ -104,8 +104,9 @@ def _refuse_classes(name: str, raster: Raster, grid: RegularGrid) -> None:
 
 
 def _border_cells(piece: Piece) -> Array:
-    is_border = piece.border is not None and not piece.border.may_be_sea
-    return piece.border.cells if piece.border and is_border else np.zeros(piece.grid.values.shape, bool)
+    if piece.border and not piece.border.may_be_sea:
+        return piece.border.cells
+    return np.zeros(piece.grid.values.shape, bool)
 
 
 def _common_axis(axes: list[Array]) -> Array:

@@ -8,7 +8,7 @@ import numpy as np
 from longwind.energy.settings import MAX_TURBINES
 from longwind.errors import LongwindError, SettingNeeded, suggestion
 from longwind.sources.channels.names import normalise_name
-from longwind.wording import count_of, joined
+from longwind.wording import count_of, joined_first
 
 MAX_LAYERS, MAX_FEATURES, MAX_ATTRIBUTES = 200, 50 * MAX_TURBINES, 500
 MAX_NAMES_SHOWN = 5
@@ -84,8 +84,7 @@ def turbine_layer(where: str, layers: list[Layer], wanted: str | None, notes: li
 
 def quoted_names(names: list[str]) -> str:
     """Return the first few names as a list in a sentence."""
-    shown = [f"'{name[:60]}'" for name in names[:MAX_NAMES_SHOWN]]
-    return joined([*shown, f"{len(names) - len(shown)} more"] if len(names) > len(shown) else shown)
+    return joined_first([f"'{name[:60]}'" for name in names], MAX_NAMES_SHOWN)
 
 
 def _named(where: str, layers: list[Layer], wanted: str) -> Layer:

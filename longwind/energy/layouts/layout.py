@@ -11,7 +11,7 @@ from longwind.energy.layouts.columns import Columns, Role, candidate_columns, me
 from longwind.energy.layouts.doubtful_rows import doubtful_row_notes
 from longwind.energy.layouts.files import read_layers
 from longwind.energy.layouts.layers import MAX_ATTRIBUTES, Layer, require_few, turbine_layer
-from longwind.energy.layouts.positions import Coordinates, agreed_crs, lies_near, read_coordinates
+from longwind.energy.layouts.positions import MAX_NUMBER, Coordinates, agreed_crs, lies_near, read_coordinates
 from longwind.energy.layouts.tables import find_layout_table
 from longwind.energy.settings import MAX_TURBINES, LayoutFile
 from longwind.errors import LongwindError, SettingNeeded
@@ -111,7 +111,7 @@ def _layout_of_points(where: str, layer: Layer, format_name: str, spec: LayoutFi
     rows = [[" ".join(point.attributes.get(key, "").split()) for key in header] for point in layer.points]
     sheet = replace(Sheet.from_rows(where, header, rows), row_noun="point")
     east, north = np.array([(point.x, point.y) for point in layer.points]).T
-    if not (is_sound := (np.abs([east, north]) < 1e12).all(axis=0)).all():
+    if not (is_sound := (np.abs([east, north]) < MAX_NUMBER).all(axis=0)).all():
         raise LongwindError(f"{sheet.place(int(is_sound.argmin()))}: the position is not on Earth. Correct it.")
     coordinates = Coordinates(east, north, agreed_crs(where, layer.crs, spec))
     columns = _choose_columns(sheet)
@@ -215,7 +215,7 @@ def _parse_cell(sheet: Sheet, column: int, row: int, cell: str) -> float:
     """Return a cell's number, in m if the cell or its column has a unit of length. A word for missing is NaN."""
     number, unit = match.groups() if (match := _WITH_UNIT.fullmatch(cell)) else (cell, sheet.header[column])
     value = parse_number(number)
-    if value is None or abs(value) > 1e12:
+    if value is None or abs(value) > MAX_NUMBER:
         raise LongwindError(
             f"{sheet.place(row)}: '{cell[:40]}' in column '{sheet.header[column]}' is not a number. Correct it, or "
             "leave the cell empty."

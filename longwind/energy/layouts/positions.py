@@ -16,7 +16,6 @@ from longwind.geo.projection import (
     crs_of_file,
     crs_unit_m,
     describe_crs,
-    is_same_crs,
     to_degrees,
 )
 from longwind.geo.sexagesimal import parse_angle
@@ -25,6 +24,7 @@ from longwind.sources.tables.numbers import parse_grouped, thousands_mark
 from longwind.sources.tables.sheet import Sheet
 
 MAX_DISTANCE_M = 100_000.0
+MAX_NUMBER = 1e12  # in a layout; a larger one is damage, and could overflow
 SAME_UNIT = 1e-5  # the international foot and the US survey foot differ by less, and a header rarely says which
 _UTM_ZONE = re.compile(r"utm(?:\W{0,3}|.{0,20}zone\W{0,2})(\d\d?) ?(?:([np-rt-x]|north|south)|(?!s))(?![a-z\d])")
 _MODERN_DATUM = re.compile(r"wgs\W?84|etrs\W?89|euref\W?89")  # these agree to a metre; others lie up to 200 m off
@@ -55,7 +55,7 @@ class Coordinates:
 
 def agreed_crs(where: str, stated: str | None, placement: Georeference) -> str | None:
     """Return the file's own coordinate system or else the user's, and refuse settings that contradict the file."""
-    if stated and placement.is_placed and not (placement.crs and is_same_crs(placement.crs, stated)):
+    if stated and placement.contradicts(stated):
         raise SettingNeeded(f"{where} says that it is in {describe_crs(stated)}. Remove crs, mast_x_m and mast_y_m.")
     return stated or placement.crs
 
@@ -136,7 +136,7 @@ def _read_map_coordinates(
     if doubtful := _cell_with_thousands(sheet, numbers, is_on_a_map, scale=scales.max()):
         written = np.array([list(map(parse_grouped, sheet.text(number))) for number in numbers], dtype=float)
         notes.append(f"the mark in '{doubtful}' and the like was read as a thousands mark.")
-    if np.abs(written).max() > 1e12:
+    if np.abs(written).max() > MAX_NUMBER:
         row = int(np.abs(written).max(axis=0).argmax())
         raise LongwindError(f"{sheet.place(row)}: the position is not on Earth. Correct it.")
     # Where the map is in feet, columns named x_m and y_m may still hold the map's own numbers.

@@ -10,6 +10,7 @@ import pyarrow.compute as pc
 from scipy.spatial import KDTree
 
 from longwind.energy.layouts.columns import identify_columns, names_a_position
+from longwind.energy.layouts.positions import MAX_NUMBER
 from longwind.energy.settings import MAX_TURBINES
 from longwind.errors import LongwindError, SettingNeeded
 from longwind.geo.sexagesimal import parse_angle
@@ -148,7 +149,7 @@ def _values(sheet: Sheet, column: int) -> Array:
         cell: angle.degrees for cell in sheet.text(column) if (angle := parse_angle(cell)) and not is_number(cell)
     }
     values = np.array([angles.get(cell, parse_number(cell, sheet.decimal)) for cell in sheet.text(column)], dtype=float)
-    return np.where(np.abs(values) < 1e12, values, np.nan)
+    return np.where(np.abs(values) < MAX_NUMBER, values, np.nan)
 
 
 def _holds_labels(sheet: Sheet, numeric: list[int], is_plausible: PlaceTest) -> bool:

@@ -15,6 +15,7 @@ from longwind.sources.limits import MAX_COLUMNS
 from longwind.sources.record import Channel, Column
 from longwind.sources.tables.lines import (
     DELIMITERS,
+    count_numbers,
     first_lines,
     is_number,
     is_text_remark,
@@ -216,9 +217,9 @@ def _laid_out_in_rows(file: SourceFile) -> CurveTable | None:
             cells = split_line(line.lstrip("# "), delimiter)
             if (start := _start_of_speeds(cells)) is not None:
                 rows = [split_line(row, delimiter) for row in lines[number + 1 :]]
-                curves = [row for row in rows if sum(map(is_number, row[start:])) >= 3]
+                curves = [row for row in rows if count_numbers(row[start:]) >= 3]
                 return _transposed(file.name, [cells, *curves], start, lines[:number]) if curves else None
-            if sum(map(is_number, cells)) >= 2 and is_number(cells[0]):
+            if count_numbers(cells) >= 2 and is_number(cells[0]):
                 return None  # the first row of an ordinary table
     return None
 

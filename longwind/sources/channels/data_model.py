@@ -21,7 +21,7 @@ from longwind.sources.kinds import Use, require_use
 from longwind.sources.options import ChannelSpec, ClockChange, ReadOptions
 from longwind.sources.record import PHYSICAL_RANGE, Channel, Quantity, Record
 from longwind.time.zones import parse_zone
-from longwind.wording import joined
+from longwind.wording import joined_first
 
 Options = TypeVar("Options", bound=ReadOptions)
 MAX_PERIODS = 50_000  # limits the work, since each period is compared with the whole record
@@ -203,9 +203,7 @@ class DataModel:
 
 
 def _listed(names: list[str]) -> str:
-    distinct = list(dict.fromkeys(names))
-    shown = distinct[:MAX_NAMES_SHOWN]
-    return joined([*shown, f"{len(distinct) - len(shown)} more"] if len(distinct) > len(shown) else shown)
+    return joined_first(list(dict.fromkeys(names)), MAX_NAMES_SHOWN)
 
 
 def _apply_adjustments(

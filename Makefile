@@ -21,7 +21,7 @@ test-lowest: | $(BIN)/python
 	$(BIN)/python $(INSTALL) uv
 	$(BIN)/uv venv --quiet --seed --clear --python $(BIN)/python .venv-lowest
 	$(BIN)/uv pip compile --quiet pyproject.toml --extra dask --extra s3 --extra grib --extra earthdata \
-		--python .venv-lowest --resolution lowest-direct --no-header --no-annotate > .venv-lowest/lowest.txt
+		--extra sftp --extra postgres --python .venv-lowest --resolution lowest-direct --no-header --no-annotate > .venv-lowest/lowest.txt
 	$(BIN)/uv pip install --quiet --python .venv-lowest -r .venv-lowest/lowest.txt -e ".[dev]"
 	.venv-lowest/bin/pytest -n auto --maxprocesses 4 --dist loadfile -m "not slow"
 

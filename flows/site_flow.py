@@ -11,6 +11,7 @@ from prefect.task_runners import ThreadPoolTaskRunner
 
 from data_contracts.results import outcomes_of
 from flows.tags import tagged_flow
+from longwind.assessment.ingestion import CODES_OF_TONIGHT
 from longwind.assessment.inputs import Inputs
 from longwind.errors import LongwindError
 from longwind.rules.outcome import ContractFailure
@@ -81,7 +82,7 @@ def recording_status(opened: OpenSite) -> Iterator[Callable[[Draft, dict[str, An
         write_status(opened.store, opened.site.name, Status(state, flow_run.id, **more))
 
     def finish(draft: Draft, summary: dict[str, Any]) -> dict[str, Any]:
-        stale = [found.message for found in draft.findings if found.code == "source-stale" and found.is_alarm]
+        stale = [found.message for found in draft.findings if found.code in CODES_OF_TONIGHT and found.is_alarm]
         record("published" if summary["published"] else "unchanged", stale=stale)
         return summary
 

@@ -15,6 +15,7 @@ from pydantic import ValidationError
 from longwind.assessment.inputs import cut_out_name
 from longwind.schema.jsonable import digest, flatten_settings
 from longwind.site.model import Site
+from longwind.sources.transports.address import PULL_KEYS, shown_path
 from storage.records import record_index
 from storage.store import Store
 
@@ -22,7 +23,7 @@ _FORMER_MEASUREMENT_PCT = 2.0
 # These say when to warn and how much to keep, and do not affect any result.
 _OPERATING_KEYS = ("alert_p50_change_pct", "keep_versions", "timeout_minutes")
 # These say where a source's data is and when it is stale. The data itself is compared instead.
-_LOCATING_KEYS = ("path", "url", "cleaning_log", "data_model", "stale_after_days")
+_LOCATING_KEYS = ("path", "url", "cleaning_log", "data_model", "stale_after_days", "running", *PULL_KEYS)
 # These decide which part of an elevation model is cut out.
 _CUT_OUT_KEY = re.compile(r"^terrain\.(crs|mast_|unit|band)|^(target|instruments).*\.(latitude|longitude)$|\.layout\b")
 
@@ -151,7 +152,8 @@ def _site_sources(settings: dict[str, Any]) -> dict[str, dict[str, Any]]:
 def _records(store: Store, settings: dict[str, Any], inputs: dict[str, Any]) -> dict[str, Dependency]:
     def dependency(cause: str, spec: dict[str, Any], record: str) -> Dependency:
         index = record_index(store, record)
-        return Dependency(cause, spec["path"], index["content"], digest(sorted(index["files"].values())))
+        path = spec["path"] and shown_path(spec["path"])
+        return Dependency(cause, path, index["content"], digest(sorted(index["files"].values())))
 
     found = {
         role: dependency("site_data", spec, inputs["instruments"][spec["name"]] if "name" in spec else inputs["target"])

@@ -28,7 +28,8 @@ _DEPENDENCIES = (
 @cache
 def package_versions() -> dict[str, str]:
     """Return the versions of Longwind, Python, the main dependencies and any plug-ins, by package name."""
-    points = (point for group in ("longwind.sources", "longwind.services") for point in entry_points(group=group))
+    groups = ("longwind.sources", "longwind.services", "longwind.transports")
+    points = (point for group in groups for point in entry_points(group=group))
     plug_ins = {point.dist.name: point.dist.version for point in points if point.dist}
     return (
         {"longwind": longwind.__version__, "python": platform.python_version()}

@@ -1,28 +1,37 @@
 """Bring a site's sources into the store, reading or fetching only what has changed."""
 
 import json
-from dataclasses import asdict, dataclass, field
+from dataclasses import asdict, dataclass, field, replace
 from datetime import date
+from typing import Any
 
 from longwind.assessment.ingestion import (
     SourceStatus,
+    Spec,
     fetch_source,
-    read_source,
+    gather_source,
+    gathering_findings,
     request_for,
     source_findings,
     with_default_position,
 )
 from longwind.errors import LongwindError, TransientError
-from longwind.schema.jsonable import digest
+from longwind.findings import Finding
+from longwind.schema.jsonable import digest, to_json
 from longwind.site.model import Instrument, ReferenceSpec, Site, Target
-from longwind.sources.files import find_files, read_bytes
+from longwind.sources.collection import Conversions
+from longwind.sources.gathering import Gathered, Keeping, local_checksums
 from longwind.sources.options import ReadOptions
-from longwind.sources.reader import file_label
+from longwind.sources.pulling.pull import origin_of
 from longwind.sources.remote import Request
 from longwind.sources.remote.chunks import Chunk
 from longwind.sources.remote.jobs import Job
+from longwind.sources.transports.address import Address, is_remote
+from longwind.sources.transports.credentials import SecretLookup, from_environment
 from storage.cache import Cache
 from storage.code_version import code_version
+from storage.conversions import StoredConversions
+from storage.inboxes import StoredInbox
 from storage.records import load_record, record_index, record_objects, save_record
 from storage.store import DamagedFileError, Store, StoreError, sha256
 
@@ -75,18 +84,35 @@ class StoredChunks:
         return f"{self.folder}/jobs/{label}.json"
 
 
-def ingest_target(store: Store, site: Site, files: dict[str, bytes]) -> IngestedSource:
-    """Read the target's files into the store, unless they are unchanged since the last run."""
-    return _describe(store, _ingest_files(store, site, "target", site.target, files), site.target)
+def ingest_target(
+    store: Store, site: Site, files: dict[str, bytes], secrets: SecretLookup = from_environment, last_try: bool = True
+) -> IngestedSource:
+    """Read or pull the target's files into the store, as far as they have changed since the last run.
+
+    If its server is down, a `TransientError` is raised unless `last_try` is set, so that the caller can retry.
+    """
+    return _ingest_files(store, site, site.target, files, Keeping(secrets=secrets, last_try=last_try))
 
 
-def ingest_instrument(store: Store, site: Site, spec: Instrument, files: dict[str, bytes]) -> IngestedSource:
-    """Read an additional instrument's files into the store, unless they are unchanged since the last run."""
-    return _describe(store, _ingest_files(store, site, f"instrument {spec.name}", spec, files), spec)
+def ingest_instrument(
+    store: Store,
+    site: Site,
+    spec: Instrument,
+    files: dict[str, bytes],
+    secrets: SecretLookup = from_environment,
+    last_try: bool = True,
+) -> IngestedSource:
+    """Read or pull an additional instrument's files into the store, as `ingest_target` does the target's."""
+    return _ingest_files(store, site, spec, files, Keeping(secrets=secrets, last_try=last_try))
 
 
 def ingest_reference(
-    store: Store, site: Site, spec: ReferenceSpec, key: str | None = None, last_try: bool = True
+    store: Store,
+    site: Site,
+    spec: ReferenceSpec,
+    key: str | None = None,
+    last_try: bool = True,
+    secrets: SecretLookup = from_environment,
 ) -> IngestedSource:
     """Read or fetch a reference into the store. One that cannot be read or fetched is returned as failed.
 
@@ -94,39 +120,55 @@ def ingest_reference(
     """
     spec = with_default_position(spec, site)
     try:
-        if spec.service:
-            request = request_for(spec, key)
-            name = save_record(store, fetch_source(spec, request, StoredChunks(store, spec.service, request), last_try))
-        else:
-            name = _ingest_files(store, site, f"reference {spec.name}", spec, {})
+        if not spec.service:
+            return _ingest_files(store, site, spec, {}, Keeping(secrets=secrets, last_try=last_try))
+        request = request_for(spec, key)
+        record = fetch_source(spec, request, StoredChunks(store, spec.service, request), last_try)
+        return _describe(store, save_record(store, record), spec)
     except LongwindError as error:
         if isinstance(error, StoreError) or (isinstance(error, TransientError) and not last_try):
             raise
         return IngestedSource.failed(spec.name, error)
-    return _describe(store, name, spec)
 
 
-def _ingest_files(store: Store, site: Site, step: str, spec: Target | ReferenceSpec, files: dict[str, bytes]) -> str:
-    """Return the name of the record that a source's files give, parsing them only on a cache miss."""
-    folder = site.folder
+def _ingest_files(store: Store, site: Site, spec: Spec, files: dict[str, bytes], keeping: Keeping) -> IngestedSource:
+    """Store the record that a source's files give, parsing only those that no earlier run has."""
+    path, role, cache = str(spec.path), _role(spec), Cache(store, site.name)
     data_model = files[spec.data_model] if isinstance(spec, Target) and spec.data_model else b""
+    settings = digest(spec.model_dump(mode="json", include=_READ_KEYS), sha256(data_model), code_version())
+    conversions = StoredConversions(cache, role, settings)
 
-    def key(checksums: dict[str, str]) -> str:
-        read_settings = spec.model_dump(mode="json", include=_READ_KEYS)
-        return digest(checksums, read_settings, sha256(data_model), code_version())
+    def read_and_store(**kept: Any) -> tuple[Gathered, str, tuple[Finding, ...]]:
+        try:
+            gathered = gather_source(spec, site.folder, files, keeping=replace(keeping, **kept))
+        finally:
+            conversions.save()
+        return gathered, save_record(store, gathered.record), gathering_findings(spec, gathered)
 
-    cache = Cache(store, site.name)
-    paths = find_files(str(spec.path), folder)
-    checksums_on_disk = {file_label(path, folder): sha256(read_bytes(path)) for path in paths}
-    if hit := cache.get(step, key(checksums_on_disk)):
+    if is_remote(path):
+        inbox = StoredInbox(store, site.name, role, origin_of(Address.parse(path), spec))
+        _, name, findings = read_and_store(inbox=inbox, conversions=conversions)
+        return _describe(store, name, spec, findings)
+
+    checksums = local_checksums(path, site.folder)
+    if hit := cache.get(role, digest(checksums, settings, spec.withdraw)):
         name = hit["record"].decode()
         if _is_intact(store, name):
-            return name
-    record = read_source(spec, folder, files)
-    name = save_record(store, record)
+            return _describe(store, name, spec, tuple(map(Finding.from_json, json.loads(hit["findings"]))))
+    # A source of one file is either unchanged or wholly new, so a copy of its rows would be of no use.
+    per_file = conversions if len(checksums) > 1 else Conversions()
+    gathered, name, findings = read_and_store(conversions=per_file, checksums=checksums)
     # The key uses the bytes that were parsed, which may be newer than those hashed above.
-    cache.put(step, key(record.files), {"record": name.encode()})
-    return name
+    parsed = gathered.record.files | {file.name: file.checksum for file in gathered.set_aside}
+    result = {"record": name.encode(), "findings": to_json(list(map(asdict, findings))).encode()}
+    cache.put(role, digest(checksums | parsed, settings, spec.withdraw), result)
+    return _describe(store, name, spec, findings)
+
+
+def _role(spec: Spec) -> str:
+    if isinstance(spec, Instrument | ReferenceSpec):
+        return f"{'instrument' if isinstance(spec, Instrument) else 'reference'} {spec.name}"
+    return "target"
 
 
 def _is_intact(store: Store, record: str) -> bool:
@@ -136,9 +178,9 @@ def _is_intact(store: Store, record: str) -> bool:
         return False
 
 
-def _describe(store: Store, name: str, spec: Target | ReferenceSpec) -> IngestedSource:
+def _describe(store: Store, name: str, spec: Spec, more: tuple[Finding, ...] = ()) -> IngestedSource:
     index = record_index(store, name)
-    findings = source_findings(spec, index["notes"], index["end"])
+    findings = source_findings(spec, index["notes"], index["end"]) + more
     return IngestedSource(
         name, index["content"], index["files"], start=index["start"], end=index["end"], findings=findings
     )

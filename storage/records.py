@@ -14,6 +14,8 @@ from longwind.schema.jsonable import digest, to_json
 from longwind.sources.record import Channel, Record
 from storage.store import Store
 
+_TIME = pa.field("time", pa.timestamp("us", "UTC"), nullable=False)
+
 
 def arrow_schema(channels: list[Channel]) -> pa.Schema:
     """Return a record's schema: `time` in UTC, then a double for each channel, described in its field metadata."""
@@ -25,12 +27,11 @@ def arrow_schema(channels: list[Channel]) -> pa.Schema:
         )
         for channel in channels
     ]
-    return pa.schema([pa.field("time", pa.timestamp("us", "UTC"), nullable=False), *fields])
+    return pa.schema([_TIME, *fields])
 
 
-def save_record(store: Store, record: Record) -> str:
-    """Store a record, and return the name of its index, which lists its years and its source files' checksums."""
-    schema, frame = arrow_schema(record.channels), record.frame
+def _save_years(store: Store, frame: pd.DataFrame, schema: pa.Schema) -> list[str]:
+    """Store each calendar year of a frame as an object, and return their names."""
     columns = [
         pa.array(frame.index),
         *(pa.array(frame[name].to_numpy(), from_pandas=True) for name in schema.names[1:]),
@@ -50,8 +51,18 @@ def save_record(store: Store, record: Record) -> str:
             column_encoding=encodings,
         )
         chunks.append(store.put(sink.getvalue().to_pybytes(), ".parquet"))
+    return chunks
+
+
+def _load_years(store: Store, chunks: list[str]) -> pd.DataFrame:
+    table = pa.concat_tables(pq.ParquetFile(pa.BufferReader(store.get(chunk))).read() for chunk in chunks)
+    return table.to_pandas().set_index("time")
+
+
+def save_record(store: Store, record: Record) -> str:
+    """Store a record, and return the name of its index, which lists its years and its source files' checksums."""
     content = {
-        "chunks": chunks,
+        "chunks": _save_years(store, record.frame, arrow_schema(record.channels)),
         "channels": [asdict(channel) for channel in record.channels],
         "position": asdict(record.position) if record.position else None,
         "unused": record.unused,
@@ -60,6 +71,9 @@ def save_record(store: Store, record: Record) -> str:
     }
     start, end = record.span
     metadata = {"format": record.format, "files": record.files, "notes": record.notes, "units": record.units}
+    if record.battery is not None:  # outside the content, since no result depends on it
+        volts = pa.schema([_TIME, *(pa.field(name, pa.float64()) for name in record.battery)])
+        metadata["battery"] = _save_years(store, record.battery, volts)
     index = content | metadata | {"start": start, "end": end, "content": digest(content)}
     return store.put(to_json(index).encode(), ".json")
 
@@ -71,16 +85,15 @@ def record_index(store: Store, name: str) -> dict[str, Any]:
 
 def record_objects(store: Store, name: str) -> list[str]:
     """Return the names of all the objects that make up a stored record, starting with its index."""
-    return [name, *record_index(store, name)["chunks"]]
+    index = record_index(store, name)
+    return [name, *index["chunks"], *index.get("battery", [])]
 
 
 def load_record(store: Store, name: str) -> Record:
     """Load the record whose index has this name, verifying the checksum of each object."""
     index = record_index(store, name)
-    table = pa.concat_tables(pq.ParquetFile(pa.BufferReader(store.get(chunk))).read() for chunk in index["chunks"])
-    frame: pd.DataFrame = table.to_pandas().set_index("time")
     return Record(
-        frame=frame,
+        frame=_load_years(store, index["chunks"]),
         channels=[Channel(**channel) for channel in index["channels"]],
         format=index["format"],
         position=Position(**index["position"]) if index["position"] else None,
@@ -90,4 +103,5 @@ def load_record(store: Store, name: str) -> Record:
         clock=[tuple(change) for change in index["clock"]],
         stamp_shift_s=index["stamp_shift_s"],
         units=index.get("units", {}),  # format 1 did not store them
+        battery=_load_years(store, index["battery"]) if "battery" in index else None,
     )

@@ -19,7 +19,7 @@ class Status:
     state: State
     run: str | None = None  # the Prefect flow run
     error: str | None = None
-    stale: list[str] = field(default_factory=list)  # this run's warnings of stale sources, which no version holds
+    stale: list[str] = field(default_factory=list)  # this run's warnings about its sources, which no version holds
     at: str = field(default_factory=lambda: datetime.now(UTC).isoformat(timespec="seconds"))
 
 

@@ -1,18 +1,20 @@
 """The tasks that bring a site's sources into the store, and out of it as the pipeline's inputs."""
 
+import json
 from dataclasses import dataclass, replace
 from typing import Any
 
 from prefect import task
 from prefect.blocks.system import Secret
 
-from longwind.assessment.ingestion import environment_key, require_overlap
+from longwind.assessment.ingestion import CODES_OF_TONIGHT, require_overlap
 from longwind.assessment.inputs import Inputs, companion_files
 from longwind.findings import Finding, alarms
 from longwind.findings.reviews import apply_reviews
 from longwind.site import Site, load_site
 from longwind.site.model import Instrument, ReferenceSpec
 from longwind.sources.remote import service_named
+from longwind.sources.transports.credentials import from_environment
 from storage import ingestion, manifest
 from storage.ingestion import IngestedSource
 from storage.manifest import Manifest
@@ -52,8 +54,8 @@ def read_site(site_file: str, store: str | None) -> OpenSite:
     name="ingest target", retries=2, retry_delay_seconds=[2, 10], retry_condition_fn=is_transient, persist_result=False
 )
 def ingest_target(opened: OpenSite) -> IngestedSource:
-    """Read the target's files into the store, unless they are unchanged."""
-    return ingestion.ingest_target(opened.store, opened.site, opened.files)
+    """Read or pull the target's new files. If its server is still down at the last attempt, use what is stored."""
+    return ingestion.ingest_target(opened.store, opened.site, opened.files, _secret, is_last_attempt())
 
 
 @task(
@@ -65,8 +67,8 @@ def ingest_target(opened: OpenSite) -> IngestedSource:
     persist_result=False,
 )
 def ingest_instrument(opened: OpenSite, spec: Instrument) -> IngestedSource:
-    """Read a further instrument's files into the store, unless they are unchanged."""
-    return ingestion.ingest_instrument(opened.store, opened.site, spec, opened.files)
+    """Read or pull a further instrument's new files, as for the target."""
+    return ingestion.ingest_instrument(opened.store, opened.site, spec, opened.files, _secret, is_last_attempt())
 
 
 # These delays come on top of the back-off of each single request to a service.
@@ -80,7 +82,9 @@ def ingest_instrument(opened: OpenSite, spec: Instrument) -> IngestedSource:
 )
 def ingest_reference(opened: OpenSite, spec: ReferenceSpec) -> IngestedSource:
     """Read or fetch a reference. If its service is still down at the last attempt, go on with what is stored."""
-    return ingestion.ingest_reference(opened.store, opened.site, spec, _service_key(spec), is_last_attempt())
+    variable = service_named(spec.service).key_variable if spec.service else None
+    key = _secret(variable) if variable else None
+    return ingestion.ingest_reference(opened.store, opened.site, spec, key, is_last_attempt(), _secret)
 
 
 @task(
@@ -102,7 +106,7 @@ def look_for_changes(
     site, store = opened.site, opened.store
     named_references = dict(zip((spec.name for spec in site.references), references, strict=True))
     named_instruments = dict(zip((spec.name for spec in site.instruments), instruments, strict=True))
-    _alert_on_stale_sources(site, [target, *instruments, *references])
+    _alert_on_sources(site, [target, *instruments, *references])
     of_instruments = [finding for source in instruments for finding in source.findings]
     findings = apply_reviews([*require_overlap(target, named_references), *of_instruments], site.accept)
     drafted = manifest.draft_manifest(
@@ -120,16 +124,15 @@ def look_for_changes(
     if current is None:
         return Draft(versions, manifest.with_terrain_checksums(drafted, site), findings, None)
     summary = versions.summary(current, published=False)
-    # Whether a source is stale depends on today's date and today's threshold.
-    outdated = {finding["message"] for finding in summary["findings"] if finding["code"] == "source-stale"}
+    outdated = {finding["message"] for finding in summary["findings"] if finding["code"] in CODES_OF_TONIGHT}
     lasting = [warning for warning in summary["warnings"] if warning not in outdated]
     return Draft(versions, drafted, findings, summary | {"warnings": list(dict.fromkeys(alarms(findings) + lasting))})
 
 
-def _alert_on_stale_sources(site: Site, sources: list[IngestedSource]) -> None:
+def _alert_on_sources(site: Site, sources: list[IngestedSource]) -> None:
     findings = [finding for source in sources for finding in source.findings]
     for finding in apply_reviews(findings, site.accept):
-        if finding.code == "source-stale" and finding.is_alarm:
+        if finding.code in CODES_OF_TONIGHT and finding.is_alarm:
             emit_site_event("source.stale", site.name, message=finding.message)
 
 
@@ -139,13 +142,12 @@ def load_inputs(draft: Draft) -> Inputs:
     return replace(manifest.load_inputs(draft.versions.store, draft.manifest), findings=draft.findings)
 
 
-def _service_key(spec: ReferenceSpec) -> str | None:
-    """Return the service's key from its environment variable, or from the Prefect secret of that name."""
-    variable = service_named(spec.service).key_variable if spec.service else None
-    if variable is None or environment_key(spec):
-        return environment_key(spec)
+def _secret(variable: str) -> str | None:
+    """Return a key or a login from its environment variable, or from the Prefect secret of that name."""
+    if value := from_environment(variable):
+        return value
     try:
         secret: Any = Secret.load(variable.lower().replace("_", "-"))  # a block's name allows no other form
     except ValueError:
         return None
-    return str(secret.get())
+    return json.dumps(secret.get()) if isinstance(secret.get(), dict) else str(secret.get())

@@ -13,15 +13,20 @@ from longwind.assessment.inputs import Inputs, companion_files
 from longwind.errors import LongwindError, SettingNeeded
 from longwind.findings import Finding
 from longwind.site.model import Instrument, ReferenceSpec, Site, Target
-from longwind.sources import Record, SourceFile, read
+from longwind.sources import Record, SourceFile
 from longwind.sources.channels.data_model import DataModel
 from longwind.sources.frames import read_frame
+from longwind.sources.gathering import SHORT_CHECKSUM, Gathered, Keeping, gather
 from longwind.sources.remote import Request, service_named
 from longwind.sources.remote.chunks import Chunks, NoChunks
 from longwind.sources.remote.incremental_fetch import fetch
-from longwind.wording import count_of
+from longwind.sources.transports.address import shown_path
+from longwind.wording import count_of, joined_first
 
 DEFAULT_YEARS = 20  # fetched from a service if the reference gives no start
+MAX_SET_ASIDE_SHOWN, MAX_SET_ASIDE_NAMED = 10, 100
+# These describe tonight's sources, and may come and go while the data stays the same.
+CODES_OF_TONIGHT = ("source-stale", "source-unreachable", "file-set-aside")
 Spec = Target | ReferenceSpec
 Frames = Mapping[str, pd.DataFrame]  # a notebook's DataFrames, by their placeholder paths in the site
 
@@ -51,37 +56,38 @@ class SourceStatus:
 def gather_inputs(site: Site, folder: Path, frames: Frames) -> Inputs:
     """Read or fetch every source and file that the site names, without a store. Paths start from `folder`."""
     files = companion_files(site, folder)
-    target = read_source(site.target, folder, files, frames)
+    target = gather_source(site.target, folder, files, frames)
     records, statuses = {}, {}
     for reference in site.references:
         spec = with_default_position(reference, site)
         try:
             if spec.service:
-                record = fetch_source(spec, request_for(spec, environment_key(spec)), NoChunks())
+                gathered = Gathered(fetch_source(spec, request_for(spec, environment_key(spec)), NoChunks()))
             else:
-                record = read_source(spec, folder, files, frames)
+                gathered = gather_source(spec, folder, files, frames)
         except LongwindError as error:
             statuses[spec.name] = SourceStatus.failed(spec.name, error)
         else:
-            records[spec.name], statuses[spec.name] = record, _status(spec, record)
+            records[spec.name], statuses[spec.name] = gathered.record, _status(spec, gathered)
     findings = require_overlap(_status(site.target, target), statuses)
-    instruments = {spec.name: read_source(spec, folder, files, frames) for spec in site.instruments}
+    instruments = {spec.name: gather_source(spec, folder, files, frames) for spec in site.instruments}
     for instrument in site.instruments:
         findings += _status(instrument, instruments[instrument.name]).findings
     return Inputs(
         site=site,
-        target=target,
+        target=target.record,
         references=records,
         files=files,
         unread={name: status.failure for name, status in statuses.items() if status.failure},
         findings=findings,
-        instruments=instruments,
+        instruments={name: gathered.record for name, gathered in instruments.items()},
     )
 
 
-def _status(spec: Spec, record: Record) -> SourceStatus:
-    start, end = record.span
-    return SourceStatus(start=start, end=end, findings=source_findings(spec, record.notes, end))
+def _status(spec: Spec, gathered: Gathered) -> SourceStatus:
+    start, end = gathered.record.span
+    findings = source_findings(spec, gathered.record.notes, end) + gathering_findings(spec, gathered)
+    return SourceStatus(start=start, end=end, findings=findings)
 
 
 def with_default_position(spec: ReferenceSpec, site: Site) -> ReferenceSpec:
@@ -91,14 +97,17 @@ def with_default_position(spec: ReferenceSpec, site: Site) -> ReferenceSpec:
     return spec.model_copy(update={"latitude": site.target.latitude, "longitude": site.target.longitude})
 
 
-def read_source(spec: Spec, folder: Path, files: dict[str, bytes], frames: Frames | None = None) -> Record:
-    """Read a source's files as a record in UTC, cut to a reference's start and end dates.
+def gather_source(
+    spec: Spec, folder: Path, files: dict[str, bytes], frames: Frames | None = None, keeping: Keeping | None = None
+) -> Gathered:
+    """Read or pull a source's files as a record in UTC, cut to a reference's start and end dates.
 
     Args:
         spec: The source's entry in the site file.
         folder: The folder that relative paths start from.
         files: The contents of the site's companion files, such as a data model, by path.
         frames: DataFrames to read in place of files, by path.
+        keeping: What earlier runs have pulled and parsed.
 
     Raises:
         SettingNeeded: The time zone is unknown, or no rows lie between the start and end dates.
@@ -107,7 +116,11 @@ def read_source(spec: Spec, folder: Path, files: dict[str, bytes], frames: Frame
     if isinstance(spec, Target) and spec.data_model:
         model = DataModel(SourceFile(spec.data_model, files[spec.data_model]))
         spec = model.options(spec)
-    record = read_frame(frames[path], spec, path) if frames and path in frames else read(path, spec, folder=folder)
+    if frames and path in frames:
+        gathered = Gathered(read_frame(frames[path], spec, path))
+    else:
+        gathered = gather(path, spec, folder, keeping)
+    record, path = gathered.record, shown_path(path)
     if record.frame.index.tz is None:
         kind = "instrument" if isinstance(spec, Instrument) else "reference"
         owner = f"the {kind} '{spec.name}'" if isinstance(spec, Instrument | ReferenceSpec) else "target"
@@ -125,7 +138,7 @@ def read_source(spec: Spec, folder: Path, files: dict[str, bytes], frames: Frame
             raise SettingNeeded(
                 f"{path} has no rows between the start and end of '{spec.name}'. Correct those dates in the site file."
             )
-    return record
+    return gathered
 
 
 def environment_key(spec: ReferenceSpec) -> str | None:
@@ -152,19 +165,46 @@ def fetch_source(spec: ReferenceSpec, request: Request, chunks: Chunks, last_try
 
 def source_findings(spec: Spec, notes: list[str], end: str) -> tuple[Finding, ...]:
     """Return a finding for each of a reader's notes, and one more if the newest data, at `end`, is too old."""
-    name, label, stale_days = "target", "The target", spec.stale_after_days
-    if isinstance(spec, Instrument):
-        name, label = spec.name, f"Instrument '{spec.name}'"
-    if isinstance(spec, ReferenceSpec):
-        name, label = spec.name, f"Reference '{spec.name}'"
-        if spec.service and not spec.end:
-            stale_days = stale_days or service_named(spec.service).stale_after_days
+    (name, label), stale_days = _name_and_label(spec), spec.stale_after_days
+    if isinstance(spec, ReferenceSpec) and spec.service and not spec.end:
+        stale_days = stale_days or service_named(spec.service).stale_after_days
     findings = [Finding("source-note", f"{label}: {note}", name) for note in notes]
     if stale_days and (datetime.now(UTC) - datetime.fromisoformat(end)).days > stale_days:
         age = count_of(stale_days, "day")
         message = f"{label} has gone stale: its newest data is from {end[:10]}, over {age} ago."
         findings.append(Finding("source-stale", message, name, start=end[:10]))
     return tuple(findings)
+
+
+def gathering_findings(spec: Spec, gathered: Gathered) -> tuple[Finding, ...]:
+    """Return the findings about a source's server, and about the files that are not in its record."""
+    name, label = _name_and_label(spec)
+    findings = [Finding("source-note", f"{label}: {warning}", name) for warning in gathered.warnings]
+    findings += [Finding("source-note", f"{label}: {remark}", name, severity="note") for remark in gathered.remarks]
+    if gathered.failure:
+        message = f"{label} could not be pulled: {gathered.failure} The stored data was used."
+        findings.append(Finding("source-unreachable", message, name))
+    # The newest are shown, since the others have been on earlier nights.
+    hidden, shown = gathered.set_aside[:-MAX_SET_ASIDE_SHOWN], gathered.set_aside[-MAX_SET_ASIDE_SHOWN:]
+    for file in shown:
+        checksum = f" Its checksum starts with {file.checksum[:SHORT_CHECKSUM]}." if file.checksum else ""
+        message = f"{label} has set aside {_base_name(file.name)}: {file.reason}{checksum}"
+        findings.append(Finding("file-set-aside", message, name))
+    if hidden:
+        names = joined_first([_base_name(file.name) for file in hidden], MAX_SET_ASIDE_NAMED)
+        findings.append(Finding("file-set-aside", f"{label} has set aside further files: {names}.", name))
+    return tuple(findings)
+
+
+def _base_name(name: str) -> str:
+    return name.rpartition("/")[2]
+
+
+def _name_and_label(spec: Spec) -> tuple[str, str]:
+    """Return a source's name in a finding's `channel`, and the one that starts a sentence."""
+    if isinstance(spec, Instrument | ReferenceSpec):
+        return spec.name, f"{'Instrument' if isinstance(spec, Instrument) else 'Reference'} '{spec.name}'"
+    return "target", "The target"
 
 
 def require_overlap(target: SourceStatus, references: Mapping[str, SourceStatus]) -> tuple[Finding, ...]:

@@ -42,6 +42,16 @@ _SOURCES = {
         "The data is used as it is.",
         "Restore the data feed.",
     ),
+    "source-unreachable": Kind(
+        "The server of a pulled source is down, refuses the login, or cannot prove who it is.",
+        "The files that were pulled before are used.",
+        "Check the server and the credentials. The next run fetches what was missed.",
+    ),
+    "file-set-aside": Kind(
+        "One of a source's files cannot be fetched or read, contradicts another, or has rows from a wrong clock.",
+        "That file, or those rows, are left out, and the other files are used.",
+        "Have the file sent again, or list it under `withdraw`.",
+    ),
     "contract-warning": Kind(
         "An expectation that only warns has failed, in a built-in contract or in one of the site's own Great "
         "Expectations suites.",

@@ -21,7 +21,8 @@ from longwind.quality.settings import QualitySettings
 from longwind.schema.model import Model
 from longwind.schema.validation import Where
 from longwind.site.contracts import LONG_TERM_SERIES, RESULTS, TARGET, ContractSettings, Subject
-from longwind.sources.options import Height, Latitude, Longitude, Lowered, ReadOptions
+from longwind.sources.options import Height, Latitude, Longitude, Lowered
+from longwind.sources.transports import PullOptions
 from longwind.surface import LAND, SEA, Surface, SurfaceName
 from longwind.terrain.points import TARGET_NAME
 from longwind.terrain.settings import TerrainSettings
@@ -37,11 +38,11 @@ SectorChoice = Annotated[
 ]
 
 
-class Target(ReadOptions):
-    """The mast or LiDAR whose record is corrected to the long term. It also takes every key of `ReadOptions`.
+class Target(PullOptions):
+    """The mast or LiDAR whose record is corrected to the long term. It also takes every key of `PullOptions`.
 
     Attributes:
-        path: A file, a folder or a glob, relative to the site file.
+        path: A file, a folder or a glob, relative to the site file, or a URL to pull from.
         latitude: The latitude in degrees north.
         longitude: The longitude in degrees east.
         elevation_m: The height of the ground above sea level in metres.
@@ -49,6 +50,7 @@ class Target(ReadOptions):
         cleaning_log: A file that lists the periods to exclude.
         stale_after_days: The age in days of the newest data beyond which a warning is raised.
         lend_shear: Whether to extrapolate the site's lower instruments with this one's profile.
+        running: Whether it is still measuring. By default it is if it is pulled, or if its newest row is recent.
     """
 
     path: str
@@ -59,6 +61,12 @@ class Target(ReadOptions):
     cleaning_log: str | None = None
     stale_after_days: int | None = Field(None, ge=1, description="Warn when the newest data is older than this")
     lend_shear: bool = Field(False, description="Extrapolate the lower instruments with this one's profile")
+    running: bool | None = Field(None, description="Whether it is still measuring, so that its health is watched")
+
+    @model_validator(mode="after")
+    def _check_path(self) -> Self:
+        self.check_path(self.path)
+        return self
 
     @property
     def position(self) -> Position:
@@ -76,12 +84,12 @@ class Instrument(Target):
     name: Name
 
 
-class ReferenceSpec(ReadOptions):
-    """A long-term reference, from files or from a service. With files, it also takes every key of `ReadOptions`.
+class ReferenceSpec(PullOptions):
+    """A long-term reference, from files or from a service. With files, it also takes every key of `PullOptions`.
 
     Attributes:
         name: The reference's name, which must be unique within the site.
-        path: A file, a folder or a glob, relative to the site file.
+        path: A file, a folder or a glob, relative to the site file, or a URL to pull from.
         service: The data service to fetch it from, in place of a path.
         url: The address of a mirror of that service.
         start: The first day to use. For a service, the default is 1 January, twenty years before the year of `end`.
@@ -111,10 +119,11 @@ class ReferenceSpec(ReadOptions):
             raise ValueError("give both latitude and longitude, or neither")
         if self.start and self.end and self.end < self.start:
             raise ValueError("the end is before the start")
-        for_files = set(ReadOptions.model_fields) - {"station", "latitude", "longitude"}
+        for_files = set(PullOptions.model_fields) - {"station", "latitude", "longitude"}
         without_effect = {"url"} if self.path else for_files
         if unused := sorted(without_effect & set(self.model_dump(exclude_defaults=True))):
             raise ValueError(f"{unused[0]} has no effect with a {'path' if self.path else 'service'}; remove it")
+        self.check_path(self.path or "")
         address = urlsplit(self.url or "https://service")
         if address.scheme not in ("http", "https") or not address.hostname or address.username or address.query:
             raise ValueError("url must be a plain http or https address, without a login or a key")

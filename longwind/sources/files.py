@@ -184,6 +184,11 @@ def _is_hidden(path: Path) -> bool:
     return any(part.startswith((".", "~$", "__MACOSX")) for part in path.parts)
 
 
+def is_unfinished(name: str) -> bool:
+    """Return whether a file has the name that programs give it while they upload or download it."""
+    return name.lower().endswith((".part", ".partial", ".filepart", ".crdownload", ".uploading", ".tmp"))
+
+
 def read_head(path: Path) -> bytes:
     """Return a file's first 64 KiB, which is enough to recognise its format."""
     try:

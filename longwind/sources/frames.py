@@ -11,30 +11,31 @@ from longwind.schema.validation import validate_settings
 from longwind.sources import reader
 from longwind.sources.assembly.records import assemble
 from longwind.sources.channels.data_model import DataModel
-from longwind.sources.channels.names import Detection, detect_channel
+from longwind.sources.channels.names import Detection, detect_channel, is_battery_voltage
 from longwind.sources.files import read_single_file
 from longwind.sources.formats.delimited import identify_column
 from longwind.sources.limits import DATA_MODEL
 from longwind.sources.options import ReadOptions
 from longwind.sources.record import Channel, Column, Record, Table
+from longwind.sources.transports import PullOptions
 
 _CHANNELS_ATTR = "longwind_channels"
 
 
 def read(path: str | Path, *, data_model: str | Path | None = None, **reading_keys: Any) -> Record:
-    """Read wind data from a file, a folder or a glob.
+    """Read wind data from a file, a folder, a glob or a URL.
 
     Each file's format is recognised by its content. Archives are unpacked, and all the files are merged into one
     record.
 
     Args:
-        path: A file, a folder (which is searched recursively) or a glob pattern.
+        path: A file, a folder (which is searched recursively), a glob pattern, or the URL of any of them.
         data_model: An IEA Task 43 file that describes the mast or LiDAR. It supplies heights, booms and the clock, and
             its calibrations and orientations are applied.
         **reading_keys: The site file's reading keys, which are needed only where the files leave something open:
             `timezone`, `clock_changes`, `stamp`, `day_first`, `encoding`, `format`, `sheet`, `station`,
             `missing_values`, `channels`, `latitude`, `longitude` and `nodes`. `longwind.sources.ReadOptions`
-            describes each.
+            describes each. `longwind.sources.transports.PullOptions` has those for a server, such as `query`.
 
     Returns:
         The record. Its `frame` has a column for each of its `channels`, in m/s, degrees, degrees Celsius, hPa and
@@ -48,7 +49,7 @@ def read(path: str | Path, *, data_model: str | Path | None = None, **reading_ke
         >>> record = longwind.read("mast.csv", timezone="UTC")
         >>> record.frame[[channel.name for channel in record.of("speed")]].mean()
     """
-    record = read_with_model(path, validate_settings(ReadOptions, reading_keys, "longwind.read"), data_model)
+    record = read_with_model(path, validate_settings(PullOptions, reading_keys, "longwind.read"), data_model)
     record.frame = frame_with_channels(record)
     return record
 
@@ -100,6 +101,8 @@ def read_frame(frame: pd.DataFrame, options: ReadOptions, label: str) -> Record:
     for key in frame:
         if (found := identify_column(str(key), None, options, detector)) is None:
             table.other_columns.append(str(key))
+            if is_battery_voltage(str(key)):
+                table.batteries[str(key)] = pd.to_numeric(frame[key], errors="coerce").to_numpy(dtype=float)
             continue
         channel, unit = found
         try:

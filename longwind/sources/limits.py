@@ -10,6 +10,9 @@ MAX_FILE_BYTES = 2048 * MIB  # of one file, and of all that one archive unpacks 
 MAX_PACKING_RATIO = 500  # real records pack 3 to 30 times
 MIN_UNPACKED_BYTES = 32 * MIB  # what any archive may unpack to: an SRTM tile of open sea packs a thousand times
 MAX_FILES = 50_000
+MAX_LISTED_ENTRIES = 200_000  # of a server's folders or a mailbox, in one listing
+MAX_PULL_BYTES = 8192 * MIB  # of one source, in one run
+MAX_QUERY_VALUES = 500_000_000  # rows times columns, in one run
 MAX_COLUMNS = 5_000
 MAX_PREAMBLE_LINES = 5_000
 MAX_PREAMBLE_BYTES = MIB  # a table's header and its first row lie within these
@@ -36,6 +39,8 @@ class SizeLimit:
 
 
 RECORD = SizeLimit("a file of data", MAX_FILE_BYTES, "Split it, or cut it down to the site and the wind.")
+PULLED_FILE = SizeLimit("a pulled file", 512 * MIB, "Split it, or withdraw it.")
+MAIL = SizeLimit("a mail", 64 * MIB)
 SITE_FILE = SizeLimit("a site file", 2 * MIB)
 LAYOUT = SizeLimit("a layout", 4 * MIB, "Check the path, or export only this farm's turbines.")
 GIS_LAYOUT = SizeLimit("a layout in a GIS format", 64 * MIB, "Check the path, or export only this farm's turbines.")

@@ -88,6 +88,7 @@ class Table:
         lines: The line number of each row in the file, counted from 1, for messages.
         other_columns: The names of the columns that are not used.
         notes: Sentences that tell the user what was skipped or assumed.
+        batteries: The voltage in each row, by name, of those `other_columns` that hold the power supply's.
     """
 
     stamps: Any
@@ -100,6 +101,7 @@ class Table:
     lines: Array | None = None
     other_columns: list[str] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
+    batteries: dict[str, Array] = field(default_factory=dict)
 
 
 @dataclass
@@ -122,6 +124,7 @@ class Record:
             the others are in ISO 8601. A cleaning log refers to rows by this clock.
         stamp_shift_s: The seconds from the start of an interval to its timestamp in the files.
         units: The original unit by channel name, where a file or the user stated one.
+        battery: The voltages of the power supply, by column, if the files have any. Only `sensor_health` uses them.
     """
 
     frame: pd.DataFrame
@@ -134,6 +137,7 @@ class Record:
     clock: list[tuple[str | None, str]] = field(default_factory=lambda: [(None, "UTC")])
     stamp_shift_s: float = 0.0
     units: dict[str, str] = field(default_factory=dict)
+    battery: pd.DataFrame | None = None
 
     def of(self, quantity: Quantity) -> list[Channel]:
         """Return the channels that measure one quantity.

@@ -103,13 +103,13 @@ def test_corrupted_cache_files_and_objects_are_made_again(tmp_path):
 
 @pytest.mark.slow
 def test_a_source_that_changes_during_the_run_is_taken_up_by_the_next(tmp_path, monkeypatch):
-    site, read = write_site(tmp_path, farm=None), ingestion.read_source
+    site, read = write_site(tmp_path, farm=None), ingestion.gather_source
 
-    def read_then_change(*arguments):
-        record = read(*arguments)
+    def read_then_change(*arguments, **more):
+        record = read(*arguments, **more)
         new_campaign(site, 1.1)
         return record
 
-    monkeypatch.setattr(ingestion, "read_source", read_then_change)
+    monkeypatch.setattr(ingestion, "gather_source", read_then_change)
     means = [assess(str(site))["wind"]["long_term_mean_ms"] for _ in range(2)]
     assert means[1] == pytest.approx(1.1 * means[0], rel=1e-3) and ask("verify", site, "--recompute")["versions"] == 2

@@ -99,8 +99,10 @@ def test_a_stores_passing_fault_is_retried_and_a_refusal_is_not(tmp_path, monkey
     site = write_site(tmp_path, farm=None)
     assert assess(str(site))["published"] and not faults
 
-    read, attempts = ingestion.read_source, []
-    monkeypatch.setattr(ingestion, "read_source", lambda *arguments: attempts.append(1) or read(*arguments))
+    read, attempts = ingestion.gather_source, []
+    monkeypatch.setattr(
+        ingestion, "gather_source", lambda *arguments, **more: attempts.append(1) or read(*arguments, **more)
+    )
     site.with_name("mast.csv").write_text("nothing to see")
     with pytest.raises(longwind.LongwindError, match="no rows of dates"):
         assess(str(site))

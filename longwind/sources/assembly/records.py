@@ -1,17 +1,16 @@
-"""Merging of a source's tables into one record: in UTC, in Longwind's units and without overlaps."""
+"""Merging of a source's tables into one record without overlaps."""
 
 from dataclasses import replace
+from itertools import groupby
 
 import numpy as np
 import pandas as pd
 
 from longwind.errors import LongwindError, SettingNeeded, suggestion
 from longwind.geo.angles import from_components, wrap
-from longwind.numerics.arrays import Array
-from longwind.sources.assembly.timeline import row_times
-from longwind.sources.channels.levels import PRESSURE_LEVEL, drop_pressure_levels
+from longwind.sources.assembly.pieces import Layout, Piece, convert, drop_unusable_columns
+from longwind.sources.channels.levels import PRESSURE_LEVEL
 from longwind.sources.channels.names import normalise_name
-from longwind.sources.channels.units import is_unit, to_standard_units
 from longwind.sources.options import ChannelSpec, ReadOptions
 from longwind.sources.record import Channel, Record, Table
 from longwind.sources.tables.sheet import MAX_BAD_SHARE
@@ -20,8 +19,9 @@ from longwind.time.stamps import Stamps, resolve_date_order
 from longwind.wording import count_of
 
 SAME_TURN_DEG = 1.0
-# A vertical or radial speed is negative about half the time, with many values. A code for a gap has one.
-MIN_NEGATIVE_SHARE, MIN_NEGATIVE_VALUES = 0.2, 8
+SAME_VALUE = 1e-6
+FEW_CONFLICTS = 12  # two hours of ten-minute rows: the end of daylight saving repeats one
+_BATTERY = "battery: "  # marks a battery's column while it is merged together with the channels
 
 
 def assemble(tables: list[tuple[str, Table]], options: ReadOptions, label: str) -> Record:
@@ -30,81 +30,71 @@ def assemble(tables: list[tuple[str, Table]], options: ReadOptions, label: str) 
     The caller fills in the record's `format` and `files`.
     """
     for _, table in tables:
-        drop_pressure_levels(table, options, label)
-        _drop_signed_speeds(table, options, label)
-    notes = list(dict.fromkeys(note for _, table in tables for note in table.notes))
+        drop_unusable_columns(table, options, label)
     stamps = [Stamps.parse(table.stamps) for _, table in tables]
     order = resolve_date_order(stamps, label, options.day_first, tables[0][1].day_first)
-    channels: dict[str, Channel] = {}
-    frames: dict[str, list[pd.DataFrame]] = {}  # by the part of the interval that their timestamps mark
-    units: dict[str, str] = {}
-    grid_north_deg: dict[str, float] = {}
-    for (name, table), parsed in zip(tables, stamps, strict=True):
-        index = row_times(name, table, stamps=parsed, order=order, options=options, notes=notes)
-        values: dict[str, Array] = {}
-        for column in table.columns:
-            channel = _register_channel(channels, column.channel)
-            values[channel.name] = to_standard_units(column, name, options.missing_values, notes)
-            if (
-                abs(grid_north_deg.setdefault(channel.name, column.grid_north_deg) - column.grid_north_deg)
-                > SAME_TURN_DEG
-            ):
-                raise LongwindError(
-                    f"{name}: '{channel.name}' follows another grid than in the files before it. Give the files of "
-                    "each grid a source of their own."
-                )
-            if column.unit and is_unit(column.unit):
-                units[channel.name] = column.unit
-        frame = pd.DataFrame(values, index=index, copy=False)
-        if index.hasnans:
-            frame = frame[index.notna()]
-        if table.reports:
-            frame = _separate_simultaneous_reports(frame)
-        frames.setdefault(options.stamp or table.stamp or "start", []).append(frame)
-    if len({frame.index.tz is None for group in frames.values() for frame in group}) > 1:
+    pieces = [convert(name, table, own, order, options) for (name, table), own in zip(tables, stamps, strict=True)]
+    return join(pieces, options, label)
+
+
+def join(pieces: list[Piece], options: ReadOptions, label: str) -> Record:
+    """Merge converted tables into one record, of which the caller fills in the `format` and the `files`."""
+    reading_notes = (note for piece in pieces for note in piece.reading_notes)
+    notes = list(dict.fromkeys([*reading_notes, *(note for piece in pieces for note in piece.conversion_notes)]))
+    if len({piece.index.tz is None for piece in pieces}) > 1:
         raise SettingNeeded(f"{label}: only some of the files state their time zone. Set timezone for the rest.")
+    columns = _Columns()
+    frames: dict[str, list[pd.DataFrame]] = {}  # by the part of the interval that their timestamps mark
+    other_columns: list[str] = []
+    # One frame for each run of like files is many times quicker than one for each file.
+    for layout, run in groupby(pieces, lambda piece: piece.layout):
+        first, *rest = alike = list(run)
+        index = first.index.append([piece.index for piece in rest]) if rest else first.index
+        values = map(np.concatenate, zip(*(piece.values for piece in alike), strict=True)) if rest else first.values
+        by_name = dict(zip(columns.names_of(layout, first.name), values, strict=True))
+        frames.setdefault(layout.stamp, []).append(pd.DataFrame(by_name, index=index, copy=False))
+        other_columns += layout.other_columns
     parts = [_shift_to_interval_start(_merge(group, label, notes), stamp) for stamp, group in frames.items()]
     frame = _merge(parts, label, notes).rename_axis("time")
-    position = next((table.position for _, table in tables if table.position), None)
-    record = Record(frame, list(channels.values()), format="", position=position, notes=notes, units=units)
-    other_columns = [name for _, table in tables for name in table.other_columns]
+    position = next((piece.layout.position for piece in pieces if piece.layout.position), None)
+    channels = list(columns.channels.values())
+    record = Record(frame, list(channels), format="", position=position, notes=notes, units=columns.units)
+    if batteries := [name for name in frame if name.startswith(_BATTERY)]:
+        record.battery = frame[batteries].rename(columns=lambda name: name.removeprefix(_BATTERY))
     _apply_declared_channels(record, options.channels, label, other_columns)
-    _derive_from_components(record, grid_north_deg)
+    _derive_from_components(record, columns.grid_north_deg)
     _require_speed(record, label, other_columns)
     _drop_components(record)
     _require_plausible_span(record.frame.index, label)
-    all_columns = [*other_columns, *(channel.name for channel in channels.values())]
+    all_columns = [*other_columns, *(channel.name for channel in channels)]
     record.unused = [name for name in dict.fromkeys(all_columns) if name not in record.frame]
-    record.clock = _file_clock(tables[0][1], stamps[0], options)
+    record.clock = _file_clock(pieces[0].layout.zone, options)
     share = {"start": 0.0, "middle": 0.5, "end": 1.0}[next(iter(frames))]
     if share:
         record.stamp_shift_s = share * (time_step(frame.index) or HOUR).total_seconds()
     return record
 
 
-def _drop_signed_speeds(table: Table, options: ReadOptions, label: str) -> None:
-    """Leave out a detected speed that is often negative, if the table has a horizontal one too."""
-    declared = {normalise_name(spec.column) for spec in (*options.channels, *options.hints)}
-    speeds = [column for column in table.columns if column.channel.quantity == "speed"]
-    signed = [
-        column.channel.name
-        for column in speeds
-        if normalise_name(column.channel.name) not in declared and _is_signed(column.values)
-    ]
-    if 0 < len(signed) < len(speeds):
-        table.columns = [column for column in table.columns if column.channel.name not in signed]
-        table.other_columns += signed
-        table.notes.append(
-            f"{label}: a speed that is often negative is vertical or radial, so it was left out "
-            f"({', '.join(signed[:8])})."
-        )
+class _Columns:
+    """The channels of the files that have been merged so far, with their units and the turn of their grids."""
 
+    def __init__(self) -> None:
+        self.channels: dict[str, Channel] = {}
+        self.units: dict[str, str] = {}
+        self.grid_north_deg: dict[str, float] = {}
 
-def _is_signed(values: Array) -> bool:
-    negative = values[(values < 0) & (values > -50)]
-    if len(negative) < max(MIN_NEGATIVE_VALUES, MIN_NEGATIVE_SHARE * len(values)):
-        return False
-    return len(np.unique(negative)) >= MIN_NEGATIVE_VALUES
+    def names_of(self, layout: Layout, file: str) -> list[str]:
+        """Return the record's name for each of a file's columns, and add those that no earlier file had."""
+        names = [_register_channel(self.channels, channel).name for channel in layout.channels]
+        for name, unit, north_deg in zip(names, layout.units, layout.grid_north_deg, strict=True):
+            if abs(self.grid_north_deg.setdefault(name, north_deg) - north_deg) > SAME_TURN_DEG:
+                raise LongwindError(
+                    f"{file}: '{name}' follows another grid than in the files before it. Give the files of each grid "
+                    "a source of their own."
+                )
+            if unit:
+                self.units[name] = unit
+        return [*names, *(_BATTERY + name for name in layout.batteries)]
 
 
 def _register_channel(channels: dict[str, Channel], new: Channel) -> Channel:
@@ -117,21 +107,12 @@ def _register_channel(channels: dict[str, Channel], new: Channel) -> Channel:
     return channels.setdefault(normalise_name(renamed.name), renamed)
 
 
-def _file_clock(table: Table, stamps: Stamps, options: ReadOptions) -> list[tuple[str | None, str]]:
+def _file_clock(zone: str, options: ReadOptions) -> list[tuple[str | None, str]]:
     """Return the time zones of the files' own timestamps, as `Record.clock` holds them."""
-    offsets = stamps.offsets[~np.isnan(stamps.offsets)]
-    written = f"UTC{offsets[0] / 3600:+g}" if len(offsets) else "UTC"
     changes = sorted(
         (change.since.replace(tzinfo=None).isoformat(), change.timezone) for change in options.clock_changes
     )
-    return [(None, table.timezone or options.timezone or written), *changes]
-
-
-def _separate_simultaneous_reports(frame: pd.DataFrame) -> pd.DataFrame:
-    """Move the second of two reports with the same timestamp a second later, since both are observations."""
-    if frame.index.is_unique:
-        return frame
-    return frame.set_axis(frame.index + pd.to_timedelta(frame.groupby(level=0).cumcount().to_numpy(), unit="s"))
+    return [(None, zone), *changes]
 
 
 def _merge(frames: list[pd.DataFrame], label: str, notes: list[str]) -> pd.DataFrame:
@@ -141,8 +122,9 @@ def _merge(frames: list[pd.DataFrame], label: str, notes: list[str]) -> pd.DataF
         frame = frame.sort_index(kind="stable")
     if frame.index.is_unique:
         return frame
-    repeated = frame[frame.index.duplicated(keep=False)].groupby(level=0)
-    conflicts = ((repeated.max() - repeated.min()) > 1e-6).any(axis=1)
+    measured = [name for name in frame if not name.startswith(_BATTERY)]
+    repeated = frame.loc[frame.index.duplicated(keep=False), measured].groupby(level=0)
+    conflicts = ((repeated.max() - repeated.min()) > SAME_VALUE).any(axis=1)
     if conflicts.any():
         verb = "occurs" if conflicts.sum() == 1 else "occur"
         problem = (
@@ -150,7 +132,7 @@ def _merge(frames: list[pd.DataFrame], label: str, notes: list[str]) -> pd.DataF
             f"{conflicts.idxmax()}."
         )
         lacks_clock = repeated.size().median() > 2 and (frame.index == frame.index.normalize()).all()
-        if lacks_clock or conflicts.sum() > max(12, MAX_BAD_SHARE * frame.index.nunique()):
+        if lacks_clock or conflicts.sum() > max(FEW_CONFLICTS, MAX_BAD_SHARE * frame.index.nunique()):
             raise LongwindError(
                 f"{problem} Give each instrument a source of its own, and check that the timestamps include the "
                 "time of day."

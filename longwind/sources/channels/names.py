@@ -51,6 +51,10 @@ _BY_UNIT: list[tuple[Quantity, dict]] = [
     ("temperature", TEMPERATURE_UNITS),
     ("pressure", PRESSURE_UNITS),
 ]
+_BATTERY = re.compile(r"batt|(?<![a-z])(?:[uv]_?)?bat(?:_?v)?(?![a-z])|bater[ií]a|akku|(?:supply|logger)[\W_]*volt")
+_NOT_ITS_VOLTAGE = re.compile(
+    rf"temp|curr|amp|lith|backup|charg|stat|flag|alarm|low|level|percent|%|max|time|tm[nx]|(?<![a-z])(?:m?ah?|soc)\b|{_STD}"
+)
 _TOWARDS = re.compile(r"(?<![a-z])to[ _]dir|toward|(?:blowing|going)[ _]to(?![a-z])")
 _HEIGHT = re.compile(r"(\d+(?:[.,]\d+)?)[ _]?(m(?!/s|ph|ps|bar|in)|ft|feet)")
 _BARE_HEIGHT = re.compile(r"(?<!\d)(?<!ch)(\d{2,3}(?:\.\d+)?)(?!\d| ?min)")
@@ -80,6 +84,12 @@ def split_unit(name: str) -> tuple[str, str | None]:
 def is_unwanted(name: str) -> bool:
     """Return whether a name is that of something Longwind has no use for, such as a gust or a flag."""
     return bool(_UNWANTED.search(re.sub(f"{_STD}|{_MEAN}", "", split_unit(name)[0])))
+
+
+def is_battery_voltage(name: str, unit: str | None = None) -> bool:
+    """Return whether a column holds the voltage of the logger's main battery."""
+    name = normalise_name(name)
+    return bool(_BATTERY.search(name)) and not _NOT_ITS_VOLTAGE.search(f"{name} {normalise_name(unit or '')}")
 
 
 def detect_channel(name: str, unit: str | None = None) -> Detection | None:

@@ -10,7 +10,14 @@ import numpy as np
 from longwind.errors import LongwindError, SettingNeeded
 from longwind.geo import Position
 from longwind.numerics.arrays import Array
-from longwind.sources.channels.names import Detection, Detector, detect_channel, normalise_name, split_unit
+from longwind.sources.channels.names import (
+    Detection,
+    Detector,
+    detect_channel,
+    is_battery_voltage,
+    normalise_name,
+    split_unit,
+)
 from longwind.sources.channels.units import is_unit
 from longwind.sources.files import SourceFile
 from longwind.sources.kinds import Use, explained, require_use, table_kinds, wrong_kind_error
@@ -126,6 +133,8 @@ def _wide_table(
             continue
         if (found := detector(name, units.get(number))) is None:
             table.other_columns.append(name)
+            if is_battery_voltage(name, units.get(number)):
+                table.batteries[name] = sheet.numbers_or_gaps(number)
             continue
         channel, unit = found
         column = Column(channel, sheet.numbers(number, compass=channel.quantity == "direction"), unit)

@@ -9,6 +9,7 @@ import pyarrow.compute as pc
 import pyarrow.parquet as pq
 
 from longwind.errors import LongwindError
+from longwind.sources.channels.names import is_battery_voltage
 from longwind.sources.files import SourceFile
 from longwind.sources.formats.delimited import identify_column, select_station
 from longwind.sources.limits import MAX_COLUMNS, MAX_FILE_BYTES
@@ -70,6 +71,8 @@ class Parquet(Source):
             found = None if number in used else identify_column(name, None, options)
             if found is None:
                 table.other_columns.append(name)
+                if is_battery_voltage(name) and not pa.types.is_nested(sheet.cells[number].type):
+                    table.batteries[name] = sheet.numbers_or_gaps(number)
                 continue
             values, unreadable = parse_numbers(sheet.cells[number], None)
             if len(unreadable):

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from longwind.errors import LongwindError
-from longwind.sources.channels.names import Detector, normalise_name
+from longwind.sources.channels.names import Detector, is_battery_voltage, normalise_name
 from longwind.sources.limits import MAX_COLUMNS, MAX_FILE_BYTES
 from longwind.sources.record import Column, Table
 from longwind.sources.tables.sheet import Sheet
@@ -74,6 +74,9 @@ def long_table(sheet: Sheet, stamps: Any, time_columns: list[int], detector: Det
             )
             if not is_measured or not (found := detector(name, stated_unit or None)):
                 table.other_columns.append(name)
+                if is_battery_voltage(name, stated_unit or None) and (not heading or is_battery_voltage(heading)):
+                    volts = table.batteries.setdefault(heading or name, np.full(len(first), np.nan))
+                    volts[row[rows]] = sheet.numbers_or_gaps(column)[rows]
                 continue
             channel, channel_unit = found
             if column not in numbers:

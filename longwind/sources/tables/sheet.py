@@ -292,6 +292,10 @@ class Sheet:
             self.notes.append(f"{problem} Longwind treated {such_cells} as missing.")
         return values
 
+    def numbers_or_gaps(self, column: int) -> Array:
+        """Return a column's values as floats, with any text as missing, for a column that no result depends on."""
+        return parse_numbers(self.cells[column].cast(pa.string()), self.decimal)[0]
+
     def keep(self, rows: Sequence[bool] | Array) -> None:
         """Keep only the rows where the mask `rows` is true."""
         mask = np.asarray(rows, dtype=bool)

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 import longwind
-from longwind.assessment.ingestion import read_source
+from longwind.assessment.ingestion import gather_source
 from longwind.assessment.inputs import Inputs, companion_files
 from longwind.assessment.steps.terrain import survey_terrain
 from longwind.energy.farm_setup import build_farm, farm_file_opener
@@ -67,7 +67,7 @@ def cleaning_log(path):
     path.with_name("mast.csv").write_text(MAST)
     site = Site(**SITE | {"target": TARGET | {"timezone": "Europe/Oslo", "cleaning_log": path.name}})
     files = companion_files(site, path.parent)
-    record = read_source(site.target, path.parent, files)
+    record = gather_source(site.target, path.parent, files).record
     return flag_log(Flags(record), read_log(SourceFile(path.name, files[path.name]), record), path.name)
 
 
@@ -94,7 +94,7 @@ def suite(path):
 def data_model(path):
     path.with_name("mast.csv").write_text(MAST)
     site = Site(**SITE | {"target": TARGET | {"data_model": path.name}})
-    return read_source(site.target, path.parent, companion_files(site, path.parent))
+    return gather_source(site.target, path.parent, companion_files(site, path.parent)).record
 
 
 def site_file(path):

@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 import longwind
-from longwind.assessment.ingestion import read_source
+from longwind.assessment.ingestion import gather_source
 from longwind.site.model import Target
 
 
@@ -31,7 +31,9 @@ def test_heights_booms_clocks_and_a_rewired_column_come_from_the_iea_model(tmp_p
     }
     (tmp_path / "mast.csv").write_text("time,CH1\n2020-01-01 10:00,7\n2020-01-02 10:00,5\n")
     target = Target(path="mast.csv", latitude=0, longitude=0, data_model="model.json")
-    record = read_source(target, tmp_path, {"model.json": json.dumps({"measurement_location": [location]}).encode()})
+    record = gather_source(
+        target, tmp_path, {"model.json": json.dumps({"measurement_location": [location]}).encode()}
+    ).record
     assert [(channel.height_m, channel.boom_deg) for channel in record.channels] == [(80, 315), (40, 135)]
     assert list(record.frame.index) == list(pd.to_datetime(["2020-01-01 09:00Z", "2020-01-02 10:00Z"]))
     assert record.frame.fillna(0).to_numpy().tolist() == [[7, 0], [0, 5]]
@@ -54,7 +56,7 @@ def test_calibration_and_dead_band_are_applied_period_by_period(tmp_path):
     (tmp_path / "mast.csv").write_text("time,CH1,CH2\n2020-01-01 10:00,5.2,300\n2020-01-02 10:00,5.2,10\n")
     target = Target(path="mast.csv", latitude=0, longitude=0, data_model="model.json", timezone="UTC")
     model = json.dumps({"measurement_location": [{"measurement_point": [cup, vane]}]}).encode()
-    record = read_source(target, tmp_path, {"model.json": model})
+    record = gather_source(target, tmp_path, {"model.json": model}).record
     np.testing.assert_allclose(record.frame, [[5.2, 75], [0.045 * 100 + 0.3, 145]])  # 5.2 m/s was 100 Hz
     assert len(record.notes) == 2
 

@@ -1,0 +1,214 @@
+"""From a source's path to its record: the files of a folder or of a server, without those that cannot be used."""
+
+import hashlib
+import os
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from functools import partial
+from pathlib import Path
+
+from longwind.errors import LongwindError, SettingNeeded, TransientError
+from longwind.sources.collection import Candidate, Conversions, SetAside, collect
+from longwind.sources.files import find_files, is_unfinished, read_bytes
+from longwind.sources.pulling.inbox import Inbox
+from longwind.sources.pulling.overlaps import without_clashes, without_superseded_rows, without_wrong_clocks
+from longwind.sources.pulling.pull import Visit, origin_of, pull
+from longwind.sources.record import Record
+from longwind.sources.transports import Address, PullOptions
+from longwind.sources.transports.address import is_remote
+from longwind.sources.transports.credentials import SecretLookup, from_environment
+from longwind.sources.withdrawal import Withdrawal
+from longwind.wording import count_of, joined_first
+
+SHORT_CHECKSUM = 12
+MAX_NAMES_SHOWN = 5
+
+
+@dataclass
+class Gathered:
+    """A source's record, and what became of the files that are not in it.
+
+    Attributes:
+        record: The record.
+        set_aside: The files that could not be used.
+        remarks: What else was left out or kept, and needs no action.
+        warnings: What was left out or has no effect, and may be a mistake.
+        failure: Why the server could not be asked for more, if it could not.
+    """
+
+    record: Record
+    set_aside: list[SetAside] = field(default_factory=list)
+    remarks: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+    failure: LongwindError | None = None
+
+
+@dataclass(frozen=True)
+class Keeping:
+    """What is kept between runs, and how a server is reached. By default nothing is kept.
+
+    Attributes:
+        inbox: The pulled files.
+        conversions: The files that have been parsed.
+        checksums: Those of a local source's files, by which `conversions` knows them.
+        secrets: What gives a login for the name of its variable.
+        last_try: Whether to go on with the stored files if the server is down, instead of raising `TransientError`.
+    """
+
+    inbox: Inbox = field(default_factory=Inbox)
+    conversions: Conversions = field(default_factory=Conversions)
+    checksums: Mapping[str, str | None] = field(default_factory=dict)
+    secrets: SecretLookup = from_environment
+    last_try: bool = True
+
+
+def file_label(path: Path, folder: Path | None) -> str:
+    """Return a file's name for messages and checksums: its path, relative to `folder` if it lies inside it."""
+    inside = folder is not None and path.absolute().is_relative_to(folder.absolute())
+    return Path(os.path.relpath(path, folder) if inside else path).as_posix()
+
+
+def local_checksums(path: str, folder: Path | None) -> dict[str, str | None]:
+    """Return the SHA-256 of each of a local source's files by name, or None for one that cannot be read."""
+
+    def checksum(file: Path) -> str | None:
+        try:
+            return hashlib.sha256(read_bytes(file)).hexdigest()
+        except LongwindError:
+            return None
+
+    return {file_label(file, folder): checksum(file) for file in find_files(path, folder)}
+
+
+def gather(
+    path: str, options: PullOptions, folder: Path | None, keeping: Keeping | None = None, *, strict: bool = False
+) -> Gathered:
+    """Read a local or a remote source. With `strict`, a bad local file is an error instead of being set aside."""
+    if not is_remote(path):
+        return _gather_local(path, options, folder, keeping or Keeping(), strict)
+    gathered = _gather_remote(path, options, folder, keeping or Keeping())
+    if gathered.failure and keeping is None:  # nothing is stored, so the record would lack an unknown part
+        raise gathered.failure
+    return gathered
+
+
+def _gather_local(path: str, options: PullOptions, folder: Path | None, keeping: Keeping, strict: bool) -> Gathered:
+    """Read a file, a folder or a glob. Bad files are set aside only while they are less than half of the data."""
+    checksums = keeping.checksums or (local_checksums(path, folder) if options.withdraw else {})
+    files, withdrawal = (
+        {file_label(file, folder): file for file in find_files(path, folder)},
+        Withdrawal(options.withdraw),
+    )
+    waiting = [name for name in files if is_unfinished(name) and len(files) > 1]
+    withdrawn = [name for name in files if withdrawal.covers(name, checksums.get(name))]
+    left_out = {*waiting, *withdrawn}
+    candidates = [
+        Candidate(name, partial(read_bytes, file), checksums.get(name))
+        for name, file in files.items()
+        if name not in left_out
+    ]
+    if withdrawn and not candidates:
+        raise SettingNeeded(f"Every file of {path} is withdrawn. Correct withdraw.")
+    collection = collect(candidates, options, path, keeping.conversions)
+    if collection.failures and (strict or not collection.is_mostly_read):
+        raise collection.failures[0][1]
+    remarks = _left_out_remarks(waiting, withdrawn)
+    return Gathered(collection.record(options, path), collection.set_aside, remarks, _unmatched_warnings(withdrawal))
+
+
+def _gather_remote(url: str, options: PullOptions, folder: Path | None, keeping: Keeping) -> Gathered:
+    """Pull what is new, and read all that has been pulled. One usable file is enough, with or without the server."""
+    address = Address.parse(url, folder)
+    visit = pull(address, options, keeping.inbox, keeping.secrets)
+    if isinstance(visit.failure, TransientError) and not keeping.last_try:
+        raise visit.failure
+    chosen = _choose_deliveries(address, options, keeping.inbox, visit)
+    if not chosen.candidates:
+        raise _nothing_to_read_error(address, visit, chosen)
+    collection = collect(chosen.candidates, options, str(address), keeping.conversions)
+    without_data = [
+        SetAside(file.name, file.skipped[0], file.checksum)
+        for file in collection.files
+        if file.skipped and not file.dates
+    ]
+    files, wrong_clocks = without_wrong_clocks([file for file in collection.files if file.dates or not file.skipped])
+    files = without_superseded_rows(files, chosen.file_of)
+    current, clashes = without_clashes([file for file in files if chosen.file_of[file.name] == file.name])
+    replaced = [file for file in files if chosen.file_of[file.name] != file.name]
+    record = replace(collection, files=[*current, *replaced]).record(options, str(address))
+
+    remarks = [*_left_out_remarks(visit.waiting, chosen.withdrawn), *visit.notes]
+    if replaced and not options.query:
+        rows = count_of(sum(len(piece.index) for file in replaced for piece in file.pieces), "row")
+        names = joined_first([file.name for file in replaced], MAX_NAMES_SHOWN)
+        remarks.append(f"The record keeps {rows} that a file of the same name no longer has, from {names}.")
+    # A bad file that has been sent again is mended.
+    unusable = [*collection.set_aside, *without_data]
+    still_bad = [file for file in unusable if chosen.file_of[file.name] == file.name]
+    if mended := [file.name for file in unusable if file not in still_bad]:
+        remarks.append(f"Later files have replaced {joined_first(mended, MAX_NAMES_SHOWN)}, which could not be read.")
+    set_aside = [*visit.refused, *still_bad, *wrong_clocks, *clashes]
+    return Gathered(record, set_aside, remarks, chosen.warnings, visit.failure)
+
+
+@dataclass
+class _Chosen:
+    """The stored deliveries that belong to a source as the site file now describes it."""
+
+    candidates: list[Candidate] = field(default_factory=list)
+    file_of: dict[str, str] = field(default_factory=dict)  # by the name of a candidate
+    withdrawn: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+
+
+def _choose_deliveries(address: Address, options: PullOptions, inbox: Inbox, visit: Visit) -> _Chosen:
+    origin, chosen, withdrawal = origin_of(address, options), _Chosen(), Withdrawal(options.withdraw)
+    earlier_paths = {str(Address.parse(path)) for path in options.earlier_paths}
+    disowned: dict[str, int] = {}  # the number of files by the path that they were pulled from
+    for name, deliveries in inbox.ledger.files.items():
+        own = []
+        for delivery in deliveries:
+            if withdrawal.covers(name, delivery.checksum):
+                chosen.withdrawn.append(name)
+            elif delivery.origin == origin or delivery.origin.path in earlier_paths:
+                own.append(delivery)
+            else:
+                disowned[delivery.origin.path] = disowned.get(delivery.origin.path, 0) + 1
+        for delivery in own:
+            label = name if delivery is own[-1] else f"{name} ({delivery.checksum[:SHORT_CHECKSUM]})"
+            chosen.candidates.append(Candidate(label, partial(inbox.get, name, delivery.checksum), delivery.checksum))
+            chosen.file_of[label] = name
+    chosen.withdrawn += [name for name in visit.withdrawn if withdrawal.covers(name)]
+    chosen.warnings = [
+        f"The store has {count_of(count, 'file')} from {path} that the source's settings no longer select. To go on "
+        "using what was pulled from there, list that address under earlier_paths."
+        for path, count in disowned.items()
+    ]
+    known_paths = {delivery.origin.path for deliveries in inbox.ledger.files.values() for delivery in deliveries}
+    chosen.warnings += [
+        f"Nothing in the store was pulled from {path} alone, so it has no effect under earlier_paths."
+        for path in sorted(earlier_paths - known_paths)
+    ]
+    chosen.warnings += _unmatched_warnings(withdrawal)
+    return chosen
+
+
+def _nothing_to_read_error(address: Address, visit: Visit, chosen: _Chosen) -> LongwindError:
+    if visit.failure:
+        return visit.failure
+    if visit.refused:
+        return LongwindError(visit.refused[0].reason)
+    if visit.waiting:
+        return LongwindError(f"{visit.waiting[0]} is still being uploaded. Run again once it has been written.")
+    if chosen.withdrawn:
+        return SettingNeeded(f"Every file of {address} is withdrawn. Correct withdraw.")
+    return LongwindError(" ".join([f"{address} holds no data. Check the path.", *visit.notes, *chosen.warnings]))
+
+
+def _left_out_remarks(waiting: list[str], withdrawn: list[str]) -> list[str]:
+    reasons = (("Still being uploaded, and left for the next run", waiting), ("Withdrawn by the settings", withdrawn))
+    return [f"{why}: {joined_first(list(dict.fromkeys(names)), MAX_NAMES_SHOWN)}." for why, names in reasons if names]
+
+
+def _unmatched_warnings(withdrawal: Withdrawal) -> list[str]:
+    return [f"'{entry}' under withdraw matches no file. Correct or remove it." for entry in withdrawal.unmatched]

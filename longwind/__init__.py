@@ -10,6 +10,7 @@ if TYPE_CHECKING:
     from longwind.energy.api import farm_power, read_turbine
     from longwind.energy.layouts.api import read_layout
     from longwind.energy.turbines.turbine import Turbine
+    from longwind.health.api import sensor_health
     from longwind.height.api import to_height
     from longwind.mcp.pipeline import long_term
     from longwind.mcp.result import LongTermResult
@@ -30,6 +31,7 @@ __all__ = [
     "read",
     "read_layout",
     "read_turbine",
+    "sensor_health",
     "speed_up",
     "to_height",
 ]
@@ -44,6 +46,7 @@ _HOMES = {
     "farm_power": "energy.api",
     "read_layout": "energy.layouts.api",
     "read_turbine": "energy.api",
+    "sensor_health": "health.api",
     "speed_up": "terrain.api",
     "to_height": "height.api",
     "long_term": "mcp.pipeline",

@@ -24,6 +24,12 @@ def sustained(condition: Array, rows: float) -> Array:
     return condition & (label_runs(np.diff(condition, prepend=False))[1] >= rows)
 
 
+def is_coarse(values: Array, quantity: str) -> bool:
+    """Return whether speeds or directions are logged in steps so large that a steady wind repeats them for hours."""
+    steps = np.diff(np.unique(values[~np.isnan(values)]))
+    return len(steps) > 0 and bool(np.median(steps) > (0.25 if quantity == "speed" else 2.5))
+
+
 def flag_range(flags: Flags) -> None:
     """Flag the values that are physically impossible for their quantity."""
     for channel in flags.record.channels:
@@ -52,8 +58,7 @@ def flag_stuck(flags: Flags, per_hour: float, outage: Array) -> None:
     for channel in record.of("speed") + record.of("direction"):
         values = flags.values(channel)
         run, length = label_runs(values != shift_values(values, 1))
-        steps = np.diff(np.unique(values[~np.isnan(values)]))
-        coarse = len(steps) > 0 and np.median(steps) > (0.25 if channel.quantity == "speed" else 2.5)
+        coarse = is_coarse(values, channel.quantity)
         repeated = length >= (48 * per_hour if coarse else max(2 * per_hour, 6 if per_hour > 2 else 12))
         nearby_speeds = [flags.clean(cup) for cup in neighbours(record, channel, "speed")[:3]]
         wind = group_means(np.fmax.reduce(nearby_speeds), run)[run] if nearby_speeds else np.zeros(len(values))

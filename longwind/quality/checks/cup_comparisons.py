@@ -1,7 +1,8 @@
 """The independent comparisons of an anemometer: with its twin, with the other levels and with the reference."""
 
+import copy
 import math
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -89,6 +90,12 @@ class CupComparisons:
         """Leave some days of these anemometers out of all later comparisons."""
         for cup in cups:
             self._speeds[cup] = np.where(days[self._day], np.nan, self._speeds[cup])
+
+    def without(self, cups: Collection[Channel]) -> "CupComparisons":
+        """Return the comparisons of the same mast without these anemometers."""
+        others = copy.copy(self)
+        others._speeds = {cup: speed for cup, speed in self._speeds.items() if cup not in cups}
+        return others
 
     def of(self, cups: Cups, levels: list[Cups]) -> Iterator[Comparison]:
         """Yield the comparisons that the mast has, the most precise first, and then that with the reference."""

@@ -26,10 +26,7 @@ UNSEEN_SHARE = 0.25  # of the effect, for the lighter icing that goes unseen
 def check_icing(inspection: Inspection) -> Iterator[Finding]:
     """Flag the iced periods, and report anemometers that read low in frost."""
     flags, per_hour = inspection.flags, inspection.per_hour
-    temperature, on_site = _temperature(inspection)
-    cold = temperature < FREEZING_C
-    if hygrometers := inspection.of("humidity"):
-        cold &= ~(flags.clean(hygrometers[0]) < HUMID_PCT)
+    (temperature, on_site), cold = air_temperature(inspection), icing_weather(inspection)
     if not cold.any():
         return
     not_wind = Flag.RANGE | Flag.OUTAGE | Flag.MISNAMED | Flag.DEPARTS  # a stuck anemometer may be an iced one
@@ -57,7 +54,15 @@ def check_icing(inspection: Inspection) -> Iterator[Finding]:
     yield from check_slow_in_frost(inspection, frost, ~cold, unlisted, signs)
 
 
-def _temperature(inspection: Inspection) -> tuple[Array, Array]:
+def icing_weather(inspection: Inspection) -> Array:
+    """Mark the rows in which the air is cold enough for ice to form, and is not known to be too dry."""
+    cold = air_temperature(inspection)[0] < FREEZING_C
+    if hygrometers := inspection.of("humidity"):
+        cold &= ~(inspection.flags.clean(hygrometers[0]) < HUMID_PCT)
+    return cold
+
+
+def air_temperature(inspection: Inspection) -> tuple[Array, Array]:
     """Return each row's temperature, from the site or else the reference, and a mask of where it is the site's."""
     unknown = np.full(len(inspection.day), np.nan)
     on_site = np.fmin.reduce([unknown, *map(inspection.flags.clean, inspection.of("temperature"))])

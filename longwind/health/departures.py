@@ -1,0 +1,135 @@
+"""Cups and vanes that still move, but have stopped agreeing with the others."""
+
+import math
+from collections.abc import Collection
+from dataclasses import dataclass
+from itertools import combinations
+
+import numpy as np
+
+from longwind.geo.angles import bearing, turn, unit_vector
+from longwind.health.readings import Readings
+from longwind.health.shifts import CONFIRMING_DAYS, MIN_NORMAL_DAYS, Shift, trailing_shift
+from longwind.health.state import Health
+from longwind.numerics.arrays import Array
+from longwind.quality.checks.cup_comparisons import MIN_DAY_HOURS, WINDY_MS, Comparison, CupComparisons
+from longwind.quality.levels import merged_direction
+from longwind.sources.record import Channel
+from longwind.wording import count_of
+
+# In log speed. Seasons and stability move a sound cup against its neighbours by a few percent.
+SUSPECT_SHIFT, FAILED_SHIFT = 0.05, 0.10
+MIN_SCATTERS = 3.0  # a shift must be this many times the usual scatter from day to day
+MAX_CANDIDATES = 6
+VANE_SHIFT_DEG = 20.0  # the veer over a mast changes by less
+MIN_FROST_SHARE = 0.5
+
+
+@dataclass(frozen=True)
+class _Departure:
+    against: str
+    shift: Shift
+    is_confirmed: bool  # by every comparison that the mast has
+
+
+def departing_cups(readings: Readings, stopped: Collection[Channel]) -> dict[Channel, Health]:
+    """Return the cups that read low or high, leaving out those that have `stopped`.
+
+    One such cup moves its neighbours' comparisons too, so the blame goes to the one without which the rest agree.
+    """
+    direction = merged_direction(readings.flags, None, fill=True)[0]
+    comparisons, found = CupComparisons(readings.inspection, direction).without(stopped), {}
+    departures = _departures(comparisons)
+    while departures:
+        candidates = sorted(departures, key=lambda cup: -abs(departures[cup].shift.size))[:MAX_CANDIDATES]
+        rest = {cup: _departures(comparisons.without([cup])) for cup in candidates}
+        # Where the others cannot decide, it is the slower one: friction and damage only ever brake a cup.
+        cup = min(candidates, key=lambda each: (len(rest[each]), departures[each].shift.size))
+        found[cup] = _cup_health(readings, departures[cup])
+        comparisons, departures = comparisons.without([cup]), rest[cup]
+    return found
+
+
+def _departures(comparisons: CupComparisons) -> dict[Channel, _Departure]:
+    levels, found = comparisons.levels, {}
+    for cup in (cup for level in levels for cup in level):
+        own = comparisons.of((cup,), levels)
+        if (best := next(own, None)) and (shift := _shift_in(best, SUSPECT_SHIFT)):
+            others = [_recent_excess(other, shift) for other in own]
+            is_confirmed = not any(excess / shift.size < 0.5 for excess in others)
+            found[cup] = _Departure(best.against, shift, is_confirmed)
+    return found
+
+
+def _shift_in(comparison: Comparison, least: float) -> Shift | None:
+    """Return the shift of a cup against others, unless it is within their scatter, or is a return to agreement."""
+    shift = trailing_shift(comparison.daily, least, normal=0.0 if comparison.is_twin else None)
+    if shift is None or abs(shift.size) < MIN_SCATTERS * shift.scatter:
+        return None
+    level = shift.normal + shift.size
+    at_first = np.median(comparison.daily[~np.isnan(comparison.daily)][:MIN_NORMAL_DAYS])
+    has_returned = abs(level) < least / 2 or (abs(level - at_first) < least / 2 and abs(level) < abs(shift.normal))
+    return None if has_returned else shift
+
+
+def _recent_excess(comparison: Comparison, shift: Shift) -> float:
+    """Return what another comparison shows on the days of a shift, or NaN if it has no data for them."""
+    before, during = (part[~np.isnan(part)] for part in np.split(comparison.daily, [shift.first_day]))
+    if not len(during):
+        return math.nan
+    return float(np.median(during[-CONFIRMING_DAYS:]) - (np.median(before) if len(before) >= MIN_NORMAL_DAYS else 0))
+
+
+def _cup_health(readings: Readings, departure: _Departure) -> Health:
+    shift, since = departure.shift, readings.start_of_day(departure.shift.first_day)
+    evidence = (
+        f"It has read {abs(math.expm1(shift.size)):.0%} too {'low' if shift.size < 0 else 'high'} against "
+        f"{departure.against} on {count_of(shift.days, 'day')} with wind."
+    )
+    if shift.size < 0 and _is_in_frost(readings, shift):
+        return Health("suspect", f"{evidence} There has been frost, so it may be ice.", since)
+    is_clear = departure.is_confirmed and shift.days >= CONFIRMING_DAYS and abs(shift.size) >= FAILED_SHIFT
+    return Health("failed" if is_clear else "suspect", evidence, since)
+
+
+def _is_in_frost(readings: Readings, shift: Shift) -> bool:
+    """Return whether a shift began in icing weather, and has yet to last through some mild days."""
+    inspection = readings.inspection
+    mild_days = inspection.daily(1.0 * readings.mild)[shift.first_day :] > MIN_FROST_SHARE
+    at_onset = np.isin(inspection.day, (shift.first_day - 1, shift.first_day))
+    return bool(readings.icy[at_onset].any() and np.count_nonzero(mild_days) < CONFIRMING_DAYS)
+
+
+def turned_vanes(readings: Readings, stopped: Collection[Channel]) -> dict[Channel, Health]:
+    """Return the vanes that have turned against the others. Of only two, neither can be blamed."""
+    vanes = [vane for vane in readings.record.of("direction") if vane not in stopped]
+    windy = np.fmax.reduce([readings.flags.clean(cup) for cup in readings.record.of("speed")]) > WINDY_MS
+    turned: dict[Channel, dict[Channel, Shift]] = {vane: {} for vane in vanes}
+    for first, second in combinations(vanes, 2):
+        shift = trailing_shift(_daily_turn(readings, first, second, windy), VANE_SHIFT_DEG)
+        is_clear = shift and shift.days >= CONFIRMING_DAYS and abs(shift.size) >= MIN_SCATTERS * shift.scatter
+        if shift and is_clear and abs(turn(np.array(shift.normal + shift.size), np.array(0.0))) >= VANE_SHIFT_DEG / 2:
+            turned[first][second] = turned[second][first] = shift
+    found = {}
+    for vane, shifts in turned.items():
+        if len(shifts) == len(vanes) - 1 > 0:
+            other, shift = min(shifts.items(), key=lambda pair: abs(pair[1].size))
+            evidence = (
+                f"It has been {abs(shift.size):.0f} degrees off its usual angle to '{other.name}' on "
+                f"{count_of(shift.days, 'day')} with wind."
+            )
+            since, is_outvoted = readings.start_of_day(shift.first_day), len(shifts) > 1
+            found[vane] = (
+                Health("failed", f"{evidence} It differs from every other vane.", since)
+                if is_outvoted and not _is_in_frost(readings, shift)
+                else Health("suspect", f"{evidence} One of them may have slipped, or be iced.", since)
+            )
+    return found
+
+
+def _daily_turn(readings: Readings, first: Channel, second: Channel, windy: Array) -> Array:
+    """Return each day's mean angle between two vanes, within half a turn of that of their first days."""
+    angle = np.where(windy, turn(readings.flags.clean(first), readings.flags.clean(second)), np.nan)
+    daily = bearing(*(readings.inspection.daily(part, MIN_DAY_HOURS) for part in unit_vector(angle)))
+    at_first = turn(daily[~np.isnan(daily)][:1], np.array(0.0))
+    return at_first + turn(daily, at_first) if len(at_first) else daily

@@ -1,0 +1,72 @@
+"""A record with the flags of those cleaning checks that need no reference, as the health checks read it."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from datetime import datetime
+
+import numpy as np
+
+from longwind.numerics.arrays import Array
+from longwind.quality.checks import basic
+from longwind.quality.checks.icing import air_temperature, check_icing, icing_weather
+from longwind.quality.checks.mislabelled_channels import check_directions
+from longwind.quality.checks.outages import check_outages
+from longwind.quality.checks.units import check_weather_units
+from longwind.quality.flags import Flag, Flags
+from longwind.quality.inspection import Inspection
+from longwind.quality.settings import QualitySettings
+from longwind.sources.record import Record
+
+REMOTE_SENSING_FORMATS = ("zephir", "windcube")
+
+
+class Readings:
+    """A record up to its last row with any value, flagged, and with the weather that may excuse a sensor.
+
+    Attributes:
+        inspection: The record and its flags, as a cleaning check sees them.
+        is_lidar: Whether the instrument loses rows in fog or clear air without being at fault.
+        icy: The rows in which ice can form.
+        mild: The rows in which it melts.
+    """
+
+    def __init__(self, record: Record, quality: QualitySettings) -> None:
+        frame = record.frame[record.frame.notna().any(axis=1)]
+        self.record = replace(record, frame=frame if frame.index.tz else frame.tz_localize("UTC"))
+        self._index = frame.index
+        self.flags = Flags(self.record)
+        self.inspection = inspection = Inspection(self.flags)
+        self.is_lidar = bool(record.of("availability")) or any(name in record.format for name in REMOTE_SENSING_FORMATS)
+        _for_its_flags(check_weather_units(inspection))
+        _for_its_flags(check_directions(inspection))
+        basic.flag_range(self.flags)
+        basic.flag_availability(self.flags, quality.min_availability_pct)
+        basic.flag_spikes(self.flags, inspection.per_hour)
+        _for_its_flags(check_outages(inspection))
+        basic.flag_stuck(self.flags, inspection.per_hour, inspection.rows_claimed(Flag.OUTAGE))
+        _for_its_flags(check_icing(inspection))
+        self.icy = icing_weather(inspection)
+        self.mild = air_temperature(inspection)[0] >= basic.FREEZING_C
+
+    def hours(self, rows: Array) -> float:
+        """Return the hours that the marked rows stand for."""
+        return np.count_nonzero(rows) / self.inspection.per_hour
+
+    def last(self, hours: float) -> Array:
+        """Mark the rows of the last hours."""
+        seconds = self.inspection.seconds
+        return seconds > seconds[-1] - 3600 * hours
+
+    def time_of(self, row: int) -> datetime:
+        """Return a row's time, on the record's own index."""
+        return self._index[row].to_pydatetime()
+
+    def start_of_day(self, day: int) -> datetime:
+        """Return the time of the first row on or after one of the inspection's days."""
+        return self.time_of(int(np.searchsorted(self.inspection.day, day)))
+
+
+def _for_its_flags(check: Iterator[object]) -> None:
+    """Run a cleaning check to its end. Its findings are about the whole record, and are the assessment's to report."""
+    for _ in check:
+        pass

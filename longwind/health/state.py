@@ -1,0 +1,41 @@
+"""The state of a sensor, with its evidence."""
+
+from dataclasses import dataclass
+from datetime import datetime
+from typing import Literal, get_args
+
+State = Literal["ok", "suspect", "failed"]
+
+
+@dataclass(frozen=True)
+class Health:
+    """What is known of one sensor, or of the logger.
+
+    Attributes:
+        state: "suspect" if the weather or too little evidence may still explain what is seen.
+        evidence: Why, in whole sentences.
+        since: When the trouble began. It is None for a sensor that is ok.
+    """
+
+    state: State
+    evidence: str
+    since: datetime | None = None
+
+    @property
+    def rank(self) -> int:
+        """Return 0 for ok, 1 for suspect and 2 for failed."""
+        return get_args(State).index(self.state)
+
+
+SOUND = Health("ok", "Its readings show no fault.")
+
+
+def worst(*states: Health | None) -> Health:
+    """Return the worst of these states, and of equally bad ones the first."""
+    return max(filter(None, states), key=lambda health: health.rank, default=SOUND)
+
+
+def duration(hours: float) -> str:
+    """Return a time in words: in hours for up to three days, and then in days."""
+    count, unit = (max(round(hours), 1), "hour") if hours < 72 else (int(hours // 24), "day")
+    return f"{count:,} {unit}{'' if count == 1 else 's'}"

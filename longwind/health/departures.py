@@ -13,6 +13,7 @@ from longwind.health.shifts import CONFIRMING_DAYS, MIN_NORMAL_DAYS, Shift, trai
 from longwind.health.state import Health
 from longwind.numerics.arrays import Array
 from longwind.quality.checks.cup_comparisons import MIN_DAY_HOURS, WINDY_MS, Comparison, CupComparisons
+from longwind.quality.checks.icing import BROKEN_HOURS
 from longwind.quality.levels import merged_direction
 from longwind.sources.record import Channel
 from longwind.wording import count_of
@@ -20,9 +21,10 @@ from longwind.wording import count_of
 # In log speed. Seasons and stability move a sound cup against its neighbours by a few percent.
 SUSPECT_SHIFT, FAILED_SHIFT = 0.05, 0.10
 MIN_SCATTERS = 3.0  # a shift must be this many times the usual scatter from day to day
+PLAIN_SCATTERS = 6.0  # and one this large needs a day less, both to be suspect and to have failed
 MAX_CANDIDATES = 6
 VANE_SHIFT_DEG = 20.0  # the veer over a mast changes by less
-MIN_FROST_SHARE = 0.5
+STEADY_SHARE = 0.4  # of a shift's size, within which its last days agree
 
 
 @dataclass(frozen=True)
@@ -64,12 +66,18 @@ def _departures(comparisons: CupComparisons) -> dict[Channel, _Departure]:
 def _shift_in(comparison: Comparison, least: float) -> Shift | None:
     """Return the shift of a cup against others, unless it is within their scatter, or is a return to agreement."""
     shift = trailing_shift(comparison.daily, least, normal=0.0 if comparison.is_twin else None)
-    if shift is None or abs(shift.size) < MIN_SCATTERS * shift.scatter:
+    if shift is None or abs(shift.size) < MIN_SCATTERS * shift.scatter or _weight_in_days(shift) < 2:
         return None
     level = shift.normal + shift.size
     at_first = np.median(comparison.daily[~np.isnan(comparison.daily)][:MIN_NORMAL_DAYS])
     has_returned = abs(level) < least / 2 or (abs(level - at_first) < least / 2 and abs(level) < abs(shift.normal))
     return None if has_returned else shift
+
+
+def _weight_in_days(shift: Shift) -> int:
+    """Return a shift's days, and one more if it is steady and far beyond anything that the weather has done."""
+    is_plain = abs(shift.size) >= max(PLAIN_SCATTERS * shift.scatter, 1.5 * FAILED_SHIFT) and shift.scatter > 0
+    return shift.days + (is_plain and shift.spread <= STEADY_SHARE * abs(shift.size))
 
 
 def _recent_excess(comparison: Comparison, shift: Shift) -> float:
@@ -88,16 +96,16 @@ def _cup_health(readings: Readings, departure: _Departure) -> Health:
     )
     if shift.size < 0 and _is_in_frost(readings, shift):
         return Health("suspect", f"{evidence} There has been frost, so it may be ice.", since)
-    is_clear = departure.is_confirmed and shift.days >= CONFIRMING_DAYS and abs(shift.size) >= FAILED_SHIFT
+    is_clear = departure.is_confirmed and _weight_in_days(shift) >= CONFIRMING_DAYS and abs(shift.size) >= FAILED_SHIFT
     return Health("failed" if is_clear else "suspect", evidence, since)
 
 
 def _is_in_frost(readings: Readings, shift: Shift) -> bool:
-    """Return whether a shift began in icing weather, and has yet to last through some mild days."""
-    inspection = readings.inspection
-    mild_days = inspection.daily(1.0 * readings.mild)[shift.first_day :] > MIN_FROST_SHARE
-    at_onset = np.isin(inspection.day, (shift.first_day - 1, shift.first_day))
-    return bool(readings.icy[at_onset].any() and np.count_nonzero(mild_days) < CONFIRMING_DAYS)
+    """Return whether ice may explain a shift. It grows and falls, so it gives none that stays the same in a thaw."""
+    start = readings.first_row_of(shift.first_day)
+    is_steady = shift.days >= CONFIRMING_DAYS and shift.spread <= STEADY_SHARE * abs(shift.size)
+    is_too_long = 24 * shift.days >= BROKEN_HOURS and (is_steady or readings.has_thawed_since(start))
+    return readings.froze_at(start, hours=24) and not (is_too_long or (is_steady and readings.has_thawed_since(start)))
 
 
 def turned_vanes(readings: Readings, stopped: Collection[Channel]) -> dict[Channel, Health]:

@@ -18,6 +18,8 @@ from longwind.quality.settings import QualitySettings
 from longwind.sources.record import Record
 
 REMOTE_SENSING_FORMATS = ("zephir", "windcube")
+THAW_HOURS = 8.0  # the top of a mast is colder than its thermometer, and ice takes time to fall
+ONSET_HOURS = 6.0  # how long before or after the first sign of it the ice may have formed
 
 
 class Readings:
@@ -57,13 +59,30 @@ class Readings:
         seconds = self.inspection.seconds
         return seconds > seconds[-1] - 3600 * hours
 
+    def froze_at(self, row: int, hours: float = ONSET_HOURS) -> bool:
+        """Return whether ice could form within some hours of a row."""
+        seconds = self.inspection.seconds
+        return bool(self.icy[np.abs(seconds - seconds[row]) <= 3600 * hours].any())
+
+    def has_thawed_since(self, row: int) -> bool:
+        """Return whether the air has been mild for long enough since a row to melt any ice."""
+        return self.hours(self.mild[row:]) >= THAW_HOURS
+
+    def may_be_iced(self, row: int) -> bool:
+        """Return whether ice may have stopped a sensor at this row, and still be on it."""
+        return self.froze_at(row) and not self.has_thawed_since(row)
+
+    def first_row_of(self, day: int) -> int:
+        """Return the first row on or after one of the inspection's days."""
+        return int(np.searchsorted(self.inspection.day, day))
+
     def time_of(self, row: int) -> datetime:
         """Return a row's time, on the record's own index."""
         return self._index[row].to_pydatetime()
 
     def start_of_day(self, day: int) -> datetime:
         """Return the time of the first row on or after one of the inspection's days."""
-        return self.time_of(int(np.searchsorted(self.inspection.day, day)))
+        return self.time_of(self.first_row_of(day))
 
 
 def _for_its_flags(check: Iterator[object]) -> None:

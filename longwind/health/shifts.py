@@ -21,6 +21,7 @@ class Shift:
         first_day: The first of them, as a position in the series.
         days: How many of them have a value.
         size: The median of the last few, less the normal value.
+        spread: The range of the last few.
         normal: The median of the days before.
         scatter: The standard deviation of the days before, without their outliers.
     """
@@ -28,6 +29,7 @@ class Shift:
     first_day: int
     days: int
     size: float
+    spread: float
     normal: float
     scatter: float
 
@@ -57,4 +59,5 @@ def trailing_shift(daily: Array, least: float, normal: float | None = None) -> S
         return None
     before = values[:start] - normals[start]
     scatter = robust_sigma(before) if len(before) >= MIN_NORMAL_DAYS else 0.0
-    return Shift(int(days[start]), len(departures), size, float(normals[start]), scatter)
+    spread = float(np.ptp(departures[-CONFIRMING_DAYS:]))
+    return Shift(int(days[start]), len(departures), size, spread, float(normals[start]), scatter)

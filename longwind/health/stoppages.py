@@ -19,8 +19,6 @@ FAILED_HOURS = 18.0  # longer than a night's ice or a visit to the mast, and sho
 FAILED_WITHOUT_ICE_HOURS = 8.0
 LIDAR_FAILED_HOURS = 72.0  # fog and very clear air pass sooner
 RECOVERED_HOURS = 6.0  # of unbroken work, after which a sensor's past is no longer held against it
-THAW_HOURS = 12.0  # the top of a mast is colder than its thermometer, and ice takes time to fall
-ONSET_HOURS = 12.0  # how long before a stop the ice may have formed
 MIN_FAULTY_SHARE = 0.75  # of the rows that can show whether the sensor works
 LONG_CALM_HOURS, IMPOSSIBLE_CALM_HOURS = 24.0, 96.0
 FROZEN_CUP_HOURS = 48.0  # even a calm moves a cup now and then
@@ -133,7 +131,7 @@ def _lasting_fault(readings: Readings, channel: Channel, rows: _Rows, start: int
     if channel.quantity in ("temperature", "pressure", "humidity"):
         return Health("failed", f"{evidence}.", since)
     evidence += ", though the wind has blown."
-    if _may_be_iced(readings, start):
+    if readings.may_be_iced(start):
         if hours < BROKEN_HOURS:
             return Health(
                 "suspect", f"{evidence} It stopped in frost and there has been no thaw, so it may be ice.", since
@@ -144,13 +142,6 @@ def _lasting_fault(readings: Readings, channel: Channel, rows: _Rows, start: int
     if not readings.record.of("temperature"):
         evidence += " No thermometer can rule out ice."
     return Health("failed" if hours >= FAILED_HOURS else "suspect", evidence, since)
-
-
-def _may_be_iced(readings: Readings, start: int) -> bool:
-    """Return whether ice could form when a sensor stopped, and has had no time to melt."""
-    seconds = readings.inspection.seconds - readings.inspection.seconds[start]
-    at_onset = (seconds >= -3600 * ONSET_HOURS) & (seconds <= 3600 * PROOF_HOURS)
-    return bool(readings.icy[at_onset].any()) and readings.hours(readings.mild[start:]) < THAW_HOURS
 
 
 def _still_without_witness(readings: Readings, cup: Channel, rows: _Rows) -> Health | None:
@@ -164,7 +155,7 @@ def _still_without_witness(readings: Readings, cup: Channel, rows: _Rows) -> Hea
         readings.time_of(start),
         f"It has been at rest for {duration(hours)}, and no other cup shows wind.",
     )
-    if _may_be_iced(readings, start):
+    if readings.may_be_iced(start):
         return Health("suspect", f"{evidence} It stopped in frost and there has been no thaw, so it may be ice.", since)
     is_alone = len(readings.record.of("speed")) == 1
     if hours >= IMPOSSIBLE_CALM_HOURS or (is_alone and readings.hours(is_frozen) >= FROZEN_CUP_HOURS):

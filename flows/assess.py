@@ -2,7 +2,9 @@
 
 from typing import Any
 
+from flows.campaign import collecting_after, collecting_result
 from flows.site_flow import (
+    draft_of,
     ingest_sources,
     inputs_of,
     open_site,
@@ -12,8 +14,10 @@ from flows.site_flow import (
     site_flow,
 )
 from longwind.assessment import pipeline
-from tasks.ingest import look_for_changes
+from longwind.rules.outcome import ContractFailure
+from tasks.ingest import Sources
 from tasks.reports import report_assessment
+from tasks.runner import PrefectRunner
 
 
 @site_flow("assess")
@@ -25,15 +29,25 @@ def assess(site_file: str, store: str | None = None) -> dict[str, Any]:
         store: A folder or a URL such as s3://bucket/wind. By default, store/ beside the site file.
 
     Returns:
-        The version's summary, as in its `summary.json`. `published` is false if nothing had changed.
+        The version's summary, as in its `summary.json`. `published` is false if nothing had changed. A running
+        campaign adds its `health`. One that is too young has no version, and says under `collecting` when it will.
     """
     with open_site(site_file, store) as run, recording_status(run.opened) as finish:
-        target, instruments, references = ingest_sources(run)  # sources -> Parquet
-        draft = run(look_for_changes)(run.opened, "assessment", target, instruments, references, {})
-        if draft.unchanged:
-            return finish(draft, report_unchanged(run, draft.unchanged))
-        inputs = inputs_of(run, draft)
-        assessment = pipeline.assess(inputs, run)  # contracts -> clean -> screen -> fit -> combine -> climate -> energy
-        run.log_progress("writing the report")
-        report = run(report_assessment)(draft, assessment)
-        return finish(draft, publish_version(run, draft, report))
+        sources = ingest_sources(run, with_health=True)  # sources -> Parquet
+        try:
+            return finish(sources, collecting_result(run, sources) or _assess(run, sources))
+        except ContractFailure as failure:
+            if waiting := collecting_after(failure, run, sources):
+                return finish(sources, waiting)
+            raise
+
+
+def _assess(run: PrefectRunner, sources: Sources) -> dict[str, Any]:
+    draft = draft_of(run, "assessment", sources)
+    if draft.unchanged:
+        return report_unchanged(run, draft.unchanged)
+    inputs = inputs_of(run, draft)
+    assessment = pipeline.assess(inputs, run)  # contracts -> clean -> screen -> fit -> combine -> climate -> energy
+    run.log_progress("writing the report")
+    report = run(report_assessment)(draft, assessment)
+    return publish_version(run, draft, report)

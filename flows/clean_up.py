@@ -38,7 +38,7 @@ def clean_up(rows: list[SiteOutcome], location: str | None, timeout_s: float) ->
 
 def _policies_by_store(rows: list[SiteOutcome], location: str | None) -> list[tuple[Store, list[_Policy]]]:
     found: dict[str, tuple[Store, list[_Policy]]] = {}
-    for site_file in (row["site_file"] for row in rows if row["state"] != "failed"):
+    for site_file in (row["site_file"] for row in rows if row["state"] not in ("failed", "collecting")):
         with suppress(LongwindError):  # it has become unreadable since its run, which the next night will report
             site = load_site(site_file)
             if site.keep_versions:

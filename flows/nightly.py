@@ -20,6 +20,7 @@ from longwind.errors import LongwindError
 from longwind.site import load_site
 from longwind.site.discovery import find_sites
 from longwind.wording import count_of
+from storage.health import running_instruments
 from storage.status import MAX_ERROR_CHARACTERS, Status, read_status, write_status
 from storage.store import Store
 from tasks.digest import NIGHT_RESOURCE, send_digest
@@ -35,15 +36,16 @@ class PortfolioFailure(LongwindError):
 
     Attributes:
         rows: The outcome of every site, as the flow would have returned them under `sites`.
+        digest: The night's message, or None if there was no news.
     """
 
-    def __init__(self, rows: list[SiteOutcome]) -> None:
-        self.rows = rows
+    def __init__(self, rows: list[SiteOutcome], digest: str | None = None) -> None:
+        self.rows, self.digest = rows, digest
         errors = [f"{row['site_file']}: {row['error']}" for row in rows if row["state"] == "failed"]
         super().__init__("\n".join([f"{len(errors)} of {count_of(len(rows), 'site')} failed.", *errors]))
 
-    def __reduce__(self) -> tuple[type, tuple[list[SiteOutcome]]]:
-        return PortfolioFailure, (self.rows,)
+    def __reduce__(self) -> tuple[type, tuple[list[SiteOutcome], str | None]]:
+        return PortfolioFailure, (self.rows, self.digest)
 
 
 @tagged_flow(name="nightly", flow_run_name="nightly portfolio")
@@ -64,7 +66,8 @@ def nightly(
         timeout_minutes: The time limit of each site that does not set its own.
 
     Returns:
-        Under `sites`, each site's name, state, version, headline figures and warnings.
+        Under `sites`, each site's name, state, version, headline figures and warnings, and the `health` of a running
+        campaign. Under `digest`, the night's message, or None if there was no news.
 
     Raises:
         PortfolioFailure: At least one site failed.
@@ -81,11 +84,11 @@ def nightly(
         outcomes = _assess_all(jobs, dask, workers)
     outcomes = clean_up(outcomes, store, 60 * timeout_minutes)
     as_task(show_portfolio)(outcomes)
-    as_task(send_digest)(outcomes, store)
+    digest = as_task(send_digest)(outcomes, store)
     emit_event("longwind.night.ended", NIGHT_RESOURCE)
     if any(outcome["state"] == "failed" for outcome in outcomes):
-        raise PortfolioFailure(outcomes)
-    return {"sites": outcomes}
+        raise PortfolioFailure(outcomes, digest)
+    return {"sites": outcomes, "digest": digest}
 
 
 def _job(site_file: str, store: str | None, timeout_minutes: float) -> SiteJob:
@@ -125,13 +128,15 @@ def _failed(job: SiteJob, error: str) -> SiteOutcome:
 def _record_failure(job: SiteJob, error: BaseException) -> SiteOutcome:
     """Return a failed site's outcome, and write its status, which a run that died could not do itself."""
     message = failure_message(error)
+    health = []
     with suppress(LongwindError):
         store = Store.for_site(job.site_file, job.store)
         last = read_status(store, job.name)
         if last is None:
             load_site(job.site_file)  # if this fails, the job's name is only a guess, which the store must not keep
         write_status(store, job.name, Status("failed", last.run if last else None, message[:MAX_ERROR_CHARACTERS]))
-    return _failed(job, message)
+        health = [watched.facts() for watched in running_instruments(store, load_site(job.site_file))]
+    return _failed(job, message) | ({"health": health} if health else {})
 
 
 def _cancel_missed_nights() -> None:

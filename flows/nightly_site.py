@@ -9,6 +9,7 @@ from prefect.transactions import get_transaction
 from prefect.utilities.timeout import timeout
 
 from flows.assess import assess
+from flows.site_flow import state_of
 from longwind.rules.outcome import CRITICAL
 from longwind.site import Site, load_site
 from longwind.sources.remote.jobs import waiting_at_most
@@ -45,7 +46,8 @@ def assess_site(job: SiteJob) -> SiteOutcome:
         **{key: summary[key] for key in ("site", "version", "path", "published", "warnings", "wind")},
         "energy": energy,
         "site_file": job.site_file,
-        "state": "published" if summary["published"] else "unchanged",
+        "state": state_of(summary),
+        **{key: summary[key] for key in ("health", "collecting") if key in summary},
         "problems": _open_problems(load_site(job.site_file), Store.for_site(job.site_file, job.store), summary),
     }
 
@@ -82,6 +84,8 @@ def _open_problems(site: Site, store: Store, summary: dict[str, Any]) -> dict[st
     problems = serious_findings(summary)
     if status := read_status(store, site.name):
         problems |= {message.partition(":")[0]: message for message in status.stale}
+    if (waiting := summary.get("collecting")) and not waiting["first_p50_on"]:
+        problems["no reference"] = waiting["message"]
     for outcome in summary["contracts"]:
         if not outcome["passed"] and outcome["severity"] == CRITICAL:
             subject, check = outcome["subject"], outcome["check"].rstrip(".")

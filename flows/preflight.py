@@ -1,24 +1,34 @@
 """What can be known to be wrong with a site before Prefect starts."""
 
+from datetime import datetime
 from pathlib import Path
 
 from longwind.assessment.ingestion import require_overlap
 from longwind.assessment.inputs import companion_files
+from longwind.assessment.running import is_running
 from longwind.site import load_site
-from longwind.sources.files import find_files
 from longwind.sources.remote import service_named
+from longwind.sources.transports.address import is_remote
 from storage.ingestion import ingest_reference, ingest_target
 from storage.store import RunStore
 
 
 def preflight(site_file: Path, location: str | None) -> None:
-    """Raise for a wrong key, a missing or unreadable file, or no overlap. The flow reuses what is ingested here."""
+    """Raise for a wrong key, a missing or unreadable file, or no overlap. The flow reuses what is ingested here.
+
+    Servers are left to the flow, which has the secrets in Prefect. So is a running campaign, for its health.
+    """
     site = load_site(site_file)
-    for path in filter(None, [site.target.path, *(spec.path for spec in site.references)]):
-        find_files(path, site.folder)
-    services = [service_named(spec.service) for spec in site.references if spec.service]
+    if site.target.running or is_remote(site.target.path):
+        return
+    local = [spec for spec in site.references if spec.path and not is_remote(spec.path)]
     files, store = companion_files(site, site.folder), RunStore.for_site(site_file, location)
     target = ingest_target(store, site, files)
-    references = {spec.name: ingest_reference(store, site, spec) for spec in site.references if spec.path}
-    if not services:
+    if is_running(site.target, datetime.fromisoformat(target.end)):
+        return
+    for spec in site.references:
+        if spec.service:
+            service_named(spec.service)
+    references = {spec.name: ingest_reference(store, site, spec) for spec in local}
+    if len(local) == len(site.references):
         require_overlap(target, references)

@@ -3,11 +3,10 @@
 from dataclasses import asdict
 from typing import Any
 
-from flows.site_flow import ingest_sources, inputs_of, open_site, publish_version, report_unchanged, site_flow
+from flows.site_flow import draft_of, ingest_sources, inputs_of, open_site, publish_version, report_unchanged, site_flow
 from longwind.assessment.scenarios import ScenarioOptions, choose_scenarios, compare_generators
 from longwind.scenarios.days import local_zone
 from longwind.time.zones import parse_zone
-from tasks.ingest import look_for_changes
 from tasks.reports import report_scenarios
 
 
@@ -49,7 +48,7 @@ def scenarios(
             compare=compare,
             timezone=zone,
         )
-        draft = run(look_for_changes)(run.opened, "scenarios", *ingest_sources(run), asdict(options))
+        draft = draft_of(run, "scenarios", ingest_sources(run), asdict(options))
         if draft.unchanged:
             return report_unchanged(run, draft.unchanged)
         inputs = inputs_of(run, draft)

@@ -10,19 +10,32 @@ from prefect.runtime import flow_run
 from prefect.task_runners import ThreadPoolTaskRunner
 
 from data_contracts.results import outcomes_of
+from flows.campaign import health_keys, watch
 from flows.tags import tagged_flow
 from longwind.assessment.ingestion import CODES_OF_TONIGHT
 from longwind.assessment.inputs import Inputs
 from longwind.errors import LongwindError
+from longwind.findings import alarms
+from longwind.findings.reviews import apply_reviews
 from longwind.rules.outcome import ContractFailure
 from longwind.site import load_site
+from longwind.site.model import Instrument
 from longwind.wording import count_of
-from storage.ingestion import IngestedSource
 from storage.status import MAX_ERROR_CHARACTERS, State, Status, write_status
 from storage.store import StoreError
 from tasks.contracts import check_suites, keep_validation_results, show_contracts
 from tasks.events import emit_site_event, error_message
-from tasks.ingest import Draft, OpenSite, ingest_instrument, ingest_reference, ingest_target, load_inputs, read_site
+from tasks.ingest import (
+    Draft,
+    OpenSite,
+    Sources,
+    ingest_instrument,
+    ingest_reference,
+    ingest_target,
+    load_inputs,
+    look_for_changes,
+    read_site,
+)
 from tasks.publish import publish, show_results
 from tasks.reports import Report
 from tasks.runner import PrefectRunner
@@ -75,16 +88,20 @@ def alerting_on_failure(name: str) -> Iterator[None]:
 
 
 @contextmanager
-def recording_status(opened: OpenSite) -> Iterator[Callable[[Draft, dict[str, Any]], dict[str, Any]]]:
+def recording_status(opened: OpenSite) -> Iterator[Callable[[Sources, dict[str, Any]], dict[str, Any]]]:
     """Keep the site's status up to date for the pages. The block ends by passing its summary to the callback."""
 
     def record(state: State, **more: Any) -> None:
         write_status(opened.store, opened.site.name, Status(state, flow_run.id, **more))
 
-    def finish(draft: Draft, summary: dict[str, Any]) -> dict[str, Any]:
-        stale = [found.message for found in draft.findings if found.code in CODES_OF_TONIGHT and found.is_alarm]
-        record("published" if summary["published"] else "unchanged", stale=stale)
-        return summary
+    def finish(sources: Sources, summary: dict[str, Any]) -> dict[str, Any]:
+        waiting = summary.get("collecting")
+        # Without a version, nothing else would tell of a reference that cannot be read.
+        codes = (*CODES_OF_TONIGHT, "reference-dropped") if waiting else CODES_OF_TONIGHT
+        of_tonight = [finding for finding in sources.findings if finding.code in codes]
+        stale = alarms(apply_reviews(of_tonight, opened.site.accept))
+        record(state_of(summary), stale=stale, waiting=waiting["message"] if waiting else None)
+        return summary | health_keys(sources)
 
     record("running")
     try:
@@ -95,14 +112,35 @@ def recording_status(opened: OpenSite) -> Iterator[Callable[[Draft, dict[str, An
         raise
 
 
-def ingest_sources(run: PrefectRunner) -> tuple[IngestedSource, list[IngestedSource], list[IngestedSource]]:
-    """Bring the target, the further instruments and the references into the store, and return them in that order."""
-    site = run.opened.site
+def state_of(summary: dict[str, Any]) -> State:
+    """Return how the run that gave this result ended."""
+    if "collecting" in summary:
+        return "collecting"
+    return "published" if summary["published"] else "unchanged"
+
+
+def ingest_sources(run: PrefectRunner, *, with_health: bool = False) -> Sources:
+    """Bring the target, the further instruments and the references into the store.
+
+    Each instrument's health is checked as soon as it has been read, so that no later failure keeps it from the digest.
+    """
+    site, measuring, running = run.opened.site, [], []
     run.log_progress(f"reading the target and {count_of(len(site.references), 'reference')}")
-    target = run(ingest_target)(run.opened)
-    instruments = [run(ingest_instrument)(run.opened, spec) for spec in site.instruments]
+    for name, spec in site.measuring.items():
+        if isinstance(spec, Instrument):
+            measuring.append(run(ingest_instrument)(run.opened, spec))
+        else:
+            measuring.append(run(ingest_target)(run.opened))
+        running += watch(run, name, measuring[-1]) if with_health else []
     references = [run(ingest_reference)(run.opened, spec) for spec in site.references]
-    return target, instruments, references
+    return Sources(measuring[0], measuring[1:], references, running)
+
+
+def draft_of(run: PrefectRunner, kind: str, sources: Sources, options: dict[str, Any] | None = None) -> Draft:
+    """Draft a version of this kind from the sources, and compare it with the newest."""
+    return run(look_for_changes)(
+        run.opened, kind, sources.target, sources.instruments, sources.references, options or {}
+    )
 
 
 def inputs_of(run: PrefectRunner, draft: Draft) -> Inputs:

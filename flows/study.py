@@ -2,10 +2,9 @@
 
 from typing import Any
 
-from flows.site_flow import ingest_sources, inputs_of, open_site, publish_version, report_unchanged, site_flow
+from flows.site_flow import draft_of, ingest_sources, inputs_of, open_site, publish_version, report_unchanged, site_flow
 from longwind.assessment.study import compare, try_methods
 from longwind.numerics.threads import single_threaded
-from tasks.ingest import look_for_changes
 from tasks.reports import report_study
 
 
@@ -21,7 +20,7 @@ def study(site_file: str, store: str | None = None) -> dict[str, Any]:
         The study's summary, as in its `summary.json`.
     """
     with open_site(site_file, store) as run, single_threaded():
-        draft = run(look_for_changes)(run.opened, "study", *ingest_sources(run), {})
+        draft = draft_of(run, "study", ingest_sources(run))
         if draft.unchanged:
             return report_unchanged(run, draft.unchanged)
         inputs = inputs_of(run, draft)

@@ -8,20 +8,25 @@ from importlib.metadata import distribution
 from pathlib import Path
 from typing import Annotated, Any
 
-import pandas as pd
 from fastapi import FastAPI, HTTPException, Query, Request, Response
 from fastapi.responses import HTMLResponse
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
 from data_contracts.results import RESULTS_FILE, results_file
+from longwind.assessment.running import Watched, check_health
 from longwind.energy.portfolio import portfolio_total
 from longwind.errors import LongwindError
+from longwind.schema.jsonable import plain
+from longwind.terrain.points import TARGET_NAME
 from longwind.wording import count_of
-from pages.channels import Channels
+from pages.data_pages import add_data_pages
 from pages.guard import guard
+from pages.settling import Settling
 from pages.sites import ListedSite, Portfolio
 from pages.validation import views_of_results, views_of_version
 from storage import audit
+from storage.manifest import load_inputs
+from storage.status import last_days_query
 from storage.stopped_runs import StoppedRun, read_stopped_run
 from storage.versions import KINDS, MANIFEST, REPORT, Version, Versions
 
@@ -33,7 +38,6 @@ FIGURES = {
     "p90_mwh": ("P90 (MWh)", ",.0f"),
 }
 VERSIONS_A_PAGE = 100
-MAX_TRACES = 40
 
 
 def create_app(folder: Path, store: str | None = None, password: str | None = None, ui: str | None = None) -> FastAPI:
@@ -45,7 +49,9 @@ def create_app(folder: Path, store: str | None = None, password: str | None = No
 
     def page(name: str, status: int = 200, **values: Any) -> HTMLResponse:
         return HTMLResponse(
-            _templates().get_template(f"{name}.html").render(ui=ui, figures=FIGURES, count_of=count_of, **values),
+            _templates()
+            .get_template(f"{name}.html")
+            .render(ui=ui, figures=FIGURES, count_of=count_of, last_days_query=last_days_query, **values),
             status,
         )
 
@@ -66,9 +72,15 @@ def create_app(folder: Path, store: str | None = None, password: str | None = No
             raise HTTPException(404, "No contract has stopped a run of this site.")
         return stopped
 
-    @lru_cache(maxsize=2)
-    def channels_of(key: str, name: str) -> Channels:
-        return Channels.of(*version_of(key, "assessment", name))
+    @lru_cache(maxsize=8)
+    def as_it_ended(key: str, name: str) -> list[Watched]:
+        versions, version = version_of(key, "assessment", name)
+        inputs = load_inputs(versions.store, versions.manifest(version))
+        records = {TARGET_NAME: inputs.target, **inputs.instruments}
+        return [
+            Watched(each, spec, check_health(inputs.site, spec, records[each], inputs.files))
+            for each, spec in inputs.site.measuring.items()
+        ]
 
     @lru_cache(maxsize=64)
     def causes_of(key: str, old: str, new: str) -> dict[str, Any]:
@@ -99,7 +111,7 @@ def create_app(folder: Path, store: str | None = None, password: str | None = No
         return Response(STATIC[name].read_bytes(), media_type=mimetypes.guess_type(name)[0])
 
     @app.get("/sites/{key}")
-    def site_page(key: str, skip: Annotated[int, Query(ge=0)] = 0) -> HTMLResponse:
+    def site_page(key: str, skip: Annotated[int, Query(ge=0)] = 0, sensors: bool = False) -> HTMLResponse:
         site = site_of(key)
         lists = {kind: site.versions(kind).all()[::-1] for kind in KINDS}
         history = [{"created": each.created[:19], **each.figures} for each in lists["assessment"][::-1]]
@@ -111,7 +123,20 @@ def create_app(folder: Path, store: str | None = None, password: str | None = No
         }
         row, stopped = portfolio.row(site), read_stopped_run(site.versions().store, site.name)
         current = stopped if stopped and stopped.is_current(row.status) else None
-        return page("site", row=row, site=site, history=history, stopped=current, **listed)
+        # A finished campaign's sensors are judged only when somebody asks.
+        ended = as_it_ended(key, lists["assessment"][0].version) if sensors and history and not row.running else []
+        settling = Settling.of(lists["assessment"][::-1])
+        return page(
+            "site",
+            row=row,
+            site=site,
+            history=history,
+            stopped=current,
+            ended=ended,
+            settling=settling,
+            points=plain(settling.points) if settling else [],
+            **listed,
+        )
 
     @app.get("/sites/{key}/stopped-run")
     def stopped_run_page(key: str) -> HTMLResponse:
@@ -131,31 +156,7 @@ def create_app(folder: Path, store: str | None = None, password: str | None = No
             "diff", site=site_of(key), old=before, new=after, parts=parts, **audit.changes(versions, before, after)
         )
 
-    @app.get("/sites/{key}/data")
-    def data_page(key: str) -> HTMLResponse:
-        if (latest := site_of(key).versions().latest()) is None:
-            raise HTTPException(404, "This site has no version yet.")
-        channels = channels_of(key, latest.version)
-        span = [f"{each:%Y-%m-%d %H:%M}" for each in channels.target.frame.index[[0, -1]]]
-        return page(
-            "data",
-            site=site_of(key),
-            version=latest.version,
-            traces=channels.traces,
-            chosen=channels.at_first(),
-            span=span,
-        )
-
-    @app.get("/sites/{key}/data/{name}/traces")
-    def traces(
-        key: str, name: str, start: str, end: str, trace: Annotated[list[int], Query(max_length=MAX_TRACES)]
-    ) -> Any:
-        channels = channels_of(key, name)
-        return channels.between([each for each in trace if 0 <= each < len(channels.traces)], *_period(start, end))
-
-    @app.get("/sites/{key}/data/{name}/log-line")
-    def log_line(key: str, name: str, sensor: str, start: str, end: str) -> dict[str, str]:
-        return {"line": channels_of(key, name).log_line(sensor, *_period(start, end))}
+    add_data_pages(app, page, site_of)
 
     @app.get("/sites/{key}/{kind}/{name}")
     def version_page(key: str, kind: str, name: str) -> HTMLResponse:
@@ -188,16 +189,6 @@ def create_app(folder: Path, store: str | None = None, password: str | None = No
 def _download(name: str, data: bytes) -> Response:
     headers = {"Content-Disposition": f'attachment; filename="{name}"'}
     return Response(data, headers=headers, media_type="application/octet-stream")
-
-
-def _period(start: str, end: str) -> list[pd.Timestamp]:
-    try:
-        stamps = [pd.to_datetime(each, utc=True, format="ISO8601") for each in (start, end)]
-    except ValueError:
-        stamps = [pd.NaT]
-    if not all(pd.notna(each) and 1800 < each.year < 2200 for each in stamps):
-        raise LongwindError("A period needs two times, such as 2020-01-31 13:50.")
-    return sorted(stamps)
 
 
 @cache

@@ -1,4 +1,4 @@
-"""A version's campaign and references, thinned to what a chart can show."""
+"""A campaign and its references, thinned to what a chart can show."""
 
 import csv
 import io
@@ -9,8 +9,12 @@ import numpy as np
 import pandas as pd
 
 from longwind.assessment.references import select_references
+from longwind.health.campaign import BATTERY
+from longwind.health.readings import Readings
 from longwind.numerics.arrays import Array
 from longwind.quality.flags import Flag
+from longwind.quality.sensors import neighbours
+from longwind.quality.settings import QualitySettings
 from longwind.schema.jsonable import plain
 from longwind.sources import Record
 from longwind.time.series import HOUR, time_step
@@ -44,20 +48,26 @@ class Channels:
     def of(cls, versions: Versions, version: Version) -> "Channels":
         inputs = load_inputs(versions.store, versions.manifest(version))
         record, flags = inputs.target, pd.read_parquet(io.BytesIO(versions.file(version, "flags.parquet")))
-        index, step = record.frame.index, time_step(record.frame.index) or HOUR
-        gap_starts = index[:-1][index[1:] - index[:-1] > 2 * step] + step  # empty rows, so that no line crosses a gap
-        frame = record.frame.reindex(index.union(gap_starts))
-        flags = flags.reindex(frame.index, columns=frame.columns, fill_value=0)
-        own = [
-            Trace(each.name, each.quantity, frame[each.name], flags[each.name].to_numpy(int), each.height_m or 0)
-            for each in record.channels
-        ]
         of_references = [
             Trace(f"reference {each.name}", quantity, each.wind[quantity])
             for each in select_references(inputs).series
             for quantity in ("speed", "direction")
         ]
-        return cls(record, sorted(own, key=lambda each: -each.height_m) + of_references)
+        return cls(record, _traces_of(record, flags) + of_references)
+
+    @classmethod
+    def of_running(cls, record: Record, quality: QualitySettings) -> "Channels":
+        """Return the channels of a record that no version holds, with the flags that need no reference."""
+        return cls(record, _traces_of(record, Readings(record, quality).flags.frame()))
+
+    def around(self, sensor: str) -> list[int]:
+        """Return the numbers of the traces that show a sensor's fault: it, its neighbour, the wind and the frost."""
+        own = {trace.name: number for number, trace in enumerate(self.traces) if trace.flags is not None}
+        channel = next((channel for channel in self.target.channels if channel.name == sensor), None)
+        if channel is None:
+            return [own[sensor]] if sensor in own else self.at_first()
+        beside = [*neighbours(self.target, channel)[:1], *neighbours(self.target, channel, "speed")[:1]]
+        return [own[each.name] for each in (channel, *beside, *self.target.of("temperature")[:1])]
 
     def at_first(self) -> list[int]:
         """Return the numbers of the traces to show at first: the top sensors, and one reference."""
@@ -79,6 +89,21 @@ class Channels:
         stamps = [f"{each.ceil('min') + shift:%Y-%m-%d %H:%M}+00:00" for each in (start, end)]
         csv.writer(line, lineterminator="").writerow([sensor, *stamps, "reason"])
         return line.getvalue()
+
+
+def _traces_of(record: Record, flags: pd.DataFrame) -> list[Trace]:
+    """Return a trace for each of a record's channels from the top down, and then for each battery."""
+    index, step = record.frame.index, time_step(record.frame.index) or HOUR
+    gap_starts = index[:-1][index[1:] - index[:-1] > 2 * step] + step  # empty rows, so that no line crosses a gap
+    frame = record.frame.reindex(index.union(gap_starts))
+    flags = flags.reindex(frame.index, columns=frame.columns, fill_value=0)
+    own = [
+        Trace(each.name, each.quantity, frame[each.name], flags[each.name].to_numpy(int), each.height_m or 0)
+        for each in record.channels
+    ]
+    volts = {} if record.battery is None else record.battery.reindex(frame.index)
+    batteries = [Trace(name, BATTERY, values, np.zeros(len(frame), int)) for name, values in volts.items()]
+    return sorted(own, key=lambda each: -each.height_m) + batteries
 
 
 def _thin_trace(trace: Trace, start: pd.Timestamp, end: pd.Timestamp) -> dict[str, Any]:

@@ -3,16 +3,19 @@
 import threading
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from datetime import UTC, datetime
 from pathlib import Path
 
+from longwind.assessment.running import Watched
 from longwind.energy.portfolio import PortfolioFarm
 from longwind.errors import LongwindError
 from longwind.geo import Position
-from longwind.site import load_site
+from longwind.health.campaign import Sensor
+from longwind.site import Site, load_site
 from longwind.site.discovery import find_sites
 from longwind.wording import count_of
+from storage.health import running_instruments
 from storage.status import Status, page_key, read_status
 from storage.store import Store
 from storage.versions import Versions
@@ -31,10 +34,15 @@ class ListedSite:
     position: Position | None = None
     alert_pct: float = 0.0
     fault: str | None = None  # why its site file or its store cannot be opened
+    settings: Site | None = None
 
     @property
     def key(self) -> str | None:
         return page_key(self.store, self.name) if self.store else None
+
+    def running(self) -> list[Watched]:
+        """Return the masts and LiDARs that are still measuring."""
+        return running_instruments(self.store, self.settings) if self.store and self.settings else []
 
     def versions(self, kind: str = "assessment") -> Versions:
         assert self.store is not None
@@ -64,10 +72,27 @@ class PortfolioRow:
     site: ListedSite
     newest: NewestVersion | None
     status: Status | None
+    running: list[Watched] = field(default_factory=list)
 
     @property
     def data_age_days(self) -> int | None:
-        return int(hours_since(self.newest.data_end) // 24) if self.newest else None
+        ends = [watched.campaign.newest_row.isoformat() for watched in self.running]
+        ends += [self.newest.data_end] if self.newest else []
+        return int(min(map(hours_since, ends)) // 24) if ends else None
+
+    @property
+    def worst_sensor(self) -> tuple[Watched, Sensor] | None:
+        """The running instruments' worst sensor. Of equally bad ones it is the newest that the cleaning log lacks."""
+        return max(
+            ((watched, sensor) for watched in self.running for sensor in watched.sensors),
+            key=lambda pair: (pair[1].health.rank, not pair[1].is_logged, pair[1].health.began),
+            default=None,
+        )
+
+    @property
+    def waiting(self) -> str | None:
+        """What the site needs before its first version, if it is collecting."""
+        return self.status.waiting if self.status else None
 
     @property
     def attention(self) -> tuple[int, str]:
@@ -79,17 +104,19 @@ class PortfolioRow:
             return 0, status.error or "Its last run failed."
         if status and status.state == "running" and hours_since(status.at) > UNFINISHED_HOURS:
             return 0, "Its last run never ended."
-        if newest is None:
-            return 3, "It has no version yet."
+        if (worst := self.worst_sensor) and worst[1].health.state == "failed" and not worst[1].is_logged:
+            return 1, f"{worst[0].label(worst[1])} has failed. {worst[1].health.evidence}"
         if status and status.stale:
             return 1, status.stale[0]
-        if newest.serious:
+        if newest is None and not self.waiting:
+            return 3, "It has no version yet."
+        if newest and newest.serious:
             return 1, f"It has {count_of(newest.serious, 'serious finding')}."
-        if abs(newest.change_pct or 0) > self.site.alert_pct:
+        if newest and abs(newest.change_pct or 0) > self.site.alert_pct:
             return 2, f"Its result changed by {newest.change_pct:+.1f}%."
         if status and hours_since(status.at) > OVERDUE_HOURS:
             return 3, f"It has not run for {hours_since(status.at) / 24:.0f} days."
-        return (4 if newest.findings else 5), ""
+        return (4 if newest is None or newest.findings else 5), ""
 
     @property
     def holding(self) -> PortfolioFarm | None:
@@ -135,7 +162,7 @@ class Portfolio:
         if site.store is None:
             return PortfolioRow(site, None, None)
         try:
-            return PortfolioRow(site, self._newest_of(site), read_status(site.store, site.name))
+            return PortfolioRow(site, self._newest_of(site), read_status(site.store, site.name), site.running())
         except LongwindError as error:
             return PortfolioRow(replace(site, fault=str(error)), None, None)
 
@@ -146,7 +173,11 @@ class Portfolio:
                 return known
             site = load_site(file)
             return changed, ListedSite(
-                site.name, Store.for_site(file, self.store), site.target.position, site.alert_p50_change_pct
+                site.name,
+                Store.for_site(file, self.store),
+                site.target.position,
+                site.alert_p50_change_pct,
+                settings=site,
             )
         except (LongwindError, OSError):  # the message may quote the file, which is not for these pages
             shown = Path(file).relative_to(self.folder)

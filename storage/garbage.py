@@ -3,6 +3,7 @@
 import json
 from contextlib import suppress
 
+from storage import health
 from storage.manifest import input_objects
 from storage.notices import ABANDONED_AFTER_HOURS, NOTICES, notice_of_deletion
 from storage.records import record_objects
@@ -90,7 +91,10 @@ class _ObjectsInUse:
                 self._objects.update(input_objects(self.store, json.loads(manifest)))
 
     def _add_fetched_data(self) -> None:
-        for path in self.store.files("remote"):
+        """Add the periods that were fetched from services, and the newest record of each running instrument."""
+        folders = [f"sites/{site}/{health.FOLDER}" for site in self.store.names("sites")]
+        of_health = [f"{folder}/{name}" for folder in folders for name in self.store.names(folder)]
+        for path in (*self.store.files("remote"), *of_health):
             entry = self.store.read(path) or b""
             # A damaged period will be fetched again, and the file of a queued job names no record.
             with suppress(DamagedFileError, json.JSONDecodeError, UnicodeDecodeError, KeyError, TypeError):

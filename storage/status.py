@@ -5,11 +5,13 @@ from contextlib import suppress
 from dataclasses import asdict, dataclass, field
 from datetime import UTC, datetime
 from typing import Literal
+from urllib.parse import urlencode
 
 from storage.store import Store, StoreError, sha256, slug
 
-State = Literal["running", "published", "unchanged", "failed"]
+State = Literal["running", "published", "unchanged", "collecting", "failed"]
 MAX_ERROR_CHARACTERS = 2000
+LAST_DAYS = 10
 
 
 @dataclass(frozen=True)
@@ -21,6 +23,7 @@ class Status:
     error: str | None = None
     stale: list[str] = field(default_factory=list)  # this run's warnings about its sources, which no version holds
     at: str = field(default_factory=lambda: datetime.now(UTC).isoformat(timespec="seconds"))
+    waiting: str | None = None  # what a campaign that is collecting still needs
 
 
 def read_status(store: Store, site: str) -> Status | None:
@@ -53,3 +56,8 @@ def record_reported_problems(store: Store, site: str, problems: set[str], *, add
 def page_key(store: Store, site: str) -> str:
     """Return a site's part of its pages' address, which differs between stores that have a site of the same name."""
     return f"{slug(site)}-{sha256(store.address().encode())[:6]}"
+
+
+def last_days_query(instrument: str, sensor: str | None) -> str:
+    """Return the query with which the data page opens on a sensor's last days, or on the instrument's."""
+    return urlencode({"instrument": instrument} | ({"sensor": sensor} if sensor else {}) | {"days": LAST_DAYS})

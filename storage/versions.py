@@ -4,7 +4,7 @@ import json
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, suppress
 from dataclasses import asdict, dataclass, replace
-from typing import Any
+from typing import Any, TypedDict
 
 from longwind.errors import LongwindError
 from longwind.schema.jsonable import to_json
@@ -22,6 +22,13 @@ MAX_LABEL_CHARACTERS = 200
 MIN_PREFIX_CHARACTERS = 8  # the date with which a version's name starts
 
 
+class Maturity(TypedDict):
+    """The time of the target's newest speed, and the standard uncertainty of the P50, or else of the wind."""
+
+    campaign_end: str
+    uncertainty_pct: float
+
+
 @dataclass(frozen=True)
 class Version:
     """A version's entry in the log.
@@ -33,6 +40,7 @@ class Version:
         manifest_sha256: The checksum of its manifest, which holds the checksums of its other files.
         keys: A checksum each of the site data, the reference data, the settings and the code.
         figures: Its key figures, such as `p50_mwh`.
+        maturity: How far the campaign had come. Only an assessment has it, from format 3 on.
     """
 
     number: int
@@ -41,6 +49,7 @@ class Version:
     manifest_sha256: str
     keys: dict[str, str]
     figures: dict[str, float]
+    maturity: Maturity | None = None
 
 
 class Versions:
@@ -252,7 +261,11 @@ class Versions:
         return None
 
     def publish(
-        self, manifest: Manifest, files: Mapping[str, bytes], figures: dict[str, float]
+        self,
+        manifest: Manifest,
+        files: Mapping[str, bytes],
+        figures: dict[str, float],
+        maturity: Maturity | None = None,
     ) -> tuple[Version, bool]:
         """Write a version's files, and then claim the next number in the log.
 
@@ -289,6 +302,7 @@ class Versions:
                 manifest_sha256=sha256(manifest_bytes),
                 keys=manifest["keys"],
                 figures=figures,
+                maturity=maturity,
             )
             deadline.check()
             with suppress(FileExistsError):

@@ -6,6 +6,7 @@ from collections.abc import Iterable, Sequence
 
 from prefect.artifacts import create_image_artifact, create_link_artifact, create_markdown_artifact
 
+from longwind.assessment.running import Watched
 from longwind.findings import Finding
 from longwind.report.page import Image, Page, ReportTable
 from longwind.rules.outcome import Outcome
@@ -83,6 +84,15 @@ def show_findings(site: str, kind: str, findings: Sequence[Finding]) -> None:
     create_markdown_artifact(
         f"# Findings\n\n{listed}", _key(site, kind, "findings"), "Every finding, the largest first"
     )
+
+
+def show_health(site: str, watched: Watched, url: str | None) -> None:
+    """Create the artifact that gives the state of each of a running instrument's sensors, the worst first."""
+    sensors = sorted(watched.sensors, key=lambda sensor: -sensor.health.rank)
+    rows = [[sensor.name, sensor.health.state, sensor.health.began, sensor.health.evidence] for sensor in sensors]
+    parts = [f"# Health of {escape_markdown(watched.name)}", *([f"[Open the site's page]({url})"] if url else [])]
+    parts.append(markdown_table(ReportTable(["Sensor", "State", "Since (UTC)", "Evidence"], rows, [False] * 4)))
+    create_markdown_artifact("\n\n".join(parts), _key(site, "health", slug(watched.name)), "Each sensor's state")
 
 
 def show_failures(site: str, outcomes: Iterable[Outcome]) -> None:

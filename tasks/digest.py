@@ -9,9 +9,11 @@ from prefect.events import emit_event
 from prefect.runtime import flow_run
 
 from longwind.errors import LongwindError
-from longwind.wording import count_of
+from longwind.site import load_site
+from longwind.wording import count_of, joined
 from storage.status import record_reported_problems
 from storage.store import Store
+from tasks.health_news import HealthNews, health_news
 from tasks.links import pages_url, site_url
 from tasks.portfolio import SiteOutcome
 
@@ -21,17 +23,37 @@ NIGHT_RESOURCE = {"prefect.resource.id": "longwind.night"}
 
 # It is never retried: a second attempt would take the first one's problems as already reported.
 @task(name="send digest", retries=0, persist_result=False)
-def send_digest(outcomes: list[SiteOutcome], store: str | None) -> None:
-    """Emit the digest's event, unless every problem was already reported on an earlier night."""
-    lines, repeated = [], 0
+def send_digest(outcomes: list[SiteOutcome], store: str | None) -> str | None:
+    """Emit the digest's event and return its message, unless all was already reported on an earlier night."""
+    sensors, problems, recoveries, repeated = [], [], [], 0
     for outcome in sorted(outcomes, key=lambda outcome: outcome["state"] != "failed"):
+        news = _sensor_news(outcome, store)
         new_lines, known = new_problems(outcome, store)
-        lines += new_lines
-        repeated += known
-    if lines:
-        subject = f"Longwind: {count_of(len(lines), 'new problem')} tonight"
-        payload = {"subject": subject, "message": _message(outcomes, lines, repeated)}
-        emit_event("longwind.night.digest", NIGHT_RESOURCE, payload=payload)
+        sensors += [_line(outcome, item.message, item.link) for item in news.failures]
+        recoveries += [_line(outcome, item.message, item.link) for item in news.recoveries]
+        problems += new_lines
+        repeated += known + news.known
+    problems = sensors + problems  # first, since each day that a sensor is down is lost for good
+    if not problems and not recoveries:
+        return None
+    counts = [count_of(len(problems), "new problem")] if problems else []
+    counts += [count_of(len(recoveries), "recovery", "recoveries")] if recoveries else []
+    message = _message(outcomes, problems + recoveries, repeated)
+    payload = {"subject": f"Longwind: {joined(counts)} tonight", "message": message}
+    emit_event("longwind.night.digest", NIGHT_RESOURCE, payload=payload)
+    return message
+
+
+def _sensor_news(outcome: SiteOutcome, location: str | None) -> HealthNews:
+    """Return the news of a site's sensors from its store, which has it even if the site's run then failed."""
+    with suppress(LongwindError):
+        if "health" in outcome:
+            return health_news(Store.for_site(outcome["site_file"], location), load_site(outcome["site_file"]))
+    return HealthNews()
+
+
+def _line(outcome: SiteOutcome, message: str, link: str | None) -> str:
+    return f"- {outcome['site']}: {_shorten(message)} {link or ''}".rstrip()
 
 
 def new_problems(outcome: SiteOutcome, location: str | None) -> tuple[list[str], int]:
@@ -44,17 +66,14 @@ def new_problems(outcome: SiteOutcome, location: str | None) -> tuple[list[str],
         link = site_url(store, outcome["site"])
         # A failed run does not show that the earlier problems are gone, so they stay on the list.
         reported = record_reported_problems(store, outcome["site"], set(problems), add=has_failed)
-    lines = [
-        f"- {outcome['site']}: {_shorten(message)} {link or ''}".rstrip()
-        for key, message in problems.items()
-        if key not in reported
-    ]
+    lines = [_line(outcome, message, link) for key, message in problems.items() if key not in reported]
     return lines, len(reported.intersection(problems))
 
 
 def _message(outcomes: list[SiteOutcome], lines: list[str], repeated: int) -> str:
     states = [outcome["state"] for outcome in outcomes]
-    counts = ", ".join(f"{states.count(state)} {state}" for state in ("failed", "published", "unchanged"))
+    shown = ["failed", "published", "unchanged", *{"collecting"}.intersection(states)]
+    counts = ", ".join(f"{states.count(state)} {state}" for state in shown)
     parts = [f"{count_of(len(outcomes), 'site')}: {counts}.", *lines[:MAX_LINES]]
     if len(lines) > MAX_LINES:
         parts.append(f"And {len(lines) - MAX_LINES} more.")

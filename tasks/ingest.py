@@ -9,6 +9,7 @@ from prefect.blocks.system import Secret
 
 from longwind.assessment.ingestion import CODES_OF_TONIGHT, require_overlap
 from longwind.assessment.inputs import Inputs, companion_files
+from longwind.assessment.running import Watched
 from longwind.findings import Finding, alarms
 from longwind.findings.reviews import apply_reviews
 from longwind.site import Site, load_site
@@ -31,6 +32,20 @@ class OpenSite:
     site: Site
     files: dict[str, bytes]
     store: Store
+
+
+@dataclass(frozen=True)
+class Sources:
+    """A site's sources once they are in the store, and the health of the instruments that are still measuring."""
+
+    target: IngestedSource
+    instruments: list[IngestedSource]
+    references: list[IngestedSource]
+    running: list[Watched]
+
+    @property
+    def findings(self) -> list[Finding]:
+        return [finding for each in (self.target, *self.instruments, *self.references) for finding in each.findings]
 
 
 @dataclass(frozen=True)

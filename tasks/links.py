@@ -2,7 +2,7 @@
 
 import os
 
-from storage.status import page_key
+from storage.status import last_days_query, page_key
 from storage.store import Store
 
 PAGES_VARIABLE = "LONGWIND_REPORTS_URL"
@@ -23,3 +23,9 @@ def report_url(store: Store, site: str, kind: str, version: str) -> str | None:
     """Return the address of a version's report, or None if the pages are not served."""
     root = site_url(store, site)
     return f"{root}/{kind}/{version}/report.html" if root else None
+
+
+def sensor_url(store: Store, site: str, instrument: str, sensor: str | None) -> str | None:
+    """Return the address of the data page with a sensor's last days, or None if the pages are not served."""
+    root = site_url(store, site)
+    return f"{root}/data?{last_days_query(instrument, sensor)}" if root else None

@@ -6,6 +6,7 @@ from prefect import task
 from prefect.artifacts import create_markdown_artifact
 
 from longwind.report.page import ReportTable
+from longwind.wording import joined_first
 from tasks.artifacts import markdown_table
 from tasks.links import pages_url
 
@@ -21,9 +22,19 @@ def portfolio_table(outcomes: list[SiteOutcome]) -> ReportTable:
         | (site.get("wind") or {})
         | (site.get("energy") or {})
         | {"count": len(site["warnings"]) if "warnings" in site else None}
+        | {"sensor": _worst_sensor(site.get("health", []))}
         for site in outcomes
     ]
-    return ReportTable.of(rows, site="Site", state="State", **figures, count="Warnings|d")
+    of_running = {"sensor": "Worst sensor"} if any("health" in site for site in outcomes) else {}
+    return ReportTable.of(rows, site="Site", state="State", **figures, count="Warnings|d", **of_running)
+
+
+def _worst_sensor(instruments: list[dict[str, Any]]) -> str | None:
+    sensors = [sensor for each in instruments for sensor in ({"name": "logger"} | each["logger"], *each["sensors"])]
+    for state in ("failed", "suspect"):
+        if names := [sensor["name"] for sensor in sensors if sensor["state"] == state]:
+            return f"{joined_first(names, 1)}: {state}"
+    return "all ok" if sensors else None
 
 
 @task(name="show portfolio", retries=1, retry_delay_seconds=2, persist_result=False)

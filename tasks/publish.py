@@ -33,7 +33,7 @@ def publish(draft: Draft, report: Report, validation_results: list[SuiteResult])
     """Write the version's files, and enter it in the site's log. A second attempt never publishes twice."""
     manifest = with_dropped_references(draft.manifest, report.admitted) | {"run": flow_run.id}
     files = report.files | {RESULTS_FILE: results_file(validation_results)}
-    version, is_new = draft.versions.publish(manifest, files, report.figures)
+    version, is_new = draft.versions.publish(manifest, files, report.figures, report.maturity)
     return Published(draft.versions.summary(version, is_new))
 
 

@@ -20,8 +20,9 @@ from longwind.report.provenance import Provenance
 from longwind.rules.outcome import Outcome
 from longwind.schema.jsonable import plain, to_json
 from storage.changes import changed_causes, difference
+from storage.records import record_index
 from storage.store import DamagedFileError
-from storage.versions import REPORT, SUMMARY
+from storage.versions import REPORT, SUMMARY, Maturity
 from tasks.ingest import Draft
 from tasks.retries import is_transient
 
@@ -35,6 +36,7 @@ class Report:
     figures: dict[str, float]
     outcomes: tuple[Outcome, ...]
     admitted: AdmittedReferences
+    maturity: Maturity | None = None
 
 
 # It reads the previous version from the store, to say what has changed.
@@ -59,7 +61,11 @@ def report_assessment(draft: Draft, assessment: AssessmentResult) -> Report:
     with ThreadPoolExecutor(1) as other:  # Arrow and the compressors leave Python free to draw meanwhile
         bulky = other.submit(tables.files)
         files = _files(summary, page) | export_files(assessment) | bulky.result()
-    return Report(page, files, figures, summary.contracts, assessment.admitted)
+    maturity = Maturity(
+        campaign_end=record_index(draft.versions.store, draft.manifest["inputs"]["target"])["end"],
+        uncertainty_pct=summary.energy.uncertainty_pct if summary.energy else summary.wind.total_uncertainty_pct,
+    )
+    return Report(page, files, figures, summary.contracts, assessment.admitted, maturity)
 
 
 @task(name="report study", task_run_name="write the report", persist_result=False)

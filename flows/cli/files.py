@@ -1,6 +1,6 @@
 """Commands that inspect a user's data files, write a site file for them, and list the turbines."""
 
-from dataclasses import asdict
+from dataclasses import asdict, dataclass
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -14,18 +14,40 @@ OptionalPath = Annotated[list[Path] | None, Parameter(consume_multiple=True, neg
 DayFirstOption = Annotated[bool | None, Parameter(negative="--no-day-first")]
 
 
-def _read_options(at: str | None, **given: Any) -> Any:
-    """Return the `ReadOptions` that the command's flags ask for."""
+@Parameter(name="*", group="For a URL")
+@dataclass(frozen=True)
+class ServerFlags:
+    """The flags for reaching a server.
+
+    Attributes:
+        credentials: The NAME in LONGWIND_CREDENTIALS_NAME, the variable with the login. The default is the host.
+        host_key: The fingerprint of an SFTP server's key, unless ~/.ssh/known_hosts has it.
+        certificate: A PEM file with the certificate to trust.
+        sender: The address whose attachments are taken from a mailbox.
+        query: The SELECT statement for a database.
+        time_column: The query's column with the time of each row, if it has several with times.
+    """
+
+    credentials: str | None = None
+    host_key: str | None = None
+    certificate: str | None = None
+    sender: str | None = None
+    query: str | None = None
+    time_column: str | None = None
+
+
+def _read_options(at: str | None, server: ServerFlags | None, **given: Any) -> Any:
+    """Return the `PullOptions` that the command's flags ask for."""
     from pydantic import ValidationError
 
-    from longwind.sources import ReadOptions
+    from longwind.sources.transports import PullOptions
 
     if at is not None:
         if at.count(",") != 1:
             raise LongwindError(f"--at {at} is not a position. Write latitude,longitude, such as 53.3,-6.2.")
         given["latitude"], given["longitude"] = map(str.strip, at.split(","))
     try:
-        return ReadOptions(**given)
+        return PullOptions(**given, **asdict(server or ServerFlags()))
     except ValidationError as error:
         first_error = error.errors()[0]
         raise LongwindError(f"{first_error['loc'][0]}: {first_error['msg'].removeprefix('Value error, ')}") from None
@@ -47,13 +69,14 @@ def inspect(
     rotor_diameter: float | None = None,
     rated_kw: float | None = None,
     mode: str | None = None,
+    server: ServerFlags | None = None,
     plot: OptionalPath = None,
     json: bool = False,
 ) -> None:
     """Show what is in a wind record, a power curve, a layout or a map.
 
     Args:
-        file: A file, a folder or a quoted glob.
+        file: A file, a folder or a quoted glob. A wind record may also be a URL.
         timezone: The time zone of files that do not state one, such as UTC, UTC+1 or Europe/Oslo.
         at: The position as LAT,LON in degrees. It selects the node of a gridded file or the part of a map, and places
             a layout around the mast.
@@ -68,6 +91,7 @@ def inspect(
         rotor_diameter: The rotor diameter in metres, if a power curve's file does not state it.
         rated_kw: The rated power in kW, for a curve in shares of it or in power coefficients.
         mode: The operating mode of a turbine, or its name in a library.
+        server: How to reach a URL.
         plot: Draw what was read into this .svg or .png file. Without a name, it is inspect.svg.
         json: Print the description as one JSON object.
     """
@@ -75,7 +99,9 @@ def inspect(
     from longwind.inspection.description import Request
 
     plot_path = _plot_path(plot)
-    options = _read_options(at, timezone=timezone, day_first=day_first, station=station, sheet=sheet, encoding=encoding)
+    options = _read_options(
+        at, server, timezone=timezone, day_first=day_first, station=station, sheet=sheet, encoding=encoding
+    )
     found = inspect_file(Request(file, options, data_model, crs, layer, band, rotor_diameter, rated_kw, mode))
     if plot_path:
         plot_path.write_bytes(found.drawing.png if plot_path.suffix.lower() == ".png" else found.drawing.svg)
@@ -114,14 +140,15 @@ def init(
     layout: str | None = None,
     rotor_diameter: float | None = None,
     crs: str | None = None,
+    server: ServerFlags | None = None,
     json: bool = False,
 ) -> None:
     """Write a commented site.yaml for your own files, with their channels detected.
 
     Args:
         folder: The folder to write site.yaml into.
-        target: The data from the mast or LiDAR, as a file, a folder or a quoted glob.
-        reference: The long-term references, each as a file, a folder or a quoted glob. The default is MERRA-2 and
+        target: The data from the mast or LiDAR, as a file, a folder, a quoted glob or a URL.
+        reference: The long-term references, each in one of those forms. The default is MERRA-2 and
             ERA5, from services that need no key.
         name: The name of the site. The default is the name of the folder.
         timezone: The time zone of files that do not state one, such as UTC, UTC+1 or Europe/Oslo.
@@ -132,11 +159,12 @@ def init(
         layout: A table or a GIS file of turbine positions. The default is a single turbine at the mast.
         rotor_diameter: The rotor diameter in metres, if the power curve file does not state it.
         crs: The EPSG code of the layout's coordinates, such as 32632.
+        server: How to reach the target's URL, and those of the references that are on the same server.
         json: Print the path and the settings still to fill in as one JSON object.
     """
     from longwind.site.template import FarmChoice, write_site
 
-    options = _read_options(at, timezone=timezone, day_first=day_first)
+    options = _read_options(at, server, timezone=timezone, day_first=day_first)
     farm = FarmChoice(turbine=turbine, hub_height_m=hub_height, layout=layout, rotor_diameter_m=rotor_diameter, crs=crs)
     path, todo = write_site(folder, target, references=reference or [], options=options, name=name, farm=farm)
     if json:

@@ -56,9 +56,32 @@ def print_outcome(summary: dict[str, Any]) -> None:
     echo(f"{outcome} {summary['version']}\nReport: {summary['path']}/report.html")
 
 
+def print_health(result: dict[str, Any]) -> None:
+    """Print the sensors in trouble of each running instrument, and what a young campaign is waiting for."""
+    for instrument in result.get("health", []):
+        sensors = instrument["sensors"]
+        sound = sum(sensor["state"] == "ok" for sensor in sensors)
+        newest = instrument["newest_row"][:16].replace("T", " ")
+        echo(f"Health of {instrument['instrument']} at {newest} UTC: {sound} of {len(sensors)} sensors are ok.")
+        if instrument["failure"]:
+            echo(f"  They could not be checked. {instrument['failure']}")
+        for sensor in ({"name": "logger"} | instrument["logger"], *sensors):
+            if sensor["state"] != "ok":
+                since = f" since {sensor['since'][:16].replace('T', ' ')}" if sensor["since"] else ""
+                echo(f"  {sensor['name']}: {sensor['state']}{since}. {sensor['evidence']}")
+    if "collecting" in result:
+        echo(result["collecting"]["message"])
+
+
 def print_assessment(summary: dict[str, Any]) -> None:
     """Print the long-term wind speed and the energy yield from an assessment's summary, and then the outcome."""
     wind, energy = summary["wind"], summary["energy"]
+    if wind is None:
+        echo(f"\n{summary['site']}")
+        print_health(summary)
+        for warning in summary["warnings"]:
+            echo(f"Warning: {warning}")
+        return
     height = f" at {wind['height_m']:g} m" if wind["height_m"] else ""
     echo(f"\n{summary['site']}")
     echo(
@@ -77,4 +100,5 @@ def print_assessment(summary: dict[str, Any]) -> None:
             f"net capacity factor: {energy['capacity_factor_pct']:.1f}%"
         )
     echo()
+    print_health(summary)
     print_outcome(summary)

@@ -8,7 +8,7 @@ import time
 from collections.abc import Iterator
 from contextlib import contextmanager, redirect_stdout, suppress
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, TextIO
 
 from cyclopts import Parameter
 
@@ -16,6 +16,7 @@ from flows.cli.output import (
     echo,
     echo_to_stderr,
     print_assessment,
+    print_health,
     print_json,
     print_outcome,
     print_table,
@@ -31,10 +32,13 @@ class _ProgressHandler(logging.Handler):
 
 
 @contextmanager
-def _prefect_session(site_file: Path | None = None, store: str | None = None) -> Iterator[None]:
+def _prefect_session(
+    site_file: Path | None = None, store: str | None = None, *, shows_progress: bool = True
+) -> Iterator[TextIO]:
     """Connect to Prefect for the block, and print progress messages instead of its log, which the UI shows.
 
     A site file is checked first, so that a mistake in it is reported without waiting for Prefect to start.
+    Whatever the block prints goes to standard error, so it is given the standard output for any results.
     """
     if site_file:
         from flows.preflight import preflight
@@ -47,26 +51,43 @@ def _prefect_session(site_file: Path | None = None, store: str | None = None) ->
     from tasks.events import PROGRESS
 
     PROGRESS.handlers, PROGRESS.propagate = [_ProgressHandler()], False
-    PROGRESS.setLevel(logging.INFO)
+    PROGRESS.setLevel(logging.INFO if shows_progress else logging.WARNING)
+    results = sys.stdout
     with redirect_stdout(sys.stderr), prefect_api():
-        yield
+        yield results
 
 
 def _absolute_store(store: str | None) -> str | None:
     return store if store is None or "://" in store else str(Path(store).expanduser().absolute())
 
 
-def demo(folder: Path = Path("demo"), *, store: str | None = None, json: bool = False) -> None:
+def demo(folder: Path | None = None, *, live: bool = False, store: str | None = None, json: bool = False) -> None:
     """Write the demo site (real data, nominal coordinates) into a folder, and assess it.
 
     Args:
-        folder: The folder to write the demo site into.
+        folder: The folder to write the demo site into. The default is demo, or demo-live.
+        live: Replay the mast's last months as daily files, over four nightly runs.
         store: The folder or URL of the store. The default is store/ beside the site file.
-        json: Print the version's summary as one JSON object.
+        json: Print the version's summary, or the result of each night, as one JSON object.
     """
     from longwind.demo import write_demo
+    from longwind.demo.live import LiveDemo
 
-    run(write_demo(folder), store=store, json=json)
+    if not live:
+        run(write_demo(folder or Path("demo")), store=store, json=json)
+        return
+    site = LiveDemo.write(folder or Path("demo-live"))
+    with _prefect_session(shows_progress=False) as results:
+        from flows.cli.live_demo import replay
+
+        nights = replay(site, _absolute_store(store), None if json else results)
+    if json:
+        print_json({"nights": nights})
+    else:
+        echo(
+            f"\nTo follow the links and see the site's page: longwind view {site.folder}"
+            + (f" --store {store}" if store else "")
+        )
 
 
 def run(
@@ -90,11 +111,26 @@ def run(
     with _prefect_session(sites[0], store):
         from flows.assess import assess
 
-        summary = assess(str(sites[0].absolute()), _absolute_store(store))
+        try:
+            summary = assess(str(sites[0].absolute()), _absolute_store(store))
+        except LongwindError:
+            _print_stored_health(sites[0], store)
+            raise
     if json:
         print_json(summary)
     else:
         print_assessment(summary)
+
+
+def _print_stored_health(site_file: Path, store: str | None) -> None:
+    """Say how a running campaign's sensors are, which may be why its assessment failed."""
+    from longwind.site import load_site
+    from storage.health import running_instruments
+    from storage.store import Store
+
+    with suppress(LongwindError):
+        running = running_instruments(Store.for_site(site_file, store), load_site(site_file))
+        print_health({"health": [watched.facts() for watched in running]})
 
 
 def _run_portfolio(sites: list[str], store: str | None, dask: str | None, workers: int | None, json: bool) -> None:
@@ -107,16 +143,20 @@ def _run_portfolio(sites: list[str], store: str | None, dask: str | None, worker
         from tasks.portfolio import portfolio_table
 
         try:
-            rows = nightly(sites, store, dask, workers)["sites"]
+            night = nightly(sites, store, dask, workers)
         except PortfolioFailure as error:
-            rows, failure = error.rows, error
+            night, failure = {"sites": error.rows, "digest": error.digest}, error
     if json:
-        print_json({"sites": rows})
+        print_json(night)
     else:
-        print_table(portfolio_table(rows))
-        for row in rows:
-            if "path" in row:
+        print_table(portfolio_table(night["sites"]))
+        for row in night["sites"]:
+            if row.get("path"):
                 echo(f"Report for {row['site']}: {row['path']}/report.html")
+            if "collecting" in row:
+                echo(f"{row['site']}: {row['collecting']['message']}")
+        if night["digest"]:
+            echo(f"\nThe digest:\n{night['digest']}")
     if failure:
         raise failure
 
@@ -139,6 +179,7 @@ def ingest(site: Path, *, store: str | None = None, json: bool = False) -> None:
     for source in ingested["sources"]:
         period = f"{source['start'][:10]} to {source['end'][:10]}" if source["record"] else "failed"
         echo(f"{source['name']}: {period}")
+    print_health(ingested)
     for warning in ingested["warnings"]:
         echo(f"Warning: {warning}")
 

@@ -28,7 +28,7 @@ def write_demo(folder: Path) -> Path:
         LongwindError: If the folder is not an earlier demo, and has a different file under one of the demo's names.
     """
     site = folder / "site.yaml"
-    contents = {f"{parquet_file.stem}.csv": _as_csv(parquet_file) for parquet_file in sorted(HERE.glob("*.parquet"))}
+    contents = {f"{parquet_file.stem}.csv": as_csv(parquet_file) for parquet_file in sorted(HERE.glob("*.parquet"))}
     contents |= {name: (HERE / name).read_bytes() for name in TEXT_FILES}
     present = [name for name in contents if (folder / name).exists()]
     # An earlier demo may have been edited, and is used as it is. Elsewhere, a file that differs is the user's own.
@@ -47,7 +47,7 @@ def write_demo(folder: Path) -> Path:
     return site
 
 
-def _as_csv(parquet_file: Path) -> bytes:
+def as_csv(parquet_file: Path) -> bytes:
     """Convert a bundled Parquet file, which holds its values as scaled integers, to CSV."""
     table = pq.read_table(parquet_file)
     decimals = {name.decode(): int(places) for name, places in table.schema.metadata.items()}

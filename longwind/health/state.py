@@ -26,6 +26,11 @@ class Health:
         """Return 0 for ok, 1 for suspect and 2 for failed."""
         return get_args(State).index(self.state)
 
+    @property
+    def began(self) -> str:
+        """Return `since` to the minute, or nothing."""
+        return f"{self.since:%Y-%m-%d %H:%M}" if self.since else ""
+
 
 SOUND = Health("ok", "Its readings show no fault.")
 

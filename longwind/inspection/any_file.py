@@ -20,6 +20,7 @@ from longwind.sources.frames import read_with_model
 from longwind.sources.kinds import FileKind, Use
 from longwind.sources.limits import PACKED_TERRAIN
 from longwind.sources.tables.sheet import NoTable
+from longwind.sources.transports.address import PullOptions, is_remote
 from longwind.terrain.imported import is_resource_file
 from longwind.terrain.tiles import MAX_TILES
 from longwind.terrain.xyz import is_xyz
@@ -31,6 +32,9 @@ MANY_ROWS = 1000  # three bare columns of numbers with more rows than this are e
 
 def inspect_file(request: Request) -> Description:
     """Describe a wind record, a power curve, a layout or a map, whichever the file is by its content."""
+    if is_remote(request.path):
+        return _describe_record(request, read_with_model(request.path, request.options, request.data_model))
+    PullOptions.of(request.options).check_path(request.path)
     paths = find_files(request.path)
     if len(paths) == 1 and paths[0].suffix.lower() in SHAPEFILE_PARTS:
         return describe_layout(request)

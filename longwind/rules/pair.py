@@ -6,9 +6,12 @@ import pandas as pd
 from longwind.mcp.alignment.grid import hourly_wind
 from longwind.mcp.screening.clock import MAX_LAG_HOURS
 from longwind.numerics.arrays import correlation, shift_values
+from longwind.rules.outcome import Outcome
 from longwind.rules.rule import Contract, Rule, at_least
 from longwind.site.contracts import ContractSettings
 from longwind.time.series import HOUR, time_step
+
+_OVERLAP = "days of overlap"
 
 
 def pair_contract(name: str, campaign: pd.DataFrame, reference: pd.DataFrame, limits: ContractSettings) -> Contract:
@@ -28,6 +31,12 @@ def pair_contract(name: str, campaign: pd.DataFrame, reference: pd.DataFrame, li
 def pair_rules(limits: ContractSettings) -> list[Rule]:
     """Return the rules on overlap and correlation, with the site's thresholds."""
     return [
-        *at_least("days", limits.min_overlap_days, limits.warn_overlap_days, "at least {:g} days of overlap"),
+        *at_least("days", limits.min_overlap_days, limits.warn_overlap_days, "at least {:g} " + _OVERLAP),
         *at_least("r", limits.min_correlation, limits.warn_correlation, "an hourly correlation of at least {:g}"),
     ]
+
+
+def lacks_only_days(failures: list[Outcome]) -> bool:
+    """Return whether some reference has failed only for too little overlap, which time will mend."""
+    short = {failure.subject for failure in failures if failure.check.endswith(_OVERLAP)}
+    return bool(short - {failure.subject for failure in failures if not failure.check.endswith(_OVERLAP)})

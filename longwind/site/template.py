@@ -16,6 +16,7 @@ from longwind.errors import LongwindError
 from longwind.geo import Position
 from longwind.quality.offshore import signs_of_the_sea
 from longwind.sources import ReadOptions, Record, read
+from longwind.sources.transports.address import Address, PullOptions, is_remote
 from longwind.wording import joined
 
 METHOD_SECTION = """
@@ -60,8 +61,9 @@ def write_site(
         raise LongwindError(f"{path} already exists. Edit it, or choose another folder.")
     todo: list[str] = []
     # Files are read without the user's time zone, to find out which of them state their own.
-    read_options = options.model_copy(update={"timezone": None})
-    record = read(target, read_options)
+    read_options = PullOptions.of(options).model_copy(update={"timezone": None})
+    server = next(filter(is_remote, [target, *references]), target)  # the one that a server's settings are for
+    record = read(target, _options_for(target, server, read_options))
     position = record.position
     if options.latitude is not None and options.longitude is not None:
         position = Position(options.latitude, options.longitude)
@@ -73,6 +75,7 @@ def write_site(
         "",
         "target:",
         f"  path: {_relative(target, folder)}    # read as {record.format}",
+        *_server_lines(_options_for(target, server, read_options), folder, indent="  "),
         *_position_lines(position, todo),
         *_time_lines(record, options, indent="  ", label="the target", todo=todo),
         "  # cleaning_log: log.csv  # Sensor, Start, Stop, Reason",
@@ -84,12 +87,14 @@ def write_site(
     ]
     names: list[str] = []
     for reference in references:
-        record = read(reference, read_options)
+        own_options = _options_for(reference, server, read_options)
+        record = read(reference, own_options)
         label = re.sub(r"[*?\[\]]", "", Path(reference).stem)[:100] or "reference"
         names.append(label if label not in names else f"{label}-{len(names) + 1}")
         lines += [
             f"  - name: {_quoted(names[-1])}",
             f"    path: {_relative(reference, folder)}    # read as {record.format}",
+            *_server_lines(own_options, folder, indent="    "),
         ]
         lines += _time_lines(record, options, indent="    ", label=f"the reference {names[-1]}", todo=todo)
     if not references:
@@ -98,6 +103,23 @@ def write_site(
     folder.mkdir(parents=True, exist_ok=True)
     path.write_text("\n".join(lines) + "\n" + METHOD_SECTION + farm_text, encoding="utf-8")
     return path, todo
+
+
+def _options_for(path: str, server: str, options: PullOptions) -> PullOptions:
+    """Return a source's options. A server's login serves all its files, but a query or a sender only the first URL."""
+    if path == server:
+        return options
+    is_there = is_remote(path) and Address.parse(path).root == Address.parse(server).root
+    kept = ("credentials", "host_key", "certificate") if is_there else ()
+    return options.model_copy(update={key: None for key in options.server_keys if key not in kept})
+
+
+def _server_lines(options: PullOptions, folder: Path, indent: str) -> list[str]:
+    values = {key: getattr(options, key) for key in options.server_keys}
+    return [
+        f"{indent}{key}: {_relative(value, folder) if key == 'certificate' else _quoted(value)}"
+        for key, value in values.items()
+    ]
 
 
 def _position_lines(position: Position | None, todo: list[str]) -> list[str]:
@@ -195,6 +217,10 @@ def _quoted(text: str) -> str:
 
 
 def _relative(path: str, folder: Path) -> str:
+    if database := re.fullmatch(r"sqlite:///(?!/)(.+)", path):
+        return _quoted(f"sqlite:///{Path(os.path.relpath(database[1], folder.resolve())).as_posix()}")
+    if is_remote(path):
+        return _quoted(path)
     try:
         return _quoted(Path(os.path.relpath(path, folder.resolve())).as_posix())
     except ValueError:  # on another Windows drive

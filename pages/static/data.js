@@ -3,9 +3,11 @@ const chart = document.getElementById("chart");
 const sensor = document.getElementById("sensor");
 const root = chart.dataset.root;
 const campaign = JSON.parse(chart.dataset.span);
-const UNITS = { speed: "m/s", direction: "°", temperature: "°C", pressure: "hPa", humidity: "%", availability: "%" };
+const UNITS = {
+  speed: "m/s", direction: "°", temperature: "°C", pressure: "hPa", humidity: "%", availability: "%", battery: "V",
+};
 const COLOURS = ["#0072B2", "#E69F00", "#009E73", "#56B4E9", "#CC79A7", "#666666"];
-let period = campaign;
+let period = JSON.parse(chart.dataset.period);
 let selected = null;
 let newestRequest = 0;
 

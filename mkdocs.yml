@@ -45,6 +45,7 @@ nav:
   - Inputs:
       - site-file.md
       - sources.md
+      - pulling.md
       - farm-files.md
       - contracts.md
       - quality.md
@@ -59,6 +60,7 @@ nav:
   - Operations:
       - store.md
       - operations.md
+      - campaign.md
       - upgrading.md
   - Validation:
       - accuracy.md

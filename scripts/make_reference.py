@@ -78,6 +78,7 @@ PAGES = (
             "longwind.sources.remote",
             "longwind.sources.remote.client.get",
             "longwind.sources.remote.jobs.QueuedService",
+            "longwind.sources.transports",
             "longwind.errors.TransientError",
             "longwind.quality.inspection.Inspection",
             "longwind.rules.rule.Rule",

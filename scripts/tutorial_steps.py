@@ -1,7 +1,8 @@
 """Follow docs/tutorial.md as a reader would, for its test and for its pictures.
 
 The language of a fenced block says what the reader does with it: `sh` is a command to run, `yaml` is added to the end
-of the site file, `diff` is an edit to that file, and `text` is what the command before it prints.
+of the site file, `diff` is an edit to that file, and `text` is what the command before it prints. A `console` block
+is a session that stands alone, and has a test of its own.
 """
 
 import re
@@ -42,7 +43,7 @@ def follow_tutorial(folder: Path) -> list[Step]:
                 SITE_FILE.write_text(SITE_FILE.read_text() + block)
             elif language == "diff":
                 SITE_FILE.write_text(_apply_diff(block, SITE_FILE.read_text()))
-            else:
+            elif language != "console":
                 raise ValueError(f"The tutorial has a block of the unknown language '{language}'.")
     return steps
 

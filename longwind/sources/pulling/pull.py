@@ -1,9 +1,11 @@
 """One visit to a source's server, which brings each new or changed file into the inbox."""
 
 import hashlib
+import io
 import re
 import ssl
 import time
+import zipfile
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field, replace
@@ -211,7 +213,7 @@ def _is_recent(file: RemoteFile) -> bool:
 def _is_cut_off(data: bytes) -> bool:
     """Return whether a file is empty, an archive without its end, or text whose last line stops short."""
     if data.startswith(b"PK\x03\x04"):
-        return b"PK\x05\x06" not in data[-(2**16 + 22) :]
+        return not zipfile.is_zipfile(io.BytesIO(data))
     *lines, last = data[-(2**16) :].split(b"\n")
     if len(lines) < 2 or not last.strip() or b"\0" in last or not last.isascii():
         return not data

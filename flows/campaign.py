@@ -16,7 +16,7 @@ from tasks.runner import PrefectRunner
 
 def watch(run: PrefectRunner, instrument: str, source: IngestedSource) -> list[Watched]:
     """Check an instrument's health and return it, or return nothing if its campaign is finished."""
-    if not is_running(run.opened.site.measuring[instrument], datetime.fromisoformat(source.end)):
+    if not is_running(run.opened.site.measuring[instrument], datetime.fromisoformat(source.newest_row)):
         return []
     return [run(check_health)(run.opened, instrument, source)]
 

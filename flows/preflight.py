@@ -24,7 +24,7 @@ def preflight(site_file: Path, location: str | None) -> None:
     local = [spec for spec in site.references if spec.path and not is_remote(spec.path)]
     files, store = companion_files(site, site.folder), RunStore.for_site(site_file, location)
     target = ingest_target(store, site, files)
-    if is_running(site.target, datetime.fromisoformat(target.end)):
+    if is_running(site.target, datetime.fromisoformat(target.newest_row)):
         return
     for spec in site.references:
         if spec.service:

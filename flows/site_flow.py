@@ -98,7 +98,12 @@ def recording_status(opened: OpenSite) -> Iterator[Callable[[Sources, dict[str, 
         waiting = summary.get("collecting")
         # Without a version, nothing else would tell of a reference that cannot be read.
         codes = (*CODES_OF_TONIGHT, "reference-dropped") if waiting else CODES_OF_TONIGHT
-        of_tonight = [finding for finding in sources.findings if finding.code in codes]
+        told_as_silent = {("source-stale", watched.name) for watched in sources.running}
+        of_tonight = [
+            finding
+            for finding in sources.findings
+            if finding.code in codes and (finding.code, finding.channel) not in told_as_silent
+        ]
         stale = alarms(apply_reviews(of_tonight, opened.site.accept))
         record(state_of(summary), stale=stale, waiting=waiting["message"] if waiting else None)
         return summary | health_keys(sources)

@@ -45,6 +45,7 @@ class IngestedSource(SourceStatus):
     record: str | None = None
     content: str = ""  # a checksum of the data, whatever the format of its files
     files: dict[str, str] = field(default_factory=dict)
+    newest_row: str = ""  # the time of the last row with any value, which may be later than the last speed
 
 
 class StoredChunks:
@@ -181,6 +182,5 @@ def _is_intact(store: Store, record: str) -> bool:
 def _describe(store: Store, name: str, spec: Spec, more: tuple[Finding, ...] = ()) -> IngestedSource:
     index = record_index(store, name)
     findings = source_findings(spec, index["notes"], index["end"]) + more
-    return IngestedSource(
-        name, index["content"], index["files"], start=index["start"], end=index["end"], findings=findings
-    )
+    times = {key: index[key] for key in ("start", "end", "newest_row")}
+    return IngestedSource(name, index["content"], index["files"], findings=findings, **times)

@@ -71,6 +71,7 @@ def save_record(store: Store, record: Record) -> str:
     }
     start, end = record.span
     metadata = {"format": record.format, "files": record.files, "notes": record.notes, "units": record.units}
+    metadata["newest_row"] = (record.frame.last_valid_index() or record.frame.index[0]).isoformat()
     if record.battery is not None:  # outside the content, since no result depends on it
         volts = pa.schema([_TIME, *(pa.field(name, pa.float64()) for name in record.battery)])
         metadata["battery"] = _save_years(store, record.battery, volts)

@@ -1,3 +1,4 @@
+import gc
 import os
 import re
 import shutil
@@ -20,6 +21,7 @@ settings.load_profile("seeded")
 
 def pytest_configure(config):
     """No test may reach the developer's own Prefect server, database or keys."""
+    gc.set_threshold(100_000)  # as the command line does
     for name in [
         name
         for name in os.environ
@@ -46,6 +48,13 @@ def shared():
     if not (folder / "formats").is_dir():
         pytest.skip("no folder of real files beside the checkout")
     return folder
+
+
+@pytest.fixture
+def blank_plots(request, monkeypatch):
+    """Spare a test that never looks at a plot their drawing, which is two fifths of a run. A slow test draws them."""
+    if not request.node.get_closest_marker("slow"):
+        monkeypatch.setattr("longwind.report.canvas.Drawing.svg", b'<svg xmlns="http://www.w3.org/2000/svg"/>')
 
 
 @pytest.fixture

@@ -16,11 +16,12 @@ from longwind.site.model import Instrument, ReferenceSpec, Site, Target
 from longwind.sources import Record, SourceFile
 from longwind.sources.channels.data_model import DataModel
 from longwind.sources.frames import read_frame
-from longwind.sources.gathering import SHORT_CHECKSUM, Gathered, Keeping, gather
+from longwind.sources.gathering import Gathered, Keeping, gather
 from longwind.sources.remote import Request, service_named
 from longwind.sources.remote.chunks import Chunks, NoChunks
 from longwind.sources.remote.incremental_fetch import fetch
 from longwind.sources.transports.address import shown_path
+from longwind.sources.withdrawal import SHORT_CHECKSUM
 from longwind.wording import count_of, joined_first
 
 DEFAULT_YEARS = 20  # fetched from a service if the reference gives no start

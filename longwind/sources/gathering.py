@@ -10,9 +10,15 @@ from pathlib import Path
 from longwind.errors import LongwindError, SettingNeeded, TransientError
 from longwind.sources.collection import Candidate, Conversions, SetAside, collect
 from longwind.sources.files import find_files, is_unfinished, read_bytes
+from longwind.sources.pulling.deliveries import Chosen, choose_deliveries
 from longwind.sources.pulling.inbox import Inbox
-from longwind.sources.pulling.overlaps import without_clashes, without_superseded_rows, without_wrong_clocks
-from longwind.sources.pulling.pull import Visit, origin_of, pull
+from longwind.sources.pulling.overlaps import (
+    in_time_order,
+    without_clashes,
+    without_superseded_rows,
+    without_wrong_clocks,
+)
+from longwind.sources.pulling.pull import Visit, pull
 from longwind.sources.record import Record
 from longwind.sources.transports import Address, PullOptions
 from longwind.sources.transports.address import is_remote
@@ -20,7 +26,6 @@ from longwind.sources.transports.credentials import SecretLookup, from_environme
 from longwind.sources.withdrawal import Withdrawal
 from longwind.wording import count_of, joined_first
 
-SHORT_CHECKSUM = 12
 MAX_NAMES_SHOWN = 5
 
 
@@ -95,10 +100,8 @@ def gather(
 def _gather_local(path: str, options: PullOptions, folder: Path | None, keeping: Keeping, strict: bool) -> Gathered:
     """Read a file, a folder or a glob. Bad files are set aside only while they are less than half of the data."""
     checksums = keeping.checksums or (local_checksums(path, folder) if options.withdraw else {})
-    files, withdrawal = (
-        {file_label(file, folder): file for file in find_files(path, folder)},
-        Withdrawal(options.withdraw),
-    )
+    files = {file_label(file, folder): file for file in find_files(path, folder)}
+    withdrawal = Withdrawal(options.withdraw)
     waiting = [name for name in files if is_unfinished(name) and len(files) > 1]
     withdrawn = [name for name in files if withdrawal.covers(name, checksums.get(name))]
     left_out = {*waiting, *withdrawn}
@@ -113,7 +116,7 @@ def _gather_local(path: str, options: PullOptions, folder: Path | None, keeping:
     if collection.failures and (strict or not collection.is_mostly_read):
         raise collection.failures[0][1]
     remarks = _left_out_remarks(waiting, withdrawn)
-    return Gathered(collection.record(options, path), collection.set_aside, remarks, _unmatched_warnings(withdrawal))
+    return Gathered(collection.record(options, path), collection.set_aside, remarks, withdrawal.warnings)
 
 
 def _gather_remote(url: str, options: PullOptions, folder: Path | None, keeping: Keeping) -> Gathered:
@@ -122,7 +125,7 @@ def _gather_remote(url: str, options: PullOptions, folder: Path | None, keeping:
     visit = pull(address, options, keeping.inbox, keeping.secrets)
     if isinstance(visit.failure, TransientError) and not keeping.last_try:
         raise visit.failure
-    chosen = _choose_deliveries(address, options, keeping.inbox, visit)
+    chosen = choose_deliveries(address, options, keeping.inbox, visit.withdrawn)
     if not chosen.candidates:
         raise _nothing_to_read_error(address, visit, chosen)
     collection = collect(chosen.candidates, options, str(address), keeping.conversions)
@@ -133,9 +136,9 @@ def _gather_remote(url: str, options: PullOptions, folder: Path | None, keeping:
     ]
     files, wrong_clocks = without_wrong_clocks([file for file in collection.files if file.dates or not file.skipped])
     files = without_superseded_rows(files, chosen.file_of)
-    current, clashes = without_clashes([file for file in files if chosen.file_of[file.name] == file.name])
-    replaced = [file for file in files if chosen.file_of[file.name] != file.name]
-    record = replace(collection, files=[*current, *replaced]).record(options, str(address))
+    current, clashes = without_clashes([file for file in files if chosen.is_newest(file.name)])
+    replaced = [file for file in files if not chosen.is_newest(file.name)]
+    record = replace(collection, files=in_time_order([*current, *replaced])).record(options, str(address))
 
     remarks = [*_left_out_remarks(visit.waiting, chosen.withdrawn), *visit.notes]
     if replaced and not options.query:
@@ -144,56 +147,14 @@ def _gather_remote(url: str, options: PullOptions, folder: Path | None, keeping:
         remarks.append(f"The record keeps {rows} that a file of the same name no longer has, from {names}.")
     # A bad file that has been sent again is mended.
     unusable = [*collection.set_aside, *without_data]
-    still_bad = [file for file in unusable if chosen.file_of[file.name] == file.name]
+    still_bad = [file for file in unusable if chosen.is_newest(file.name)]
     if mended := [file.name for file in unusable if file not in still_bad]:
         remarks.append(f"Later files have replaced {joined_first(mended, MAX_NAMES_SHOWN)}, which could not be read.")
     set_aside = [*visit.refused, *still_bad, *wrong_clocks, *clashes]
     return Gathered(record, set_aside, remarks, chosen.warnings, visit.failure)
 
 
-@dataclass
-class _Chosen:
-    """The stored deliveries that belong to a source as the site file now describes it."""
-
-    candidates: list[Candidate] = field(default_factory=list)
-    file_of: dict[str, str] = field(default_factory=dict)  # by the name of a candidate
-    withdrawn: list[str] = field(default_factory=list)
-    warnings: list[str] = field(default_factory=list)
-
-
-def _choose_deliveries(address: Address, options: PullOptions, inbox: Inbox, visit: Visit) -> _Chosen:
-    origin, chosen, withdrawal = origin_of(address, options), _Chosen(), Withdrawal(options.withdraw)
-    earlier_paths = {str(Address.parse(path)) for path in options.earlier_paths}
-    disowned: dict[str, int] = {}  # the number of files by the path that they were pulled from
-    for name, deliveries in inbox.ledger.files.items():
-        own = []
-        for delivery in deliveries:
-            if withdrawal.covers(name, delivery.checksum):
-                chosen.withdrawn.append(name)
-            elif delivery.origin == origin or delivery.origin.path in earlier_paths:
-                own.append(delivery)
-            else:
-                disowned[delivery.origin.path] = disowned.get(delivery.origin.path, 0) + 1
-        for delivery in own:
-            label = name if delivery is own[-1] else f"{name} ({delivery.checksum[:SHORT_CHECKSUM]})"
-            chosen.candidates.append(Candidate(label, partial(inbox.get, name, delivery.checksum), delivery.checksum))
-            chosen.file_of[label] = name
-    chosen.withdrawn += [name for name in visit.withdrawn if withdrawal.covers(name)]
-    chosen.warnings = [
-        f"The store has {count_of(count, 'file')} from {path} that the source's settings no longer select. To go on "
-        "using what was pulled from there, list that address under earlier_paths."
-        for path, count in disowned.items()
-    ]
-    known_paths = {delivery.origin.path for deliveries in inbox.ledger.files.values() for delivery in deliveries}
-    chosen.warnings += [
-        f"Nothing in the store was pulled from {path} alone, so it has no effect under earlier_paths."
-        for path in sorted(earlier_paths - known_paths)
-    ]
-    chosen.warnings += _unmatched_warnings(withdrawal)
-    return chosen
-
-
-def _nothing_to_read_error(address: Address, visit: Visit, chosen: _Chosen) -> LongwindError:
+def _nothing_to_read_error(address: Address, visit: Visit, chosen: Chosen) -> LongwindError:
     if visit.failure:
         return visit.failure
     if visit.refused:
@@ -208,7 +169,3 @@ def _nothing_to_read_error(address: Address, visit: Visit, chosen: _Chosen) -> L
 def _left_out_remarks(waiting: list[str], withdrawn: list[str]) -> list[str]:
     reasons = (("Still being uploaded, and left for the next run", waiting), ("Withdrawn by the settings", withdrawn))
     return [f"{why}: {joined_first(list(dict.fromkeys(names)), MAX_NAMES_SHOWN)}." for why, names in reasons if names]
-
-
-def _unmatched_warnings(withdrawal: Withdrawal) -> list[str]:
-    return [f"'{entry}' under withdraw matches no file. Correct or remove it." for entry in withdrawal.unmatched]

@@ -4,7 +4,8 @@ import re
 from collections.abc import Sequence
 from fnmatch import fnmatchcase
 
-_CHECKSUM_START = re.compile(r"[0-9a-f]{12,64}")
+SHORT_CHECKSUM = 12  # characters, which no file's name is likely to be
+_CHECKSUM_START = re.compile(f"[0-9a-f]{{{SHORT_CHECKSUM},64}}")
 
 
 class Withdrawal:
@@ -20,9 +21,10 @@ class Withdrawal:
         return bool(matching)
 
     @property
-    def unmatched(self) -> list[str]:
-        """Return the entries that have covered no file so far."""
-        return [entry for entry in self.entries if entry not in self._matched]
+    def warnings(self) -> list[str]:
+        """Return a warning for each entry that has covered no file so far."""
+        unmatched = [entry for entry in self.entries if entry not in self._matched]
+        return [f"'{entry}' under withdraw matches no file. Correct or remove it." for entry in unmatched]
 
 
 def _matches(entry: str, name: str, checksum: str) -> bool:

@@ -1,19 +1,18 @@
 """The server, its UI, the schedule and a work pool, as real processes."""
 
 import os
-import shutil
 import signal
 import subprocess
 import sys
-import tempfile
 from contextlib import contextmanager
-from pathlib import Path
+from urllib.parse import quote
 
 import httpx
 import psutil
 import pytest
 from playwright.sync_api import expect
 
+from tests.pulling import servers
 from tests.running import (
     LONGWIND,
     api,
@@ -115,34 +114,22 @@ def test_serve_uses_a_configured_server_and_leaves_it_running(tmp_path, prefect_
 
 
 @contextmanager
-def sqlite():
+def sqlite(folder):
     yield {}
 
 
 @contextmanager
-def postgresql():
-    found = [shutil.which("initdb"), *Path("/usr/lib/postgresql").glob("*/bin/initdb")]
-    if not any(found):
-        pytest.skip("PostgreSQL is not installed")
-    initdb, port = Path(next(filter(None, found))), free_port()
-    user = "postgres" if os.geteuid() == 0 else None  # it refuses to run as root
-    with tempfile.TemporaryDirectory() as folder:
-        if user:
-            shutil.chown(folder, user)
-        subprocess.run([initdb, "-D", folder, "-U", "prefect", "-A", "trust"], check=True, user=user, cwd=folder)
-        with background(
-            [initdb.with_name("postgres"), "-D", folder, "-p", port, "-k", folder, "-h", "127.0.0.1"],
-            user=user,
-            cwd=folder,
-        ):
-            yield {"PREFECT_SERVER_DATABASE_CONNECTION_URL": f"postgresql+asyncpg://prefect@127.0.0.1:{port}/postgres"}
+def postgresql(folder):
+    with servers.postgresql(servers.Certificates.issue(folder)) as port:
+        login = f"{servers.USER}:{quote(servers.PASSWORD, safe='')}"
+        yield {"PREFECT_SERVER_DATABASE_CONNECTION_URL": f"postgresql+asyncpg://{login}@127.0.0.1:{port}/postgres"}
 
 
 @pytest.mark.slow
 @pytest.mark.parametrize("database", [sqlite, postgresql])
 def test_prefect_yaml_deploys_and_a_worker_completes_the_runs(tmp_path, database, request):
     site, address = write_site(tmp_path / "sites" / "hill"), f"http://127.0.0.1:{(port := free_port())}"
-    with database() as connection:
+    with database(tmp_path) as connection:
         environment = (
             os.environ
             | connection

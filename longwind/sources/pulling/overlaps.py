@@ -98,6 +98,11 @@ def without_clashes(files: list[ConvertedFile]) -> tuple[list[ConvertedFile], li
     return [file for file in files if file.name not in clashes], list(clashes.values())
 
 
+def in_time_order(files: list[ConvertedFile]) -> list[ConvertedFile]:
+    """Sort files by their first rows, so that the record does not depend on the nights on which they came."""
+    return sorted(files, key=lambda file: (_seconds(file).min(initial=np.iinfo(int).max), file.name))
+
+
 def _count_conflicts(piece: Piece, other: Piece) -> int:
     _, rows, other_rows = np.intersect1d(epoch_seconds(piece.index), epoch_seconds(other.index), return_indices=True)
     theirs = {channel.name: values for channel, values in zip(other.layout.channels, other.values, strict=False)}

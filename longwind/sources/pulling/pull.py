@@ -129,6 +129,8 @@ class _Puller:
         if known := next((each for each in deliveries if file.version and each.version == file.version), None):
             self._record(name, known)
             return False
+        if file.data is not None:  # a mail is listed only once, so it is kept even if it is withdrawn
+            return True
         if self.withdrawal.covers(name):
             self.visit.withdrawn.append(name)
             return False

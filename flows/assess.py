@@ -32,7 +32,7 @@ def assess(site_file: str, store: str | None = None) -> dict[str, Any]:
         The version's summary, as in its `summary.json`. `published` is false if nothing had changed. A running
         campaign adds its `health`. One that is too young has no version, and says under `collecting` when it will.
     """
-    with open_site(site_file, store) as run, recording_status(run.opened) as finish:
+    with open_site(site_file, store, with_health=True) as run, recording_status(run.opened) as finish:
         sources = ingest_sources(run, with_health=True)  # sources -> Parquet
         try:
             return finish(sources, collecting_result(run, sources) or _assess(run, sources))

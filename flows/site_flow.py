@@ -10,7 +10,7 @@ from prefect.runtime import flow_run
 from prefect.task_runners import ThreadPoolTaskRunner
 
 from data_contracts.results import outcomes_of
-from flows.campaign import health_keys, watch
+from flows.campaign import health_keys, ingest_measuring, watch, watch_despite_failure
 from flows.tags import tagged_flow
 from longwind.assessment.ingestion import CODES_OF_TONIGHT
 from longwind.assessment.inputs import Inputs
@@ -19,7 +19,6 @@ from longwind.findings import alarms
 from longwind.findings.reviews import apply_reviews
 from longwind.rules.outcome import ContractFailure
 from longwind.site import load_site
-from longwind.site.model import Instrument
 from longwind.wording import count_of
 from storage.status import MAX_ERROR_CHARACTERS, State, Status, write_status
 from storage.store import StoreError
@@ -29,9 +28,7 @@ from tasks.ingest import (
     Draft,
     OpenSite,
     Sources,
-    ingest_instrument,
     ingest_reference,
-    ingest_target,
     load_inputs,
     look_for_changes,
     read_site,
@@ -59,10 +56,15 @@ def site_flow(name: str) -> Callable[[Callable[..., Any]], Any]:
 
 
 @contextmanager
-def open_site(site_file: str, store: str | None) -> Iterator[PrefectRunner]:
+def open_site(site_file: str, store: str | None, *, with_health: bool = False) -> Iterator[PrefectRunner]:
     """Open the site, and yield the runner of its tasks. If a contract stops the run, say so in the UI."""
     with alerting_on_failure(Path(site_file).parent.name):
-        opened = as_task(read_site)(site_file, store)
+        try:
+            opened = as_task(read_site)(site_file, store)
+        except LongwindError:
+            if with_health:  # a misspelt turbine must not hide a dead sensor
+                watch_despite_failure(site_file, store)
+            raise
     run = PrefectRunner(opened)
     with alerting_on_failure(opened.site.name):
         try:
@@ -132,10 +134,7 @@ def ingest_sources(run: PrefectRunner, *, with_health: bool = False) -> Sources:
     site, measuring, running = run.opened.site, [], []
     run.log_progress(f"reading the target and {count_of(len(site.references), 'reference')}")
     for name, spec in site.measuring.items():
-        if isinstance(spec, Instrument):
-            measuring.append(run(ingest_instrument)(run.opened, spec))
-        else:
-            measuring.append(run(ingest_target)(run.opened))
+        measuring.append(ingest_measuring(run, spec))
         running += watch(run, name, measuring[-1]) if with_health else []
     references = [run(ingest_reference)(run.opened, spec) for spec in site.references]
     return Sources(measuring[0], measuring[1:], references, running)

@@ -39,7 +39,7 @@ def read_health(store: Store, site: str, instrument: str) -> StoredHealth | None
 def update_health(store: Store, site: Site, instrument: str, record: str, files: dict[str, bytes]) -> Watched:
     """Judge an instrument's newest record and store the result, unless that has been done."""
     spec = site.measuring[instrument]
-    log = sha256(files[spec.cleaning_log]) if spec.cleaning_log else None
+    log = sha256(files.get(spec.cleaning_log or "", b""))
     key = digest(record, log, site.quality.min_availability_pct, site.hub_height_m, code_version())
     stored = read_health(store, site.name, instrument)
     if stored is None or stored.key != key:

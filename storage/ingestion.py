@@ -20,7 +20,7 @@ from longwind.findings import Finding
 from longwind.schema.jsonable import digest, to_json
 from longwind.site.model import Instrument, ReferenceSpec, Site, Target
 from longwind.sources.collection import Conversions
-from longwind.sources.gathering import Gathered, Keeping, local_checksums
+from longwind.sources.gathering import Gathered, Keeping, NothingPulled, local_checksums
 from longwind.sources.options import ReadOptions
 from longwind.sources.pulling.pull import origin_of
 from longwind.sources.remote import Request
@@ -103,8 +103,15 @@ def ingest_instrument(
     secrets: SecretLookup = from_environment,
     last_try: bool = True,
 ) -> IngestedSource:
-    """Read or pull an additional instrument's files into the store, as `ingest_target` does the target's."""
-    return _ingest_files(store, site, spec, files, Keeping(secrets=secrets, last_try=last_try))
+    """Read or pull an additional instrument's files into the store, as `ingest_target` does the target's.
+
+    One whose server has given nothing yet is returned as failed, so that the site goes on without it.
+    """
+    try:
+        return _ingest_files(store, site, spec, files, Keeping(secrets=secrets, last_try=last_try))
+    except NothingPulled as error:
+        message = f"Instrument '{spec.name}' could not be pulled: {error} It was left out."
+        return IngestedSource(findings=(Finding("source-unreachable", message, spec.name),), failure=str(error))
 
 
 def ingest_reference(

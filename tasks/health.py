@@ -2,7 +2,8 @@
 
 from prefect import task
 
-from longwind.assessment.running import Collecting, Watched, collecting
+from longwind.assessment.collecting import Collecting, collecting
+from longwind.assessment.running import Watched
 from storage.health import update_health
 from storage.ingestion import IngestedSource
 from storage.records import load_record
@@ -35,4 +36,5 @@ def count_days(
     """Return what a young campaign is waiting for. One that has had a version is past waiting."""
     if Versions(opened.store, opened.site.name).numbers():
         return None
-    return collecting(opened.site, load_record(opened.store, str(target.record)), list(references), is_known_short)
+    spans = [reference.span for reference in references if not reference.failure]
+    return collecting(opened.site, load_record(opened.store, str(target.record)), spans, is_known_short)

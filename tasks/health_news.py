@@ -92,7 +92,8 @@ def _failure(sensors: list[Sensor]) -> str:
     if len(sensors) > 1:
         return f"{count_of(len(sensors), 'sensor')} have failed: {_names(sensors)}. The first: {first.health.evidence}"
     if first.quantity == LOGGER:
-        return f"{first.health.evidence} Its newest row is from {since}."
+        when = "It began at" if first.health.is_intermittent else "Its newest row is from"
+        return f"{first.health.evidence} {when} {since}."
     if first.quantity == BATTERY:
         return f"The battery '{first.name}' needs attention. {first.health.evidence}"
     return f"The sensor '{first.name}' failed at {since}. {first.health.evidence}"

@@ -7,6 +7,7 @@ from typing import Any
 from prefect import task
 from prefect.blocks.system import Secret
 
+from longwind.assessment.collecting import may_be_collecting, young_instrument_finding
 from longwind.assessment.ingestion import CODES_OF_TONIGHT, require_overlap
 from longwind.assessment.inputs import Inputs, companion_files
 from longwind.assessment.running import Watched
@@ -19,6 +20,7 @@ from longwind.sources.transports.credentials import from_environment
 from storage import ingestion, manifest
 from storage.ingestion import IngestedSource
 from storage.manifest import Manifest
+from storage.records import load_record
 from storage.store import RunStore, Store
 from storage.versions import Versions
 from tasks.events import emit_site_event
@@ -123,6 +125,11 @@ def look_for_changes(
     named_instruments = dict(zip((spec.name for spec in site.instruments), instruments, strict=True))
     _alert_on_sources(site, [target, *instruments, *references])
     of_instruments = [finding for source in instruments for finding in source.findings]
+    too_young = _young_instruments(opened, target, named_instruments, references)
+    of_instruments += too_young.values()
+    if left_out := {*too_young, *(name for name, source in named_instruments.items() if source.failure)}:
+        site = site.without_instruments(left_out)
+        named_instruments = {name: source for name, source in named_instruments.items() if name not in left_out}
     findings = apply_reviews([*require_overlap(target, named_references), *of_instruments], site.accept)
     drafted = manifest.draft_manifest(
         store,
@@ -142,6 +149,21 @@ def look_for_changes(
     outdated = {finding["message"] for finding in summary["findings"] if finding["code"] in CODES_OF_TONIGHT}
     lasting = [warning for warning in summary["warnings"] if warning not in outdated]
     return Draft(versions, drafted, findings, summary | {"warnings": list(dict.fromkeys(alarms(findings) + lasting))})
+
+
+def _young_instruments(
+    opened: OpenSite, target: IngestedSource, instruments: dict[str, IngestedSource], references: list[IngestedSource]
+) -> dict[str, Finding]:
+    """Return the finding of each running instrument that is too young to be used, by its name."""
+    site, store, spans = opened.site, opened.store, [each.span for each in references if not each.failure]
+    findings = {
+        name: young_instrument_finding(
+            site, name, load_record(store, source.record), load_record(store, str(target.record)), spans
+        )
+        for name, source in instruments.items()
+        if source.record and may_be_collecting(site, site.measuring[name], source.span)
+    }
+    return {name: finding for name, finding in findings.items() if finding}
 
 
 def _alert_on_sources(site: Site, sources: list[IngestedSource]) -> None:

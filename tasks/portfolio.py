@@ -34,6 +34,8 @@ def _worst_sensor(instruments: list[dict[str, Any]]) -> str | None:
     for state in ("failed", "suspect"):
         if names := [sensor["name"] for sensor in sensors if sensor["state"] == state]:
             return f"{joined_first(names, 1)}: {state}"
+    if any(each["failure"] for each in instruments):
+        return "not checked"
     return "all ok" if sensors else None
 
 

@@ -9,6 +9,7 @@ from typing import Self
 
 import pandas as pd
 
+from longwind.assessment.collecting import may_be_collecting, young_instrument_finding
 from longwind.assessment.inputs import Inputs, companion_files
 from longwind.errors import LongwindError, SettingNeeded
 from longwind.findings import Finding
@@ -40,6 +41,10 @@ class SourceStatus:
     end: str = ""  # the time of its newest speed
     findings: tuple[Finding, ...] = ()
     failure: str | None = None
+
+    @property
+    def span(self) -> tuple[str, str]:
+        return self.start, self.end
 
     @classmethod
     def failed(cls, name: str, error: LongwindError) -> Self:
@@ -73,9 +78,15 @@ def gather_inputs(site: Site, folder: Path, frames: Frames) -> Inputs:
     findings = require_overlap(_status(site.target, target), statuses)
     instruments = {spec.name: gather_source(spec, folder, files, frames) for spec in site.instruments}
     for instrument in site.instruments:
+        record, spans = instruments[instrument.name].record, [reference.span for reference in records.values()]
         findings += _status(instrument, instruments[instrument.name]).findings
+        if may_be_collecting(site, instrument, record.span) and (
+            too_young := young_instrument_finding(site, instrument.name, record, target.record, spans)
+        ):
+            findings += (too_young,)
+            del instruments[instrument.name]
     return Inputs(
-        site=site,
+        site=site.without_instruments({spec.name for spec in site.instruments} - set(instruments)),
         target=target.record,
         references=records,
         files=files,

@@ -1,28 +1,20 @@
-"""A campaign that is still measuring: whether it is, how its instrument is doing, and whether it is old enough."""
+"""A campaign that is still measuring: whether it is, and how its instrument is doing."""
 
-import math
 from collections.abc import Mapping
 from dataclasses import dataclass
-from datetime import UTC, date, datetime, timedelta
+from datetime import UTC, datetime, timedelta
 from typing import Any
 
-import numpy as np
-
-from longwind.assessment.ingestion import SourceStatus
 from longwind.health.campaign import CampaignHealth, Sensor, campaign_health
 from longwind.health.readings import Readings
 from longwind.health.sensors import SILENT_HOURS, logger_health
-from longwind.health.state import Health
-from longwind.numerics.arrays import Array
+from longwind.health.state import Health, worst
 from longwind.site.model import Site, Target
 from longwind.sources import Record, SourceFile
 from longwind.sources.transports.address import is_remote
 from longwind.terrain.points import TARGET_NAME
-from longwind.time.series import epoch_seconds
-from longwind.wording import count_of
 
 RECENT = timedelta(days=30)  # long enough for a silent logger to be reported, and for a visit to mend it
-LONGEST_DELAY = timedelta(days=90)  # of a reference that is still being published; MERRA-2's is up to seven weeks
 LOGGER = "logger"
 
 
@@ -38,7 +30,7 @@ def check_health(site: Site, spec: Target, record: Record, files: Mapping[str, b
     newest = record.frame.last_valid_index()
     if newest is None:
         return CampaignHealth(record.frame.index[0].to_pydatetime(), failure="The logger has never sent a value.")
-    log = SourceFile(spec.cleaning_log, files[spec.cleaning_log]) if spec.cleaning_log else None
+    log = SourceFile(str(spec.cleaning_log), files[str(spec.cleaning_log)]) if spec.cleaning_log in files else None
     try:
         return campaign_health(Readings(record, site.quality), site.hub_height_m, log, spec.day_first)
     except Exception as error:
@@ -58,7 +50,8 @@ class Watched:
         """Return the logger as one more sensor."""
         days = self.spec.stale_after_days
         allowed_hours = SILENT_HOURS if days is None else 24.0 * (days + 1)
-        return Sensor(LOGGER, LOGGER, logger_health(self.campaign.newest_row, datetime.now(UTC), allowed_hours))
+        silence = logger_health(self.campaign.newest_row, datetime.now(UTC), allowed_hours)
+        return Sensor(LOGGER, LOGGER, worst(silence, self.campaign.logger_dropouts))
 
     @property
     def sensors(self) -> list[Sensor]:
@@ -86,71 +79,3 @@ class Watched:
             "full_year_on": year.day.isoformat() if year else None,
             "failure": self.campaign.failure,
         }
-
-
-@dataclass(frozen=True)
-class Collecting:
-    """A campaign that is too young for an assessment.
-
-    Attributes:
-        overlap_days: The days of data that it shares with its best reference.
-        needed_days: The days that it needs.
-        first_p50_on: When it will have them, if no more data is lost. None means that no reference is keeping up.
-    """
-
-    overlap_days: float
-    needed_days: float
-    first_p50_on: date | None
-
-    @property
-    def message(self) -> str:
-        """Return what the campaign is waiting for, and until when."""
-        have = count_of(math.floor(self.overlap_days), "day")
-        start = f"The campaign is collecting: it has {have} in common with a reference, and needs {self.needed_days:g}."
-        if self.first_p50_on is None:
-            return f"{start} No reference reaches the campaign, so add one that is kept up to date."
-        return f"{start} The first P50 can be expected around {self.first_p50_on}."
-
-
-def may_be_collecting(site: Site, target: SourceStatus) -> bool:
-    """Return whether the target is running, and so young that its references may still be catching up."""
-    start, end = map(datetime.fromisoformat, (target.start, target.end))
-    return is_running(site.target, end) and end - start <= timedelta(site.contracts.min_overlap_days) + LONGEST_DELAY
-
-
-def collecting(
-    site: Site, record: Record, references: list[SourceStatus], is_known_short: bool = False
-) -> Collecting | None:
-    """Return what a young campaign is waiting for, or None if it should be assessed, or is past waiting.
-
-    The days are counted before cleaning, so they are an upper bound. `is_known_short` says that the contract has
-    found too few afterwards.
-    """
-    needed, speeds = site.contracts.min_overlap_days, record.frame[[cup.name for cup in record.of("speed")]]
-    hours = np.unique(epoch_seconds(speeds.index[speeds.notna().any(axis=1)]) // 3600) * 3600
-    newest = datetime.fromisoformat(record.span[1])
-    spans = [tuple(map(datetime.fromisoformat, (each.start, each.end))) for each in references if not each.failure]
-
-    def days_between(start: datetime, end: datetime) -> float:
-        return np.count_nonzero((hours >= start.timestamp()) & (hours <= end.timestamp())) / 24
-
-    overlap_days = max((days_between(*span) for span in spans), default=0.0)
-    if overlap_days >= needed and not is_known_short:
-        return None
-    waits = [
-        _wait(hours[hours >= start.timestamp()], needed, newest, end)
-        for start, end in spans
-        if start <= newest <= end + LONGEST_DELAY
-    ]
-    if not waits and len(hours) / 24 >= needed:
-        return None
-    first_p50_on = (newest + min(waits) + timedelta(days=1)).date() if waits else None
-    return Collecting(round(min(overlap_days, needed - 1 / 24), 2), needed, first_p50_on)
-
-
-def _wait(hours: Array, needed_days: float, newest: datetime, reference_end: datetime) -> timedelta:
-    """Return how long after the target's newest row a reference will cover enough of its hours, at today's delay."""
-    needed_hours = math.ceil(24 * needed_days)
-    if len(hours) >= needed_hours:
-        return max(datetime.fromtimestamp(hours[needed_hours - 1], UTC) - reference_end, timedelta(0))
-    return timedelta(hours=needed_hours - len(hours)) + max(newest - reference_end, timedelta(0))

@@ -52,6 +52,12 @@ _SOURCES = {
         "That file, or those rows, are left out, and the other files are used.",
         "Have the file sent again, or list it under `withdraw`.",
     ),
+    "instrument-collecting": Kind(
+        "A running instrument has too few days in common with the target or a reference to be corrected.",
+        "It is left out of the assessment, and its sensors are still watched.",
+        "Nothing needs doing. It is used as soon as it has enough days.",
+        severity="note",
+    ),
     "contract-warning": Kind(
         "An expectation that only warns has failed, in a built-in contract or in one of the site's own Great "
         "Expectations suites.",

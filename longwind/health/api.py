@@ -1,12 +1,13 @@
 """`longwind.sensor_health`."""
 
+from dataclasses import replace
 from datetime import datetime
 
 import pandas as pd
 
 from longwind.errors import LongwindError
 from longwind.health.readings import Readings
-from longwind.health.sensors import channels_health, logger_health
+from longwind.health.sensors import channels_health, logger_dropouts, logger_health
 from longwind.health.state import Health, worst
 from longwind.quality.settings import QualitySettings
 from longwind.sources.frames import read_frame
@@ -47,8 +48,10 @@ def sensor_health(record: Record | pd.DataFrame, *, now: datetime | str | None =
         states = {channel.name: empty for channel in record.channels}
     else:
         logger = logger_health(newest, index[-1] if now is None else _on_clock_of(index, now))
-        own = channels_health(Readings(record, QualitySettings()))
-        states = {name: worst(health, logger) for name, health in own.items()}
+        readings = Readings(record, QualitySettings())
+        if dropping_out := logger_dropouts(readings):  # the sensors work in between, so they have not failed
+            logger = worst(logger, replace(dropping_out, state="suspect"))
+        states = {name: worst(health, logger) for name, health in channels_health(readings).items()}
     columns = {
         "state": [health.state for health in states.values()],
         "since": pd.DatetimeIndex([health.since for health in states.values()], dtype=index.dtype),
@@ -61,7 +64,9 @@ def _on_clock_of(index: pd.DatetimeIndex, now: datetime | str) -> pd.Timestamp:
     try:
         time = pd.Timestamp(now)
     except (TypeError, ValueError):
-        raise LongwindError(f"now is {now!r}, which is not a time. Write it as 2020-01-31 13:50.") from None
+        time = pd.NaT
+    if pd.isna(time):
+        raise LongwindError(f"now is {now!r}, which is not a time. Write it as 2020-01-31 13:50.")
     if time.tz and not index.tz:
         raise LongwindError("now has a time zone, but the record has none. Read the record with its timezone.")
     return time if time.tz else time.tz_localize(index.tz)

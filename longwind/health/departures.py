@@ -12,7 +12,7 @@ from longwind.health.readings import Readings
 from longwind.health.shifts import CONFIRMING_DAYS, MIN_NORMAL_DAYS, Shift, trailing_shift
 from longwind.health.state import Health
 from longwind.numerics.arrays import Array
-from longwind.quality.checks.cup_comparisons import MIN_DAY_HOURS, WINDY_MS, Comparison, CupComparisons
+from longwind.quality.checks.cup_comparisons import MIN_DAY_HOURS, WINDY_MS, Comparison, CupComparisons, Cups
 from longwind.quality.checks.icing import BROKEN_HOURS
 from longwind.quality.levels import merged_direction
 from longwind.sources.record import Channel
@@ -24,6 +24,7 @@ MIN_SCATTERS = 3.0  # a shift must be this many times the usual scatter from day
 PLAIN_SCATTERS = 6.0  # and one this large needs a day less, both to be suspect and to have failed
 MAX_CANDIDATES = 6
 VANE_SHIFT_DEG = 20.0  # the veer over a mast changes by less
+VANE_LOOSENING = 0.4  # the mean unit vector of two vanes' angle is 1 long if it is constant, and 0 if it is random
 STEADY_SHARE = 0.4  # of a shift's size, within which its last days agree
 
 
@@ -40,26 +41,34 @@ def departing_cups(readings: Readings, stopped: Collection[Channel]) -> dict[Cha
     One such cup moves its neighbours' comparisons too, so the blame goes to the one without which the rest agree.
     """
     direction = merged_direction(readings.flags, None, fill=True)[0]
-    comparisons, found = CupComparisons(readings.inspection, direction).without(stopped), {}
+    comparisons, found = CupComparisons(readings.inspection, direction).without(stopped), dict[Channel, Health]()
     departures = _departures(comparisons)
     while departures:
-        candidates = sorted(departures, key=lambda cup: -abs(departures[cup].shift.size))[:MAX_CANDIDATES]
-        rest = {cup: _departures(comparisons.without([cup])) for cup in candidates}
+        candidates = sorted(departures, key=lambda cups: -abs(departures[cups].shift.size))[:MAX_CANDIDATES]
+        rest = {cups: _departures(comparisons.without(cups)) for cups in candidates}
         # Where the others cannot decide, it is the slower one: friction and damage only ever brake a cup.
-        cup = min(candidates, key=lambda each: (len(rest[each]), departures[each].shift.size))
-        found[cup] = _cup_health(readings, departures[cup])
-        comparisons, departures = comparisons.without([cup]), rest[cup]
+        cups = min(candidates, key=lambda each: (len(rest[each]), len(each), departures[each].shift.size))
+        found |= dict.fromkeys(cups, _cup_health(readings, departures[cups]))
+        comparisons, departures = comparisons.without(cups), rest[cups]
     return found
 
 
-def _departures(comparisons: CupComparisons) -> dict[Channel, _Departure]:
-    levels, found = comparisons.levels, {}
-    for cup in (cup for level in levels for cup in level):
-        own = comparisons.of((cup,), levels)
+def _departures(comparisons: CupComparisons) -> dict[Cups, _Departure]:
+    """Compare each cup with the others, and twins that agree with each other with the other levels."""
+    levels, found = comparisons.levels, dict[Cups, _Departure]()
+
+    def compare(cups: Cups) -> None:
+        own = comparisons.of(cups, levels)
         if (best := next(own, None)) and (shift := _shift_in(best, SUSPECT_SHIFT)):
             others = [_recent_excess(other, shift) for other in own]
             is_confirmed = not any(excess / shift.size < 0.5 for excess in others)
-            found[cup] = _Departure(best.against, shift, is_confirmed)
+            found[cups] = _Departure(best.against, shift, is_confirmed)
+
+    for level in levels:
+        for cup in level:
+            compare((cup,))
+        if len(level) > 1 and not any((cup,) in found for cup in level):
+            compare(level)
     return found
 
 
@@ -112,21 +121,16 @@ def turned_vanes(readings: Readings, stopped: Collection[Channel]) -> dict[Chann
     """Return the vanes that have turned against the others. Of only two, neither can be blamed."""
     vanes = [vane for vane in readings.record.of("direction") if vane not in stopped]
     windy = np.fmax.reduce([readings.flags.clean(cup) for cup in readings.record.of("speed")]) > WINDY_MS
-    turned: dict[Channel, dict[Channel, Shift]] = {vane: {} for vane in vanes}
+    faults: dict[Channel, dict[Channel, tuple[Shift, str]]] = {vane: {} for vane in vanes}
     for first, second in combinations(vanes, 2):
-        shift = trailing_shift(_daily_turn(readings, first, second, windy), VANE_SHIFT_DEG)
-        is_clear = shift and shift.days >= CONFIRMING_DAYS and abs(shift.size) >= MIN_SCATTERS * shift.scatter
-        if shift and is_clear and abs(turn(np.array(shift.normal + shift.size), np.array(0.0))) >= VANE_SHIFT_DEG / 2:
-            turned[first][second] = turned[second][first] = shift
+        if fault := _vane_fault(readings, first, second, windy):
+            faults[first][second] = faults[second][first] = fault
     found = {}
-    for vane, shifts in turned.items():
-        if len(shifts) == len(vanes) - 1 > 0:
-            other, shift = min(shifts.items(), key=lambda pair: abs(pair[1].size))
-            evidence = (
-                f"It has been {abs(shift.size):.0f} degrees off its usual angle to '{other.name}' on "
-                f"{count_of(shift.days, 'day')} with wind."
-            )
-            since, is_outvoted = readings.start_of_day(shift.first_day), len(shifts) > 1
+    for vane, against in faults.items():
+        if len(against) == len(vanes) - 1 > 0:
+            other, (shift, words) = next(iter(against.items()))
+            evidence = f"It has {words} '{other.name}' on {count_of(shift.days, 'day')} with wind."
+            since, is_outvoted = readings.start_of_day(shift.first_day), len(against) > 1
             found[vane] = (
                 Health("failed", f"{evidence} It differs from every other vane.", since)
                 if is_outvoted and not _is_in_frost(readings, shift)
@@ -135,9 +139,17 @@ def turned_vanes(readings: Readings, stopped: Collection[Channel]) -> dict[Chann
     return found
 
 
-def _daily_turn(readings: Readings, first: Channel, second: Channel, windy: Array) -> Array:
-    """Return each day's mean angle between two vanes, within half a turn of that of their first days."""
+def _vane_fault(readings: Readings, first: Channel, second: Channel, windy: Array) -> tuple[Shift, str] | None:
+    """Return how two vanes have stopped agreeing: by no longer moving together, or by a new angle between them."""
     angle = np.where(windy, turn(readings.flags.clean(first), readings.flags.clean(second)), np.nan)
-    daily = bearing(*(readings.inspection.daily(part, MIN_DAY_HOURS) for part in unit_vector(angle)))
+    east, north = (readings.inspection.daily(part, MIN_DAY_HOURS) for part in unit_vector(angle))
+    loosened = trailing_shift(np.hypot(east, north), VANE_LOOSENING)
+    if loosened and loosened.size < 0 and loosened.days >= CONFIRMING_DAYS:
+        return loosened, "not moved together with"
+    daily = bearing(east, north)
     at_first = turn(daily[~np.isnan(daily)][:1], np.array(0.0))
-    return at_first + turn(daily, at_first) if len(at_first) else daily
+    shift = trailing_shift(at_first + turn(daily, at_first), VANE_SHIFT_DEG) if len(at_first) else None
+    if shift is None or shift.days < CONFIRMING_DAYS or abs(shift.size) < MIN_SCATTERS * shift.scatter:
+        return None
+    has_returned = abs(turn(np.array(shift.normal + shift.size), np.array(0.0))) < VANE_SHIFT_DEG / 2
+    return None if has_returned else (shift, f"been {abs(shift.size):.0f} degrees off its usual angle to")

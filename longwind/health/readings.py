@@ -6,7 +6,7 @@ from datetime import datetime
 
 import numpy as np
 
-from longwind.numerics.arrays import Array
+from longwind.numerics.arrays import Array, group_means, shift_values
 from longwind.quality.checks import basic
 from longwind.quality.checks.icing import air_temperature, check_icing, icing_weather
 from longwind.quality.checks.mislabelled_channels import check_directions
@@ -18,6 +18,9 @@ from longwind.quality.settings import QualitySettings
 from longwind.sources.record import Record
 
 REMOTE_SENSING_FORMATS = ("zephir", "windcube")
+FROZEN_HOURS = 72.0  # a barometer in whole hPa can stay on one value for two days
+SATURATED_PCT = 97.0
+IMPOSSIBLE_STEPS = {"temperature": 25.0, "pressure": 40.0}  # within an hour, in degrees and hPa
 THAW_HOURS = 8.0  # the top of a mast is colder than its thermometer, and ice takes time to fall
 ONSET_HOURS = 6.0  # how long before or after the first sign of it the ice may have formed
 
@@ -28,6 +31,7 @@ class Readings:
     Attributes:
         inspection: The record and its flags, as a cleaning check sees them.
         is_lidar: Whether the instrument loses rows in fog or clear air without being at fault.
+        logged: The times of all rows up to that one, including the empty ones.
         icy: The rows in which ice can form.
         mild: The rows in which it melts.
     """
@@ -35,7 +39,7 @@ class Readings:
     def __init__(self, record: Record, quality: QualitySettings) -> None:
         frame = record.frame[record.frame.notna().any(axis=1)]
         self.record = replace(record, frame=frame if frame.index.tz else frame.tz_localize("UTC"))
-        self._index = frame.index
+        self._index, self.logged = frame.index, record.frame.index[record.frame.index <= frame.index[-1]]
         self.flags = Flags(self.record)
         self.inspection = inspection = Inspection(self.flags)
         self.is_lidar = bool(record.of("availability")) or any(name in record.format for name in REMOTE_SENSING_FORMATS)
@@ -44,20 +48,35 @@ class Readings:
         basic.flag_range(self.flags)
         basic.flag_availability(self.flags, quality.min_availability_pct)
         basic.flag_spikes(self.flags, inspection.per_hour)
+        self._flag_broken_weather_sensors()
         _for_its_flags(check_outages(inspection))
         basic.flag_stuck(self.flags, inspection.per_hour, inspection.rows_claimed(Flag.OUTAGE))
         _for_its_flags(check_icing(inspection))
         self.icy = icing_weather(inspection)
         self.mild = air_temperature(inspection)[0] >= basic.FREEZING_C
 
+    def _flag_broken_weather_sensors(self) -> None:
+        """Flag one that repeats a value for days, or has jumped to another level, so that it excuses no cup."""
+        for channel in self.inspection.of("temperature", "pressure", "humidity"):
+            values = self.flags.clean(channel)
+            is_saturated = (channel.quantity == "humidity") & (values > SATURATED_PCT)
+            repeats = (values == shift_values(values, 1)) & ~is_saturated
+            self.flags.add(channel, basic.sustained(repeats, FROZEN_HOURS * self.inspection.per_hour), Flag.STUCK)
+            rows = np.flatnonzero(~np.isnan(values))
+            if channel.quantity in IMPOSSIBLE_STEPS and len(rows):
+                steps = np.diff(values[rows], prepend=values[rows[0]])
+                is_sudden = np.diff(self.inspection.seconds[rows], prepend=0) <= 3600
+                limit = IMPOSSIBLE_STEPS[channel.quantity]
+                is_jump = is_sudden & (np.abs(steps) > limit)
+                # Of the levels between the jumps, the true one is that which is nearest to the usual weather.
+                level = np.cumsum(is_jump)
+                offset = np.abs(group_means(values[rows], level) - np.median(values[rows][: len(rows) // 2 + 1]))
+                is_off = (offset > offset.min() + limit)[level]
+                self.flags.add(channel, np.isin(np.arange(len(values)), rows[is_off]), Flag.DEPARTS)
+
     def hours(self, rows: Array) -> float:
         """Return the hours that the marked rows stand for."""
         return np.count_nonzero(rows) / self.inspection.per_hour
-
-    def last(self, hours: float) -> Array:
-        """Mark the rows of the last hours."""
-        seconds = self.inspection.seconds
-        return seconds > seconds[-1] - 3600 * hours
 
     def froze_at(self, row: int, hours: float = ONSET_HOURS) -> bool:
         """Return whether ice could form within some hours of a row."""

@@ -15,11 +15,13 @@ class Health:
         state: "suspect" if the weather or too little evidence may still explain what is seen.
         evidence: Why, in whole sentences.
         since: When the trouble began. It is None for a sensor that is ok.
+        is_intermittent: Whether it has worked at times since then.
     """
 
     state: State
     evidence: str
     since: datetime | None = None
+    is_intermittent: bool = False
 
     @property
     def rank(self) -> int:

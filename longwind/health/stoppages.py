@@ -5,9 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from longwind.geo.angles import turn
-from longwind.health.readings import Readings
-from longwind.health.state import Health, duration, worst
-from longwind.numerics.arrays import Array, shift_values
+from longwind.health.dropouts import dropouts
+from longwind.health.readings import THAW_HOURS, Readings
+from longwind.health.state import Health, State, duration, worst
+from longwind.numerics.arrays import Array, moving_mean, shift_values
 from longwind.quality.checks.basic import CALM_MS, WINDY_MS, is_coarse, sustained
 from longwind.quality.checks.icing import BROKEN_HOURS, STILL_VANE_DEG
 from longwind.quality.flags import Flag
@@ -22,9 +23,6 @@ RECOVERED_HOURS = 6.0  # of unbroken work, after which a sensor's past is no lon
 MIN_FAULTY_SHARE = 0.75  # of the rows that can show whether the sensor works
 LONG_CALM_HOURS, IMPOSSIBLE_CALM_HOURS = 24.0, 96.0
 FROZEN_CUP_HOURS = 48.0  # even a calm moves a cup now and then
-FROZEN_WEATHER_HOURS = 72.0  # a barometer in whole hPa can stay on one value for two days
-SATURATED_PCT = 97.0
-RECENT_HOURS, MIN_PATCHY_SHARE = 72.0, 0.3
 
 
 @dataclass(frozen=True)
@@ -56,8 +54,8 @@ def stoppage(readings: Readings, channel: Channel) -> Health | None:
     """Return what is wrong with a sensor that has stopped working, or None if it works."""
     rows = _classify(readings, channel)
     if rows.missing.all():
-        state = "suspect" if readings.is_lidar or readings.hours(rows.missing) < FAILED_HOURS else "failed"
-        return Health(state, "It has never sent a value.", readings.time_of(0))  # type: ignore[arg-type]
+        state: State = "suspect" if readings.is_lidar or readings.hours(rows.missing) < FAILED_HOURS else "failed"
+        return Health(state, "It has never sent a value.", readings.time_of(0))
     start = _start_of_trouble(readings, rows)
     found = [_lasting_fault(readings, channel, rows, start) if start is not None else None, _patchy(readings, rows)]
     if channel.quantity == "speed":
@@ -71,9 +69,7 @@ def _classify(readings: Readings, channel: Channel) -> _Rows:
     missing, impossible = np.isnan(values) | flags.has(channel, Flag.AVAILABILITY), flags.has(channel, Flag.RANGE)
     present = ~missing & ~impossible
     if channel.quantity in ("temperature", "pressure", "humidity"):
-        repeats = (values == shift_values(values, 1)) & ~((channel.quantity == "humidity") & (values > SATURATED_PCT))
-        frozen = sustained(repeats, FROZEN_WEATHER_HOURS * readings.inspection.per_hour)
-        return _Rows(missing, impossible, frozen & present, nothing)
+        return _Rows(missing, impossible | flags.has(channel, Flag.DEPARTS), stuck & present, nothing)
     if channel.quantity == "availability":
         return _Rows(missing, impossible, nothing, nothing)
     # Ice on one sensor flags them all, but a cup that turns under it still shows that there is wind.
@@ -164,12 +160,13 @@ def _still_without_witness(readings: Readings, cup: Channel, rows: _Rows) -> Hea
 
 
 def _patchy(readings: Readings, rows: _Rows) -> Health | None:
-    """Find a sensor that has lately lost many more rows than it used to, as with a loose contact."""
-    recent = readings.last(RECENT_HOURS)
-    lost = rows.faulty & ~rows.still
-    usual = float(np.mean(lost[~recent])) if (~recent).any() else 0.0
-    share, dropouts = float(np.mean(lost[recent])), np.count_nonzero(np.diff(1 * lost[recent]) > 0)
-    if share < usual + MIN_PATCHY_SHARE or dropouts < 3:
+    """Find a sensor that keeps dropping out, as with a loose contact. Stops in frost, or after it, do not count."""
+    after_frost = moving_mean(1.0 * readings.icy, 2 * round(THAW_HOURS * readings.inspection.per_hour) + 1) > 0
+    lost = rows.faulty & ~(rows.still & after_frost)
+    found = dropouts(readings.inspection.seconds, lost, against_usual=readings.is_lidar)
+    if found is None:
         return None
-    evidence = f"It lost {share:.0%} of its rows in the last {duration(RECENT_HOURS)}, in {dropouts} dropouts."
-    return Health("suspect", evidence, readings.time_of(int(np.flatnonzero(lost & recent)[0])))
+    state: State = "failed" if found.is_severe and not readings.is_lidar else "suspect"
+    return Health(
+        state, f"It has given no valid reading {found.words}.", readings.time_of(found.first), is_intermittent=True
+    )

@@ -14,6 +14,7 @@ LEAD_ACID_VOLTS = (12.0, 24.0)
 # Shares of the nominal voltage. A 12 V lead-acid battery is flat at 11 V, and is nearly so at 11.8 V.
 FLAT_SHARE, LOW_SHARE = 11.0 / 12, 11.8 / 12
 OTHER_FLAT_SHARE, OTHER_LOW_SHARE = 0.75, 0.85  # of its usual voltage, for any other kind of battery
+UNLOGGED = pd.Timedelta(days=2)
 TREND_DAYS, MIN_TREND_DAYS = 10, 4
 MIN_FALL_SHARE = 0.025  # over those days; temperature and a dull week do less
 FAILED_WITHIN_DAYS, SUSPECT_WITHIN_DAYS = 7, 45
@@ -23,13 +24,17 @@ FAILED_DAYS = 7  # no fog lasts that long
 
 def battery_health(volts: pd.Series) -> Health:
     """Judge a battery by its lowest voltage of each day, which a solar panel's charging does not hide."""
-    volts = volts[(volts > 0) & (volts < 100 * volts[volts > 0].median())]
+    newest_row, volts = volts.index[-1], volts[(volts > 0) & (volts < 100 * volts[volts > 0].median())]
     if volts.empty:
-        return Health("suspect", "No voltage has been logged.")
+        return Health("ok", "It has never logged a voltage, so there may be no battery.")
+    if newest_row - volts.index[-1] > UNLOGGED:
+        return Health("suspect", "Its voltage is no longer logged, or is zero.", volts.index[-1].to_pydatetime())
     days_ago = (volts.index[-1] - volts.index) // pd.Timedelta(days=1)
     lows = volts.groupby(-days_ago).quantile(0.05)  # not the minimum, which is the dip of a modem's call
     usual, now = float(lows.quantile(0.75)), float(lows.iloc[-1])
-    nominal = next((each for each in LEAD_ACID_VOLTS if 0.8 * each < usual < 1.25 * each), None)
+    nominal = next(
+        (each for each in LEAD_ACID_VOLTS if 0.85 * each < max(usual, volts.quantile(0.995)) < 1.3 * each), None
+    )
     flat, low = (
         (FLAT_SHARE * nominal, LOW_SHARE * nominal) if nominal else (OTHER_FLAT_SHARE * usual, OTHER_LOW_SHARE * usual)
     )

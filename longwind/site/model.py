@@ -1,6 +1,6 @@
 """The model of a site file. docs/site-file.md describes each of its keys."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
 from datetime import date
 from pathlib import Path
@@ -312,6 +312,24 @@ class Site(Model):
     def surface_defaults(self) -> Surface:
         """Return what is assumed about the wind over the site's land or sea."""
         return SEA if self.surface == "sea" else LAND
+
+    def without_instruments(self, names: Collection[str]) -> Self:
+        """Return the site without some further instruments, and without the settings that need them.
+
+        Args:
+            names: The instruments to leave out.
+
+        Returns:
+            The copy. This site is left unchanged.
+        """
+        kept = [instrument for instrument in self.instruments if instrument.name not in names]
+        gone = [Subject("instrument", name) for name in names]
+        suites = [
+            suite for suite in self.contracts.suites if not any(each.is_called(suite.applies_to) for each in gone)
+        ]
+        target = self.target.model_copy(update={"lend_shear": self.target.lend_shear and bool(kept)})
+        contracts = self.contracts.model_copy(update={"suites": suites})
+        return self.model_copy(update={"instruments": kept, "target": target, "contracts": contracts})
 
     def settings_in_full(self, exclude: set[str]) -> dict[str, Any]:
         """Write the settings as JSON values, with every default and each alternative's losses as they are applied.

@@ -15,10 +15,11 @@ from longwind.sources.pulling.inbox import Inbox
 from longwind.sources.pulling.overlaps import (
     in_time_order,
     without_clashes,
-    without_superseded_rows,
+    without_self_contradictions,
     without_wrong_clocks,
 )
 from longwind.sources.pulling.pull import Visit, pull
+from longwind.sources.pulling.revisions import without_superseded_rows
 from longwind.sources.record import Record
 from longwind.sources.transports import Address, PullOptions
 from longwind.sources.transports.address import is_remote
@@ -27,6 +28,10 @@ from longwind.sources.withdrawal import Withdrawal
 from longwind.wording import count_of, joined_first
 
 MAX_NAMES_SHOWN = 5
+
+
+class NothingPulled(LongwindError):
+    """A source's server has given no file so far."""
 
 
 @dataclass
@@ -115,8 +120,15 @@ def _gather_local(path: str, options: PullOptions, folder: Path | None, keeping:
     collection = collect(candidates, options, path, keeping.conversions)
     if collection.failures and (strict or not collection.is_mostly_read):
         raise collection.failures[0][1]
-    remarks = _left_out_remarks(waiting, withdrawn)
-    return Gathered(collection.record(options, path), collection.set_aside, remarks, withdrawal.warnings)
+    remarks, set_aside = _left_out_remarks(waiting, withdrawn), collection.set_aside
+    try:
+        record = collection.record(options, path)
+    except LongwindError:
+        consistent, clashes = (collection.files, []) if strict else without_clashes(collection.files)
+        if not clashes or len(clashes) >= len(consistent):
+            raise
+        record, set_aside = replace(collection, files=consistent).record(options, path), [*set_aside, *clashes]
+    return Gathered(record, set_aside, remarks, withdrawal.warnings)
 
 
 def _gather_remote(url: str, options: PullOptions, folder: Path | None, keeping: Keeping) -> Gathered:
@@ -127,43 +139,56 @@ def _gather_remote(url: str, options: PullOptions, folder: Path | None, keeping:
         raise visit.failure
     chosen = choose_deliveries(address, options, keeping.inbox, visit.withdrawn)
     if not chosen.candidates:
-        raise _nothing_to_read_error(address, visit, chosen)
+        raise _nothing_to_read_error(address, options, visit, chosen)
     collection = collect(chosen.candidates, options, str(address), keeping.conversions)
-    without_data = [
-        SetAside(file.name, file.skipped[0], file.checksum)
-        for file in collection.files
-        if file.skipped and not file.dates
+    without_data = [file for file in collection.files if file.skipped and not file.dates]
+    files, contradictory = without_self_contradictions(
+        [file for file in collection.files if file.dates or not file.skipped]
+    )
+    unusable = [
+        *collection.set_aside,
+        *contradictory,
+        *(SetAside(file.name, file.skipped[0], file.checksum) for file in without_data),
     ]
-    files, wrong_clocks = without_wrong_clocks([file for file in collection.files if file.dates or not file.skipped])
+    if unusable and not files:
+        raise LongwindError(unusable[0].reason)
+    usable = {file.checksum for file in files}
+    files, wrong_clocks = without_wrong_clocks(files)
     files = without_superseded_rows(files, chosen.file_of)
     current, clashes = without_clashes([file for file in files if chosen.is_newest(file.name)])
     replaced = [file for file in files if not chosen.is_newest(file.name)]
     record = replace(collection, files=in_time_order([*current, *replaced])).record(options, str(address))
+    keeping.inbox.drop_outgrown(usable)
 
     remarks = [*_left_out_remarks(visit.waiting, chosen.withdrawn), *visit.notes]
     if replaced and not options.query:
         rows = count_of(sum(len(piece.index) for file in replaced for piece in file.pieces), "row")
         names = joined_first([file.name for file in replaced], MAX_NAMES_SHOWN)
         remarks.append(f"The record keeps {rows} that a file of the same name no longer has, from {names}.")
-    # A bad file that has been sent again is mended.
-    unusable = [*collection.set_aside, *without_data]
-    still_bad = [file for file in unusable if chosen.is_newest(file.name)]
+    # A bad file is mended by being sent again, unless its name is reused for other days.
+    reused = {chosen.file_of[file.name] for file in replaced}
+    still_bad = [file for file in unusable if chosen.is_newest(file.name) or chosen.file_of[file.name] in reused]
     if mended := [file.name for file in unusable if file not in still_bad]:
         remarks.append(f"Later files have replaced {joined_first(mended, MAX_NAMES_SHOWN)}, which could not be read.")
-    set_aside = [*visit.refused, *still_bad, *wrong_clocks, *clashes]
+    # So are rows from a wrong clock.
+    still_wrong = [file for file in wrong_clocks if chosen.is_newest(file.name) or chosen.file_of[file.name] in reused]
+    set_aside = [*visit.refused, *still_bad, *still_wrong, *clashes]
     return Gathered(record, set_aside, remarks, chosen.warnings, visit.failure)
 
 
-def _nothing_to_read_error(address: Address, visit: Visit, chosen: Chosen) -> LongwindError:
-    if visit.failure:
+def _nothing_to_read_error(address: Address, options: PullOptions, visit: Visit, chosen: Chosen) -> LongwindError:
+    if isinstance(visit.failure, SettingNeeded):
         return visit.failure
+    if visit.failure:
+        return NothingPulled(str(visit.failure))
     if visit.refused:
-        return LongwindError(visit.refused[0].reason)
+        return NothingPulled(visit.refused[0].reason)
     if visit.waiting:
-        return LongwindError(f"{visit.waiting[0]} is still being uploaded. Run again once it has been written.")
+        return NothingPulled(f"{visit.waiting[0]} is still being uploaded. Run again once it has been written.")
     if chosen.withdrawn:
         return SettingNeeded(f"Every file of {address} is withdrawn. Correct withdraw.")
-    return LongwindError(" ".join([f"{address} holds no data. Check the path.", *visit.notes, *chosen.warnings]))
+    setting = "query" if options.query else "path and the sender" if options.sender else "path"
+    return NothingPulled(" ".join([f"{address} holds no data. Check the {setting}.", *visit.notes, *chosen.warnings]))
 
 
 def _left_out_remarks(waiting: list[str], withdrawn: list[str]) -> list[str]:

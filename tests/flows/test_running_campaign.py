@@ -9,6 +9,7 @@ import pytest
 from playwright.sync_api import expect
 from prefect.blocks.system import Secret
 
+import longwind
 from flows.assess import assess
 from flows.nightly import PortfolioFailure, nightly
 from pages.server import serve_pages
@@ -80,13 +81,31 @@ def test_each_failure_and_recovery_is_told_once_from_the_first_week_on(tmp_path,
 
 def test_a_failed_assessment_still_reports_its_sensors_and_a_finished_campaign_none(tmp_path):
     dead = changed(ending(mast(), 0, days=50), "Dir78m", lambda values: values * 0, TODAY - 3 * DAY)
-    for name, target in (("running", {}), ("finished", {"running": False})):
+    for name, target in (("running", {}), ("finished", {"running": False}), ("typo", {"cleaning_log": "none.csv"})):
         site = write_running(tmp_path / name, target, reference_lag_days=200)
         site.with_name("mast.csv").write_bytes(csv(dead))
     with pytest.raises(PortfolioFailure) as failure:
         nightly([str(tmp_path)], workers=1)
-    assert ["health" in row for row in failure.value.rows] == [False, True]
-    assert re.findall(r"- (\w+): The sensor '(\w+)' failed", failure.value.digest) == [("running", "Dir78m")]
+    assert ["health" in row for row in failure.value.rows] == [False, True, True]
+    assert re.findall(r"- (\w+): The sensor '(\w+)' failed", failure.value.digest) == [
+        ("running", "Dir78m"),
+        ("typo", "Dir78m"),
+    ]
+
+
+def test_a_new_instrument_is_watched_but_left_out_until_it_has_enough_days(tmp_path):
+    place = {"latitude": 53.301, "longitude": -6.2, "timezone": "UTC"}
+    lidar, awaited = {"name": "lidar", "path": "lidar.csv"}, {"name": "next", "path": f"file://{tmp_path}/*.sta"}
+    site = write_running(tmp_path, {"lend_shear": True}, height_m=80, instruments=[lidar | place, awaited | place])
+    (tmp_path / "mast.csv").write_bytes(csv(ending(mast(), 0)))
+    (tmp_path / "lidar.csv").write_bytes(csv(ending(mast(), 0, days=2)))
+    summary = assess(str(site))
+    of_instruments = {each["channel"]: each["code"] for each in summary["findings"] if "left out" in each["message"]}
+    assert of_instruments == {"lidar": "instrument-collecting", "next": "source-unreachable"}
+    assert [each["instrument"] for each in summary["health"]] == ["target", "lidar"]
+    assert ask("verify", site, "--recompute")["versions"] == 1
+    edit_site(site, instruments=[lidar | place])
+    assert longwind.assess(site).summary.wind.long_term_mean_ms == summary["wind"]["long_term_mean_ms"]
 
 
 @pytest.mark.slow

@@ -131,7 +131,7 @@ def _listening(start):
 
 
 @contextmanager
-def sftp(folder, port=0, client_key=None, host_key=None):
+def sftp(folder, port=0, client_key=None, host_key=None, more_host_keys=()):
     """AsyncSSH, which shares no code with the client."""
     import asyncssh
 
@@ -159,7 +159,9 @@ def sftp(folder, port=0, client_key=None, host_key=None):
 
     async def start():
         files = partial(Files, chroot=os.fsencode(folder))
-        return await asyncssh.listen(HOST, port, server_factory=Logins, server_host_keys=[key], sftp_factory=files)
+        return await asyncssh.listen(
+            HOST, port, server_factory=Logins, server_host_keys=[key, *more_host_keys], sftp_factory=files
+        )
 
     with _listening(start) as bound:
         seen.url = f"sftp://{HOST}:{bound}"

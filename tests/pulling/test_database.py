@@ -45,7 +45,9 @@ def test_late_rows_are_caught_within_the_overlap_and_purged_ones_stay(tmp_path, 
         rows.to_sql("wind", engine, **{"if_exists": "append"} | how)
 
     def tonight(**keys):
-        query = "SELECT * FROM wind WHERE measured_at > '2020-01-01 00:00'::timestamptz AND 'a%' LIKE 'a%' -- all\n;"
+        query = (
+            "SELECT * FROM wind WHERE measured_at > '2020-01-01 0:00'::timestamptz AND 'a' LIKE '%' -- all\n; -- end"
+        )
         return night(tmp_path, address, query=query, **{"time_column": "measured_at"} | tls.keys | keys)
 
     insert(pd.concat([days(1, 2), days(4, 8), days(10)]), if_exists="replace")

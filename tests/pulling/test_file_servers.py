@@ -51,6 +51,7 @@ def test_each_file_is_fetched_once_and_outlives_the_server(tmp_path, served, tls
         night(tmp_path, path, last_try=False, **server.keys)
     down = night(tmp_path, path, **server.keys)
     assert down.has(expected) and "cannot be reached" in down.warnings[0]
+    assert "source-unreachable" in [finding.code for finding in down.findings]
     stored = stored_bytes(tmp_path)
     assert csv(days(1)) in stored and not any(secret.encode() in data for data in stored for secret in (USER, PASSWORD))
 
@@ -118,6 +119,14 @@ def test_sftp_checks_the_hosts_key_and_takes_a_private_key(tmp_path, served, mon
         assert night(tmp_path, path, credentials="north-mast").has(days(1)) and server.logins == []
     with servers.sftp(served, port) as impostor:
         assert "is not the one" in night(tmp_path, path).warnings[0] and impostor.logins == []
+
+
+def test_the_fingerprint_of_any_of_a_servers_keys_will_do(served):
+    upload_days(served, 1, 1)
+    others = [asyncssh.generate_private_key(kind) for kind in ("ecdsa-sha2-nistp256", "ssh-rsa")]
+    with servers.sftp(served, more_host_keys=others) as server:
+        for key in others:
+            assert len(longwind.read(f"{server.url}/*.csv", host_key=key.get_fingerprint()).frame) == 24
 
 
 def test_a_web_servers_file_of_the_last_days_adds_up(tmp_path, served, tls, monkeypatch):

@@ -34,8 +34,8 @@ def test_attachments_by_sender_and_name_leave_the_mailbox_as_it_was(tmp_path, se
     server.send("Masts", LOGGER, {"d3.csv": csv(days(3))})
     opened, matching = [], mailbox.Mailbox._matching
     monkeypatch.setattr(mailbox.Mailbox, "_matching", lambda *given: opened.append(1) or matching(*given))
-    for _ in range(2):
-        assert night(tmp_path, path, **keys).has(days(1, 3))
+    assert night(tmp_path, path, withdraw="d3.csv", **keys).has(days(1, 2))
+    assert night(tmp_path, path, **keys).has(days(1, 3))
     assert len(opened) == 1
 
 

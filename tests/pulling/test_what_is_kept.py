@@ -18,7 +18,7 @@ from longwind.sources.pulling import pull
 from longwind.sources.transports import Address, Credentials
 from storage.garbage import collect_garbage
 from storage.store import Store
-from tests.pulling.nights import csv, days, night, stored_bytes, upload, upload_days
+from tests.pulling.nights import WIND, csv, days, night, stored_bytes, upload, upload_days
 
 
 @pytest.fixture
@@ -90,12 +90,52 @@ def test_a_file_that_is_being_uploaded_waits(tmp_path, served, url, monkeypatch)
     assert night(tmp_path, url).has(days(1, 5))
 
 
-def test_a_file_that_grows_is_stored_once(tmp_path, served, url):
-    for last in (2, 3, 4):
-        upload(served / "all.csv", csv(days(1, last)))
+def test_a_file_that_grows_is_stored_twice_at_most_and_outlasts_bad_appends(tmp_path, served, url):
+    def copies():
+        return sorted((data for data in stored_bytes(tmp_path) if data.startswith(b"Timestamp")), key=len)
+
+    for last in (2, 3, 4, 5):
+        upload(served / "all.csv", good := csv(days(1, last)))
         assert night(tmp_path, url).has(days(1, last))
     collect_garbage(Store(tmp_path / "store"), grace_hours=0)
-    assert [data for data in stored_bytes(tmp_path) if data.startswith(b"Timestamp")] == [csv(days(1, 4))]
+    assert copies() == [csv(days(1, 4)), good]
+    assert night(tmp_path, url, withdraw=hashlib.sha256(good).hexdigest()).has(days(1, 4))
+    repeated = csv(days(4, 5) * 0.5).partition(b"\n")[2]
+    for bad in (good + repeated, good + repeated + repeated):
+        upload(served / "all.csv", bad)
+        tonight = night(tmp_path, url)
+        assert tonight.has(days(1, 5)) and "twice with different values" in tonight.warnings[0]
+    assert copies() == [good, bad]
+
+
+@pytest.mark.parametrize(
+    "later",
+    [
+        pd.concat([days(2)[:1], days(21)]),  # one row with a wrong date
+        pd.concat([days(3) * float("nan"), days(21)]),
+        days(3).assign(T2m=4.0)[["T2m"]],
+    ],
+)
+def test_a_later_content_that_is_no_correction_costs_no_row(tmp_path, served, url, later):
+    upload(served / "latest.csv", csv(days(1, 20)))
+    night(tmp_path, url)
+    upload(served / "latest.csv", csv(later))
+    assert night(tmp_path, url).frame.loc[:"2021-01-20", list(WIND)].equals(days(1, 20))
+
+
+def test_a_file_whose_dates_are_corrected_leaves_no_rows_behind(tmp_path, served, url):
+    upload_days(served, 1, 2)
+    for hours_off in (24 * 30, 1, 0):
+        upload(served / "mast_03.csv", csv(days(3).shift(hours_off, freq="h")), age_hours=3 + hours_off)
+        tonight = night(tmp_path, url)
+    assert tonight.has(days(1, 3))
+
+
+def test_a_bad_day_under_a_reused_name_stays_reported(tmp_path, served, url):
+    for age_hours, data in enumerate([csv(days(1)), gzip.compress(csv(days(2)))[:-30], csv(days(3))], 3):
+        upload(served / "latest.csv", data, age_hours)
+        tonight = night(tmp_path, url)
+    assert "cannot be unpacked" in tonight.warnings[0]
 
 
 def test_rows_that_a_correction_removes_stay_removed(tmp_path, served, url):
@@ -117,6 +157,7 @@ def test_another_masts_file_is_set_aside_until_one_is_withdrawn(tmp_path, served
     assert night(tmp_path, url, withdraw=["mast_02.csv"]).frame.loc["2021-01-02"].equals(days(2) * 0.5)
     assert "'typo.csv' under withdraw matches no file" in night(tmp_path, url, withdraw=["a_*", "typo.csv"]).warnings[0]
     assert night(tmp_path, "served", withdraw="a_other.csv").has(days(1, 4))
+    assert "mast_02.csv has other values than served/a_other.csv" in night(tmp_path, "served").warnings[0]
 
 
 def test_files_of_two_masts_are_refused(tmp_path, served, url):
@@ -129,7 +170,7 @@ def test_files_of_two_masts_are_refused(tmp_path, served, url):
 
 def test_rows_from_a_wrong_clock_are_left_out(tmp_path, served, url):
     upload_days(served, 1, 25)
-    upload(served / "reset.csv", csv(days(1).shift(-7671, freq="D")))
+    upload(served / "reset.csv", csv(days(1, 6).shift(-7671, freq="D")))
     tonight = night(tmp_path, url)
     assert (
         tonight.has(days(1, 25)) and "over a year before all the others, starting on 2000-01-01" in tonight.warnings[0]

@@ -75,6 +75,13 @@ def join(pieces: list[Piece], options: ReadOptions, label: str) -> Record:
     return record
 
 
+def require_consistent(piece: Piece) -> None:
+    """Raise the error that merging would, if a table has many timestamps twice with different values."""
+    if not piece.index.is_unique:
+        measured = dict(zip(map(str, range(len(piece.layout.channels))), piece.values, strict=False))
+        _merge([pd.DataFrame(measured, index=piece.index)], piece.name, [])
+
+
 class _Columns:
     """The channels of the files that have been merged so far, with their units and the turn of their grids."""
 

@@ -53,8 +53,9 @@ def choose_deliveries(address: Address, options: PullOptions, inbox: Inbox, neve
             chosen.file_of[label] = name
     chosen.withdrawn += [name for name in never_fetched if withdrawal.covers(name)]
     chosen.warnings = [
-        f"The store has {count_of(count, 'file')} from {path} that the source's settings no longer select. To go on "
-        "using what was pulled from there, list that address under earlier_paths."
+        f"The store has {count_of(count, 'file')} from {path} that the source no longer uses, since its "
+        f"{'sender or query' if path == origin.path else 'address'} has changed. If that data belongs to it and the "
+        "server may have lost some, list that address under earlier_paths. Otherwise accept this finding."
         for path, count in disowned.items()
     ]
     known_paths = {delivery.origin.path for deliveries in inbox.ledger.files.values() for delivery in deliveries}

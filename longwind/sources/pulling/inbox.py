@@ -1,5 +1,6 @@
 """The files that have been pulled for one source, and the ledger that lists them."""
 
+from collections.abc import Container
 from dataclasses import dataclass, field, replace
 
 
@@ -21,6 +22,7 @@ class Delivery:
         version: What the server said of it, by which a change is seen without fetching it.
         fetched: When it was fetched, in ISO 8601.
         origin: The settings that selected it.
+        extends: Whether it starts with all of the delivery before it, as a file that is appended to does.
     """
 
     checksum: str
@@ -28,6 +30,7 @@ class Delivery:
     version: str | None
     fetched: str
     origin: Origin
+    extends: bool = False
 
 
 @dataclass
@@ -66,6 +69,27 @@ class Inbox:
     def get(self, name: str, checksum: str) -> bytes:
         """Return the bytes of one of a file's deliveries."""
         return self._data[checksum]
+
+    def drop_outgrown(self, usable: Container[str]) -> None:
+        """Keep of a file that is appended to only its newest content, and the last one before it that is `usable`.
+
+        Otherwise the store would fill with copies of its start. That one is there for when an append is bad.
+        """
+        for name, deliveries in self.ledger.files.items():
+            kept: list[Delivery] = []
+            has_fallback = False
+            for delivery, following in zip(deliveries[::-1], [None, *deliveries[:0:-1]], strict=True):
+                if following is None or not following.extends:
+                    kept.append(delivery)
+                    has_fallback = False
+                elif not has_fallback and delivery.checksum in usable:
+                    kept.append(delivery)
+                    has_fallback = True
+                else:
+                    kept[-1] = replace(kept[-1], extends=delivery.extends)
+                    self.discard(name, delivery.checksum)
+            self.ledger.files[name] = kept[::-1]
+        self.save()
 
     def discard(self, name: str, checksum: str) -> None:
         """Let go of a delivery that a later one holds whole."""

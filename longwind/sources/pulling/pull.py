@@ -56,7 +56,8 @@ class _ServerFault(Exception):
 
 def origin_of(address: Address, options: PullOptions) -> Origin:
     """Return the settings that decide which files belong to a source."""
-    query = " ".join((options.query or "").split())
+    parts = re.split(r"""('[^']*'|"[^"]*")""", (options.query or "").strip().rstrip(";"))
+    query = [part if part.startswith(("'", '"')) else part.lower().split() for part in parts]
     return Origin(str(address), digest(options.sender, query, options.time_column)[:12])
 
 
@@ -184,15 +185,13 @@ class _Puller:
                 )
             )
         self.inbox.put(name, checksum, data)
-        # A logger that appends to one file would otherwise fill the store with copies of its start.
-        earlier = [each for each in files.get(name, []) if each.origin == self.origin][-1:]
-        for shorter in earlier:
-            if shorter.size < len(data) and hashlib.sha256(data[: shorter.size]).hexdigest() == shorter.checksum:
-                files[name].remove(shorter)
-                self.inbox.discard(name, shorter.checksum)
+        extends = any(
+            last.size < len(data) and hashlib.sha256(data[: last.size]).hexdigest() == last.checksum
+            for last in files.get(name, [])[-1:]
+        )
         now = datetime.now(UTC).isoformat(timespec="seconds")
         fetched = next((each.fetched for each in files.get(name, []) if each.checksum == checksum), now)
-        self._record(name, Delivery(checksum, len(data), file.version, fetched, self.origin))
+        self._record(name, Delivery(checksum, len(data), file.version, fetched, self.origin, extends))
         self.fetched_files, self.fetched_bytes = self.fetched_files + 1, self.fetched_bytes + len(data)
         if self.fetched_files % SAVE_EVERY_FILES == 0:
             self.inbox.save()
@@ -205,6 +204,9 @@ class _Puller:
             for each in files.get(name, [])
             if each.checksum != delivery.checksum
         ]
+        if len(earlier) < len(files.get(name, [])) and files[name][-1].checksum != delivery.checksum:
+            # An old content has come back, so the deliveries no longer follow each other.
+            earlier, delivery = [replace(each, extends=False) for each in earlier], replace(delivery, extends=False)
         files[name] = [*earlier, replace(delivery, origin=self.origin)]
 
 

@@ -51,6 +51,8 @@ class Database(Transport):
                 raise LongwindError(
                     f"{self.address.root} could not prove who it is ({reply}). Give its certificate as certificate."
                 ) from None
+            if "does not exist" in reply:
+                raise FileNotFoundError(reply) from None
             raise (PermissionError if _REFUSAL.search(reply) else ConnectionError)(reply) from None
 
     def _url(self) -> sql.URL:
@@ -83,7 +85,7 @@ class Database(Transport):
 
     def _batches(self) -> Iterator[RemoteFile]:
         # A colon would start a parameter, and the line break ends any comment on the last line.
-        statement = str(self.options.query).strip().rstrip(";").replace(":", r"\:") + "\n"
+        statement = re.sub(r";\s*(--[^\n']*\s*)*$", "", str(self.options.query)).replace(":", r"\:") + "\n"
         everything: Any = sql.select(sql.text("*")).select_from(sql.text(statement).columns().subquery("q"))
         result = self.connection.execute(everything.limit(SAMPLE_ROWS))
         names, sample = list(result.keys()), result.all()

@@ -35,7 +35,7 @@ class Mailbox(Transport):
             else:
                 self.box.login_utf8(login.user, login.password, initial_folder=None)
         except MailboxLoginError as error:
-            raise PermissionError(str(error.command_result[1])) from None
+            raise PermissionError(b" ".join(filter(None, error.command_result[1])).decode(errors="replace")) from None
         try:
             self.box.folder.set(self.folder, readonly=True)
         except MailboxFolderSelectError:

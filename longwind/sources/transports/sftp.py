@@ -12,6 +12,7 @@ from longwind.sources.transports.file_system import FileSystem
 from longwind.sources.transports.transport import TIMEOUT_SECONDS
 
 SSH_PORT = 22
+MAX_HOST_KEYS = 5
 
 
 class _Connected(SFTPFileSystem):
@@ -43,12 +44,20 @@ class _StatedKeyOnly(paramiko.MissingHostKeyPolicy):
             raise _key_error(self.server, key, has_changed=bool(self.stated))
 
 
-def _key_error(server: str, key: paramiko.PKey, has_changed: bool) -> LongwindError:
+class _UnknownKey(LongwindError):
+    """The server has shown a key that is not trusted. `algorithms` are those that would show it again."""
+
+    algorithms: tuple[str, ...] = ()
+
+
+def _key_error(server: str, key: paramiko.PKey, has_changed: bool) -> _UnknownKey:
     fault = "is not the one that is known for it" if has_changed else "is not known"
-    return LongwindError(
+    error = _UnknownKey(
         f"The host key of {server} {fault}, so the login was not sent. The server shows the {key.get_name()} key "
         f"{key.fingerprint}. If its owner confirms that, give it as host_key, or add it to ~/.ssh/known_hosts."
     )
+    error.algorithms = ("ssh-rsa", "rsa-sha2-256", "rsa-sha2-512") if "rsa" in key.get_name() else (key.get_name(),)
+    return error
 
 
 class Sftp(FileSystem):
@@ -57,6 +66,22 @@ class Sftp(FileSystem):
     keys = ("host_key",)
 
     def connect(self) -> None:
+        # A server has a key of each kind, and the stated fingerprint may be that of any.
+        refusals: list[_UnknownKey] = []
+        while True:
+            try:
+                return self._connect(without=[kind for refusal in refusals for kind in refusal.algorithms])
+            except _UnknownKey as refusal:
+                self.close()
+                refusals.append(refusal)
+                if not self.options.host_key or len(refusals) == MAX_HOST_KEYS:
+                    raise refusals[0] from None
+            except (paramiko.SSHException, EOFError, ConnectionResetError):
+                if refusals:  # it has no further kind
+                    raise refusals[0] from None
+                raise
+
+    def _connect(self, without: list[str]) -> None:
         address, login, key = self.address, self.credentials, self._private_key()
         self.client = client = paramiko.SSHClient()
         if not self.options.host_key:
@@ -72,6 +97,7 @@ class Sftp(FileSystem):
                 pkey=key,
                 allow_agent=not has_secret,
                 look_for_keys=not has_secret,
+                disabled_algorithms={"keys": without},
                 timeout=TIMEOUT_SECONDS,
                 channel_timeout=TIMEOUT_SECONDS,
             )

@@ -69,7 +69,11 @@ class Transport(ABC):
 
     @abstractmethod
     def files(self) -> Iterable[RemoteFile]:
-        """List the files that the address selects, as they are now. It may be called twice."""
+        """List the files that the address selects, as they are now. It may be called twice.
+
+        Returns:
+            The files, in the order in which they are to be fetched.
+        """
 
     def fetch(self, file: RemoteFile) -> bytes:
         """Return a listed file's bytes. By default they are its `data`.

@@ -25,6 +25,10 @@ def troubles(frame, **keys):
     return health.state[health.state != "ok"].to_dict()
 
 
+def campaign(frame):
+    return campaign_health(Readings(read_frame(frame, ReadOptions(), "mast"), QualitySettings()), 80)
+
+
 def stuck(frame, columns, value, start=START, end=None):
     return changed(frame, columns, lambda values: values * 0 + value, start, end)
 
@@ -100,6 +104,39 @@ def test_a_turned_vane_is_blamed_only_if_two_others_agree():
     assert troubles(turned.assign(Dir38m=(SUMMER["Dir58m"] + 3) % 360)) == {"Dir58m": "failed"}
 
 
+@pytest.mark.parametrize("last_hour", ["11:00", "23:00"])
+def test_a_sensor_or_a_logger_that_drops_out_every_night(last_hour):
+    frame = SUMMER[: f"2021-07-20 {last_hour}"]
+    at_night = (frame.index > "2021-06-10") & (frame.index.hour < 11)
+    for value in (0.0, np.nan):
+        assert troubles(frame.assign(Spd80mN=frame["Spd80mN"].mask(at_night, value))) == {"Spd80mN": "failed"}
+    logger = longwind.sensor_health(frame[~at_night]).loc["Spd80mN"]
+    assert logger.state == "suspect" and "logger has written nothing" in logger.evidence
+    assert campaign(frame[~at_night]).logger_dropouts.state == "failed"
+
+
+def test_twins_that_read_low_together():
+    assert troubles(scaled(SUMMER, CUPS[:2], 0.8, START)) == dict.fromkeys(CUPS[:2], "failed")
+
+
+def test_sensors_that_send_noise():
+    noise = np.random.default_rng(0).uniform(0, 1, len(SUMMER[START:]))
+    loose = changed(SUMMER.assign(Dir38m=SUMMER["Dir58m"]), "Dir58m", lambda _: 360 * noise, START)
+    assert troubles(loose) == {"Dir58m": "failed"}
+    assert troubles(changed(SUMMER, "P2m", lambda _: 600 + noise, START)) == {"P2m": "failed"}
+    # A broken thermometer must not excuse a dead cup as iced.
+    false_frost = changed(SUMMER, "T2m", lambda _: noise / 10 - 39.6, START)
+    assert troubles(stuck(false_frost, "Spd80mN", 0, "2021-07-18")) == {"Spd80mN": "failed", "T2m": "failed"}
+
+
+def test_a_battery_that_is_long_flat_or_is_not_logged():
+    def battery(volts):
+        return troubles(SUMMER.assign(Batt_Volt=volts)).get("Batt_Volt", "ok")
+
+    assert battery(np.where(SUMMER.index < "2021-05-05", 12.6, 9.3)) == "failed"
+    assert (battery(np.where(SUMMER.index < START, 12.6, 0.0)), battery(np.nan)) == ("suspect", "ok")
+
+
 def test_a_silent_logger():
     assert troubles(SUMMER, now="2021-07-22 02:00") == {}
     for health in (
@@ -144,9 +181,6 @@ def test_anything_else_is_refused():
 
 
 def test_recovery_by_month_and_the_date_of_a_full_year():
-    def campaign(frame):
-        return campaign_health(Readings(read_frame(frame, ReadOptions(), "mast"), QualitySettings()), 80)
-
     half_year = mast()[:"2021-06"].assign(T2m=lambda frame: frame["T2m"] + 30)
     one_cup_out = campaign(stuck(half_year, "Spd80mN", np.nan, "2021-04-01", "2021-04-15"))
     assert one_cup_out.sensors[0].recovery_pct == [100, 100, 100, 50, 100, 100]

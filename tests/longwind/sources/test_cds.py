@@ -2,13 +2,14 @@
 
 import time
 from datetime import date, timedelta
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
 
 from longwind import LongwindError
 from longwind.errors import TransientError
-from longwind.sources.remote import Request, cds, client, service_named
+from longwind.sources.remote import Request, cds, client, jobs, service_named
 from longwind.sources.remote.incremental_fetch import fetch
 from longwind.sources.remote.jobs import waiting_at_most
 from storage.ingestion import StoredChunks
@@ -25,6 +26,8 @@ def server(monkeypatch):
     monkeypatch.setattr(client, "BACKOFF_SECONDS", 0.01)
     monkeypatch.setattr(cds, "PAUSE_SECONDS", 0)
     monkeypatch.setattr(cds, "MAX_QUEUE_SECONDS", 0.6)
+    waited = []  # only waiting passes time, so that a busy machine cannot use up the limit
+    monkeypatch.setattr(jobs, "time", SimpleNamespace(monotonic=lambda: sum(waited), sleep=waited.append))
     with serving(WIND) as running:
         yield running
 

@@ -163,6 +163,8 @@ def _patchy(readings: Readings, rows: _Rows) -> Health | None:
     """Find a sensor that keeps dropping out, as with a loose contact. Stops in frost, or after it, do not count."""
     after_frost = moving_mean(1.0 * readings.icy, 2 * round(THAW_HOURS * readings.inspection.per_hour) + 1) > 0
     lost = rows.faulty & ~(rows.still & after_frost)
+    last_telling = np.maximum.accumulate(np.where(rows.excused, 0, np.arange(len(lost))))
+    lost = lost[last_telling]  # a calm does not end a spell
     found = dropouts(readings.inspection.seconds, lost, against_usual=readings.is_lidar)
     if found is None:
         return None

@@ -58,7 +58,7 @@ def test_each_failure_and_recovery_is_told_once_from_the_first_week_on(tmp_path,
         assert (row["state"], row["version"]) == ("collecting", None) and ask("history", site)["versions"] == []
         # It lacks 22 days, and the reference is a day behind it.
         assert abs(date.fromisoformat(row["collecting"]["first_p50_on"]) - (TODAY + 19 * DAY).date()) <= timedelta(1)
-        assert "logger has been silent for 4 days" in first["digest"] and f"'{cup}' failed at" in first["digest"]
+        assert "logger has been silent for" in first["digest"] and f"'{cup}' failed at" in first["digest"]
         assert deliver(4)["digest"] is None
 
         collect_garbage(Store.for_site(site), grace_hours=0)

@@ -73,6 +73,8 @@ def test_only_the_faulty_sensor_is_blamed_and_it_recovers(channel, change, words
     assert troubles(broken) == {channel: "failed"} and words in found.evidence
     assert abs(found.since - START) < pd.Timedelta(days=1)
     assert troubles(changed(SUMMER, channel, change, "2021-05-20", "2021-07-16")) == {}
+    if "stood" in words:
+        assert troubles(changed(SUMMER, channel, change, "2021-05-20", "2021-07-19 12:00")) == {}
 
 
 @pytest.mark.parametrize("cups", [["Spd80mN", "Spd60mN", "Spd40mN"], ["Spd80mN", "Spd40mN"], ["Spd80mN", "Spd80mS"]])

@@ -24,9 +24,8 @@ from tasks.runner import PrefectRunner
 
 def watch(run: PrefectRunner, instrument: str, source: IngestedSource) -> list[Watched]:
     """Check an instrument's health and return it, or return nothing if its campaign is finished."""
-    if source.failure or not is_running(
-        run.opened.site.measuring[instrument], datetime.fromisoformat(source.newest_row)
-    ):
+    spec = run.opened.site.measuring[instrument]
+    if source.failure or not is_running(spec, datetime.fromisoformat(source.newest_row)):
         return []
     return [run(check_health)(run.opened, instrument, source)]
 

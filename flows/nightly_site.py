@@ -83,7 +83,7 @@ def _release_step_results() -> None:
 def _open_problems(site: Site, store: Store, summary: dict[str, Any]) -> dict[str, str]:
     problems = serious_findings(summary)
     if status := read_status(store, site.name):
-        problems |= {message.partition(":")[0]: message for message in status.stale}
+        problems |= {message.partition(": ")[0]: message for message in status.stale}
     if (waiting := summary.get("collecting")) and not waiting["first_p50_on"]:
         problems["no reference"] = waiting["message"]
     for outcome in summary["contracts"]:

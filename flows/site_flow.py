@@ -61,8 +61,8 @@ def open_site(site_file: str, store: str | None, *, with_health: bool = False) -
     with alerting_on_failure(Path(site_file).parent.name):
         try:
             opened = as_task(read_site)(site_file, store)
-        except LongwindError:
-            if with_health:  # a misspelt turbine must not hide a dead sensor
+        except LongwindError as error:
+            if with_health and not isinstance(error, StoreError):  # a misspelt turbine must not hide a dead sensor
                 watch_despite_failure(site_file, store)
             raise
     run = PrefectRunner(opened)

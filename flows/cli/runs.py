@@ -2,6 +2,7 @@
 
 import logging
 import os
+import shlex
 import signal
 import sys
 import time
@@ -84,10 +85,8 @@ def demo(folder: Path | None = None, *, live: bool = False, store: str | None = 
     if json:
         print_json({"nights": nights})
     else:
-        echo(
-            f"\nTo follow the links and see the site's page: longwind view {site.folder}"
-            + (f" --store {store}" if store else "")
-        )
+        view = shlex.join(["longwind", "view", str(site.folder), *(["--store", store] if store else [])])
+        echo(f"\nTo follow the links and see the site's page: {view}")
 
 
 def run(

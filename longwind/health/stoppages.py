@@ -88,10 +88,12 @@ def _is_still_vane(readings: Readings, vane: Channel) -> Array:
     values = readings.flags.values(vane)
     if is_coarse(values, "direction"):
         return np.zeros(len(values), dtype=bool)
-    still = np.abs(turn(values, shift_values(values, 1))) < STILL_VANE_DEG
+    rows = round(max(PROOF_HOURS * readings.inspection.per_hour, 6))
+    next_to, before, after = (np.abs(turn(values, shift_values(values, n))) < STILL_VANE_DEG for n in (1, rows, -rows))
+    still = next_to & (before | after)  # a steady wind veers by little from row to row, but it does veer
     if std := std_channel(readings.record, vane):
         still &= ~(readings.flags.values(std) >= STILL_VANE_DEG)
-    return sustained(still, max(PROOF_HOURS * readings.inspection.per_hour, 6))
+    return sustained(still, rows)
 
 
 def _start_of_trouble(readings: Readings, rows: _Rows) -> int | None:

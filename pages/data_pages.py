@@ -12,7 +12,6 @@ from longwind.errors import LongwindError
 from longwind.terrain.points import TARGET_NAME
 from pages.channels import Channels
 from pages.sites import ListedSite
-from storage.health import read_health
 from storage.records import load_record
 
 MAX_TRACES = 40
@@ -73,8 +72,7 @@ def add_data_pages(app: FastAPI, page: Callable[..., HTMLResponse], site_of: Cal
 
 def _newest_records(site: ListedSite) -> dict[str, str]:
     """Return the name of each running instrument's newest record."""
-    stored = {each.name: read_health(site.versions().store, site.name, each.name) for each in site.running()}
-    return {instrument: health.record for instrument, health in stored.items() if health}
+    return {watched.name: watched.record for watched in site.running() if watched.record}
 
 
 def _name_of_data(site: ListedSite, instrument: str, newest_record: str | None) -> str:

@@ -10,7 +10,6 @@ from pathlib import Path
 from longwind.assessment.running import Watched
 from longwind.energy.portfolio import PortfolioFarm
 from longwind.errors import LongwindError
-from longwind.geo import Position
 from longwind.health.campaign import Sensor
 from longwind.site import Site, load_site
 from longwind.site.discovery import find_sites
@@ -31,10 +30,8 @@ class ListedSite:
 
     name: str
     store: Store | None = None
-    position: Position | None = None
-    alert_pct: float = 0.0
-    fault: str | None = None  # why its site file or its store cannot be opened
     settings: Site | None = None
+    fault: str | None = None  # why its site file or its store cannot be opened
 
     @property
     def key(self) -> str | None:
@@ -97,7 +94,7 @@ class PortfolioRow:
     @property
     def attention(self) -> tuple[int, str]:
         """The site's urgency, where 0 is the most urgent, and the reason for it."""
-        status, newest = self.status, self.newest
+        status, newest, settings = self.status, self.newest, self.site.settings
         if self.site.fault:
             return 0, self.site.fault
         if status and status.state == "failed":
@@ -112,7 +109,7 @@ class PortfolioRow:
             return 3, "It has no version yet."
         if newest and newest.serious:
             return 1, f"It has {count_of(newest.serious, 'serious finding')}."
-        if newest and abs(newest.change_pct or 0) > self.site.alert_pct:
+        if newest and settings and abs(newest.change_pct or 0) > settings.alert_p50_change_pct:
             return 2, f"Its result changed by {newest.change_pct:+.1f}%."
         if status and hours_since(status.at) > OVERDUE_HOURS:
             return 3, f"It has not run for {hours_since(status.at) / 24:.0f} days."
@@ -120,10 +117,10 @@ class PortfolioRow:
 
     @property
     def holding(self) -> PortfolioFarm | None:
-        newest, position = self.newest, self.site.position
+        newest, settings = self.newest, self.site.settings
         return (
-            PortfolioFarm(position, newest.p50_mwh, newest.budget_pct)
-            if newest and newest.p50_mwh and position
+            PortfolioFarm(settings.target.position, newest.p50_mwh, newest.budget_pct)
+            if newest and newest.p50_mwh and settings
             else None
         )
 
@@ -172,13 +169,7 @@ class Portfolio:
             if (known := self._listed.get(file)) and known[0] == changed:
                 return known
             site = load_site(file)
-            return changed, ListedSite(
-                site.name,
-                Store.for_site(file, self.store),
-                site.target.position,
-                site.alert_p50_change_pct,
-                settings=site,
-            )
+            return changed, ListedSite(site.name, Store.for_site(file, self.store), site)
         except (LongwindError, OSError):  # the message may quote the file, which is not for these pages
             shown = Path(file).relative_to(self.folder)
             return 0, ListedSite(

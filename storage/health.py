@@ -45,7 +45,7 @@ def update_health(store: Store, site: Site, instrument: str, record: str, files:
     if stored is None or stored.key != key:
         stored = StoredHealth(record, key, check_health(site, spec, load_record(store, record), files))
         store.write(_path(site.name, instrument), _STORED.dump_json(stored))
-    return Watched(instrument, spec, stored.campaign)
+    return Watched(instrument, spec, stored.campaign, stored.record)
 
 
 def running_instruments(store: Store, site: Site) -> list[Watched]:
@@ -53,7 +53,7 @@ def running_instruments(store: Store, site: Site) -> list[Watched]:
     specs = {name: spec for name, spec in site.measuring.items() if spec.running is not False}
     stored = {name: health for name in specs if (health := read_health(store, site.name, name))}
     return [
-        Watched(name, specs[name], health.campaign)
+        Watched(name, specs[name], health.campaign, health.record)
         for name, health in stored.items()
         if is_running(specs[name], health.campaign.newest_row)
     ]

@@ -77,8 +77,9 @@ def gather_inputs(site: Site, folder: Path, frames: Frames) -> Inputs:
             records[spec.name], statuses[spec.name] = gathered.record, _status(spec, gathered)
     findings = require_overlap(_status(site.target, target), statuses)
     instruments = {spec.name: gather_source(spec, folder, files, frames) for spec in site.instruments}
+    spans = [status.span for status in statuses.values() if not status.failure]
     for instrument in site.instruments:
-        record, spans = instruments[instrument.name].record, [reference.span for reference in records.values()]
+        record = instruments[instrument.name].record
         findings += _status(instrument, instruments[instrument.name]).findings
         if may_be_collecting(site, instrument, record.span) and (
             too_young := young_instrument_finding(site, instrument.name, record, target.record, spans)

@@ -44,6 +44,7 @@ class Watched:
     name: str
     spec: Target
     campaign: CampaignHealth
+    record: str | None = None  # the name in the store of the record that was judged
 
     @property
     def logger(self) -> Sensor:

@@ -17,7 +17,7 @@ from longwind.time.series import epoch_seconds, row_seconds
 
 # A day's file arrives after that day has ended, so a run at night may find a newest row that is 26 hours old.
 SILENT_HOURS = 48.0
-LATE_SHARE = 0.75
+LATE_HOURS = 12.0  # before that limit, the logger is suspect
 MIN_GAP_SECONDS = 600
 
 
@@ -49,7 +49,7 @@ def deviations_of(record: Record) -> dict[Channel, Channel]:
 def logger_health(newest_row: datetime, now: datetime, allowed_hours: float = SILENT_HOURS) -> Health:
     """Judge a logger, with the link that delivers its files, by the age of its newest row."""
     hours = (now - newest_row).total_seconds() / 3600
-    if hours <= max(LATE_SHARE * allowed_hours, allowed_hours - 12):
+    if hours <= allowed_hours - LATE_HOURS:
         return Health("ok", f"Its newest row is from {newest_row:%Y-%m-%d %H:%M}.")
     evidence = f"The logger has been silent for {duration(hours)}."
     return Health("failed" if hours > allowed_hours else "suspect", evidence, newest_row)
@@ -60,9 +60,11 @@ def logger_dropouts(readings: Readings) -> Health | None:
     # A LiDAR that writes empty rows in fog has not stopped.
     index = readings.logged if readings.is_lidar else readings.record.frame.index
     seconds, step = epoch_seconds(index), max(int(row_seconds(index)[-1]), MIN_GAP_SECONDS)
+    if step > 3600:
+        return None
     slots = np.arange(seconds[0] // step, seconds[-1] // step + 1)
     found = dropouts(slots * step, ~np.isin(slots, seconds // step))
-    if found is None or step > 3600:
+    if found is None:
         return None
     last_row_before = int(np.searchsorted(readings.inspection.seconds, slots[found.first] * step)) - 1
     evidence = f"The logger has written nothing {found.words}. Check its power."

@@ -4,6 +4,8 @@ from dataclasses import dataclass
 from datetime import datetime
 from typing import Literal, get_args
 
+from longwind.wording import count_of
+
 State = Literal["ok", "suspect", "failed"]
 
 
@@ -44,5 +46,4 @@ def worst(*states: Health | None) -> Health:
 
 def duration(hours: float) -> str:
     """Return a time in words: in hours for up to three days, and then in days."""
-    count, unit = (max(round(hours), 1), "hour") if hours < 72 else (int(hours // 24), "day")
-    return f"{count:,} {unit}{'' if count == 1 else 's'}"
+    return count_of(max(round(hours), 1), "hour") if hours < 72 else count_of(int(hours // 24), "day")

@@ -165,14 +165,16 @@ def _gather_remote(url: str, options: PullOptions, folder: Path | None, keeping:
         rows = count_of(sum(len(piece.index) for file in replaced for piece in file.pieces), "row")
         names = joined_first([file.name for file in replaced], MAX_NAMES_SHOWN)
         remarks.append(f"The record keeps {rows} that a file of the same name no longer has, from {names}.")
-    # A bad file is mended by being sent again, unless its name is reused for other days.
+    # A bad file or a wrong clock is mended by sending the file again, unless its name is reused for other days.
     reused = {chosen.file_of[file.name] for file in replaced}
-    still_bad = [file for file in unusable if chosen.is_newest(file.name) or chosen.file_of[file.name] in reused]
+    still_bad = [
+        file
+        for file in (*unusable, *wrong_clocks)
+        if chosen.is_newest(file.name) or chosen.file_of[file.name] in reused
+    ]
     if mended := [file.name for file in unusable if file not in still_bad]:
         remarks.append(f"Later files have replaced {joined_first(mended, MAX_NAMES_SHOWN)}, which could not be read.")
-    # So are rows from a wrong clock.
-    still_wrong = [file for file in wrong_clocks if chosen.is_newest(file.name) or chosen.file_of[file.name] in reused]
-    set_aside = [*visit.refused, *still_bad, *still_wrong, *clashes]
+    set_aside = [*visit.refused, *still_bad, *clashes]
     return Gathered(record, set_aside, remarks, chosen.warnings, visit.failure)
 
 

@@ -16,7 +16,7 @@ from longwind.assessment.inputs import cut_out_name
 from longwind.schema.jsonable import digest, flatten_settings
 from longwind.site.model import Site
 from longwind.sources.transports.address import PULL_KEYS, shown_path
-from storage.records import record_index
+from storage.records import record_index, record_values_checksum
 from storage.store import Store
 
 _FORMER_MEASUREMENT_PCT = 2.0
@@ -79,21 +79,23 @@ def settings_of(manifest: dict[str, Any]) -> dict[str, Any]:
     return settings | {"farm": farm | {"uncertainty": farm["uncertainty"] | {"measurement_pct": None}}}
 
 
-def lineage_of(store: Store, manifest: dict[str, Any]) -> Lineage:
-    """Return what the version of this manifest depends on."""
+def lineage_of(store: Store, manifest: dict[str, Any], *, by_values: bool = False) -> Lineage:
+    """Return what the version of this manifest depends on. `by_values` loads each record to identify its data."""
     settings, inputs = settings_of(manifest), manifest["inputs"]
     with suppress(ValidationError):  # this fills in the defaults of keys that an older release did not have
         settings = Site.model_validate(settings).model_dump(mode="json")
     return Lineage(
         _settings_that_count(settings, manifest["kind"]),
         manifest["options"],
-        _records(store, settings, inputs) | _files(settings, inputs["files"], manifest.get("terrain", {})),
+        _records(store, settings, inputs, by_values) | _files(settings, inputs["files"], manifest.get("terrain", {})),
     )
 
 
 def difference(store: Store, old: dict[str, Any], new: dict[str, Any]) -> Difference:
     """Compare two manifests, without computing anything."""
-    before, after = lineage_of(store, old), lineage_of(store, new)
+    # A Parquet file names its writer's version, so after an upgrade equal records have other bytes.
+    has_other_writer = old["packages"]["pyarrow"] != new["packages"]["pyarrow"]
+    before, after = (lineage_of(store, manifest, by_values=has_other_writer) for manifest in (old, new))
     old_keys = before.keys_by_cause() | {"code": old["keys"]["code"]}
     new_keys = after.keys_by_cause() | {"code": new["keys"]["code"]}
     was, now = dict(flatten_settings(before.settings)), dict(flatten_settings(after.settings))
@@ -149,11 +151,12 @@ def _site_sources(settings: dict[str, Any]) -> dict[str, dict[str, Any]]:
     return {"target": settings["target"]} | others
 
 
-def _records(store: Store, settings: dict[str, Any], inputs: dict[str, Any]) -> dict[str, Dependency]:
+def _records(store: Store, settings: dict[str, Any], inputs: dict[str, Any], by_values: bool) -> dict[str, Dependency]:
     def dependency(cause: str, spec: dict[str, Any], record: str) -> Dependency:
         index = record_index(store, record)
         path = spec["path"] and shown_path(spec["path"])
-        return Dependency(cause, path, index["content"], digest(sorted(index["files"].values())))
+        content = record_values_checksum(store, record) if by_values else index["content"]
+        return Dependency(cause, path, content, digest(sorted(index["files"].values())))
 
     found = {
         role: dependency("site_data", spec, inputs["instruments"][spec["name"]] if "name" in spec else inputs["target"])

@@ -12,9 +12,10 @@ import pyarrow.parquet as pq
 from longwind.geo import Position
 from longwind.schema.jsonable import digest, to_json
 from longwind.sources.record import Channel, Record
-from storage.store import Store
+from storage.store import Store, sha256
 
 _TIME = pa.field("time", pa.timestamp("us", "UTC"), nullable=False)
+_DESCRIPTION_KEYS = ("channels", "position", "unused", "clock", "stamp_shift_s")  # a record's content, but for its rows
 
 
 def arrow_schema(channels: list[Channel]) -> pa.Schema:
@@ -82,6 +83,13 @@ def save_record(store: Store, record: Record) -> str:
 def record_index(store: Store, name: str) -> dict[str, Any]:
     """Return a stored record's index, which describes the record without loading its data."""
     return json.loads(store.get(name))
+
+
+def record_values_checksum(store: Store, name: str) -> str:
+    """Return a checksum of a stored record's data. Unlike `content`, it does not depend on how Parquet was written."""
+    index = record_index(store, name)
+    row_hashes = pd.util.hash_pandas_object(_load_years(store, index["chunks"])).to_numpy()
+    return digest(sha256(row_hashes.tobytes()), {key: index[key] for key in _DESCRIPTION_KEYS})
 
 
 def record_objects(store: Store, name: str) -> list[str]:

@@ -1,9 +1,11 @@
 from concurrent.futures import ThreadPoolExecutor
 
+import pyarrow.parquet as pq
 import pytest
 
 from longwind import LongwindError
 from storage import audit
+from storage.changes import difference
 from storage.manifest import load_inputs
 from storage.pruning import prune
 from storage.store import DamagedFileError, Store, StoreError
@@ -116,3 +118,13 @@ def test_a_conditional_write_that_s3_refuses_once_publishes_once(monkeypatch, st
     with s3_bucket(monkeypatch, refuse_first_write) as address:
         version, new = publish(store := Store(address))
         assert refused and new and Versions(store, "hill").all() == [version] and audit.verify(store, "hill")["ok"]
+
+
+@pytest.mark.parametrize(("level", "causes"), [(1, ()), (1.001, ("site_data", "reference_data"))])
+def test_a_library_that_writes_other_bytes_changes_no_record(store, monkeypatch, level, causes):
+    old, write = make_manifest(store, "hill", 1), pq.write_table
+    monkeypatch.setattr(pq, "write_table", lambda *given, **how: write(*given, **how | {"compression": "gzip"}))
+    new = make_manifest(store, "hill", level)
+    new["packages"] = new["packages"] | {"pyarrow": "another"}
+    assert new["inputs"]["target"] != old["inputs"]["target"]
+    assert difference(store, old, new).causes == causes

@@ -40,7 +40,7 @@ docs: .venv/ready-dev
 reference: .venv/ready-dev
 	$(BIN)/python -m scripts.make_reference
 
-# Retakes the pictures of the report in the manual and the README. It needs Chromium.
+# Retakes the pictures of the report and the portfolio in the manual and the README. It needs Chromium.
 pictures: .venv/ready-dev
 	$(BIN)/python -m scripts.take_pictures
 

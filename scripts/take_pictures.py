@@ -1,6 +1,6 @@
-"""Retake docs/report.png and the pictures in docs/pictures/: `python -m scripts.take_pictures`.
+"""Retake docs/report.png, docs/portfolio.png and the pictures in docs/pictures/: `python -m scripts.take_pictures`.
 
-It follows the tutorial and assesses the demo in a temporary folder, and photographs their reports in Chromium.
+It follows the tutorial and runs both demos in a temporary folder, and photographs the results in Chromium.
 """
 
 import os
@@ -14,25 +14,30 @@ from PIL import Image
 from playwright.sync_api import Locator, Page, sync_playwright
 
 from longwind.demo import write_demo
+from longwind.demo.live import LiveDemo
+from pages.server import serve_pages
 from scripts.tutorial_steps import follow_tutorial, published_versions
 
 DOCS = Path(__file__).parent.parent / "docs"
 BROWSERS = ("chromium", "chromium-browser", "google-chrome")
-WIDTH_PX, MARGIN_PX, COLOURS = 1028, 12, 128
+REPORT_WIDTH_PX, PORTFOLIO_WIDTH_PX, HEIGHT_PX = 1028, 1280, 900
+MARGIN_PX, COLOURS = 12, 128
 
 
 def make_reports(folder: Path) -> tuple[Path, Path]:
-    """Publish the tutorial's site and the demo in a folder, and return the first report of each."""
+    """Publish the tutorial's site, and both demos under sites/. Return the tutorial's and the demo's first report."""
     # Prefect reads its settings when it is imported. With these it starts a server of its own, in the folder.
     os.environ.pop("PREFECT_API_URL", None)
     os.environ["PREFECT_HOME"] = str(folder / "prefect")
     os.environ["PREFECT_LOGGING_HANDLERS_CONSOLE_LEVEL"] = "CRITICAL"
     from flows.assess import assess
+    from flows.cli.live_demo import replay
     from flows.server import prefect_api
 
     with prefect_api():
         follow_tutorial(folder)
-        demo = assess(str(write_demo(folder / "demo")))
+        demo = assess(str(write_demo(folder / "sites" / "demo")))
+        replay(LiveDemo.write(folder / "sites" / "live"), store=None, output=None)
     return published_versions(folder)[0] / "report.html", Path(demo["path"]) / "report.html"
 
 
@@ -51,7 +56,7 @@ def photograph(name: str, first: Locator, last: Locator | None = None) -> None:
     """Save the page from the top of one element to the bottom of another, or of the same, as a small PNG in docs/."""
     top, bottom = first.bounding_box(), (last or first).bounding_box()
     height = bottom["y"] + bottom["height"] - top["y"]
-    clip = {"x": 0, "y": top["y"], "width": WIDTH_PX, "height": height}
+    clip = {"x": 0, "y": top["y"], "width": first.page.viewport_size["width"], "height": height}
     shot = Image.open(BytesIO(first.page.screenshot(clip=clip, full_page=True))).convert("RGB")
     framed = Image.new("RGB", (shot.width, shot.height + 2 * MARGIN_PX), "white")
     framed.paste(shot, (0, MARGIN_PX))
@@ -75,6 +80,14 @@ def photograph_demo(page: Page) -> None:
     photograph("pictures/report-uncertainty.png", section(page, "P90"))
 
 
+def photograph_portfolio(page: Page, sites: Path) -> None:
+    """Take the picture of docs/operations.md."""
+    with serve_pages(sites, store=None, host="127.0.0.1", port=0, password=None) as address:
+        page.set_viewport_size({"width": PORTFOLIO_WIDTH_PX, "height": HEIGHT_PX})
+        page.goto(address)
+        photograph("portfolio.png", page.locator("h1"), page.locator("table"))
+
+
 def main() -> None:
     """Retake every picture."""
     chromium = next(filter(None, map(shutil.which, BROWSERS)), None)
@@ -85,11 +98,12 @@ def main() -> None:
         with sync_playwright() as playwright:
             flags = ["--disable-background-networking", "--disable-component-update", "--disable-lcd-text"]
             browser = playwright.chromium.launch(executable_path=chromium, args=flags)
-            page = browser.new_page(viewport={"width": WIDTH_PX, "height": 900})
+            page = browser.new_page(viewport={"width": REPORT_WIDTH_PX, "height": HEIGHT_PX})
             open_report(page, tutorial_report)
             photograph_tutorial(page)
             open_report(page, demo_report)
             photograph_demo(page)
+            photograph_portfolio(page, Path(folder) / "sites")
 
 
 if __name__ == "__main__":

@@ -15,7 +15,6 @@ from longwind.sources.record import Channel, Record
 from storage.store import Store, sha256
 
 _TIME = pa.field("time", pa.timestamp("us", "UTC"), nullable=False)
-_DESCRIPTION_KEYS = ("channels", "position", "unused", "clock", "stamp_shift_s")  # a record's content, but for its rows
 
 
 def arrow_schema(channels: list[Channel]) -> pa.Schema:
@@ -60,16 +59,20 @@ def _load_years(store: Store, chunks: list[str]) -> pd.DataFrame:
     return table.to_pandas().set_index("time")
 
 
-def save_record(store: Store, record: Record) -> str:
-    """Store a record, and return the name of its index, which lists its years and its source files' checksums."""
-    content = {
-        "chunks": _save_years(store, record.frame, arrow_schema(record.channels)),
+def _description(record: Record) -> dict[str, Any]:
+    """Return what counts as a record's data, besides its rows."""
+    return {
         "channels": [asdict(channel) for channel in record.channels],
         "position": asdict(record.position) if record.position else None,
         "unused": record.unused,
         "clock": record.clock,
         "stamp_shift_s": record.stamp_shift_s,
     }
+
+
+def save_record(store: Store, record: Record) -> str:
+    """Store a record, and return the name of its index, which lists its years and its source files' checksums."""
+    content = {"chunks": _save_years(store, record.frame, arrow_schema(record.channels))} | _description(record)
     start, end = record.span
     metadata = {"format": record.format, "files": record.files, "notes": record.notes, "units": record.units}
     metadata["newest_row"] = (record.frame.last_valid_index() or record.frame.index[0]).isoformat()
@@ -87,9 +90,9 @@ def record_index(store: Store, name: str) -> dict[str, Any]:
 
 def record_values_checksum(store: Store, name: str) -> str:
     """Return a checksum of a stored record's data. Unlike `content`, it does not depend on how Parquet was written."""
-    index = record_index(store, name)
-    row_hashes = pd.util.hash_pandas_object(_load_years(store, index["chunks"])).to_numpy()
-    return digest(sha256(row_hashes.tobytes()), {key: index[key] for key in _DESCRIPTION_KEYS})
+    record = load_record(store, name)
+    row_hashes = pd.util.hash_pandas_object(record.frame).to_numpy()
+    return digest(sha256(row_hashes.tobytes()), _description(record))
 
 
 def record_objects(store: Store, name: str) -> list[str]:

@@ -110,6 +110,7 @@ def test_the_pages_show_a_stopped_run_until_the_next_one(tmp_path, prefect_serve
         site_page = f"{address}/sites/{page_key(Store.for_site(site), 'gusty')}"
         page.goto(site_page)
         page.get_by_role("link", name="validation results").click()
+        page.wait_for_load_state()  # a click may return before the page is whole, and all_inner_texts does not wait
         assert page.locator("tr.failed-critical td").all_inner_texts()[:3] == ["failed", "critical", rule]
         kept = httpx.get(address + page.get_by_role("link", name="Download").get_attribute("href")).json()
         assert [(result["suite_name"], result["success"]) for result in kept] == [
@@ -121,6 +122,7 @@ def test_the_pages_show_a_stopped_run_until_the_next_one(tmp_path, prefect_serve
         page.goto(site_page)
         assert "stopped" not in page.inner_text("main")
         page.get_by_role("link", name="contracts").click()
+        page.wait_for_load_state()
         assert page.locator("tr.failed-warning td").all_inner_texts()[:3] == ["failed", "warning", rule]
 
 

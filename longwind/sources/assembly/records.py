@@ -11,6 +11,7 @@ from longwind.geo.angles import from_components, wrap
 from longwind.sources.assembly.pieces import Layout, Piece, convert, drop_unusable_columns
 from longwind.sources.channels.levels import PRESSURE_LEVEL
 from longwind.sources.channels.names import normalise_name
+from longwind.sources.channels.units import unit_conversion
 from longwind.sources.options import ChannelSpec, ReadOptions
 from longwind.sources.record import Channel, Record, Table
 from longwind.sources.tables.sheet import MAX_BAD_SHARE
@@ -43,6 +44,7 @@ def join(pieces: list[Piece], options: ReadOptions, label: str) -> Record:
     notes = list(dict.fromkeys([*reading_notes, *(note for piece in pieces for note in piece.conversion_notes)]))
     if len({piece.index.tz is None for piece in pieces}) > 1:
         raise SettingNeeded(f"{label}: only some of the files state their time zone. Set timezone for the rest.")
+    notes += _unit_in_some_files_notes(pieces)
     columns = _Columns()
     frames: dict[str, list[pd.DataFrame]] = {}  # by the part of the interval that their timestamps mark
     other_columns: list[str] = []
@@ -73,6 +75,26 @@ def join(pieces: list[Piece], options: ReadOptions, label: str) -> Record:
     if share:
         record.stamp_shift_s = share * (time_step(frame.index) or HOUR).total_seconds()
     return record
+
+
+def _unit_in_some_files_notes(pieces: list[Piece]) -> list[str]:
+    """Return a note if one file states a speed's unit as other than m/s, and another states none for that speed."""
+    converted: dict[str, tuple[str, str]] = {}
+    without_unit: dict[str, str] = {}
+    for layout, run in groupby(pieces, lambda piece: piece.layout):
+        file = next(run).name
+        for channel, unit in zip(layout.channels, layout.units, strict=True):
+            if channel.quantity == "speed" and unit is None:
+                without_unit.setdefault(normalise_name(channel.name), file)
+            elif channel.quantity == "speed" and unit_conversion("speed", unit or "") != (1.0, 0.0):
+                converted.setdefault(normalise_name(channel.name), (file, str(unit)))
+    if (name := next((name for name in converted if name in without_unit), None)) is None:
+        return []
+    file, unit = converted[name]
+    return [
+        f"{file} gives its speeds in {unit}, but {without_unit[name]} states no unit and was read as m/s. If all the "
+        "files have one unit, list each speed under channels with it."
+    ]
 
 
 def require_consistent(piece: Piece) -> None:

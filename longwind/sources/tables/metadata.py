@@ -1,10 +1,10 @@
-"""Metadata in the lines above and below a table: the time zone, position, height and unit of speed."""
+"""Metadata in the lines above and below a table: the time zone, position, height and units."""
 
 import re
 
 from longwind.errors import LongwindError, SettingNeeded
 from longwind.geo import Position
-from longwind.sources.channels.units import SPEED_UNITS, normalise_unit
+from longwind.sources.channels.units import unit_conversion
 from longwind.sources.tables.numbers import parse_number
 from longwind.sources.tables.sheet import Sheet
 from longwind.time.zones import parse_zone, stated_zone
@@ -17,13 +17,21 @@ _ZONE_KEY = r"(?:time[ _]?(?:zone|sync|offset)|utc[ _]offset|offset from utc|zei
 _NOT_OF_THE_SITE = r"(?<!site )(?<!site_)(?<!local )(?<!station )"  # the timestamps may be in another zone
 _IN_UTC = r"\b(?:times?|stamps?|timestamps?|dates?)\b(?: \w+){0,2} (?:in|are) ((?:utc|gmt)[^\n;,\t]*)"
 _SPEED_UNIT = re.compile(
-    r"(?<![a-z/])(knots?|knoten|n(?:oe|œ)uds|nudos|kts|(?<=[(\[])k[nt](?=[)\]])|mph|miles per hour"
-    r"|km/?h|kph|kilomet(?:re|er)s per hour"
-    r"|m/s(?:ec)?|m s-1|met(?:re|er)s per second)(?![a-z²^2])",
+    r"(?<![a-z/])((?:(?:tenths?|hundredths) of )?"
+    r"(?:knots?|knoten|n(?:oe|œ)uds|nudos|kts|(?<=[(\[])k[nt](?=[)\]])|mph|kmp?h|kph|m s-1"
+    r"|[a-z]{1,10}(?:/| per )[a-z]{1,6}))(?![a-z²^2])",
     re.I,
 )
-_ABOUT_THE_WIND = re.compile(r"speed|wind|unit|calm|veloc|geschw|einheit|vitesse|values|data", re.I)
+_ABOUT_THE_WIND = re.compile(r"speed|wind|unit|calm|veloc|geschw|snelheid|einheit|vitesse|values|data", re.I)
 _NOT_ABOUT_THE_ROWS = re.compile(r"range|surviv|rated|accura|gust|max|slope|original|\bfrom\b|/hz|cut.?(in|out)", re.I)
+# In 'mean and gust speeds in knots' the unit is the mean's too.
+_OF_ANOTHER_SPEED = re.compile(
+    r"(?<!and )(?<!& )\b(gusts?|max(imum)?|peak|survival|rated|cut.?(in|out))[ _](wind[ _])?(speed|unit)[^\n,;\t]*",
+    re.I,
+)
+_UNIT_SYSTEM = rf"\bunits?\b{_GAP}(english|imperial|u\.?s\.? customary)"
+_LENGTH_UNIT = re.compile(r"(?<![a-z/])(feet|foot|ft|met(?:re|er)s?|k?m)(?![a-z/]| per )")
+ALL_LENGTHS = re.compile(r"\b(units?|lengths|dimensions|values|measurements)\b")
 
 
 def stated_time_zone(sheet: Sheet) -> str | None:
@@ -99,9 +107,9 @@ def stated_height_m(sheet: Sheet) -> float | None:
 
 def stated_speed_unit(sheet: Sheet) -> str | None:
     """Return the unit of speed as the file spells it, if the file states exactly one."""
-    current = re.sub(r"\boriginal.*", "", sheet.metadata_text, flags=re.I)
+    current = _OF_ANOTHER_SPEED.sub("", re.sub(r"\boriginal.*", "", sheet.metadata_text, flags=re.I))
     stated = re.findall(rf"(?:\bunits?\b|speeds?(?: are| is)? in\b){_GAP}([^\n,;\t]+)", current, re.I)
-    units = {SPEED_UNITS[normalise_unit(unit)]: unit.strip() for unit in stated if normalise_unit(unit) in SPEED_UNITS}
+    units = {conversion: unit.strip() for unit in stated if (conversion := unit_conversion("speed", unit))}
     return next(iter(units.values())) if len(units) == 1 else None
 
 
@@ -109,15 +117,16 @@ def mentioned_speed_unit(sheet: Sheet, notes: list[str]) -> str | None:
     """Return the unit of speed that the lines around the table mention in passing, and add a note unless it is m/s.
 
     Raises:
-        SettingNeeded: If they speak of the wind in several units.
+        SettingNeeded: If they speak of the wind in several units, or name only a system of units.
     """
     mentions = [
         (match[1], line.strip(' \t,;|"#')[:80])
         for line in sheet.preamble + sheet.footer
         for match in _SPEED_UNIT.finditer(line[:1000])
+        if unit_conversion("speed", match[1])
     ]
     of_wind = {
-        SPEED_UNITS[normalise_unit(unit)]: (unit, line)
+        unit_conversion("speed", unit): (unit, line)
         for unit, line in reversed(mentions)
         if (_ABOUT_THE_WIND.search(line) or len(line) < len(unit) + 6) and not _NOT_ABOUT_THE_ROWS.search(line)
     }
@@ -126,9 +135,25 @@ def mentioned_speed_unit(sheet: Sheet, notes: list[str]) -> str | None:
             f"{sheet.name} mentions speeds in {joined(unit for unit, _ in of_wind.values())}, and its columns state no "
             "unit. List each speed under channels, with its unit."
         )
+    if not of_wind and (system := sheet.search_metadata(_UNIT_SYSTEM)):
+        raise SettingNeeded(
+            f"{sheet.name} says that its units are {system}, which may mean mph, knots or ft/s, and its columns state "
+            "no unit. List each speed under channels, with its unit."
+        )
     for unit, line in of_wind.values() or mentions:
-        if SPEED_UNITS[normalise_unit(unit)] != (1.0, 0.0):
+        if unit_conversion("speed", unit) != (1.0, 0.0):
             taken = unit if of_wind else "m/s"
             notes.append(f"The speeds state no unit, and were read as {taken}. The file says '{line}'.")
             break
     return next((unit for unit, _ in of_wind.values()), None)
+
+
+def said_to_be_in_feet(lines: list[str]) -> list[str]:
+    """Return the words that lead up to each mention of feet as a unit, in lower case. '197 ft' is only one value."""
+    subjects = []
+    for line in lines:
+        parts = _LENGTH_UNIT.split(line[:1000].lower())
+        for before, unit in zip(parts[::2], parts[1::2], strict=False):
+            if unit in ("feet", "foot", "ft") and not re.search(r"\d[ -]?$", before):
+                subjects.append(before)
+    return subjects

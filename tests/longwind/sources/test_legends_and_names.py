@@ -59,6 +59,14 @@ def quantities(record):
         ("[km/h]", 1 / 3.6),
         ("Wind speed, converted from knots", 1),
         ("Anemometer survival speed 150 mph", 1),
+        ("Gust speed in knots", 1),
+        ("Maximum wind speed unit: mph", 1),
+        ("Mean and gust speeds in knots", KNOT),
+        ("Speed: miles/hour", MPH),
+        ("Wind in km/hr", 1 / 3.6),
+        ("Wind (feet per second), one file per day", 0.3048),
+        ("Wind speed in tenths of knots", KNOT / 10),
+        ("Wind (tenths of knots)", KNOT / 10),
     ],
 )
 def test_a_unit_above_the_table(read, above, scale):
@@ -72,6 +80,24 @@ def test_two_units_above_the_table_need_a_declared_one(read):
     with pytest.raises(LongwindError, match="mentions speeds in"):
         read(text)
     assert read(text, channels=[{"column": "speed", "quantity": "speed", "unit": "m/s"}]).frame["speed"].iloc[0] == 10
+
+
+def test_a_peak_may_be_a_place_so_its_unit_is_taken_and_named(read):
+    record = read(f"Eagle Peak wind speed in knots\ntime,speed,direction\n{ROWS}")
+    assert record.frame["speed"].iloc[0] == pytest.approx(10 * KNOT) and "were read as knots" in record.notes[0]
+
+
+def test_a_system_of_units_does_not_say_which_speed(read):
+    with pytest.raises(LongwindError, match="may mean mph, knots or ft/s"):
+        read(f"Units: Imperial\ntime,speed,direction\n{ROWS}")
+    assert read(f"Units: Imperial\ntime,speed (mph),direction\n{ROWS}").frame.iloc[0, 0] == pytest.approx(10 * MPH)
+
+
+@pytest.mark.parametrize(("unit", "is_named"), [("knots", True), ("m/s", False)])
+def test_a_unit_in_only_some_of_the_files_is_named(tmp_path, unit, is_named):
+    (tmp_path / "a.csv").write_text(f"Units: {unit}\ntime,speed,direction\n{ROWS}")
+    (tmp_path / "b.csv").write_text(f"time,speed,direction\n{ROWS.replace('03-02', '03-03')}")
+    assert any("b.csv states no unit" in note for note in longwind.read(tmp_path).notes) == is_named
 
 
 def test_a_legend_gives_the_meaning_the_unit_and_the_zone(read):

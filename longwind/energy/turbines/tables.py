@@ -82,7 +82,9 @@ def read_table(file: SourceFile, needs_header: bool, diameter_m: float | None, r
             np.isin(sheet.lines, np.array(curves[0].lines if curves[0].lines is not None else sheet.lines))
         )
         if len(listed.lines) == len(curves[0].speed_ms):
-            reader.diameter_m = _diameter_from_cp(curves[0], listed.numbers(coefficients[0]))
+            reader.diameter_m = _diameter_from_cp(
+                curves[0], listed.numbers(coefficients[0]) * _coefficient_scale(names[coefficients[0]])
+            )
         if reader.diameter_m:
             reader.notes.append(
                 f"the rotor diameter of {reader.diameter_m:g} m was derived from the power coefficients."
@@ -184,7 +186,8 @@ class _ColumnReader:
         if not self.diameter_m:
             raise SettingNeeded(f"{part.name} gives power coefficients and no power. Set rotor_diameter_m.")
         with np.errstate(over="ignore", invalid="ignore"):  # damage that is refused later
-            return power_kw_from_cp(speed_ms, part.numbers(column, strict=True), self.diameter_m, density)
+            coefficient = part.numbers(column, strict=True) * _coefficient_scale(self.names[column])
+            return power_kw_from_cp(speed_ms, coefficient, self.diameter_m, density)
 
     def _power_kw(self, part: Sheet, column: int, speed_ms: Array) -> Array:
         """Return a column of power in kW. In a cell such as 1,401, the mark means what gives a possible curve."""
@@ -238,6 +241,10 @@ class _ColumnReader:
             inferred = "W" if kw_per_unit < 1 else "MW"
             notes.append(f"no unit is given for power, so it was read as {inferred}, going by the size of the values.")
         return power * kw_per_unit
+
+
+def _coefficient_scale(name: str) -> float:
+    return 0.01 if "%" in name else 1.0
 
 
 def _diameter_from_cp(curve: PowerCurve, coefficient: Array) -> float | None:

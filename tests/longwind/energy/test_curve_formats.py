@@ -145,6 +145,11 @@ def test_a_constant_coefficient_is_cut_off_at_the_rating(read):
         np.testing.assert_allclose(read(text, rated_kw=2000, rotor_diameter_m=90).power(SPEED), power(), atol=0.06)
 
 
+def test_coefficients_in_percent(read):
+    text = table("speed,Cp (%)", SPEED, np.full(len(SPEED), 40))
+    np.testing.assert_allclose(read(text, rated_kw=2000, rotor_diameter_m=90).power(SPEED), power(), atol=0.06)
+
+
 def test_a_rating_limits_any_curve_and_says_so(read):
     turbine = read(FORMATS["SAM"], rated_kw=1900)
     assert list(turbine.power([8, 20])) == [KW[5], 1900] and "limited to the rated_kw of 1,900" in notes(turbine)

@@ -13,6 +13,7 @@ from longwind.geo.projection import DEGREES
 from longwind.numerics.arrays import Array
 from longwind.sources.files import SourceFile
 from longwind.sources.tables.lines import DELIMITERS, is_number, split_line
+from longwind.sources.tables.metadata import ALL_LENGTHS, said_to_be_in_feet
 from longwind.terrain.contours import FINEST_STEP, MAX_VALUE, grid_points
 from longwind.terrain.grid import MAX_CELLS, Bounds, RegularGrid
 from longwind.terrain.rasters import LOWEST_M, Raster, ascending_grid
@@ -25,6 +26,8 @@ _AXES = (
     r"y|n|north\w*|lat\w*|hoch\w*",
     r"z|h|elev\w*|alt\w*|height|h(ö|oe)he|value|dem",
 )
+_OF_ELEVATIONS = re.compile(r"elev|altitude|height|vertical|\bz\b")
+_OF_POSITIONS = re.compile(r"horizontal|coordinate|linear|map|\bx")
 
 
 @dataclass(frozen=True)
@@ -44,8 +47,12 @@ class _Dialect:
         return [numbers[0] for numbers in named if numbers] if self.header else [0, 1, 2]
 
 
+def _first_lines(file: SourceFile) -> list[str]:
+    return file.head.replace("\r\r\n", "\n").splitlines()[: MAX_TITLE_LINES + MIN_POINTS]
+
+
 def _dialect(file: SourceFile) -> _Dialect | None:
-    lines = file.head.replace("\r\r\n", "\n").splitlines()[: MAX_TITLE_LINES + MIN_POINTS]
+    lines = _first_lines(file)
     for delimiter in DELIMITERS:
         rows = [split_line(line.lstrip("#/ "), delimiter) for line in lines]
         is_point = [len(row) == 3 and all(map(is_number, row)) for row in rows]
@@ -70,7 +77,7 @@ def read_xyz(file: SourceFile, crs: str | None) -> Raster:
     x, y, z = _read_points(file, dialect)
     if dialect.header and dialect.header[dialect.order[0]].startswith("lon"):
         crs = crs or DEGREES
-    unit = "ft" if dialect.header and re.search(r"(?<![a-z])(ft|feet)", dialect.header[dialect.order[2]]) else None
+    unit = "ft" if _has_elevations_in_feet(file, dialect) else None
     bounds = Bounds.around(x, y)
     if (grid := _as_grid(x, y, z)) is not None:
         return Raster(bounds, crs, unit, window=lambda area: _part_of(grid, area))
@@ -80,6 +87,17 @@ def read_xyz(file: SourceFile, crs: str | None) -> Raster:
     note = f"its {len(x):,} points are not on a regular grid, and were interpolated."
     return Raster(
         bounds, crs, unit, lambda area: grid_points(file.name, x[known], y[known], z[known], area, step), (note,)
+    )
+
+
+def _has_elevations_in_feet(file: SourceFile, dialect: _Dialect) -> bool:
+    """Return whether the elevations' column, or a title above the header, says so."""
+    if dialect.header and re.search(r"(?<![a-z])(ft|feet)", dialect.header[dialect.order[2]]):
+        return True
+    titles = _first_lines(file)[: dialect.first_line - bool(dialect.header)]
+    return any(
+        _OF_ELEVATIONS.search(subject) or (ALL_LENGTHS.search(subject) and not _OF_POSITIONS.search(subject))
+        for subject in said_to_be_in_feet(titles)
     )
 
 

@@ -111,8 +111,8 @@ def check_against_barometers(inputs: Inputs, terrain: Terrain, cleaned: dict[str
             yield from _elevation_findings(file, name, terrain.elevations_m[name], altitude_m, BAROMETER_TOLERANCE_M)
     if not is_checked and inputs.site.terrain and inputs.site.terrain.unit is None:
         message = (
-            f"The elevations in {file} were taken to be in metres. Set target.elevation_m to have the file's unit and "
-            "crs checked."
+            f"The elevations in {file} were taken to be in metres, unless it states another unit. Set "
+            "target.elevation_m to have the file's unit and crs checked."
         )
         yield Finding("terrain-note", message, file)
 

@@ -29,9 +29,10 @@ Columns = dict[Role, int]
 
 _METRES_PER_UNIT = {"km": 1000.0} | dict.fromkeys(("ft", "feet", "foot", "ftus", "usft"), FOOT_M)
 _METRE = re.compile(r"m|met(re|er)s?")
+_DOTTED = re.compile(r"\b(?:[a-z]\.){2,}[a-z]\b")
 _FILLER = re.compile(
     r"m|met(re|er)s?|km|ft|feet|foot|ftus|usft|us|survey|intl|[ck]o?ord\w*|pos(ition)?|loc(ation)?|utm\w*|\d+[nsu]?"
-    r"|deg\w*|grad|dd|dms|ddm|dec(imal)?|agl|in|zone|epsg|(wgs|etrs|euref|nad|sweref|osgb|rgf|gda|mga)\w*|bng|itm|tm"
+    r"|deg\w*|grad|dd|dms|ddm|dec(imal)?|m?agl|in|zone|epsg|(wgs|etrs|euref|nad|sweref|osgb|rgf|gda|mga)\w*|bng|itm|tm"
 )
 _TURBINE = r"((wind )?turbine |wtg? |wea |t )?"
 _PATTERNS: dict[Role, str] = {
@@ -65,8 +66,9 @@ _REGISTER_LABEL = re.compile(
 
 
 def _words(name: str) -> list[str]:
-    """Return a name's words in lower case and without accents."""
-    decomposed = unicodedata.normalize("NFKD", name.casefold().replace("ø", "o"))
+    """Return a name's words in lower case and without accents. An abbreviation such as a.g.l. is one word."""
+    undotted = _DOTTED.sub(lambda letters: letters[0].replace(".", ""), name.casefold())
+    decomposed = unicodedata.normalize("NFKD", undotted.replace("ø", "o"))
     return re.findall(r"[^\W_]+", "".join(letter for letter in decomposed if not unicodedata.combining(letter)))
 
 

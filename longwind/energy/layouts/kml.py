@@ -4,16 +4,19 @@ GDAL is not used for it: its KML driver drops the attributes, and its LIBKML dri
 links to.
 """
 
+import html
 import re
 from collections.abc import Iterator
 from xml.etree import ElementTree
 
+from longwind.energy.layouts.columns import identify_columns
 from longwind.energy.layouts.layers import MAX_FEATURES, Layer, Point, require_few
 from longwind.errors import LongwindError
 from longwind.geo.projection import DEGREES
 from longwind.sources.files import SourceFile
 
 MAX_DEPTH = 50  # of folders in folders
+_DESCRIBED_ROLES = {"hub_height_m", "rotor_diameter_m", "turbine", "model"}
 
 
 def read_kml(file: SourceFile) -> list[Layer]:
@@ -66,10 +69,24 @@ def _folders(
             yield from _folders(child, around, depth + 1)
 
 
+def _described(description: str) -> dict[str, str]:
+    """Return what a description says of the turbine: in an HTML table, as ArcGIS writes it, or as 'name: value'."""
+    text = re.sub(r"</t[dh]>\s*<t[dh]\b[^<>]*>", ":", description, flags=re.I)
+    text = re.sub(r"</?(br|p|div|tr|li)\b[^<>]*>", "\n", text, flags=re.I)
+    lines = html.unescape(re.sub(r"<[^<>]*>", "", text)).splitlines()
+    pairs = (re.fullmatch(r"([^:=]{1,60})[:=][\s:]*(.*)", line.strip()) for line in lines)
+    return {
+        pair[1].strip(): pair[2].replace("<Null>", "")
+        for pair in pairs
+        if pair and _DESCRIBED_ROLES & set(identify_columns([pair[1]]))
+    }
+
+
 def _points(where: str, placemark: ElementTree.Element) -> Iterator[Point]:
     """Yield a placemark's markers or, if it has none, the places of its 3D models."""
     name = placemark.findtext("name") or ""
     attributes = {"name": name} if name.strip() else {}
+    attributes |= _described(placemark.findtext("description") or "")
     attributes |= {data.get("name", ""): data.findtext("value") or "" for data in placemark.iter("Data")}
     attributes |= {data.get("name", ""): data.text or "" for data in placemark.iter("SimpleData")}
     places = [(point.findtext("coordinates") or "").split(",")[:2] for point in placemark.iter("Point")]

@@ -11,6 +11,7 @@ from scipy.spatial import KDTree
 
 from longwind.energy.layouts.columns import identify_columns, names_a_position
 from longwind.energy.layouts.positions import MAX_NUMBER
+from longwind.energy.layouts.stated_feet import apply_stated_feet
 from longwind.energy.settings import MAX_TURBINES
 from longwind.errors import LongwindError, SettingNeeded
 from longwind.geo.sexagesimal import parse_angle
@@ -47,6 +48,7 @@ def find_layout_table(file: SourceFile, needs_header: bool, is_plausible: PlaceT
         _split_points(sheet)
         _complete_header(sheet)
         _strip_metres(sheet)
+    notes += apply_stated_feet(sheet)
     notes += [f"line {line} is a summary and not a turbine, and was left out." for line in sheet.drop_summary_rows()]
     if remark := next((line for line in sheet.footer if line.strip(' \t,;|"') and line[0] != "#"), None):
         words = remark.strip(' \t,;|"')[:40]

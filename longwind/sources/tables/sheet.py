@@ -339,7 +339,9 @@ class Sheet:
 
     def drop_summary_rows(self) -> list[int]:
         """Leave out the rows that start with a word such as Total, and return their line numbers."""
-        is_summary = np.array([cell.lower().rstrip("s:") in _SUMMARIES for cell in self.text(0)], dtype=bool)
+        rows = zip(*map(self.text, range(len(self.header))), strict=True)
+        first_cells = (next(filter(None, row), "") for row in rows)
+        is_summary = np.array([cell.lower().rstrip("s:") in _SUMMARIES for cell in first_cells], dtype=bool)
         lines = self.lines[is_summary].tolist()
         self.keep(~is_summary)
         return lines

@@ -41,6 +41,11 @@ def hub_data(hub):
     return f'<ExtendedData><Data name="Hub height"><value>{hub}</value></Data></ExtendedData>'
 
 
+def described(text):
+    descriptions = (f"<description><![CDATA[{text.format(hub)}]]></description>" for hub in HUBS_M)
+    return kml(*(placemark(name, *place, more) for name, place, more in zip(NAMES, DEGREES, descriptions, strict=True)))
+
+
 KML = kml(
     placemark("The site", 10, 45),
     folder("Masts", placemark("M1", 10.02, 45), placemark("M2", 10.03, 45)),
@@ -84,7 +89,12 @@ FORMATS = {
     "hemispheres in columns": rows("name,lat,N/S,lon,E/W,hh", "{name},{y},N,{x},E,{hub}"),
     "points as text": rows("EPSG:32632\nWKT,name,hh", '"POINT ({x} {y})",{name},{hub}', UTM),
     "from Google Earth": rows("UTM 32T WGS84\nname,Easting,Northing,hh", "{name},{x} m E,{y} m N,{hub}", UTM),
+    "a height above ground level": rows("name,lat,lon,Hub height [m a.g.l.]", "{name},{y},{x},{hub}"),
+    "a summary in the second column": rows("EPSG:32632\n,name,x,y,hh", ",{name},{x},{y},{hub}", UTM)
+    + f",Average,{np.mean(X)},{np.mean(Y)},95\n",
     "KML": KML,
+    "KML from ArcGIS": described("<table><tr><td>FID</td><td>7</td></tr>\n<tr><td>Hub_Height</td>\n<td>{}</td></tr>"),
+    "KML with a typed description": described("By the road: see http://maps.invalid<br><b>Hub height:</b> {} m"),
     "KMZ": archive({"doc.kml": KML, "files/icon.png": b"\x89PNG"}),
     "a zipped shapefile": archive(gis("farm.shp"), compression=0),
     "GeoPackage": gis("farm.gpkg")["farm.gpkg"],
@@ -120,6 +130,22 @@ def test_one_layout_is_read_from_every_format(read, tmp_path, name):
     farm = farm_in(tmp_path, "layout")
     np.testing.assert_allclose([farm.x_m, farm.y_m], Position(45, 10).offsets_m(LATITUDES, LONGITUDES), atol=0.05)
     assert list(farm.hub_height_m) == HUBS_M
+
+
+@pytest.mark.parametrize(
+    ("title", "position_m", "height_m"),
+    [
+        ("Coordinates in feet from the mast", 0.3048, 1),
+        ("Coordinates in metres and heights in feet", 1, 0.3048),
+        ("Units: ft", 0.3048, 0.3048),
+        ("Beside a mast of 197 ft", 1, 1),
+    ],
+)
+def test_feet_that_only_a_title_states(tmp_path, title, position_m, height_m):
+    (tmp_path / "layout").write_text(f"{title}\nname,x,y,hub height\nA1,0,0,200\nA2,1500,900,200\n")
+    farm = farm_in(tmp_path, "layout")
+    np.testing.assert_allclose([farm.x_m[1], farm.y_m[1]], [1500 * position_m, 900 * position_m])
+    np.testing.assert_allclose(farm.hub_height_m, 200 * height_m)
 
 
 def test_a_shapefile_is_found_by_any_of_its_files_or_its_folder(tmp_path):

@@ -52,11 +52,11 @@ def messages(terrain):
     return " ".join(finding.message for finding in terrain.findings)
 
 
-def xyz(header="", mark=" ", order=slice(None), jitter_m=0.0):
+def xyz(header="", mark=" ", order=slice(None), jitter_m=0.0, unit_m=1.0):
     x_m, y_m = (
         axis.ravel() + np.random.default_rng(n).normal(0, jitter_m, axis.size) for n, axis in enumerate((X_M, Y_M))
     )
-    points = np.c_[EAST + x_m, NORTH + y_m, ground_m(x_m, y_m)][order]
+    points = np.c_[EAST + x_m, NORTH + y_m, ground_m(x_m, y_m) / unit_m][order]
     return header + "".join(mark.join(f"{value:.2f}" for value in point) + "\n" for point in points)
 
 
@@ -80,8 +80,10 @@ def test_surfers_grids(tmp_path, driver):
         xyz(),
         xyz("X;Y;Z\n", ";", np.random.default_rng(0).permutation(GROUND.size)[:3700]).replace(".", ","),
         xyz("# A survey\nEasting,Northing,Elevation (m)\n", ",", jitter_m=30),
+        xyz("# Elevations in feet\nX,Y,Z\n", ",", unit_m=0.3048),
+        xyz("# Converted from a survey in feet\nX,Y,Z\n", ","),
     ],
-    ids=["a grid", "shuffled, with gaps", "scattered"],
+    ids=["a grid", "shuffled, with gaps", "scattered", "feet in a title", "feet in passing"],
 )
 def test_rows_of_x_y_and_z(tmp_path, text):
     (tmp_path / "ground").write_text(text)

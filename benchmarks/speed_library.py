@@ -21,6 +21,7 @@ from benchmarks.common import (
     print_value,
     seconds,
 )
+from benchmarks.peers.pywake_peer import PyWakeSimulation
 from longwind import long_term, read_turbine
 from longwind.energy.farm import Farm
 from longwind.energy.farm_setup import grid_positions
@@ -28,7 +29,6 @@ from longwind.energy.inflow import Inflow
 from longwind.energy.power_table import PowerTable
 from longwind.energy.settings import GridLayout
 from longwind.energy.turbines.catalogue import CUBIC
-from longwind.energy.wakes import WakeSimulation
 from longwind.mcp.methods import METHODS
 from longwind.scenarios.reduction import fast_forward
 from longwind.sources import read
@@ -85,7 +85,7 @@ def time_farm_power(wind: pd.DataFrame) -> None:
         totals["table"] = PowerTable.build(farm, "auto").power(speed, direction)[1].sum()
 
     def direct() -> None:  # in pieces, since all the hours at once would not fit in memory
-        totals["direct"] = WakeSimulation(farm, Inflow.steady(farm.speed_up), "auto").in_time(direction, speed).sum()
+        totals["direct"] = PyWakeSimulation(farm, Inflow.steady(farm.speed_up), "auto").in_time(direction, speed).sum()
 
     print_ratio("100 turbines, 20 years / PyWake by the hour", seconds(by_table), seconds(direct))
     print_value("100 turbines, memory", allocated_gb(by_table), "GB")

@@ -17,12 +17,12 @@ _DEPENDENCIES = (
     "scikit-learn",
     "statsmodels",
     "xarray",
-    "py_wake",
     "windpowerlib",
     "pyproj",
     "prefect",
     "great_expectations",
 )
+FORMER_PACKAGES = {"py_wake": ""}  # a released manifest had these keys, so they stay, without a version
 
 
 @cache

@@ -10,7 +10,7 @@ from longwind.assessment.steps.validation import AdmittedReferences
 from longwind.site.model import Site
 from longwind.sources.files import file_checksum
 from storage.changes import lineage_of, settings_of
-from storage.code_version import code_version, package_versions
+from storage.code_version import FORMER_PACKAGES, code_version, package_versions
 from storage.ingestion import IngestedSource
 from storage.records import load_record, record_objects
 from storage.store import FORMAT, Store, sha256
@@ -76,7 +76,7 @@ def new_manifest(
         "inputs": inputs,
         "checksums": {name: checksum for source in sources for name, checksum in source.files.items()}
         | {name: sha256(data) for name, data in files.items()},
-        "packages": package_versions(),
+        "packages": package_versions() | FORMER_PACKAGES,
         "in_pack": [],  # always empty since format 3, and kept for the programs that read it
     }
     return manifest | {"keys": lineage_of(store, manifest).keys_by_cause() | {"code": code_version()}}

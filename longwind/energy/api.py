@@ -14,6 +14,7 @@ from longwind.energy.settings import WakeModel
 from longwind.energy.turbines.lookup import find_turbine
 from longwind.energy.turbines.turbine import Turbine
 from longwind.energy.turbines.turbine_file import CurveChoice
+from longwind.energy.wakes import WakeSimulation
 from longwind.errors import LongwindError, suggestion
 from longwind.sources.files import read_single_file
 from longwind.sources.limits import TURBINE
@@ -73,8 +74,8 @@ def farm_power(
 ) -> pd.DataFrame:
     """Return each turbine's power, after wakes, in steady winds.
 
-    The wakes come from PyWake. The air density is 1.225 kg/m3, and no other loss is applied. `speed`, `direction` and
-    `turbulence` each hold one value for every wind condition, or a single value for them all.
+    The air density is 1.225 kg/m3, and no loss but the wakes is applied. `speed`, `direction` and `turbulence` each
+    hold one value for every wind condition, or a single value for them all.
 
     Args:
         layout: A row for each turbine, with the columns `x_m` (east), `y_m` (north) and `hub_height_m`, all in m. An
@@ -117,8 +118,6 @@ def farm_power(
     power_kw[known] = turbine.power(np.outer(speeds, farm.speed_up))
     producing = known & (np.nan_to_num(power_kw).sum(axis=1) > 0)
     if wake_model != "none" and len(farm) > 1 and producing.any():
-        from longwind.energy.wakes import WakeSimulation
-
         simulation = WakeSimulation(farm, Inflow.steady(farm.speed_up), wake_model, wake_decay)
         power_kw[producing] = simulation.in_time(
             states[1, producing] % 360, states[0, producing], states[2, producing]

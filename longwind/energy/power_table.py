@@ -9,6 +9,7 @@ import numpy as np
 
 from longwind.energy.farm import Farm
 from longwind.energy.inflow import HubWind, Inflow
+from longwind.energy.wakes import WakeSimulation
 from longwind.geo.degrees import DIRECTIONS, rose_by_degree
 from longwind.numerics.arrays import Array, divide
 
@@ -66,7 +67,6 @@ class PowerTable:
         table = cls(farm, all_inflow, _speed_nodes(farm, own_inflow), model)
         if model == "none" or len(all_turbines) == 1:
             return replace(table, losses_kw={WAKES: np.zeros_like(table.gross_table_kw)})
-        from longwind.energy.wakes import WakeSimulation
 
         def loss_kw(simulation: WakeSimulation) -> Array:
             net = simulation.on_grid(DIRECTIONS, table.speeds)[: len(farm)]
@@ -171,8 +171,6 @@ class PowerTable:
     def _coarse_loss_pct(
         self, turbines: Farm, inflow: Inflow, model: str, frequency: Array, step_deg: int = COARSE_STEP_DEG
     ) -> float:
-        from longwind.energy.wakes import WakeSimulation
-
         directions, speeds = slice(None, None, step_deg), slice(None, None, COARSE_SPEED_STRIDE)
         net = WakeSimulation(turbines, inflow, model).on_grid(DIRECTIONS[directions], self.speeds[speeds])
         lost = np.maximum(self.gross_table_kw[:, directions, speeds] - net[: len(self.farm)], 0)

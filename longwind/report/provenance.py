@@ -25,7 +25,7 @@ class Provenance:
     @classmethod
     def published(cls, manifest: dict[str, Any]) -> Self:
         """Read the provenance of a published version from its manifest."""
-        packages = ", ".join(f"{name} {version}" for name, version in manifest["packages"].items())
+        packages = ", ".join(f"{name} {version}" for name, version in manifest["packages"].items() if version)
         audit = (
             f"The file manifest.json, beside this report, lists the {count_of(len(manifest['checksums']), 'input')}. "
             "Run 'longwind verify --recompute' to check the inputs and compute this version again from the store. "

@@ -136,8 +136,6 @@ def test_two_hundred_kills_of_run_prune_and_pin_lose_nothing(tmp_path):
 
 def kill_at_random(site, kills=200):
     """Each victim is forked from this process, which has the imports and no threads, and dies at its Nth change."""
-    import py_wake  # noqa: F401
-
     import longwind.report.assessment_page  # noqa: F401
     from flows.cli import app
 

@@ -10,7 +10,8 @@ from pathlib import Path
 import numpy as np
 
 from longwind.energy.turbines.generic import cubic_turbine, generic_turbine
-from longwind.energy.turbines.turbine import BETZ_LIMIT, LOWEST_CUT_OUT_MS, Turbine
+from longwind.energy.turbines.generic_curves import BETZ_LIMIT
+from longwind.energy.turbines.turbine import LOWEST_CUT_OUT_MS, Turbine
 from longwind.errors import LongwindError, suggestion
 
 GENERIC = "generic"

@@ -2,16 +2,15 @@
 
 import numpy as np
 
-from longwind.energy.turbines.generic_curves import generic_curves
+from longwind.energy.turbines.generic_curves import PARTIAL_LOAD_THRUST, generic_curves
 from longwind.energy.turbines.turbine import Turbine, is_plausible_rating
 from longwind.errors import LongwindError
 
 CUT_IN_MS, CUT_OUT_MS = 3.0, 25.0
-PARTIAL_LOAD_THRUST = 0.8
 
 
 def generic_turbine(rated_kw: float, diameter_m: float, cut_out_ms: float | None = None) -> Turbine:
-    """Return PyWake's generic turbine of this rating and rotor, running from 3 m/s to cut-out (25 m/s by default)."""
+    """Return a generic turbine of this rating and rotor, running from 3 m/s to cut-out (25 m/s by default)."""
     if not is_plausible_rating(rated_kw, diameter_m):
         raise LongwindError(
             f"{rated_kw:g} kW on a {diameter_m:g} m rotor is not a real turbine. Check rated_kw and the diameter."

@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from longwind.energy.turbines.turbine import BETZ_LIMIT, is_plausible_rating, specific_power_w_m2
+from longwind.energy.turbines.generic_curves import BETZ_LIMIT
+from longwind.energy.turbines.turbine import is_plausible_rating, specific_power_w_m2
 from longwind.errors import LongwindError
 from longwind.numerics.arrays import Array
 

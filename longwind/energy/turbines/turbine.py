@@ -15,7 +15,6 @@ from longwind.quality.atmosphere import STANDARD_DENSITY
 from longwind.sources.channels.names import normalise_name
 
 Origin = Literal["file", "catalogue", "generic", "cubic"]
-BETZ_LIMIT = 16 / 27
 LOWEST_CUT_OUT_MS = 20.0
 
 

@@ -5,9 +5,9 @@ import pandas as pd
 import pytest
 
 import longwind
+from benchmarks.peers.pywake_import import undoing_pywake_patches
 from flows.cli import app
 from longwind import LongwindError
-from longwind.energy.pywake_import import undoing_pywake_patches
 from longwind.energy.turbines.catalogue import published_turbines
 
 

@@ -3,9 +3,9 @@ from pathlib import Path
 import numpy as np
 import pytest
 
+from benchmarks.peers.pywake_import import undoing_pywake_patches
 from longwind import LongwindError
 from longwind.energy.farm_setup import build_farm
-from longwind.energy.pywake_import import undoing_pywake_patches
 from longwind.energy.settings import FarmSettings
 from longwind.energy.turbines.turbine_file import CurveChoice, read_turbine_file
 from longwind.geo import Position

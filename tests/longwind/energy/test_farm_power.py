@@ -5,15 +5,15 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from benchmarks.peers.pywake_import import undoing_pywake_patches
+from benchmarks.peers.pywake_peer import PyWakeSimulation
 from longwind.energy.farm import Farm
 from longwind.energy.farm_setup import grid_positions
 from longwind.energy.inflow import Inflow
 from longwind.energy.power_table import PowerTable
-from longwind.energy.pywake_import import undoing_pywake_patches
 from longwind.energy.settings import GridLayout
 from longwind.energy.turbines.catalogue import CUBIC
 from longwind.energy.turbines.turbine import Turbine
-from longwind.energy.wakes import WakeSimulation
 from tests.weather import region
 
 GE = CUBIC["ge-2.5xl-cubic"]
@@ -56,7 +56,7 @@ def test_one_wake_in_closed_form(model, deficit):
 @pytest.mark.parametrize("model", MODELS)
 def test_the_table_agrees_with_pywake_hour_by_hour(model):
     farm = scattered_farm(0)
-    direct = WakeSimulation(farm, Inflow.steady(farm.speed_up), model).in_time(DIRECTION, SPEED)
+    direct = PyWakeSimulation(farm, Inflow.steady(farm.speed_up), model).in_time(DIRECTION, SPEED)
     gross, waked = power(farm, model)
     assert waked.sum() == pytest.approx(direct.sum(), rel=0.002)
     assert waked.sum() < 0.99 * gross.sum()

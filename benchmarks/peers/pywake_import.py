@@ -16,8 +16,7 @@ def undoing_pywake_patches() -> Iterator[None]:
     """Restore NumPy and xarray at the end of a block that imports PyWake.
 
     PyWake replaces `numpy.asarray` for its automatic differentiation, which Longwind does not use. It also adds
-    `numpy.msort`, and replaces `DataArray.plot` with a version that returns nothing. A user who imported PyWake before
-    Longwind did keeps all of these patches.
+    `numpy.msort`, and replaces `DataArray.plot` with a version that returns nothing.
     """
     with _LOCK:
         asarray, had_msort, plot = np.asarray, "msort" in vars(np), vars(xr.DataArray)["plot"]

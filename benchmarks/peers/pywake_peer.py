@@ -1,13 +1,13 @@
-"""The wake models, through PyWake."""
+"""Longwind's wake models as PyWake solves them, for the tests and the benchmarks to compare with."""
 
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
+from benchmarks.peers.pywake_import import undoing_pywake_patches
 from longwind.energy.farm import Farm
 from longwind.energy.inflow import Inflow
-from longwind.energy.pywake_import import undoing_pywake_patches
 from longwind.energy.turbines.turbine import Turbine
 from longwind.geo.degrees import degree_index
 from longwind.numerics.arrays import Array
@@ -74,8 +74,8 @@ def _pywake_turbine(turbine: Turbine, hub_height_m: float) -> WindTurbine:
 
 
 @dataclass(frozen=True)
-class WakeSimulation:
-    """One farm under one wake model, which PyWake solves for steady winds."""
+class PyWakeSimulation:
+    """The counterpart of `WakeSimulation`, with the same arguments."""
 
     farm: Farm
     inflow: Inflow

@@ -70,7 +70,6 @@ class Assessment(AssessmentResult):
         return path
 
     def _page(self) -> "Page":
-        # Matplotlib is slow to load, so only those who ask for a plot wait for it.
         from longwind.report.assessment_page import assessment_page
         from longwind.report.provenance import Provenance
 

@@ -54,7 +54,7 @@ def shared():
 def blank_plots(request, monkeypatch):
     """Spare a test that never looks at a plot their drawing, which is two fifths of a run. A slow test draws them."""
     if not request.node.get_closest_marker("slow"):
-        monkeypatch.setattr("longwind.report.canvas.Drawing.svg", b'<svg xmlns="http://www.w3.org/2000/svg"/>')
+        monkeypatch.setattr("longwind.report.drawing.Drawing.svg", b'<svg xmlns="http://www.w3.org/2000/svg"/>')
 
 
 @pytest.fixture

@@ -84,9 +84,9 @@ def history(site: Path, *, plot: Path | None = None, store: str | None = None, j
     elif not plot and not json:
         plot = site.with_name("history.svg")
     if plot:
-        from longwind.report import energy_plots
+        from longwind.report import history_plot
 
-        plot.write_bytes(energy_plots.history(plotted).svg)
+        plot.write_bytes(history_plot.history(plotted).svg)
     if json:
         print_json({"site": name, **rows, "plot": str(plot) if plot else None})
         return

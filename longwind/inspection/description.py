@@ -5,7 +5,7 @@ from typing import Any
 
 from longwind.errors import LongwindError
 from longwind.geo import Position
-from longwind.report.canvas import Drawing
+from longwind.report.canvas import FigureDrawing
 from longwind.report.page import ReportTable
 from longwind.sources import ReadOptions
 from longwind.wording import joined
@@ -81,4 +81,4 @@ class Description:
     facts: dict[str, Any]
     headline: str
     table: ReportTable | None
-    drawing: Drawing
+    drawing: FigureDrawing

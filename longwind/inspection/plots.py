@@ -8,7 +8,8 @@ from matplotlib.figure import Figure
 from longwind.energy.turbines.turbine import Turbine
 from longwind.geo.degrees import DIRECTIONS
 from longwind.numerics.arrays import Array
-from longwind.report.canvas import BLUE, GREY, RED, format_date_axis, new_figure, plot, short_label
+from longwind.report.canvas import format_date_axis, new_figure, plot
+from longwind.report.style import BLUE, GREY, RED, short_label
 from longwind.sources import Record
 from longwind.sources.record import PHYSICAL_RANGE, Quantity
 from longwind.terrain.grid import RegularGrid

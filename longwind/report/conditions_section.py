@@ -2,8 +2,6 @@
 
 import numpy as np
 import pandas as pd
-from matplotlib.axes import Axes
-from matplotlib.figure import Figure
 
 from longwind.conditions.classes import (
     REFERENCE_SPEEDS_MS,
@@ -14,8 +12,22 @@ from longwind.conditions.classes import (
     design_sigma_ms,
 )
 from longwind.conditions.extremes import RETURN_YEARS, Extremes
-from longwind.report.canvas import BLUE, GREY, ORANGE, new_figure, plot
+from longwind.report.charts import chart
+from longwind.report.charts.model import (
+    Axis,
+    Chart,
+    Line,
+    Mark,
+    Note,
+    Panel,
+    Rule,
+)
 from longwind.report.page import Block, Image, ReportTable, Section
+from longwind.report.style import (
+    BLUE,
+    GREY,
+    ORANGE,
+)
 from longwind.wording import joined
 
 
@@ -66,42 +78,44 @@ def conditions_section(conditions: Conditions) -> Section:
     return Section("Turbine class", blocks)
 
 
-@plot
-def site_conditions(conditions: Conditions) -> Figure:
+@chart
+def site_conditions(conditions: Conditions) -> Chart:
     """Plot the extreme wind and the turbulence, or whichever of them was assessed, against the classes' limits."""
-    figure = new_figure(2.9)
-    panel_count = 2 if conditions.extreme_wind and conditions.turbulence else 1
-    panels = figure.subplots(1, panel_count, squeeze=False)[0]
+    panels = []
     if conditions.extreme_wind:
-        _draw_extreme_wind(panels[0], conditions.extreme_wind)
+        panels.append(_extreme_wind_panel(conditions.extreme_wind))
     if conditions.turbulence:
-        _draw_turbulence(panels[-1], conditions.turbulence)
-    return figure
+        panels.append(_turbulence_panel(conditions.turbulence))
+    return Chart(panels, 2.9)
 
 
-def _draw_extreme_wind(axes: Axes, extremes: Extremes) -> None:
+def _extreme_wind_panel(extremes: Extremes) -> Panel:
     count = len(extremes.annual_maxima_ms)
     periods = (count + 0.12) / (count - np.arange(count) - 0.44)  # Gringorten's plotting positions
-    axes.plot(np.log10(periods), extremes.annual_maxima_ms, "o", color=BLUE, markersize=4, label="annual maxima")
-    errors = [[extremes.speed_ms - extremes.low_ms], [extremes.high_ms - extremes.speed_ms]]
-    axes.errorbar(np.log10(RETURN_YEARS), extremes.speed_ms, errors, fmt="s", color=ORANGE, capsize=3, label="estimate")
+    at_return_period = np.log10(RETURN_YEARS)
+    marks: list[Mark] = []
     for name, limit in REFERENCE_SPEEDS_MS.items():
-        axes.axhline(limit, color=GREY, linewidth=0.7, linestyle="-")
-        axes.annotate(name, (0, limit), (0, 2), textcoords="offset points", color=GREY)
-    axes.set_xticks(np.log10([1, 2, 5, 10, 20, 50]), ["1", "2", "5", "10", "20", "50"])
-    axes.set(xlabel="Return period (years)", ylabel="10-minute speed (m/s)")
-    axes.margins(y=0.1)
-    axes.legend(loc="lower right")
+        marks += [Rule("y", limit, GREY, width=0.7), Note(name, 0, limit, (0, 2), GREY)]
+    marks += [
+        Line(np.log10(periods), extremes.annual_maxima_ms, BLUE, "annual maxima", dash="", marker="o", marker_size=5),
+        Line([at_return_period] * 2, [extremes.low_ms, extremes.high_ms], ORANGE),
+        Line([at_return_period], [extremes.speed_ms], ORANGE, "estimate, with its interval", dash="", marker="s"),
+    ]
+    years = (1, 2, 5, 10, 20, 50)
+    limits = (-0.08, max(at_return_period, np.log10(periods).max(initial=0)) + 0.08)
+    x = Axis("Return period (years)", limits, ticks=np.log10(years).tolist(), tick_labels=list(map(str, years)))
+    return Panel(marks, x, Axis("10-minute speed (m/s)", margin=0.1), legend="lower right")
 
 
-def _draw_turbulence(axes: Axes, points: tuple[TurbulenceCurve, ...]) -> None:
+def _turbulence_panel(points: tuple[TurbulenceCurve, ...]) -> Panel:
     curve = pd.DataFrame(points)
     speeds_ms = curve["speed_ms"].to_numpy()
+    marks: list[Mark] = []
     for name, reference in REFERENCE_TURBULENCE.items():
         limit_pct = 100 * design_sigma_ms(reference, speeds_ms) / speeds_ms
-        axes.plot(speeds_ms, limit_pct, color=GREY, linewidth=0.7, linestyle="-")
-        axes.annotate(name, (speeds_ms.max(), limit_pct[-1]), (3, -3), textcoords="offset points", color=GREY)
-    axes.plot(speeds_ms, curve["representative_pct"], "--", color=BLUE, label="representative")
-    axes.plot(speeds_ms, curve["effective_pct"], "-", color=ORANGE, label="effective, worst turbine")
-    axes.set(xlabel="Speed (m/s)", ylabel="Turbulence intensity (%)")
-    axes.legend()
+        marks += [Line(speeds_ms, limit_pct, GREY, width=0.7), Note(name, speeds_ms[-1], limit_pct[-1], (3, -3), GREY)]
+    marks += [
+        Line(speeds_ms, curve["representative_pct"], BLUE, "representative", dash="--"),
+        Line(speeds_ms, curve["effective_pct"], ORANGE, "effective, worst turbine"),
+    ]
+    return Panel(marks, Axis("Speed (m/s)"), Axis("Turbulence intensity (%)"), legend="upper right")

@@ -1,15 +1,30 @@
 """The cards, plots and table with which a report shows findings."""
 
 from collections.abc import Sequence
+from dataclasses import replace
+from itertools import cycle
 
 import numpy as np
-from matplotlib.figure import Figure
 
 from longwind.findings import Evidence, Finding
-from longwind.report.canvas import format_date_axis, plot, short_label
+from longwind.report.charts import chart
+from longwind.report.charts.model import (
+    Axis,
+    Chart,
+    Legend,
+    Line,
+    Panel,
+    as_days,
+)
 from longwind.report.page import Card, Image, ReportTable, Section
+from longwind.report.style import (
+    FONT_PT,
+    LINE_STYLES,
+    short_label,
+)
 
 MAX_PLOTS = 8
+MAX_MARKED_POINTS = 40  # more dots would hide the line
 EFFECT_LEGEND = (
     "An effect is the published figure minus the one that the other choice would give: what a correction moved, or "
     "what keeping doubtful data adds."
@@ -17,29 +32,21 @@ EFFECT_LEGEND = (
 MIN_SHOWN_PCT = 0.05  # anything smaller would be printed as 0.0%
 
 
-@plot
-def evidence(data: Evidence) -> Figure:
+@chart
+def evidence(data: Evidence) -> Chart:
     """Plot the few lines that show a finding's fault."""
-    figure = Figure(figsize=(4.2, 1.75))
-    axes = figure.subplots()
     has_dates = isinstance(data.x[0], str)
-    x = np.array(data.x, dtype="datetime64[D]" if has_dates else float)
-    for name, values in data.lines.items():
-        axes.plot(
-            x,
-            np.array(values, dtype=float),
-            marker="." if len(x) < 40 else "",
-            linewidth=1.1,
-            label=short_label(name, 18),
-        )
-    if has_dates:
-        format_date_axis(axes.xaxis, 6)
-    else:
-        axes.set_xlabel(data.x_label)
-    axes.set_title(short_label(data.y_label, 44), loc="left", fontsize=9)
-    if len(data.lines) > 1:
-        figure.legend(fontsize=8, ncols=3, loc="outside lower center", handlelength=1.5, borderpad=0)
-    return figure
+    x = as_days(np.array(data.x, dtype="datetime64[D]")) if has_dates else np.array(data.x, dtype=float)
+    lines = [
+        Line(x, np.array(values, dtype=float), colour, short_label(name, 18), dash, width=1.1)
+        for (name, values), (colour, dash) in zip(data.lines.items(), cycle(LINE_STYLES))
+    ]
+    if len(x) < MAX_MARKED_POINTS:
+        lines = [replace(line, marker="o", marker_size=3.5) for line in lines]
+    x_axis = Axis(has_dates=True) if has_dates else Axis(data.x_label)
+    panel = Panel(lines, x_axis, Axis(), short_label(data.y_label, 44), title_size=FONT_PT)
+    legend = Legend(panel.keys, columns=3, is_below=True, font_size=8) if len(lines) > 1 else None
+    return Chart([panel], 1.75, width_inches=4.2, legend=legend)
 
 
 def _describe_effect(finding: Finding) -> str:

@@ -4,14 +4,12 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field
 from functools import cache
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from jinja2 import Environment, StrictUndefined, Template
 
+from longwind.report.drawing import Drawing
 from longwind.schema.jsonable import plain
-
-if TYPE_CHECKING:
-    from longwind.report.canvas import Drawing
 
 MAX_FRONT_PAGE_CARDS = 3  # as many as one printed page has room for
 
@@ -20,7 +18,7 @@ MAX_FRONT_PAGE_CARDS = 3  # as many as one printed page has room for
 class Image:
     """A plot with its caption."""
 
-    drawing: "Drawing"
+    drawing: Drawing
     caption: str
     subject: str = ""  # tells apart several plots of one kind, such as those of each reference
 

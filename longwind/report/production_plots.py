@@ -8,19 +8,8 @@ from matplotlib.figure import Figure
 from longwind.operational.review.best_estimate import NarrowingPoint
 from longwind.operational.review.gaps import Gap
 from longwind.operational.review.turbines import MAX_BEHIND_PCT, TurbineShare
-from longwind.report.canvas import (
-    BLUE,
-    GREEN,
-    GREY,
-    ORANGE,
-    PURPLE,
-    RED,
-    SKY,
-    format_date_axis,
-    new_figure,
-    plot,
-    short_label,
-)
+from longwind.report.canvas import format_date_axis, new_figure, plot
+from longwind.report.style import BLUE, GREEN, GREY, ORANGE, PURPLE, RED, SKY, short_label
 
 PARTS = {
     "wind_mwh": ("wind", SKY),

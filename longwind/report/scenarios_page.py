@@ -6,7 +6,8 @@ import numpy as np
 from matplotlib import colormaps
 from matplotlib.figure import Figure
 
-from longwind.report.canvas import Drawing, new_figure, plot
+from longwind.report.canvas import new_figure, plot
+from longwind.report.drawing import Drawing
 from longwind.report.page import Image, Page, ReportTable, Section
 from longwind.report.provenance import Provenance
 

@@ -10,9 +10,10 @@ from longwind.climate.kernel import KernelDensity
 from longwind.mcp.alignment.problem import Problem
 from longwind.mcp.diagnostics import power_spectrum
 from longwind.numerics.arrays import Array
-from longwind.report.canvas import new_figure, plot, short_label
+from longwind.report.canvas import new_figure, plot
 from longwind.report.page import Block, Image, Page, ReportTable, Section
 from longwind.report.provenance import Provenance
+from longwind.report.style import short_label
 from longwind.study.tables import Rows, on_grid
 from longwind.wording import count_of
 

@@ -5,35 +5,43 @@ from typing import Any
 import numpy as np
 import pandas as pd
 import xarray as xr
-from matplotlib.axes import Axes
-from matplotlib.colors import ListedColormap, LogNorm
-from matplotlib.dates import date2num
-from matplotlib.figure import Figure
-from matplotlib.patches import Patch
-from matplotlib.ticker import MaxNLocator
 
 from longwind.climate.weibull import Weibull
 from longwind.geo.angles import Sectors
 from longwind.height.summary import ShearSummary
 from longwind.numerics.arrays import Array, correlation, moving_mean, shift_values
 from longwind.quality.flags import Flag, Flags
-from longwind.report.canvas import (
+from longwind.report.charts import chart
+from longwind.report.charts.model import (
+    Axis,
+    Bars,
+    Cells,
+    Chart,
+    ColourScale,
+    Key,
+    Legend,
+    Line,
+    Mark,
+    Panel,
+    Rose,
+    Rule,
+    as_days,
+)
+from longwind.report.style import (
+    BLACK,
     BLUE,
     GREEN,
-    GREY,
     ORANGE,
     PURPLE,
     RED,
     SKY,
-    format_date_axis,
-    new_figure,
-    plot,
     short_label,
 )
 
 MAX_SENSORS_SHOWN = 40
 MIN_MONTH_HOURS = 240  # a measured monthly mean is plotted only with more hours than this
 SHIFTS_HOURS = range(-14, 15)
+HALF_MONTH_DAYS = 15
 
 # The colour and the flags of each state. Where several apply to a day, the last one is shown.
 _STATES = {
@@ -48,8 +56,8 @@ _STATES = {
 }
 
 
-@plot
-def coverage(flags: Flags) -> Figure:
+@chart
+def coverage(flags: Flags) -> Chart:
     """Plot the state of each anemometer and vane on each day of the campaign."""
     channels = (flags.record.of("speed") + flags.record.of("direction"))[:MAX_SENSORS_SHOWN]
     index = flags.record.frame.index
@@ -63,51 +71,52 @@ def coverage(flags: Flags) -> Figure:
         for number, (_, flag) in enumerate(_STATES.values()):
             state[np.bincount(day, flags.has(channel, flag)) > 0.1 * rows_per_day] = number
         states.append(state)
-    figure = new_figure(1.3 + 0.22 * len(channels))
-    axes = figure.subplots()
-    start = date2num(index[0].normalize())
-    colours = ListedColormap([colour for colour, _ in _STATES.values()])
-    extent = (start, start + len(rows_per_day), len(channels) - 0.5, -0.5)
-    axes.imshow(
-        states, aspect="auto", cmap=colours, vmin=-0.5, vmax=len(_STATES) - 0.5, extent=extent, interpolation="none"
-    )
-    axes.hlines(np.arange(len(channels)) + 0.5, *extent[:2], color="white", linewidth=2)
-    axes.set_yticks(range(len(channels)), [short_label(channel.name, 40) for channel in channels])
-    axes.set_xlabel("Date (UTC)")
-    format_date_axis(axes.xaxis)
-    keys = [Patch(facecolor=colour, edgecolor=GREY, label=name) for name, (colour, _) in _STATES.items()]
-    figure.legend(handles=keys, loc="outside upper center", ncols=4)
-    return figure
+    start = as_days(index[:1].normalize())[0]
+    colours = [colour for colour, _ in _STATES.values()]
+    cells = Cells(states, (start, start + len(rows_per_day)), (-0.5, len(channels) - 0.5), colours)
+    gaps = [Rule("y", row + 0.5, "#ffffff", width=2) for row in range(len(channels) - 1)]
+    names = [short_label(channel.name, 40) for channel in channels]
+    rows = Axis(ticks=range(len(channels)), tick_labels=names, is_reversed=True)
+    legend = Legend([Key(name, colour) for name, (colour, _) in _STATES.items()], columns=4)
+    panel = Panel([cells, *gaps], Axis("Date (UTC)", has_dates=True), rows)
+    return Chart([panel], 1.3 + 0.22 * len(channels), legend=legend)
 
 
-@plot
-def shear(summary: ShearSummary, height_m: float) -> Figure:
+@chart
+def shear(summary: ShearSummary, height_m: float) -> Chart:
     """Plot the mean wind profile up to `height_m`, and the shear exponent by direction and by time of day."""
-    figure = new_figure(2.8)
-    profile, by_sector, by_hour = figure.subplots(1, 3)
     heights, speeds = np.array(summary.heights_m), np.array(summary.mean_speeds_ms)
     line_m = np.linspace(0.8 * min(heights[0], height_m), 1.1 * max(heights[-1], height_m))
-    centre_ms, centre_m = np.exp(np.log([speeds, heights]).mean(axis=1))
     if summary.curve_heights_m:
         line_ms = np.interp(np.log(line_m), np.log(summary.curve_heights_m), summary.curve_speeds_ms)
-        profile.plot(line_ms, line_m, label="profile")
+        label = "profile"
     else:
+        centre_ms, centre_m = np.exp(np.log([speeds, heights]).mean(axis=1))
         line_ms = centre_ms * (line_m / centre_m) ** summary.exponent
-        profile.plot(line_ms, line_m, label=f"exponent {summary.exponent:.3f}")
-    profile.plot(speeds, heights, "o", label="measured")
-    profile.set(xlabel="Mean speed (m/s)", ylabel="Height (m)")
-    profile.legend()
-    by_sector.bar(np.arange(12) * 30, summary.exponent_by_sector, 24)
-    by_sector.set(xlabel="Wind direction (degrees)", ylabel="Shear exponent", xticks=range(0, 360, 90))
-    by_hour.bar(np.arange(8) * 3 + 1.5, summary.exponent_by_period, 2.4)
-    by_hour.set(xlabel="Hour (UTC)", ylabel="Shear exponent", xticks=range(0, 25, 6))
-    return figure
+        label = f"exponent {summary.exponent:.3f}"
+    profile = Panel(
+        [Line(line_ms, line_m, label=label), Line(speeds, heights, ORANGE, "measured", dash="", marker="o")],
+        Axis("Mean speed (m/s)"),
+        Axis("Height (m)"),
+        legend="upper left" if line_ms[-1] >= line_ms[0] else "upper right",
+    )
+    by_sector = Panel(
+        [Bars(np.arange(12) * 30, summary.exponent_by_sector, 24)],
+        Axis("Wind direction (degrees)", ticks=range(0, 360, 90)),
+        Axis("Shear exponent"),
+    )
+    by_hour = Panel(
+        [Bars(np.arange(8) * 3 + 1.5, summary.exponent_by_period, 2.4)],
+        Axis("Hour (UTC)", ticks=range(0, 25, 6)),
+        Axis("Shear exponent"),
+    )
+    return Chart([profile, by_sector, by_hour], 2.8)
 
 
-@plot
+@chart
 def reference(
     screening: dict[str, Any], reference_speed: pd.Series, measured: pd.Series, first_month: pd.Timestamp
-) -> Figure:
+) -> Chart:
     """Plot a reference's speeds against the site's, their correlation at each time shift, and its drift.
 
     Args:
@@ -116,128 +125,84 @@ def reference(
         measured: The campaign's hourly speed in m/s.
         first_month: The month in which the monthly drift of `screening` starts.
     """
-    figure = new_figure(2.6)
-    scatter, shifts, drift = figure.subplots(1, 3, width_ratios=[1.15, 0.9, 1.2])
     site_ms, reference_ms = measured.to_numpy(), reference_speed.reindex(measured.index).to_numpy()
     lag_hours = screening["lag_hours"]
-    _draw_scatter(figure, scatter, shift_values(reference_ms, lag_hours), site_ms)
-    scatter.set_title(f"r² = {screening['r2']:.2f}")
-    shifts.plot(SHIFTS_HOURS, [correlation(shift_values(reference_ms, hours), site_ms) for hours in SHIFTS_HOURS])
-    shifts.axvline(lag_hours, color=RED, linestyle=":")
-    shifts.set(xlabel="Shift of the reference (h)", ylabel="Correlation r", title=f"Shift used: {lag_hours:+d} h")
-    _draw_drift(drift, np.array(screening["drift_pct"], dtype=float), reference_speed, first_month)
-    return figure
+    scatter = _scatter_panel(shift_values(reference_ms, lag_hours), site_ms, f"r² = {screening['r2']:.2f}")
+    correlations = [correlation(shift_values(reference_ms, hours), site_ms) for hours in SHIFTS_HOURS]
+    shifts = Panel(
+        [Line(SHIFTS_HOURS, correlations), Rule("x", lag_hours, RED, dash=":")],
+        Axis("Shift of the reference (h)"),
+        Axis("Correlation r"),
+        title=f"Shift used: {lag_hours:+d} h",
+        share=0.95,
+    )
+    drift = _drift_panel(np.array(screening["drift_pct"], dtype=float), reference_speed, first_month)
+    return Chart([scatter, shifts, drift], 2.6)
 
 
-def _draw_scatter(figure: Figure, axes: Axes, reference_ms: Array, site_ms: Array) -> None:
+def _scatter_panel(reference_ms: Array, site_ms: Array, title: str) -> Panel:
     concurrent = ~np.isnan(reference_ms + site_ms)
     counts, x_edges, y_edges = np.histogram2d(reference_ms[concurrent], site_ms[concurrent], 40)
-    image = axes.imshow(
-        counts.T,
-        origin="lower",
-        aspect="auto",
-        extent=(x_edges[0], x_edges[-1], y_edges[0], y_edges[-1]),
-        norm=LogNorm(1, max(counts.max(), 2)),
-        cmap="cividis_r",
-        interpolation="none",
-    )
-    figure.colorbar(image, ax=axes, label="Hours", format="%d")
-    axes.set(xlabel="Reference speed (m/s)", ylabel="Site speed (m/s)")
+    colours = ColourScale("Hours", 1, max(counts.max(), 2), is_reversed=True, is_logarithmic=True)
+    cells = Cells(counts.T, (x_edges[0], x_edges[-1]), (y_edges[0], y_edges[-1]), colours)
+    return Panel([cells], Axis("Reference speed (m/s)"), Axis("Site speed (m/s)"), title, share=1.2)
 
 
-def _draw_drift(axes: Axes, drift_pct: Array, reference_speed: pd.Series, first_month: pd.Timestamp) -> None:
-    """Draw the monthly drift against the other references, or the reference's own anomaly if there is none."""
+def _drift_panel(drift_pct: Array, reference_speed: pd.Series, first_month: pd.Timestamp) -> Panel:
+    """Show the monthly drift against the other references, or the reference's own anomaly if there is none."""
+    title = "Drift against the other references"
     if np.isnan(drift_pct).all():
         monthly = reference_speed.resample("MS").mean()
         drift_pct = 100 * (monthly / monthly.groupby(monthly.index.month).transform("mean") - 1).to_numpy()
-        first_month = monthly.index[0]
-        axes.set_title("Against its own average")
-    else:
-        axes.set_title("Drift against the other references")
-    months = pd.date_range(first_month, periods=len(drift_pct), freq="MS")
-    axes.plot(months, drift_pct, color=SKY, linewidth=0.6, label="month")
-    axes.plot(months, moving_mean(drift_pct, 13), "-", color=BLUE, label="yearly mean")
-    axes.set(xlabel="Year", ylabel="Speed difference (%)")
-    axes.margins(y=0.3)
-    axes.legend(ncols=2, loc="upper center", borderpad=0)
-    format_date_axis(axes.xaxis, 6)
+        first_month, title = monthly.index[0], "Against its own average"
+    months = as_days(np.datetime64(f"{first_month:%Y-%m}") + np.arange(len(drift_pct)))
+    lines = [
+        Line(months, drift_pct, SKY, "month", width=0.6),
+        Line(months, moving_mean(drift_pct, 13), BLUE, "yearly mean"),
+    ]
+    x, y = Axis("Year", has_dates=True), Axis("Speed difference (%)", margin=0.3)
+    return Panel(lines, x, y, title, legend="upper center", legend_columns=2, share=1.25)
 
 
-@plot
-def years(series: pd.Series, measured: pd.Series, annual: pd.Series, mean: float) -> Figure:
+@chart
+def years(series: pd.Series, measured: pd.Series, annual: pd.Series, mean: float) -> Chart:
     """Plot the long-term series' monthly and annual mean speeds, with the measured months and the overall mean."""
-    figure = new_figure()
-    axes = figure.subplots()
     monthly = series.resample("MS").mean()
     groups = measured.resample("MS")
     measured_monthly = groups.mean().where(groups.count() > MIN_MONTH_HOURS)
-    half_month = pd.Timedelta(days=15)
-    axes.plot(monthly.index + half_month, monthly, color=SKY, linewidth=0.8, label="predicted, by month")
+    marks: list[Mark] = [Line(as_days(monthly.index) + HALF_MONTH_DAYS, monthly, SKY, "predicted, by month", width=0.8)]
     if len(annual):
-        axes.hlines(
-            annual,
-            annual.index,
-            annual.index + pd.Timedelta(days=365),
-            color=BLUE,
-            linewidth=2.5,
-            label="predicted, by year",
-        )
-    axes.plot(
-        measured_monthly.index + half_month,
-        measured_monthly,
-        "o",
-        color=RED,
-        markersize=3.5,
-        label="measured, by month",
-    )
-    axes.axhline(mean, color="black", linestyle="--", linewidth=1, label=f"long-term mean, {mean:.2f} m/s")
-    axes.set(xlabel="Year", ylabel="Mean speed (m/s)")
-    format_date_axis(axes.xaxis)
-    figure.legend(loc="outside upper center", ncols=4)
-    return figure
+        start_end_and_gap = as_days(annual.index)[:, None] + np.array([0, 365, np.nan])
+        marks.append(Line(start_end_and_gap.ravel(), np.repeat(annual, 3), BLUE, "predicted, by year", width=2.5))
+    measured_days = as_days(measured_monthly.index) + HALF_MONTH_DAYS
+    marks += [
+        Line(measured_days, measured_monthly, RED, "measured, by month", dash="", marker="o", marker_size=4.5),
+        Rule("y", mean, BLACK, f"long-term mean, {mean:.2f} m/s", dash="--", width=1),
+    ]
+    panel = Panel(marks, Axis("Year", has_dates=True), Axis("Mean speed (m/s)"))
+    return Chart([panel], legend=Legend(panel.keys, columns=4))
 
 
-def _draw_rose(axes: Any, climate: xr.Dataset, sectors: Sectors, *, title: str, colour: str, max_share: float) -> None:
-    shares = climate["sector_frequency"].values
-    axes.set_theta_zero_location("N")
-    axes.set_theta_direction(-1)
-    axes.bar(np.radians(sectors.centres), 100 * shares, 0.9 * np.radians(sectors.widths), color=colour)
-    axes.set_xticks(np.radians([0, 90, 180, 270]), list("NESW"))
-    axes.set(xlabel=f"{title}, % of time", ylim=(0, 105 * max_share))
-    axes.tick_params(axis="x", pad=-2)
-    axes.yaxis.set_major_locator(MaxNLocator(3, prune="lower"))
-    axes.yaxis.set_major_formatter("{x:g}%")
-
-
-@plot
-def roses(measured: xr.Dataset, predicted: xr.Dataset, sectors: Sectors) -> Figure:
+@chart
+def roses(measured: xr.Dataset, predicted: xr.Dataset, sectors: Sectors) -> Chart:
     """Plot the wind roses and the speed distributions of the measured and the long-term wind climate."""
-    figure = new_figure(3.3)
-    cells = figure.add_gridspec(1, 3, width_ratios=[1, 1, 1.5])
-    max_share = max(float(climate["sector_frequency"].max()) for climate in (measured, predicted))
-    left, right = figure.add_subplot(cells[0], polar=True), figure.add_subplot(cells[1], polar=True)
-    _draw_rose(left, measured, sectors, title="Campaign", colour=ORANGE, max_share=max_share)
-    _draw_rose(right, predicted, sectors, title="Long term", colour=BLUE, max_share=max_share)
-    axes = figure.add_subplot(cells[2])
-    axes.bar(
-        measured["speed_bin"], 100 * measured["frequency"].sum("sector"), 0.9, color=ORANGE, label="campaign, measured"
-    )
-    axes.step(
-        predicted["speed_bin"],
-        100 * predicted["frequency"].sum("sector"),
-        where="mid",
-        color=BLUE,
-        label="long term, predicted",
-    )
-    fit, edges = Weibull(float(predicted["weibull_k"]), float(predicted["weibull_c"])), np.arange(0, 30, 0.25)
-    axes.plot(
-        edges[1:] - 0.125,
-        400 * np.diff(fit.cdf(edges)),
-        ":",
-        color="black",
-        label=f"Weibull k {fit.k:.2f}, c {fit.c:.2f} m/s",
-    )
-    axes.set(xlabel="Speed (m/s)", ylabel="Frequency (% per m/s)", xlim=(0, 28))
-    axes.margins(y=0.35)
-    axes.legend(loc="upper right", borderpad=0)
-    return figure
+    measured_pct, predicted_pct = (100 * climate["sector_frequency"].values for climate in (measured, predicted))
+    rim_pct = 1.05 * max(np.nan_to_num([measured_pct, predicted_pct]).max(), 1)
+    campaign = Rose("Campaign, % of time", sectors.centres, sectors.widths, measured_pct, rim_pct, ORANGE)
+    long_term = Rose("Long term, % of time", sectors.centres, sectors.widths, predicted_pct, rim_pct, BLUE)
+    return Chart([campaign, long_term, _distribution_panel(measured, predicted)], 3.3)
+
+
+def _distribution_panel(measured: xr.Dataset, predicted: xr.Dataset) -> Panel:
+    measured_pct, predicted_pct = (100 * climate["frequency"].sum("sector").values for climate in (measured, predicted))
+    bin_edges_ms = predicted["speed_bin"].values[:, None] + np.array([-0.5, 0.5])
+    fit, edges_ms = Weibull(float(predicted["weibull_k"]), float(predicted["weibull_c"])), np.arange(0, 30, 0.25)
+    fitted_pct = 100 * np.diff(fit.cdf(edges_ms)) / np.diff(edges_ms)
+    marks: list[Mark] = [
+        Bars(measured["speed_bin"].values, measured_pct, 0.9, ORANGE, "campaign, measured"),
+        Line(bin_edges_ms.ravel(), np.repeat(predicted_pct, 2), BLUE, "long term, predicted"),
+        Line(edges_ms[1:] - 0.125, fitted_pct, BLACK, f"Weibull k {fit.k:.2f}, c {fit.c:.2f} m/s", dash=":"),
+    ]
+    highest_pct = np.nanmax(np.r_[measured_pct, predicted_pct, fitted_pct, 1])
+    x, y = Axis("Speed (m/s)", limits=(0, 28)), Axis("Frequency (% per m/s)", limits=(0, 1.35 * highest_pct))
+    return Panel(marks, x, y, legend="upper right", share=1.6)

@@ -7,7 +7,7 @@ import xarray as xr
 from longwind.climate.weibull import energy_matching, maximum_likelihood
 from longwind.geo.angles import Sectors
 from longwind.numerics.arrays import Array, divide, group_means
-from longwind.time.series import seasonal_weights
+from longwind.time.series import month_of_year, seasonal_weights
 
 _ATTRIBUTES = {
     "mean_speed": {"standard_name": "wind_speed", "units": "m s-1", "cell_methods": "time: mean"},
@@ -94,7 +94,7 @@ def wind_climate(series: pd.DataFrame, sectors: Sectors, height_m: float | None 
             "sector_mean_speed": ("sector", means),
             "sector_weibull_k": ("sector", [fit.k for fit in fits]),
             "sector_weibull_c": ("sector", [fit.c for fit in fits]),
-            "monthly_mean_speed": ("month", group_means(speed, series.index.month.to_numpy() - 1, 12)),
+            "monthly_mean_speed": ("month", group_means(speed, month_of_year(series.index), 12)),
         },
         coords={
             "sector": sectors.centres,

@@ -7,11 +7,11 @@ and `python -m benchmarks.availability` compares them with it.
 
 import math
 from dataclasses import dataclass, replace
-from functools import lru_cache
+from functools import lru_cache, partial
 
 import numpy as np
 from scipy.optimize import brentq
-from scipy.special import ndtr
+from scipy.special import ndtr, ndtri
 
 from longwind.numerics.arrays import Array
 
@@ -89,18 +89,25 @@ class AvailabilityScatter:
         sigma = math.hypot(self.scale * everyday, others_pct / 100)
         if sigma == 0:
             return 0.0
-        losses, chances = _outage_losses(self._of_farm, self.turbine_count, self.years)
-
-        def loss_at(probability: float) -> float:
-            def excess(loss: float) -> float:
-                return float(chances @ ndtr((loss - self.scale * losses) / sigma)) - probability
-
-            return brentq(excess, -8 * sigma, 8 * sigma + self.scale * losses[-1], xtol=1e-13)
-
+        loss_at = partial(_loss_at, self._of_farm, self.turbine_count, self.years, self.scale, sigma)
         return 100 * (loss_at(probability_pct / 100) - loss_at(0.5))
 
 
 NO_SCATTER = AvailabilityScatter(turbine_count=1, years=1, scale=0.0)
+
+
+@lru_cache(maxsize=16)  # every level of a curve asks for the same median
+def _loss_at(of_farm: Hazard, turbine_count: int, years: int, scale: float, sigma: float, probability: float) -> float:
+    """Return a quantile of the outages' cost plus a normal error of the size `sigma`."""
+    losses, chances = _outage_losses(of_farm, turbine_count, years)
+
+    def excess(loss: float) -> float:
+        return float(chances @ ndtr((loss - scale * losses) / sigma)) - probability
+
+    # Outages only add to the normal error's quantile, and Markov's inequality limits by how much.
+    mean_cost, tail = scale * float(chances @ losses), (1 - probability) / 2
+    low, high = sigma * (ndtri(probability) - 0.01), sigma * ndtri(1 - tail) + min(mean_cost / tail, scale * losses[-1])
+    return brentq(excess, low, high, xtol=1e-13)
 
 
 @lru_cache(maxsize=256)

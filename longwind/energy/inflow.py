@@ -1,7 +1,8 @@
 """The wind and the air that each turbine meets, relative to one series of speed and direction."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -117,17 +118,23 @@ class Inflow:
         """Return an inflow whose turbulence intensity is the same at every speed and direction."""
         return cls(factors, AmbientTurbulence(intensities=(turbulence,)))
 
-    @property
-    def is_proportional(self) -> bool:
-        """Return whether one number for each turbine describes its wind and air."""
-        return self.factors.ndim == 1 and self.shape is None and self.rise_m is None
+    @cached_property
+    def first_alike(self) -> list[int]:
+        """Return, for each hub, the number of the first one that has exactly the same wind and air."""
+        parts = (self.factors, None if self.shape is None else self.shape.ratios, self.rise_m)
+        rows = np.column_stack([part for part in parts if part is not None])
+        firsts: dict[bytes, int] = {}
+        return [firsts.setdefault(row.tobytes(), number) for number, row in enumerate(rows)]
 
-    def hubs(self, direction: Array) -> Iterator[HubWind]:
-        """Yield each hub's wind in these directions. A missing direction gets the mean over the others."""
-        degree, rose = degree_index(direction), rose_by_degree(direction.ravel())
-        for number, factors in enumerate(self.factors):
+    def hubs(self, direction: Array, numbers: Iterable[int] | None = None) -> Iterator[HubWind]:
+        """Yield the wind at these hubs, or at all. A missing direction gets the mean over the other directions."""
+        is_directional = self.factors.ndim == 2
+        if is_directional:
+            degree, rose = degree_index(direction), rose_by_degree(direction.ravel())
+        for number in range(len(self.factors)) if numbers is None else numbers:
+            factors = self.factors[number]
             yield HubWind(
-                factor=np.r_[factors, rose @ factors][degree] if self.factors.ndim == 2 else factors,
+                factor=np.r_[factors, rose @ factors][degree] if is_directional else factors,
                 shape=None if self.shape is None else self.shape[number],
                 rise_m=0.0 if self.rise_m is None else float(self.rise_m[number]),
             )

@@ -1,6 +1,5 @@
 """Farm power from a table of wake losses by direction and speed, computed once."""
 
-from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -9,9 +8,11 @@ import numpy as np
 
 from longwind.energy.farm import Farm
 from longwind.energy.inflow import HubWind, Inflow
+from longwind.energy.table_lookup import TableLookup
+from longwind.energy.turbines.turbine import Turbine
 from longwind.energy.wakes import WakeSimulation
-from longwind.geo.degrees import DIRECTIONS, rose_by_degree
-from longwind.numerics.arrays import Array, divide
+from longwind.geo.degrees import DIRECTIONS
+from longwind.numerics.arrays import Array
 
 WAKES, NEIGHBOURS, BLOCKAGE = "wakes", "neighbouring farms", "blockage"
 # Blockage and the spread between wake models vary slowly, so they are computed on a coarser table.
@@ -98,30 +99,34 @@ class PowerTable:
     def gross_table_kw(self) -> Array:
         """Return the power without wakes in kW, by turbine, direction and speed."""
         speeds = np.broadcast_to(self.speeds, (len(DIRECTIONS), len(self.speeds)))
-        return np.array([kw for _, kw in self._gross_by_turbine(speeds, DIRECTIONS[:, None])])
+        table_kw = np.empty((len(self.farm), *speeds.shape))
+        for numbers, kw in self._gross_by_group(speeds, DIRECTIONS[:, None]):
+            table_kw[numbers] = kw
+        return table_kw
 
     @property
     def total_loss_kw(self) -> Array:
         """Return the power lost to wakes, neighbouring farms and blockage together, by turbine, direction and speed."""
         return list(self.losses_kw.values())[-1]
 
-    def _gross_by_turbine(self, speed: Array, direction: Array) -> Iterator[tuple[HubWind, Array]]:
-        for turbine, hub in zip(self.farm.turbines, self.inflow.hubs(direction), strict=True):
-            yield hub, turbine.power(hub.speed_on_curve(speed, turbine))
+    def _gross_by_group(self, speed: Array, direction: Array) -> Iterator[tuple[list[int], Array]]:
+        """Yield the numbers of the turbines that have the same type and the same wind, and the power of one of them."""
+        groups: dict[tuple[Turbine, int], list[int]] = {}
+        for number, key in enumerate(zip(self.farm.turbines, self.inflow.first_alike, strict=True)):
+            groups.setdefault(key, []).append(number)
+        hubs = self.inflow.hubs(direction, [first for _, first in groups])
+        for ((turbine, _), numbers), hub in zip(groups.items(), hubs, strict=True):
+            yield numbers, turbine.power(hub.speed_on_curve(speed, turbine))
 
     def gross_kw(self, speed: Array, direction: Array | None = None) -> Array:
         """Return the farm's power without wakes in kW, for each hour."""
-        zero = np.zeros(len(speed))
-        if not self.inflow.is_proportional:
-            direction = np.full(len(speed), np.nan) if direction is None else direction
-            return sum((kw for _, kw in self._gross_by_turbine(speed, direction)), zero)
-        # Turbines of the same type in the same wind are computed once.
-        counts = Counter(zip(self.farm.turbines, self.inflow.factors, strict=True))
-        return sum((count * turbine.power(speed * factor) for (turbine, factor), count in counts.items()), zero)
+        direction = np.full(len(speed), np.nan) if direction is None else direction
+        groups = self._gross_by_group(speed, direction)
+        return sum((len(numbers) * kw for numbers, kw in groups), np.zeros(len(speed)))
 
     def stages(self, speed: Array, direction: Array) -> tuple[Array, dict[str, Array]]:
         """Return the farm's hourly gross power in kW, and the power left after each loss in `losses_kw`."""
-        lookup, gross = _TableLookup.of(self.speeds, speed, direction), self.gross_kw(speed, direction)
+        lookup, gross = TableLookup.of(self.speeds, speed, direction), self.gross_kw(speed, direction)
         farm_table_kw = self.gross_table_kw.sum(axis=0)
         return gross, {
             name: gross * lookup.kept_share(kw.sum(axis=0), farm_table_kw) for name, kw in self.losses_kw.items()
@@ -137,23 +142,27 @@ class PowerTable:
 
     def each_turbine(self, speed: Array, direction: Array) -> Iterator[tuple[HubWind, Array]]:
         """Yield each turbine's wind and hourly power after wakes in kW, one at a time to limit memory."""
-        lookup = _TableLookup.of(self.speeds, speed, direction)
-        for number, (hub, gross) in enumerate(self._gross_by_turbine(speed, direction)):
+        lookup = TableLookup.of(self.speeds, speed, direction)
+        for number, (turbine, hub) in enumerate(zip(self.farm.turbines, self.inflow.hubs(direction), strict=True)):
+            gross = turbine.power(hub.speed_on_curve(speed, turbine))
             yield hub, gross * lookup.kept_share(self.total_loss_kw[number], self.gross_table_kw[number])
 
     def by_turbine(self, speed: Array, direction: Array, weights: Array) -> tuple[Array, Array]:
         """Return each turbine's weighted mean power in kW, before and after wakes. No speed may be missing."""
-        gross = np.array([kw @ weights for _, kw in self._gross_by_turbine(speed, direction)])
-        frequency = _TableLookup.of(self.speeds, speed, direction).frequency(weights, len(self.speeds))
-        lost = np.einsum("tds,ds->t", self.total_loss_kw, frequency)
-        total_gross, total_net = self.power(speed, direction)
+        gross, total_gross = np.empty(len(self.farm)), np.zeros(len(speed))
+        for numbers, kw in self._gross_by_group(speed, direction):
+            gross[numbers] = kw @ weights
+            total_gross += len(numbers) * kw
+        lookup = TableLookup.of(self.speeds, speed, direction)
+        lost = np.einsum("tds,ds->t", self.total_loss_kw, lookup.frequency(weights))
+        total_net = total_gross * lookup.kept_share(self.total_loss_kw.sum(axis=0), self.gross_table_kw.sum(axis=0))
         # The turbines' losses are scaled so that they add up to the farm's.
         lost = lost * ((total_gross - total_net) @ weights) / max(lost.sum(), 1e-12)
         return gross, gross - np.minimum(lost, gross)
 
     def frequency(self, speed: Array, direction: Array) -> Array:
         """Return the number of hours at each direction and speed of the table."""
-        return _TableLookup.of(self.speeds, speed, direction).frequency(1.0 * ~np.isnan(speed), len(self.speeds))
+        return TableLookup.of(self.speeds, speed, direction).frequency(1.0 * ~np.isnan(speed))
 
     def loss_by_model_pct(self, models: tuple[str, ...], speed: Array, direction: Array) -> dict[str, float]:
         """Return the farm's internal wake loss in percent under each of these models, computed on the coarser table."""
@@ -185,45 +194,6 @@ class PowerTable:
         nodes = self.speeds[::COARSE_SPEED_STRIDE]
         shares = np.array([np.interp(self.speeds, nodes, one) for one in np.eye(len(nodes))])
         return (coarse @ shares)[:, np.rint(DIRECTIONS / step_deg).astype(int) % coarse.shape[1]]
-
-
-@dataclass(frozen=True)
-class _TableLookup:
-    """The four table cells around each hour's wind, with their bilinear weights.
-
-    An hour without a direction points to an extra row, 360, which holds the mean over the wind rose.
-    """
-
-    cells: Array
-    shares: Array
-    rose: Array
-
-    @classmethod
-    def of(cls, nodes: Array, speed: Array, direction: Array) -> "_TableLookup":
-        position = np.interp(np.nan_to_num(speed), nodes, np.arange(len(nodes)))
-        lower_node = np.minimum(position.astype(int), len(nodes) - 2)
-        known = ~np.isnan(direction)
-        degree, degree_fraction = np.divmod(np.nan_to_num(direction), 1)
-        rows = [np.where(known, (degree + step) % 360, 360).astype(int) * len(nodes) for step in (0, 1)]
-        speed_fraction = position - lower_node
-        cells = np.array([row + lower_node + step for row in rows for step in (0, 1)])
-        shares = np.array(
-            [a * b for a in (1 - degree_fraction, degree_fraction) for b in (1 - speed_fraction, speed_fraction)]
-        )
-        return cls(cells, shares, rose_by_degree(direction))
-
-    def kept_share(self, lost_kw: Array, gross_kw: Array) -> Array:
-        """Return the share of each hour's gross power that is left, from tables by direction and speed."""
-        lost, gross = (
-            (np.vstack([table, self.rose @ table]).ravel()[self.cells] * self.shares).sum(axis=0)
-            for table in (lost_kw, gross_kw)
-        )
-        return 1 - np.minimum(divide(lost, gross, 0.0), 1)
-
-    def frequency(self, weights: Array, speeds: int) -> Array:
-        """Return the sum of the hours' weights that falls on each direction and speed of the table."""
-        frequency = np.bincount(self.cells.ravel(), (self.shares * weights).ravel(), 361 * speeds).reshape(361, speeds)
-        return frequency[:360] + np.outer(self.rose, frequency[360])
 
 
 def _speed_nodes(farm: Farm, inflow: Inflow) -> Array:

@@ -37,7 +37,7 @@ from longwind.findings import Finding
 from longwind.geo.angles import Sectors
 from longwind.numerics.arrays import Array, group_means
 from longwind.quality.atmosphere import density_ratio
-from longwind.time.series import HOURS_PER_YEAR, MONTH_DAYS, annual_means, seasonal_weights
+from longwind.time.series import HOURS_PER_YEAR, MONTH_DAYS, annual_means, month_of_year, seasonal_weights
 
 MWH_PER_KW_YEAR = HOURS_PER_YEAR / 1000
 SENSITIVITY_STEP = 0.02
@@ -176,7 +176,10 @@ def _by_turbine(
     speed, direction = normalised_speed(hours.speed, hours.density, table.cut_out_ms)[valid], hours.direction[valid]
     gross, waked = (kw * MWH_PER_KW_YEAR for kw in table.by_turbine(speed, direction, weights))
     series_ms, mean_density = hours.speed[valid], weights @ np.broadcast_to(hours.density, len(valid))[valid]
-    by_hub = [(weights @ hub.speed(series_ms), hub.rise_m) for hub in table.inflow.hubs(direction)]
+    distinct = sorted(set(table.inflow.first_alike))
+    hubs = zip(distinct, table.inflow.hubs(direction, distinct), strict=True)
+    of_distinct = {number: (weights @ hub.speed(series_ms), hub.rise_m) for number, hub in hubs}
+    by_hub = [of_distinct[number] for number in table.inflow.first_alike]
     columns = {
         "name": farm.names,
         "turbine": [turbine.name for turbine in farm.turbines],
@@ -193,13 +196,13 @@ def _by_turbine(
 
 
 def _by_month(net_kw: pd.Series) -> tuple[MonthYield, ...]:
-    month = net_kw.index.month.to_numpy() - 1
+    month = month_of_year(net_kw.index)
     monthly_mwh = group_means(net_kw.to_numpy(), month, 12) * MONTH_DAYS * 24 / 1000
     return tuple(MonthYield(number, float(mwh)) for number, mwh in enumerate(monthly_mwh, 1))
 
 
 def _by_month_and_hour(net_kw: pd.Series) -> tuple[tuple[float, ...], ...]:
-    cell = (net_kw.index.month.to_numpy() - 1) * 24 + net_kw.index.hour.to_numpy()
+    cell = month_of_year(net_kw.index) * 24 + net_kw.index.hour.to_numpy()
     mean_kw = group_means(net_kw.to_numpy(), cell, 12 * 24).reshape(12, 24)
     return tuple(map(tuple, mean_kw.tolist()))
 

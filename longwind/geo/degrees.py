@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from longwind.geo.angles import wrap
 from longwind.numerics.arrays import Array
 
 DIRECTIONS = np.arange(360.0)
@@ -19,7 +20,8 @@ def by_degree(by_sector: Array) -> Array:
 
 def degree_index(direction: Array) -> Array:
     """Return the nearest whole degree, from 0 to 359, or 360 where the direction is missing."""
-    return np.where(np.isnan(direction), 360, np.rint(np.nan_to_num(direction)) % 360).astype(int)
+    nearest = wrap(np.rint(direction))
+    return np.where(np.isnan(nearest), 360, nearest).astype(int)
 
 
 def rose_by_degree(direction: Array, weights: Array | None = None) -> Array:

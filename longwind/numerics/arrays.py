@@ -1,5 +1,6 @@
 """Small NumPy helpers for series in which gaps are normal."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -10,8 +11,10 @@ Array = NDArray[Any]
 
 def divide(top: Array, bottom: Array, otherwise: float = np.nan) -> Array:
     """Return `top / bottom`, with `otherwise` where `bottom` is not positive."""
-    out = np.full(np.broadcast_shapes(np.shape(top), np.shape(bottom)), otherwise)
-    return np.divide(top, bottom, out=out, where=bottom > 0)
+    with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
+        ratio = np.asarray(np.divide(top, bottom), dtype=float)
+    np.copyto(ratio, otherwise, where=np.logical_not(bottom > 0))
+    return ratio
 
 
 def zero_gaps(values: Array) -> Array:
@@ -30,20 +33,33 @@ def shift_values(values: Array, steps: int) -> Array:
 
 def moving_mean(values: Array, width: int) -> Array:
     """Return the centred mean of the valid values in each window of `width` samples. The width must be odd."""
-    valid = ~np.isnan(values)
+    gaps, half = np.isnan(values), width // 2
+    if gaps.any():
+        return divide(_window_sums(np.where(gaps, 0.0, values), half), _window_sums(~gaps, half))
+    counts = np.full(len(values), float(width))
+    missing_at_start = np.arange(half, 0, -1)[: len(values)]
+    counts[: len(missing_at_start)] -= missing_at_start
+    counts[::-1][: len(missing_at_start)] -= missing_at_start
+    return _window_sums(values, half) / counts
 
-    def window_sums(series: Array) -> Array:
-        total = np.cumsum(np.pad(series, (width // 2 + 1, width // 2)))
-        return total[width:] - total[:-width]
 
-    return divide(window_sums(np.where(valid, values, 0.0)), window_sums(valid))
+def _window_sums(values: Array, half: int) -> Array:
+    """Return the sum of each value and the `half` values on each side of it, as far as there are any."""
+    size, width = len(values), 2 * half + 1
+    total = np.zeros(size + width, dtype=np.int32 if values.dtype == bool else float)
+    np.cumsum(values, dtype=total.dtype, out=total[half + 1 : half + 1 + size])
+    total[half + 1 + size :] = total[half + size]
+    return total[width:] - total[:-width]
 
 
 def group_means(values: Array, groups: Array, size: int = 0, min_count: float = 1) -> Array:
     """Return the mean of the valid values in each integer group, or NaN for one with fewer than `min_count`."""
-    valid = ~np.isnan(values)
-    counts = np.bincount(groups, valid, size)
-    return divide(np.bincount(groups, np.where(valid, values, 0.0), size), counts * (counts >= min_count))
+    gaps = np.isnan(values)
+    if gaps.any():
+        sums, counts = np.bincount(groups, np.where(gaps, 0.0, values), size), np.bincount(groups, ~gaps, size)
+    else:
+        sums, counts = np.bincount(groups, values, size), np.bincount(groups, minlength=size)
+    return divide(sums, counts * (counts >= min_count))
 
 
 def correlation(first: Array, second: Array) -> float:
@@ -56,6 +72,29 @@ def correlation(first: Array, second: Array) -> float:
     first, second = first - first.mean(), second - second.mean()
     scale = np.sqrt((first @ first) * (second @ second))
     return float(first @ second / scale) if scale > 1e-12 else 0.0
+
+
+def lagged_correlations(first: Array, second: Array, lags: Sequence[int]) -> Array:
+    """Return `correlation(shift_values(first, lag), second)` for each lag, from sums that the lags share."""
+    a, has_a, b, has_b = *_centred(first), *_centred(second)
+    a_squared, b_squared, found = a * a, b * b, np.zeros(len(lags))
+    for number, lag in enumerate(lags):
+        kept = max(len(a) - abs(lag), 0)
+        early, late = slice(0, kept), slice(abs(lag), abs(lag) + kept)
+        i, j = (early, late) if lag >= 0 else (late, early)
+        count, sum_a, sum_b = has_a[i] @ has_b[j], a[i] @ has_b[j], has_a[i] @ b[j]
+        if count >= 3:
+            squares = a_squared[i] @ has_b[j], has_a[i] @ b_squared[j]
+            spread_a, spread_b = squares[0] - sum_a**2 / count, squares[1] - sum_b**2 / count
+            if spread_a > 1e-9 * squares[0] and spread_b > 1e-9 * squares[1] and spread_a * spread_b > 1e-24:
+                found[number] = (a[i] @ b[j] - sum_a * sum_b / count) / np.sqrt(spread_a * spread_b)
+    return found
+
+
+def _centred(values: Array) -> tuple[Array, Array]:
+    """Return the values less their mean, with 0 in the gaps, and a 1 for each valid one."""
+    valid = ~np.isnan(values)
+    return np.where(valid, values - (values[valid].mean() if valid.any() else 0.0), 0.0), 1.0 * valid
 
 
 def weighted_mean(rows: Array, weights: Array) -> Array:

@@ -98,8 +98,8 @@ class NoisySeries:
         if known.sum() < MIN_BINS:
             return None
         binned = _without_outliers(divide(np.bincount(group, np.nan_to_num(values) * weights), bin_weights)[known])
-        days = np.flatnonzero(known) * width * noise.step_days
-        inverse = np.linalg.inv(_covariance(binned, bin_weights[known], days, noise))
+        covariance = _covariance(binned, bin_weights[known], np.flatnonzero(known), width * noise.step_days, noise)
+        inverse = np.linalg.inv(covariance)
         sums = inverse.sum(axis=1)
         inverse -= np.outer(sums, sums) / (sums.sum() + noise.level**-2)
         precision = np.zeros((len(known), len(known)))
@@ -214,7 +214,7 @@ def best_stretches(gain: Array, penalty: float) -> Array:
     """
     leads, lead = [], 0.0
     for step_gain in np.nan_to_num(gain).tolist():
-        lead = min(max(lead, -penalty), penalty) + step_gain
+        lead = step_gain + (penalty if lead > penalty else -penalty if lead < -penalty else lead)
         leads.append(lead)
     # Where one state leads by more than an edge costs, it is the best whatever follows. The rest follow the next step.
     ahead = np.array(leads)
@@ -235,7 +235,7 @@ def _without_outliers(values: Array) -> Array:
     return np.clip(values, local - limit, local + limit)
 
 
-def _covariance(values: Array, weights: Array, days: Array, noise: Noise) -> Array:
+def _covariance(values: Array, weights: Array, bins: Array, width_days: float, noise: Noise) -> Array:
     """Return the covariance of the bins. Its parts are measured from differences, of which a change affects few."""
     relative = np.median(weights) / weights
 
@@ -243,13 +243,13 @@ def _covariance(values: Array, weights: Array, days: Array, noise: Noise) -> Arr
         steps = (values[lag:] - values[:-lag]) / np.sqrt(relative[lag:] + relative[:-lag])
         return float(np.mean(np.minimum(np.abs(steps), OUTLIER_SIGMAS * robust_sigma(steps)) ** 2))
 
-    apart, bin_days = np.abs(days[:, None] - days), float(np.median(np.diff(days)))
+    bin_days, lags = float(np.median(np.diff(bins))) * width_days, np.arange(bins[-1] - bins[0] + 1) * width_days
     scatter = max(variance_at(1), (noise.slow / 3) ** 2)
     spells = max(np.mean([variance_at(lag) for lag in SPELL_LAGS]) - scatter, 0.0)
-    weather = spells * np.exp(-apart / bin_days / SPELL_BINS) + noise.slow**2 * np.exp(-apart / noise.slow_days)
-    angle = 2 * np.pi * apart / YEAR_DAYS
+    weather = spells * np.exp(-lags / bin_days / SPELL_BINS) + noise.slow**2 * np.exp(-lags / noise.slow_days)
+    angle = 2 * np.pi * lags / YEAR_DAYS
     seasons = noise.seasonal**2 * (np.cos(angle) + np.cos(2 * angle) / 9)
-    return np.diag(scatter * relative) + weather + seasons
+    return np.diag(scatter * relative) + (weather + seasons)[np.abs(bins[:, None] - bins)]
 
 
 def _stretch_sums(values: Array) -> Array:

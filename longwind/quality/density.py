@@ -19,7 +19,7 @@ from longwind.quality.atmosphere import (
 )
 from longwind.quality.flags import Flags
 from longwind.sources.record import SEA_LEVEL, Quantity
-from longwind.time.series import to_hourly
+from longwind.time.series import month_of_year, to_hourly
 
 SENSOR_HEIGHT_M = 2.0
 MIN_HOURS = 500
@@ -197,13 +197,11 @@ def _extend(index: pd.DatetimeIndex, site: pd.Series | None, reference: pd.Serie
         series = reference + offset.mean()
     if series is None:
         return None
-    monthly = group_means(series.to_numpy(), series.index.month.to_numpy() - 1, 12)
+    monthly = group_means(series.to_numpy(), month_of_year(series.index), 12)
     hourly = series.reindex(index).to_numpy()
     gaps = np.isnan(hourly)
     if gaps.any():
-        hourly = np.where(
-            gaps, np.where(np.isnan(monthly), np.nanmean(monthly), monthly)[index.month.to_numpy() - 1], hourly
-        )
+        hourly = np.where(gaps, np.where(np.isnan(monthly), np.nanmean(monthly), monthly)[month_of_year(index)], hourly)
     return hourly
 
 

@@ -95,7 +95,9 @@ class Flags:
             channel: The channel to read.
             without: The flags that exclude a value. By default these are all that mark a fault.
         """
-        return np.where(self.has(channel, without), np.nan, self.values(channel))
+        values = self.values(channel).astype(float)
+        values[self.has(channel, without)] = np.nan
+        return values
 
     def copy(self, rows: slice = slice(None)) -> "Flags":
         """Return a copy that can be changed without changing these flags.
@@ -122,8 +124,11 @@ class Flags:
         table = []
         for channel in self.record.of("speed") + self.record.of("direction"):
             present = ~np.isnan(self.values(channel))
+            flagged = np.flatnonzero(self.bits[channel.name])
+            bits, is_present = self.bits[channel.name][flagged], present[flagged]
             counts = {
-                flag.label: int(np.sum(self.has(channel, flag) & (present | (flag is Flag.FILLED)))) for flag in Flag
+                flag.label: int(np.count_nonzero(bits[is_present | (flag is Flag.FILLED)] & np.uint16(flag)))
+                for flag in Flag
             }
             table.append({"channel": channel.name, "values": int(present.sum()), **counts})
         return table

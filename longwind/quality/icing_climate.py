@@ -5,6 +5,7 @@ import pandas as pd
 
 from longwind.numerics.arrays import Array, group_means
 from longwind.quality.flags import Flag, Flags
+from longwind.time.series import month_of_year
 
 
 def icing_chance(flags: Flags, index: pd.DatetimeIndex) -> Array:
@@ -14,5 +15,5 @@ def icing_chance(flags: Flags, index: pd.DatetimeIndex) -> Array:
     """
     sensors = flags.record.of("speed") + flags.record.of("direction")
     iced = np.any([flags.has(sensor, Flag.ICING) for sensor in sensors], axis=0)
-    monthly = group_means(1.0 * iced, flags.record.frame.index.month.to_numpy() - 1, 12)
-    return np.nan_to_num(monthly, nan=iced.mean())[index.month.to_numpy() - 1]
+    monthly = group_means(1.0 * iced, month_of_year(flags.record.frame.index), 12)
+    return np.nan_to_num(monthly, nan=iced.mean())[month_of_year(index)]

@@ -9,7 +9,7 @@ import xarray as xr
 from longwind.climate.weibull import Weibull
 from longwind.geo.angles import Sectors
 from longwind.height.summary import ShearSummary
-from longwind.numerics.arrays import Array, correlation, moving_mean, shift_values
+from longwind.numerics.arrays import Array, lagged_correlations, moving_mean, shift_values
 from longwind.quality.flags import Flag, Flags
 from longwind.report.charts import chart
 from longwind.report.charts.model import (
@@ -69,7 +69,8 @@ def coverage(flags: Flags) -> Chart:
         is_missing = np.bincount(day, ~np.isnan(flags.values(channel))) < 0.5 * usual_rows
         state = is_missing.astype(int)  # the first two states are valid and missing
         for number, (_, flag) in enumerate(_STATES.values()):
-            state[np.bincount(day, flags.has(channel, flag)) > 0.1 * rows_per_day] = number
+            flagged_rows = np.bincount(day[flags.has(channel, flag)], minlength=len(rows_per_day))
+            state[flagged_rows > 0.1 * rows_per_day] = number
         states.append(state)
     start = as_days(index[:1].normalize())[0]
     colours = [colour for colour, _ in _STATES.values()]
@@ -128,7 +129,7 @@ def reference(
     site_ms, reference_ms = measured.to_numpy(), reference_speed.reindex(measured.index).to_numpy()
     lag_hours = screening["lag_hours"]
     scatter = _scatter_panel(shift_values(reference_ms, lag_hours), site_ms, f"r² = {screening['r2']:.2f}")
-    correlations = [correlation(shift_values(reference_ms, hours), site_ms) for hours in SHIFTS_HOURS]
+    correlations = lagged_correlations(reference_ms, site_ms, SHIFTS_HOURS)
     shifts = Panel(
         [Line(SHIFTS_HOURS, correlations), Rule("x", lag_hours, RED, dash=":")],
         Axis("Shift of the reference (h)"),

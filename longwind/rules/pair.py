@@ -5,7 +5,7 @@ import pandas as pd
 
 from longwind.mcp.alignment.grid import hourly_wind
 from longwind.mcp.screening.clock import MAX_LAG_HOURS
-from longwind.numerics.arrays import correlation, shift_values
+from longwind.numerics.arrays import lagged_correlations
 from longwind.rules.outcome import Outcome
 from longwind.rules.rule import Contract, Rule, at_least
 from longwind.site.contracts import ContractSettings
@@ -20,7 +20,7 @@ def pair_contract(name: str, campaign: pd.DataFrame, reference: pd.DataFrame, li
     reference_speed = measured.grid.align(hourly_wind(reference, name, 0.0)).speed
     # The best of all clock shifts counts, because screening will correct a wrong clock.
     lags = range(-MAX_LAG_HOURS, MAX_LAG_HOURS + 1)
-    best_r = max(correlation(shift_values(reference_speed, lag), measured.wind.speed) for lag in lags)
+    best_r = float(lagged_correlations(reference_speed, measured.wind.speed, lags).max())
     # Where a reference reports less than hourly, each report stands for the hours until the next.
     hours_per_report = max(1.0, (time_step(reference["speed"].dropna().index[-5000:]) or HOUR) / HOUR)
     days = np.count_nonzero(~np.isnan(reference_speed + measured.wind.speed)) * hours_per_report / 24

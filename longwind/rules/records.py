@@ -35,7 +35,8 @@ def _table(wind: pd.DataFrame) -> pd.DataFrame:
     possible = wind["speed"].between(*PHYSICAL_RANGE["speed"]).to_numpy()
     # Counted in hours, or in the record's own steps if those are longer.
     step = np.maximum(row_seconds(wind.index), HOUR.total_seconds())[possible]
-    covered = step[np.unique(seconds[possible] // 3600, return_index=True)[1]].sum()
+    hours = seconds[possible] // 3600
+    covered = step[np.diff(hours, prepend=hours[:1] - 1) != 0].sum()
     return pd.DataFrame(
         {
             "seconds": seconds,

@@ -3,6 +3,7 @@
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
+import numpy as np
 import pandas as pd
 
 from longwind.geo import Position
@@ -156,7 +157,8 @@ class Record:
 
         If no row has a wind speed, the span ends at the last row.
         """
-        newest = self.frame[[channel.name for channel in self.of("speed")]].last_valid_index() or self.frame.index[-1]
+        has_speed = np.any([~np.isnan(self.frame[channel.name].to_numpy()) for channel in self.of("speed")], axis=0)
+        newest = self.frame.index[np.flatnonzero(has_speed)[-1] if has_speed.any() else -1]
         return self.frame.index[0].isoformat(), newest.isoformat()
 
     def __repr__(self) -> str:

@@ -1,6 +1,7 @@
 """Logging intervals, hourly averages, and means that are free of seasonal imbalance."""
 
 from collections.abc import Collection
+from itertools import pairwise
 
 import numpy as np
 import pandas as pd
@@ -22,6 +23,21 @@ def epoch_seconds(index: pd.DatetimeIndex) -> Array:
     return index.asi8 // per_second
 
 
+def epoch_months(index: pd.DatetimeIndex) -> Array:
+    """Return each timestamp's month on the index's own clock, counted from January 1970."""
+    days = epoch_seconds(index.tz_localize(None)) // 86400
+    if not len(days):
+        return days
+    first = days.min()  # the calendar is slow, so it is consulted once for each day
+    return np.arange(first, days.max() + 1).astype("datetime64[D]").astype("datetime64[M]").astype(int)[days - first]
+
+
+def month_of_year(index: pd.DatetimeIndex) -> Array:
+    """Return each timestamp's month, from 0 for January to 11."""
+    months = epoch_months(index)
+    return months - months // 12 * 12  # NumPy's remainder takes several times as long
+
+
 def hourly_index(first_hour: int, size: int) -> pd.DatetimeIndex:
     """Return an index of `size` UTC hours that starts `first_hour` hours after the start of 1970."""
     start = pd.Timestamp(first_hour * 3600, unit="s", tz="UTC")
@@ -33,6 +49,8 @@ def time_step(index: pd.DatetimeIndex) -> pd.Timedelta | None:
 
     The interval is the shortest gap that is common, which is robust to sparse data and to stray rows.
     """
+    if steady_s := _steady_step_s(index):
+        return pd.Timedelta(seconds=steady_s)
     gaps = np.diff(np.sort(epoch_seconds(index)))
     gaps, counts = np.unique(gaps[gaps > 0], return_counts=True)
     if not len(gaps):
@@ -42,16 +60,24 @@ def time_step(index: pd.DatetimeIndex) -> pd.Timedelta | None:
     return pd.Timedelta(seconds=int(common[0]))
 
 
+def _steady_step_s(index: pd.DatetimeIndex) -> int | None:
+    """Return the seconds from each row to the next if they never vary, as in a reanalysis, or else None."""
+    gaps = np.diff(epoch_seconds(index))
+    return int(gaps[0]) if len(gaps) and gaps.min() == gaps.max() > 0 else None
+
+
 def row_seconds(index: pd.DatetimeIndex) -> Array:
     """Return the seconds that each row of a sorted index covers, allowing for a logger whose interval changes."""
+    if steady_s := _steady_step_s(index):
+        return np.full(len(index), float(steady_s))
     step = time_step(index) or HOUR
     gaps = np.diff(epoch_seconds(index), append=0)
     starts = np.flatnonzero(np.diff(gaps, prepend=gaps[:1] - 1))
     lengths = np.diff(starts, append=len(gaps))
     # A different step counts once it has lasted for a day; anything shorter is a run of gaps.
     steady = (lengths >= 8) & (lengths * gaps[starts] >= 86400)
-    row_step = pd.Series(np.repeat(np.where(steady, gaps[starts], np.nan), lengths)).ffill().bfill()
-    return row_step.fillna(step.total_seconds()).to_numpy()
+    run_step = pd.Series(np.where(steady, gaps[starts], np.nan)).ffill().bfill().fillna(step.total_seconds())
+    return np.repeat(run_step.to_numpy(), lengths)
 
 
 def to_hourly(
@@ -62,6 +88,8 @@ def to_hourly(
     Columns named in `angles` are averaged as unit vectors. An hour's only value is passed through unchanged.
     """
     hours = epoch_seconds(frame.index) // 3600
+    if _steady_step_s(frame.index) == 3600 and not any(name in angles for name in frame):
+        return frame.astype(float).set_axis(hourly_index(int(hours[0]), len(frame)))
     hour_number = hours - hours[0]
     size = int(hour_number[-1]) + 1
     share = row_seconds(frame.index) / 3600
@@ -83,8 +111,10 @@ def to_hourly(
 
 def seasonal_weights(values: pd.Series) -> Array:
     """Return weights that sum to 1 and give each calendar month its share of the year. Gaps have a weight of 0."""
-    month = values.index.month.to_numpy() - 1
-    valid = values.notna().to_numpy()
+    return _seasonal_weights(month_of_year(values.index), values.notna().to_numpy())
+
+
+def _seasonal_weights(month: Array, valid: Array) -> Array:
     weights = divide(MONTH_DAYS, np.bincount(month, valid, 12), 0.0)[month] * valid
     return weights / weights.sum()
 
@@ -97,13 +127,15 @@ def seasonal_mean(values: pd.Series) -> float:
 def annual_means(values: pd.Series, min_coverage: float = 0.8) -> pd.Series:
     """Return the seasonally weighted mean of each twelve months, counted back from the end, by its first timestamp.
 
-    A year with less than `min_coverage` of its samples is left out.
+    The index must be sorted. A year with less than `min_coverage` of its samples is left out.
     """
-    month = (values.index.year * 12 + values.index.month).to_numpy()
-    means = {}
-    for _, year in values.groupby((month[-1] - month) // 12):
-        if year.count() >= min_coverage * HOURS_PER_YEAR * _sampled_share(values):
-            means[year.index[0]] = seasonal_mean(year)
+    month, numbers = epoch_months(values.index), values.to_numpy(dtype=float)
+    least_count, means = min_coverage * HOURS_PER_YEAR * _sampled_share(values), {}
+    edges = [0, *np.flatnonzero(np.diff((month[-1] - month) // 12)) + 1, len(month)]
+    for start, stop in pairwise(edges):
+        year, valid = numbers[start:stop], ~np.isnan(numbers[start:stop])
+        if valid.sum() >= least_count:
+            means[values.index[start]] = np.nansum(year * _seasonal_weights(month[start:stop] % 12, valid))
     return pd.Series(means, dtype=float).sort_index()
 
 

@@ -166,6 +166,8 @@ def resolve_date_order(
     Raises:
         SettingNeeded: If the dates contradict `day_first`, or stay ambiguous. The message starts with `where`.
     """
+    if all(isinstance(stamps.text, pd.DatetimeIndex) for stamps in files) and day_first is None:
+        return ORDERS.index("ymd")
     seconds = np.hstack([stamps.seconds for stamps in files])
     rows_parsed = (~np.isnan(seconds)).sum(axis=1)
     if day_first is not None:

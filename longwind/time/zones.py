@@ -53,6 +53,8 @@ def to_utc(
 
     `changes` lists each local time from which the logger's clock kept another zone. `where` names the file in errors.
     """
+    if not changes:
+        return _localise(stamps, zone, where).tz_convert("UTC")
     period = np.zeros(len(stamps), dtype=int)
     changes = sorted((since.replace(tzinfo=None), name) for since, name in changes)
     backwards = np.flatnonzero(np.diff(stamps.asi8) <= 0) + 1

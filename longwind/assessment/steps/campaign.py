@@ -4,6 +4,7 @@ from longwind.assessment.inputs import Inputs
 from longwind.assessment.references import References
 from longwind.assessment.steps.validation import ValidatedTarget
 from longwind.height.extrapolation import Ground, LentProfile
+from longwind.numerics.threads import single_threaded
 from longwind.quality.campaign import Campaign, extrapolate_campaign
 from longwind.quality.cleaning import CleanedRecord, Surroundings, clean_record
 
@@ -19,7 +20,8 @@ def clean(inputs: Inputs, target: ValidatedTarget, references: References) -> Cl
         day_first=site.mast.day_first,
         shear=site.shear,
     )
-    return clean_record(target.record, inputs.height_m, site.quality, surroundings)
+    with single_threaded():
+        return clean_record(target.record, inputs.height_m, site.quality, surroundings)
 
 
 def extrapolate_to_hub_height(
@@ -29,4 +31,5 @@ def extrapolate_to_hub_height(
 
     `lent` is the profile of a taller instrument with `lend_shear`, which is then used instead of the record's own.
     """
-    return extrapolate_campaign(cleaned, inputs.height_m, inputs.site.quality, inputs.site.shear, ground, lent)
+    with single_threaded():
+        return extrapolate_campaign(cleaned, inputs.height_m, inputs.site.quality, inputs.site.shear, ground, lent)

@@ -22,7 +22,7 @@ def step_by_year_deg(direction: Array, year: Array) -> Array:
     coincide still better when they are multiplied by less.
     """
     size = int(year[-1]) + 1
-    radians, year = np.radians(direction[::SAMPLE_STRIDE]), year[::SAMPLE_STRIDE]
+    radians, year = np.radians(direction[::SAMPLE_STRIDE], dtype=np.float32), year[::SAMPLE_STRIDE]
 
     def concentration(multiple: int) -> Array:
         east, north = (group_means(wave(multiple * radians), year, size, MIN_SAMPLES) for wave in (np.sin, np.cos))

@@ -21,7 +21,11 @@ def label_runs(changes: Array) -> tuple[Array, Array]:
 
 def sustained(condition: Array, rows: float) -> Array:
     """Mark the rows in which the condition holds for at least `rows` consecutive rows."""
-    return condition & (label_runs(np.diff(condition, prepend=False))[1] >= rows)
+    starts, stops = np.flatnonzero(np.diff(condition, prepend=False, append=False)).reshape(-1, 2).T
+    is_long = stops - starts >= rows
+    edges = np.zeros(len(condition) + 1, dtype=bool)
+    edges[starts[is_long]] = edges[stops[is_long]] = True
+    return np.logical_xor.accumulate(edges[:-1])
 
 
 def is_coarse(values: Array, quantity: str) -> bool:
@@ -58,8 +62,10 @@ def flag_stuck(flags: Flags, per_hour: float, outage: Array) -> None:
     for channel in record.of("speed") + record.of("direction"):
         values = flags.values(channel)
         run, length = label_runs(values != shift_values(values, 1))
-        coarse = is_coarse(values, channel.quantity)
-        repeated = length >= (48 * per_hour if coarse else max(2 * per_hour, 6 if per_hour > 2 else 12))
+        least_rows = max(2 * per_hour, 6 if per_hour > 2 else 12)
+        if length.max() < min(least_rows, 48 * per_hour):
+            continue
+        repeated = length >= (48 * per_hour if is_coarse(values, channel.quantity) else least_rows)
         nearby_speeds = [flags.clean(cup) for cup in neighbours(record, channel, "speed")[:3]]
         wind = group_means(np.fmax.reduce(nearby_speeds), run)[run] if nearby_speeds else np.zeros(len(values))
         # In a calm, cups and vanes do stand still, so they count as stuck only after two days or if a cup shows wind.

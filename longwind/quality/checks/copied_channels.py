@@ -39,6 +39,8 @@ def _equal_days(inspection: Inspection, upper: Channel, lower: Channel) -> Array
     """Mark the days on which two channels read the same, with any calm days between them."""
     above, below = inspection.flags.clean(upper), inspection.flags.clean(lower)
     windy = np.minimum(above, below) > MIN_SPEED_MS
+    if np.count_nonzero(windy & (above == below)) < MIN_DISTINCT_SPEEDS:
+        return np.zeros(inspection.day[-1] + 1, dtype=bool)
     equal_share = inspection.daily(np.where(windy, above == below, np.nan), MIN_DAY_HOURS)
     is_equal = equal_share >= EQUAL_SHARE
     if len(np.unique(above[windy & is_equal[inspection.day]])) < MIN_DISTINCT_SPEEDS:

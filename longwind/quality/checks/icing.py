@@ -86,7 +86,7 @@ def _stopped_rows(inspection: Inspection, cold: Array, wind: Array) -> Array:
         else:
             stopped = sustained(values == shift_values(values, 1), 2 * an_hour) & flags.has(channel, Flag.STUCK)
         long_stop = sustained(stopped | flags.has(channel, Flag.STUCK), BROKEN_HOURS * per_hour)
-        broken = long_stop & _persists_in_thaw(stopped, cold)
+        broken = long_stop & _persists_in_thaw(stopped, cold) if long_stop.any() else long_stop
         signs |= sustained(stopped & cold & blowing & ~broken, an_hour)
     # With every cup at rest, only a reference can tell ice from a calm.
     at_rest = sustained(all_still & cold & ~np.isnan(wind), an_hour)

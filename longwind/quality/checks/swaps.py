@@ -114,15 +114,16 @@ def _follow_each_others_twins(
 
 def _predictors(level: Array, shears: list[Array], hours: Array, direction: Array) -> Array:
     """Return orthonormal columns that span the speed, the other cups' shear, the time of day and the direction."""
-    angles = [2 * np.pi * hours / 24, np.radians(direction), np.radians(2 * direction)]
+    angles = np.radians([15 * (hours % 24), direction, 2 * direction], dtype=np.float32)
     columns = [np.ones(len(hours)), level, *(wave(angle) for angle in angles for wave in (np.cos, np.sin))]
-    for shear in (each for each in shears if not np.isnan(each).all()):
-        usual = shear - np.nanmedian(shear)
-        columns.append(usual.clip(*np.nanquantile(usual, [0.01, 0.99])))
-    design = zero_gaps(np.array(columns).T)
-    variances, axes = np.linalg.eigh(design.T @ design)
+    for shear in shears:
+        if len(known := np.sort(shear[~np.isnan(shear)])):
+            low, median, high = np.interp([0.01, 0.5, 0.99], np.linspace(0, 1, len(known)), known)
+            columns.append(shear.clip(low, high) - median)
+    design = zero_gaps(np.array(columns))
+    variances, axes = np.linalg.eigh(design @ design.T)
     kept = variances > 1e-9 * variances.max()
-    return design @ (axes[:, kept] / np.sqrt(variances[kept]))
+    return ((axes[:, kept] / np.sqrt(variances[kept])).T @ design).T
 
 
 def _mirrored_days(difference: Array, predictors: Array, day: Array, day_count: int) -> Array:

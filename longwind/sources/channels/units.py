@@ -126,7 +126,8 @@ def to_standard_units(
         codes += _HIGH_MISSING_CODES
     if quantity in ("speed", "speed_std", "temperature") and conversion in (None, (1.0, 0.0)):
         codes += [99, 99.9, 99.99]
-    candidates = np.flatnonzero((values < 0) | (values >= 99) | np.isin(values, missing))
+    could_be_code = (values < 0) | (values >= max(min(code for code in codes if code > 0) - 0.001, 99))
+    candidates = np.flatnonzero(could_be_code | np.isin(values, missing) if len(missing) else could_be_code)
     values = values.copy()
     is_code = np.isin(values[candidates].round(3), codes) | (np.abs(values[candidates]) > 1e9)
     values[candidates[is_code]] = np.nan
@@ -155,6 +156,8 @@ def _infer_unit(quantity: str, values: Array) -> str | None:
     This works because kelvin and Celsius, and most units of pressure, have ranges that do not overlap.
     """
     if quantity not in ("temperature", "pressure") or not np.any(values > 0):
+        return None
+    if quantity == "temperature" and not np.any(values > 200):
         return None
     typical = np.median(values[values > 0])  # an outage may be filled with zeros
     if quantity == "temperature":

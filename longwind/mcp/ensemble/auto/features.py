@@ -15,10 +15,9 @@ def reference_features(wind: Wind) -> Array:
 
     Speeds are in units of the reference's mean. An hour without a speed has NaN.
     """
-    speed = wind.speed / np.nanmean(wind.speed)
-    east, north = unit_vector(wind.direction)
-    first = north + 1j * east
-    harmonics = [part for power in (first, first**2, first**3, first**4) for part in (power.real, power.imag)]
+    speed = (wind.speed / np.nanmean(wind.speed)).astype(np.float32)
+    direction = wind.direction.astype(np.float32)
+    harmonics = [part for order in (1, 2, 3, 4) for part in reversed(unit_vector(order * direction))]
     unknown = np.isnan(wind.direction) & ~np.isnan(speed)
     if unknown.any():
         harmonics = [_fill_harmonic(part, speed, unknown) for part in harmonics]
@@ -27,8 +26,9 @@ def reference_features(wind: Wind) -> Array:
     for series in (speed, vector[0], vector[1]):
         for steps in (-1, 1):
             neighbour = shift_values(series, steps)
-            rows.append(np.where(np.isnan(neighbour), series, neighbour))
-        rows += [moving_mean(series, NEARBY_HOURS), moving_mean(series, 25)]
+            np.copyto(neighbour, series, where=np.isnan(neighbour))
+            rows.append(neighbour)
+        rows += [moving_mean(series, width).astype(np.float32) for width in (NEARBY_HOURS, 25)]
     return np.array(rows, dtype=np.float32)
 
 

@@ -76,12 +76,12 @@ def fit_group(
     rows = np.flatnonzero(np.all(valid, axis=0))
     target, fold = problem.target[rows], problem.fold[rows]
 
-    def inputs(at: Array) -> Array:
-        return np.vstack([*(features[number][:, at] for number in group), time[:, at]])
-
-    train, long_term = inputs(problem.hours[rows]), inputs(hours)
+    blocks = [*(features[number] for number in group), time]
+    train = np.vstack([block.take(problem.hours[rows], axis=1) for block in blocks])
+    # A group that covers every hour needs no copy of its features, which are the run's largest arrays.
+    long_term = blocks if len(hours) == problem.grid.size else [block.take(hours, axis=1) for block in blocks]
     ridge = fit_ridge(train, target.speed[None], fold, PENALTIES)
-    candidates = {JOINT: (ridge.predict(long_term)[0], ridge.held_out[0])}
+    candidates = {JOINT: (ridge.predict(*long_term)[0], ridge.held_out[0])}
     names = {reference.name for reference in references}
     for (method, name), part in predictions.items():
         if name in names:
@@ -96,7 +96,7 @@ def fit_group(
         # Scaling by the root of the speed keeps light winds, whose direction is mostly noise, from steering the fit.
         vectors = np.array(unit_vector(target.direction[known])) * np.sqrt(target.speed[known])
         direction_fit = fit_ridge(train[:, known], vectors, fold[known], PENALTIES)
-        direction = bearing(*direction_fit.predict(long_term))
+        direction = bearing(*direction_fit.predict(*long_term))
         held_direction[known] = bearing(*direction_fit.held_out)
     held_speed = weights @ held_out
     return GroupFit(

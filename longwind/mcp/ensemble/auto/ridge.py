@@ -15,9 +15,11 @@ class Ridge:
     offsets: Array
     held_out: Array  # outputs by training hours
 
-    def predict(self, features: Array) -> Array:
-        """Return a row for each output, given a row for each feature."""
-        return self.slopes.astype(features.dtype) @ features + self.offsets[:, None]
+    def predict(self, *blocks: Array) -> Array:
+        """Return a row for each output, given a row for each feature, in one block of rows or in several."""
+        slopes = np.split(self.slopes, np.cumsum([len(block) for block in blocks[:-1]], dtype=int), axis=1)
+        parts = (own.astype(block.dtype) @ block for own, block in zip(slopes, blocks, strict=True))
+        return sum(parts, self.offsets[:, None])
 
 
 def fit_ridge(features: Array, outputs: Array, fold: Array, penalties: tuple[float, ...]) -> Ridge:

@@ -1,12 +1,18 @@
 """Run a contract with Great Expectations."""
 
 import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
 from difflib import get_close_matches
+from functools import cache
 from typing import Any
 
 import great_expectations as gx
 import pandas as pd
+from great_expectations import util as gx_util
+from great_expectations.data_context import set_context
 from great_expectations.data_context.types.base import ProgressBarsConfig
+from great_expectations.datasource.fluent import PandasDatasource
 
 from data_contracts.results import SuiteResult, outcomes_of
 from data_contracts.suites import NUMBER_KEY, build_suite
@@ -29,17 +35,15 @@ def validate(contract: Contract | UserContract) -> list[Outcome]:
 def check_user_suite(suite: UserSuite) -> None:
     """Raise an error that names the place, if Great Expectations could not run the suite on any table."""
     with _lock:
-        _new_context()
+        set_context(_context())
         build_user_suite(suite)
 
 
 def run_suite(contract: Contract | UserContract) -> SuiteResult:
     """Run the contract's suite, and return Great Expectations' result as JSON, in the order of the expectations."""
     about = {"subject": contract.subject}
-    with _lock:
-        # A batch definition that is shared between calls can return another call's counts.
-        asset = _new_context().data_sources.add_pandas("longwind").add_dataframe_asset("table")
-        batch = asset.add_batch_definition_whole_dataframe("all").get_batch({"dataframe": contract.table})
+    with _lock, _without_search_for_decimals():
+        batch = _batch_of(contract.table)
         if isinstance(contract, UserContract):
             suite = build_user_suite(contract.suite)
             about = {"subject": f"{contract.subject} ({contract.suite.path})", "suite_file": contract.suite.path}
@@ -57,10 +61,35 @@ def run_suite(contract: Contract | UserContract) -> SuiteResult:
     return suite_result
 
 
-def _new_context() -> Any:
+def _batch_of(table: pd.DataFrame) -> Any:
+    """Return the table as a batch of a new data source, since one that is shared can return another call's counts."""
+    source = PandasDatasource(name="longwind")
+    # The context writes out its whole configuration for every change, so it is given the source once that is complete.
+    source.add_dataframe_asset("table").add_batch_definition_whole_dataframe("all")
+    set_context(_context())
+    asset = _context().data_sources.add_or_update_pandas(source).get_asset("table")
+    return asset.get_batch_definition("all").get_batch({"dataframe": table})
+
+
+@cache
+def _context() -> Any:
     context = gx.get_context(mode="ephemeral")
     context.variables.progress_bars = ProgressBarsConfig(globally=False)
     return context
+
+
+@contextmanager
+def _without_search_for_decimals() -> Iterator[None]:
+    """Spare a column of plain numbers the search for a `Decimal`, which is most of the time that its mean takes."""
+    search = getattr(gx_util, "does_ndarray_contain_decimal_dtype", None)
+    if search is None:
+        yield
+        return
+    gx_util.does_ndarray_contain_decimal_dtype = lambda data: data.dtype == object and search(data)
+    try:
+        yield
+    finally:
+        gx_util.does_ndarray_contain_decimal_dtype = search
 
 
 def _shorten_lists(value: Any) -> Any:

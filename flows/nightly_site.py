@@ -14,6 +14,7 @@ from prefect.utilities.timeout import timeout
 from flows.assess import assess
 from flows.production import production
 from flows.site_flow import state_of
+from flows.unchanged import unchanged_summary
 from longwind.errors import LongwindError
 from longwind.rules.outcome import CRITICAL
 from longwind.site import Site, load_site
@@ -65,7 +66,7 @@ def assess_site(job: SiteJob) -> SiteOutcome:
 
 
 def _assessed(job: SiteJob) -> SiteOutcome:
-    summary = assess(job.site_file, job.store)
+    summary = unchanged_summary(job.site_file, job.store) or assess(job.site_file, job.store)
     energy = summary["energy"]
     if energy:
         energy = {key: value for key, value in energy.items() if not isinstance(value, list)}

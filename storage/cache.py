@@ -4,6 +4,7 @@ import io
 import json
 import zipfile
 from collections.abc import Mapping
+from typing import Any
 
 import pandas as pd
 
@@ -11,6 +12,9 @@ from longwind.findings import Finding
 from longwind.mcp.result import TABLES, LongTermResult
 from longwind.schema.jsonable import to_json
 from storage.store import Store, sha256, slug
+
+# Predicted speeds never repeat, so a dictionary or a compressor would only take time.
+_QUICK_PARQUET: dict[str, Any] = {"compression": None, "use_dictionary": False, "write_statistics": False}
 
 
 class Cache:
@@ -50,7 +54,7 @@ class Cache:
 
     def put_result(self, key: str, result: LongTermResult, step: str = "long-term") -> None:
         """Cache a long-term result as Parquet tables and JSON."""
-        tables = {name: getattr(result, name).to_parquet() for name in TABLES}
+        tables = {name: getattr(result, name).to_parquet(**_QUICK_PARQUET) for name in TABLES}
         self.put(step, key, tables | {"facts": to_json(result.facts()).encode()})
 
 

@@ -143,8 +143,7 @@ def ingest_reference(
 def _ingest_files(store: Store, site: Site, spec: Spec, files: dict[str, bytes], keeping: Keeping) -> IngestedSource:
     """Store the record that a source's files give, parsing only those that no earlier run has."""
     path, role, cache = str(spec.path), _role(spec), Cache(store, site.name)
-    data_model = files[spec.data_model] if isinstance(spec, Target) and spec.data_model else b""
-    settings = digest(spec.model_dump(mode="json", include=_READ_KEYS), sha256(data_model), code_version())
+    settings = _reading_settings(spec, files)
     conversions = StoredConversions(cache, role, settings)
 
     def read_and_store(**kept: Any) -> tuple[Gathered, str, tuple[Finding, ...]]:
@@ -160,10 +159,8 @@ def _ingest_files(store: Store, site: Site, spec: Spec, files: dict[str, bytes],
         return _describe(store, name, spec, findings)
 
     checksums = local_checksums(path, site.folder)
-    if hit := cache.get(role, digest(checksums, settings, spec.withdraw)):
-        name = hit["record"].decode()
-        if is_intact(store, name):
-            return _describe(store, name, spec, tuple(map(Finding.from_json, json.loads(hit["findings"]))))
+    if known := _stored_from(checksums, store, site, spec, settings):
+        return known
     # A source of one file is either unchanged or wholly new, so a copy of its rows would be of no use.
     per_file = conversions if len(checksums) > 1 else Conversions()
     gathered, name, findings = read_and_store(conversions=per_file, checksums=checksums)
@@ -172,6 +169,29 @@ def _ingest_files(store: Store, site: Site, spec: Spec, files: dict[str, bytes],
     result = {"record": name.encode(), "findings": to_json(list(map(asdict, findings))).encode()}
     cache.put(role, digest(checksums | parsed, settings, spec.withdraw), result)
     return _describe(store, name, spec, findings)
+
+
+def already_ingested(store: Store, site: Site, spec: Spec, files: dict[str, bytes]) -> IngestedSource | None:
+    """Return a local source that the store holds as its files are now, or else None. Nothing is parsed or written."""
+    if isinstance(spec, ReferenceSpec):
+        spec = with_default_position(spec, site)
+    checksums = local_checksums(str(spec.path), site.folder)
+    return _stored_from(checksums, store, site, spec, _reading_settings(spec, files))
+
+
+def _reading_settings(spec: Spec, files: dict[str, bytes]) -> str:
+    """Return a checksum of all that decides how a source's files are read."""
+    data_model = files[spec.data_model] if isinstance(spec, Target) and spec.data_model else b""
+    return digest(spec.model_dump(mode="json", include=_READ_KEYS), sha256(data_model), code_version())
+
+
+def _stored_from(
+    checksums: dict[str, str | None], store: Store, site: Site, spec: Spec, settings: str
+) -> IngestedSource | None:
+    hit = Cache(store, site.name).get(_role(spec), digest(checksums, settings, spec.withdraw))
+    if not hit or not is_intact(store, name := hit["record"].decode()):
+        return None
+    return _describe(store, name, spec, tuple(map(Finding.from_json, json.loads(hit["findings"]))))
 
 
 def _role(spec: Spec) -> str:

@@ -1,7 +1,9 @@
 """Store records as Parquet, with one object for each calendar year, so that a growing record adds little."""
 
 import json
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import asdict
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -12,8 +14,10 @@ import pyarrow.parquet as pq
 from longwind.geo import Position
 from longwind.schema.jsonable import digest, to_json
 from longwind.sources.record import Channel, Record
+from longwind.time.series import epoch_months
 from storage.store import Store, sha256
 
+PARQUET_THREADS = 2  # more would wait for the store
 _TIME = pa.field("time", pa.timestamp("us", "UTC"), nullable=False)
 
 
@@ -37,26 +41,28 @@ def _save_years(store: Store, frame: pd.DataFrame, schema: pa.Schema) -> list[st
         *(pa.array(frame[name].to_numpy(), from_pandas=True) for name in schema.names[1:]),
     ]
     table = pa.table(columns, schema=schema)
-    years = frame.index.year.to_numpy()
-    chunks = []
-    _, first_rows, row_counts = np.unique(years, return_index=True, return_counts=True)
-    for start, count in zip(first_rows, row_counts, strict=True):
-        sink = pa.BufferOutputStream()
-        encodings = {"time": "DELTA_BINARY_PACKED"}
-        pq.write_table(
-            table.slice(start, count),
-            sink,
-            compression="zstd",
-            use_dictionary=schema.names[1:],
-            column_encoding=encodings,
-        )
-        chunks.append(store.put(sink.getvalue().to_pybytes(), ".parquet"))
-    return chunks
+    years = epoch_months(frame.index) // 12
+    edges = [0, *np.flatnonzero(np.diff(years)) + 1, len(years)] if len(years) else []
+    # Arrow encodes the later years while the store writes the earlier ones.
+    with ThreadPoolExecutor(PARQUET_THREADS) as pool:
+        files = pool.map(_as_parquet, [table.slice(start, stop - start) for start, stop in pairwise(edges)])
+        return [store.put(file, ".parquet") for file in files]
+
+
+def _as_parquet(table: pa.Table) -> bytes:
+    sink, encodings = pa.BufferOutputStream(), {"time": "DELTA_BINARY_PACKED"}
+    pq.write_table(table, sink, compression="zstd", use_dictionary=table.column_names[1:], column_encoding=encodings)
+    return sink.getvalue().to_pybytes()
 
 
 def _load_years(store: Store, chunks: list[str]) -> pd.DataFrame:
-    table = pa.concat_tables(pq.ParquetFile(pa.BufferReader(store.get(chunk))).read() for chunk in chunks)
+    with ThreadPoolExecutor(PARQUET_THREADS) as pool:
+        table = pa.concat_tables(pool.map(_from_parquet, map(store.get, chunks)))
     return table.to_pandas().set_index("time")
+
+
+def _from_parquet(file: bytes) -> pa.Table:
+    return pq.ParquetFile(pa.BufferReader(file)).read(use_threads=False)  # a year is too little to share out
 
 
 def _description(record: Record) -> dict[str, Any]:

@@ -2,6 +2,7 @@
 
 from collections import deque
 from collections.abc import Callable
+from copy import copy
 from functools import cache
 from typing import Any, cast
 from uuid import UUID
@@ -46,8 +47,10 @@ def _named_task(step: Callable[..., Any], run_name: str | None) -> Any:
     step_task = step if isinstance(step, Task) else _library_task(step)
     if run_name is None and step_task.task_run_name:
         return step_task
+    named = copy(step_task)  # `with_options` would read and hash the step's source again
     # A function, because Prefect would read a string as a template, and a name may hold braces.
-    return step_task.with_options(task_run_name=lambda: run_name or step_task.name)
+    named.task_run_name = lambda: run_name or step_task.name
+    return named
 
 
 @cache

@@ -1,5 +1,6 @@
 """The `longwind` command. Each subcommand imports what it needs, so those that run no flow never load Prefect."""
 
+import atexit
 import gc
 import os
 import sys
@@ -55,3 +56,5 @@ def main() -> None:
         )
     except KeyboardInterrupt:
         sys.exit(130)
+    finally:
+        atexit.register(gc.freeze)  # or Python spends a second on looking for cycles among the libraries as it ends

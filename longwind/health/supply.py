@@ -2,7 +2,6 @@
 
 import numpy as np
 import pandas as pd
-from scipy.stats import theilslopes
 
 from longwind.health.readings import Readings
 from longwind.health.shifts import CONFIRMING_DAYS, trailing_shift
@@ -42,6 +41,8 @@ def battery_health(volts: pd.Series) -> Health:
 
     def start_of(day: int) -> pd.Timestamp:
         return volts.index[-days_ago >= day][0].to_pydatetime()
+
+    from scipy.stats import theilslopes  # it is slow to load, and only a running campaign needs it
 
     recent = lows.loc[1 - TREND_DAYS :]
     fall_a_day = -theilslopes(recent, recent.index).slope if len(recent) >= MIN_TREND_DAYS else 0.0

@@ -5,7 +5,6 @@ They follow Salehi Borujeni et al. (2021), section 2.3.
 
 import numpy as np
 import pandas as pd
-from scipy.signal import welch
 from scipy.spatial.distance import cdist
 
 from longwind.numerics.arrays import Array, correlation, zero_gaps
@@ -45,6 +44,8 @@ def power_spectrum(hourly: Array) -> tuple[Array, Array]:
     Returns:
         The periods in hours, longest first, and the power spectral density at each in (m/s)^2 h.
     """
+    from scipy.signal import welch  # it is slow to load, and only a study needs it
+
     frequency, density = welch(zero_gaps(hourly - np.nanmean(hourly)), nperseg=min(len(hourly), 24 * 60))
     return 1 / frequency[1:], density[1:] / np.mean(~np.isnan(hourly))
 

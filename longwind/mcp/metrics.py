@@ -1,7 +1,7 @@
 """Error metrics that compare a predicted series with the measured one, as the MCP literature defines them."""
 
 import numpy as np
-from scipy.stats import entropy
+from scipy.special import rel_entr
 
 from longwind.climate.weibull import maximum_likelihood
 from longwind.geo.angles import turn
@@ -57,7 +57,8 @@ def kullback_leibler(predicted: Array, measured: Array) -> float:
         The divergence in nats, which is 0 for identical histograms.
     """
     edges = np.arange(max(predicted.max(), measured.max()) + 2)
-    return float(entropy(np.histogram(measured, edges)[0] + 0.5, np.histogram(predicted, edges)[0] + 0.5))
+    of_measured, of_predicted = (np.histogram(speeds, edges)[0] + 0.5 for speeds in (measured, predicted))
+    return float(rel_entr(of_measured / of_measured.sum(), of_predicted / of_predicted.sum()).sum())
 
 
 def speed_metrics(predicted: Array, measured: Array) -> dict[str, float]:

@@ -1,6 +1,7 @@
 """Read a site file, and say in plain words what is wrong with a bad one."""
 
 import re
+from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
@@ -37,9 +38,7 @@ def load_site(path: str | Path) -> Site:
         raise LongwindError(f"{path} is not a file. Give the path of a site file, or write one with `longwind init`.")
     lines: dict[Where, int] = {}
     try:
-        text = _read_text(path)
-        require_few_values(str(path), text, MAX_VALUES, yaml.BaseLoader)
-        root = yaml.compose(text, yaml.BaseLoader)
+        root = _parse(str(path), _read_text(path))
         data = _to_python(root, (), lines, path) if root else None
     except yaml.YAMLError as error:
         mark = getattr(error, "problem_mark", None)
@@ -54,6 +53,12 @@ def load_site(path: str | Path) -> Site:
             "`longwind init` writes one for you."
         )
     return validate_settings(Site, data, str(path), lines).beside(path, lines)
+
+
+@lru_cache(maxsize=8)  # a night reads each site file several times
+def _parse(name: str, text: str) -> yaml.Node | None:
+    require_few_values(name, text, MAX_VALUES, yaml.BaseLoader)
+    return yaml.compose(text, yaml.BaseLoader)
 
 
 def _read_text(path: Path) -> str:

@@ -250,9 +250,7 @@ class Sheet:
         """Return the decimal mark that a sample of the cells uses, or None if it is unclear."""
         step = len(self.lines) // 40 + 1
         rows = range(0, len(self.lines), step)
-        return decimal_mark(
-            [cell for column in self.cells[:80] for cell in (column[row].as_py() for row in rows) if cell]
-        )
+        return decimal_mark(list({column[row].as_py() or "" for column in self.cells[:80] for row in rows}))
 
     def column_index(self, *names: str) -> int | None:
         """Return the index of the first of these names in the header, or None. Case and underscores are ignored."""

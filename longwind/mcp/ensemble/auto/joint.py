@@ -95,7 +95,7 @@ def fit_group(
     if known.sum() >= MIN_DIRECTION_HOURS:
         # Scaling by the root of the speed keeps light winds, whose direction is mostly noise, from steering the fit.
         vectors = np.array(unit_vector(target.direction[known])) * np.sqrt(target.speed[known])
-        direction_fit = fit_ridge(train[:, known], vectors, fold[known], PENALTIES)
+        direction_fit = fit_ridge(train.compress(known, axis=1), vectors, fold[known], PENALTIES)
         direction = bearing(*direction_fit.predict(*long_term))
         held_direction[known] = bearing(*direction_fit.held_out)
     held_speed = weights @ held_out

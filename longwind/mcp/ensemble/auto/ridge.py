@@ -25,8 +25,8 @@ class Ridge:
 def fit_ridge(features: Array, outputs: Array, fold: Array, penalties: tuple[float, ...]) -> Ridge:
     """Fit rows of outputs on rows of features, with the penalty (per hour) that does best on held-out folds."""
     x = np.vstack([features, np.ones(features.shape[1])])
-    folds = [fold == number for number in np.unique(fold)]
-    parts = [(x[:, rows], outputs[:, rows]) for rows in folds]
+    folds = [np.flatnonzero(fold == number) for number in np.unique(fold)]
+    parts = [(x.take(rows, axis=1), outputs[:, rows]) for rows in folds]
     sums = [(part @ part.T, part @ measured.T) for part, measured in parts]
     gram, moment = (np.sum(by_fold, axis=0) for by_fold in zip(*sums, strict=True))
     penalised = np.diag(np.append(np.ones(len(features)), 0.0))

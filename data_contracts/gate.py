@@ -1,20 +1,20 @@
 """Run a contract with Great Expectations."""
 
 import threading
-from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import nullcontext
 from difflib import get_close_matches
 from functools import cache
 from typing import Any
 
 import great_expectations as gx
 import pandas as pd
-from great_expectations import util as gx_util
 from great_expectations.data_context import set_context
 from great_expectations.data_context.types.base import ProgressBarsConfig
 from great_expectations.datasource.fluent import PandasDatasource
+from great_expectations.validator.v1_validator import Validator
 
 from data_contracts.results import SuiteResult, outcomes_of
+from data_contracts.shortcuts import shortcuts
 from data_contracts.suites import NUMBER_KEY, build_suite
 from data_contracts.user_suites import build_user_suite
 from longwind.rules.outcome import Outcome
@@ -42,14 +42,15 @@ def check_user_suite(suite: UserSuite) -> None:
 def run_suite(contract: Contract | UserContract) -> SuiteResult:
     """Run the contract's suite, and return Great Expectations' result as JSON, in the order of the expectations."""
     about = {"subject": contract.subject}
-    with _lock, _without_search_for_decimals():
-        batch = _batch_of(contract.table)
+    is_users = isinstance(contract, UserContract)
+    with _lock, nullcontext() if is_users else shortcuts():
+        validator = _validator_of(contract.table)
         if isinstance(contract, UserContract):
             suite = build_user_suite(contract.suite)
             about = {"subject": f"{contract.subject} ({contract.suite.path})", "suite_file": contract.suite.path}
         else:
             suite = build_suite(contract.subject, contract.rules)
-        suite_result = plain(batch.validate(suite, result_format="BASIC").to_json_dict())
+        suite_result = plain(validator.validate_expectation_suite(suite).to_json_dict())
     suite_result["meta"]["longwind"] = about
     suite_result["results"].sort(key=lambda result: result["expectation_config"]["meta"][NUMBER_KEY])
     for result in suite_result["results"]:
@@ -61,14 +62,15 @@ def run_suite(contract: Contract | UserContract) -> SuiteResult:
     return suite_result
 
 
-def _batch_of(table: pd.DataFrame) -> Any:
-    """Return the table as a batch of a new data source, since one that is shared can return another call's counts."""
+def _validator_of(table: pd.DataFrame) -> Validator:
+    """Return a validator with a new data source, since one that is shared can return another call's counts."""
     source = PandasDatasource(name="longwind")
     # The context writes out its whole configuration for every change, so it is given the source once that is complete.
     source.add_dataframe_asset("table").add_batch_definition_whole_dataframe("all")
     set_context(_context())
     asset = _context().data_sources.add_or_update_pandas(source).get_asset("table")
-    return asset.get_batch_definition("all").get_batch({"dataframe": table})
+    # `Batch.validate` makes the same validator, but takes the table's fingerprint twice.
+    return Validator(asset.get_batch_definition("all"), "BASIC", {"dataframe": table})
 
 
 @cache
@@ -76,20 +78,6 @@ def _context() -> Any:
     context = gx.get_context(mode="ephemeral")
     context.variables.progress_bars = ProgressBarsConfig(globally=False)
     return context
-
-
-@contextmanager
-def _without_search_for_decimals() -> Iterator[None]:
-    """Spare a column of plain numbers the search for a `Decimal`, which is most of the time that its mean takes."""
-    search = getattr(gx_util, "does_ndarray_contain_decimal_dtype", None)
-    if search is None:
-        yield
-        return
-    gx_util.does_ndarray_contain_decimal_dtype = lambda data: data.dtype == object and search(data)
-    try:
-        yield
-    finally:
-        gx_util.does_ndarray_contain_decimal_dtype = search
 
 
 def _shorten_lists(value: Any) -> Any:

@@ -1,8 +1,9 @@
 """Tell without a flow run that a site has nothing new. The run would take several times as long as the looking."""
 
-from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from datetime import datetime
+from functools import partial
+from itertools import takewhile
 from typing import Any
 
 from prefect.runtime import flow_run
@@ -11,6 +12,7 @@ from longwind.assessment.collecting import may_be_collecting
 from longwind.assessment.ingestion import CODES_OF_TONIGHT
 from longwind.assessment.running import is_running
 from longwind.errors import LongwindError
+from longwind.numerics.threads import side_by_side
 from longwind.site import Site, load_site
 from longwind.sources.transports.address import is_remote
 from storage.ingestion import already_ingested
@@ -51,14 +53,13 @@ def _has_only_local_files(site: Site) -> bool:
 
 def _stored_sources(opened: OpenSite) -> Sources | None:
     """Return the sources if the store holds every one of them as it is now."""
-    site, found = opened.site, []
-    with ThreadPoolExecutor(CHECKSUM_THREADS) as pool:
-        specs = [*site.measuring.values(), *site.references]
-        for source in pool.map(lambda spec: already_ingested(opened.store, site, spec, opened.files), specs):
-            if source is None:
-                pool.shutdown(cancel_futures=True)
-                return None
-            found.append(source)
+    site = opened.site
+    specs = [*site.measuring.values(), *site.references]
+    look_up = partial(already_ingested, opened.store, site, files=opened.files)
+    with side_by_side(look_up, specs, CHECKSUM_THREADS) as sources:
+        found = list(filter(None, takewhile(bool, sources)))
+    if len(found) < len(specs):
+        return None
     return Sources(found[0], found[1 : len(site.measuring)], found[len(site.measuring) :], running=[])
 
 

@@ -1,7 +1,6 @@
 """Store records as Parquet, with one object for each calendar year, so that a growing record adds little."""
 
 import json
-from concurrent.futures import ThreadPoolExecutor
 from dataclasses import asdict
 from itertools import pairwise
 from typing import Any
@@ -12,12 +11,13 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 
 from longwind.geo import Position
+from longwind.numerics.threads import side_by_side
 from longwind.schema.jsonable import digest, to_json
 from longwind.sources.record import Channel, Record
 from longwind.time.series import epoch_months
 from storage.store import Store, sha256
 
-PARQUET_THREADS = 2  # more would wait for the store
+PARQUET_THREADS = 4  # some years are encoded while others wait for the disk or the network
 _TIME = pa.field("time", pa.timestamp("us", "UTC"), nullable=False)
 
 
@@ -43,10 +43,9 @@ def _save_years(store: Store, frame: pd.DataFrame, schema: pa.Schema) -> list[st
     table = pa.table(columns, schema=schema)
     years = epoch_months(frame.index) // 12
     edges = [0, *np.flatnonzero(np.diff(years)) + 1, len(years)] if len(years) else []
-    # Arrow encodes the later years while the store writes the earlier ones.
-    with ThreadPoolExecutor(PARQUET_THREADS) as pool:
-        files = pool.map(_as_parquet, [table.slice(start, stop - start) for start, stop in pairwise(edges)])
-        return [store.put(file, ".parquet") for file in files]
+    parts = [table.slice(start, stop - start) for start, stop in pairwise(edges)]
+    with side_by_side(lambda year: store.put(_as_parquet(year), ".parquet"), parts, PARQUET_THREADS) as names:
+        return list(names)
 
 
 def _as_parquet(table: pa.Table) -> bytes:
@@ -56,8 +55,8 @@ def _as_parquet(table: pa.Table) -> bytes:
 
 
 def _load_years(store: Store, chunks: list[str]) -> pd.DataFrame:
-    with ThreadPoolExecutor(PARQUET_THREADS) as pool:
-        table = pa.concat_tables(pool.map(_from_parquet, map(store.get, chunks)))
+    with side_by_side(lambda chunk: _from_parquet(store.get(chunk)), chunks, PARQUET_THREADS) as years:
+        table = pa.concat_tables(years)
     return table.to_pandas().set_index("time")
 
 
@@ -81,7 +80,8 @@ def save_record(store: Store, record: Record) -> str:
     content = {"chunks": _save_years(store, record.frame, arrow_schema(record.channels))} | _description(record)
     start, end = record.span
     metadata = {"format": record.format, "files": record.files, "notes": record.notes, "units": record.units}
-    metadata["newest_row"] = (record.frame.last_valid_index() or record.frame.index[0]).isoformat()
+    newest = record.frame.tail(1).last_valid_index() or record.frame.last_valid_index() or record.frame.index[0]
+    metadata["newest_row"] = newest.isoformat()
     if record.battery is not None:  # outside the content, since no result depends on it
         volts = pa.schema([_TIME, *(pa.field(name, pa.float64()) for name in record.battery)])
         metadata["battery"] = _save_years(store, record.battery, volts)

@@ -158,13 +158,12 @@ class Store:
 
     def write(self, name: str, data: bytes, *, exclusive: bool = False) -> None:
         """Write a file atomically. With `exclusive`, raise `FileExistsError` instead of replacing an existing one."""
-        if not self._has_current_marker:
+        if not self._has_current_marker:  # several threads may each write it, so that none gets ahead of it
+            self._write("format.json", json.dumps({"format": FORMAT}).encode() + b"\n", exclusive=False)
             self._has_current_marker = True
-            try:
-                self.write("format.json", json.dumps({"format": FORMAT}).encode() + b"\n")
-            except StoreError:
-                self._has_current_marker = False
-                raise
+        self._write(name, data, exclusive)
+
+    def _write(self, name: str, data: bytes, exclusive: bool) -> None:
         with self._io("written"):
             if self.local:
                 self._write_local(Path(self.root, name), data, exclusive)

@@ -15,7 +15,7 @@ from longwind.rules.user_contracts import UserContract
 from tasks.events import log_progress
 from tasks.fit_cache import remember_fits, reuse_earlier_fits
 from tasks.ingest import OpenSite
-from tasks.step import as_task, submit_task
+from tasks.step import as_task, result_of_future, submit_task
 
 
 @dataclass(frozen=True)
@@ -30,7 +30,7 @@ class PrefectRunner(Runner):
 
     def each(self, step: Callable[[Shared, Item], Result], shared: Shared, items: Mapping[str, Item]) -> list[Result]:
         futures = [submit_task(step, label, shared, item) for label, item in items.items()]
-        return [future.result() for future in futures]
+        return [result_of_future(future) for future in futures]
 
     def validate(self, contract: Contract | UserContract) -> list[Outcome]:
         from data_contracts.gate import run_suite  # only here, so that an unchanged site never waits for it to load

@@ -7,8 +7,9 @@ from functools import cache
 from typing import Any, cast
 from uuid import UUID
 
-from prefect import Task, task
+from prefect import State, Task, task
 from prefect.context import FlowRunContext
+from prefect.results import ResultRecord
 from prefect.utilities.annotations import opaque
 
 from longwind.assessment.runner import Step
@@ -28,7 +29,7 @@ def as_task(step: Step, run_name: str | None = None) -> Step:
     def call(*args: Any, **kwargs: Any) -> Any:
         state = _start(_named_task(step, run_name), args, kwargs, return_state=True)
         recent_task_runs.append(state.state_details.task_run_id)
-        return state.result()
+        return _result_of(state)
 
     return cast(Step, call)
 
@@ -36,6 +37,17 @@ def as_task(step: Step, run_name: str | None = None) -> Step:
 def submit_task(step: Callable[..., Any], run_name: str, /, *args: Any, **kwargs: Any) -> Any:
     """Start the step on the flow's task runner, and return Prefect's future of its result."""
     return _start(_named_task(step, run_name).submit, args, kwargs)
+
+
+def result_of_future(future: Any) -> Any:
+    """Wait for a submitted step, and return its result or raise its error."""
+    future.wait()
+    return _result_of(future.state) if future.state.is_completed() else future.result()
+
+
+def _result_of(state: State) -> Any:
+    # `State.result` goes by way of another thread, in case the result must be fetched.
+    return state.data.result if state.is_completed() and isinstance(state.data, ResultRecord) else state.result()
 
 
 def _start(launch: Callable[..., Any], args: tuple[Any, ...], kwargs: dict[str, Any], **options: Any) -> Any:

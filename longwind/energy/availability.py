@@ -102,12 +102,13 @@ def _loss_at(of_farm: Hazard, turbine_count: int, years: int, scale: float, sigm
     losses, chances = _outage_losses(of_farm, turbine_count, years)
 
     def excess(loss: float) -> float:
-        return float(chances @ ndtr((loss - scale * losses) / sigma)) - probability
+        # As a normal score, the probability is nearly a straight line, whose root takes few steps to find.
+        return float(ndtri(np.clip(chances @ ndtr((loss - scale * losses) / sigma), 1e-300, 1 - 1e-16)) - score)
 
     # Outages only add to the normal error's quantile, and Markov's inequality limits by how much.
-    mean_cost, tail = scale * float(chances @ losses), (1 - probability) / 2
-    low, high = sigma * (ndtri(probability) - 0.01), sigma * ndtri(1 - tail) + min(mean_cost / tail, scale * losses[-1])
-    return brentq(excess, low, high, xtol=1e-13)
+    score, tail, mean_cost = ndtri(probability), (1 - probability) / 2, scale * float(chances @ losses)
+    highest = sigma * ndtri(1 - tail) + min(mean_cost / tail, scale * losses[-1])
+    return brentq(excess, sigma * (score - 0.01), highest, xtol=1e-11)
 
 
 @lru_cache(maxsize=256)

@@ -28,12 +28,14 @@ class TableLookup:
     def of(cls, nodes: Array, speed: Array, direction: Array) -> "TableLookup":
         position = np.interp(zero_gaps(speed), nodes, np.arange(len(nodes)))
         lower_node = np.minimum(position.astype(int), len(nodes) - 2)
-        degrees = np.where(np.isnan(direction), UNKNOWN_ROW, wrap(direction))
+        is_unknown = np.isnan(direction)
+        degrees = np.where(is_unknown, UNKNOWN_ROW, wrap(direction))
+        rose = rose_by_degree(direction) if is_unknown.any() else np.zeros(360)  # nothing else needs it
         row = degrees.astype(int)
         turn, faster = degrees - row, position - lower_node
         both = turn * faster
         shares = (1 - turn - faster + both, faster - both, turn - both, both)
-        return cls(row * len(nodes) + lower_node, shares, rose_by_degree(direction), len(nodes))
+        return cls(row * len(nodes) + lower_node, shares, rose, len(nodes))
 
     @property
     def _offsets(self) -> tuple[int, ...]:

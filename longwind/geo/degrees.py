@@ -26,10 +26,15 @@ def degree_index(direction: Array) -> Array:
 
 def rose_by_degree(direction: Array, weights: Array | None = None) -> Array:
     """Return each whole degree's share of the rows, or of their weights. With no direction at all, it is even."""
-    sums = np.bincount(degree_index(direction), weights, 361)[:360] + 1e-9
+    return _rose(degree_index(direction), weights)
+
+
+def _rose(degree: Array, weights: Array | None = None) -> Array:
+    sums = np.bincount(degree, weights, 361)[:360] + 1e-9
     return sums / sums.sum()
 
 
 def at_directions(values: Array, direction: Array) -> Array:
     """Look up a value by degree for each direction. A missing direction gets the mean over the others."""
-    return np.r_[values, rose_by_degree(direction) @ values][degree_index(direction)]
+    degree = degree_index(direction)
+    return np.r_[values, _rose(degree) @ values][degree]

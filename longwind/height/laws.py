@@ -28,8 +28,9 @@ class Shear:
         """Fit the law to speeds of shape (heights, rows), using the rows in which every level is valid."""
         rows = ~np.isnan(speeds).any(axis=0)
         shear_bin, size = shear_bin_index(direction, hour)[rows], BIN_COUNT
-        overall = speeds[:, rows].mean(axis=1)
-        means = np.nan_to_num([group_means(row[rows], shear_bin, size) for row in speeds]).T
+        complete = speeds.compress(rows, axis=1)
+        overall = complete.mean(axis=1)
+        means = np.nan_to_num([group_means(row, shear_bin, size) for row in complete]).T
         counts = np.bincount(shear_bin, minlength=size)[:, None]
         profiles = (counts * means + PRIOR_ROWS * overall) / (counts + PRIOR_ROWS)
         return cls(law, heights_m, overall, profiles.reshape(-1, PERIODS, len(heights_m)))

@@ -62,6 +62,24 @@ def group_means(values: Array, groups: Array, size: int = 0, min_count: float = 
     return divide(sums, counts * (counts >= min_count))
 
 
+class SortedGroups:
+    """Rows whose group numbers never fall, such as a record's hours, for quicker means than `group_means` gives."""
+
+    def __init__(self, groups: Array, size: int) -> None:
+        self._groups, self._size = groups, size
+        self._starts = np.flatnonzero(np.diff(groups, prepend=-1))
+        self._counts = np.bincount(groups, minlength=size)
+
+    def means(self, values: Array, min_count: float = 1) -> Array:
+        """Return the mean of the valid values in each group, or NaN for one with fewer than `min_count`."""
+        filled, sums = np.array(values, dtype=float), np.zeros(self._size)
+        gaps = np.flatnonzero(np.isnan(filled))
+        filled[gaps] = 0.0
+        sums[self._groups[self._starts]] = np.add.reduceat(filled, self._starts)
+        counts = self._counts - np.bincount(self._groups[gaps], minlength=self._size)
+        return divide(sums, counts * (counts >= min_count))
+
+
 def correlation(first: Array, second: Array) -> float:
     """Return Pearson's r over the pairs in which both values are valid, or 0 if it is undefined."""
     both = ~np.isnan(first + second)

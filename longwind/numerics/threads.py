@@ -1,17 +1,33 @@
-"""Locks and limits that make native libraries safe and reproducible across threads."""
+"""Work in threads, and the locks and limits that make native libraries safe and reproducible across them."""
 
 import threading
-from collections.abc import Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import ExitStack, contextmanager
 from functools import cache
+from multiprocessing.pool import ThreadPool
+from typing import TypeVar
 
 from threadpoolctl import ThreadpoolController
+
+Item = TypeVar("Item")
+Result = TypeVar("Result")
 
 NETCDF_LOCK = threading.Lock()  # the NetCDF library is not thread-safe
 
 _lock = threading.Lock()
 _limit = ExitStack()
 _users = 0
+
+
+@contextmanager
+def side_by_side(work: Callable[[Item], Result], items: Iterable[Item], threads: int) -> Iterator[Iterator[Result]]:
+    """Yield the results in order, of work that frees Python while it runs, such as hashing, Arrow or the disk.
+
+    Leaving the block drops the work that has not begun. Unlike an executor, it does not wait for the rest, so a disk
+    that hangs cannot outlast a run's time limit.
+    """
+    with ThreadPool(threads) as pool:
+        yield pool.imap(work, items)
 
 
 @cache

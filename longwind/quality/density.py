@@ -19,7 +19,7 @@ from longwind.quality.atmosphere import (
 )
 from longwind.quality.flags import Flags
 from longwind.sources.record import SEA_LEVEL, Quantity
-from longwind.time.series import epoch_seconds, month_of_year, to_hourly
+from longwind.time.series import month_of_year, to_hourly, values_at
 
 SENSOR_HEIGHT_M = 2.0
 MIN_HOURS = 500
@@ -194,24 +194,17 @@ def _extend(index: pd.DatetimeIndex, site: pd.Series | None, reference: pd.Serie
     """
     series = reference if site is None else site
     if site is not None and reference is not None:
-        offset = site.to_numpy() - _at(reference, site.index)
+        offset = site.to_numpy() - values_at(reference, site.index)
         if np.count_nonzero(~np.isnan(offset)) >= MIN_HOURS:
             series = reference + np.nanmean(offset)
     if series is None:
         return None
-    hourly = _at(series, index)
+    hourly = values_at(series, index)
     gaps = np.isnan(hourly)
     if gaps.any():
         monthly = group_means(series.to_numpy(), month_of_year(series.index), 12)
         hourly[gaps] = np.where(np.isnan(monthly), np.nanmean(monthly), monthly)[month_of_year(index[gaps])]
     return hourly
-
-
-def _at(series: pd.Series, index: pd.DatetimeIndex) -> Array:
-    """Return a sorted series' values at these times, with NaN where it has none. `reindex` would hash every hour."""
-    own, wanted = epoch_seconds(series.index), epoch_seconds(index)
-    rows = np.searchsorted(own, wanted).clip(max=len(own) - 1)
-    return np.where(own[rows] == wanted, series.to_numpy()[rows], np.nan)
 
 
 def _describe_origin(site: Weather, reference: Weather) -> str:

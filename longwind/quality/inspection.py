@@ -10,7 +10,7 @@ import numpy as np
 from longwind.findings import Evidence, Finding
 from longwind.findings.evidence import evidence
 from longwind.findings.reviews import CorrectionSwitches
-from longwind.numerics.arrays import Array, group_means
+from longwind.numerics.arrays import Array, SortedGroups
 from longwind.quality.concurrent_reference import ConcurrentReference
 from longwind.quality.edits import Edit, LoggedEdit
 from longwind.quality.flags import Flag, Flags
@@ -92,6 +92,14 @@ class Inspection:
         return self.seconds // 3600 - self.seconds[0] // 86400 * 24
 
     @cached_property
+    def _days(self) -> SortedGroups:
+        return SortedGroups(self.day, self.day[-1] + 1)
+
+    @cached_property
+    def _hours(self) -> SortedGroups:
+        return SortedGroups(self.hour, 24 * (self.day[-1] + 1))
+
+    @cached_property
     def expected_speed(self) -> Array:
         """Return each row's reference speed scaled to the target's mean, in m/s. It is NaN without a reference."""
         return self.reference.expected_speed if self.reference else np.full(len(self.day), np.nan)
@@ -117,7 +125,7 @@ class Inspection:
         Returns:
             One mean for each day of the record, which is NaN where the day has too little data.
         """
-        return group_means(values, self.day, min_count=max(min_hours * self.per_hour, 1))
+        return self._days.means(values, min_count=max(min_hours * self.per_hour, 1))
 
     def hourly(self, values: Array) -> Array:
         """Average values by hour, ignoring NaN.
@@ -128,7 +136,7 @@ class Inspection:
         Returns:
             One mean for each `hour` of the record's days, which is NaN where the hour has no data.
         """
-        return group_means(values, self.hour, 24 * (self.day[-1] + 1))
+        return self._hours.means(values)
 
     def hourly_direction(self, direction: Array) -> Array:
         """Pick one direction for each hour, on the same hours as `hourly`.

@@ -32,7 +32,10 @@ class HourlyTables:
 
         def round_columns(frame: pd.DataFrame, *, speed: int, direction: int) -> pd.DataFrame:
             decimals = dict.fromkeys(frame, power_decimals) | {"speed": speed, "direction": direction}
-            return frame.round(decimals).abs().replace({"direction": {360: 0}})
+            columns = {name: np.abs(frame[name].to_numpy().round(decimals[name])) for name in frame}
+            if "direction" in columns:
+                columns["direction"][columns["direction"] == 360] = 0
+            return pd.DataFrame(columns, frame.index, copy=False)
 
         return cls(
             long_term=round_columns(series, speed=3, direction=1),

@@ -37,6 +37,7 @@ from longwind.report.style import (
     SKY,
     short_label,
 )
+from longwind.time.series import values_at
 
 MAX_SENSORS_SHOWN = 40
 MIN_MONTH_HOURS = 240  # a measured monthly mean is plotted only with more hours than this
@@ -126,7 +127,7 @@ def reference(
         measured: The campaign's hourly speed in m/s.
         first_month: The month in which the monthly drift of `screening` starts.
     """
-    site_ms, reference_ms = measured.to_numpy(), reference_speed.reindex(measured.index).to_numpy()
+    site_ms, reference_ms = measured.to_numpy(), values_at(reference_speed, measured.index)
     lag_hours = screening["lag_hours"]
     scatter = _scatter_panel(shift_values(reference_ms, lag_hours), site_ms, f"r² = {screening['r2']:.2f}")
     correlations = lagged_correlations(reference_ms, site_ms, SHIFTS_HOURS)

@@ -10,6 +10,8 @@ from typing import Any
 
 def plain(value: Any) -> Any:
     """Convert dataclasses, tuples and NumPy values to dicts, lists and scalars, with None for NaN or infinity."""
+    if value is None or type(value) in (str, int, bool):  # most values, so they come first
+        return value
     if is_dataclass(value):  # a trailing underscore lets a field be named like a keyword
         return {field.name.rstrip("_"): plain(getattr(value, field.name)) for field in fields(value)}
     if isinstance(value, dict):

@@ -38,6 +38,15 @@ def month_of_year(index: pd.DatetimeIndex) -> Array:
     return months - months // 12 * 12  # NumPy's remainder takes several times as long
 
 
+def values_at(series: pd.Series, index: pd.DatetimeIndex) -> Array:
+    """Return a sorted series' values at these times, with NaN where it has none. `reindex` would hash every row."""
+    own, wanted = epoch_seconds(series.index), epoch_seconds(index)
+    if np.array_equal(own, wanted):
+        return series.to_numpy(dtype=float, copy=True)
+    rows = np.searchsorted(own, wanted).clip(max=len(own) - 1)
+    return np.where(own[rows] == wanted, series.to_numpy()[rows], np.nan)
+
+
 def hourly_index(first_hour: int, size: int) -> pd.DatetimeIndex:
     """Return an index of `size` UTC hours that starts `first_hour` hours after the start of 1970."""
     start = pd.Timestamp(first_hour * 3600, unit="s", tz="UTC")

@@ -99,6 +99,15 @@ def looks_like_date(text: str) -> bool:
     return bool(match and not match["day"].isdecimal() and not np.isnan(_parse_date(match["day"])).all())
 
 
+def _iso_times(cells: pa.Array) -> pd.DatetimeIndex | None:
+    """Return the times of a column that is all in ISO 8601 without an offset, or else None."""
+    try:
+        pc.cast(cells[:5], pa.timestamp("ms"))  # a failing cast is slow, so try a few rows first
+        return pd.DatetimeIndex(pc.cast(cells, pa.timestamp("ms")).to_numpy(zero_copy_only=False))
+    except pa.ArrowInvalid:
+        return None
+
+
 @dataclass
 class Stamps:
     """A column of timestamps, parsed under every order of year, month and day until the right one is known."""
@@ -116,12 +125,12 @@ class Stamps:
             whole = local / 1000
             seconds = np.where(stamps.isna(), np.nan, np.rint(whole))
             return cls(stamps, np.broadcast_to(seconds, (3, len(stamps))), offsets)
-        text = pc.utf8_trim_whitespace(pc.fill_null(pa.array(stamps, pa.string()), ""))
-        try:
-            pc.cast(text[:5], pa.timestamp("ms"))  # a failing cast is slow, so try a few rows first
-            return cls.parse(pd.DatetimeIndex(pc.cast(text, pa.timestamp("ms")).to_pandas()))
-        except pa.ArrowInvalid:
-            return cls._parse_text(text)
+        cells = pc.fill_null(pa.array(stamps, pa.string()), "")
+        index = _iso_times(cells)
+        if index is None:
+            cells = pc.utf8_trim_whitespace(cells)
+            index = _iso_times(cells)
+        return cls._parse_text(cells) if index is None else cls.parse(index)
 
     @classmethod
     def _parse_text(cls, text: pa.Array) -> "Stamps":

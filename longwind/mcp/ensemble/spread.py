@@ -47,8 +47,11 @@ def restore_spread(predicted: Array, scatter: Scatter, rng: np.random.Generator)
     draws = np.sort(scatter.draw(np.repeat(predicted[order], repeats), rng))
     values = draws.reshape(-1, repeats).mean(axis=1)
     # Equal predictions, as whole-knot references give, are ranked by the hours around them.
-    if np.any(np.diff(predicted[order]) == 0):
-        order = np.lexsort((moving_mean(predicted, 5), predicted))
+    equals_next = np.diff(predicted[order]) == 0
+    if equals_next.any():
+        is_tied = np.r_[equals_next, False] | np.r_[False, equals_next]
+        tied = np.sort(order[is_tied])
+        order[is_tied] = tied[np.lexsort((moving_mean(predicted, 5)[tied], predicted[tied]))]
     restored = np.empty(len(order))
     restored[order] = values * (max(predicted.mean(), 0.0) / max(values.mean(), 1e-12))
     return restored

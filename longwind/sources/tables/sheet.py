@@ -180,7 +180,7 @@ class Sheet:
         if delimiter == " " or f'{delimiter} "'.encode() in data[offset : offset + 5000]:
             return False
         names = [str(number) for number in range(len(self.header))]
-        block_bytes = min(max(2**28 // len(names), 2**17), 2**22)  # Arrow reserves a whole block for each column
+        block_bytes = min(max(2**28 // len(names), 2**17), 2**20)  # Arrow reserves a whole block for each column
         try:
             table = arrow_csv.read_csv(
                 pa.BufferReader(pa.py_buffer(data)[offset:]),

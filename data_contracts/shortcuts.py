@@ -1,0 +1,53 @@
+"""Two detours within Great Expectations that take half of a contract's time, and are skipped while one runs.
+
+Neither changes a result. Each is left alone in a release that no longer has it.
+"""
+
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from typing import Any
+
+from great_expectations import util
+from great_expectations.expectations.expectation import Expectation
+
+
+@contextmanager
+def shortcuts() -> Iterator[None]:
+    """Skip the detours within the block, which only one thread may be in. Its expectations must not be changed."""
+    with (
+        _wrapped(util, "does_ndarray_contain_decimal_dtype", _only_among_objects),
+        _wrapped(Expectation, "_get_runtime_kwargs", _once_for_each_expectation),
+        _wrapped(Expectation, "_get_success_kwargs", _once_for_each_expectation),
+    ):
+        yield
+
+
+def _only_among_objects(search: Callable[..., bool]) -> Callable[..., bool]:
+    """Spare a column of plain numbers the search for a `Decimal`, which looks at every value in turn."""
+    return lambda data: data.dtype == object and search(data)
+
+
+def _once_for_each_expectation(method: Callable[..., dict[str, Any]]) -> Callable[..., dict[str, Any]]:
+    """Remember an expectation's arguments, for which it would serialise itself a hundred times."""
+    known: dict[tuple[int, str], tuple[Expectation, dict[str, Any]]] = {}
+
+    def remembering(expectation: Expectation, *arguments: Any, **named: Any) -> dict[str, Any]:
+        key = id(expectation), repr((arguments, named))
+        if key not in known:  # the expectation is kept too, so that no other gets its address
+            known[key] = expectation, method(expectation, *arguments, **named)
+        return dict(known[key][1])
+
+    return remembering
+
+
+@contextmanager
+def _wrapped(owner: Any, name: str, wrap: Callable[[Any], Any]) -> Iterator[None]:
+    original = getattr(owner, name, None)
+    if original is None:
+        yield
+        return
+    setattr(owner, name, wrap(original))
+    try:
+        yield
+    finally:
+        setattr(owner, name, original)

@@ -1,8 +1,14 @@
 PYTHON ?= python3
 BIN := .venv/bin
-INSTALL := -m pip install --quiet --disable-pip-version-check
+UV ?= $(shell command -v uv)
+LAST_RELEASE := 39804f5
 
-.PHONY: demo test test-all test-lowest lint docs reference pictures peers
+# $(call install,ENVIRONMENT,ARGUMENTS). uv is several times faster than pip, but does not read pip's settings, so it
+# can fail behind a mirror. Then pip takes over. `make UV=` uses pip from the start.
+install = $(if $(UV),"$(UV)" pip install --compile-bytecode --python $(1)/bin/python $(2) ||) \
+	$(1)/bin/python -m pip install --disable-pip-version-check $(2)
+
+.PHONY: demo test test-all test-lowest lint docs reference pictures peers release
 
 demo: .venv/ready
 	$(BIN)/longwind demo
@@ -18,7 +24,7 @@ test-all: .venv/ready-dev
 
 # With the oldest version of each dependency that pyproject.toml allows.
 test-lowest: | $(BIN)/python
-	$(BIN)/python $(INSTALL) uv
+	$(call install,.venv,--quiet uv)
 	$(BIN)/uv venv --quiet --seed --clear --python $(BIN)/python .venv-lowest
 	$(BIN)/uv pip compile --quiet pyproject.toml --extra dask --extra s3 --extra grib --extra earthdata \
 		--extra sftp --extra postgres --python .venv-lowest --resolution lowest-direct --no-header --no-annotate > .venv-lowest/lowest.txt
@@ -47,22 +53,28 @@ pictures: .venv/ready-dev
 # Each peer has its own environment, because brightwind and OpenOA need pandas 2.
 peers: .venv/ready
 	$(PYTHON) -m venv .venv-brightwind
-	.venv-brightwind/bin/python $(INSTALL) brightwind==2.7.0 "pandas<3" pyarrow
+	$(call install,.venv-brightwind,brightwind==2.7.0 "pandas<3" pyarrow)
 	$(PYTHON) -m venv .venv-windkit
-	.venv-windkit/bin/python $(INSTALL) windkit==2.2.0 pyarrow scikit-learn
+	$(call install,.venv-windkit,windkit==2.2.0 pyarrow scikit-learn)
 	$(PYTHON) -m venv .venv-openoa
-	.venv-openoa/bin/python $(INSTALL) openoa==3.2 pyarrow
+	$(call install,.venv-openoa,openoa==3.2 pyarrow)
+
+# The last release in an environment of its own, for `python -m benchmarks.speed_release`.
+release:
+	$(PYTHON) -m venv --clear .venv-release
+	git archive --prefix=source/ $(LAST_RELEASE) | tar -x -C .venv-release
+	$(call install,.venv-release,-c .venv-release/source/constraints.txt .venv-release/source)
 
 $(BIN)/python:
 	@$(PYTHON) -c 'import sys; sys.version_info >= (3, 11) or sys.exit("Python 3.11 or newer is needed: make PYTHON=python3.11")'
 	$(PYTHON) -m venv .venv
 
 .venv/ready: pyproject.toml constraints.txt | $(BIN)/python
-	@echo "Installing Longwind into .venv, which takes a few minutes the first time"
-	$(BIN)/python $(INSTALL) -c constraints.txt -e .
+	@echo "Installing Longwind into .venv. The first time, pip takes a few minutes and uv under one."
+	@$(call install,.venv,-c constraints.txt -e .)
 	@touch $@
 
 .venv/ready-dev: pyproject.toml constraints.txt | $(BIN)/python
-	@echo "Installing Longwind and its test tools into .venv, which takes a few minutes the first time"
-	$(BIN)/python $(INSTALL) -c constraints.txt -e ".[dev]"
+	@echo "Installing Longwind and its test tools into .venv"
+	@$(call install,.venv,-c constraints.txt -e ".[dev]")
 	@touch $@ .venv/ready

@@ -5,6 +5,7 @@ Neither changes a result. Each is left alone in a release that no longer has it.
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from copy import deepcopy
 from typing import Any
 
 from great_expectations import util
@@ -13,11 +14,10 @@ from great_expectations.expectations.expectation import Expectation
 
 @contextmanager
 def shortcuts() -> Iterator[None]:
-    """Skip the detours within the block, which only one thread may be in. Its expectations must not be changed."""
+    """Skip the detours within the block, which only one thread may be in."""
     with (
         _wrapped(util, "does_ndarray_contain_decimal_dtype", _only_among_objects),
         _wrapped(Expectation, "_get_runtime_kwargs", _once_for_each_expectation),
-        _wrapped(Expectation, "_get_success_kwargs", _once_for_each_expectation),
     ):
         yield
 
@@ -29,13 +29,13 @@ def _only_among_objects(search: Callable[..., bool]) -> Callable[..., bool]:
 
 def _once_for_each_expectation(method: Callable[..., dict[str, Any]]) -> Callable[..., dict[str, Any]]:
     """Remember an expectation's arguments, for which it would serialise itself a hundred times."""
-    known: dict[tuple[int, str], tuple[Expectation, dict[str, Any]]] = {}
+    known: dict[str, dict[str, Any]] = {}
 
     def remembering(expectation: Expectation, *arguments: Any, **named: Any) -> dict[str, Any]:
-        key = id(expectation), repr((arguments, named))
-        if key not in known:  # the expectation is kept too, so that no other gets its address
-            known[key] = expectation, method(expectation, *arguments, **named)
-        return dict(known[key][1])
+        key = repr((type(expectation), vars(expectation), arguments, named))  # each metric makes its own copy of it
+        if key not in known:
+            known[key] = method(expectation, *arguments, **named)
+        return deepcopy(known[key])
 
     return remembering
 

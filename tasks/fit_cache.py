@@ -1,6 +1,6 @@
 """The tasks that keep a site's long-term correction in the store, so that a changed loss or layout refits nothing."""
 
-from dataclasses import asdict
+from dataclasses import asdict, dataclass
 
 from prefect import task
 
@@ -18,6 +18,15 @@ from tasks.ingest import OpenSite
 from tasks.retries import is_transient
 
 
+@dataclass(frozen=True)
+class EarlierFits:
+    """Where the cache keeps the correction of tonight's data, and that correction if it has it."""
+
+    key: str
+    slot: str
+    result: LongTermResult | None
+
+
 @task(
     name="reuse earlier fits",
     retries=2,
@@ -27,19 +36,18 @@ from tasks.retries import is_transient
 )
 def reuse_earlier_fits(
     opened: OpenSite, inputs: Inputs, campaign: Campaign, admitted: AdmittedReferences
-) -> LongTermResult | None:
-    """Return the stored correction if it was made from the same data, settings and code, or else None."""
-    return Cache(opened.store, opened.site.name).get_result(_fit_key(inputs, campaign, admitted), _slot(inputs))
+) -> EarlierFits:
+    """Look for a stored correction that was made from the same data, settings and code."""
+    key, slot = _fit_key(inputs, campaign, admitted), _slot(inputs)
+    return EarlierFits(key, slot, Cache(opened.store, opened.site.name).get_result(key, slot))
 
 
 @task(
     name="remember fits", retries=2, retry_delay_seconds=[2, 10], retry_condition_fn=is_transient, persist_result=False
 )
-def remember_fits(
-    opened: OpenSite, inputs: Inputs, campaign: Campaign, admitted: AdmittedReferences, result: LongTermResult
-) -> None:
+def remember_fits(opened: OpenSite, earlier: EarlierFits, result: LongTermResult) -> None:
     """Store the correction in place of the site's previous one."""
-    Cache(opened.store, opened.site.name).put_result(_fit_key(inputs, campaign, admitted), result, _slot(inputs))
+    Cache(opened.store, opened.site.name).put_result(earlier.key, result, earlier.slot)
 
 
 def _slot(inputs: Inputs) -> str:

@@ -1,4 +1,4 @@
-"""The tasks that write each kind of version's files. They load Matplotlib late, as an unchanged site needs none."""
+"""The tasks that write each kind of version's files. They load the reports late, as an unchanged site needs none."""
 
 from collections.abc import Iterable
 from concurrent.futures import ThreadPoolExecutor
@@ -51,15 +51,14 @@ class Report:
 def report_assessment(draft: Draft, assessment: AssessmentResult) -> Report:
     """Make an assessment's summary, report, exports and hourly files."""
     from longwind.report.assessment_page import assessment_page
-    from longwind.report.exports import export_files, hourly_tables
+    from longwind.report.exports import export_files, series_files
 
     figures = assessment.summary.key_figures
     summary = replace(assessment.summary, **common_keys(draft), change=version_change(draft, figures))
     assessment = replace(assessment, summary=summary)
-    page = assessment_page(assessment, Provenance.published(draft.manifest))
-    tables = hourly_tables(assessment)
     with ThreadPoolExecutor(1) as other:  # Arrow and the compressors leave Python free to draw meanwhile
-        bulky = other.submit(tables.files)
+        bulky = other.submit(series_files, assessment)
+        page = assessment_page(assessment, Provenance.published(draft.manifest))
         files = summary_and_report(summary, page) | export_files(assessment) | bulky.result()
     maturity = Maturity(
         campaign_end=record_index(draft.versions.store, draft.manifest["inputs"]["target"])["end"],

@@ -45,10 +45,10 @@ class PrefectRunner(Runner):
     def cached_correction(
         self, correlate: Callable[[], LongTermResult], inputs: Inputs, campaign: Campaign, admitted: AdmittedReferences
     ) -> LongTermResult:
-        result = self(reuse_earlier_fits)(self.opened, inputs, campaign, admitted)
-        if result is not None:
+        earlier = self(reuse_earlier_fits)(self.opened, inputs, campaign, admitted)
+        if earlier.result is not None:
             self.log_progress("the fits are unchanged")
-            return result
+            return earlier.result
         result = correlate()
-        self(remember_fits)(self.opened, inputs, campaign, admitted, result)
+        self(remember_fits)(self.opened, earlier, result)
         return result

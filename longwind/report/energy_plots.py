@@ -92,7 +92,7 @@ def alternatives(options: tuple[Option, ...]) -> Chart:
 @chart
 def exceedance(energy: Energy) -> Chart:
     """Plot the probability of exceeding each net energy, with a curve for each averaging period."""
-    probabilities_pct = np.r_[1, 2, 3, 5, 7:94:4, 95, 97, 98, 99]
+    probabilities_pct = np.array([1, 2, 3, 5, 7, 10, 15, 20, 25, 35, 50, 65, 75, 80, 85, 90, 93, 95, 97, 98, 99])
     one_year = "any one year" if energy.exceedance[0].p50_mwh == energy.p50_mwh else "the first year"
     marks: list[Mark] = []
     for row, (colour, dash) in zip(reversed(energy.exceedance), cycle(LINE_STYLES)):

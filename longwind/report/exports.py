@@ -20,13 +20,11 @@ from longwind.report.turbine_maps import geojson, kml, mapped_turbines
 
 
 def export_files(assessment: AssessmentResult) -> dict[str, bytes]:
-    """Return the contents of the export files by name, except those of `hourly_tables`."""
+    """Return the contents of the export files by name, except those of `series_files`."""
     site, result, climate = assessment.inputs.site, assessment.long_term, assessment.climate
     # A .tab file can only hold equal sectors.
     tab_climate = climate if isinstance(site.sectors, int) else wind_climate(result.long_term_series, Sectors.of(12))
     files = {
-        "campaign.parquet": to_parquet_bytes(assessment.campaign.hourly),
-        "flags.parquet": to_parquet_bytes(assessment.campaign.flags.frame()),
         "climate.nc": netcdf(climate, site.name, site.mast.position),
         "climate.tab": wasp_tab(tab_climate, site.name, site.mast.position, assessment.campaign.height_m),
         "tables.xlsx": workbook(assessment.tables),
@@ -36,6 +34,13 @@ def export_files(assessment: AssessmentResult) -> dict[str, bytes]:
     if assessment.atlas:
         files |= {"resource.wrg": assessment.atlas.wrg(), "resource.tif": assessment.atlas.geotiff()}
     return files
+
+
+def series_files(assessment: AssessmentResult) -> dict[str, bytes]:
+    """Return the contents of the files that have a row for each hour or each measurement, by name."""
+    campaign = assessment.campaign
+    measured = {"campaign.parquet": campaign.hourly, "flags.parquet": campaign.flags.frame()}
+    return {name: to_parquet_bytes(table) for name, table in measured.items()} | hourly_tables(assessment).files()
 
 
 def hourly_tables(assessment: AssessmentResult) -> HourlyTables:

@@ -35,7 +35,7 @@ class HourlyTables:
             columns = {name: np.abs(frame[name].to_numpy().round(decimals[name])) for name in frame}
             if "direction" in columns:
                 columns["direction"][columns["direction"] == 360] = 0
-            return pd.DataFrame(columns, frame.index, copy=False)
+            return pd.DataFrame(columns, frame.index.copy(deep=True), copy=False)  # an index is not thread-safe
 
         return cls(
             long_term=round_columns(series, speed=3, direction=1),

@@ -10,7 +10,6 @@ import great_expectations as gx
 import pandas as pd
 from great_expectations.data_context import set_context
 from great_expectations.data_context.types.base import ProgressBarsConfig
-from great_expectations.datasource.fluent import PandasDatasource
 from great_expectations.validator.v1_validator import Validator
 
 from data_contracts.results import SuiteResult, outcomes_of
@@ -43,7 +42,7 @@ def run_suite(contract: Contract | UserContract) -> SuiteResult:
     """Run the contract's suite, and return Great Expectations' result as JSON, in the order of the expectations."""
     about = {"subject": contract.subject}
     is_users = isinstance(contract, UserContract)
-    with _lock, nullcontext() if is_users else shortcuts():
+    with _lock, nullcontext() if is_users else shortcuts(_context()):
         validator = _validator_of(contract.table)
         if isinstance(contract, UserContract):
             suite = build_user_suite(contract.suite)
@@ -64,13 +63,10 @@ def run_suite(contract: Contract | UserContract) -> SuiteResult:
 
 def _validator_of(table: pd.DataFrame) -> Validator:
     """Return a validator with a new data source, since one that is shared can return another call's counts."""
-    source = PandasDatasource(name="longwind")
-    # The context writes out its whole configuration for every change, so it is given the source once that is complete.
-    source.add_dataframe_asset("table").add_batch_definition_whole_dataframe("all")
     set_context(_context())
-    asset = _context().data_sources.add_or_update_pandas(source).get_asset("table")
+    asset = _context().data_sources.add_or_update_pandas("longwind").add_dataframe_asset("table")
     # `Batch.validate` makes the same validator, but takes the table's fingerprint twice.
-    return Validator(asset.get_batch_definition("all"), "BASIC", {"dataframe": table})
+    return Validator(asset.add_batch_definition_whole_dataframe("all"), "BASIC", {"dataframe": table})
 
 
 @cache

@@ -1,6 +1,6 @@
-"""Two detours within Great Expectations that take half of a contract's time, and are skipped while one runs.
+"""Three detours within Great Expectations that take half of a contract's time, and are skipped while one runs.
 
-Neither changes a result. Each is left alone in a release that no longer has it.
+None changes a result. Each is left alone in a release that no longer has it.
 """
 
 from collections.abc import Callable, Iterator
@@ -13,11 +13,12 @@ from great_expectations.expectations.expectation import Expectation
 
 
 @contextmanager
-def shortcuts() -> Iterator[None]:
-    """Skip the detours within the block, which only one thread may be in."""
+def shortcuts(context: Any) -> Iterator[None]:
+    """Skip the detours within the block, which only one thread may be in. The context must be an ephemeral one."""
     with (
         _wrapped(util, "does_ndarray_contain_decimal_dtype", _only_among_objects),
         _wrapped(Expectation, "_get_runtime_kwargs", _once_for_each_expectation),
+        _wrapped(context, "_save_project_config", _never),
     ):
         yield
 
@@ -38,6 +39,11 @@ def _once_for_each_expectation(method: Callable[..., dict[str, Any]]) -> Callabl
         return deepcopy(known[key])
 
     return remembering
+
+
+def _never(_save: Callable[..., None]) -> Callable[..., None]:
+    """Spare the context the YAML of its whole configuration, which it writes for every change and nothing reads."""
+    return lambda *_: None
 
 
 @contextmanager

@@ -19,8 +19,8 @@ from prefect.client.schemas.objects import StateType
 from prefect.events.actions import ChangeFlowRunState, SendNotification
 from prefect.events.schemas.automations import EventTrigger, Posture
 
-from flows.tags import TAG
 from longwind.errors import LongwindError
+from tasks.overhead import TAG
 
 NAME = "Longwind alerts"
 DIGEST, CRASHES, SILENCE, DEATHS = (

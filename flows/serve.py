@@ -24,11 +24,11 @@ from flows.production import production
 from flows.scenarios import scenarios
 from flows.server import configured_api, own_server, require_safe_host, server_password
 from flows.study import study
-from flows.tags import TAG
 from longwind.errors import LongwindError
 from longwind.site.discovery import find_sites
 from pages.server import serve_pages
 from tasks.links import PAGES_VARIABLE
+from tasks.overhead import TAG
 
 PARALLEL_RUNS = 2
 

@@ -1,11 +1,11 @@
-"""Every run of Longwind's carries a tag, since others on a shared server may also name a flow 'ingest' or 'nightly'."""
+"""Longwind's flow runs carry a tag, since others on a shared server may also name a flow 'ingest' or 'nightly'."""
 
 from collections.abc import Callable
 from typing import Any
 
 from prefect import Flow, tags
 
-TAG = "longwind"
+from tasks.overhead import TAG
 
 
 class TaggedFlow(Flow[..., Any]):

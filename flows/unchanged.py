@@ -47,7 +47,7 @@ def unchanged_summary(site_file: str, store: str | None) -> dict[str, Any] | Non
 
 def _has_only_local_files(site: Site) -> bool:
     site = site.for_assessment()
-    paths = [spec.path for spec in (*site.measuring.values(), *site.references)]
+    paths = [spec.path for spec in site.measuring.values()] + [spec.path for spec in site.references]
     return not any(spec.service for spec in site.references) and not any(is_remote(str(path)) for path in paths)
 
 

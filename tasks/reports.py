@@ -26,6 +26,8 @@ from storage.versions import REPORT, SUMMARY, Maturity
 from tasks.ingest import Draft
 from tasks.retries import is_transient
 
+WRITER_THREADS = 3  # more than the spare cores, since each mostly waits for its turn at Python
+
 
 @dataclass(frozen=True)
 class Report:
@@ -51,15 +53,16 @@ class Report:
 def report_assessment(draft: Draft, assessment: AssessmentResult) -> Report:
     """Make an assessment's summary, report, exports and hourly files."""
     from longwind.report.assessment_page import assessment_page
-    from longwind.report.exports import export_files, series_files
+    from longwind.report.exports import export_files, series_writers
 
     figures = assessment.summary.key_figures
     summary = replace(assessment.summary, **common_keys(draft), change=version_change(draft, figures))
     assessment = replace(assessment, summary=summary)
-    with ThreadPoolExecutor(1) as other:  # Arrow and the compressors leave Python free to draw meanwhile
-        bulky = other.submit(series_files, assessment)
+    with ThreadPoolExecutor(WRITER_THREADS) as others:  # Arrow and the compressors leave Python free to draw meanwhile
+        bulky = {name: others.submit(write) for name, write in series_writers(assessment).items()}
         page = assessment_page(assessment, Provenance.published(draft.manifest))
-        files = summary_and_report(summary, page) | export_files(assessment) | bulky.result()
+        files = summary_and_report(summary, page) | export_files(assessment)
+        files |= {name: written.result() for name, written in bulky.items()}
     maturity = Maturity(
         campaign_end=record_index(draft.versions.store, draft.manifest["inputs"]["target"])["end"],
         uncertainty_pct=summary.energy.uncertainty_pct if summary.energy else summary.wind.total_uncertainty_pct,

@@ -13,6 +13,7 @@ from prefect.results import ResultRecord
 from prefect.utilities.annotations import opaque
 
 from longwind.assessment.runner import Step
+from tasks.overhead import lean_task_runs
 from tasks.retries import is_transient
 
 recent_task_runs: deque[UUID] = deque(maxlen=150)  # which a temporary server must record before it stops
@@ -52,7 +53,8 @@ def _result_of(state: State) -> Any:
 
 def _start(launch: Callable[..., Any], args: tuple[Any, ...], kwargs: dict[str, Any], **options: Any) -> Any:
     _forget_results_known_only_by_address()
-    return launch(*map(_whole, args), **{name: _whole(value) for name, value in kwargs.items()}, **options)
+    with lean_task_runs():
+        return launch(*map(_whole, args), **{name: _whole(value) for name, value in kwargs.items()}, **options)
 
 
 def _named_task(step: Callable[..., Any], run_name: str | None) -> Any:

@@ -2,6 +2,7 @@
 
 import io
 import tempfile
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
@@ -15,12 +16,12 @@ from longwind.climate.summary import wind_climate
 from longwind.geo import Position, signed_longitude
 from longwind.geo.angles import Sectors
 from longwind.numerics.threads import NETCDF_LOCK
-from longwind.report.hourly_files import HourlyTables, to_parquet_bytes
+from longwind.report.hourly_files import HourlyTables, parquet_writers
 from longwind.report.turbine_maps import geojson, kml, mapped_turbines
 
 
 def export_files(assessment: AssessmentResult) -> dict[str, bytes]:
-    """Return the contents of the export files by name, except those of `series_files`."""
+    """Return the contents of the export files by name, except those of `series_writers`."""
     site, result, climate = assessment.inputs.site, assessment.long_term, assessment.climate
     # A .tab file can only hold equal sectors.
     tab_climate = climate if isinstance(site.sectors, int) else wind_climate(result.long_term_series, Sectors.of(12))
@@ -36,11 +37,12 @@ def export_files(assessment: AssessmentResult) -> dict[str, bytes]:
     return files
 
 
-def series_files(assessment: AssessmentResult) -> dict[str, bytes]:
-    """Return the contents of the files that have a row for each hour or each measurement, by name."""
+def series_writers(assessment: AssessmentResult) -> dict[str, Callable[[], bytes]]:
+    """Return what writes each file that has a row for each hour or each measurement, by name."""
     campaign = assessment.campaign
     measured = {"campaign.parquet": campaign.hourly, "flags.parquet": campaign.flags.frame()}
-    return {name: to_parquet_bytes(table) for name, table in measured.items()} | hourly_tables(assessment).files()
+    own = {name: table.set_axis(table.index.copy(deep=True)) for name, table in measured.items()}  # for other threads
+    return hourly_tables(assessment).writers() | parquet_writers(own)
 
 
 def hourly_tables(assessment: AssessmentResult) -> HourlyTables:

@@ -2,7 +2,9 @@
 
 import gzip
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -46,14 +48,23 @@ class HourlyTables:
 
     def files(self) -> dict[str, bytes]:
         """Return the contents of the Parquet files and of hourly.csv.gz, by name."""
-        files = {"long_term.parquet": to_parquet_bytes(self.long_term)}
+        return {name: write() for name, write in self.writers().items()}
+
+    def writers(self) -> dict[str, Callable[[], bytes]]:
+        """Return what writes each of `files`, the slowest first. They can run side by side."""
         hourly = self.long_term.reindex(self.window.index).set_axis(["speed_ms", "direction_deg"], axis=1)
+        tables = {"long_term.parquet": self.long_term}
         if self.farm_power is not None:
-            files["farm_power.parquet"] = to_parquet_bytes(self.farm_power.astype("float32"))
+            tables["farm_power.parquet"] = self.farm_power.astype("float32")
             hourly = hourly.join(self.farm_power[["gross_kw", "net_kw"]])
         if self.realisation is not None:
-            files["realisation.parquet"] = to_parquet_bytes(self.realisation)
-        return files | {"hourly.csv.gz": gzipped_csv(hourly)}
+            tables["realisation.parquet"] = self.realisation
+        return {"hourly.csv.gz": partial(gzipped_csv, hourly)} | parquet_writers(tables)
+
+
+def parquet_writers(tables: dict[str, pd.DataFrame]) -> dict[str, Callable[[], bytes]]:
+    """Return what writes each of these time series as a Parquet file, by name."""
+    return {name: partial(to_parquet_bytes, table) for name, table in tables.items()}
 
 
 def to_parquet_bytes(frame: pd.DataFrame) -> bytes:

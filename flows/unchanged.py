@@ -1,9 +1,11 @@
 """Tell without a flow run that a site has nothing new. The run would take several times as long as the looking."""
 
 from contextlib import suppress
+from dataclasses import replace
 from datetime import datetime
 from functools import partial
 from itertools import takewhile
+from pathlib import Path
 from typing import Any
 
 from prefect.runtime import flow_run
@@ -17,11 +19,25 @@ from longwind.site import Site, load_site
 from longwind.sources.transports.address import is_remote
 from storage.ingestion import already_ingested
 from storage.status import Status, write_status
+from storage.store import Store
 from storage.versions import ASSESSMENT
 from tasks.events import log_progress
 from tasks.ingest import OpenSite, Sources, look_for_changes, read_site
 
 CHECKSUM_THREADS = 2
+
+
+class _ReadOnceStore(Store):
+    """A store that verifies each object once, although both its source and the newest version ask for it."""
+
+    def __init__(self, location: str | Path) -> None:
+        super().__init__(location)
+        self._verified: dict[str, bytes] = {}
+
+    def get(self, name: str) -> bytes:
+        if name not in self._verified:
+            self._verified[name] = super().get(name)
+        return self._verified[name]
 
 
 def unchanged_summary(site_file: str, store: str | None) -> dict[str, Any] | None:
@@ -33,7 +49,7 @@ def unchanged_summary(site_file: str, store: str | None) -> dict[str, Any] | Non
     with suppress(LongwindError):
         if not _has_only_local_files(load_site(site_file)):
             return None
-        opened = read_site.fn(site_file, store)
+        opened = replace(read_site.fn(site_file, store), store=_ReadOnceStore.for_site(site_file, store))
         sources = _stored_sources(opened)
         if sources is None or _needs_attention(opened.site, sources):
             return None

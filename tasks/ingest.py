@@ -4,6 +4,7 @@ import json
 from dataclasses import dataclass, replace
 from typing import Any
 
+import pyarrow as pa
 from prefect import task
 from prefect.blocks.system import Secret
 
@@ -182,7 +183,9 @@ def alert_on_sources(site: Site, sources: list[IngestedSource]) -> None:
 @task(name="load inputs", retries=2, retry_delay_seconds=[2, 10], retry_condition_fn=is_transient, persist_result=False)
 def load_inputs(draft: Draft) -> Inputs:
     """Read from the store everything that the draft's manifest names."""
-    return replace(manifest.load_inputs(draft.versions.store, draft.manifest), findings=draft.findings)
+    inputs = manifest.load_inputs(draft.versions.store, draft.manifest)
+    pa.default_memory_pool().release_unused()  # Arrow would keep what the parsing took, where NumPy cannot use it
+    return replace(inputs, findings=draft.findings)
 
 
 def find_secret(variable: str) -> str | None:

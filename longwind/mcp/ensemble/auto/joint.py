@@ -79,14 +79,15 @@ def fit_group(
     blocks = [*(features[number] for number in group), time]
     train = np.vstack([block.take(problem.hours[rows], axis=1) for block in blocks])
     # A group that covers every hour needs no copy of its features, which are the run's largest arrays.
-    long_term = blocks if len(hours) == problem.grid.size else [block.take(hours, axis=1) for block in blocks]
+    covers_all = len(hours) == problem.grid.size
+    long_term = blocks if covers_all else [block.take(hours, axis=1) for block in blocks]
     ridge = fit_ridge(train, target.speed[None], fold, PENALTIES)
     candidates = {JOINT: (ridge.predict(*long_term)[0], ridge.held_out[0])}
     names = {reference.name for reference in references}
     for (method, name), part in predictions.items():
         if name in names:
-            candidates[f"{method} on {name}"] = part.speed[hours], part.held_speed[rows]
-    speeds, held_out = (np.maximum(np.array(series), 0.0) for series in zip(*candidates.values(), strict=True))
+            candidates[f"{method} on {name}"] = part.speed if covers_all else part.speed[hours], part.held_speed[rows]
+    held_out = np.maximum([held for _, held in candidates.values()], 0.0)
     weights = stacking_weights(held_out, target.speed)
     components = {name: (float(weight), row) for name, weight, row in zip(candidates, weights, held_out, strict=True)}
 
@@ -98,10 +99,11 @@ def fit_group(
         direction_fit = fit_ridge(train.compress(known, axis=1), vectors, fold[known], PENALTIES)
         direction = bearing(*direction_fit.predict(*long_term))
         held_direction[known] = bearing(*direction_fit.held_out)
+    speeds = (np.maximum(speed, 0.0) for speed, _ in candidates.values())
     held_speed = weights @ held_out
     return GroupFit(
         hours=hours,
-        speed=weights @ speeds,
+        speed=sum(map(np.multiply, weights, speeds), np.zeros(len(hours))),
         direction=direction,
         rows=rows,
         held_speed=held_speed,

@@ -51,13 +51,6 @@ def shared():
 
 
 @pytest.fixture
-def blank_plots(request, monkeypatch):
-    """Spare a test that never looks at a plot their drawing, which is two fifths of a run. A slow test draws them."""
-    if not request.node.get_closest_marker("slow"):
-        monkeypatch.setattr("longwind.report.drawing.Drawing.svg", b'<svg xmlns="http://www.w3.org/2000/svg"/>')
-
-
-@pytest.fixture
 def page():
     from playwright.sync_api import expect, sync_playwright
 

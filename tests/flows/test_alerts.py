@@ -20,7 +20,7 @@ from tests.running import LONGWIND, api, background, command, eventually, free_p
 from tests.services import serving
 from tests.weather import edit_site, write_site
 
-pytestmark = pytest.mark.usefixtures("prefect_server", "blank_plots")
+pytestmark = pytest.mark.usefixtures("prefect_server")
 
 FOREIGN_FLOW = """
 import time, prefect

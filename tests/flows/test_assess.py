@@ -38,7 +38,6 @@ def test_the_flow_and_the_library_agree_exactly(tmp_path, method):
     assert result.mean_speed == pytest.approx(region(3, 2)[0]["speed"].mean(), rel=0.02)
 
 
-@pytest.mark.usefixtures("blank_plots")
 def test_nights_pass_and_only_what_changed_is_done_again(tmp_path, prefect_server):
     site = write_site(tmp_path / "ridge")
     first = assess(str(site))
@@ -61,7 +60,6 @@ def test_nights_pass_and_only_what_changed_is_done_again(tmp_path, prefect_serve
     assert any(data.startswith("data:image/") for data in shown.values())
 
 
-@pytest.mark.usefixtures("blank_plots")
 def test_the_diff_adds_up_and_every_version_recomputes_without_its_source_files(tmp_path):
     site = write_site(tmp_path)
     first = assess(str(site))
@@ -90,7 +88,6 @@ def test_the_diff_adds_up_and_every_version_recomputes_without_its_source_files(
     )
 
 
-@pytest.mark.usefixtures("blank_plots")
 def test_a_failed_contract_publishes_nothing_and_notifies(tmp_path, prefect_server, monkeypatch):
     from prefect.blocks.notifications import CustomWebhookNotificationBlock as Webhook
 
@@ -115,7 +112,6 @@ def test_a_failed_contract_publishes_nothing_and_notifies(tmp_path, prefect_serv
     )
 
 
-@pytest.mark.usefixtures("blank_plots")
 def test_bad_rows_and_a_bad_reference_only_warn(tmp_path):
     site = write_site(tmp_path, count=3, farm=None)
     mast = wind_in(tmp_path / "mast.csv")
@@ -133,7 +129,6 @@ def test_bad_rows_and_a_bad_reference_only_warn(tmp_path):
         assert words in " ".join(summary["warnings"]) and words in report
 
 
-@pytest.mark.usefixtures("blank_plots")
 def test_a_service_that_is_down_or_stale_is_reported_and_its_key_stays_secret(tmp_path, prefect_server, monkeypatch):
     from prefect.blocks.system import Secret
 
@@ -152,7 +147,6 @@ def test_a_service_that_is_down_or_stale_is_reported_and_its_key_stays_secret(tm
     assert not any(b"hush-hush" in path.read_bytes() for path in tmp_path.rglob("*") if path.is_file())
 
 
-@pytest.mark.usefixtures("blank_plots")
 def test_a_store_on_s3_gives_the_same_numbers(tmp_path, monkeypatch):
     site = write_site(tmp_path, farm=None)
     with s3_bucket(monkeypatch) as bucket:

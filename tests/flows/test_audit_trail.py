@@ -10,7 +10,7 @@ from tests.conftest import ROOT
 from tests.running import ask, command
 from tests.weather import edit_site
 
-pytestmark = pytest.mark.usefixtures("prefect_server", "blank_plots")
+pytestmark = pytest.mark.usefixtures("prefect_server")
 
 
 @pytest.fixture(scope="module")

@@ -22,7 +22,7 @@ from tests.running import api, ask, eventually
 from tests.storage.publishing import PLAIN, make_old, publish
 from tests.weather import edit_site, region, write_csv, write_site
 
-pytestmark = pytest.mark.usefixtures("prefect_server", "blank_plots")
+pytestmark = pytest.mark.usefixtures("prefect_server")
 
 
 def size(folder):

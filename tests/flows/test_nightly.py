@@ -15,7 +15,7 @@ from storage.store import Store
 from tests.running import LONGWIND, api, artifacts, ask, background, eventually, free_port, kill, runs_named
 from tests.weather import edit_site, write_site
 
-pytestmark = pytest.mark.usefixtures("prefect_server", "blank_plots")
+pytestmark = pytest.mark.usefixtures("prefect_server")
 
 
 def test_one_failing_site_does_not_stop_the_others(tmp_path, prefect_server):

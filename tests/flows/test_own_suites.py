@@ -18,8 +18,6 @@ from storage.store import Store
 from tests.running import ask
 from tests.weather import edit_site, region, write_csv, write_site
 
-pytestmark = pytest.mark.usefixtures("blank_plots")
-
 
 def at_most(column, maximum, severity, description):
     kwargs = {"column": column, "max_value": maximum}

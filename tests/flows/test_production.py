@@ -26,7 +26,7 @@ MONTHLY = HOURLY.resample("MS").sum()
 NAME = "<img src=x onerror=document.title='run'>"
 
 
-def test_a_meter_alone_is_published_audited_and_its_step_reaches_the_digest_once(tmp_path, prefect_server, blank_plots):
+def test_a_meter_alone_is_published_audited_and_its_step_reaches_the_digest_once(tmp_path, prefect_server):
     site = write_operating_site(tmp_path / "alone", MONTHLY.loc[:"2012-06"], REFERENCES, budget=yearly(HOURLY))
     first = ask("run", site)
     assert first["published"] and first["meter"]["p50_mwh"] == pytest.approx(yearly(HOURLY), rel=0.01)

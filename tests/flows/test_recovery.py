@@ -13,7 +13,7 @@ from storage import ingestion
 from tests.running import LONGWIND, ask, background
 from tests.weather import edit_site, region, write_csv, write_site
 
-pytestmark = pytest.mark.usefixtures("prefect_server", "blank_plots")
+pytestmark = pytest.mark.usefixtures("prefect_server")
 
 # The command, killed at its Nth change to a file in the store. With N = 0 it only counts them.
 MORTAL = """

@@ -22,7 +22,7 @@ from tests.pulling.nights import csv, stored_bytes, upload
 from tests.running import api, ask, command
 from tests.weather import edit_site, write_site
 
-pytestmark = pytest.mark.usefixtures("prefect_server", "blank_plots")
+pytestmark = pytest.mark.usefixtures("prefect_server")
 TODAY = pd.Timestamp.now("UTC").floor("D")
 DAY = pd.Timedelta(days=1)
 

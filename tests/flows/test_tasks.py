@@ -20,7 +20,7 @@ from tests.running import api, runs_named, task_names
 from tests.services import serving
 from tests.weather import region, write_csv, write_site
 
-pytestmark = pytest.mark.usefixtures("prefect_server", "blank_plots")
+pytestmark = pytest.mark.usefixtures("prefect_server")
 
 
 def test_the_call_gives_the_flows_summary_exactly(tmp_path):

@@ -7,7 +7,15 @@ from hypothesis import strategies as st
 from longwind import LongwindError
 from longwind.geo import Position
 from longwind.geo.angles import NO_SECTOR, Sectors, from_components, turn, wrap
-from longwind.time.series import seasonal_weights, time_step, to_hourly
+from longwind.time.series import (
+    annual_means,
+    epoch_months,
+    month_of_year,
+    seasonal_weights,
+    time_step,
+    to_hourly,
+    values_at,
+)
 
 
 def make_frame(freq, **columns):
@@ -72,6 +80,34 @@ def test_two_winters_and_one_summer_weigh_like_one_year():
     speed = pd.Series(np.where(index.month.isin([4, 5, 6, 7, 8, 9]), 5.0, 9.0), index)
     assert speed.mean() > 7.6
     assert seasonal_weights(speed) @ speed == pytest.approx((183 * 5 + 182.25 * 9) / 365.25)
+
+
+@given(
+    st.lists(st.integers(-(10**9), 4 * 10**9), max_size=20),
+    st.sampled_from(["UTC", "Pacific/Auckland", "America/St_Johns"]),
+    st.sampled_from(["s", "us", "ns"]),
+)
+def test_months_are_those_of_the_calendar_on_the_indexs_own_clock(seconds, zone, unit):
+    new_years = [-1, 0, 1_577_836_799, 1_577_836_800]
+    index = pd.to_datetime(seconds + new_years, unit="s", utc=True).as_unit(unit).tz_convert(zone)
+    assert list(month_of_year(index)) == list(index.month - 1)
+    assert list(epoch_months(index)) == list(12 * (index.year - 1970) + index.month - 1)
+
+
+@given(st.sets(st.integers(0, 30), min_size=1), st.sets(st.integers(-5, 35)))
+def test_values_at_other_times_are_those_that_pandas_reindexes(own_hours, wanted_hours):
+    own, wanted = (pd.to_datetime(sorted(hours), unit="h", utc=True) for hours in (own_hours, wanted_hours))
+    series = pd.Series(np.arange(len(own), dtype=float), own.as_unit("us"))
+    for index in (wanted, own):
+        np.testing.assert_array_equal(values_at(series, index), series.reindex(index))
+
+
+def test_years_are_counted_back_from_the_end_and_a_short_one_is_left_out():
+    index = pd.date_range("2019-01-01", "2021-06-30 23:00", freq="h", tz="UTC")
+    speeds = pd.Series(np.select([index < "2019-07-01", index < "2020-07-01"], [1.0, 2.0], 3.0), index)
+    means = annual_means(speeds)
+    assert list(means.index.strftime("%Y-%m-%d")) == ["2019-07-01", "2020-07-01"]
+    assert list(means) == pytest.approx([2, 3])
 
 
 def test_distances_on_the_globe():

@@ -2,6 +2,7 @@
 
 import base64
 import io
+import re
 import unicodedata
 from dataclasses import dataclass
 from html import escape
@@ -15,6 +16,7 @@ from longwind.report.style import BLACK, FONT_PT
 
 Anchor = Literal["start", "middle", "end"]
 CENTRE_TO_BASELINE = 0.36  # of the font's size, which is half the height of a digit
+_NOT_IN_XML = re.compile("[\x00-\x1f\ufffe\uffff]")  # one of these in a name would blank the whole picture
 _DASHES = {"-": (), "--": (3.7, 1.6), "-.": (6.4, 1.6, 1.0, 1.6), ":": (1.0, 1.65)}  # in widths of the line
 # Upper bounds, in units of the font's size, for DejaVu Sans and Verdana. A browser's other fonts are narrower.
 _CHARACTER_WIDTHS = dict.fromkeys(" .,:;'|!ijlI", 0.35) | dict.fromkeys("()-/frt²", 0.43) | dict.fromkeys("%@mwMW", 1.0)
@@ -73,7 +75,7 @@ def text(
     turn = f' transform="rotate(-90 {x:.2f} {y:.2f})"' if is_upright else ""
     return (
         f'<text x="{x:.2f}" y="{y + CENTRE_TO_BASELINE * size:.2f}" text-anchor="{anchor}" font-size="{size:g}" '
-        f'fill="{colour}"{turn}>{escape(words)}</text>'
+        f'fill="{colour}"{turn}>{escape(_NOT_IN_XML.sub(" ", words))}</text>'
     )
 
 

@@ -1,5 +1,3 @@
 """The wakes and the blockage of a farm in steady winds. The tests compare every model with PyWake's."""
 
-from longwind.energy.wakes.simulation import WakeSimulation
-
-__all__ = ["WakeSimulation"]
+from longwind.energy.wakes.simulation import WakeSimulation as WakeSimulation

@@ -100,6 +100,7 @@ def _describe_changes(summary: Summary) -> list[str]:
 
 
 def _coverage_section(assessment: AssessmentResult, campaign: CampaignSummary) -> Section:
+    most = wind_plots.MAX_SENSORS_SHOWN
     flag_columns = {
         flag: f"{flag.replace('_', ' ').capitalize()}|,d"
         for flag in campaign.flags[0]
@@ -120,7 +121,8 @@ def _coverage_section(assessment: AssessmentResult, campaign: CampaignSummary) -
             "how many of them have each flag.",
             Image(
                 wind_plots.coverage(assessment.campaign.flags),
-                "The state of each sensor by day. A day takes a flag's colour if over a tenth of it has that flag.",
+                "The state of each sensor by day. A day takes a flag's colour if over a tenth of it has that flag."
+                + (f" Only the first {most} sensors are drawn." if len(campaign.flags) > most else ""),
             ),
             ReportTable.of(campaign.flags, channel="Sensor", **flag_columns),
         ],
@@ -298,7 +300,8 @@ def _climate_section(assessment: AssessmentResult, wind: WindSummary) -> Section
             ),
             Image(
                 wind_plots.roses(wind_climate(hourly, sectors), climate, sectors),
-                "The wind rose and the distribution of speeds, as measured and as predicted for the long term.",
+                "The wind rose and the distribution of speeds, as measured and as predicted for the long term."
+                + ("" if hourly["direction"].notna().any() else " No direction was measured: an even rose is assumed."),
             ),
             ReportTable.of(
                 sector_table(climate).to_dict("records"),

@@ -25,5 +25,6 @@ def short_label(name: str, max_length: int = 26) -> str:
     """Return a name that the user chose as a printable label of limited length."""
     label = "".join(character if character.isprintable() else " " for character in name)
     if len(label) > max_length:
-        label = label[: max_length - 3] + "..."
+        end_length = (max_length - 3) // 2  # names often differ only at the end, by a height or a number
+        label = label[: max_length - 3 - end_length] + "..." + label[-end_length:]
     return f" {label}" if label.startswith("_") else label  # Matplotlib hides a label with a leading underscore

@@ -9,7 +9,7 @@ from longwind.energy.inflow import Inflow
 from longwind.energy.wakes.base import Wake
 from longwind.energy.wakes.blockage import sweep_with_blockage
 from longwind.energy.wakes.gaussian import Bastankhah, Niayifar
-from longwind.energy.wakes.geometry import Rotors
+from longwind.energy.wakes.geometry import STOP_MS, Rotors
 from longwind.energy.wakes.sweep import Winds, sweep
 from longwind.energy.wakes.top_hat import Frandsen, Jensen
 from longwind.energy.wakes.turbopark import TurbOPark
@@ -60,7 +60,11 @@ class WakeSimulation:
             winds = self._winds(direction[batch], series_ms[batch], turbulence[batch])
             power_kw[:, batch] = solve(rotors, winds, MODELS[self.model], self.decay or LAND.wake_decay).speed_ms
         for turbine, values in zip(self.farm.turbines, power_kw, strict=True):
-            values[:] = turbine.power(values)
+            cut_in_ms = turbine.speed_ms[
+                0
+            ]  # the faintest edge of a wake must not stop a turbine that runs at just this
+            running_share = np.clip(1 + (values - cut_in_ms) / STOP_MS, 0, 1)
+            values[:] = running_share * turbine.power(np.maximum(values, cut_in_ms))
         return power_kw
 
     def _directions_per_batch(self, speed_count: int) -> int:

@@ -47,8 +47,10 @@ def _shades(places: Array, is_reversed: bool) -> NDArray[np.uint8]:
 
 def _bar_ticks(scale: ColourScale) -> list[Tick]:
     if scale.is_logarithmic:
-        powers = range(math.ceil(math.log10(scale.low)), math.floor(math.log10(scale.high)) + 1)
-        return [Tick(10.0**power, f"{10**power:g}") for power in powers]
+        factors = (1,) if scale.high >= 100 * scale.low else (1, 2, 5)
+        powers = range(math.floor(math.log10(scale.low)), math.floor(math.log10(scale.high)) + 1)
+        values = (factor * 10.0**power for power in powers for factor in factors)
+        return [Tick(value, f"{value:g}") for value in values if scale.low <= value <= scale.high]
     return round_ticks((scale.low, scale.high), 7)
 
 

@@ -15,7 +15,7 @@ from matplotlib.patches import Patch
 
 from longwind.report.canvas import format_date_axis, plot_style
 from longwind.report.charts.model import Bars, Cells, Chart, ColourScale, Dots, Key, Line, Mark, Note, Panel, Rose, Rule
-from longwind.report.charts.rose import POINTS_DEG, WEDGE_SHARE, rings
+from longwind.report.charts.rose import POINTS_DEG, WEDGE_SHARE, ring_labels_deg, rings
 from longwind.report.charts.scales import axis_limits
 from longwind.report.style import GREY
 
@@ -122,5 +122,6 @@ def _draw_rose(axes: Any, rose: Rose) -> None:
     axes.bar(np.radians(rose.centres_deg), rose.shares_pct, widths, color=rose.colour)
     axes.set_xticks(np.radians(list(POINTS_DEG.values())), list(POINTS_DEG))
     axes.set_yticks([ring.value for ring in rings(rose)], [ring.label for ring in rings(rose)])
+    axes.set_rlabel_position(ring_labels_deg(rose))
     axes.set(xlabel=rose.label, ylim=(0, rose.rim_pct))
     axes.tick_params(axis="x", pad=-2)

@@ -96,7 +96,7 @@ class ColourScale:
         finite = numbers[np.isfinite(numbers)]
         low, high = (float(finite.min()), float(finite.max())) if len(finite) else (0.0, 1.0)
         if high - low <= 1e-9 * max(abs(high), 1):
-            low, high = low - 0.1, high + 0.1
+            low, high = low - (0.1 if low else 0), high + 0.1  # a scale of zeros starts at zero
         return cls(label, low, high, is_reversed)
 
 

@@ -2,14 +2,17 @@
 
 import math
 
+import numpy as np
+
+from longwind.geo.angles import turn
 from longwind.report.charts.model import Rose
 from longwind.report.charts.scales import Tick, round_ticks
-from longwind.report.charts.shapes import Box, marker, polyline, text
+from longwind.report.charts.shapes import Box, haloed, marker, polyline, text
 from longwind.report.style import BLACK, FONT_PT, GRID_GREY
 
 POINTS_DEG = {"N": 0, "E": 90, "S": 180, "W": 270}
 LETTER_ROOM = 14.0
-RING_LABELS_DEG = 22.5
+RING_LABELS_DEG = np.array([22.5, 157.5, 202.5, 337.5])  # steep enough for the labels to stand above each other
 OUTERMOST_RING = 0.92  # of the rim, which would run through the label of a wider one
 WEDGE_SHARE = 0.9  # of its sector's width, which leaves a gap between neighbours
 
@@ -18,6 +21,12 @@ def rings(rose: Rose) -> list[Tick]:
     """Return the shares of time at which a rose has a ring."""
     ticks = round_ticks((0.0, rose.rim_pct), 5)
     return [Tick(tick.value, f"{tick.value:g}%") for tick in ticks if 0 < tick.value < OUTERMOST_RING * rose.rim_pct]
+
+
+def ring_labels_deg(rose: Rose) -> float:
+    """Return the bearing at which the rings' labels cover the shortest wedge."""
+    nearest = np.abs(turn(RING_LABELS_DEG[:, None], rose.centres_deg)).argmin(axis=1)
+    return float(RING_LABELS_DEG[np.argmin(np.nan_to_num(rose.shares_pct[nearest]))])
 
 
 def rose_elements(rose: Rose, cell: Box) -> list[str]:
@@ -38,5 +47,6 @@ def rose_elements(rose: Rose, cell: Box) -> list[str]:
             elements.append(f'<path d="M{x:.2f} {y:.2f}L{start}{arc}z" fill="{rose.colour}"/>')
     elements.append(marker("o", x, y, 2 * rim, "none", BLACK))
     elements += [text(letter, *point(bearing, rim + LETTER_ROOM / 2 + 1)) for letter, bearing in POINTS_DEG.items()]
-    elements += [text(ring.label, *point(RING_LABELS_DEG, rim * ring.value / rose.rim_pct)) for ring in rings(rose)]
+    labels_deg = ring_labels_deg(rose)
+    elements += [haloed(text(ring.label, *point(labels_deg, rim * ring.value / rose.rim_pct))) for ring in rings(rose)]
     return [*elements, text(rose.label, x, y + rim + LETTER_ROOM + FONT_PT)]

@@ -79,6 +79,11 @@ def text(
     )
 
 
+def haloed(element: str) -> str:
+    """Return a text with a white edge, which can be read on any colour."""
+    return f'<g stroke="white" stroke-width="2.2" paint-order="stroke">{element}</g>'
+
+
 def polyline(x: ArrayLike, y: ArrayLike, colour: str = BLACK, width: float = 0.8, dash: str = "-") -> str:
     """Return a line through the points, with a gap at each that is not finite."""
     points = np.column_stack([x, y])

@@ -32,6 +32,7 @@ from longwind.sources.tables.lines import (
 from longwind.sources.tables.numbers import decimal_mark, parse_number, parse_numbers
 from longwind.wording import count_of
 
+MAX_COPIED_BYTES = 2**20  # a larger file keeps Python busy for long after it has been read
 MAX_BAD_SHARE = 0.05  # of the rows; with more bad ones than this, a file is refused
 MAX_OMITTED_CELLS = 20_000_000  # cells that short lines omit, each of which would take memory as padding
 MAX_LABEL_ROWS = 3  # under a header, for the rest of wrapped names, the units and the air densities
@@ -183,7 +184,7 @@ class Sheet:
         block_bytes = min(max(2**28 // len(names), 2**17), 2**20)  # Arrow reserves a whole block for each column
         try:
             table = arrow_csv.read_csv(
-                pa.BufferReader(pa.py_buffer(data)[offset:]),
+                pa.BufferReader(_arrow_buffer(data)[offset:]),
                 arrow_csv.ReadOptions(column_names=names, block_size=block_bytes),
                 arrow_csv.ParseOptions(delimiter=delimiter, ignore_empty_lines=False),
                 arrow_csv.ConvertOptions(
@@ -365,3 +366,16 @@ class Sheet:
         """Search the lines above and below the table, ignoring case, and return the pattern's first group or None."""
         match = re.search(pattern, self.metadata_text, re.I | re.M)
         return match[1].strip() if match else None
+
+
+def _arrow_buffer(data: bytes) -> pa.Buffer:
+    """Return the bytes for Arrow's reader, and a small file as a copy in Arrow's own memory.
+
+    The reader's threads need Python to let go of Python's bytes. If the file is refused at once and Python has ended by
+    then, they abort the process.
+    """
+    if len(data) > MAX_COPIED_BYTES:
+        return pa.py_buffer(data)
+    copy = pa.BufferOutputStream()
+    copy.write(data)
+    return copy.getvalue()

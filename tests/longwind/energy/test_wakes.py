@@ -60,6 +60,16 @@ def test_the_momentum_sum_agrees_with_pywake_which_iterates_to_a_thousandth(make
     assert own.sum() == pytest.approx(peer.sum(), rel=5e-5)
 
 
+def test_the_faint_edge_of_a_wake_does_not_stop_a_turbine_at_its_cut_in():
+    turbine, nearly_abreast = read_turbine("ge-1.5xle"), np.array([89.99])
+    farm = Farm.uniform(turbine, np.zeros(2), np.array([0.0, 135]), 70)
+    farm = replace(farm, hub_height_m=np.array([70.0, 140]))
+    arguments, cut_in_ms = (farm, Inflow.steady(farm.speed_up, 0.3), "auto"), turbine.speed_ms[:1]
+    own, peer = (each(*arguments).on_grid(nearly_abreast, cut_in_ms) for each in (WakeSimulation, PyWakeSimulation))
+    np.testing.assert_allclose(own, peer, atol=0.2)
+    assert 0 < own.min() < own.max()
+
+
 def test_the_blockage_loss_itself_is_pywakes():
     def loss_kw(solver):
         free, blocked = (solver(*regular_farm(5), "auto", None, each) for each in (False, True))

@@ -19,6 +19,7 @@ from longwind.report.charts.figure import chart_figure
 from longwind.report.charts.model import Axis, Bars, Chart, ColourScale, Line, Panel, as_days
 from longwind.report.charts.scales import MINUS, axis_limits, axis_ticks, round_ticks
 from longwind.report.charts.svg import chart_svg
+from longwind.report.style import short_label
 from tests.weather import write_site
 
 SVG = "{http://www.w3.org/2000/svg}"
@@ -97,6 +98,11 @@ def test_a_users_name_stays_text():
     picture = ElementTree.fromstring(chart_svg(chart))
     assert [text.text.strip() for text in picture.iter(f"{SVG}text")].count(name) == 2
     assert chart_figure(chart).axes[0].get_title() == name
+
+
+def test_long_names_that_differ_at_the_end_keep_different_labels():
+    labels = {short_label(f"Anemometer on the north boom at {height} m") for height in (40, 60)}
+    assert len(labels) == 2 and {len(label) for label in labels} == {26}
 
 
 def overlap(a, b):

@@ -8,15 +8,20 @@ import os
 import subprocess
 import sys
 import tempfile
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from functools import partial
 from pathlib import Path
-from typing import Any
+from subprocess import PIPE
+
+import numpy as np
 
 from benchmarks.common import ROOT, demo_folder, measured_process, print_ratio, print_value
 
-ROUNDS = 3  # the two take turns, so that a slow spell of the machine meets both
+TURNS, FEW_TURNS = 9, 3  # the two take turns, so that a slow spell of the machine meets both
 RELEASE = Path(os.environ.get("RELEASE_PYTHON") or ROOT / ".venv-release" / "bin" / "python")
-PYTHONS = (Path(sys.executable), RELEASE)
 ASSESS = "import sys, longwind; longwind.assess(sys.argv[1])"
+Measured = tuple[float, float]  # seconds, and the peak memory in GB
 
 
 def with_farm(demo: Path, rows: int, columns: int, blockage: bool = False) -> Path:
@@ -27,26 +32,38 @@ def with_farm(demo: Path, rows: int, columns: int, blockage: bool = False) -> Pa
     return site
 
 
-def timed(task: str, site: Path, rounds: int = ROUNDS) -> list[dict[str, float]]:
-    """Return the least of each of the timer's figures, for this code and then for the release."""
+@contextmanager
+def timer(python: Path, site: Path) -> Iterator[Callable[[str], Measured]]:
+    """Keep a Python running, and yield the function that has it time one task."""
+    command = [python, ROOT / "benchmarks" / "peers" / "longwind_timer.py", site]
+    # Outside the repository, so that each Python finds only the Longwind that is installed beside it.
+    with subprocess.Popen(command, stdin=PIPE, stdout=PIPE, text=True, cwd=site.parent) as process:
 
-    def once(python: Path) -> dict[str, Any]:
-        command = [python, ROOT / "benchmarks" / "peers" / "longwind_timer.py", task, site]
-        # Outside the repository, so that each Python finds only the Longwind that is installed beside it.
-        done = subprocess.run(command, capture_output=True, text=True, check=True, cwd=site.parent)
-        return json.loads(done.stdout.splitlines()[-1])
+        def time_task(task: str) -> Measured:
+            assert process.stdin and process.stdout
+            print(task, file=process.stdin, flush=True)
+            seconds, peak_gb = json.loads(process.stdout.readline())
+            return seconds, peak_gb
 
-    turns = [[once(python) for python in PYTHONS] for _ in range(rounds)]
-    return [{key: min(run[key] for run in runs) for key in runs[0]} for runs in zip(*turns, strict=True)]
-
-
-def compare(measure: str, timings: list[dict[str, float]]) -> None:
-    """Print the time and the peak memory of this code against the release's."""
-    print_ratio(measure, *(each["seconds"] for each in timings))
-    print_ratio(f"{measure}, peak memory", *(each["peak_gb"] for each in timings), "GB")
+        yield time_task
 
 
-def run_command(python: Path, demo: Path) -> tuple[float, float]:
+def compare(measure: str, runs: list[Callable[[], Measured]], turns: int = TURNS) -> None:
+    """Print the median time and the peak memory of this code against the release's, after a turn that is not timed."""
+    measured = np.array([[run() for run in runs] for _ in range(1 + turns)])[1:]
+    (own_s, released_s), (own_gb, released_gb) = np.median(measured[..., 0], axis=0), measured[..., 1].max(axis=0)
+    print_ratio(measure, own_s, released_s)
+    print_ratio(f"{measure}, peak memory", own_gb, released_gb, "GB")
+
+
+def compare_tasks(site: Path, measures: dict[str, str], turns: int = TURNS) -> None:
+    """Compare the timer's tasks, which are given with their titles, in one pair of processes."""
+    with timer(Path(sys.executable), site) as own, timer(RELEASE, site) as released:
+        for task, measure in measures.items():
+            compare(measure, [partial(own, task), partial(released, task)], turns)
+
+
+def run_command(python: Path, demo: Path) -> Measured:
     """Return the seconds and the peak memory of `longwind run` into an empty store."""
     store = tempfile.mkdtemp(dir=demo.parent)
     return measured_process([python.with_name("longwind"), "run", demo / "site.yaml", "--store", store])
@@ -54,24 +71,23 @@ def run_command(python: Path, demo: Path) -> tuple[float, float]:
 
 def against_the_release(demo: Path) -> None:
     """Time the library, and then the flows on a Prefect server of their own."""
-    compare("`longwind.assess`, after its first call", timed("assess", demo / "site.yaml"))
-    compare("The same with 10 by 10 turbines", timed("assess", with_farm(demo, 10, 10), rounds=1))
+    site = demo / "site.yaml"
+    compare_tasks(site, {"assess": "`longwind.assess`, after its first call"})
+    compare_tasks(with_farm(demo, 10, 10), {"assess": "The same with 10 by 10 turbines"}, FEW_TURNS)
     os.environ |= {"PREFECT_HOME": str(demo.parent / "prefect"), "PREFECT_LOGGING_HANDLERS_CONSOLE_LEVEL": "ERROR"}
     from flows.server import own_server
 
     with own_server(temporary=False):
-        flows = timed("flows", demo / "site.yaml")
-        compare("The flow, in a process that is already running", flows)
-        print_ratio("A nightly run of one unchanged site", *(each["unchanged_seconds"] for each in flows))
-        turns = [[run_command(python, demo) for python in PYTHONS] for _ in range(ROUNDS)]
-        fastest = [min(runs) for runs in zip(*turns, strict=True)]
-        compare("`longwind run`, including start-up", [{"seconds": s, "peak_gb": gb} for s, gb in fastest])
+        compare_tasks(site, {"flow": "The flow, in a process that is already running"})
+        compare_tasks(site, {"night of one": "A night of one unchanged site", "night of many": "A night of ten"})
+        commands = [partial(run_command, python, demo) for python in (Path(sys.executable), RELEASE)]
+        compare("`longwind run`, including start-up", commands, FEW_TURNS)
 
 
 def large_farms(demo: Path) -> None:
     """Time whole assessments of large farms, each in a new process."""
 
-    def assess(rows: int, columns: int, blockage: bool) -> tuple[float, float]:
+    def assess(rows: int, columns: int, blockage: bool) -> Measured:
         return measured_process([sys.executable, "-c", ASSESS, with_farm(demo, rows, columns, blockage)])
 
     print_ratio("400 turbines with blockage / without it", assess(20, 20, True)[0], assess(20, 20, False)[0])

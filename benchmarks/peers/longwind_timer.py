@@ -1,52 +1,64 @@
-"""Time one task in whichever Longwind is installed beside this Python, and print the result as JSON.
+"""Time tasks in whichever Longwind is installed beside this Python: for each name on the input, print a line of JSON.
 
 It uses only what every release offers, so the same file times the released code and today's.
 """
 
 import json
 import resource
+import shutil
 import sys
 import tempfile
 import time
 from collections.abc import Callable
+from functools import cache, partial
 from pathlib import Path
-from typing import Any
 
-REPEATS = 3
-
-
-def best_of_warm_calls(work: Callable[[], Any]) -> tuple[float, Any]:
-    """Return the shortest time in seconds after a first call that is not timed, and the last result."""
-    result, times = work(), []
-    for _ in range(REPEATS):
-        del result  # or the peak memory would hold two of them
-        began = time.perf_counter()
-        result = work()
-        times.append(time.perf_counter() - began)
-    return min(times), result
+PORTFOLIO_SITES = 10
 
 
-def assess(site_file: Path) -> dict[str, Any]:
-    """Time `longwind.assess`."""
+def assess(site_file: Path, _scratch: Path) -> Callable[[], object]:
+    """Return a call of `longwind.assess`."""
     import longwind
 
-    seconds, assessment = best_of_warm_calls(lambda: longwind.assess(site_file))
-    return {"seconds": seconds, "p50_mwh": assessment.summary.energy.p50_mwh}
+    return partial(longwind.assess, site_file)
 
 
-def flows(site_file: Path) -> dict[str, Any]:
-    """Time the assess flow, into an empty store each time, and then a night in which nothing has changed."""
+def flow(site_file: Path, scratch: Path) -> Callable[[], object]:
+    """Return a run of the assess flow into an empty store."""
     from flows.assess import assess as assess_flow
+
+    return partial(assess_flow, str(site_file), tempfile.mkdtemp(dir=scratch))
+
+
+@cache
+def unchanged_night(site_count: int, site_file: Path, scratch: Path) -> Callable[[], object]:
+    """Return a night, in this process, over copies of a site that has been published."""
     from flows.nightly import nightly
 
-    with tempfile.TemporaryDirectory() as stores:
-        seconds, summary = best_of_warm_calls(lambda: assess_flow(str(site_file), tempfile.mkdtemp(dir=stores)))
-        unchanged_s, night = best_of_warm_calls(lambda: nightly([str(site_file)], stores + "/nights"))
-    if not summary["published"] or night["sites"][0]["state"] != "unchanged":
-        raise RuntimeError("The flows did not do what was to be timed.")
-    return {"seconds": seconds, "unchanged_seconds": unchanged_s, "p50_mwh": summary["energy"]["p50_mwh"]}
+    portfolio = Path(tempfile.mkdtemp(dir=scratch))
+    first = shutil.copytree(site_file.parent, portfolio / "0") / site_file.name
+    nightly([str(first)])
+    copies = [shutil.copytree(first.parent, portfolio / str(number)) / first.name for number in range(1, site_count)]
 
+    def night() -> None:
+        if {row["state"] for row in nightly(list(map(str, [first, *copies])), workers=1)["sites"]} != {"unchanged"}:
+            raise RuntimeError("The night did not do what was to be timed.")
+
+    return night
+
+
+TASKS: dict[str, Callable[[Path, Path], Callable[[], object]]] = {
+    "assess": assess,
+    "flow": flow,
+    "night of one": partial(unchanged_night, 1),
+    "night of many": partial(unchanged_night, PORTFOLIO_SITES),
+}
 
 if __name__ == "__main__":
-    measured = {"assess": assess, "flows": flows}[sys.argv[1]](Path(sys.argv[2]))
-    print(json.dumps(measured | {"peak_gb": resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e6}))
+    with tempfile.TemporaryDirectory() as folder:
+        for line in sys.stdin:
+            work = TASKS[line.strip()](Path(sys.argv[1]), Path(folder))
+            began = time.perf_counter()
+            work()
+            seconds = time.perf_counter() - began
+            print(json.dumps([seconds, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e6]), flush=True)

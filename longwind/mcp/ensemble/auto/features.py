@@ -50,9 +50,12 @@ def time_features(grid: HourGrid, speed: Array, whole_year: bool) -> Array:
     """
     hour = grid.first + np.arange(grid.size)
     angle = 2 * np.pi * np.arange(24) / 24
-    daily = [wave(order * angle)[hour % 24] for order in (1, 2) for wave in (np.cos, np.sin)]
+    hour_of_day = hour % 24
+    daily = [wave(order * angle)[hour_of_day] for order in (1, 2) for wave in (np.cos, np.sin)]
     rows = [*daily, *(wave * (speed - 1) for wave in daily[:2])]
     if whole_year:
         yearly = unit_vector(hour * (360 / 8766))
         rows += [season * wave for season in yearly for wave in (speed, *daily[:2])]
-    return np.array(rows, dtype=np.float32) / 2
+    features = np.array(rows, dtype=np.float32)
+    features /= 2
+    return features

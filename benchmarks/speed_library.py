@@ -66,7 +66,8 @@ def time_reading(folder: Path) -> None:
     rows = pd.concat([pd.read_csv(mast, index_col=0)] * 10)
     large = folder / "large.csv"
     rows.set_axis(pd.date_range("1999", periods=len(rows), freq="10min", name="Timestamp")).to_csv(large)
-    print_ratio("Ten times the rows, time", seconds(partial(read, large, UTC), 3), small)
+    in_turns = [[seconds(partial(read, file, UTC)) for file in (large, mast)] for _ in range(9)]
+    print_ratio("Ten times the rows, time", *np.min(in_turns, axis=0))
     program = "import sys, time; from longwind.sources import read; sys.argv[1:] and read(sys.argv[1]); time.sleep(0.3)"
     idle, once, tenfold = (
         measured_process([sys.executable, "-c", program, *path])[1] for path in ([], [mast], [large])

@@ -18,7 +18,8 @@ import numpy as np
 
 from benchmarks.common import ROOT, demo_folder, measured_process, print_ratio, print_value
 
-TURNS, FEW_TURNS = 9, 3  # the two take turns, so that a slow spell of the machine meets both
+# The two take turns, so that a slow spell of the machine meets both. The shorter a task, the more turns it needs.
+MANY_TURNS, TURNS, FEW_TURNS = 25, 9, 5
 RELEASE = Path(os.environ.get("RELEASE_PYTHON") or ROOT / ".venv-release" / "bin" / "python")
 ASSESS = "import sys, longwind; longwind.assess(sys.argv[1])"
 Measured = tuple[float, float]  # seconds, and the peak memory in GB
@@ -48,7 +49,7 @@ def timer(python: Path, site: Path) -> Iterator[Callable[[str], Measured]]:
         yield time_task
 
 
-def compare(measure: str, runs: list[Callable[[], Measured]], turns: int = TURNS) -> None:
+def compare(measure: str, runs: list[Callable[[], Measured]], turns: int) -> None:
     """Print the median time and the peak memory of this code against the release's, after a turn that is not timed."""
     measured = np.array([[run() for run in runs] for _ in range(1 + turns)])[1:]
     (own_s, released_s), (own_gb, released_gb) = np.median(measured[..., 0], axis=0), measured[..., 1].max(axis=0)
@@ -56,11 +57,10 @@ def compare(measure: str, runs: list[Callable[[], Measured]], turns: int = TURNS
     print_ratio(f"{measure}, peak memory", own_gb, released_gb, "GB")
 
 
-def compare_tasks(site: Path, measures: dict[str, str], turns: int = TURNS) -> None:
-    """Compare the timer's tasks, which are given with their titles, in one pair of processes."""
+def compare_task(measure: str, site: Path, task: str, turns: int) -> None:
+    """Compare one of the timer's tasks, in a new pair of processes."""
     with timer(Path(sys.executable), site) as own, timer(RELEASE, site) as released:
-        for task, measure in measures.items():
-            compare(measure, [partial(own, task), partial(released, task)], turns)
+        compare(measure, [partial(own, task), partial(released, task)], turns)
 
 
 def run_command(python: Path, demo: Path) -> Measured:
@@ -72,14 +72,15 @@ def run_command(python: Path, demo: Path) -> Measured:
 def against_the_release(demo: Path) -> None:
     """Time the library, and then the flows on a Prefect server of their own."""
     site = demo / "site.yaml"
-    compare_tasks(site, {"assess": "`longwind.assess`, after its first call"})
-    compare_tasks(with_farm(demo, 10, 10), {"assess": "The same with 10 by 10 turbines"}, FEW_TURNS)
+    compare_task("`longwind.assess`, after its first call", site, "assess", MANY_TURNS)
+    compare_task("The same with 10 by 10 turbines", with_farm(demo, 10, 10), "assess", FEW_TURNS)
     os.environ |= {"PREFECT_HOME": str(demo.parent / "prefect"), "PREFECT_LOGGING_HANDLERS_CONSOLE_LEVEL": "ERROR"}
     from flows.server import own_server
 
     with own_server(temporary=False):
-        compare_tasks(site, {"flow": "The flow, in a process that is already running"})
-        compare_tasks(site, {"night of one": "A night of one unchanged site", "night of many": "A night of ten"})
+        compare_task("The flow, in a process that is already running", site, "flow", TURNS)
+        compare_task("A night of one unchanged site", site, "night of one", MANY_TURNS)
+        compare_task("A night of ten unchanged sites", site, "night of many", FEW_TURNS)
         commands = [partial(run_command, python, demo) for python in (Path(sys.executable), RELEASE)]
         compare("`longwind run`, including start-up", commands, FEW_TURNS)
 

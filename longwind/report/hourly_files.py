@@ -47,8 +47,12 @@ class HourlyTables:
         )
 
     def files(self) -> dict[str, bytes]:
-        """Return the contents of the Parquet files and of hourly.csv.gz, by name."""
-        return {name: write() for name, write in self.writers().items()}
+        """Return the contents of the Parquet files and of hourly.csv.gz, by name.
+
+        The CSV comes last, since a table packs best after the tables that it was computed from.
+        """
+        writers = self.writers()
+        return {name: writers[name]() for name in sorted(writers, key=lambda name: name.endswith(".csv.gz"))}
 
     def writers(self) -> dict[str, Callable[[], bytes]]:
         """Return what writes each of `files`, the slowest first. They can run side by side."""

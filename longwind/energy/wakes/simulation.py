@@ -60,9 +60,8 @@ class WakeSimulation:
             winds = self._winds(direction[batch], series_ms[batch], turbulence[batch])
             power_kw[:, batch] = solve(rotors, winds, MODELS[self.model], self.decay or LAND.wake_decay).speed_ms
         for turbine, values in zip(self.farm.turbines, power_kw, strict=True):
-            cut_in_ms = turbine.speed_ms[
-                0
-            ]  # the faintest edge of a wake must not stop a turbine that runs at just this
+            # The faintest edge of a wake must not stop a turbine that runs at just its cut-in speed.
+            cut_in_ms = turbine.speed_ms[0]
             running_share = np.clip(1 + (values - cut_in_ms) / STOP_MS, 0, 1)
             values[:] = running_share * turbine.power(np.maximum(values, cut_in_ms))
         return power_kw

@@ -2,6 +2,7 @@
 
 import threading
 from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import Future
 from contextlib import ExitStack, contextmanager
 from functools import cache
 from multiprocessing.pool import ThreadPool
@@ -26,8 +27,17 @@ def side_by_side(work: Callable[[Item], Result], items: Iterable[Item], threads:
     Leaving the block drops the work that has not begun. Unlike an executor, it does not wait for the rest, so a disk
     that hangs cannot outlast a run's time limit.
     """
+
+    def attempt(item: Item) -> Future[Result]:
+        outcome: Future[Result] = Future()
+        try:
+            outcome.set_result(work(item))
+        except BaseException as error:  # the pool passes on only an Exception, and would wait for ever after any other
+            outcome.set_exception(error)
+        return outcome
+
     with ThreadPool(threads) as pool:
-        yield pool.imap(work, items)
+        yield map(Future.result, pool.imap(attempt, items))
 
 
 @cache

@@ -1,5 +1,6 @@
 """The quick array helpers, against pandas or a plain loop."""
 
+import sys
 import threading
 from itertools import groupby
 
@@ -73,6 +74,20 @@ def test_work_side_by_side_keeps_its_order_and_raises_where_it_failed():
         assert (next(results), next(results)) == (0.25, 0.5)
         with pytest.raises(ZeroDivisionError):
             next(results)
+
+
+def test_an_exit_in_work_side_by_side_reaches_the_caller():
+    exit_codes = []
+
+    def call():
+        with side_by_side(sys.exit, [3], 1) as results, pytest.raises(SystemExit) as caught:
+            next(results)
+        exit_codes.append(caught.value.code)
+
+    caller = threading.Thread(target=call, daemon=True)
+    caller.start()
+    caller.join(30)
+    assert exit_codes == [3]
 
 
 def test_work_that_hangs_is_not_waited_for():

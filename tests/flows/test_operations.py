@@ -161,6 +161,10 @@ def test_prefect_yaml_deploys_and_a_worker_completes_the_runs(tmp_path, database
             with background([*PREFECT, "worker", "start", "--pool", "longwind"], env=environment, cwd=tmp_path):
                 prefect("deployment", "run", "assess/assess", "--param", f"site_file={site}", "--watch")
                 prefect("deployment", "run", "nightly/nightly", "--watch")
-            assert len(completed(address, "assess hill")) == 2
+                # The night found the site unchanged, which takes no run of its own.
+                assert len(completed(address, "assess hill")) == len(ask("history", site)["versions"]) == 1
+                edit_site(site, sectors=6)
+                prefect("deployment", "run", "nightly/nightly", "--watch")
+            assert len(completed(address, "assess hill")) == len(completed(address, "nightly portfolio")) == 2
     assert (tmp_path / "home" / "prefect.db").exists() == (database is sqlite)
-    assert len(ask("history", site)["versions"]) == 1
+    assert len(ask("history", site)["versions"]) == 2

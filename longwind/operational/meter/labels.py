@@ -76,7 +76,7 @@ def labelled_starts(sheet: Sheet, columns: list[int]) -> tuple[pd.DatetimeIndex,
     cells = pd.DataFrame({number: sheet.text(number) for number in columns})
     if len(columns) > 1:  # a year is often written only beside its first month
         cells[columns[0]] = cells[columns[0]].replace("", None).ffill().fillna("")
-    rows = cells.reindex(columns=range(len(sheet.header)), fill_value="").to_numpy().tolist()
+    rows = [[row.get(number, "") for number in range(len(sheet.header))] for row in cells.to_dict("records")]
     texts = [_text_of(sheet.header, row, columns) for row in rows]
     is_kept = np.array(
         [bool(row[columns[-1]]) and not _SUMMARY.search(text) for row, text in zip(rows, texts, strict=True)]

@@ -27,7 +27,13 @@ def flow(site_file: Path, scratch: Path) -> Callable[[], object]:
     """Return a run of the assess flow into an empty store."""
     from flows.assess import assess as assess_flow
 
-    return partial(assess_flow, str(site_file), tempfile.mkdtemp(dir=scratch))
+    store = tempfile.mkdtemp(dir=scratch)
+
+    def run() -> None:
+        if not assess_flow(str(site_file), store)["published"]:
+            raise RuntimeError("The flow did not do what was to be timed.")
+
+    return run
 
 
 @cache
